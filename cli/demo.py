@@ -11,8 +11,8 @@ from cutreview.profiles.simulator import simulate
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.results import RunResult
 from cutreview.schemas.tracked import NOTES
-from cutreview.tasks.files import write_text
 from cutreview.tasks.history import History
+from cutreview.tasks.history.files import write_text
 from cutreview.tasks.history.layout import COMPLETED_REVIEW, LANDING, LISTINGS, PROFILE, make_folders
 
 _MARKER = ".cutreview-demo"

@@ -24,7 +24,7 @@ def init(
     read: Read = None,
 ) -> None:
     """Write study.yaml and the study's folders from what a transfer holds."""
-    from cutreview.tasks.propose import init_study
+    from cutreview.tasks.ingest.propose import init_study
 
     with display.progress() as listener, naming_the_read_option():
         guesses = init_study(study, transfer, with_reading(None, read), lambda name: listener(f"reading {name}"))
@@ -45,7 +45,7 @@ def compare(
 ) -> None:
     """Compare two files or two transfers, without a study. Exits with 1 if they differ."""
     from cutreview.profiles.loader import load_profile
-    from cutreview.tasks.compare_files import FileComparison
+    from cutreview.tasks.diff.files import FileComparison
 
     settings = with_reading(load_profile(profile) if profile else None, read)
     with display.progress() as listener, naming_the_read_option():

@@ -6,10 +6,10 @@ from prefect import get_client
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.filters import ArtifactCollectionFilter, ArtifactCollectionFilterKey
 
-from cutreview.tasks.files import fingerprint
+from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.render.markdown import escaped, markdown_table
 from cutreview.tasks.steps.outputs import Rendered
-from cutreview.tasks.study.edition import Edition
 
 
 def slug(name: str) -> str:

@@ -11,7 +11,7 @@ from prefect.settings import get_current_settings
 
 from cutreview.schemas.errors import CutHeld, CutreviewError, explained
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.files import write_text
+from cutreview.tasks.history.files import write_text
 
 
 def counts_only(profile: StudyProfile) -> bool:

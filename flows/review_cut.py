@@ -22,8 +22,8 @@ from cutreview.schemas.results import RunResult
 from cutreview.tasks.history import History, audit
 from cutreview.tasks.history.layout import LANDING, PROFILE
 from cutreview.tasks.history.lock import study_lock
-from cutreview.tasks.landing.arrivals import Arrival, loose_files
-from cutreview.tasks.landing.due import Landed, remember_attempt
+from cutreview.tasks.ingest.landing.arrivals import Arrival, loose_files
+from cutreview.tasks.ingest.landing.due import Landed, remember_attempt
 from cutreview.tasks.steps import all_made
 from cutreview.tasks.steps.intake import Request, take_in
 from cutreview.tasks.steps.review import review_stamped

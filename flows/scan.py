@@ -6,8 +6,8 @@ from pathlib import Path
 from prefect import flow, get_run_logger
 
 from cutreview.flows.review_cut import review_cut
+from cutreview.flows.watch import StudyWatch
 from cutreview.schemas.errors import CutreviewError
-from cutreview.tasks.landing.watch import StudyWatch
 
 # What is still being copied after this long is left for the next scan.
 _PATIENCE_SECONDS = 600

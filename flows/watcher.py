@@ -9,8 +9,8 @@ from prefect import get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.exceptions import ObjectNotFound
 
+from cutreview.flows.watch import StudyWatch
 from cutreview.schemas.errors import explained
-from cutreview.tasks.landing.watch import StudyWatch
 
 _LOOK_EVERY_SECONDS = 2
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from cutreview.schemas.errors import CutreviewError, HistoryError, nearest_name
 from cutreview.schemas.history import Manifest
+from cutreview.tasks.cuts.edition import Edition
 from cutreview.tasks.history import History
 from cutreview.tasks.steps import all_made, run_directly
 from cutreview.tasks.steps.outputs import render_cut
-from cutreview.tasks.study.edition import Edition
 
 
 @dataclass(frozen=True)

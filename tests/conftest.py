@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.prefect_api import Api
 from tests.studies import Study
-from tests.support import free_port, program, reference_data, wait_for
+from tests.support import free_port, program, reference_data, samples, wait_for
 
 # Prefect reads its settings on import, so the address of this process's server is fixed before any test loads.
 PORT, HOME = free_port(), tempfile.mkdtemp(prefix="cutreview-tests-")
@@ -70,6 +70,11 @@ def study(tmp_path):
 @pytest.fixture(scope="session")
 def data():
     return reference_data()
+
+
+@pytest.fixture(scope="session", name="samples")
+def sample_folder():
+    return samples()
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 from cutreview.profiles.loader import parse_profile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import make_folders
-from cutreview.tasks.landing.due import Landed
+from cutreview.tasks.ingest.landing.due import Landed
 from cutreview.tasks.steps import all_made, run_directly
 from cutreview.tasks.steps.intake import Request, take_in
 from cutreview.tasks.steps.review import review_stamped

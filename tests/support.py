@@ -30,6 +30,14 @@ def reference_data():
     return folder
 
 
+def samples():
+    """Exports of EDC systems, small cases and criteria, which lie beside the reference data."""
+    folder = reference_data().with_name("samples")
+    if not folder.is_dir():
+        unavailable(f"the samples are not at {folder}")
+    return folder
+
+
 def program(name):
     return shutil.which(name) or unavailable(f"{name} is not installed")
 

@@ -71,7 +71,7 @@ def test_every_key_and_command_is_described():
             for inner in _models_in(field.annotation):
                 yield from keys(inner)
 
-    text = (ROOT / "docs/study-profile.md").read_text("utf-8")
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
     assert sorted({key for key in keys(StudyProfile) if not re.search(rf"`{key}\b|## {key}\n", text)}) == []
     commands = re.findall(r"^  (\w+)  ", cutreview("--help").stdout.partition("Commands:")[2], re.MULTILINE)
     started = (ROOT / "docs/getting-started.md").read_text("utf-8")

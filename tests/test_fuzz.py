@@ -23,8 +23,8 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.conditions import rows_meeting
 from cutreview.tasks.columns.dates import day_range, to_iso
 from cutreview.tasks.columns.values import meaning
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.transfer import read_file
-from cutreview.tasks.landing.transfer_files import LandedFile
 from cutreview.tasks.review.completed import new_reviews
 from tests.studies import AE, Study, edited
 

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from cutreview.schemas.errors import HistoryError
 from cutreview.schemas.history import FORMAT_VERSION, LogEntry, Record
-from cutreview.tasks.files import write_text
+from cutreview.tasks.history.files import write_text
 
 LOG, HEAD = "audit.jsonl", "audit.head"
 RESTORE = "Restore it from a backup. `cutreview verify` lists all damage."

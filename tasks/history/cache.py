@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from cutreview.tasks.files import file_sha256, fingerprint, write_text
+from cutreview.tasks.history.files import file_sha256, fingerprint, write_text
 from cutreview.tasks.history.layout import CACHE
 
 

@@ -3,9 +3,9 @@
 import re
 
 from cutreview.schemas.notes import Issue
-from cutreview.tasks.history import History
 from cutreview.tasks.history.audit import parse_record
 from cutreview.tasks.history.layout import ISSUED
+from cutreview.tasks.history.records import History
 
 WORKBOOK_ID = "Workbook ID"
 ID_LENGTH = 16

@@ -3,7 +3,7 @@
 from pathlib import Path, PurePosixPath
 
 from cutreview.schemas.history import FileRef
-from cutreview.tasks.files import safe_name
+from cutreview.tasks.history.files import safe_name
 
 PROFILE = "study.yaml"
 LANDING = "data"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from cutreview.tasks.files import PARTIAL_SUFFIX
+from cutreview.tasks.history.files import PARTIAL_SUFFIX
 from cutreview.tasks.history.layout import CACHE, make_folders
 
 

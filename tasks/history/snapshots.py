@@ -9,9 +9,9 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.history import Snapshot
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, as_text
-from cutreview.tasks.files import file_sha256, flush, is_whole, scratch_file
-from cutreview.tasks.history import History
+from cutreview.tasks.history.files import file_sha256, flush, is_whole, scratch_file
 from cutreview.tasks.history.layout import snapshot_file, staged_file
+from cutreview.tasks.history.records import History
 from cutreview.tasks.history.tables import dataset_table, read_table, table_dataset, write_table
 
 

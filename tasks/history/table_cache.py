@@ -8,7 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from cutreview.schemas.history import FileRef
-from cutreview.tasks.files import file_sha256, replacing
+from cutreview.tasks.history.files import file_sha256, replacing
 from cutreview.tasks.history.layout import CACHE
 from cutreview.tasks.history.tables import read_table, write_table
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from cutreview.schemas.errors import HistoryError
 from cutreview.schemas.history import Cut, FileRef, Manifest
-from cutreview.tasks.files import file_sha256
 from cutreview.tasks.history import audit
+from cutreview.tasks.history.files import file_sha256
 from cutreview.tasks.history.layout import snapshot_file, superseded_file
 
 

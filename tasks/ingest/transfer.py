@@ -15,11 +15,7 @@ from cutreview.tasks.columns.arrays import as_series, mask
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.formats import interpret, read_tables
 from cutreview.tasks.ingest.headers import names_a_subject
-from cutreview.tasks.ingest.qualifiers import merge_qualifiers
-from cutreview.tasks.ingest.sas import Catalog, format_name, read_catalog
-from cutreview.tasks.ingest.shaping import is_dropped, new_names, stacked
-from cutreview.tasks.ingest.table import Table
-from cutreview.tasks.landing.naming import (
+from cutreview.tasks.ingest.landing.naming import (
     Stated,
     check_distinct,
     is_supplemental,
@@ -27,7 +23,11 @@ from cutreview.tasks.landing.naming import (
     name_of,
     possible_parents,
 )
-from cutreview.tasks.landing.transfer_files import CATALOG_SUFFIX, LandedFile, has_standard_data, landed_files
+from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, LandedFile, has_standard_data, landed_files
+from cutreview.tasks.ingest.qualifiers import merge_qualifiers
+from cutreview.tasks.ingest.sas import Catalog, format_name, read_catalog
+from cutreview.tasks.ingest.shaping import is_dropped, new_names, stacked
+from cutreview.tasks.ingest.table import Table
 
 # Notes and logs have these suffixes too.
 _MAYBE_PROSE = (".txt", ".dat")

@@ -76,3 +76,7 @@ def printable_text(text: str) -> str:
 
 def _sign(character: re.Match[str]) -> str:
     return f"<U+{ord(character[0]):04X}>"
+
+
+def old_value_comment(old: str) -> str:
+    return f"Was: {old[:1000] or '(blank)'}"

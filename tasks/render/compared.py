@@ -4,20 +4,20 @@ from functools import partial
 from pathlib import Path
 
 from cutreview.schemas.errors import DataError
-from cutreview.tasks.compare_files import FileComparison
-from cutreview.tasks.history.outlet import Outlet
-from cutreview.tasks.listing import track, with_blank_review_columns
+from cutreview.tasks.cuts.edition import all_listings
+from cutreview.tasks.diff.files import FileComparison
+from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import Heading, provenance
+from cutreview.tasks.listing.tracking import track, with_blank_review_columns
 from cutreview.tasks.render.data import publish_comparison
 from cutreview.tasks.render.formats import write_listing
-from cutreview.tasks.study.edition import all_listings
 
 
 def write_compared(comparison: FileComparison, folder: Path, formats: list[str]) -> None:
     """Write the profile's listings, one for each dataset that has none, and the comparisons as data."""
     profile, datasets, warnings = comparison.profile, comparison.aligned, comparison.warnings
-    outlet, (old, new) = Outlet(folder, keeps_superseded=False), (path.resolve() for path in comparison.paths)
+    outlet, (old, new) = Outputs(folder, keeps_superseded=False), (path.resolve() for path in comparison.paths)
     labels = [path.name if old.name != new.name else f"{path.parent.name}/{path.name}" for path in (new, old)]
     for name, listing in all_listings(profile, datasets).items():
         if (aligned := datasets.get(listing.dataset)) is None:

@@ -9,8 +9,8 @@ from pyarrow import csv
 
 from cutreview.schemas.history import FileRef
 from cutreview.tasks.diff.comparison import Aligned, Comparison
-from cutreview.tasks.files import safe_name
-from cutreview.tasks.history.outlet import Outlet
+from cutreview.tasks.history.files import safe_name
+from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.tables import write_table
 
 
@@ -19,7 +19,7 @@ def _write_csv(table: pa.Table, path: Path) -> None:
         csv.write_csv(table, file, csv.WriteOptions(batch_size=16_384))
 
 
-def publish_frame(outlet: Outlet, stem: str, frame: pd.DataFrame) -> list[FileRef]:
+def publish_frame(outlet: Outputs, stem: str, frame: pd.DataFrame) -> list[FileRef]:
     table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
     return [
         outlet.publish(f"{stem}.parquet", partial(write_table, table)),
@@ -27,7 +27,7 @@ def publish_frame(outlet: Outlet, stem: str, frame: pd.DataFrame) -> list[FileRe
     ]
 
 
-def publish_comparison(outlet: Outlet, folder: str, name: str, aligned: Aligned) -> list[FileRef]:
+def publish_comparison(outlet: Outputs, folder: str, name: str, aligned: Aligned) -> list[FileRef]:
     comparison, stem = Comparison(aligned), f"{folder}/{safe_name(name.lower())}"
     return publish_frame(outlet, f"{stem}_rows", comparison.rows) + publish_frame(
         outlet, f"{stem}_cells", comparison.cells

@@ -6,10 +6,10 @@ from urllib.parse import quote
 
 import numpy as np
 
-from cutreview.tasks.files import safe_name
-from cutreview.tasks.render.patients import FOLDER, patient_file
-from cutreview.tasks.study.edition import Edition
-from cutreview.tasks.study.trail import Trails, first_step
+from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.trail import Trails, first_step
+from cutreview.tasks.history.files import safe_name
+from cutreview.tasks.render.patients.profiles import FOLDER, patient_file
 
 
 class Links:

@@ -10,11 +10,11 @@ import pyarrow as pa
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, Status, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, scatter
+from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.trail import Trails
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.review.notes import Written
-from cutreview.tasks.study.edition import Edition
-from cutreview.tasks.study.trail import Trails
 
 UNPLACED, EARLIER = "Unplaced notes", "Earlier notes"
 OUTDATED = "Written before the record last changed."

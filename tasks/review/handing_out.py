@@ -8,12 +8,12 @@ from pathlib import Path
 
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.notes import Issue
-from cutreview.tasks.files import file_sha256, replacing
+from cutreview.tasks.cuts.edition import Edition
 from cutreview.tasks.history.cache import Memory
+from cutreview.tasks.history.files import file_sha256, replacing
 from cutreview.tasks.history.issues import find_issue
 from cutreview.tasks.history.layout import LISTINGS, UNDER_REVIEW
 from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, files_in, lock_file
-from cutreview.tasks.study.edition import Edition
 
 READY, IN_REVIEW, REVIEWED, NOT_ISSUED = "ready for review", "under review", "reviewed", "not issued"
 

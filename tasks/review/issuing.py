@@ -11,6 +11,9 @@ from cutreview.schemas.history import Cut, FileRef
 from cutreview.schemas.notes import Issue
 from cutreview.schemas.tracked import REVIEW_FLAG, ROW_ID, Status, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, join_text
+from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.tracking import tracked
+from cutreview.tasks.cuts.trail import Trails
 from cutreview.tasks.history.issues import IDS, SHOWN, WAS, WORKBOOK_ID, issue_file
 from cutreview.tasks.history.tables import with_facts, write_table
 from cutreview.tasks.listing.columns import text_column
@@ -18,9 +21,6 @@ from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.render.xlsx import write_xlsx
 from cutreview.tasks.render.xlsx.cells import fitted
 from cutreview.tasks.review.carrying import Annotated
-from cutreview.tasks.study.edition import Edition
-from cutreview.tasks.study.tracking import tracked
-from cutreview.tasks.study.trail import Trails
 
 
 def _review_flags(

@@ -9,7 +9,7 @@ from cutreview.schemas.notes import Issue
 from cutreview.schemas.tracked import NOTES, ROW_ID
 from cutreview.tasks.history.issues import WAS
 from cutreview.tasks.listing.headers import header_key
-from cutreview.tasks.render.xlsx import old_value_comment
+from cutreview.tasks.listing.wording import old_value_comment
 from cutreview.tasks.review.returned import CellComment, Returned
 from cutreview.tasks.review.sheet import ListingSheet, Reading, Typed, cell_address, tidy
 

@@ -7,16 +7,16 @@ import pandas as pd
 
 from cutreview.profiles.loader import parse_profile, read_profile_text
 from cutreview.schemas.errors import CutreviewError, HistoryError
-from cutreview.tasks.files import replacing
+from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.tracking import tracked
 from cutreview.tasks.history import History
+from cutreview.tasks.history.files import replacing
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.render.xlsx import add_frame
 from cutreview.tasks.render.xlsx.book import Book
 from cutreview.tasks.review.completed import new_reviews
 from cutreview.tasks.review.handing_out import Shelves
 from cutreview.tasks.review.notes import NoteBook
-from cutreview.tasks.study.edition import Edition
-from cutreview.tasks.study.tracking import tracked
 
 NOTE_FIELDS = (
     "listing",

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.history import FileRef
-from cutreview.tasks.files import is_whole
+from cutreview.tasks.history.files import is_whole
 
 STAGES = ("ingest", "validate", "stamp", "diff", "collapse", "flag", "render")
 

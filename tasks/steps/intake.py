@@ -7,16 +7,21 @@ from pathlib import PurePosixPath
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.history import Cut, Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.files import is_whole
+from cutreview.tasks.cuts.keys import Keys
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import cache_key
+from cutreview.tasks.history.files import is_whole
 from cutreview.tasks.history.layout import snapshot_file, staged_file
-from cutreview.tasks.landing.arrivals import Arrival, reading_settings
-from cutreview.tasks.landing.naming import check_distinct, is_supplemental, name_from_file, possible_parents
-from cutreview.tasks.landing.transfer_files import CATALOG_SUFFIX, LandedFile, changed_while_read, has_standard_data
+from cutreview.tasks.ingest.landing.arrivals import Arrival, reading_settings
+from cutreview.tasks.ingest.landing.naming import check_distinct, is_supplemental, name_from_file, possible_parents
+from cutreview.tasks.ingest.landing.transfer_files import (
+    CATALOG_SUFFIX,
+    LandedFile,
+    changed_while_read,
+    has_standard_data,
+)
 from cutreview.tasks.steps import Made, Runner, Step, all_made
 from cutreview.tasks.steps.deferred import work
-from cutreview.tasks.study.keys import Keys
 
 _MERGE = "split files and qualifiers"
 

@@ -4,10 +4,10 @@ from functools import partial
 from typing import Any
 
 from cutreview.schemas.history import Cut
+from cutreview.tasks.cuts.edition import Edition
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.steps import Step
 from cutreview.tasks.steps.deferred import work
-from cutreview.tasks.study.edition import Edition
 
 
 def notes_key(edition: Edition, name: str | None, dataset: str) -> list[Any]:

@@ -7,11 +7,11 @@ from cutreview.schemas.changes import ChangeCounts
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.results import Contents
+from cutreview.tasks.cuts.edition import Edition
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.steps import Made, Outcome, Runner, Step, all_made
 from cutreview.tasks.steps.deferred import work
 from cutreview.tasks.steps.listings import listing_step, notes_key
-from cutreview.tasks.study.edition import Edition
 
 
 @dataclass

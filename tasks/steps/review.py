@@ -6,12 +6,12 @@ from cutreview.profiles.loader import parse_profile
 from cutreview.schemas.errors import explained
 from cutreview.schemas.history import Cut, FileRef
 from cutreview.schemas.results import ListingResult, PriorityCount, RunResult
+from cutreview.tasks.cuts.edition import Edition
 from cutreview.tasks.history import History
 from cutreview.tasks.review.completed import store_reviews
 from cutreview.tasks.review.handing_out import Shelves
 from cutreview.tasks.steps import Runner
 from cutreview.tasks.steps.outputs import Rendered, render_cut
-from cutreview.tasks.study.edition import Edition
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,16 @@ from pathlib import Path
 
 from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.cuts.findings import findings_of
+from cutreview.tasks.cuts.stored import Stored
 from cutreview.tasks.history import History, snapshots
+from cutreview.tasks.ingest.landing.arrivals import reading_settings
+from cutreview.tasks.ingest.landing.naming import is_supplemental, name_from_file
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.transfer import assemble, parents_of, read_file
-from cutreview.tasks.landing.arrivals import reading_settings
-from cutreview.tasks.landing.naming import is_supplemental, name_from_file
-from cutreview.tasks.landing.transfer_files import LandedFile
 from cutreview.tasks.stamp import stamp
 from cutreview.tasks.steps import Made
 from cutreview.tasks.steps.intake import Request
-from cutreview.tasks.study.findings import findings_of
-from cutreview.tasks.study.stored import Stored
 from cutreview.tasks.validate.required_keys import require_keys
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import Status, TrackedListing
+from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.tracking import tracked
 from cutreview.tasks.history.issues import ID_LENGTH
 from cutreview.tasks.render.artifacts import listing_markdown
 from cutreview.tasks.render.formats import write_listing
@@ -15,8 +17,6 @@ from cutreview.tasks.review.carrying import Annotated, annotate
 from cutreview.tasks.review.issuing import issue_workbook
 from cutreview.tasks.steps import Made
 from cutreview.tasks.steps.listings import workbook_key
-from cutreview.tasks.study.edition import Edition
-from cutreview.tasks.study.tracking import tracked
 
 
 def _links(edition: Edition, dataset: str, listing: TrackedListing) -> dict[str, Any]:

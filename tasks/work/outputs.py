@@ -3,12 +3,12 @@
 from typing import Any
 
 from cutreview.schemas.results import Contents
+from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.trail import Trails
 from cutreview.tasks.render.data import publish_comparison
 from cutreview.tasks.render.overview import publish_overview
 from cutreview.tasks.render.patients import publish_patients
 from cutreview.tasks.steps import Made
-from cutreview.tasks.study.edition import Edition
-from cutreview.tasks.study.trail import Trails
 
 _MOST_IN_ARTIFACT = 200
 

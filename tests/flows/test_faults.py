@@ -14,7 +14,7 @@ import pytest
 from cutreview.profiles.simulator import simulate
 from cutreview.schemas.errors import CutreviewError
 from cutreview.tasks.history.verify import verify
-from cutreview.tasks.landing.transfer_files import LandedFile
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from tests.studies import NOTES, Study
 from tests.support import COMMAND, cutreview, end_session, fresh_environment, processes_in_session, unavailable
 

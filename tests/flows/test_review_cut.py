@@ -9,7 +9,7 @@ import pytest
 
 from cutreview.schemas.errors import CutHeld, CutreviewError
 from cutreview.tasks.history.verify import verify
-from cutreview.tasks.landing.transfer_files import LandedFile
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.reproduce import reproduce
 from cutreview.tasks.steps import STAGES
 from tests.studies import AE, DM, EPISODES, edited

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.derived import PRESETS, Derived, Timing
 from cutreview.tasks import CutreviewError, flag_occurrences
+from cutreview.tasks.cuts import derive
 from cutreview.tasks.flag.timing import timing_columns
-from cutreview.tasks.study import derive
 from tests.support import table
 
 

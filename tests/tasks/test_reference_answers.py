@@ -6,8 +6,8 @@ import pytest
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.derived import Derived, Timing
 from cutreview.tasks import collapse_events, compare, flag_occurrences, read_dataset
+from cutreview.tasks.cuts import derive
 from cutreview.tasks.flag.timing import timing_columns
-from cutreview.tasks.study import derive
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -1,4 +1,4 @@
-from cutreview.tasks.landing.watch import Sighting, StudyWatch
+from cutreview.flows.watch import Sighting, StudyWatch
 from tests.studies import AE
 
 NOTHING, SETTLING = Sighting(None, settling=False), Sighting(None, settling=True)
@@ -6,7 +6,7 @@ NOTHING, SETTLING = Sighting(None, settling=False), Sighting(None, settling=True
 
 def test_a_cut_is_due_once_it_has_stopped_changing(study, monkeypatch):
     clock = [0]
-    monkeypatch.setattr("cutreview.tasks.landing.watch.time.monotonic", lambda: clock[0])
+    monkeypatch.setattr("cutreview.flows.watch.time.monotonic", lambda: clock[0])
     watch, sightings = StudyWatch(study.path), []
     for clock[0], rows in ((0, 1), (50, 2), (100, None), (111, None), (200, None)):
         study.land("20240101", **({"ae": AE[:rows]} if rows else {}))

@@ -14,10 +14,10 @@ from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, as_text, values_at
+from cutreview.tasks.cuts.edition import Edition
 from cutreview.tasks.flag.occurrences import FirstRows
 from cutreview.tasks.flag.timing import timing_columns
 from cutreview.tasks.history.layout import PROFILE
-from cutreview.tasks.study.edition import Edition
 
 ALL = "All subjects"
 _UNCODED, _UNKNOWN = "NOT CODED", "Unknown"

@@ -14,9 +14,9 @@ from cutreview.tasks.columns.domains import domain_of
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.rankings import badness
 from cutreview.tasks.columns.values import as_text, stacked_text
+from cutreview.tasks.cuts.edition import Edition
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.render.overview.records import Described, describe
-from cutreview.tasks.study.edition import Edition
 
 MOST_LISTED = 300
 

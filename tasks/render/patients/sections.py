@@ -16,14 +16,14 @@ from cutreview.tasks.columns import domains
 from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.dates import day_range
 from cutreview.tasks.columns.values import as_text, values_at
+from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.tracking import heading
 from cutreview.tasks.flag.timing import study_day
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing import track
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.rows import usual_order
 from cutreview.tasks.review.carrying import annotate
-from cutreview.tasks.study.edition import Edition
-from cutreview.tasks.study.tracking import heading
 
 _TREATMENT = "(ACT)?ARM(CD)?|TRT(\\d\\d)?[AP]N?|EX(TRT|DOSE)"
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from cutreview.schemas.tracked import TrackedColumn, TrackedListing
 from cutreview.tasks.render.measure import DIGIT, widest
-from cutreview.tasks.render.web import page
+from cutreview.tasks.render.web.templates import page
 
 
 def _packed(numbers: np.ndarray) -> dict[str, Any]:

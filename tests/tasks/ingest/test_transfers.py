@@ -10,9 +10,9 @@ from cutreview.profiles.simulator import simulate
 from cutreview.schemas import limits
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks import CutreviewError
-from cutreview.tasks.files import safe_name
+from cutreview.tasks.history.files import safe_name
+from cutreview.tasks.ingest.propose import init_study
 from cutreview.tasks.ingest.transfer import read_transfer
-from cutreview.tasks.propose import init_study
 from tests.studies import AE, DM, Study
 from tests.support import table
 

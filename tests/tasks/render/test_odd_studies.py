@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.propose import init_study
+from cutreview.tasks.ingest.propose import init_study
 from tests.studies import AE, DM, NOTES, Workbook
 from tests.support import table
 

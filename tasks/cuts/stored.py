@@ -16,6 +16,8 @@ from cutreview.schemas.history import Cut, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.names import find_column
+from cutreview.tasks.cuts import derive
+from cutreview.tasks.cuts.keys import Keys
 from cutreview.tasks.diff.alignment import align
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.sides import side_by_side
@@ -24,8 +26,6 @@ from cutreview.tasks.history import History, snapshots
 from cutreview.tasks.history.table_cache import TableCache
 from cutreview.tasks.history.tables import dataset_table, facts_of, table_dataset
 from cutreview.tasks.ingest.shaping import shaped
-from cutreview.tasks.study import derive
-from cutreview.tasks.study.keys import Keys
 
 
 class Stored:

@@ -8,9 +8,9 @@ from typing import Literal
 
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.files import fingerprint
+from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.layout import LANDING
-from cutreview.tasks.landing.transfer_files import LandedFile, files_under, is_stray, landed_files
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile, files_under, is_stray, landed_files
 
 _DATED = re.compile(
     r"(?<!\d)(?P<year>(?:19|20)\d\d)[-_]?(?P<month>\d\d)[-_]?(?P<day>\d\d)"

@@ -11,17 +11,17 @@ from cutreview.schemas.errors import nearest_name
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.listings import Listing
-from cutreview.tasks.files import safe_name
+from cutreview.tasks.cuts.keys import Keys
 from cutreview.tasks.history import History
+from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.layout import PROFILE, outputs_of
-from cutreview.tasks.history.outlet import Outlet
-from cutreview.tasks.landing.naming import is_split_of
+from cutreview.tasks.history.outputs import Outputs
+from cutreview.tasks.ingest.landing.naming import is_split_of
 from cutreview.tasks.review.notes import NoteBook
-from cutreview.tasks.study.keys import Keys
 
 if TYPE_CHECKING:
+    from cutreview.tasks.cuts.stored import Stored
     from cutreview.tasks.diff.comparison import Aligned
-    from cutreview.tasks.study.stored import Stored
 
 
 def all_listings(profile: StudyProfile, datasets: Iterable[str]) -> dict[str, Listing]:
@@ -52,7 +52,7 @@ class Edition:
         self.history, self.profile_text, self.profile = history, profile_text, parse_profile(profile_text)
         self.cut, self.baseline, self.baseline_named = cut, baseline, baseline_named
         self.keys, self.notes = Keys(self.profile), NoteBook(history.reviews())
-        self.outlet, self.folder = Outlet(destination or history.study), outputs_of(cut.name)
+        self.outlet, self.folder = Outputs(destination or history.study), outputs_of(cut.name)
         self._kept: dict[tuple[str, str], Aligned] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -69,7 +69,7 @@ class Edition:
     @cached_property
     def stored(self) -> "Stored":
         """The way to the data, which planning a run's steps never takes."""
-        from cutreview.tasks.study.stored import Stored
+        from cutreview.tasks.cuts.stored import Stored
 
         return Stored(self.history, self.profile)
 

@@ -1,4 +1,4 @@
-"""Which landed cuts and completed reviews still need a run."""
+"""Which landed cuts still need a run."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -6,12 +6,11 @@ from pathlib import Path
 from cutreview.schemas.errors import CutreviewError, TransferError, nearest_name
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.files import fingerprint
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
-from cutreview.tasks.history.layout import COMPLETED_REVIEW, LANDING, LISTINGS
-from cutreview.tasks.landing.arrivals import Arrival, arrivals, reading_settings
-from cutreview.tasks.review.folders import file_state, files_in, lock_file
+from cutreview.tasks.history.files import fingerprint
+from cutreview.tasks.history.layout import LANDING
+from cutreview.tasks.ingest.landing.arrivals import Arrival, arrivals, reading_settings
 
 
 def _circumstances(signature: str, profile: StudyProfile, problem: str) -> str:
@@ -81,17 +80,3 @@ class Landed:
         if cut.reading != reading_settings(self._profile):
             return False
         return cut.files == {file.name: file.sha256 for file in arrival.files(self._profile)}
-
-
-def review_signature(study: Path) -> str | None:
-    """Stands for the completed workbooks that no run has seen, and those that left review. None if there are none."""
-    memory = Memory(study)
-    seen = memory.recall("completed")
-    states = {
-        path.relative_to(study / LISTINGS).as_posix(): file_state(path)
-        for path in files_in(study / COMPLETED_REVIEW)
-        if not lock_file(path)
-    }
-    unseen = {name: state for name, state in states.items() if seen.get(name, [""])[0] != state}
-    returned = [name for name in memory.recall("under_review") if not (study / name).exists()]
-    return fingerprint(unseen, returned) if unseen or returned else None

@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 
 from cutreview.schemas.history import Cut, Transfer
-from cutreview.tasks.study.stored import Stored
+from cutreview.tasks.cuts.stored import Stored
 from cutreview.tasks.validate import validate
 
 

@@ -3,11 +3,11 @@
 from cutreview.schemas.errors import DataError, ProfileError
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import TrackedListing
+from cutreview.tasks.cuts.edition import Edition
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing import track
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import Heading, provenance
-from cutreview.tasks.study.edition import Edition
 
 
 def heading(edition: Edition, name: str, dataset: str, baseline: Cut | None) -> Heading:

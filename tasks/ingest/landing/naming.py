@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.landing.transfer_files import LandedFile
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 
 _DATE = re.compile(
     r"(?<!\d)(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|[0-3]\d[-_]?(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[-_]?20\d\d)"

@@ -19,7 +19,7 @@ from cutreview.tasks.columns import domains
 from cutreview.tasks.columns.codes import repeated
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.files import safe_name, write_text
+from cutreview.tasks.history.files import safe_name, write_text
 from cutreview.tasks.history.layout import PROFILE, make_folders
 from cutreview.tasks.ingest.transfer import read_transfer
 

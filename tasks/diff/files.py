@@ -9,7 +9,7 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import DataError, TransferError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.names import find_column, require_columns
-from cutreview.tasks.diff import compare_datasets
+from cutreview.tasks.diff.api import compare_datasets
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.ingest.transfer import read_transfer
 

@@ -12,12 +12,12 @@ import pyarrow as pa
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import Status
+from cutreview.tasks.cuts.stored import Stored, fitted
 from cutreview.tasks.diff import compare_datasets
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.matching import MatchedBy
 from cutreview.tasks.history.tables import column_of, dataset_table, facts_of, table_dataset, with_facts
 from cutreview.tasks.ingest.shaping import stacked
-from cutreview.tasks.study.stored import Stored, fitted
 
 _ID = " id"
 _CHANGES = {"id": "int64", "step": "int64", "column": "str", "old": "str", "new": "str"}

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cutreview.schemas.history import FileRef
-from cutreview.tasks.files import file_sha256, flush, replacing, scratch_file
+from cutreview.tasks.history.files import file_sha256, flush, replacing, scratch_file
 from cutreview.tasks.history.layout import superseded_file
 
 
-class Outlet:
+class Outputs:
     def __init__(self, root: Path, *, keeps_superseded: bool = True) -> None:
         self.root, self._keeps_superseded = root, keeps_superseded
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cutreview.profiles.loader import load_profile
-from cutreview.tasks.files import fingerprint
 from cutreview.tasks.history import History
+from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.layout import PROFILE
-from cutreview.tasks.landing.arrivals import Arrival
-from cutreview.tasks.landing.due import Landed, review_signature
+from cutreview.tasks.ingest.landing.arrivals import Arrival
+from cutreview.tasks.ingest.landing.due import Landed
+from cutreview.tasks.review.folders import review_signature
 
 _REVIEWS = "/reviews"
 

@@ -1,0 +1,73 @@
+"""All that is wrong within one dataset, in one table."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pandera.errors import SchemaErrors
+
+from cutreview.schemas.dataset import Dataset
+from cutreview.schemas.errors import nearest_name
+from cutreview.schemas.profile.conditions import condition_columns
+from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.tasks.columns.arrays import text_series
+from cutreview.tasks.columns.codes import repeated
+from cutreview.tasks.columns.domains import subject_column
+from cutreview.tasks.columns.names import find_column
+from cutreview.tasks.columns.values import as_text, values_at
+from cutreview.tasks.validate.schemas import build_schema, standard_rules
+
+FINDING_COLUMNS = ["dataset", "row", "subject", "column", "value", "rule", "message"]
+
+
+def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """All findings in one table. `row` counts from 1, and is missing for a finding about a whole column."""
+    frame = dataset.frame
+    found = [_table(np.array([-1]), "", "reading", remark) for remark in dataset.remarks]
+    try:
+        build_schema(dataset, [*standard_rules(dataset), *settings.rules], others).validate(
+            frame.copy(deep=False), lazy=True, inplace=True
+        )
+    except SchemaErrors as errors:
+        for error in errors.schema_errors:
+            if error.reason_code.name == "COLUMN_NOT_IN_DATAFRAME":
+                found.append(_table(np.array([-1]), str(error.failure_cases), "column", "the column is missing"))
+            elif error.check_output is None:
+                raise
+            else:
+                rows = np.flatnonzero(~error.check_output.to_numpy())
+                found.append(_table(rows, error.schema.name, *error.check.error.split("|", 1)))
+    if keys := [column for name in settings.keys if (column := find_column(frame, name))]:
+        found.append(
+            _table(np.flatnonzero(repeated(frame, keys)), keys[-1], "key", f"the key {' + '.join(keys)} repeats")
+        )
+    for name in _named_in(settings):
+        if "*" not in name and "--" not in name and find_column(frame, name) is None:
+            message = f"the profile names this column, but it is missing. {nearest_name(name, frame.columns)}"
+            found.append(_table(np.array([-1]), name, "profile", message))
+
+    subject = subject_column(frame, settings.subject) or ""
+    for table in found:
+        rows = table["row"].to_numpy()
+        table["subject"] = text_series(as_text(values_at(frame, subject, rows)))
+        table["value"] = text_series(as_text(values_at(frame, table["column"].iloc[0] if len(table) else "", rows)))
+    empty = _table(np.array([], dtype=int), "", "", "").assign(subject=text_series(pa.array([], pa.string())))
+    findings = pd.concat([empty.assign(value=empty["subject"]), *found], ignore_index=True)
+    findings = findings.drop_duplicates().sort_values(["row", "column", "rule"], ignore_index=True)
+    findings["row"] = (findings["row"] + 1).astype("Int64").mask(findings["row"] < 0)
+    return findings.assign(dataset=dataset.name)[FINDING_COLUMNS]
+
+
+def _named_in(settings: DatasetProfile) -> list[str]:
+    """Columns on which the study's own rules and tolerances depend."""
+    names = list(settings.tolerance)
+    for rule in settings.rules:
+        names += [*([] if rule.required else rule.column), *condition_columns(rule.when), *(rule.unique_within or [])]
+        names += [rule.not_before] if rule.not_before else []
+    return names
+
+
+def _table(rows: np.ndarray, column: str, rule: str, message: str) -> pd.DataFrame:
+    table = pd.DataFrame({"row": rows, "column": column, "rule": rule, "message": message})
+    return table.astype({"column": "str", "rule": "str", "message": "str"})
