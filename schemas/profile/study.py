@@ -1,0 +1,97 @@
+"""The top level of `study.yaml`, and how its settings pass down to datasets and listings."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+
+from cutreview.schemas.profile.base import Names, OneOrMore, Section
+from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.schemas.profile.derived import Derived
+from cutreview.schemas.profile.listings import Listing, Output
+from cutreview.schemas.profile.operations import Operations
+from cutreview.schemas.profile.reading import Reading
+from cutreview.schemas.profile.reports import Overview, PatientProfiles, ReviewerColumn
+
+
+def _file_name_part(name: str) -> str:
+    if not re.fullmatch(r"\w[\w .-]{0,62}\w|\w", name) or ".." in name:
+        raise ValueError(f"'{name}' becomes part of file names: use up to 64 letters, digits, '-', '_' or inner '.'")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_file_name_part)]
+
+
+class Gate(Section):
+    """When a cut is held as implausible."""
+
+    max_row_loss: float = Field(default=0.5, ge=0, le=1)
+    study_ids: OneOrMore[str] = []
+
+
+class StudyProfile(Section):
+    version: Annotated[Literal["1"], BeforeValidator(str)] = "1"
+    study: Name
+    title: str = ""
+    subject: str | None = None
+    baseline: str = "previous"
+    ignore: Names = []
+    drop: Names = []
+
+    skip: OneOrMore[str] = []
+    read: Reading = Reading()
+    gate: Gate = Gate()
+    datasets: dict[str, DatasetProfile] = {}
+    derived: dict[Name, Derived] = {}
+
+    output: Output = Output()
+    listings: dict[Name, Listing] = {}
+    list_other_datasets: bool = True
+    reviewer_columns: list[ReviewerColumn] = []
+    patient_profiles: PatientProfiles = PatientProfiles()
+    overview: Overview = Overview()
+    blinded: bool = False
+    data_files: bool = True
+    operations: Operations = Operations()
+
+    @field_validator("datasets", "derived", "listings", mode="before")
+    @classmethod
+    def _distinct_names(cls, entries: Any) -> Any:
+        if not isinstance(entries, dict):
+            return entries
+        seen: dict[str, str] = {}
+        for name in map(str, entries):
+            if seen.setdefault(name.upper(), name) != name:
+                raise ValueError(f"'{seen[name.upper()]}' and '{name}' differ only in letter case")
+        return {name: {} if entry is None else entry for name, entry in entries.items()}
+
+    @field_validator("datasets", "derived")
+    @classmethod
+    def _upper_case(cls, entries: dict[str, Any]) -> dict[str, Any]:
+        return {name.upper(): entry for name, entry in entries.items()}
+
+    def dataset(self, name: str) -> DatasetProfile:
+        """A dataset's settings, with the study-wide ones filled in."""
+        own = self.datasets.get(name, DatasetProfile())
+        shared = {
+            "subject": own.subject or self.subject,
+            "ignore": [*self.ignore, *own.ignore],
+            "drop": [*self.drop, *own.drop],
+            "read": replaced(self.read, own.read),
+        }
+        return own.model_copy(update=shared)
+
+    def source_of(self, name: str) -> str:
+        """The transferred dataset that this one is, or is derived from."""
+        return self.derived[name].source if name in self.derived else name
+
+    def listing(self, own: Listing) -> Listing:
+        """A listing's settings, with the study-wide ones filled in."""
+        inherited = {key: value for key, value in self.output if key not in own.model_fields_set}
+        return own.model_copy(update={**inherited, "dataset": own.dataset.upper()})
+
+
+def replaced(defaults: Any, own: Section) -> Any:
+    """`defaults`, with each key that `own` states."""
+    return defaults.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
