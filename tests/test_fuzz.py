@@ -23,6 +23,7 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.conditions import rows_meeting
 from cutreview.tasks.columns.dates import day_range, to_iso
 from cutreview.tasks.columns.values import meaning
+from cutreview.tasks.ingest.landing.data_files import DataFile
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.transfer import read_file
 from cutreview.tasks.review.completed import new_reviews
@@ -136,7 +137,7 @@ def samples(tmp_path_factory):
 def read(folder, name, content):
     (folder / f"fuzzed-{name}").write_bytes(content)
     try:
-        return read_file(LandedFile(name, str(folder / f"fuzzed-{name}")), StudyProfile(study="S"))
+        return read_file(DataFile(LandedFile(name, str(folder / f"fuzzed-{name}")), StudyProfile(study="S")))
     except CutreviewError as error:
         assert name in error.file and error.fix
         return []

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from cutreview.schemas.errors import ProfileError, TransferError, nearest_name
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reading import Reading
+from cutreview.tasks.ingest.landing.data_files import DataFile
 from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, LandedFile, landed_files
 from cutreview.tasks.ingest.transfer import read_file
 
@@ -48,7 +49,9 @@ def read_dataset(
     if not catalog and file.suffix == ".sas7bdat":
         beside = sorted(other for other in path.parent.iterdir() if other.suffix.lower() == CATALOG_SUFFIX)
         catalogs = [LandedFile(other.name, str(other)) for other in beside]
-    datasets = {found.name: found for found in read_file(file, StudyProfile(study="study", read=reading), catalogs)}
+    companions = tuple(catalogs) if file.suffix == ".sas7bdat" else ()
+    source = DataFile(file, StudyProfile(study="study", read=reading), companions)
+    datasets = {found.name: found for found in read_file(source)}
     if not datasets:
         raise TransferError("it holds no dataset.", file=path, fix="Check that this is a data file.")
     if name is None and len(datasets) > 1:

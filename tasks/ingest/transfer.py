@@ -1,6 +1,6 @@
 """From the files of a transfer to its datasets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,15 +15,15 @@ from cutreview.tasks.columns.arrays import as_series, mask
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.formats import interpret, read_tables
 from cutreview.tasks.ingest.headers import names_a_subject
+from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
 from cutreview.tasks.ingest.landing.naming import (
     Stated,
     check_distinct,
     is_supplemental,
-    name_from_file,
     name_of,
     possible_parents,
 )
-from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, LandedFile, has_standard_data, landed_files
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile, landed_files
 from cutreview.tasks.ingest.qualifiers import merge_qualifiers
 from cutreview.tasks.ingest.sas import Catalog, format_name, read_catalog
 from cutreview.tasks.ingest.shaping import is_dropped, new_names, stacked
@@ -33,28 +33,27 @@ from cutreview.tasks.ingest.table import Table
 _MAYBE_PROSE = (".txt", ".dat")
 
 
-def read_file(file: LandedFile, profile: StudyProfile, others: Sequence[LandedFile] = ()) -> list[Dataset]:
-    """The datasets in one file, with columns renamed and dropped. None, if it is a stray among `others`."""
+def read_file(source: DataFile) -> list[Dataset]:
+    """The datasets in one file, with columns renamed and dropped. None, if it is a stray among other files."""
     try:
-        return _read_file(file, profile, others)
+        return _read_file(source)
     except TransferError as error:
-        error.file = error.file or str(file)
+        error.file = error.file or str(source.file)
         raise
 
 
-def _read_file(file: LandedFile, profile: StudyProfile, others: Sequence[LandedFile]) -> list[Dataset]:
+def _read_file(source: DataFile) -> list[Dataset]:
+    file, profile = source.file, source.profile
     data, sha256 = file.read()
-    expected = name_from_file(file, profile)
-    may_be_stray = bool(others) and expected not in profile.datasets
-    reading = profile.dataset(expected).read
+    may_be_stray = not source.is_alone and source.dataset not in profile.datasets
+    reading = profile.dataset(source.dataset).read
     if may_be_stray and file.suffix in _MAYBE_PROSE and not _starts_like_data(data):
         return []
-    sheets = frozenset(profile.datasets) if may_be_stray and has_standard_data(others) else None
+    sheets = frozenset(profile.datasets) if may_be_stray and source.is_beside_data else None
     tables = read_tables(file.name, data, reading, sheets)
     catalog: Catalog = {}
-    for other in others:
-        if other.suffix == CATALOG_SUFFIX and file.suffix == ".sas7bdat":
-            catalog |= _read_catalog(other)
+    for companion in source.companions:
+        catalog |= _read_catalog(companion)
     datasets = []
     for table in tables:
         name = name_of(_stated(table), file, profile, alone=len(tables) == 1)
@@ -65,10 +64,10 @@ def _read_file(file: LandedFile, profile: StudyProfile, others: Sequence[LandedF
         except TransferError as error:
             error.place = f"sheet '{table.name}', {error.place}" if table.format == "xlsx" else error.place
             raise
-        source = SourceFile(
+        origin = SourceFile(
             name=file.name, sha256=sha256, format=table.format, encoding=table.encoding, rows=len(dataset.frame)
         )
-        datasets.append(replace(dataset, sources=(source,), remarks=tuple(f"{file.name}: {r}" for r in table.remarks)))
+        datasets.append(replace(dataset, sources=(origin,), remarks=tuple(f"{file.name}: {r}" for r in table.remarks)))
     return datasets
 
 
@@ -164,14 +163,12 @@ class ReadTransfer:
 def read_transfer(
     path: Path, profile: StudyProfile, on_file: Callable[[str], None] = lambda name: None
 ) -> ReadTransfer:
-    files = landed_files(path, profile.skip)
     parts, left_out = [], []
-    for file in files:
-        if file.suffix != CATALOG_SUFFIX or len(files) == 1:
-            on_file(file.name)
-            found = read_file(file, profile, [other for other in files if other is not file])
-            parts += found
-            left_out += [] if found else [file.name]
+    for source in data_files(landed_files(path, profile.skip), profile):
+        on_file(source.file.name)
+        found = read_file(source)
+        parts += found
+        left_out += [] if found else [source.file.name]
     if not parts:
         raise TransferError("it holds no dataset.", file=path, fix="Check that this is the data transfer.")
     return ReadTransfer(assemble(parts, profile), left_out)

@@ -8,6 +8,7 @@ from cutreview.tasks.cuts.findings import findings_of
 from cutreview.tasks.cuts.stored import Stored
 from cutreview.tasks.history import History, snapshots
 from cutreview.tasks.ingest.landing.arrivals import reading_settings
+from cutreview.tasks.ingest.landing.data_files import data_files
 from cutreview.tasks.ingest.landing.naming import is_supplemental, name_from_file
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.transfer import assemble, parents_of, read_file
@@ -20,7 +21,7 @@ from cutreview.tasks.validate.required_keys import require_keys
 def ingest_file(study: Path, profile: StudyProfile, file: LandedFile, others: list[LandedFile]) -> Made:
     staged = [
         snapshots.stage(study, dataset, parents_of(dataset) if is_supplemental(list(dataset.frame.columns)) else [])
-        for dataset in read_file(file, profile, others)
+        for dataset in read_file(next(own for own in data_files([file, *others], profile) if own.file is file))
     ]
     names = {name_from_file(file, profile), *(name for own in staged for name in (own.name, *own.parents))}
     settings = {name: reading_settings(profile, name) for name in sorted(names)}

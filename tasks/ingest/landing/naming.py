@@ -29,6 +29,11 @@ class Stated:
 _UNREAD = Stated()
 
 
+def is_domain(name: str) -> bool:
+    """Whether this is the name of an SDTM domain or an ADaM dataset. Qualifiers are neither."""
+    return _STANDARD.fullmatch(name) is not None and not name.startswith("SUPP")
+
+
 def claimed_by(file: LandedFile, profile: StudyProfile) -> str | None:
     """The dataset whose `files` setting names this file."""
     return next((name for name, settings in profile.datasets.items() if file.matches(settings.files)), None)

@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -26,7 +26,8 @@ _AGAIN = "Copy the archive again, or ask the sender for a whole one."
 class LandedFile:
     # The path inside the transfer, with forward slashes.
     name: str
-    path: str
+    # A file is known by its name and hash, wherever its study lies.
+    path: str = field(compare=False)
     member: str | None = None
     sha256: str = ""
 
