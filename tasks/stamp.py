@@ -62,6 +62,10 @@ def _same_content(transfer: Transfer, cut: Cut, history: History) -> bool:
         if new.sha256 == old.sha256 or (new.rows, new.columns) != (old.rows, old.columns):
             return new.sha256 == old.sha256
         # Another release of Parquet writes other bytes for the same table.
-        return bool(snapshots.load_table(history, new).equals(snapshots.load_table(history, old), check_metadata=True))
+        return bool(
+            snapshots.load_table(history.study, new).equals(
+                snapshots.load_table(history.study, old), check_metadata=True
+            )
+        )
 
     return transfer.datasets.keys() == cut.datasets.keys() and all(map(is_same, cut.datasets))

@@ -62,7 +62,7 @@ class Stored:
         return dataset
 
     def _transferred(self, cut: Transfer, name: str) -> Dataset:
-        return shaped(snapshots.load(self.history, cut.datasets[name]), self.profile.dataset(name))
+        return shaped(snapshots.load(self.history.study, cut.datasets[name]), self.profile.dataset(name))
 
     def _source(self, cut: Transfer, name: str) -> Dataset:
         source = self.dataset(cut, self.profile.source_of(name))

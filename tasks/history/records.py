@@ -1,6 +1,7 @@
 """The only code that touches stored cuts, runs and notes."""
 
 import hashlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,50 +15,30 @@ from cutreview.tasks.history.files import safe_name, write_text
 _R = TypeVar("_R", bound=Record)
 
 
-class History:
-    """A study's history as it stands, or as it stood when the log had `length` entries."""
+def read_stored(study: Path, file: FileRef) -> bytes:
+    """A stored file's bytes, checked against its hash."""
+    path = study / file.path
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise HistoryError("it is missing.", file=path, fix=audit.RESTORE) from None
+    if hashlib.sha256(data).hexdigest() != file.sha256:
+        raise HistoryError("it was altered.", file=path, fix=audit.RESTORE)
+    return data
 
-    def __init__(self, study: Path, length: int | None = None) -> None:
-        self.study, self.folder = study, study / "history"
-        entries, damage = audit.read_log(self.folder)
-        if damage:
-            raise damage[0]
-        self.entries = entries[:length]
-        self._records: dict[str, Any] = {}
 
-    def stored(self, file: FileRef) -> bytes:
-        """A stored file's bytes, checked against its hash."""
-        path = self.study / file.path
-        try:
-            data = path.read_bytes()
-        except FileNotFoundError:
-            raise HistoryError("it is missing.", file=path, fix=audit.RESTORE) from None
-        if hashlib.sha256(data).hexdigest() != file.sha256:
-            raise HistoryError("it was altered.", file=path, fix=audit.RESTORE)
-        return data
+def read_record(study: Path, file: FileRef, model: type[_R]) -> _R:
+    return audit.parse_record(model, read_stored(study, file), study / file.path)
 
-    def _read(self, entry: LogEntry, model: type[_R]) -> _R:
-        assert entry.record is not None
-        if entry.hash not in self._records:
-            self._records[entry.hash] = audit.parse_record(
-                model, self.stored(entry.record), self.study / entry.record.path
-            )
-        record: _R = self._records[entry.hash]
-        return record
 
-    def _save(self, name: str, record: Record) -> FileRef:
-        audit.begin_log(self.folder)
-        text = record.model_dump_json(indent=1) + "\n"
-        write_text(self.folder / name, text)
-        return FileRef(path=f"history/{name}", sha256=hashlib.sha256(text.encode()).hexdigest())
+class CutList(ABC):
+    """A study's stamped cuts, by name."""
 
-    def _log(self, *events: dict[str, Any]) -> None:
-        self.entries += audit.append(self.folder, self.entries, *events)
+    study: Path
 
+    @abstractmethod
     def revisions(self) -> list[Cut]:
         """Every revision of every cut, by date."""
-        cuts = (self._read(entry, Cut) for entry in self.entries if entry.event == "stamp")
-        return sorted(cuts, key=lambda cut: cut.position)
 
     def cuts(self) -> list[Cut]:
         """The last revision of each cut, by date."""
@@ -75,18 +56,54 @@ class History:
             raise ProfileError(f"no cut '{name}' has been stamped.", file=self.study, fix=fix)
         return cut
 
-    def baseline(self, cut: Cut, choice: str) -> Cut | None:
-        earlier = [other for other in self.cuts() if other.moment < cut.moment]
-        if choice.lower() in ("previous", "first"):
-            return earlier[-1 if choice.lower() == "previous" else 0] if earlier else None
-        return self.cut(choice)
-
     def name_of(self, cut: Cut) -> str:
         """A cut's name, with its revision only if a later one has replaced it."""
         return cut.name if self.cut(cut.name).revision == cut.revision else cut.ref
 
     def label(self, cut: Cut) -> str:
         return f"{self.name_of(cut)} ({cut.date})"
+
+
+class History(CutList):
+    """A study's history as it stands, or as it stood when the log had `length` entries."""
+
+    def __init__(self, study: Path, length: int | None = None) -> None:
+        self.study, self.folder = study, study / "history"
+        entries, damage = audit.read_log(self.folder)
+        if damage:
+            raise damage[0]
+        self.entries = entries[:length]
+        self._records: dict[str, Any] = {}
+
+    def _read(self, entry: LogEntry, model: type[_R]) -> _R:
+        assert entry.record is not None
+        if entry.hash not in self._records:
+            self._records[entry.hash] = read_record(self.study, entry.record, model)
+        record: _R = self._records[entry.hash]
+        return record
+
+    def _save(self, name: str, record: Record) -> FileRef:
+        audit.begin_log(self.folder)
+        text = record.model_dump_json(indent=1) + "\n"
+        write_text(self.folder / name, text)
+        return FileRef(path=f"history/{name}", sha256=hashlib.sha256(text.encode()).hexdigest())
+
+    def _log(self, *events: dict[str, Any]) -> None:
+        self.entries += audit.append(self.folder, self.entries, *events)
+
+    def files(self, event: str) -> tuple[FileRef, ...]:
+        """The records of one kind of event, oldest first."""
+        return tuple(entry.record for entry in self.entries if entry.event == event and entry.record)
+
+    def revisions(self) -> list[Cut]:
+        cuts = (self._read(entry, Cut) for entry in self.entries if entry.event == "stamp")
+        return sorted(cuts, key=lambda cut: cut.position)
+
+    def baseline(self, cut: Cut, choice: str) -> Cut | None:
+        earlier = [other for other in self.cuts() if other.moment < cut.moment]
+        if choice.lower() in ("previous", "first"):
+            return earlier[-1 if choice.lower() == "previous" else 0] if earlier else None
+        return self.cut(choice)
 
     def add_cut(self, cut: Cut, user: str) -> None:
         record = self._save(f"cuts/{len(self.entries) + 1:05}-{safe_name(cut.name)}.json", cut)

@@ -11,7 +11,7 @@ from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, as_text
 from cutreview.tasks.history.files import file_sha256, flush, is_whole, scratch_file
 from cutreview.tasks.history.layout import snapshot_file, staged_file
-from cutreview.tasks.history.records import History
+from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import dataset_table, read_table, table_dataset, write_table
 
 
@@ -43,13 +43,11 @@ def keep(study: Path, snapshot: Snapshot) -> None:
         staged.replace(kept)
 
 
-def load_table(history: History, snapshot: Snapshot) -> pa.Table:
+def load_table(study: Path, snapshot: Snapshot) -> pa.Table:
     staged = staged_file(snapshot.sha256)
-    return read_table(
-        history.stored(staged if (history.study / staged.path).exists() else snapshot_file(snapshot.sha256))
-    )
+    return read_table(read_stored(study, staged if (study / staged.path).exists() else snapshot_file(snapshot.sha256)))
 
 
-def load(history: History, snapshot: Snapshot) -> Dataset:
-    dataset = table_dataset(snapshot.name, load_table(history, snapshot))
+def load(study: Path, snapshot: Snapshot) -> Dataset:
+    dataset = table_dataset(snapshot.name, load_table(study, snapshot))
     return replace(dataset, sources=tuple(snapshot.sources), remarks=tuple(snapshot.remarks))

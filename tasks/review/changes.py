@@ -6,6 +6,7 @@ from cutreview.schemas.errors import TransferError
 from cutreview.schemas.notes import CompletedReview, Issue, Note
 from cutreview.tasks.history import History, audit
 from cutreview.tasks.history.issues import IDS, SHOWN, find_issue
+from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import read_table
 from cutreview.tasks.review.notes import NoteBook
 from cutreview.tasks.review.reading import read_notes
@@ -17,7 +18,7 @@ def read_review(history: History, known: list[CompletedReview], name: str, data:
     returned = read_returned(data)
     if (issue := find_issue(history, returned.issue_id)) is None:
         raise TransferError("this study did not issue it.", fix="Move it to the study that it belongs to.")
-    issued = read_table(history.stored(issue.rows))
+    issued = read_table(read_stored(history.study, issue.rows))
     reading = read_notes(returned, issue, issued)
     earlier = [review for review in known if (review.file, review.issue) == (name, issue.id)]
     notes = _Changes(issue, issued, returned, sha256).notes(reading, earlier, NoteBook(known))

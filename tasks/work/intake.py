@@ -29,7 +29,7 @@ def ingest_file(study: Path, profile: StudyProfile, file: LandedFile, others: li
 
 
 def merge_parts(history: History, profile: StudyProfile, parts: list[Snapshot]) -> Made:
-    datasets = assemble([snapshots.load(history, part) for part in parts], profile)
+    datasets = assemble([snapshots.load(history.study, part) for part in parts], profile)
     return Made(
         facts={"snapshots": [snapshots.stage(history.study, own, []).model_dump() for own in datasets.values()]}
     )
