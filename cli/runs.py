@@ -66,8 +66,9 @@ def serve(
 ) -> None:
     """Start Prefect's UI, register the deployments and watch the studies' folders."""
     from cutreview.flows.server import listen, running_server
+    from cutreview.tasks.history.files import absolute
 
-    folders = list(dict.fromkeys(existing(study).resolve() for study in studies))
+    folders = list(dict.fromkeys(absolute(existing(study)) for study in studies))
     with ExitStack() as stack:
         if not os.environ.get("PREFECT_API_URL"):
             listener = listen(host, port)

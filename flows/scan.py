@@ -1,13 +1,13 @@
 """A scan for teams with their own server, which a schedule runs in place of the watcher."""
 
 import time
-from pathlib import Path
 
 from prefect import flow, get_run_logger
 
 from cutreview.flows.review_cut import review_cut
 from cutreview.flows.watch import StudyWatch
 from cutreview.schemas.errors import CutreviewError
+from cutreview.tasks.history.files import absolute
 
 # What is still being copied after this long is left for the next scan.
 _PATIENCE_SECONDS = 600
@@ -20,7 +20,7 @@ def scan_studies(studies: list[str]) -> None:
     Args:
         studies: The studies' folders.
     """
-    watches, failed = [StudyWatch(Path(study).expanduser().resolve()) for study in studies], []
+    watches, failed = [StudyWatch(absolute(study)) for study in studies], []
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while watches:
         for watch in list(watches):

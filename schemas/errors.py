@@ -1,9 +1,14 @@
 """Errors that a user can act on. The command line prints them without a traceback."""
 
 import errno
+import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
+from pathlib import Path
+
+# Windows' limit is 259 characters for a file and 247 for a folder. A scratch file's name may be the longer one.
+_WINDOWS_PATH_LENGTH = 240
 
 
 class CutreviewError(Exception):
@@ -66,8 +71,21 @@ def nearest_name(name: str, valid: Iterable[str]) -> str:
     return f"Use one of: {', '.join(choices[:40])}{', …' if len(choices) > 40 else ''}."
 
 
+def _is_past_windows_limit(error: OSError, path: str) -> bool:
+    """Windows says that such a path was not found, although the drive is there."""
+    is_long = os.name == "nt" and len(path) >= _WINDOWS_PATH_LENGTH
+    return is_long and error.errno in (errno.ENOENT, errno.EINVAL) and Path(Path(path).absolute().anchor).exists()
+
+
 def explained(error: OSError) -> PassingFault:
     """A fault of the disk or the share, in the same form as every other error."""
+    path = str(error.filename2 or error.filename or "")
+    if error.errno == errno.ENAMETOOLONG or _is_past_windows_limit(error, path):
+        fix = "Move the study to a folder with a shorter path, or map a drive letter to a folder near it."
+        limit = "; Windows allows 259 unless long paths are turned on" if os.name == "nt" else ""
+        fault = PassingFault(f"this path of {len(path)} characters is too long{limit}.", file=path, fix=fix)
+        fault.worth_retrying = False
+        return fault
     fixes = {
         errno.ENOSPC: "Free some space and run again. Nothing stored was harmed.",
         errno.EACCES: "Close it if it is open in another program, or check its permissions, and run again.",
@@ -75,6 +93,6 @@ def explained(error: OSError) -> PassingFault:
         errno.ENOENT: "Check the path, and that the drive is connected.",
     }
     fix = fixes.get(error.errno or 0, "Check that the drive is connected and the path can be used, and run again.")
-    fault = PassingFault(f"{error.strerror or error}.", file=error.filename2 or error.filename, fix=fix)
+    fault = PassingFault(f"{error.strerror or error}.", file=path, fix=fix)
     fault.worth_retrying = error.errno not in (errno.ENOSPC, errno.EROFS, errno.EISDIR, errno.ENOTDIR)
     return fault

@@ -6,6 +6,7 @@ A record counts once its entry is in the log, so one rename commits it and a kil
 import getpass
 import hashlib
 import json
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,10 +15,12 @@ from pydantic import ValidationError
 
 from cutreview.schemas.errors import HistoryError
 from cutreview.schemas.history import FORMAT_VERSION, LogEntry, Record
-from cutreview.tasks.history.files import write_text
+from cutreview.tasks.history.files import patiently, write_text
 
 LOG, HEAD = "audit.jsonl", "audit.head"
 RESTORE = "Restore it from a backup. `cutreview verify` lists all damage."
+# A whole run's work is lost with its entry, so the log is waited for longer than other files.
+_PATIENCE = 20
 _R = TypeVar("_R", bound=Record)
 
 
@@ -50,7 +53,7 @@ def read_log(folder: Path) -> tuple[list[LogEntry], list[HistoryError]]:
     """The entries that can be read, and all damage to the chain."""
     log, head = folder / LOG, folder / HEAD
     # The head is read first: it is written last, so a run under way can only leave it behind the log.
-    expected = head.read_text(encoding="ascii", errors="replace").split() if head.exists() else None
+    expected = patiently(head.read_bytes).decode("ascii", "replace").split() if head.exists() else None
     entries: list[LogEntry] = []
     damage = []
 
@@ -58,7 +61,7 @@ def read_log(folder: Path) -> tuple[list[LogEntry], list[HistoryError]]:
         damage.append(HistoryError(cause, file=file, place=place, fix=RESTORE))
 
     previous: str | None = ""
-    for number, line in enumerate(log.read_bytes().splitlines() if log.exists() else [], 1):
+    for number, line in enumerate(patiently(log.read_bytes).splitlines() if log.exists() else [], 1):
         try:
             entry = parse_record(LogEntry, line, log, f"line {number}")
         except HistoryError as error:
@@ -93,7 +96,9 @@ def append(folder: Path, entries: list[LogEntry], *events: dict[str, Any]) -> li
         added.append(entry.model_copy(update={"hash": _hash(entry.model_dump(mode="json"))}))
     log = folder / LOG
     # Rewritten and renamed, since an append on a network share can be torn.
-    earlier = log.read_text(encoding="utf-8").rstrip("\n") + "\n" if entries else ""
-    write_text(log, earlier + "".join(entry.model_dump_json() + "\n" for entry in added))
-    write_text(folder / HEAD, f"{added[-1].number} {added[-1].hash}\n")
+    earlier = patiently(log.read_bytes, _PATIENCE).decode().rstrip("\r\n") + "\n" if entries else ""
+    write_text(log, earlier + "".join(entry.model_dump_json() + "\n" for entry in added), _PATIENCE)
+    # The entries count from here on. The head may lag behind them, and the next entry brings it up.
+    with suppress(OSError):
+        write_text(folder / HEAD, f"{added[-1].number} {added[-1].hash}\n")
     return added

@@ -1,25 +1,62 @@
-"""Hashing, safe names and write-then-rename."""
+"""Hashing, safe names, write-then-rename, and the only code that renames or deletes a file."""
 
+import errno
 import hashlib
 import os
 import re
+import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
 from cutreview.schemas.history import FileRef
 
 PARTIAL_SUFFIX = ".partial"
+PATIENCE_SECONDS = 3.0
+_T = TypeVar("_T")
 _ANY: TypeAdapter[Any] = TypeAdapter(Any)
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
+def is_in_use(error: OSError) -> bool:
+    """Windows will not replace or delete a file that a program has open. Linux calls such a file on a share busy."""
+    return isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY)
+
+
+def patiently(action: Callable[[], _T], patience: float = 1) -> _T:
+    """Outlast a virus scanner or a reader that holds a file for a moment. `patience` multiplies the usual wait."""
+    waited, pause = 0.0, 0.01
+    while True:
+        try:
+            return action()
+        except OSError as error:
+            if not is_in_use(error) or waited >= patience * PATIENCE_SECONDS:
+                raise
+        time.sleep(pause)
+        waited, pause = waited + pause, min(2 * pause, 0.25)
+
+
+def rename(source: Path, target: Path, patience: float = 1) -> None:
+    """Whatever has the name `target` is replaced."""
+    patiently(lambda: source.replace(target), patience)
+
+
+def delete(path: Path) -> None:
+    """A file that is not there is no error."""
+    patiently(lambda: path.unlink(missing_ok=True))
+
+
+def absolute(path: Path | str) -> Path:
+    """Not `resolve()`, which turns a drive letter into a longer network path."""
+    return Path(os.path.abspath(Path(path).expanduser()))  # noqa: PTH100
+
+
 def file_sha256(path: Path) -> str:
-    with path.open("rb") as file:
+    with patiently(lambda: path.open("rb")) as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
@@ -53,24 +90,25 @@ def scratch_file(beside: Path) -> Iterator[Path]:
             error.filename, error.filename2 = str(beside), None
         raise
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            delete(scratch)
 
 
 def flush(path: Path) -> None:
-    with path.open("rb+") as file:
+    with patiently(lambda: path.open("rb+")) as file:
         os.fsync(file.fileno())
 
 
 @contextmanager
-def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
+def replacing(path: Path, *, durable: bool = True, patience: float = 1) -> Iterator[Path]:
     """Yield a scratch file to write, which takes the name `path` only once it is whole."""
     with scratch_file(path) as scratch:
         yield scratch
         if durable:
             flush(scratch)
-        scratch.replace(path)
+        rename(scratch, path, patience)
 
 
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as partial:
+def write_text(path: Path, text: str, patience: float = 1) -> None:
+    with replacing(path, patience=patience) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")

@@ -1,12 +1,12 @@
 """One run of a study at a time."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from cutreview.tasks.history.files import PARTIAL_SUFFIX
+from cutreview.tasks.history.files import PARTIAL_SUFFIX, delete
 from cutreview.tasks.history.layout import CACHE, make_folders
 
 
@@ -30,7 +30,7 @@ def study_lock(study: Path, on_wait: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         if outermost:
-            busy.unlink(missing_ok=True)
+            _remove(busy)
         lock.release()
 
 
@@ -38,8 +38,14 @@ def _sweep(study: Path) -> None:
     """Remove the scratch files of a run that was killed."""
     scratch = f".{'?' * 12}{PARTIAL_SUFFIX}"
     for path in (
-        *study.glob(f"listings/{scratch}"),
+        *study.glob(f"listings/**/{scratch}"),
         *study.glob(f"outputs/**/{scratch}"),
         *study.glob(f"history/**/{scratch}"),
     ):
-        path.unlink(missing_ok=True)
+        _remove(path)
+
+
+def _remove(path: Path) -> None:
+    """Litter that cannot be removed is no reason to fail a run."""
+    with suppress(OSError):
+        delete(path)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cutreview.schemas.history import FileRef
-from cutreview.tasks.history.files import file_sha256, flush, replacing, scratch_file
+from cutreview.tasks.history.files import delete, file_sha256, flush, rename, replacing, scratch_file
 from cutreview.tasks.history.layout import superseded_file
 
 
@@ -24,9 +24,9 @@ class Outputs:
                 if standing and self._keeps_superseded:
                     self._keep(standing)
                 flush(scratch)
-                scratch.replace(path)
+                rename(scratch, path)
                 # Kept in one place only, or `verify` would let a kept copy excuse an altered file.
-                (self.root / superseded_file(made).path).unlink(missing_ok=True)
+                delete(self.root / superseded_file(made).path)
         return made
 
     def publish_text(self, name: str, text: str) -> FileRef:
@@ -36,7 +36,7 @@ class Outputs:
         path = self.root / name
         if path.is_file():
             self._keep(FileRef(path=name, sha256=file_sha256(path)))
-            path.unlink()
+            delete(path)
 
     def _keep(self, file: FileRef) -> None:
         with replacing(self.root / superseded_file(file).path) as partial:
