@@ -63,6 +63,8 @@ class Dataset:
     remarks: tuple[str, ...] = ()
     # What a derivation could not do as the profile asks.
     warnings: tuple[str, ...] = ()
+    # The kind of EDC export that it is a form of: `redcap`, `secutrial` or `items`. Empty for a plain table.
+    layout: str = ""
 
     def source_text(self) -> str:
         return "\n".join(f"{file.name} (SHA-256 {file.sha256})" for file in self.sources) or "none"

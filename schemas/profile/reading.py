@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, PositiveInt
 
 from cutreview.schemas.encodings import known_encoding
-from cutreview.schemas.profile.base import OneOrMore, Section
+from cutreview.schemas.profile.base import Names, OneOrMore, Section
 
 
 def _delimiter(text: str) -> str:
@@ -15,7 +15,21 @@ def _delimiter(text: str) -> str:
     return text
 
 
+class ItemColumns(Section):
+    """The columns of an item-per-row export whose names are not the usual ones."""
+
+    item: str
+    value: str
+    # Together they name a record: the subject first, then such as the visit and the line number.
+    record: Names = Field(min_length=1)
+    label: str | None = None
+    form: str | None = None
+
+
 class Reading(Section):
+    # Unset, a file is one plain table, as `plain` says. `auto` knows each layout by its columns.
+    layout: Literal["plain", "auto", "redcap", "secutrial", "items"] | None = None
+    item_columns: ItemColumns | None = None
     encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
     delimiter: Annotated[str, AfterValidator(_delimiter)] | None = None
     decimal: Literal["point", "comma"] | None = None

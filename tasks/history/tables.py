@@ -41,6 +41,8 @@ def column_of(table: pa.Table, name: str) -> pa.Array:
 def dataset_table(dataset: Dataset, **facts: Any) -> pa.Table:
     table = pa.table({column: as_arrow(values) for column, values in dataset.frame.items()})
     columns = {column: dataset.info(column).model_dump(exclude_defaults=True) for column in dataset.frame.columns}
+    # Stated only where there is one, so that a plain table's bytes, and so its hash, do not depend on it.
+    facts |= {"layout": dataset.layout} if dataset.layout else {}
     return with_facts(table, label=dataset.label, columns=columns, **facts)
 
 
@@ -48,6 +50,5 @@ def table_dataset(name: str, table: pa.Table) -> Dataset:
     facts = facts_of(table)
     frame = pd.DataFrame({column: as_series(column_of(table, column)) for column in table.column_names}, copy=False)
     columns = {column: ColumnInfo(**info) for column, info in facts["columns"].items()}
-    return Dataset(
-        name, frame, columns, facts["label"], (), tuple(facts.get("remarks", ())), tuple(facts.get("warnings", ()))
-    )
+    remarks, warnings = tuple(facts.get("remarks", ())), tuple(facts.get("warnings", ()))
+    return Dataset(name, frame, columns, facts["label"], (), remarks, warnings, facts.get("layout", ""))
