@@ -1,22 +1,26 @@
 """All that is wrong within one dataset, in one table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pandera.errors import SchemaErrors
+from pandera.errors import SchemaErrorReason, SchemaErrors
+from pandera.pandas import DataFrameSchema
 
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import nearest_name
 from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.schemas.profile.rules import Rule
+from cutreview.schemas.standard_datasets import SCHEMAS, any_dataset
 from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.codes import repeated
-from cutreview.tasks.columns.domains import subject_column
+from cutreview.tasks.columns.conditions import on_present_columns, rows_meeting
+from cutreview.tasks.columns.domains import domain_of, matching, subject_column
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_text, values_at
-from cutreview.tasks.validate.schemas import build_schema, standard_rules
+from cutreview.tasks.validate.rules import rule_schema
 
 FINDING_COLUMNS = ["dataset", "row", "subject", "column", "value", "rule", "message"]
 
@@ -25,19 +29,15 @@ def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd
     """All findings in one table. `row` counts from 1, and is missing for a finding about a whole column."""
     frame = dataset.frame
     found = [_table(np.array([-1]), "", "reading", remark) for remark in dataset.remarks]
-    try:
-        build_schema(dataset, [*standard_rules(dataset), *settings.rules], others).validate(
-            frame.copy(deep=False), lazy=True, inplace=True
-        )
-    except SchemaErrors as errors:
-        for error in errors.schema_errors:
-            if error.reason_code.name == "COLUMN_NOT_IN_DATAFRAME":
-                found.append(_table(np.array([-1]), str(error.failure_cases), "column", "the column is missing"))
-            elif error.check_output is None:
-                raise
-            else:
-                rows = np.flatnonzero(~error.check_output.to_numpy())
-                found.append(_table(rows, error.schema.name, *error.check.error.split("|", 1)))
+    domain, prefix = domain_of(dataset.name, frame), (matching(frame.columns, "..SEQ", "..STDTC") or "--")[:2].upper()
+    is_standard = domain in SCHEMAS and {"STUDYID", "USUBJID"} <= set(frame.columns)
+    found += _failures(SCHEMAS[domain] if is_standard else any_dataset(prefix), frame)
+    known_subject = [Rule(column=["USUBJID"], found_in=name) for name in ["DM", *["ADSL"] * (domain == "ADAE")]]
+    for rule in (*known_subject, *settings.rules):
+        schema = rule_schema(rule, [column.upper() for column in frame.columns], prefix, others)
+        applies = np.append(rows_meeting(frame, on_present_columns(rule.when, frame)), True)
+        for table in _failures(schema, frame, rule.message):
+            found.append(table[applies[table["row"]]])
     if keys := [column for name in settings.keys if (column := find_column(frame, name))]:
         found.append(
             _table(np.flatnonzero(repeated(frame, keys)), keys[-1], "key", f"the key {' + '.join(keys)} repeats")
@@ -57,6 +57,28 @@ def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd
     findings = findings.drop_duplicates().sort_values(["row", "column", "rule"], ignore_index=True)
     findings["row"] = (findings["row"] + 1).astype("Int64").mask(findings["row"] < 0)
     return findings.assign(dataset=dataset.name)[FINDING_COLUMNS]
+
+
+def _failures(schema: DataFrameSchema, frame: pd.DataFrame, message: str = "") -> Iterator[pd.DataFrame]:
+    """What pandera finds. Schemas name columns in upper case, and findings as the data does."""
+    spelling = {column.upper(): column for column in reversed(frame.columns)}
+    upper = frame[list(spelling.values())].set_axis(list(spelling), axis=1)
+    try:
+        schema.validate(upper, lazy=True, inplace=True)
+    except SchemaErrors as errors:
+        for error in errors.schema_errors:
+            if error.reason_code == SchemaErrorReason.COLUMN_NOT_IN_DATAFRAME:
+                yield _table(np.array([-1]), str(error.failure_cases), "column", "the column is missing")
+            elif error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:
+                column, words = spelling[error.schema.name], error.schema.description or "the value is missing"
+                yield _table(np.flatnonzero(frame[column].isna()), column, "required", message or words)
+            elif error.check_output is None:
+                raise
+            else:
+                check, passed = error.check, error.check_output
+                column = spelling[check.statistics.get("column") or error.column_name]
+                rows = passed.index[~passed.to_numpy(dtype=bool)].to_numpy()
+                yield _table(rows, column, check.title, message or check.description)
 
 
 def _named_in(settings: DatasetProfile) -> list[str]:

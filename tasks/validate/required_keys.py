@@ -1,9 +1,9 @@
 """The one thing in readable data that stops a cut: a missing key column."""
 
-from cutreview.profiles.loader import shipped
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import DataError, nearest_name
 from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.schemas.standard_datasets import SCHEMAS
 from cutreview.tasks.columns.domains import domain_of, subject_column
 from cutreview.tasks.columns.names import find_column
 
@@ -13,9 +13,7 @@ def require_keys(dataset: Dataset, settings: DatasetProfile) -> None:
     needed = [*settings.keys, *(settings.natural_key or [])]
     if settings.sequence and settings.sequence.lower() != "none":
         needed.append(settings.sequence)
-    about_subjects = (
-        domain_of(dataset.name, frame) in shipped("rules.yaml") and (settings.subject or "").lower() != "none"
-    )
+    about_subjects = domain_of(dataset.name, frame) in SCHEMAS and (settings.subject or "").lower() != "none"
     if about_subjects and subject_column(frame, settings.subject) is None:
         needed.append(settings.subject or "USUBJID")
     for name in needed:

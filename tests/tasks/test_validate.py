@@ -1,13 +1,16 @@
 import pandas as pd
 import pytest
+from pandera.errors import SchemaErrors
 
 from cutreview.profiles.simulator import simulate
+from cutreview.schemas import standard_datasets
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks import CutreviewError
 from cutreview.tasks.validate import validate
 from cutreview.tasks.validate.required_keys import require_keys
 from tests.studies import AE, DM, edited
+from tests.support import table
 
 
 def findings(name, frame, **settings):
@@ -72,3 +75,49 @@ def test_a_repeated_key_is_a_finding_and_a_missing_key_column_an_error():
     with pytest.raises(CutreviewError, match="key column 'USUBJID' is missing"):
         require_keys(Dataset("AE", AE.drop(columns="USUBJID")), DatasetProfile())
     require_keys(Dataset("TS", pd.DataFrame({"TSVAL": ["x"]})), DatasetProfile(subject="USUBJID"))
+
+
+def test_a_schema_is_a_value_that_judges_the_frame_it_is_given():
+    schema = standard_datasets.AE
+    assert schema.validate(AE).equals(AE)
+    with pytest.raises(SchemaErrors) as raised:
+        schema.validate(edited(AE, "RASH", AESEV="AWFUL", AEENDTC="2024-01-01").set_axis(list("abcde")), lazy=True)
+    cases = raised.value.failure_cases
+    assert set(cases["index"]) == {"d"}
+    assert {check.partition("(")[0] for check in cases["check"]} == {"isin", "not_before"}
+
+
+def test_dates_follow_the_calendar_and_a_partial_one_is_early_only_when_it_must_be():
+    frame = table("""
+        xxstdtc          | xxendtc
+        2024-02-29       | 2024-02
+        2023-02-29       | 2020
+        2024-03          | 2024-02-29T10:00
+        2024-03-15       | 2024---01
+        2024-03-15T10:00 | 2024-03-15T09:00
+        2024-04-31       | 1900-02-29
+        2024             | 2023
+                         | 2000-02-29
+    """)
+    assert [(row[0], row[2], row[4]) for row in findings("XX", frame)] == [
+        (2, "xxstdtc", "date"),
+        (3, "xxendtc", "not_before"),
+        (6, "xxendtc", "date"),
+        (6, "xxstdtc", "date"),
+        (7, "xxendtc", "not_before"),
+    ]
+
+
+def test_checks_take_a_column_of_any_type():
+    assert findings("AE", AE.assign(AETOXGR=[1, 2, 7, None, 5], AEOUT=float("nan"), AEENDTC=2024.0)) == [
+        [3, "S-02", "AETOXGR", "7", "allowed"]
+    ]
+    assert [row[3:] for row in findings("DM", DM.assign(AGE=["old", "130", ".A"]))] == [
+        ["old", "number"],
+        ["130", "max"],
+    ]
+    assert findings("AE", AE.iloc[:0]) == []
+
+
+def test_an_event_that_meets_a_criterion_must_be_serious():
+    assert findings("AE", AE.assign(AESHOSP=["Y", "N", "Y", None, "N"])) == [[1, "S-01", "AESER", "N", "allowed"]]
