@@ -1,0 +1,1 @@
+"""Laboratory results: their CTCAE grades, and liver signals."""
