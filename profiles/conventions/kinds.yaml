@@ -1,0 +1,100 @@
+# The kinds of dataset, in the order of a patient profile's sections. A dataset's name decides, then its label, then
+# its columns. Patterns are written as in roles.yaml.
+#
+#   domains   The prefixes of its columns, and its SDTM domain first.
+#   names     The dataset's whole name or label, or one word of its name.
+#   signs     Sets of columns that give it away. One whole set must be there.
+#   filler    Words that its labels repeat, and that tell no column from another.
+#   shown     The roles that a reviewer reads first.
+#   brief     The roles that sum a record up in one line.
+#   needs     The roles without which it cannot be reviewed in full. Of alternatives, one is enough.
+subjects:
+  title: Demographics
+  domains: [DM]
+  names: DM|ADSL|DEMOG?|DEMOGRAPHICS?|DEMOGRAPHY|SUBJECTS|PATIENTS|PARTICIPANTS|SUBJECTLEVELANALYSIS(DATASET)?
+  shown: [site, age, sex, race, ethnicity, country, planned_arm, actual_arm, first_dose, last_dose, safety_flag, reason,
+    death_flag, death_date]
+  brief: [age, sex, death_date]
+adverse events:
+  title: Adverse Events
+  domains: [AE, SAE]
+  names: AES?|ADAE|AELOG|ADVERSE|(SERIOUS)?ADVERSE(EVENTS?|EXPERIENCES?|REACTIONS?)(LOG|FORM|REPORT)?|SAES?|AESAE|SIDEEFFECTS
+  signs: [['S?AE(TERM|DECOD|VERBATIM|DESCRIPTION)|ADVERSEEVENT(TERM)?'], [AE(SER|SEV|TOXGR|OUT)], ['SERIOUS|SAE', 'SEVERITY|GRADE|OUTCOME|INTENSITY']]
+  filler: ADVERSE (EVENT|EXPERIENCE|REACTION)S?|EVENT|AE
+  shown: [term, coded_term, start, end, severity, grade, serious, emergent, causality, action, outcome]
+  brief: [term, start, severity, grade, outcome]
+  needs: [[term, coded_term], [start], [end], [serious, criterion], [severity, grade], [outcome, death_criterion, death_date]]
+deaths:
+  title: Death Details
+  domains: [DD, DTH]
+  names: DD|DTH|DECEASED|DEATHS?|DEATH(DETAILS|REPORT|FORM|DIAGNOSIS.*)|MORTALITY
+  signs: [[DDTESTCD]]
+  shown: [death_flag, death_date, test, result_text, original_result, date]
+  brief: [death_date, test, original_result, date]
+dosing:
+  title: Exposure
+  domains: [EX, EC]
+  names: EX|EC|ADEX|EXPOSURE|DOSING|DOSE|(STUDY)?(DRUG|TREATMENT)ADMIN(ISTRATION)?|STUDY(DRUG|TREATMENT|MEDICATION)
+  signs: [[E(X|C)(TRT|DOSE|STDTC|STDAT)]]
+  filler: EXPOSURE|STUDY
+  shown: [term, dose, dose_unit, frequency, route, start, end]
+  brief: [term, dose, dose_unit, start]
+  needs: [[start, date]]
+medications:
+  title: Concomitant Medications
+  domains: [CM]
+  names: CM|ADCM|CONMEDS?|MEDS|MEDICATIONS?|(PRIOR(AND)?)?CONCOMITANT(MEDS|MEDICATIONS?|THERAPY)
+  signs: [[CM(TRT|DECOD)]]
+  filler: CONCOMITANT|MEDICATIONS?|MED
+  shown: [term, coded_term, indication, dose, dose_unit, frequency, start, end, visit]
+  brief: [term, dose, dose_unit, start]
+  needs: [[term, coded_term], [start]]
+history:
+  title: Medical History
+  domains: [MH]
+  names: MH|ADMH|MEDHIST|MEDHX|(MEDICAL)?HISTORY
+  signs: [[MH(TERM|DECOD)]]
+  filler: MEDICAL HISTORY|EVENT
+  shown: [term, coded_term, body_system, severity, start, end]
+  brief: [term, start]
+  needs: [[term, coded_term]]
+disposition:
+  title: Disposition
+  domains: [DS, EOS, EOT]
+  names: DS|ADDS|EOS|EOT|(SUBJECT)?DISPOSITION|ENDOF(STUDY|TREATMENT|TRIAL)|(STUDY|EARLY)?(TERMINAT(ION)?|COMPLETION|DISCONTINUATION|WITHDRAWAL|EXIT)(DATA|FORM)?|OFFSTUDY
+  signs: [[DS(TERM|DECOD|REAS)]]
+  filler: DISPOSITION|EVENT
+  shown: [term, coded_term, reason, category, start, date, death_flag, death_date]
+  brief: [term, reason, start, date, death_date]
+  needs: [[coded_term, term, reason, death_flag, death_date]]
+labs:
+  title: Laboratory Test Results
+  domains: [LB, LAB]
+  names: LB|ADLB[A-Z]{0,2}|LABS?|(LOCAL|CENTRAL|SAFETY)?LAB(ORATORY)?(TESTS?)?(RESULTS|DATA)?|CHEMISTRY|HA?EMATOLOGY|URINALYSIS
+  signs: [[LB(TESTCD|TEST|ORRES|STRESN)], ['ANALYTE(NAME)?']]
+  filler: LAB|LABORATORY
+  shown: &measured [test, visit, date, position, timepoint, result_text, result, unit, low, high, range_flag, grade]
+  brief: &measure [test, result, unit, range_flag, visit, date]
+  needs: [[test, test_code], [result, original_result], [high, original_high, range_flag]]
+vital signs:
+  title: Vital Signs
+  domains: [VS]
+  names: VS|ADVS|VITALS?|VITALSIGNS?
+  signs: [[VS(TESTCD|TEST|ORRES|STRESN)]]
+  filler: VITAL SIGNS?
+  shown: *measured
+  brief: *measure
+findings:
+  signs: [['[A-Z]{2}TESTCD|PARAMCD']]
+  shown: *measured
+  brief: *measure
+visits:
+  title: Subject Visits
+  domains: [SV]
+  names: SV|DOV|VISITS?|SUBJECTVISITS|VISITDATES?|DATEOFVISIT
+  signs: [[SVSTDTC]]
+  shown: [visit, start, end, date]
+  brief: [visit, start, date]
+other:
+  shown: [term, coded_term, visit, date, start, end]
+  brief: [term, visit, date, start, death_date]

@@ -1,0 +1,59 @@
+# What each system adds to the forms that it exports. Patterns are written as in roles.yaml.
+#
+#   signs        Sets of columns that give the layout away. One whole set must be there.
+#   roles        Its own names for roles, which go before those of roles.yaml.
+#   key          The columns by which it tells a subject's records apart for good.
+#   bookkeeping  Columns that change with no change in the data, and are not compared.
+#   background   Columns that are compared, and that listings put last.
+#   twins        Endings of columns that repeat another in a different form.
+rave:
+  title: Medidata Rave
+  signs: [[RECORDID, 'DATAPAGE(ID|NAME)|RECORDPOSITION|INSTANCE(ID|NAME)|FOLDER(ID|NAME|SEQ)?|(MINCREATED|MAXUPDATED|SAVETS).*'], [DATAPAGEID, INSTANCEID]]
+  roles:
+    # SUBJID is a field of some forms, while the system fills the other two on all.
+    subject: [USUBJID, SUBJECT, SUBJECTNAME, SUBJECTID]
+    site: [SITENUMBER, STUDYENVSITENUMBER, SITE]
+    study: [PROJECT]
+    sequence: [RECORDPOSITION]
+    visit: [VISIT, INSTANCENAME, FOLDERNAME, FOLDER]
+    visit_number: [VISITNUM, FOLDERSEQ]
+  key: [RECORDID]
+  bookkeeping: (USER|PROJECT|STUDY|SUBJECT|STUDYSITE|INSTANCE|FOLDER|DATAPAGE)ID|ENVIRONMENTNAME|SDVTIER|(MINCREATED|MAXUPDATED|SAVETS)(DTS?|DTM|DTC|TS)?
+  background: PROJECT|SITE(ID|GROUP|NUMBER)?|STUDY(ENV)?SITENUMBER|(INSTANCE|PAGE)REPEATNUMBER|FOLDER(NAME|SEQ)?|TARGETDAYS|DATAPAGENAME|RECORD(ID|DATE|POSITION|ACTIVE)|SUBJID
+  twins: STD|RAW|INT|YYYY|YY|MM|DD|STD_UN|UN
+redcap:
+  title: REDCap
+  signs: [['REDCAP(EVENTNAME|REPEAT(INSTRUMENT|INSTANCE)|DATAACCESSGROUP|SURVEYIDENTIFIER)']]
+  subject_is_first: true
+  roles:
+    site: [REDCAPDATAACCESSGROUP]
+    visit: [VISIT, REDCAPEVENTNAME]
+  key: [REDCAPEVENTNAME, REDCAPREPEATINSTRUMENT, REDCAPREPEATINSTANCE]
+  bookkeeping: REDCAPSURVEYIDENTIFIER
+  background: REDCAPREPEAT(INSTRUMENT|INSTANCE)|.+(COMPLETE|TIMESTAMP)
+secutrial:
+  title: secuTrial
+  signs: [[MNPPID, MNPDOCID]]
+  roles:
+    subject: [MNPPID]
+    record_id: [MNPSUBDOCID, MNPDOCID]
+    other_id: [MNPAID, MNPPSD]
+    site: [MNPCTRNAME]
+    visit: [VISIT, MNPVISLABEL]
+  key: [MNPDOCID, MNPSUBDOCID]
+  bookkeeping: MNP.*|SIG(STATUS|REASON)
+  background: MNP.*|FGID|POSITION
+items:
+  title: Viedoc, or another export of a row an item
+  signs: [[SUBJECTID, 'SUBJECTFORMSEQ|FORMSEQ']]
+  roles:
+    subject: [SUBJECTID]
+    visit: [VISIT, EVENTNAME]
+  key: [EVENTID, EVENTSEQ, ACTIVITYID, FORMSEQ, SUBJECTFORMSEQ, ITEMGROUPSEQ]
+  bookkeeping: (SITE|SUBJECT)SEQ|(ORIGIN|SOURCE)SUBJECTFORMSEQ|DESIGNVERSION|(LAST)?EDIT(ED)?(DATETIME|DATE|BY|REASON)|INITIATED(BY|DATE)
+  background: SITE(CODE|NAME)|EVENT(SEQ|ID|DATE)|ACTIVITY(ID|NAME)|FORM(ID|NAME|SEQ)|SUBJECTFORMSEQ|ITEMGROUP(ID|SEQ)
+adam:
+  title: ADaM
+  signs: [['TRTEMFL|PARAMCD|ASTDT|TRT(01)?[AP]']]
+  # Every dataset may repeat these from ADSL, where they say nothing about the record.
+  of_the_subject: [death_flag, death_date, reason]

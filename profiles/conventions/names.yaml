@@ -1,0 +1,35 @@
+# Other things that names give away. Patterns are written as in roles.yaml.
+
+# Words that tell no label from another.
+filler: THE|THIS|OF|FOR|TO|WITH|IN|AT|AN?|AS|IS|WAS|IT|OR
+# A form on which every event is serious, by its name or label, and what its labels repeat.
+serious_form: SAES?(LOG|FORM|REPORT)?|SERIOUS(AES?|ADVERSE.*|EVENTS?)
+serious_filler: SERIOUS ADVERSE EVENTS?|SAE
+# Datasets that are named after a kind without being of it: qualifiers, "any events?" forms and times to event.
+not_of_a_kind: SUPP.*|.*YN|.*TTE|ANY.*
+# The column that names what an SDTM record is about. Its first two letters are the dataset's prefix.
+topic: ([A-Z]{2})(TESTCD|TERM|TRT|DECOD|SEQ)
+# A dataset of one row a subject has one of the first and none of the second.
+subject_level: ['RFSTDTC|ARM(CD)?|TRT01[AP]|SEX|GENDER|AGE', '(?!TR)[A-Z]{2}SEQ|[A-Z]{2}(TERM|TRT|TESTCD)|PARAMCD|VISIT(NUM)?']
+# `init` proposes to ignore these in any layout.
+export_stamp: (EXPORT|EXTRACT|DOWNLOAD|TRANSFER)(ED)?(AT|ON|DATE|TIME|DATETIME|TIMESTAMP|DT|DTC|TS)|SAVETS
+# In an unknown layout: names that suggest an identifier, as they are written, and that a subject has several records.
+identifier: [ID, KEY, '[A-Z]{2}SPID', '.*[_ ]ID']
+several_records: '[A-Z]{2}SEQ|.*(TERM|EVENT|DRUG|MEDICATION).*'
+titles: {EG: ECG Test Results, RELREC: Related Records, TS: Trial Summary, ADSL: Subject-Level Analysis, ADAE: Adverse Events Analysis}
+
+# What tells one subject's records apart. The first key whose first part is there applies, with the parts that are there.
+# A part is a list of alternatives: roles in lower case, and names in upper case.
+natural_keys:
+  - [[QNAM], [RDOMAIN], [IDVAR], [IDVARVAL]]
+  - [[RELID], [RDOMAIN], [IDVAR]]
+  - [[PARAMCD], [AVISITN, AVISIT, ADT], [ATPTN, ATPT], [derivation]]
+  - [[TSPARMCD]]
+  - [[test_code, test], [category], [subcategory], [specimen], [object], [position], [side], [VISITNUM, visit, date], ['[A-Z]{2}TPTNUM', timepoint]]
+  - [[term, coded_term], [start], [VISITNUM, VISIT]]
+  - [[ETCD], [ARMCD], [start]]
+  - [[VISITNUM, VISIT], [ARMCD]]
+
+# Coding columns that neither name nor label gives away are known by their values, in upper case with blanks.
+body_systems: (BLOOD AND LYMPHATIC SYSTEM|CARDIAC|EAR AND LABYRINTH|ENDOCRINE|EYE|GASTROINTESTINAL|HEPATOBILIARY|IMMUNE SYSTEM|METABOLISM AND NUTRITION|NERVOUS SYSTEM|PSYCHIATRIC|RENAL AND URINARY|VASCULAR|(CONGENITAL|MUSCULOSKELETAL AND|REPRODUCTIVE SYSTEM|RESPIRATORY THORACIC|SKIN AND SUBCUTANEOUS) .*) DISORDERS|GENERAL DISORDERS AND .*|INFECTIONS AND INFESTATIONS|INJURY POISONING .*|INVESTIGATIONS|NEOPLASMS BENIGN .*|PREGNANCY PUERPERIUM .*|PRODUCT ISSUES|SOCIAL CIRCUMSTANCES|SURGICAL AND MEDICAL PROCEDURES
+common_terms: HEADACHE|NAUSEA|DIARRHOEA|VOMITING|FATIGUE|PYREXIA|DIZZINESS|COUGH|RASH|PRURITUS|CONSTIPATION|ANAEMIA|ARTHRALGIA|BACK PAIN|NASOPHARYNGITIS|PNEUMONIA|HYPERTENSION|INSOMNIA|DYSPNOEA|SEPSIS

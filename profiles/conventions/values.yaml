@@ -1,0 +1,92 @@
+# What values stand for. Each scale lists its meanings from least to worst, each with a pattern for its usual spellings.
+# A pattern matches a whole value in upper case, without accents, and with one blank for any run of punctuation.
+# `columns` finds the scale of a column that has no role. A study profile's `values` uses the names of the meanings.
+severity:
+  columns: .*(SEV|TOXGR)N?
+  meanings:
+    none: NONE|ABSENT|NORMAL
+    mild: MILD( .*)?|SLIGHT|LEICHT|LEGERE?|LEVE
+    moderate: MODERATE( .*)?|MITTEL|MASSIG|MODEREE?|MODERAD[OA]
+    severe: SEVERE( .*)?|MARKED|SCHWER|SEVER[OA]
+    life-threatening: (POTENTIALLY )?LIFE ?THREAT.*|LEBENSBEDROHLICH
+    fatal: &fatal FATAL( .*)?|DEATH( (RELATED|DUE|FROM) .*)?|(SUBJECT |PATIENT |PARTICIPANT )?(DIED|DEAD|DECEASED)( .*)?|(RESULT(S|ED|ING)?|LED|LEADS?) (IN|TO) DEATH|SUDDEN( CARDIAC)? DEATH|TOD|TODLICH|(VER|GE)STORBEN|DECES|DECEDEE?|MUERTE|MORTAL|FALLECID[OA]|死亡
+outcome:
+  columns: .*OUT
+  meanings:
+    unknown: &unknown U|UNK|UNKNOWN|NOT KNOWN|UNBEKANNT|INCONNUE?|DESCONOCIDO|LOST TO FOLLOW ?UP
+    recovered: (FULLY |COMPLETELY )?(RECOVERED|RESOLVED|RECOVERY)( OR)?( RESOLVED| RECOVERED)?( (WITHOUT|W O|NO|WITH NO) .*)?
+    recovering: (RECOVERING|RESOLVING|IMPROVING|IMPROVED)( OR)?( RESOLVING| RECOVERING)?
+    recovered with sequelae: (RECOVERED|RESOLVED)( OR)?( RESOLVED| RECOVERED)? (WITH |W )?(SEQUEL|RESIDUAL).*
+    not recovered: NOT (YET )?(RECOVERED|RESOLVED).*|UNRESOLVED|ONGOING|CONTINUING|PERSIST(S|ING|ENT)|UNCHANGED|WORSENED|WORSENING|STABILI[SZ]ED
+    fatal: *fatal
+causality:
+  columns: .*REL
+  meanings:
+    not applicable: NOT APPLICABLE|N ?A
+    not related: N|NO|NONE|(DEFINITELY )?(NOT RELATED|UNRELATED)|NOT SUSPECTED|NO (REASONABLE POSSIBILITY|RELATION(SHIP)?)
+    unlikely: (REMOTE(LY)?|DOUBTFUL|UNLIKELY|IMPROBABLE|PROBABLY NOT)( RELATED)?
+    unknown: U|UNK|UNKNOWN|NOT ASSESSABLE|UNASSESSABLE
+    possible: POSSIBL[EY]( RELATED)?|SUSPECTED|REASONABLE POSSIBILITY
+    probable: (PROBABL[EY]|LIKELY)( RELATED)?
+    very likely: (VERY LIKELY|HIGHLY PROBABLE)( RELATED)?
+    related: Y|YES|RELATED
+    definite: (DEFINITE(LY)?|CERTAIN)( RELATED)?
+action:
+  columns: .*ACN
+  meanings:
+    not applicable: NOT APPLICABLE|N ?A
+    unknown: *unknown
+    none: NONE|NO ACTION( TAKEN)?
+    dose not changed: (DOSE |DRUG )?(NOT CHANGED|UNCHANGED)|NO CHANGE|CONTINUED
+    dose increased: (DOSE )?INCREASED
+    dose rate reduced: (DOSE |INFUSION )?RATE REDUCED
+    dose reduced: (DOSE )?(REDUCED|DECREASED|REDUCTION)
+    interrupted: (STUDY )?(DRUG |DOSE |TREATMENT )?(TEMPORARILY )?(INTERRUPTED|DELAYED|HELD|WITHHELD|SUSPENDED)|TEMPORARILY (STOPPED|DISCONTINUED)
+    withdrawn: (STUDY )?(DRUG |DOSE |TREATMENT )?(PERMANENTLY )?(WITHDRAWN|DISCONTINUED|STOPPED)( PERMANENTLY)?
+yes or no:
+  columns: .*(SER|CONTRT|SCAN|SCONG|SDISAB|SDTH|SHOSP|SLIFE|SOD|SMIE|FL)
+  meanings:
+    not applicable: NOT APPLICABLE|N ?A
+    "no": &no N|NO( .*)?|0|F|FALSE|UNCHECKED|NOT CHECKED|(NOT|NON) ?SERIOUS|NEIN|NON|NEE|NEJ|否
+    unknown: *unknown
+    "yes": &yes Y|YES( .*)?|1|T|TRUE|X|CHECKED|SERIOUS|SAE|J|JA|OUI|SI|SIM|是
+died:
+  meanings:
+    "no": N|NO( .*)?|0|F|FALSE|UNCHECKED|NOT CHECKED|NEIN|NON|NOT APPLICABLE|N ?A|ALIVE( .*)?|LIVING
+    unknown: *unknown
+    "yes": *yes
+    fatal: *fatal
+# A column of seriousness criteria holds yes and no, or the criterion itself.
+criteria:
+  meanings:
+    not applicable: NOT APPLICABLE|N ?A|NONE
+    "no": *no
+    unknown: *unknown
+    "yes": *yes
+    serious: (?!.*(DEATH|FATAL)).*(LIFE ?THREAT|HOSPITAL|DISAB|INCAPACIT|CONGENITAL|BIRTH DEFECT|MEDICALLY|IMPORTANT|SIGNIFICANT|INTERVENTION|OTHER).*
+    fatal: .*(DEATH|FATAL).*
+range:
+  meanings:
+    normal: N|NORMAL|WNL|(WITHIN|IN) (NORMAL )?(RANGE|LIMITS)|0
+    abnormal: A|ABN|ABNORMAL( .*)?|OUT OF RANGE
+    low: L+|LO|(VERY |PANIC |CRITICAL )?LOW( .*)?|BELOW.*|-+
+    high: H+|HI|(VERY |PANIC |CRITICAL )?HIGH( .*)?|ABOVE.*|\++
+# The first meaning that fits is taken, so a planned sacrifice is found before a death is.
+disposition:
+  meanings:
+    planned sacrifice: (TERMINAL|INTERIM|RECOVERY|SCHEDULED|PLANNED|FINAL) (SACRIFICE|EUTHANASIA|NECROPSY|KILL|DEATH).*
+    fatal: (?!.*\b(NO|NOT|CAREGIVERS?|SPOUSES?|WIFE|HUSBAND|PARTNERS?|FAMILY|MOTHER|FATHER)\b)(.* )?(DEATH|DEAD|DIED|DECEASED|FATAL|MORIBUND|(UNSCHEDULED|UNPLANNED|HUMANE) (SACRIFICE|EUTHANASIA|KILL)|TOD|(VER|GE)STORBEN|DECES|DECEDEE?|MUERTE|FALLECID[OA]|死亡)( .*)?
+    screen failure: .*(SCREEN(ING)? ?FAIL|FAILED SCREEN|SCRNFAIL).*
+    completed: (STUDY |TREATMENT |PROTOCOL )?COMPLET.*
+    adverse event: .*(ADVERSE|TOXICITY|SIDE EFFECT).*|S?AE
+    consent: (INFORMED )?(CONSENT|ASSENT)( OBTAINED| SIGNED| GIVEN)?
+    milestone: (RE ?)?(RANDOMI[SZ](ED|ATION)|ENROLL?(ED|MENT)|ENTERED|SCREENED|ELIGIB|ONGOING|CONTINUING|ACTIVE|ALIVE|(TREATMENT )?UNBLIND|PROTOCOL MILESTONE|OTHER EVENT).*|.* VISIT
+    discontinued: .*(WITHDR[AE]W|DISCONTINU|TERMINAT|LOST TO|FOLLOW ?UP|PROGRESSI|RELAPSE|EFFICACY|PROTOCOL|COMPLIAN|ADHEREN|DECISION|DISCRETION|REQUEST|SPONSOR|PHYSICIAN|INVESTIGATOR|PREGNAN|CRITERI|RECOVERY|TECHNICAL|LOGISTIC|ADMINISTRATIVE|MOVED|RELOCAT|REFUS|CONSENT|THERAPY|NOT (TREATED|DOSED|RANDOMI)|NEVER DOSED|COVID|REMOVED FROM STUDY|MISSING).*|OTHERS?( .*)?
+# An event's own term. Free text mentions the deaths of others too, so only the bare word counts.
+death:
+  meanings:
+    fatal: (SUDDEN |SUDDEN CARDIAC |CARDIAC |ACCIDENTAL )?DEATH( NOS)?|(SUBJECT |PATIENT |FOUND )?(DIED|DEAD|DECEASED)|COMPLETED SUICIDE
+arm:
+  meanings:
+    screen failure: .*(SCREEN(ING)? ?FAIL|FAILED SCREEN|SCRNFAIL).*
+    not treated: NOT ?ASSI?GN(ED)?|NOTTRT|(ASSIGNED )?NOT TREATED|NOT RANDOMI[SZ]ED

@@ -1,0 +1,7 @@
+"""The one place that says what a dataset is, which role each column plays, and what its values stand for."""
+
+from cutreview.tasks.columns.meanings.answers import Answer, Doubt
+from cutreview.tasks.columns.meanings.keys import named_as_identifiers, suggests_several_records
+from cutreview.tasks.columns.meanings.model import Meanings, meanings_of
+
+__all__ = ["Answer", "Doubt", "Meanings", "meanings_of", "named_as_identifiers", "suggests_several_records"]
