@@ -43,7 +43,7 @@ class Drawing:
     def mark(self, x: float, y: float, status: int) -> None:
         """A shape as well as a colour for each status."""
         shapes = {
-            Status.NEW: "m0-4l3.8 6.6h-7.6z",
+            Status.NEW: "m0-4l3.8 6.6l-7.6 0z",
             Status.UPDATED: "m0-4.4l4.4 4.4l-4.4 4.4l-4.4-4.4z",
             Status.DELETED: "m-2.8-2.8l5.6 5.6m0-5.6l-5.6 5.6",
         }

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -51,13 +52,13 @@ class Document:
             for line in lines
         )
 
-    @property
+    @cached_property
     def top(self) -> float:
         """Where the body begins, under the titles and the legend."""
         legend = "      ".join([self.comparison, *(words for words, _ in self.legend)])
         return MARGIN + self._height([*self.titles, Line(left=legend)], BOLD) + 2 * GAP
 
-    @property
+    @cached_property
     def bottom(self) -> float:
         return MARGIN + self._height([*self.footnotes, Line(left=self.source, right="Page")], 1.02) + GAP
 
@@ -99,14 +100,14 @@ class Document:
             above = max(panel.header_height for _, panel in group) + self.text_height(Text(heading, True)) * bool(
                 heading or len(numbered) > 1
             )
-            done = 0
+            done, follows = 0, np.append(table.follows[rows.start : rows.stop], [False, False])
             while True:
                 before = ends[done - 1] if done else 0
-                if done or self._used + above + (ends[done] - before if done < len(ends) else 0) > room:
+                least = min(done + 1 + int(follows[done + 1]), len(ends))
+                if done or self._used + above + (ends[least - 1] - before if least else 0) > room:
                     self.new_page()
-                stop = min(
-                    max(int(np.searchsorted(ends, before + room - self._used - above, "right")), done + 1), len(ends)
-                )
+                stop = int(np.searchsorted(ends, before + room - self._used - above, "right"))
+                stop = max(stop - int(follows[stop]), least)
                 for number, panel in group:
                     if number != group[0][0]:
                         self.new_page()

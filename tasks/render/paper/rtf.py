@@ -12,10 +12,9 @@ from cutreview.schemas.profile.styles import Line, Look
 from cutreview.schemas.tracked import Part
 from cutreview.tasks.columns.arrays import TEXT, join_text, joined_bytes, mask
 from cutreview.tasks.render.paper.pages import GAP, Document, Rows, Text, cells
-from cutreview.tasks.render.paper.sheet import MARGIN, PAD_X, PAD_Y
+from cutreview.tasks.render.paper.sheet import HEADER_FILL, MARGIN, PAD_X, PAD_Y, RULE
 
 _ALIGN = {"left": r"\ql", "centre": r"\qc", "right": r"\qr"}
-_RULE, _HEADER_FILL = "B8BEC7", "E8ECF2"
 _PLAIN = {"\\": "\\\\", "{": "\\{", "}": "\\}", "\n": "\\line "}
 
 
@@ -42,7 +41,7 @@ class _Writer:
     def __init__(self, document: Document) -> None:
         self.document, self.sheet = document, document.sheet
         looks = [look for page in document.pages for block in page if isinstance(block, Rows) for look in block.looks]
-        self.colours = [_RULE, _HEADER_FILL, *dict.fromkeys(c for look in looks for c in (look.colour, look.fill) if c)]
+        self.colours = [RULE, HEADER_FILL, *dict.fromkeys(c for look in looks for c in (look.colour, look.fill) if c)]
         self.plain = rf"\pard\plain\f0\fs{round(self.sheet.page.font_size * 2)}\sl-{_twips(self.sheet.line)}\slmult0"
         self.in_cell = rf"{self.plain}\intbl\sb{_twips(PAD_Y)}\sa{_twips(PAD_Y)}"
 
@@ -69,7 +68,7 @@ class _Writer:
                 starts = [f"{self.in_cell}{_ALIGN[column.align]}{self.marks(look)} " for look in block.looks]
                 contents += [pa.array(starts).take(looks), *map(_run, column.parts), r"\cell"]
             panel.encoded["rtf"] = join_text(opening, *edges, *contents, "\\row\n")
-        header = "".join(self.edge(_HEADER_FILL, right) for right in rights) + "".join(
+        header = "".join(self.edge(HEADER_FILL, right) for right in rights) + "".join(
             rf"{self.in_cell}{_ALIGN[column.align]}\b {_escape(column.header)}\cell" for column in panel.columns
         )
         yield f"{opening}\\trhdr{header}\\row\n".encode()

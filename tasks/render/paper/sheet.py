@@ -7,6 +7,7 @@ from cutreview.schemas.profile.styles import Page
 
 # All lengths are in points.
 MARGIN, PAD_X, PAD_Y = 36.0, 3.0, 2.0
+RULE, HEADER_FILL = "B8BEC7", "E8ECF2"
 _PAPER = {"A4": (841.9, 595.3), "Letter": (792.0, 612.0)}
 
 

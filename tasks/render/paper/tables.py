@@ -1,12 +1,13 @@
 """A listing made ready for paper: its panels, and the height of every row."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.schemas.tracked import Part, TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import Part, Status, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, join_text
 from cutreview.tasks.render.measure import BOLD
 from cutreview.tasks.render.paper.sheet import PAD_X, Sheet
@@ -20,11 +21,13 @@ class Panel:
 
     columns: list[TrackedColumn]
     widths: list[float]
+    # How much wider than plain text each column is taken to be.
+    weights: list[float]
     looks: list[np.ndarray]
     heights: np.ndarray = field(default_factory=lambda: np.empty(0))
     header_height: float = 0
     # Each format's rows, made once however many documents draw on them.
-    encoded: dict[str, pa.Array] = field(default_factory=dict)
+    encoded: dict[str, Any] = field(default_factory=dict)
 
     def says_something(self, rows: range) -> bool:
         """Whether these rows hold more here than their key columns."""
@@ -38,10 +41,15 @@ class PaperTable:
     panels: list[Panel]
     # The listing's row that each printed row is, or continues.
     rows: np.ndarray
+    # The printed rows that no page may begin with: in redline, the earlier version of the row above.
+    follows: np.ndarray
 
 
 def prepare(listing: TrackedListing, sheet: Sheet, most_lines: int) -> PaperTable:
     """A row of more than `most_lines` lines continues in further rows."""
+    if listing.style.name == "redline":
+        # Both rows of a pair must fit one page.
+        most_lines = max(2, most_lines * 2 // 3)
     roles = ("change", "details", "data", *(("note", "about") if listing.print_notes else ()))
     columns = [_as_printed(column, listing) for column in listing.columns if column.role in roles]
     is_bold = any(look.bold for look in listing.looks)
@@ -69,12 +77,14 @@ def prepare(listing: TrackedListing, sheet: Sheet, most_lines: int) -> PaperTabl
                     for column, (header, _) in zip(own, headers, strict=True)
                 ],
                 widths=[width for _, width in placed],
+                weights=[weights[at] for at, _ in placed],
                 looks=[listing.cell_looks(columns[at])[rows] for at, _ in placed],
                 heights=sheet.row_height(np.max([cells[key][1] for key in placed], axis=0)),
                 header_height=sheet.row_height(max(int(lines[0]) for _, lines in headers)),
             )
         )
-    return PaperTable(listing, panels, rows)
+    status = listing.status[rows]
+    return PaperTable(listing, panels, rows, (status == Status.OLD) & (np.append(0, status[:-1]) == Status.UPDATED))
 
 
 def _header_cell(column: TrackedColumn) -> TrackedColumn:

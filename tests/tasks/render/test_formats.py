@@ -19,7 +19,7 @@ from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import Heading
 from cutreview.tasks.render import xlsx
 from cutreview.tasks.render.formats import write_listing
-from cutreview.tasks.render.paper import pdf
+from cutreview.tasks.render.paper import foreign
 from tests.readers import html_cells, pdf_runs, pdf_text, pdf_words, rtf_cells, squeezed, xlsx_cells
 from tests.studies import AE, added, edited, without
 from tests.support import cutreview
@@ -148,6 +148,30 @@ def test_text_stays_text_in_every_format(tmp_path, browser, libreoffice):
     assert warnings == ["Control characters in 1 values are shown by code, such as <U+0007>."]
 
 
+def test_lines_in_other_scripts_stand_in_their_rows_on_every_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(foreign, "_PAGES_AT_ONCE", 2)
+    frame = pd.DataFrame({"ID": [f"id{n:03}" for n in range(200)], "TEXT": [f"Жé{n:03}" for n in range(200)]})
+    frame.loc[30:99, "TEXT"] = [f"é{n:03}" for n in range(30, 100)]
+    path = write(tmp_path, frame, frame, ["pdf"], keys=["ID"], titles="(a) → b")[0].with_suffix(".pdf")
+    pages = pdf_words(path)
+    assert pdf_text(path).startswith("(a) → b\n")
+    places = {word: (page, bottom) for page, (*_, words) in enumerate(pages) for word, *_, bottom in words}
+    assert len(pages) > 4
+    for name, text in frame.to_numpy():
+        assert places[text] == pytest.approx(places[name], abs=0.9)
+
+
+def test_a_page_break_never_parts_a_redline_pair(tmp_path):
+    old = pd.DataFrame({"ID": [f"id{n:03}" for n in range(150)], "TEXT": ["a\n" * (n % 4) + "b" for n in range(150)]})
+    stem, _ = write(tmp_path, old, old.assign(TEXT="c"), ["pdf", "rtf"], keys=["ID"], style="redline")
+    for pages in (
+        pdf_text(stem.with_suffix(".pdf")).split("\f")[:-1],
+        stem.with_suffix(".rtf").read_text().split("\\pagebb"),
+    ):
+        names = [re.findall(r"id\d{3}", page) for page in pages]
+        assert len(pages) > 8 and sum(map(len, names)) == 300 and all(own[::2] == own[1::2] for own in names)
+
+
 def test_a_character_with_no_glyph_gives_a_warning(tmp_path):
     frame = pd.DataFrame({"X": ["é \U0010fffd"]})
     (warning,) = write(tmp_path, frame, frame, ["pdf"])[1]
@@ -176,8 +200,7 @@ def test_columns_wrap_before_they_are_split_into_panels(tmp_path, count, panels)
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_wide_listings_have_panels_and_every_page_is_complete(tmp_path, libreoffice, monkeypatch, paper):
-    monkeypatch.setattr(pdf, "_PAGES_AT_ONCE", 4)
+def test_wide_listings_have_panels_and_every_page_is_complete(tmp_path, libreoffice, paper):
     columns = {f"COL{n:02}": [f"r{row}c{n} " + "WIDE words " * (row * n % 4) for row in range(60)] for n in range(14)}
     frame = pd.DataFrame({"USUBJID": [f"SUBJ{row:03}" for row in range(60)], **columns})
     settings = {
