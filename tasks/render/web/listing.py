@@ -1,26 +1,15 @@
 """A tracked listing as one page. Its rows travel as columns of codes, and a script draws a screenful at a time."""
 
-import base64
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
 from cutreview.schemas.tracked import TrackedColumn, TrackedListing
 from cutreview.tasks.render.measure import DIGIT, widest
+from cutreview.tasks.render.web.packing import Pack
 from cutreview.tasks.render.web.templates import page
 
-
-def _packed(numbers: np.ndarray) -> dict[str, Any]:
-    highest = int(numbers.max(initial=0))
-    size = 0 if highest == 0 else 1 if highest < 2**8 else 2 if highest < 2**16 else 4
-    return {"size": size, "bytes": base64.b64encode(numbers.astype(f"<u{size}").tobytes()).decode() if size else ""}
-
-
-def _coded(text: pa.Array) -> dict[str, Any]:
-    distinct = text.dictionary_encode(null_encoding="encode")
-    return {"values": distinct.dictionary.to_pylist(), "codes": _packed(distinct.indices.to_numpy())}
+# The text of a smaller page stays as it is, where a search of the folder finds it.
+_CELLS_TO_COMPRESS = 1_000_000
 
 
 def screen_width(column: TrackedColumn) -> int:
@@ -29,18 +18,16 @@ def screen_width(column: TrackedColumn) -> int:
     return round(column.width or min(widest(sample, "\n") / DIGIT * 1.05 + 1, 30))
 
 
-def _column(column: TrackedColumn, listing: TrackedListing) -> dict[str, Any]:
+def _column(pack: Pack, column: TrackedColumn, listing: TrackedListing) -> dict[str, Any]:
     return {
-        "header": column.header,
+        **pack.column(column, listing),
         "name": column.name,
-        "align": column.align,
         "width": screen_width(column),
         "numeric": column.numbers is not None,
-        "parts": [{"marks": part.marks, **_coded(part.text)} for part in column.parts],
-        "looks": _packed(listing.cell_looks(column)),
-        "old": _coded(column.old) if column.old is not None and listing.shows_old_values else None,
-        "ranks": None if column.ranks is None else _packed(column.ranks),
+        "ranks": None if column.ranks is None else pack.numbers(column.ranks),
         "repeats": column.repeats is not None,
+        "isSubject": column.role == "data" and column.text.equals(listing.subject) and bool(column.filled.any()),
+        "changes": 0 if column.old is None else len(column.old) - column.old.null_count,
     }
 
 
@@ -55,17 +42,14 @@ def drawn_columns(listing: TrackedListing) -> list[TrackedColumn]:
 
 def write_html(path: Path, listing: TrackedListing, links: dict[str, Any] | None = None) -> None:
     """`links` may have `index`, the pages of `patients` by subject, and the `history` of updated rows."""
-    links = links or {}
+    links, pack, columns = links or {}, Pack(), drawn_columns(listing)
     data = {
-        "count": len(listing),
-        "status": _packed(listing.status),
-        "oldRow": _packed(listing.old_row + 1),
-        "newRow": _packed(listing.new_row + 1),
-        "subjects": _coded(listing.subject),
-        "columns": [_column(column, listing) for column in drawn_columns(listing)],
+        **pack.rows(listing),
+        "columns": [_column(pack, column, listing) for column in columns],
         "patients": links.get("patients", {}),
         "history": links.get("history"),
     }
+    sealed = pack.sealed(data, compressed=len(listing) * len(columns) > _CELLS_TO_COMPRESS)
     path.write_text(
-        page("listing.html", listing=listing, data=data, index=links.get("index")), encoding="utf-8", newline="\n"
+        page("listing.html", listing=listing, data=sealed, index=links.get("index")), encoding="utf-8", newline="\n"
     )

@@ -279,10 +279,25 @@ def test_the_page_searches_sorts_and_filters(tmp_path, browser):
     assert terms() == ["NAUSEA", "NAUSEA"]
 
 
-def test_a_page_of_100000_rows_draws_a_screenful_and_finds_any_row(tmp_path, browser):
+def test_a_long_wide_page_opens_on_its_changes_and_keeps_the_subject_in_view(tmp_path, browser):
+    old = pd.DataFrame({"USUBJID": [f"S{n:02}" for n in range(40)], **{f"C{n}": "some text" for n in range(40)}})
+    new = old.assign(C39=old["C39"].mask(old.index == 30, "other"))
+    page = opened(browser, write(tmp_path, old, new, ["html"], keys=["USUBJID"])[0])
+    assert [row[1][0] for row in html_cells(page)] == ["S30"]
+    page.get_by_role("link", name="C39 (1)").click()
+    change, subject, first, *_, last = (cell.bounding_box() for cell in page.locator("#rows td").all())
+    assert first["x"] < 0 < last["x"] < 1280 and subject["x"] == pytest.approx(change["x"] + change["width"], abs=1)
+    page.get_by_role("button", name="Show 39 unchanged too").click()
+    assert page.locator("#rows tr").count() == 40
+
+
+def test_a_page_of_100000_rows_draws_a_screenful_and_finds_any_row(tmp_path, browser, monkeypatch):
     numbers = np.arange(100_000)
     frame = pd.DataFrame({"USUBJID": numbers // 100, "ID": numbers, "TEXT": [f"text{number}x" for number in numbers]})
+    monkeypatch.setattr("cutreview.tasks.render.web.listing._CELLS_TO_COMPRESS", 1000)
     page = opened(browser, write(tmp_path, frame, frame, ["html"], keys=["ID"])[0], "#r77778")
+    page.wait_for_selector("tr.target")
+    assert (tmp_path / "ae.html").stat().st_size < 1_000_000
     assert page.locator("#rows tr").count() == 200
     assert "text77777x" in page.inner_text("tr.target")
     page.fill("#search", "text99999x")
