@@ -32,6 +32,8 @@ class ColumnInfo(BaseModel):
     qualifier: bool = False
     # Shown but never compared, like an episode's list of sequence numbers.
     compared: bool = True
+    # One of the columns by which an EDC export names a record.
+    key: bool = False
 
 
 class SourceFile(BaseModel):

@@ -34,13 +34,15 @@ def correct(database: dict[str, pd.DataFrame], sent_by: int, rng: np.random.Gene
         database[name].loc[some(name, share, ordinary if name == "AE" else True), "entered"] = NEVER
 
 
-def add_serious_event(database: dict[str, pd.DataFrame], day: int, rng: np.random.Generator, *, fatal: bool) -> None:
-    """A serious event on about this day, in a subject who is on treatment if there is one."""
+def add_serious_event(
+    database: dict[str, pd.DataFrame], day: int, rng: np.random.Generator, vocabulary: str, *, fatal: bool = False
+) -> int:
+    """A serious event on this day, in a subject who is on treatment if there is one. Gives their row in DM."""
     people, events = database["DM"], database["AE"]
     alive = people[people["died"].isna() & (people["dosed"] < day)]
     treated = alive[alive["stopped"] > day]
     row = rng.choice((treated if len(treated) else alive).index)
-    terms = event_terms("fatal_event" if fatal else "serious_events")
+    terms = event_terms(vocabulary)
     event = {
         **people.loc[row, ["USUBJID", "dose", "dosed", "stopped"]],
         **terms.iloc[rng.integers(len(terms))],
@@ -54,14 +56,20 @@ def add_serious_event(database: dict[str, pd.DataFrame], day: int, rng: np.rando
         "fatal": fatal,
     }
     database["AE"] = pd.concat([events, pd.DataFrame([event])], ignore_index=True)
-    if not fatal:
-        return
+    if fatal:
+        _end_with_death(database, row, day)
+    return int(row)
+
+
+def _end_with_death(database: dict[str, pd.DataFrame], row: int, day: int) -> None:
+    people = database["DM"]
+    subject = people.loc[row, "USUBJID"]
     people.loc[row, ["died", "stopped"]] = day, min(day, people.loc[row, "stopped"])
     for name, records in database.items():
-        later = (records["USUBJID"] == event["USUBJID"]) & (records["entered"] > day)
+        later = (records["USUBJID"] == subject) & (records["entered"] > day)
         if name == "DS":
             records.loc[later, ["DSTERM", "DSDECOD", "start", "entered"]] = "DEATH", "DEATH", day, day
             continue
         records.loc[later, "entered"] = NEVER
         if name == "EX":
-            records.loc[(records["USUBJID"] == event["USUBJID"]) & (records["end"] > day), "end"] = day
+            records.loc[(records["USUBJID"] == subject) & (records["end"] > day), "end"] = day

@@ -33,8 +33,8 @@ def build_database(subjects: int, first_day: int, last_day: int, rng: np.random.
         "EX": _exposure(people),
         "DS": _disposition(people),
         "MH": _history(people, rng),
-        "LB": _findings("LB", "labs", visits, rng),
-        "VS": _findings("VS", "vitals", visits, rng).drop(columns=["VSSTNRLO", "VSSTNRHI"]),
+        "LB": findings("LB", "labs", visits, rng),
+        "VS": findings("VS", "vitals", visits, rng).drop(columns=["VSSTNRLO", "VSSTNRHI"]),
     }
 
 
@@ -163,7 +163,7 @@ def _visits(people: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     return visits[day <= visits["stopped"]].assign(entered=np.maximum(day + 2, visits["dosed"]))
 
 
-def _findings(domain: str, name: str, visits: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+def findings(domain: str, name: str, visits: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     tests = vocabulary(name, *(domain + part for part in ("TESTCD", "TEST", "STRESU", "STNRLO", "STNRHI")), "decimals")
     tests = tests.astype({f"{domain}STNRLO": float, f"{domain}STNRHI": float, "decimals": int})
     test = np.tile(np.arange(len(tests)), len(visits))

@@ -23,6 +23,7 @@ serious_events:
   - [ATRIAL FIBRILLATION, Atrial fibrillation, Cardiac disorders, Atrial flutter]
   - [ACUTE KIDNEY INJURY, Acute kidney injury, Renal and urinary disorders, Renal failure]
 fatal_event: [HEART ATTACK, Myocardial infarction, Cardiac disorders, Acute myocardial infarction]
+late_fatal_event: [SEPTIC SHOCK, Septic shock, Infections and infestations, Sepsis]
 # Reported name, standard name, dose in mg, indication.
 medications:
   - [TYLENOL, PARACETAMOL, 500, PAIN]
@@ -48,6 +49,7 @@ labs:
   - [CREAT, Creatinine, umol/L, 53, 115, 0]
   - [HGB, Hemoglobin, g/L, 120, 170, 0]
   - [K, Potassium, mmol/L, 3.5, 5.2, 1]
+alkaline_phosphatase: [ALP, Alkaline Phosphatase, U/L, 40, 130, 0]
 vitals:
   - [SYSBP, Systolic Blood Pressure, mmHg, 110, 160, 0]
   - [DIABP, Diastolic Blood Pressure, mmHg, 62, 98, 0]
