@@ -86,6 +86,11 @@ disposition:
 death:
   meanings:
     fatal: (SUDDEN |SUDDEN CARDIAC |CARDIAC |ACCIDENTAL )?DEATH( NOS)?|(SUBJECT |PATIENT |FOUND )?(DIED|DEAD|DECEASED)|COMPLETED SUICIDE
+# The visits that serve as a baseline, and those whose number says nothing about their date.
+visit:
+  meanings:
+    unscheduled: .*(UNSCH|UNPLANNED|EARLY (TERM|DISC|WITHDR)|FOLLOW ?UP|END OF|RETEST|REPEAT).*|UNS( .*)?|EOT|EOS|ET
+    baseline: (.* )?(SCREENING|SCREEN|BASELINE)( .*)?
 arm:
   meanings:
     screen failure: .*(SCREEN(ING)? ?FAIL|FAILED SCREEN|SCRNFAIL).*

@@ -84,7 +84,7 @@ def _has_a_value(meanings: Meanings, role: Role) -> Answer:
     return any_of(meanings, (Answer(meanings.filled(column), (column,)) for column in meanings.columns(role)))
 
 
-def _is_dated(meanings: Meanings, role: Role) -> Answer:
+def is_dated(meanings: Meanings, role: Role) -> Answer:
     """A date that is unknown or misspelt still says that the thing happened. `NA` does not."""
     return any_of(
         meanings,
@@ -108,7 +108,7 @@ def disposition(meanings: Meanings, wanted: Collection[str]) -> Answer:
 
 
 def died(meanings: Meanings) -> Answer:
-    answer = says(meanings, "death_flag", ["yes", FATAL]) | _is_dated(meanings, "death_date")
+    answer = says(meanings, "death_flag", ["yes", FATAL]) | is_dated(meanings, "death_date")
     if meanings.kind == "adverse events":
         answer |= says(meanings, "outcome", [FATAL]) | says(meanings, "grade", [FATAL])
         answer |= says(meanings, "death_criterion", ["yes", FATAL], "died")

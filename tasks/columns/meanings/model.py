@@ -208,6 +208,9 @@ class Meanings:
         assert set(wanted) <= set(meanings_on(convention("roles")[role]["scale"])), wanted
         return answers.says(self, role, wanted)
 
+    def is_dated(self, role: Role) -> Answer:
+        return answers.is_dated(self, role)
+
     def disposition(self, *wanted: str) -> Answer:
         assert set(wanted) <= set(meanings_on("disposition")), wanted
         return answers.disposition(self, wanted)
