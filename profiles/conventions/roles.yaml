@@ -206,7 +206,7 @@ range_flag:
   scale: range
 baseline_flag: {title: Baseline, names: [--BLFL, ABLFL, --LOBXFL], words: BASELINEFLAG, scale: yes or no}
 baseline: {title: Baseline Value, names: [BASE]}
-fasting: {title: Fasting, names: [--FAST], words: FAST(ING|ED)(STATUS)?, of: *measured, scale: yes or no}
+fasting: {title: Fasting, names: [--FAST], words: 'FAST(ING|ED)(STATUS)?', of: *measured, scale: yes or no}
 not_done: {title: Status, names: [--STAT]}
 specimen: {title: Specimen, names: [--SPEC], words: 'SPECIMEN(TYPE)?', of: *measured}
 object: {title: Object, names: [--OBJ]}
