@@ -16,7 +16,14 @@ MIXED = "utf-8 with windows-1252"
 _NOT_WESTERN = re.compile(
     rb"[\x81\x83\x88\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}|(?<![\w\x80-\xff])[\x81-\x90\x98-\x9f\xa1-\xff]{2,}(?![\w\x80-\xff])"
 )
-_SAS_NAMES = {"wlatin1": WESTERN, "wlatin2": "cp1250", "wcyrillic": "cp1251", "ansi": WESTERN}
+# An accented letter or a curly quote in UTF-8, which Western text does not hold by chance.
+_WESTERN_IN_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+# What SAS, iconv and Windows call the encodings that Python knows by another name.
+_OTHER_NAMES = {
+    **{"wlatin1": WESTERN, "ansi": WESTERN, "wlatin2": "cp1250", "wcyrillic": "cp1251", "wgreek": "cp1253"},
+    **{"wturkish": "cp1254", "whebrew": "cp1255", "warabic": "cp1256", "wbaltic": "cp1257", "wvietnamese": "cp1258"},
+    **{"windows-31j": "cp932", "sjis-win": "cp932", "mac": "mac_roman", "ucs-2le": "utf-16-le", "ucs-2be": "utf-16-be"},
+}
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -36,7 +43,7 @@ class UnknownEncoding(ValueError):
 
 
 def known_encoding(name: str) -> str:
-    name = _SAS_NAMES.get(name.lower(), name)
+    name = _OTHER_NAMES.get(name.lower()) or re.sub(r"(?i)^(?:windows|ms|pcoem)-?(\d{3})$", r"cp\1", name)
     try:
         b"ab  ".decode(name, "ignore")
     except (LookupError, ValueError):
@@ -64,13 +71,14 @@ def choose_encoding(data: bytes, stated: str | None) -> str:
     damaged = lenient.count("\ufffd")
     if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 2 * damaged and not re.search("\ufffd{3}", lenient):
         return MIXED
-    if foreign := _NOT_WESTERN.search(data):
+    if foreign := _NOT_WESTERN.search(_WESTERN_IN_UTF8.sub(b"e", data)):
         from charset_normalizer import from_bytes
 
         guess = from_bytes(data[max(0, foreign.start() - 2000) : foreign.start() + 50_000]).best()
         hint = f" It may be {guess.encoding}." if guess and len(_NOT_WESTERN.findall(data[:200_000])) > 20 else ""
         raise UnknownEncoding(f"the encoding is neither UTF-8 nor Western European.{hint}", data, offset)
-    return WESTERN
+    # However many rows were added in Windows-1252, those in UTF-8 read as they did.
+    return MIXED if _WESTERN_IN_UTF8.search(data) else WESTERN
 
 
 def decode_as(data: bytes, encoding: str) -> str:
@@ -86,7 +94,8 @@ def decode(data: bytes, stated: str | None = None) -> tuple[str, str]:
     if encoding in (None, "utf-8-sig"):
         data = data.removeprefix(codecs.BOM_UTF8)
         encoding = choose_encoding(data, stated)
-    return decode_as(data, str(encoding)), str(encoding)
+    # Some programs write a byte-order mark before every field or line.
+    return decode_as(data, str(encoding)).replace("\ufeff", ""), str(encoding)
 
 
 def _first_bad_byte(data: bytes) -> int | None:

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+_DAY_SECONDS = 86_400
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),
@@ -24,9 +25,12 @@ _SPELLINGS = [
     )
 ]
 _ISO = (
-    r"^(?P<year>\d{4})(?:-(?:(?P<month>\d\d)|-)(?:-(?P<day>\d\d)"
-    r"(?:T(?:\d\d|-)(?::(?:\d\d|-)(?::\d\d(?:\.\d+)?)?)?(?:Z|[+-]\d\d:?\d\d)?)?)?)?$"
+    r"^(?P<year>\d{4})(?:-(?:(?P<month>\d\d)|-)(?:-(?:(?P<day>\d\d)|-)"
+    r"(?:T(?:(?P<hour>\d\d)|-)(?::(?:(?P<minute>\d\d)|-)(?::(?P<second>\d\d)(?:\.\d+)?)?)?"
+    r"(?:Z|[+-]\d\d:?\d\d)?)?)?)?$"
 )
+# `2019-03--`, `2019----` and `2019-UN`. With one dash, `2019-` may be a negative number.
+_UNKNOWN_END = r"(?i)^((?:19|20)\d\d)(?:(-(?:0[1-9]|1[012]))-{1,3}|-{2,6}|-(?:UNK?|UK|XX))$"
 _MAYBE_SPELT = (
     r"(?i)^(?:(?:\d{1,2}(?:st|nd|rd|th)?|unk?|uk|xx|--)?[-/. ]*"
     r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|unk|xxx|---).{0,12}\d{4}|\d{4}[-/.]\w{1,9}[-/.]).{0,24}$"
@@ -57,6 +61,7 @@ def spelt_date(text: str) -> str | None:
 
 def to_iso(text: pa.Array) -> pa.Array:
     """Respell each date that leaves no doubt as ISO 8601, and leave all other text as it is."""
+    text = pc.replace_substring_regex(text, _UNKNOWN_END, r"\1\2")
     spelt = pc.and_not(pc.match_substring_regex(text, _MAYBE_SPELT), pc.match_substring_regex(text, _ISO))
     spelt = spelt.fill_null(False)
     if not pc.any(spelt).as_py():
@@ -106,12 +111,29 @@ def day_range(text: pa.Array) -> DayRange:
     return DayRange(earliest, latest)
 
 
+def moment_range(text: pa.Array) -> DayRange:
+    """As `day_range`, to the second, in fractions of a day. `T08` is an hour, and a date alone is its whole day."""
+    distinct = text.dictionary_encode(null_encoding="encode")
+    days, parts = day_range(distinct.dictionary), pc.extract_regex(to_iso(distinct.dictionary), _ISO)
+    start, length, is_known = np.zeros(len(parts)), np.full(len(parts), _DAY_SECONDS), days.complete
+    for name, seconds, limit in (("hour", 3600, 24), ("minute", 60, 60), ("second", 1, 60)):
+        count = _whole(pc.struct_field(parts, name))
+        is_known = is_known & (count >= 0) & (count < limit)
+        start, length = start + is_known * count * seconds, np.where(is_known, seconds, length)
+    rows = distinct.indices.to_numpy()
+    return DayRange(
+        (days.earliest + start / _DAY_SECONDS)[rows], (days.latest + (start + length - 1) / _DAY_SECONDS)[rows]
+    )
+
+
 def _whole(digits: pa.Array) -> np.ndarray:
     return pc.if_else(pc.equal(digits, ""), None, digits).cast(pa.int64()).fill_null(-1).to_numpy()
 
 
 _SAS_EPOCH_DAYS = 3653
 _FIRST_DAY, _LAST_DAY = -719162, 2932896
+# SAS has no leap day in the years 4000 and 8000. These are its numbers for 1 March of each, and for its last day.
+_SAS_MARCHES, _SAS_LAST_DAY = (745_154, 2_206_123), 2_936_547
 
 
 def sas_dates(numbers: np.ndarray, kind: str) -> pa.Array:
@@ -121,8 +143,10 @@ def sas_dates(numbers: np.ndarray, kind: str) -> pa.Array:
     if kind == "time":
         text = pa.array([_clock(value) for value in values.tolist()], pa.string())
     else:
-        per_day = 1 if kind == "date" else 86_400
-        since_1970 = values - _SAS_EPOCH_DAYS * per_day
+        per_day = 1 if kind == "date" else _DAY_SECONDS
+        # R and Python do count those days, and so write 31DEC9999 as a number that SAS never does.
+        skipped = np.searchsorted(_SAS_MARCHES, values / per_day, "right") * (values < (_SAS_LAST_DAY + 1) * per_day)
+        since_1970 = values + (skipped - _SAS_EPOCH_DAYS) * per_day
         fits = (since_1970 >= _FIRST_DAY * per_day) & (since_1970 < (_LAST_DAY + 1) * per_day)
         if kind == "date":
             fits &= values == np.floor(values)

@@ -17,6 +17,8 @@ SIGNIFICANT_DIGITS = 12
 NUMBER = r"^-?(?:(?:0|[1-9]\d*)(?:\.\d*|[eE][+-]\d{1,3})?|(?:0|[1-9]\d*)?\.\d+(?:[eE][+-]?\d{1,3})?)$"
 _LONG_WHOLE = r"^(-?[1-9]\d{15,})(?:\.0*)?$"
 _EXACT_WHOLE = 2.0**63
+# How many digits follow the seconds depends on the unit that a time was stored in.
+_SPARE_ZEROS = r"(:\d\d)(?:\.0+|(\.\d*[1-9])0*)($|[Z+-])"
 
 
 def as_arrow(values: pd.Series) -> pa.Array:
@@ -37,10 +39,12 @@ def as_arrow(values: pd.Series) -> pa.Array:
         extremes = pc.min_max(array).as_py().values()
         return array.cast(pa.float64() if all(abs(end or 0) < 2**53 for end in extremes) else TEXT)
     if pa.types.is_timestamp(array.type):
-        text = pc.replace_substring_regex(array.cast(TEXT), r"(:\d\d)\.0+($|[Z+-])", r"\1\2")
+        text = pc.replace_substring_regex(array.cast(TEXT), _SPARE_ZEROS, r"\1\2\3")
         if pc.all(pc.ends_with(text, " 00:00:00")).as_py():
             return pc.utf8_slice_codeunits(text, 0, -9)
         return pc.replace_substring(text, " ", "T")
+    if pa.types.is_time(array.type):
+        return pc.replace_substring_regex(array.cast(TEXT), _SPARE_ZEROS, r"\1\2\3")
     if pa.types.is_boolean(array.type):
         return pc.utf8_upper(array.cast(TEXT))
     if pa.types.is_duration(array.type):
@@ -127,8 +131,12 @@ def meaning(values: pa.Array) -> pa.Array:
     if pc.any(pc.match_substring(text, ":")).as_py():
         text = pc.replace_substring_regex(text, r"^(\d{4}-\d\d-\d\d) (\d\d:\d\d)", r"\1T\2")
         text = pc.replace_substring_regex(to_iso(text), r"^(\d:\d\d(?::\d\d(?:\.\d+)?)?)$", r"0\1")
-        clock = r"^((?:\d{4}-\d\d-\d\dT)?\d\d:\d\d)(?::00(?:\.0+)?|(:\d\d)(?:\.0+)?|(:\d\d\.\d*[1-9])0*)$"
-        return pc.replace_substring_regex(text, clock, r"\1\2\3")
+        clock = (
+            r"^((?:\d{4}-\d\d-\d\dT)?\d\d:\d\d)(?::00(?:\.0+)?|(:\d\d)(?:\.0+)?|(:\d\d\.\d*[1-9])0*)?"
+            r"(?:(Z)|([+-]\d\d):?(\d\d))?$"
+        )
+        text = pc.replace_substring_regex(text, clock, r"\1\2\3\4\5\6")
+        return pc.replace_substring_regex(text, r"^(\d{4}-\d\d-\d\dT[\d:.]+)\+0000$", r"\1Z")
     return to_iso(text)
 
 

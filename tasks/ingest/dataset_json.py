@@ -5,6 +5,7 @@ import zlib
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cutreview.schemas import limits
 from cutreview.schemas.dataset import ColumnInfo, Kind
@@ -18,6 +19,7 @@ from cutreview.tasks.ingest.sas import numeric_column
 from cutreview.tasks.ingest.table import Table, damaged
 
 _NUMERIC = ("integer", "float", "double", "decimal")
+_GROUPED = r"^-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$"
 _TEMPORAL: dict[str, Kind] = {"date": "date", "datetime": "datetime", "time": "time"}
 # Numbers stay as they were written, so that no digit is lost.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
@@ -71,6 +73,9 @@ def _table(about: dict[str, Any], columns: list[dict[str, Any]], rows: list[list
         if stated == "boolean":
             cells = tuple(None if cell is None else str(cell).upper() for cell in cells)
         text = as_text(pa.array(cells, TEXT))
+        if stated in _NUMERIC:
+            # A decimal is text, in which the standard allows commas between thousands.
+            text = pc.if_else(pc.match_substring_regex(text, _GROUPED), pc.replace_substring(text, ",", ""), text)
         if stated in _NUMERIC and (numbers := plain_numbers(text)) is not None:
             table.add(column["name"], *numeric_column(numbers.to_numpy(zero_copy_only=False), None, sas_format, label))
             continue

@@ -13,6 +13,12 @@ from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.ingest.headers import HEAD_ROWS, fill_table, find_header
+from cutreview.tasks.ingest.quoting import (
+    shows_single_quotes,
+    without_backslash_quotes,
+    without_bare_na,
+    without_single_quotes,
+)
 from cutreview.tasks.ingest.table import Table, check_width, damaged
 
 csv.field_size_limit(2**31 - 1)
@@ -21,11 +27,26 @@ _HEAD_CHARACTERS = 2**21
 
 def read_delimited(data: bytes, reading: Reading) -> list[Table]:
     text, encoding = decode(data, reading.encoding)
+    if text.endswith("\0" * 16):
+        raise damaged("it is truncated: it ends in zeros, as a copy that was interrupted does.")
     text = text.rstrip("\x1a")
     delimiter = reading.delimiter
     if stated := re.match(r'"?sep=([!#-~\t])"?(?=[\r\n])', text):
         delimiter, text = delimiter or stated[1], text[stated.end() :]
     delimiter = delimiter or _find_delimiter(text)
+    text = without_backslash_quotes(text, delimiter)
+    if shows_single_quotes(text, delimiter):
+        text = without_single_quotes(text, delimiter)
+    try:
+        return [_table(text, delimiter, encoding, reading)]
+    except TransferError:
+        # A program that quotes only where it must gives no sign of its single quotes until a value needs them.
+        if (requoted := without_single_quotes(text, delimiter)) == text:
+            raise
+    return [_table(requoted, delimiter, encoding, reading)]
+
+
+def _table(text: str, delimiter: str, encoding: str, reading: Reading) -> Table:
     head, ends = _first_rows(text, delimiter, max(HEAD_ROWS, reading.header_row or 0))
     header = find_header(head, reading)
     if header is None:
@@ -37,10 +58,12 @@ def read_delimited(data: bytes, reading: Reading) -> list[Table]:
     quotes_text = _quotes_all_text(text[start : ends[-1]], delimiter)
     body = _regular_columns(text[ends[header] :], delimiter, width, quotes_text)
     if body is None:
-        body = _checked_columns(text, ends[header], delimiter, width)
+        body = _checked_columns(
+            without_bare_na(text, delimiter) if quotes_text else text, ends[header], delimiter, width
+        )
     table = Table({",": "csv", "\t": "tsv"}.get(delimiter, f"text separated by {delimiter}"), encoding=encoding)
     fill_table(table, head, header, body, reading)
-    return [table]
+    return table
 
 
 def _first_rows(text: str, delimiter: str, count: int) -> tuple[list[list[str]], list[int]]:

@@ -95,8 +95,8 @@ def fill_table(table: Table, head: Rows, header: int, body: list[pa.Array], read
         body = [values[:-1] for values in body]
         table.remarks.append("The last row holds totals and was left out.")
     for position, (name, values) in enumerate(zip(names, body, strict=True)):
-        if not name and position == 0 and values.to_pylist() in (_counting(0, values), _counting(1, values)):
-            continue  # Row numbers, as R and pandas write them.
+        if not name and position == 0 and _are_row_numbers(values, names):
+            continue
         if name or values.null_count < len(values):
             info = ColumnInfo(label=labels[position].strip(), inferred=True)
             table.add(name or f"COLUMN{position + 1}", values, info)
@@ -107,8 +107,13 @@ def fill_table(table: Table, head: Rows, header: int, body: list[pa.Array], read
         )
 
 
-def _counting(start: int, values: pa.Array) -> list[str]:
-    return [str(number) for number in range(start, start + len(values))]
+def _are_row_numbers(values: pa.Array, names: Sequence[str]) -> bool:
+    """As R and pandas write them, also after sorting or filtering, unless they could be the subjects' numbers."""
+    if not mask(pc.match_substring_regex(values, r"^(0|[1-9]\d{0,8})$")).all():
+        return False
+    numbers = values.cast(pa.int64()).to_numpy()
+    is_count = (numbers[:1] <= 1).all() and (np.diff(numbers) == 1).all()
+    return bool(is_count) or (names_a_subject(names) and len(values.unique()) == len(values))
 
 
 def _is_total(row: list[str]) -> bool:

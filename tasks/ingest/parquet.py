@@ -14,7 +14,8 @@ from cutreview.tasks.ingest.table import Table, damaged
 
 def read_parquet(data: bytes, reading: Reading) -> list[Table]:
     try:
-        stored = pq.ParquetFile(pa.BufferReader(data)).read()
+        # Spark's and Hive's INT96 would be read as nanoseconds, which wrap around after the year 2262.
+        stored = pq.ParquetFile(pa.BufferReader(data), coerce_int96_timestamp_unit="us").read()
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise damaged(f"this Parquet file is truncated or damaged ({error}).") from None
     table = Table("parquet", encoding="utf-8")

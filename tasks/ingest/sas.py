@@ -2,6 +2,7 @@
 
 import io
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,7 @@ def read_sas7bdat(data: bytes, reading: Reading) -> list[Table]:
             io.BytesIO(data), user_missing=True, disable_datetime_conversion=True, encoding=encoding
         )
 
+    stand_in = None
     try:
         try:
             frame, meta = read(None)
@@ -59,7 +61,9 @@ def read_sas7bdat(data: bytes, reading: Reading) -> list[Table]:
             # The file states its encoding, so the setting only stands in when that fails.
             if reading.encoding is None:
                 raise
-            frame, meta = read(reading.encoding)
+            # pyreadstat's iconv names encodings otherwise than Python does. Latin-1 hands over the bytes as they are.
+            (frame, meta), stand_in = read("ISO-8859-1"), reading.encoding
+        return [_table(frame, meta, stand_in)]
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
         if isinstance(error, UnicodeError) or re.search("encoding|character set", str(error)):
             raise TransferError(
@@ -67,17 +71,25 @@ def read_sas7bdat(data: bytes, reading: Reading) -> list[Table]:
                 fix="Name the true one with the setting read.encoding.",
             ) from None
         raise damaged(f"this SAS dataset is truncated or damaged ({error}).") from None
-    table = Table("sas7bdat", meta.table_name or "", meta.file_label or "", (meta.file_encoding or "").lower())
+
+
+def _table(frame: pd.DataFrame, meta: Any, stand_in: str | None) -> Table:
+    def text(raw: str | None) -> str:
+        return (raw or "").encode("latin-1").decode(stand_in) if stand_in else raw or ""
+
+    encoding = stand_in or (meta.file_encoding or "").lower()
+    table = Table("sas7bdat", text(meta.table_name), text(meta.file_label), encoding)
     for name, values in frame.items():
-        label, sas_format = meta.column_names_to_labels[name] or "", meta.original_variable_types[name] or ""
+        label, sas_format = text(meta.column_names_to_labels[name]), meta.original_variable_types[name] or ""
         if meta.readstat_variable_types[name] == "string":
-            table.add(name, as_arrow(values).cast(TEXT), ColumnInfo(label=label, format=sas_format))
+            values = values.astype("category").map(text, na_action="ignore") if stand_in else values
+            table.add(text(name), as_arrow(values).cast(TEXT), ColumnInfo(label=label, format=sas_format))
             continue
         numbers, special = pd.to_numeric(values, errors="coerce").astype(float), None
         if (tagged := numbers.isna() & values.notna()).any():
             special = as_arrow("." + values.where(tagged).astype("str"))
-        table.add(name, *numeric_column(numbers.to_numpy(), special, sas_format, label))
-    return [table]
+        table.add(text(name), *numeric_column(numbers.to_numpy(), special, sas_format, label))
+    return table
 
 
 def read_catalog(data: bytes) -> Catalog:

@@ -20,7 +20,7 @@ from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.ingest.sas import numeric_column
 from cutreview.tasks.ingest.table import Table, check_width, damaged
 
-_CARD = 80
+_CARD, _SECTOR = 80, 512
 _HEADER = b"HEADER RECORD*******"
 _MEMBER = re.compile(re.escape(_HEADER) + rb"(MEMBER  |MEMBV8  |LIBRARY |LIBV8   )HEADER RECORD!!!!!!!")
 _TRUNCATED = "this transport file is truncated"
@@ -65,7 +65,7 @@ def _member(data: memoryview, reading: Reading) -> Table:
     if data[at : at + 23] != _HEADER + b"OBS":
         raise damaged(f"{_TRUNCATED} or damaged: its rows do not begin where they should.")
     count = bytes(data[at + 48 : at + 63]).strip()
-    rows = _rows(data[at + _CARD :], sum(v.width for v in variables), int(count) if count.isdigit() else 0)
+    rows = _rows(data[at + _CARD :], variables, int(count) if count.isdigit() else 0)
     ends = np.cumsum([variable.width for variable in variables]).tolist()
     cells = [rows[:, end - variable.width : end] for variable, end in zip(variables, ends, strict=True)]
     texts = {i: _distinct_bytes(cells[i]) for i, variable in enumerate(variables) if not variable.numeric}
@@ -116,20 +116,38 @@ def _variables(data: memoryview, version8: bool) -> tuple[list[_Variable], int]:
     return variables, at
 
 
-def _rows(body: memoryview, width: int, stated: int) -> np.ndarray:
-    if not width:
+def _rows(body: memoryview, variables: list[_Variable], stated: int) -> np.ndarray:
+    is_text = np.repeat([not v.numeric for v in variables], [v.width for v in variables])
+    if not (width := len(is_text)):
         raise damaged("this transport file has a dataset without columns.")
     count, rest = divmod(len(body), width)
     if rest >= _CARD or bytes(body[count * width :]).strip(b" \0"):
         raise damaged(f"{_TRUNCATED}: it ends in the middle of a row.", f"row {count + 1:,}")
     if count < stated:
         raise damaged(f"{_TRUNCATED}: it holds {count:,} of the {stated:,} rows that it announces.")
-    # Narrow rows fit inside the blanks that fill the last record.
+    # Narrow rows fit inside what fills the last record. That may be zeros, though among numbers alone they are values.
+    is_zero_filled = body[-1:] == b"\0" and (is_text.any() or rest or stated)
     while count > stated and len(body) - (count - 1) * width < _CARD:
-        if bytes(body[(count - 1) * width : count * width]).strip(b" "):
+        if bytes(body[(count - 1) * width : count * width]).strip(b"\0" if is_zero_filled else b" "):
             break
         count -= 1
-    return np.frombuffer(body, np.uint8, count * width).reshape(count, width)
+    rows = np.frombuffer(body, np.uint8, count * width).reshape(count, width)
+    if body[-1:] == b"\0" and (row := _first_unwritten(rows, is_text)) is not None:
+        raise damaged(f"{_TRUNCATED}: it ends in zeros, as a copy that was interrupted does.", f"row {row + 1:,}")
+    return rows
+
+
+def _first_unwritten(rows: np.ndarray, is_text: np.ndarray) -> int | None:
+    """The row in which the closing zeros begin, unless they can be values."""
+    written = np.flatnonzero(rows.any(axis=1))
+    whole = int(written[-1]) + 1 if len(written) else 0
+    if not is_text.any():
+        return whole if rows[whole:].size >= _SECTOR else None
+    # Some programs fill text with zeros and not blanks, but then they do so in the other rows too.
+    above = rows[: max(whole - 1, 0)][-100:, is_text]
+    if above.all() and (above == ord(" ")).any() and not rows[whole - 1, is_text][-1]:
+        return whole - 1
+    return whole if whole < len(rows) else None
 
 
 def _ibm_numbers(cells: np.ndarray) -> tuple[np.ndarray, pa.Array | None]:
