@@ -10,6 +10,8 @@ from pydantic import BaseModel, ConfigDict
 if TYPE_CHECKING:
     import pandas as pd
 
+# Raise this when the readers give other values for the same file. Stored cuts are then read again.
+READERS = 2
 Kind = Literal["text", "number", "date", "datetime", "time"]
 # In order of preference. REDCap's record_id is a subject, while Rave's RecordId is a row.
 SUBJECT_NAMES = (
@@ -34,6 +36,9 @@ class ColumnInfo(BaseModel):
     compared: bool = True
     # One of the columns by which an EDC export names a record.
     key: bool = False
+    # How its text was respelt: a number in that style, like `1.234,5`, and the order and first year, like `dmy 1940`.
+    number_style: str = ""
+    date_style: str = ""
 
 
 class SourceFile(BaseModel):
@@ -45,6 +50,7 @@ class SourceFile(BaseModel):
     format: str = ""
     encoding: str = ""
     rows: int = 0
+    readers: int = 1
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from cutreview.tasks.columns.values import as_arrow, as_number, as_text
 from cutreview.tasks.diff.cells import differing, is_padded_with_midnight, without_midnight
 from cutreview.tasks.diff.identity import Identity, identify
 from cutreview.tasks.diff.matching import MatchedBy, match_records
+from cutreview.tasks.diff.readings import read_alike
 from cutreview.tasks.diff.records import Records
 
 
@@ -132,6 +133,7 @@ def _records(old: Dataset, new: Dataset, identity: Identity) -> Records:
     with ThreadPoolExecutor(2) as threads:
         before, after = threads.map(lambda side: {name: as_arrow(own) for name, own in side.frame.items()}, (old, new))
     for column in identity.compared:
+        before[column], after[column] = read_alike(old, new, column, before[column], after[column])
         # A SAS date that gained or lost its format is still the same number.
         for values, own, other in ((before, old, new), (after, new, old)):
             kind = other.info(column).kind

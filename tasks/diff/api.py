@@ -10,6 +10,7 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.names import column_list, require_columns, require_frame
 from cutreview.tasks.diff.alignment import align
 from cutreview.tasks.diff.comparison import Aligned, Comparison
+from cutreview.tasks.diff.readings import with_stated_styles
 from cutreview.tasks.diff.sides import side_by_side
 
 
@@ -45,7 +46,7 @@ def compare(
     settings = DatasetProfile.model_construct(
         keys=column_list(keys), subject=subject, ignore=column_list(ignore), tolerance=limits
     )
-    return Comparison(compare_datasets(Dataset("", old), Dataset("", new), settings))
+    return Comparison(compare_datasets(with_stated_styles(old), with_stated_styles(new), settings))
 
 
 def compare_datasets(old: Dataset | None, new: Dataset | None, settings: DatasetProfile) -> Aligned:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from cutreview.schemas.dataset import Dataset
+from cutreview.tasks.diff.readings import with_names_alike
 
 
 def side_by_side(old: Dataset | None, new: Dataset | None) -> tuple[Dataset, Dataset]:
@@ -14,6 +15,7 @@ def side_by_side(old: Dataset | None, new: Dataset | None) -> tuple[Dataset, Dat
         assert present is not None
         empty = replace(present, frame=present.frame.iloc[:0], sources=(), remarks=())
         return old or empty, new or empty
+    old, new = with_names_alike(old, new), with_names_alike(new, old)
     own = set(old.frame.columns)
     spelling = {str(column).upper(): column for column in new.frame.columns if column not in own}
     renamed = {c: spelling[str(c).upper()] for c in own - set(new.frame.columns) if str(c).upper() in spelling}

@@ -29,7 +29,7 @@ def read_dataset(
 
     Columns are numbers or text. Dates are ISO 8601 text, and a numeric column that holds a special missing
     value such as `.A` is text. `attrs` has `name`, `label`, `encoding`, `remarks`, and by column `labels`,
-    `formats` and `value_labels`. Whatever had to be assumed gives a warning.
+    `formats`, `value_labels` and, for `compare`, `styles`. Whatever had to be assumed gives a warning.
 
     Args:
         name: The member or sheet to read, where the file holds several.
@@ -72,5 +72,10 @@ def read_dataset(
         "labels": {column: info.label for column, info in infos if info.label},
         "formats": {column: info.format for column, info in infos if info.format},
         "value_labels": {column: info.value_labels for column, info in infos if info.value_labels},
+        "styles": {
+            column: info.model_dump(include={"kind", "inferred", "number_style", "date_style"})
+            for column, info in infos
+            if info.number_style or info.date_style
+        },
     }
     return dataset.frame

@@ -18,54 +18,77 @@ _CLOCK = r"((?:[T:, ]+\d\d?:\d\d[\d:.]*(?: ?[AaPp][Mm])?)?)$"
 _NUMERIC = r"(?i)^(\d\d?|UNK?|UK)[-/.](\d\d?|UNK?|UK)[-/.](\d{4})" + _CLOCK
 _NUMERIC_SHORT = r"^(\d\d?)/(\d\d?)/(\d\d)" + _CLOCK
 _NAMED_SHORT = r"(?i)^(\d\d?)[- ]?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[- ]?(\d\d)" + _CLOCK
-_DATE_NAME = re.compile(r"(?i).*(DTC|DAT|DATE|DT)")
+_DOUBTFUL = f"{_NUMERIC}|{_NUMERIC_SHORT}|{_NAMED_SHORT}"
+_DATE_LIKE = r"\d[-/.]\w{1,9}[-/.]\w|^\d{4}-[\d-]*-$|(?i)(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|un)\D*\d"
+_YEAR, _MONTH, _DAY = r"^((?:19|20)\d\d)", r"(0[1-9]|1[012])", r"(0[1-9]|[12]\d|3[01])"
+_MINUTE, _UNKNOWN = r"[T ]?([01]\d|2[0-3]):?([0-5]\d)", r"(?i:00|99|UNK?|UK|XX|--)"
+_COMPACT = {
+    f"{_YEAR}{_MONTH}{_DAY}{_MINUTE}:?([0-5]\\d)$": r"\1-\2-\3T\4:\5:\6",
+    f"{_YEAR}{_MONTH}{_DAY}{_MINUTE}$": r"\1-\2-\3T\4:\5",
+    f"{_YEAR}{_MONTH}{_DAY}$": r"\1-\2-\3",
+    f"{_YEAR}{_MONTH}{_UNKNOWN}?$": r"\1-\2",
+    f"{_YEAR}{_UNKNOWN}{_UNKNOWN}$": r"\1",
+}
+_SERIAL = r"^[1-7]\d{4}(\.\d+)?$"
 _EXCEL_DAYS_BEFORE_SAS = 21_916
+
+
+def is_date_name(column: str) -> bool:
+    return re.fullmatch(r"(?i).*(DTC|DAT|DATE|DT|DTM|DTTM|DATETIME)|DATE[_ ].*", column) is not None
 
 
 def read_dates(table: Table, reading: Reading) -> None:
     for name, values in table.values.items():
-        if table.columns[name].inferred and _DATE_NAME.fullmatch(name):
+        info = table.columns[name]
+        if is_date_name(name) and (info.inferred or (info.kind == "text" and values.type == TEXT)):
             values = table.values[name] = _from_numbers(table, name, values, reading)
-        if values.type != TEXT or table.columns[name].kind != "text" or is_identifier(name):
+        if values.type != TEXT or is_identifier(name) or not (info.inferred or info.kind == "text"):
             continue
         encoded = values.dictionary_encode()
         distinct = encoded.dictionary
-        if (
-            first_match(
-                distinct, r"\d[-/.]\w{1,9}[-/.]\w|(?i)(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|unk)\D*\d"
-            )
-            is None
-        ):
+        if first_match(distinct, _DATE_LIKE) is None:
             continue
-        doubtful = mask(pc.match_substring_regex(distinct, f"{_NUMERIC}|{_NUMERIC_SHORT}|{_NAMED_SHORT}"))
-        iso = to_iso(distinct)
-        if (doubtful | ~day_range(iso).missing).mean() < 0.5:
+        doubtful, iso = mask(pc.match_substring_regex(distinct, _DOUBTFUL)), to_iso(distinct)
+        if (doubtful | ~day_range(iso).missing).mean() < 0.5 and not is_date_name(name):
             continue
         if doubtful.any():
-            settled = _settle(table, name, distinct.filter(doubtful).to_pylist(), reading)
-            iso = pc.replace_with_mask(iso, doubtful, pa.array(settled, TEXT))
+            style = _style(table, name, distinct.filter(doubtful).to_pylist(), reading)
+            table.columns[name] = table.columns[name].model_copy(update={"date_style": style})
+            iso = dates_in_style(iso, style)
         if not iso.equals(distinct):
             table.values[name] = iso.take(encoded.indices)
 
 
-def _settle(table: Table, name: str, dates: list[str], reading: Reading) -> list[str]:
-    parts = [
-        next(found.groups() for p in (_NUMERIC, _NUMERIC_SHORT, _NAMED_SHORT) if (found := re.match(p, date)))
-        for date in dates
-    ]
-    numeric = {date: part[:2] for date, part in zip(dates, parts, strict=True) if not re.match(_NAMED_SHORT, date)}
+def _parts(date: str) -> tuple[str, ...]:
+    """The first and second part, the year and the time."""
+    return next(found.groups() for p in (_NUMERIC, _NUMERIC_SHORT, _NAMED_SHORT) if (found := re.match(p, date)))
+
+
+def _style(table: Table, name: str, dates: list[str], reading: Reading) -> str:
+    """The order of day and month, and the first year that two digits can mean: `dmy 1940`."""
+    parts, first = {date: _parts(date) for date in dates}, reading.year_cutoff
+    numeric = {date: own[:2] for date, own in parts.items() if not re.match(_NAMED_SHORT, date)}
     order = _order(table, name, numeric, reading.date_order)
-    if any(len(year) == 2 for _, _, year, _ in parts):
-        first = reading.year_cutoff
+    if any(len(year) == 2 for _, _, year, _ in parts.values()):
         table.remarks.append(
             f"Two-digit years in {name} were read as {first} to {first + 99} (setting: read.year_cutoff)."
         )
-    settled = []
-    for date, (first_part, second_part, year, clock) in zip(dates, parts, strict=True):
-        day, month = (second_part, first_part) if order == "mdy" and date in numeric else (first_part, second_part)
-        full_year = int(year) if len(year) == 4 else reading.year_cutoff + (int(year) - reading.year_cutoff) % 100
-        settled.append(spelt_date(f"{full_year:04}/{month}/{day}{clock}") or date)
-    return settled
+    return f"{order} {first}"
+
+
+def dates_in_style(text: pa.Array, style: str) -> pa.Array:
+    """ISO text for each date that needs its column's style to be read. Other text stays."""
+    order, first_year = style.split()[0], int(style.split()[1])
+
+    def settled(date: str) -> str:
+        day, month, year, clock = _parts(date)
+        if order == "mdy" and not re.match(_NAMED_SHORT, date):
+            day, month = month, day
+        full_year = int(year) if len(year) == 4 else first_year + (int(year) - first_year) % 100
+        return spelt_date(f"{full_year:04}/{month}/{day}{clock}") or date
+
+    doubtful = mask(pc.match_substring_regex(text, _DOUBTFUL))
+    return pc.replace_with_mask(text, doubtful, pa.array(map(settled, text.filter(doubtful).to_pylist()), TEXT))
 
 
 def _order(table: Table, name: str, dates: dict[str, tuple[str, ...]], stated: str | None) -> str:
@@ -94,29 +117,38 @@ def _order(table: Table, name: str, dates: dict[str, tuple[str, ...]], stated: s
     return "dmy"
 
 
+def compact_dates(text: pa.Array) -> pa.Array:
+    """ISO text for `20240131`, `202401` and `202401310930`. Other text stays."""
+    if first_match(text, r"^\d{4}[^-]") is not None:
+        for pattern, iso in _COMPACT.items():
+            text = pc.replace_substring_regex(text, pattern, iso)
+    return text
+
+
 def _from_numbers(table: Table, name: str, values: pa.Array, reading: Reading) -> pa.Array:
-    """Dates written as 20240131, or as the day counts of Excel or SAS."""
-    text = as_text(values)
-    distinct = text.unique().drop_null()
-    if not len(distinct) or not all_match(distinct, r"^\d{4}([\d.]*|-\d\d)$"):
+    """Dates written as digits alone, or as the day counts of Excel or SAS. Each is read whatever the others are."""
+    encoded = values.dictionary_encode()
+    text = as_text(encoded.dictionary)
+    dates, counts = compact_dates(text), mask(pc.match_substring_regex(text, _SERIAL)) & table.columns[name].inferred
+    if counts.any() and reading.date_origin:
+        days = text.filter(counts).cast(pa.float64()).to_numpy()
+        days = days - _EXCEL_DAYS_BEFORE_SAS * (reading.date_origin == "excel")
+        spelt = pc.if_else(days % 1 > 0, sas_dates(np.round(days * 86_400), "datetime"), sas_dates(days, "date"))
+        dates = pc.replace_with_mask(dates, counts, spelt)
+    elif counts.any():
+        row = first_match(as_text(values), _SERIAL) or 0
+        serial = as_text(values)[row]
+        cause = f"'{serial}' looks like a date's serial number, which Excel counts from 1900 and SAS from 1960."
+        fix = "Set read.date_origin to excel or sas, or ask for the file with formatted dates."
+        if name.upper().endswith("DTC") and all_match(text, r"^\d{4}([\d.]*|-\d\d)$"):
+            raise TransferError(cause, place=table.place(name, row), fix=fix)
+        table.remarks.append(f"Column {name} holds numbers that were kept as they are: {cause} {fix}")
+    if dates.equals(text) and not (len(text) and all_match(text, _YEAR + "$")):
         return values
-    if all_match(distinct, r"^(19|20)\d\d((0\d|1[012])[0-3]\d)?$"):
-        dates = pc.replace_substring_regex(text, r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3")
-    else:
-        counts = pc.match_substring_regex(text, r"^[1-7]\d{4}(\.\d+)?$").fill_null(False)
-        if (row := pc.index(counts, True).as_py()) < 0:
-            return values
-        if reading.date_origin is None:
-            cause = f"'{text[row]}' looks like a date's serial number, which Excel counts from 1900 and SAS from 1960."
-            fix = "Set read.date_origin to excel or sas, or ask for the file with formatted dates."
-            if name.upper().endswith("DTC"):
-                raise TransferError(cause, place=table.place(name, row), fix=fix)
-            table.remarks.append(f"Column {name} was kept as it is: {cause} {fix}")
-            return values
-        days = text.filter(counts).cast(pa.float64()).to_numpy() - _EXCEL_DAYS_BEFORE_SAS * (
-            reading.date_origin == "excel"
+    if (odd := first_match(dates, r"^(\d{6}|\d{8})$")) is not None:
+        table.remarks.append(
+            f"Digits in {name} were read as dates with the year first, but '{dates[odd]}' is none and was kept."
         )
-        spelt = sas_dates(np.round(days * 86_400), "datetime") if (days % 1).any() else sas_dates(days, "date")
-        dates = pc.replace_with_mask(text, counts, spelt)
-    table.columns[name] = table.columns[name].model_copy(update={"kind": "text"})
-    return dates
+    if table.columns[name].kind == "number":
+        table.columns[name] = table.columns[name].model_copy(update={"kind": "text"})
+    return dates.take(encoded.indices)

@@ -8,14 +8,22 @@ import pyarrow.compute as pc
 from cutreview.schemas.dataset import SUBJECT_NAMES
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
-from cutreview.tasks.columns.arrays import mask
+from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.values import NUMBER
+from cutreview.tasks.ingest.number_styles import (
+    COMMA,
+    GROUPED,
+    POINT,
+    THREE_PLACES,
+    Marks,
+    marks_in,
+    plainly,
+    signed,
+    style_of,
+)
 from cutreview.tasks.ingest.table import Table
 
-_GAP = "[ \u00a0\u202f']"
-_PLAIN_ONLY = r"^-?\d+$"
-_WITH_POINT = r"^-?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]\d+)?)$"
-_WITH_COMMA = r"^-?(?:(?:[1-9]\d{0,2}(?:\.\d{3})+|0|[1-9]\d*)(?:,\d+)?(?:[eE][+-]\d+)?)$"
+_SETTING = "read.decimal to point or comma."
 
 
 def is_identifier(column: str) -> bool:
@@ -42,84 +50,90 @@ def plain_numbers(text: pa.Array) -> pa.Array | None:
     return text.cast(pa.float64())
 
 
-def _signed(text: pa.Array) -> pa.Array:
-    """A leading minus sign for the typographic one, brackets or a trailing one; no blanks between thousands."""
-    if first_match(text, "[０-９]") is not None:
-        wide = pc.match_substring_regex(text, r"^[０-９．－\d.-]+$")
-        text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
-    text = pc.replace_substring_regex(text, r"^(?:−([\d.,]+)|\(([\d.,]+)\)|([\d.,]+)-)$", r"-\1\2\3")
-    spaced = pc.match_substring_regex(text, rf"^-?[1-9]\d{{0,2}}(?:{_GAP}\d{{3}})+(?:[.,]\d+)?$")
-    return pc.if_else(spaced, pc.replace_substring_regex(text, _GAP, ""), text)
-
-
 def read_numbers(table: Table, reading: Reading) -> None:
     """Turn the columns of a text file or workbook that hold only numbers into numbers."""
-    columns = {name: text for name, text in table.values.items() if not is_identifier(name)}
-    # A lone point is how SAS writes a missing number.
-    distinct = {name: _signed(_without_point(text.unique())) for name, text in columns.items()}
-    fits = {name: (all_match(text, _WITH_POINT), all_match(text, _WITH_COMMA)) for name, text in distinct.items()}
-    marked = [name for name, text in distinct.items() if any(fits[name]) and not all_match(text, _PLAIN_ONLY)]
-    decimal = reading.decimal or _decimal_mark(table, {name: fits[name] for name in marked}, distinct)
-    for name, text in columns.items():
-        with_point, with_comma = fits[name]
-        if name in marked and reading.decimal is None and not _is_settled(table, name, decimal, distinct, fits):
-            continue
-        if decimal == "comma" and with_comma:
-            spelt = pc.replace_substring(pc.replace_substring(_signed(_without_point(text)), ".", ""), ",", ".")
-        elif with_point and not all_match(_without_point(text.unique()), NUMBER):
-            spelt = pc.replace_substring(_signed(_without_point(text)), ",", "")
-        else:
-            spelt = _without_point(text)
-        if (numbers := plain_numbers(spelt)) is not None:
-            if numbers.null_count < len(numbers):
-                table.columns[name] = table.columns[name].model_copy(update={"kind": "number"})
-                text = numbers
-            else:
-                text = spelt
-        elif decimal == "comma":
-            text = pc.replace_substring_regex(text, r"^(-?\d+),(\d+)$", r"\1.\2")
-        elif with_point:
-            text = spelt
-        else:
-            _remark_on_na(table, name, distinct[name])
-        table.values[name] = text
+    columns = {name: _encoded(text) for name, text in table.values.items() if not is_identifier(name)}
+    lists_likely = table.format in ("csv", "xlsx")
+    marks = {name: marks_in(column.dictionary, lists_likely=lists_likely) for name, column in columns.items()}
+    # Only a program that writes decimal commas throughout has a reason to part its fields in another way.
+    numeric = [own for name, own in marks.items() if not lists_likely and _is_numeric(columns[name].dictionary)]
+    file = Marks(
+        decimal_point=any(own.decimal_point or own.commas_between for own in numeric),
+        decimal_comma=any(own.decimal_comma for own in numeric),
+        points_between=any(own.points_between and own.decimal_comma for own in numeric),
+    )
+    for name, column in columns.items():
+        text, style = column.dictionary, table.columns[name].number_style or POINT
+        # A workbook's text cells have been respelt by now, and its number cells must not be.
+        if table.format != "xlsx":
+            stated = {POINT: "point", COMMA: "comma"}.get(table.columns[name].number_style, reading.decimal)
+            style = style_of(marks[name], stated, file) or ""
+            text = _respelt(table, name, text, style)
+        if style and (numbers := plain_numbers(text)) is not None and len(text):
+            table.columns[name] = table.columns[name].model_copy(update={"kind": "number"})
+            text = numbers
+        is_shown = lists_likely or file.decimal_point or file.decimal_comma
+        if text.type == TEXT and _is_numeric(text):
+            _report_doubt(table, name, refuse=not is_shown)
+        elif text.type == TEXT:
+            _remark_on_na(table, name, text)
+        elif style == THREE_PLACES and not is_shown and table.format != "tsv":
+            table.remarks.append(f"The points in {name} were read as decimal marks. To be sure, set {_SETTING}")
+        table.values[name] = text.take(column.indices)
 
 
-def _without_point(text: pa.Array) -> pa.Array:
-    return pc.if_else(pc.equal(text, "."), None, text)
+def read_text_cells(table: Table, name: str, number_cells: pa.Array, reading: Reading) -> None:
+    """Respell the numbers that a workbook's column holds as text. `number_cells` has its real ones."""
+    column = table.values[name].dictionary_encode()
+    is_text = ~mask(
+        pc.is_in(column.dictionary, pa.concat_arrays([number_cells, pa.array([".", *reading.missing], TEXT)]))
+    )
+    text = column.dictionary.filter(is_text)
+    style = style_of(marks_in(text, lists_likely=True), reading.decimal, Marks()) or ""
+    respelt = pc.replace_with_mask(column.dictionary, is_text, _respelt(table, name, text, style))
+    table.values[name] = respelt.take(column.indices)
 
 
-def _decimal_mark(table: Table, fits: dict[str, tuple[bool, bool]], distinct: dict[str, pa.Array]) -> str | None:
-    # Between commas and in workbook cells, `1,2` is as likely a list of codes as a number, but `0,5` is not.
-    telling = r"^-|^0,|\.\d{3}," if table.format in ("csv", "xlsx") else ","
-    if any(own == (False, True) and first_match(distinct[name], telling) is not None for name, own in fits.items()):
-        return "comma"
-    return "point" if (True, False) in fits.values() else None
+def _encoded(text: pa.Array) -> pa.DictionaryArray:
+    """A lone point is how SAS writes a missing number."""
+    is_point = pc.equal(text, ".")
+    return (pc.if_else(is_point, None, text) if pc.any(is_point).as_py() else text).dictionary_encode()
 
 
-def _is_settled(
-    table: Table, name: str, decimal: str | None, distinct: dict[str, pa.Array], fits: dict[str, tuple[bool, bool]]
-) -> bool:
-    """Whether the file shows what a column's commas and points mean. If not, it stays text or stops the read."""
-    with_point, with_comma = fits[name]
-    if decimal == "comma":
-        grouped = any(first_match(distinct[other], r"\.\d{3}[.,]") is not None for other in fits if fits[other][1])
-        settled = grouped or not with_point or not with_comma or first_match(distinct[name], r"\.") is None
-    else:
-        settled = with_point and (decimal == "point" or first_match(distinct[name], ",") is None)
-    if settled:
-        return True
-    row = first_match(table.values[name], r"\." if decimal == "comma" else ",") or 0
-    cause = f"'{table.values[name][row]}' has a mark that could be a decimal mark or a separator."
-    if table.format not in ("csv", "xlsx"):
-        raise TransferError(cause, place=table.place(name, row), fix="Set read.decimal to point or comma.")
-    table.remarks.append(f"Column {name} was kept as text: {cause} For numbers, set read.decimal to point or comma.")
-    return False
+def _is_numeric(text: pa.Array) -> bool:
+    """Whether every value is a number in one style or another."""
+    if not all_match(text, r"^[^A-DF-Za-df-z:/]*$"):
+        return False
+    point, comma = (pc.match_substring_regex(plainly(signed(text), style), NUMBER) for style in (POINT, GROUPED))
+    return bool(mask(pc.or_(point, comma)).all())
+
+
+def _respelt(table: Table, name: str, text: pa.Array, style: str) -> pa.Array:
+    """The column's info records the style, so that a cut in which it stayed as written can be compared with it."""
+    respelt = text
+    if style and _is_numeric(text) and all_match(plain := plainly(signed(text), style), NUMBER):
+        respelt = plain
+    elif style in (COMMA, GROUPED):
+        respelt = plainly(text, style)  # Results such as 0,5 beside NEGATIVE. There, `(1)` may be no number.
+    recorded = style if style == THREE_PLACES or not respelt.equals(text) else ""
+    table.columns[name] = table.columns[name].model_copy(update={"number_style": recorded})
+    return respelt
+
+
+def _report_doubt(table: Table, name: str, *, refuse: bool) -> None:
+    values = table.values[name]
+    doubtful = (first_match(values, pattern) for pattern in (r"^\D?\d{1,3}[.,]\d{3}\D?$", ","))
+    if (row := next((row for row in doubtful if row is not None), None)) is None:
+        return
+    cause = f"'{values[row]}' is ambiguous: its mark could be a decimal mark or a separator."
+    if refuse:
+        raise TransferError(cause, place=table.place(name, row), fix=f"Set {_SETTING}")
+    table.remarks.append(f"Column {name} was kept as text. {cause} For numbers, set {_SETTING}")
 
 
 def _remark_on_na(table: Table, name: str, distinct: pa.Array) -> None:
-    others = distinct.filter(~mask(pc.equal(distinct, "NA"))).drop_null()
-    if 0 < len(others) < len(distinct.drop_null()) and all_match(others, NUMBER):
+    others = distinct.filter(~mask(pc.equal(distinct, "NA")))
+    if 0 < len(others) < len(distinct) and all_match(others, NUMBER):
         table.remarks.append(
             f"Column {name} holds NA among numbers. It was kept as text; if it means missing, set read.missing."
         )

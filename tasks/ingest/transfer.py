@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from cutreview.schemas.dataset import Dataset, SourceFile
+from cutreview.schemas.dataset import READERS, Dataset, SourceFile
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import as_series, mask
@@ -65,7 +65,12 @@ def _read_file(source: DataFile) -> list[Dataset]:
             error.place = f"sheet '{table.name}', {error.place}" if table.format == "xlsx" else error.place
             raise
         origin = SourceFile(
-            name=file.name, sha256=sha256, format=table.format, encoding=table.encoding, rows=len(dataset.frame)
+            name=file.name,
+            sha256=sha256,
+            format=table.format,
+            encoding=table.encoding,
+            rows=len(dataset.frame),
+            readers=READERS,
         )
         datasets.append(replace(dataset, sources=(origin,), remarks=tuple(f"{file.name}: {r}" for r in table.remarks)))
     return datasets
