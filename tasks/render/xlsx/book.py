@@ -25,20 +25,24 @@ from cutreview.schemas.tracked import Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
 from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, EncodedColumn, SharedStrings, rows_xml
+from cutreview.tasks.render.xlsx.parts import (
+    AUTHOR,
+    HEADER_LIMIT,
+    CellComment,
+    comment_boxes,
+    comments_xml,
+    page_text,
+    settled,
+)
 
-AUTHOR = "cutreview"
 _HEADER = Look(colour="FFFFFF", fill="1F3A5F", bold=True)
 _NOTE_HEADER = Look(colour="1F3A5F", fill="FFE699", bold=True)
 # No clock time goes into a workbook, so that the same content always gives the same bytes.
 _NO_TIME = dt.datetime(2000, 1, 1)
 _WIDEST, _PRINTED_WIDTH = 45, 250
+# Excel calls a workbook damaged if a list of choices is longer.
+_LONGEST_LIST = 255
 _HEIGHTS = pa.array(["", "", *(f' ht="{12 * lines + 3}"' for lines in range(2, 34))])
-_DECLARATIONS = {
-    "[Content_Types].xml": b'<Override PartName="/xl/sharedStrings.xml" '
-    b'ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"/>',
-    "xl/_rels/workbook.xml.rels": b'<Relationship Id="rIdStrings" Target="sharedStrings.xml" '
-    b'Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/sharedStrings"/>',
-}
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,7 @@ class Book:
         self._strings = SharedStrings()
         self._sheets: list[_Sheet] = []
         self._styles: dict[tuple, int] = {}
+        self._comments: dict[Worksheet, list[CellComment]] = {}
 
     @property
     def cut_cells(self) -> int:
@@ -102,9 +107,10 @@ class Book:
             own = np.zeros(count, dtype=np.int8) if cell_looks is None else cell_looks[position]
             styles = [self._style(sheet, look, column.align, form) for form in ("@", "General") for look in looks]
             body.append(self._strings.encode(column, looks, own, styles))
-            if column.choices and count:
+            listed = ",".join(column.choices).replace('"', '""')
+            if count and 0 < len(listed) <= _LONGEST_LIST:
                 # Other text is let through: a reviewer's words matter more than a tidy list.
-                choices = DataValidation(type="list", formula1=f'"{",".join(column.choices)}"', allow_blank=True)
+                choices = DataValidation(type="list", formula1=f'"{listed}"', allow_blank=True)
                 choices.add(f"{letter}2:{letter}{count + 1}")
                 sheet.add_data_validation(choices)
         sheet.freeze_panes = f"{get_column_letter(frozen + 1)}2"
@@ -118,14 +124,24 @@ class Book:
         self._sheets.append(_Sheet(sheet, header, body, min(13 * lines + 5, 200), row_lines))
         return sheet
 
+    def add_comment(self, sheet: Worksheet, row: int, column: int, text: str) -> None:
+        if sheet not in self._comments:
+            # One is enough for openpyxl to list the parts that hold comments, which `save` fills.
+            sheet.cell(row, column).comment = Comment("", AUTHOR)
+        comment = CellComment(f"{get_column_letter(column)}{row}", row - 1, column - 1, text)
+        self._comments.setdefault(sheet, []).append(comment)
+
     @staticmethod
-    def add_comment(sheet: Worksheet, row: int, column: int, text: str) -> None:
-        sheet.cell(row, column).comment = Comment(
-            text, AUTHOR, height=30 + 18 * line_count(text, 40 * DIGIT), width=300
-        )
+    def set_page_text(sheet: Worksheet, header: tuple[str, str, str], footer: str) -> None:
+        """`header` is its left, centre and right. The footer ends in the page's number."""
+        top, bottom, number = sheet.oddHeader, sheet.oddFooter, "Page &P of &N"
+        assert top is not None and bottom is not None
+        top.left.text, top.center.text, top.right.text = page_text(header)
+        (bottom.left.text,) = page_text([footer], HEADER_LIMIT - len(f"&R{number}"))
+        bottom.right.text = number
 
     def _free_title(self, title: str) -> str:
-        base = re.sub(r"[\\/?*:\[\]']", "_", title)[:31] or "Sheet"
+        base = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "-", re.sub(r"[\\/?*:\[\]']", "_", title))[:31] or "Sheet"
         taken = {"history", *(name.lower() for name in self._workbook.sheetnames)}
         numbered = (f"{base[:25]} ({number})" for number in range(2, 10_000))
         return next(name for name in chain([base], numbered) if name.lower() not in taken)
@@ -152,32 +168,25 @@ class Book:
         shell = io.BytesIO()
         ExcelWriter(self._workbook, zipfile.ZipFile(shell, "w")).save()
         sheets = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(self._sheets, 1)}
+        ours: dict[str, Iterable[bytes | memoryview]] = {"xl/sharedStrings.xml": self._strings.xml()}
+        commented = (self._comments[own.sheet] for own in self._sheets if own.sheet in self._comments)
+        for number, comments in enumerate(commented, 1):
+            ours[f"xl/comments/comment{number}.xml"] = [comments_xml(comments)]
+            ours[f"xl/drawings/commentsDrawing{number}.vml"] = [comment_boxes(comments)]
         with (
             zipfile.ZipFile(shell) as source,
             zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
         ):
-            for name in dict.fromkeys([*source.namelist(), "xl/sharedStrings.xml"]):
-                pieces: Iterable[bytes | memoryview]
-                if name == "xl/sharedStrings.xml":
-                    pieces = self._strings.xml()
-                else:
-                    pieces = (
-                        _filled(source.read(name), sheets[name])
-                        if name in sheets
-                        else [_declaring_strings(name, source.read(name))]
-                    )
+            for name in dict.fromkeys([*source.namelist(), *ours]):
+                if name not in ours:
+                    part = settled(name, source.read(name))
+                    ours[name] = _filled(part, sheets[name]) if name in sheets else [part]
                 huge = name in sheets and len(sheets[name].body) * len(sheets[name].body[0].codes) > 4e7
                 with target.open(name, "w", force_zip64=huge) as member:
-                    for piece in pieces:
+                    for piece in ours[name]:
                         member.write(piece)
-
-
-def _declaring_strings(name: str, part: bytes) -> bytes:
-    """Some releases of openpyxl write no table of shared strings, and so do not list one."""
-    if name not in _DECLARATIONS or b"sharedStrings" in part:
-        return part
-    end = part.rindex(b"</")
-    return part[:end] + _DECLARATIONS[name] + part[end:]
+            for entry in target.infolist():
+                entry.create_system = 0  # A zip's directory would say which system wrote it.
 
 
 def _filled(shell: bytes, own: _Sheet) -> Iterable[bytes | memoryview]:
