@@ -4,8 +4,10 @@ Threads cannot be stopped, and a task may take minutes. So the process ends wher
 still held: the history is built to outlast that.
 """
 
+import ctypes
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -19,6 +21,8 @@ from prefect.states import Cancelled
 _PATIENCE_SECONDS = 5
 _under_way: list[UUID] = []
 _handlers: dict[signal.Signals, Callable[[int, Any], None]] = {}
+# Windows holds only their addresses, so they are kept alive here.
+_console_handlers: list[Any] = []
 
 
 @contextmanager
@@ -34,21 +38,28 @@ def under_way(run: UUID) -> Iterator[None]:
 @contextmanager
 def children_deaf_to_ctrl_c() -> Iterator[None]:
     """A terminal tells all its processes, but the embedded server must first hear that the run has ended."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True)
+        try:
+            yield
+        finally:
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+    else:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def stop_when_told(on_stop: Callable[[], None]) -> None:
     """For Ctrl+C and SIGTERM. Only for a process that does nothing but run flows."""
 
-    def stop(number: int, frame: Any) -> None:
-        signal.signal(number, signal.SIG_IGN)
+    stopping = threading.Lock()
+
+    def stop(number: int, frame: Any = None) -> None:
+        if not stopping.acquire(blocking=False):
+            return
         try:
             # In threads of their own, since the interrupted code may hold a lock that they need.
             for last_word in (_cancel_runs, _stop_embedded_server, on_stop):
@@ -60,6 +71,20 @@ def stop_when_told(on_stop: Callable[[], None]) -> None:
 
     _handlers.update(dict.fromkeys((signal.SIGINT, signal.SIGTERM), stop))
     _listen()
+    _listen_to_the_console(stop)
+
+
+def _listen_to_the_console(stop: Callable[[int], None]) -> None:
+    """Windows cannot interrupt a wait for a task, but calls a console's handler on a thread of its own."""
+    if sys.platform == "win32":
+
+        @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
+        def handler(event: int) -> bool:
+            stop(signal.SIGINT)
+            return True
+
+        _console_handlers.append(handler)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
 
 
 def _listen() -> None:

@@ -87,7 +87,8 @@ def scratch_file(beside: Path) -> Iterator[Path]:
         yield scratch
     except OSError as error:
         if error.filename is None or Path(error.filename) == scratch:
-            error.filename, error.filename2 = str(beside), None
+            error.filename = str(beside)
+            del error.filename2
         raise
     finally:
         with suppress(OSError):
