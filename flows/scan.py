@@ -4,9 +4,10 @@ import time
 
 from prefect import flow, get_run_logger
 
+from cutreview.flows.events import announce
 from cutreview.flows.review_cut import review_cut
 from cutreview.flows.watch import StudyWatch
-from cutreview.schemas.errors import CutreviewError
+from cutreview.schemas.errors import CutreviewError, explained
 from cutreview.tasks.history.files import absolute
 
 # What is still being copied after this long is left for the next scan.
@@ -27,7 +28,8 @@ def scan_studies(studies: list[str]) -> None:
             try:
                 sighting = watch.look()
             except (CutreviewError, OSError) as error:
-                get_run_logger().error("%s", error)
+                get_run_logger().error("%s", explained(error) if isinstance(error, OSError) else error)
+                announce(watch.name, "failed")
                 failed.append(watch.study.name)
                 watches.remove(watch)
                 continue
@@ -35,7 +37,8 @@ def scan_studies(studies: list[str]) -> None:
                 state = review_cut(
                     str(watch.study), sighting.due, requested_by="scheduled scan", catch_up=False, return_state=True
                 )
-                failed += [] if state.is_completed() else [f"{watch.study.name} {sighting.due}"]
+                which = f"{watch.study.name} {sighting.due}"
+                failed = [other for other in failed if other != which] + ([] if state.is_completed() else [which])
             elif not sighting.settling or time.monotonic() > deadline:
                 watches.remove(watch)
         time.sleep(1 if watches else 0)

@@ -3,16 +3,21 @@
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 from prefect import get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.exceptions import ObjectNotFound
+from prefect.states import State
 
+from cutreview.flows.events import announce
 from cutreview.flows.watch import StudyWatch
 from cutreview.schemas.errors import explained
 
 _LOOK_EVERY_SECONDS = 2
+# A profile that is being saved, or a share that blinks, should wake nobody.
+_LOOKS_BEFORE_ALERT = 3
 
 
 class Watcher:
@@ -31,7 +36,7 @@ class Watcher:
         self._stopping.set()
 
     def _watch(self, watch: StudyWatch) -> None:
-        due, run, trouble = None, None, ""
+        due, run, trouble, looks_in_trouble = None, None, "", 0
         with get_client(sync_client=True) as client:
             while not self._stopping.is_set():
                 try:
@@ -39,10 +44,9 @@ class Watcher:
                     if due:
                         run = run or self._start(client, watch.study, due)
                         if (state := client.read_flow_run(run).state) is not None and state.is_final():
-                            message = "finished." if state.is_completed() else f"did not finish. {state.message}"
-                            self._say(f"{watch.study.name}: cut {due} {message}")
+                            self._report(watch, due, state)
                             due = run = None
-                    trouble = ""
+                    trouble, looks_in_trouble = "", 0
                 except ObjectNotFound:
                     due = run = None  # Someone deleted the run in the UI.
                 except Exception as error:
@@ -50,8 +54,16 @@ class Watcher:
                     message = str(explained(error) if isinstance(error, OSError) else error)
                     if message != trouble and not self._stopping.is_set():
                         self._say(f"{watch.study.name}: {message}")
-                    trouble = message
+                    trouble, looks_in_trouble = message, looks_in_trouble + 1
+                    if looks_in_trouble == _LOOKS_BEFORE_ALERT:
+                        announce(watch.name, "failed", due or "")
                 self._stopping.wait(_LOOK_EVERY_SECONDS)
+
+    def _report(self, watch: StudyWatch, cut: str, state: State[Any]) -> None:
+        if state.is_crashed():
+            announce(watch.name, "failed", cut)  # The run died before it could.
+        message = "finished." if state.is_completed() else f"did not finish. {state.message}"
+        self._say(f"{watch.study.name}: cut {cut} {message}")
 
     def _start(self, client: SyncPrefectClient, study: Path, cut: str) -> UUID:
         parameters = {"study": str(study), "cut": cut, "requested_by": "folder watcher", "catch_up": False}

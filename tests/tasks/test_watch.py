@@ -1,17 +1,48 @@
+import shutil
+import time
+from types import SimpleNamespace
+
+import pytest
+
 from cutreview.flows.watch import Sighting, StudyWatch
+from cutreview.schemas.history import Manifest
+from cutreview.tasks.history import audit
 from tests.studies import AE
 
 NOTHING, SETTLING = Sighting(None, settling=False), Sighting(None, settling=True)
 
 
-def test_a_cut_is_due_once_it_has_stopped_changing(study, monkeypatch):
-    clock = [0]
-    monkeypatch.setattr("cutreview.flows.watch.time.monotonic", lambda: clock[0])
+@pytest.fixture
+def clock(monkeypatch):
+    now = [0]
+    monkeypatch.setattr(
+        "cutreview.flows.watch.time", SimpleNamespace(monotonic=lambda: now[0], time=lambda: time.time() + now[0])
+    )
+    return now
+
+
+def on_record(study, cut, *outcomes):
+    for outcome in outcomes:
+        history, profile = study.history, (study.path / "study.yaml").read_text()
+        about = {"prefect_run": "", "requested_by": "", "started_at": "", "software": {}, "profile": profile}
+        history.add_run(
+            Manifest(run=str(len(history.entries)), finished_at=audit.now(), outcome=outcome, cut=cut, **about)
+        )
+
+
+def stamp(study, cut, *outcomes):
+    study.configure(operations={"settle_seconds": 0}, output={"formats": []})
+    study.land(cut, ae=AE)
+    study.run_steps(cut)
+    on_record(study, cut, *outcomes)
+
+
+def test_a_cut_is_due_once_it_has_stopped_changing(study, clock):
     watch, sightings = StudyWatch(study.path), []
-    for clock[0], rows in ((0, 1), (50, 2), (100, None), (111, None), (200, None)):
+    for clock[0], rows in ((0, 1), (50, 2), (100, None), (111, None)):
         study.land("20240101", **({"ae": AE[:rows]} if rows else {}))
         sightings.append(watch.look())
-    assert sightings == [SETTLING, SETTLING, SETTLING, Sighting("20240101", settling=False), NOTHING]
+    assert sightings == [SETTLING, SETTLING, SETTLING, Sighting("20240101", settling=False)]
 
 
 def test_a_marker_says_when_a_cut_is_whole(study):
@@ -20,12 +51,42 @@ def test_a_marker_says_when_a_cut_is_whole(study):
     study.land("20240201", ae=AE)
     assert watch.look() == NOTHING
     (study.path / "data/20240201.DONE").touch()
+    assert watch.look().due == "20240201"
     (first / "DONE").touch()
-    assert [watch.look().due for _ in range(3)] == ["20240101", "20240201", None]
+    assert watch.look().due == "20240101"
 
 
-def test_a_stamped_cut_is_not_due_after_a_restart(study):
+def test_a_stamped_cut_is_due_until_a_run_of_it_has_finished(study, clock):
+    stamp(study, "20240101")
+    seen = [StudyWatch(study.path).look().due]
+    for outcome in ("failed", "finished", "failed", "finished"):
+        on_record(study, "20240101", outcome)
+        seen.append(StudyWatch(study.path).look().due)
+    assert seen == ["20240101", "20240101", None, "20240101", None]
+
+
+def test_an_earlier_cut_is_due_if_it_failed_but_not_if_it_was_only_caught_up(study, clock):
+    for cut, outcome in (("20240101", "stamped"), ("20240201", "failed"), ("20240301", "finished")):
+        stamp(study, cut, outcome)
+    shutil.rmtree(study.path / "data/20240201")
+    watch = StudyWatch(study.path)
+    assert [watch.look(), watch.look()] == [Sighting("20240201", settling=False), NOTHING]
+
+
+def test_runs_that_die_are_tried_again_ever_later_and_soon_hold_up_no_later_cut(study, clock):
     study.configure(operations={"settle_seconds": 0})
     study.land("20240101", ae=AE)
-    study.run_steps()
-    assert StudyWatch(study.path).look() == NOTHING
+    study.land("20240201", ae=AE)
+    watch, tries = StudyWatch(study.path), []
+    for clock[0] in range(0, 70, 5):
+        while due := watch.look().due:
+            tries.append((clock[0], due))
+    assert tries == [*((at, "20240101") for at in (0, 5, 20, 65)), (65, "20240201")]
+
+
+def test_a_restart_keeps_the_delay_and_a_changed_profile_ends_it(study, clock):
+    stamp(study, "20240101", *["failed"] * 5)
+    assert [StudyWatch(study.path).look().due for clock[0] in (0, 100, 200)] == [None, None, "20240101"]
+    clock[0] = 0
+    study.configure(blinded=True)
+    assert StudyWatch(study.path).look().due == "20240101"
