@@ -73,7 +73,7 @@ def serve(
         if not os.environ.get("PREFECT_API_URL"):
             listener = listen(host, port)
             display.say("Starting Prefect ...")
-            stack.enter_context(running_server(listener))
+            stack.enter_context(running_server(listener, folders))
         from cutreview.flows.serve import serve as run_until_stopped
 
         run_until_stopped(folders, display.say)

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from cutreview.flows.middleware import AgainWhenBusy, SameOrigin, is_loopback
 from cutreview.schemas.errors import CutreviewError
@@ -39,12 +40,17 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 @contextmanager
-def running_server(listener: socket.socket) -> Iterator[None]:
+def running_server(listener: socket.socket, studies: list[Path]) -> Iterator[None]:
     """It runs in a thread, so that it cannot outlive this process however that ends."""
     import uvicorn
     from prefect.server.api.server import create_app
+    from prefect.settings import get_current_settings
 
-    app = SameOrigin(AgainWhenBusy(create_app()), loopback_only=is_loopback(listener.getsockname()[0]))
+    from cutreview.flows.study_files import StudyFiles
+
+    password = get_current_settings().server.api.auth_string
+    files = StudyFiles(AgainWhenBusy(create_app()), studies, password.get_secret_value() if password else None)
+    app = SameOrigin(files, loopback_only=is_loopback(listener.getsockname()[0]))
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=3))
     thread = threading.Thread(target=server.run, args=([listener],), name="prefect-server", daemon=True)
     thread.start()
