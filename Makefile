@@ -2,13 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := cli flows profiles schemas tasks
 
-.PHONY: demo test lint types bench
+.PHONY: demo test test-windows test-lowest lint types bench
 
 demo: .venv/.installed
 	$(BIN)/cutreview demo demo-study
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+
+test-windows: build/windows/.installed
+	tests/windows/wine/test
+
+# The demo on the lowest version of each library that pyproject.toml allows.
+test-lowest:
+	rm -rf build/lowest
+	$(PYTHON) -m venv build/lowest
+	sed -n '/^dependencies/,/^]/s/ *"\([^>]*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml > build/lowest/versions.txt
+	build/lowest/bin/python -m pip install -q -r build/lowest/versions.txt -e .
+	PREFECT_HOME=$(CURDIR)/build/lowest/prefect build/lowest/bin/cutreview demo build/lowest/demo-study
+	build/lowest/bin/cutreview verify build/lowest/demo-study
 
 # Name some jobs to run only those: make bench JOBS="diff xlsx"
 bench: .venv-bench/.installed
@@ -35,6 +47,10 @@ $(BIN)/python:
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install -q -c constraints.txt -e ".[dev]"
 	@touch $@ .venv/.installed
+
+build/windows/.installed: .venv/.installed-dev $(addprefix tests/windows/wine/,setup python.txt bcryptprimitives.c)
+	tests/windows/wine/setup
+	@touch $@
 
 # The peers have an environment of their own, since they hold back pandas.
 .venv-bench/.installed: pyproject.toml

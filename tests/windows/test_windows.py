@@ -1,0 +1,152 @@
+"""What is Windows' own, on Windows' Python. `make test-windows` runs this under Wine."""
+
+import ctypes
+import errno
+import json
+import os
+import subprocess
+import sys
+import threading
+import winreg
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from cutreview.schemas.errors import explained
+from cutreview.tasks.history import files
+from cutreview.tasks.history.verify import verify
+from tests.proxy import logging_proxy
+from tests.studies import AE, NOTES, Workbook, edited
+from tests.support import fresh_environment
+
+WORSE = edited(AE, "RASH", AESEV="SEVERE")
+CUTREVIEW = "from cutreview.cli.main import main; main()"
+
+
+def python(program, *arguments, **options):
+    command = [sys.executable, "-c", program, *map(str, arguments)]
+    return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=1500, **options)
+
+
+@contextmanager
+def open_in_excel(path):
+    """As Excel holds a workbook: others may read it, but not write, replace or delete it."""
+    import _winapi
+
+    access, share_read = _winapi.GENERIC_READ | _winapi.GENERIC_WRITE, 1
+    handle = _winapi.CreateFile(str(path), access, share_read, 0, _winapi.OPEN_EXISTING, 0, 0)
+    try:
+        yield
+    finally:
+        _winapi.CloseHandle(handle)
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(files, "PATIENCE_SECONDS", 0.05)
+
+
+def test_the_demo_with_its_review_round_trip(tmp_path):
+    study = Path(os.environ.get("CUTREVIEW_TEST_DEMO", tmp_path / "demo-study"))
+    run = python(CUTREVIEW, "demo", study, "--json", env=fresh_environment(tmp_path / "home"))
+    assert run.returncode == 0, run.stderr
+    result = json.loads(run.stdout)
+    assert (result["priorities"]["New deaths"]["subjects"], result["warnings"]) == (1, [])
+    assert len(Workbook(study / "listings/DEMO-01_ae_20240311.xlsx").column(NOTES, "Row ID")) > 10
+    assert verify(study).damage == []
+
+
+def test_this_system_refuses_to_replace_or_delete_an_open_file(tmp_path, impatient):
+    files.write_text(path := tmp_path / "held.txt", "old")
+    with path.open():
+        for action in (lambda: files.write_text(path, "new"), lambda: files.delete(path)):
+            with pytest.raises(PermissionError):
+                action()
+    assert [own.read_text() for own in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_scanner_that_opens_each_file_as_it_is_renamed_or_deleted_fails_nothing(study, monkeypatch):
+    held = []
+
+    def after_a_scanner(action):
+        def scanned(*paths, **options):
+            if (path := paths[0]) not in held and path.is_file():
+                held.append(path)
+                threading.Timer(0.05, path.open("rb").close).start()
+            return action(*paths, **options)
+
+        return scanned
+
+    study.configure(output={"formats": "xlsx"})
+    for name in ("replace", "unlink"):
+        monkeypatch.setattr(Path, name, after_a_scanner(getattr(Path, name)))
+    for cut, frame in (("20240101", AE), ("20240201", WORSE)):
+        study.land(cut, ae=frame)
+        assert study.run_steps().warnings == []
+    assert len(held) > 10 and verify(study.path).damage == []
+    assert [path.name for path in study.waiting()] == ["S_ae_20240201.xlsx"]
+
+
+def test_a_reader_of_the_audit_log_costs_no_entry(study, monkeypatch):
+    monkeypatch.setattr(files, "PATIENCE_SECONDS", 0.5)
+    study.configure(output={"formats": []})
+    study.land("20240101", ae=AE)
+    study.run_steps()
+    study.land("20240201", ae=WORSE)
+    threading.Timer(3, (study.path / "history/audit.jsonl").open("rb").close).start()
+    with (study.path / "history/audit.head").open("rb"):
+        study.run_steps()
+    assert ([cut.name for cut in study.history.cuts()], verify(study.path).damage) == (["20240101", "20240201"], [])
+
+
+def test_ctrl_c_ends_the_wait_for_a_task():
+    program = """if True:
+        import ctypes, threading
+        from concurrent.futures import Future
+        from cutreview.flows.interrupts import stop_when_told
+
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+        stop_when_told(lambda: print("stopped", flush=True))
+        threading.Timer(1, ctypes.windll.kernel32.GenerateConsoleCtrlEvent, (0, 0)).start()
+        Future().result(120)
+        """
+    # With a console of its own, so that only it is told.
+    run = python(program, creationflags=subprocess.CREATE_NO_WINDOW)
+    assert (run.returncode, run.stdout, run.stderr) == (130, "stopped\n", "")
+
+
+def test_a_path_past_the_limit_is_named_as_the_cause(tmp_path):
+    """Wine has no such limit, so this is the error as Windows gives it."""
+    short, long = (FileNotFoundError(errno.ENOENT, "Not found", str(tmp_path / name)) for name in ("a", "a" * 250))
+    assert "Windows allows 259" in str(explained(long)) and "Windows" not in explained(short).cause
+
+
+@contextmanager
+def system_proxy(**values):
+    if not hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        pytest.skip("this would change the proxy of a real machine")
+    path = r"Software\Microsoft\Windows\CurrentVersion\Internet Settings"
+    with winreg.CreateKey(winreg.HKEY_CURRENT_USER, path) as key:
+        for name, value in values.items():
+            winreg.SetValueEx(key, name, 0, winreg.REG_SZ, value)
+        winreg.SetValueEx(key, "ProxyEnable", 0, winreg.REG_DWORD, 1)
+        try:
+            yield
+        finally:
+            winreg.SetValueEx(key, "ProxyEnable", 0, winreg.REG_DWORD, 0)
+
+
+def test_the_systems_proxy_is_used_for_all_but_the_local_server_and_its_exceptions():
+    program = """if True:
+        import cutreview.flows, httpx, os, sys
+        httpx.get(sys.argv[1] + "/local")
+        print(os.environ["HTTP_PROXY"], os.environ["NO_PROXY"])
+        """
+    environment = {name: value for name, value in os.environ.items() if not name.endswith("_PROXY")}
+    with logging_proxy() as (proxy, through_proxy), logging_proxy() as (server, at_server):
+        listed = "*.corp.example;10.*;<local>"
+        with system_proxy(ProxyServer=proxy["HTTP_PROXY"].removeprefix("http://"), ProxyOverride=listed):
+            run = python(program, server["HTTP_PROXY"], env=environment)
+    assert run.stdout.split() == [proxy["HTTP_PROXY"], ".corp.example,127.0.0.1,localhost,::1"], run.stderr
+    assert (through_proxy, at_server) == ([], ["GET /local HTTP/1.1"])
