@@ -24,7 +24,7 @@ from cutreview.schemas.profile.styles import Look
 from cutreview.schemas.tracked import Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
-from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, EncodedColumn, SharedStrings, rows_xml
+from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, NUMBER_FORMATS, EncodedColumn, SharedStrings, rows_xml
 from cutreview.tasks.render.xlsx.parts import (
     AUTHOR,
     HEADER_LIMIT,
@@ -105,7 +105,7 @@ class Book:
                 self._strings.encode(title_cell, (look,), np.zeros(1, int), [self._style(sheet, look, "left", "@")])
             )
             own = np.zeros(count, dtype=np.int8) if cell_looks is None else cell_looks[position]
-            styles = [self._style(sheet, look, column.align, form) for form in ("@", "General") for look in looks]
+            styles = [self._style(sheet, look, column.align, form) for form in NUMBER_FORMATS for look in looks]
             body.append(self._strings.encode(column, looks, own, styles))
             listed = ",".join(column.choices).replace('"', '""')
             if count and 0 < len(listed) <= _LONGEST_LIST:

@@ -13,6 +13,8 @@ from cutreview.tasks.columns.arrays import TEXT, join_text, joined_bytes, mask, 
 
 FONT, FONT_SIZE = "Arial", 9
 CELL_LIMIT = 32_767
+# For text, numbers, and whole numbers of 12 digits or more, which General would show as 1.0012E+11.
+NUMBER_FORMATS = ("@", "General", "0")
 _CUT_MARK = " [cut]"
 _ROWS_AT_ONCE = 10_000
 
@@ -30,18 +32,22 @@ def fitted(text: pa.Array) -> tuple[pa.Array, np.ndarray]:
 
 
 def _escaped(text: pa.Array) -> pa.Array:
-    # Excel would read `_x0041_` as the letter A.
-    return pc.replace_substring_regex(xml_escaped(text), r"_(x[0-9A-Fa-f]{4}_)", r"_x005F_\1")
+    # Excel would read `_x0041_` as the letter A. Two such codes can share an underscore, so it takes two passes,
+    # between which `<` stands for an underscore to escape.
+    text = xml_escaped(text)
+    for _ in range(2 if pc.any(pc.match_substring(text, "_x")).as_py() else 0):
+        text = pc.replace_substring_regex(text, r"_(x[0-9A-Fa-f]{4}[_<])", r"<\1")
+    return pc.replace_substring(text, "<", "_x005F_")
 
 
 def _run_properties(part: Part, look: Look) -> str:
     marks = {"<b/>": part.bold or look.bold, "<i/>": part.italic or look.italic, "<strike/>": look.strikethrough}
     return (
-        f'<rPr><rFont val="{FONT}"/>{"".join(mark for mark, is_on in marks.items() if is_on)}'
-        + (f'<color rgb="FF{look.colour}"/>' if look.colour else "")
-        + f'<sz val="{FONT_SIZE}"/>'
+        f"<rPr>{''.join(mark for mark, is_on in marks.items() if is_on)}"
         + ('<vertAlign val="superscript"/>' if part.superscript else "")
-        + "</rPr>"
+        + f'<sz val="{FONT_SIZE}"/>'
+        + (f'<color rgb="FF{look.colour}"/>' if look.colour else "")
+        + f'<rFont val="{FONT}"/></rPr>'
     )
 
 
@@ -62,7 +68,7 @@ class SharedStrings:
     def encode(
         self, column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray, styles: list[int]
     ) -> EncodedColumn:
-        """`styles` has a style number for text in each look, then one for numbers in each."""
+        """`styles` has a style number for each look in the first of `NUMBER_FORMATS`, then in the next."""
         text, was_cut = fitted(column.text)
         self.cut_cells += int(was_cut.sum())
         is_rich = any(any(part.marks) for part in column.parts)
@@ -85,7 +91,8 @@ class SharedStrings:
         # Only the pairs of value and look that occur are spelt out.
         pairs = pa.array(codes.astype(np.int64) * len(looks) + cell_looks).dictionary_encode()
         value, look = np.divmod(pairs.dictionary.to_numpy(), len(looks))
-        style = np.array(styles)[look + len(looks) * is_number[value]]
+        is_long = is_number & mask(pc.match_substring_regex(values, r"^-?\d{12,}$"))
+        style = np.array(styles)[look + len(looks) * (is_number.astype(int) + is_long)[value]]
         return EncodedColumn(join_text('<c s="', pa.array(style), '"', bodies.take(value)), pairs.indices.to_numpy())
 
     @staticmethod
