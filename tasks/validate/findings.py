@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from pandera.errors import SchemaErrorReason, SchemaErrors
 from pandera.pandas import DataFrameSchema
 
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import nearest_name
+from cutreview.schemas.frame_checks import not_before
 from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.rules import Rule
@@ -17,7 +17,7 @@ from cutreview.schemas.standard_datasets import SCHEMAS, any_dataset
 from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.codes import repeated
 from cutreview.tasks.columns.conditions import on_present_columns, rows_meeting
-from cutreview.tasks.columns.domains import domain_of, matching, subject_column
+from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_text, values_at
 from cutreview.tasks.validate.rules import rule_schema
@@ -27,11 +27,13 @@ FINDING_COLUMNS = ["dataset", "row", "subject", "column", "value", "rule", "mess
 
 def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """All findings in one table. `row` counts from 1, and is missing for a finding about a whole column."""
-    frame = dataset.frame
+    frame, meanings = dataset.frame, meanings_of(dataset, settings)
     found = [_table(np.array([-1]), "", "reading", remark) for remark in dataset.remarks]
-    domain, prefix = domain_of(dataset.name, frame), (matching(frame.columns, "..SEQ", "..STDTC") or "--")[:2].upper()
+    domain, prefix = meanings.domain, (meanings.column("sequence", "start") or "--")[:2].upper()
     is_standard = domain in SCHEMAS and {"STUDYID", "USUBJID"} <= set(frame.columns)
     found += _failures(SCHEMAS[domain] if is_standard else any_dataset(prefix), frame)
+    if not is_standard and (start := meanings.column("start")) and (end := meanings.column("end")):
+        found += _failures(DataFrameSchema(checks=not_before(end.upper(), start.upper())), frame)
     known_subject = [Rule(column=["USUBJID"], found_in=name) for name in ["DM", *["ADSL"] * (domain == "ADAE")]]
     for rule in (*known_subject, *settings.rules):
         schema = rule_schema(rule, [column.upper() for column in frame.columns], prefix, others)
@@ -47,16 +49,23 @@ def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd
             message = f"the profile names this column, but it is missing. {nearest_name(name, frame.columns)}"
             found.append(_table(np.array([-1]), name, "profile", message))
 
-    subject = subject_column(frame, settings.subject) or ""
+    findings = described([table.assign(dataset=dataset.name) for table in found], {dataset.name: meanings})
+    return findings.sort_values(["row", "column", "rule"], na_position="first", ignore_index=True)
+
+
+def described(found: list[pd.DataFrame], datasets: Mapping[str, Meanings]) -> pd.DataFrame:
+    """Tables of dataset, row, column, rule and message as one, with each finding's subject and value.
+
+    In them `row` counts from 0 and is -1 for no row.
+    """
+    tables = [pd.DataFrame(columns=FINDING_COLUMNS, dtype="str").astype({"row": int})]
     for table in found:
-        rows = table["row"].to_numpy()
-        table["subject"] = text_series(as_text(values_at(frame, subject, rows)))
-        table["value"] = text_series(as_text(values_at(frame, table["column"].iloc[0] if len(table) else "", rows)))
-    empty = _table(np.array([], dtype=int), "", "", "").assign(subject=text_series(pa.array([], pa.string())))
-    findings = pd.concat([empty.assign(value=empty["subject"]), *found], ignore_index=True)
-    findings = findings.drop_duplicates().sort_values(["row", "column", "rule"], ignore_index=True)
-    findings["row"] = (findings["row"] + 1).astype("Int64").mask(findings["row"] < 0)
-    return findings.assign(dataset=dataset.name)[FINDING_COLUMNS]
+        for (name, column), own in table.groupby(["dataset", "column"], sort=False):
+            frame, rows = datasets[name].frame, own["row"].to_numpy()
+            subject, value = (as_text(values_at(frame, one, rows)) for one in (datasets[name].subject or "", column))
+            tables.append(own.reset_index(drop=True).assign(subject=text_series(subject), value=text_series(value)))
+    findings = pd.concat(tables, ignore_index=True).drop_duplicates(ignore_index=True)
+    return findings.assign(row=(findings["row"] + 1).astype("Int64").mask(findings["row"] < 0))
 
 
 def _failures(schema: DataFrameSchema, frame: pd.DataFrame, message: str = "") -> Iterator[pd.DataFrame]:

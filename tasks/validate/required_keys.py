@@ -4,17 +4,17 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import DataError, nearest_name
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.standard_datasets import SCHEMAS
-from cutreview.tasks.columns.domains import domain_of, subject_column
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.names import find_column
 
 
 def require_keys(dataset: Dataset, settings: DatasetProfile) -> None:
-    frame = dataset.frame
+    frame, meanings = dataset.frame, meanings_of(dataset, settings)
     needed = [*settings.keys, *(settings.natural_key or [])]
     if settings.sequence and settings.sequence.lower() != "none":
         needed.append(settings.sequence)
-    about_subjects = domain_of(dataset.name, frame) in SCHEMAS and (settings.subject or "").lower() != "none"
-    if about_subjects and subject_column(frame, settings.subject) is None:
+    about_subjects = meanings.domain in SCHEMAS and (settings.subject or "").lower() != "none"
+    if about_subjects and meanings.subject is None:
         needed.append(settings.subject or "USUBJID")
     for name in needed:
         if find_column(frame, name) is None:

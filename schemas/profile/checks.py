@@ -1,0 +1,83 @@
+"""Checks across datasets: those that a study turns off, and its own."""
+
+from typing import Any, Literal, Self, get_args
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from cutreview.schemas.errors import nearest_name
+from cutreview.schemas.profile.base import Names, Section
+from cutreview.schemas.profile.conditions import Condition
+
+# fmt: off
+CheckCode = Literal[
+    "death_not_in_dm", "death_only_in_dm", "death_flag_and_date", "death_dates_differ", "death_date_incomplete",
+    "fatal_signs_disagree", "event_after_death", "dose_after_death", "assessment_after_death",
+    "ongoing_with_end_date", "resolved_without_end_date", "duplicate_event", "withdrawn_without_discontinuation",
+    "discontinued_without_event",
+    "first_dose_differs", "last_dose_differs", "dose_before_consent", "dose_after_discontinuation", "arms_differ",
+    "visits_out_of_order", "no_reference_range",
+]
+# fmt: on
+Relation = Literal["eq", "lt", "le", "gt", "ge"]
+
+
+class Partner(Section):
+    """A record of the same subject in another dataset."""
+
+    dataset: str
+    where: Condition | None = None
+    # For each of its columns, how it stands to a column of the record under check. Plain text stands for `eq`.
+    match: dict[str, dict[Relation, str]] = {}
+
+    @field_validator("match", mode="before")
+    @classmethod
+    def _plain(cls, match: Any) -> Any:
+        if not isinstance(match, dict):
+            return match
+        return {column: {"eq": own} if isinstance(own, str) else own for column, own in match.items()}
+
+
+class OwnCheck(Section):
+    code: str = Field(min_length=1)
+    dataset: str
+    where: Condition | None = None
+    requires: Partner | None = None
+    forbids: Partner | None = None
+    column: str = ""
+    message: str = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _one_partner(self) -> Self:
+        if (self.requires is None) == (self.forbids is None):
+            raise ValueError("give either 'requires' or 'forbids'")
+        return self
+
+    @property
+    def partner(self) -> Partner:
+        partner = self.requires or self.forbids
+        assert partner is not None
+        return partner
+
+
+class Checks(Section):
+    own: list[OwnCheck] = []
+    turn_off: Names = []
+
+    @field_validator("own")
+    @classmethod
+    def _distinct_codes(cls, checks: list[OwnCheck]) -> list[OwnCheck]:
+        taken = list(get_args(CheckCode))
+        for check in checks:
+            if check.code in taken:
+                raise ValueError(f"another check has the code '{check.code}'")
+            taken.append(check.code)
+        return checks
+
+    @field_validator("turn_off")
+    @classmethod
+    def _known_codes(cls, codes: list[str], info: ValidationInfo) -> list[str]:
+        known = [*get_args(CheckCode), *(check.code for check in info.data.get("own", []))]
+        for code in codes:
+            if code not in known:
+                raise ValueError(f"no check has the code '{code}'. {nearest_name(code, known)}")
+        return codes
