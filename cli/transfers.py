@@ -1,6 +1,7 @@
 """The commands that read transfers, and need no study: init and compare."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from typer import Argument, Option
 
 from cutreview.cli import display
 from cutreview.cli.options import Json, Read, Study, naming_the_read_option, with_reading
+from cutreview.schemas.errors import DataError
 
 
 class Format(StrEnum):
@@ -46,10 +48,17 @@ def compare(
     """Compare two files or two transfers, without a study. Exits with 1 if they differ."""
     from cutreview.profiles.loader import load_profile
     from cutreview.tasks.diff.files import FileComparison
+    from cutreview.tasks.ingest.edc import detecting
 
     settings = with_reading(load_profile(profile) if profile else None, read)
     with display.progress() as listener, naming_the_read_option():
-        comparison = FileComparison(old, new, key or [], settings, lambda name: listener(f"reading {name}"))
+        compared = partial(FileComparison, old, new, key or [], on_file=lambda name: listener(f"reading {name}"))
+        try:
+            comparison = compared(settings if profile else detecting(settings))
+        except DataError:
+            if not key or profile or settings.read.layout:
+                raise
+            comparison = compared(settings)  # The keys may be columns of the file as it lies, such as an item's ID.
         if out:
             from cutreview.tasks.render.compared import write_compared
 

@@ -30,7 +30,7 @@ class ColumnInfo(BaseModel):
     label: str = ""
     format: str = ""
     value_labels: dict[str, str] = {}
-    # Merged from a SUPP-- dataset, where a qualifier with no values has no column at all.
+    # From a SUPP-- dataset or an item-per-row export, where what has no values has no column at all.
     qualifier: bool = False
     # Shown but never compared, like an episode's list of sequence numbers.
     compared: bool = True

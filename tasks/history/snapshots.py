@@ -23,6 +23,8 @@ def stage(study: Path, dataset: Dataset, parents: list[str]) -> Snapshot:
         if not is_whole(study, snapshot_file(sha256)):
             scratch.replace(study / staged_file(sha256).path)
     column = find_column(dataset.frame, "STUDYID")
+    if column and dataset.info(column).key:
+        column = None  # A REDCap project's name for its subjects.
     studies = as_text(as_arrow(dataset.frame[column]).unique()).drop_null().to_pylist() if column else []
     return Snapshot(
         name=dataset.name,

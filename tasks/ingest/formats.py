@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import pyarrow as pa
@@ -15,7 +16,7 @@ from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.dataset_json import read_dataset_json, unpack
 from cutreview.tasks.ingest.date_spellings import read_dates
 from cutreview.tasks.ingest.delimited import read_delimited
-from cutreview.tasks.ingest.number_spellings import read_numbers
+from cutreview.tasks.ingest.number_spellings import plain_numbers, read_numbers
 from cutreview.tasks.ingest.parquet import read_parquet
 from cutreview.tasks.ingest.sas import read_sas7bdat
 from cutreview.tasks.ingest.table import Table, damaged
@@ -100,8 +101,14 @@ def interpret(table: Table, reading: Reading) -> None:
         if values.type == TEXT:
             text = as_text(values)
             table.values[name] = pc.if_else(pc.is_in(text, missing), None, text) if len(missing) else text
+    stated = {name for name, info in table.columns.items() if table.layout and not info.inferred}
+    unstated = replace(table, values={name: own for name, own in table.values.items() if name not in stated})
     if any(info.inferred for info in table.columns.values()):
-        read_numbers(table, reading)
-    read_dates(table, reading)
+        read_numbers(unstated, reading)
+    read_dates(unstated, reading)
+    table.values |= unstated.values
+    for name in stated:
+        if table.columns[name].kind == "number" and (numbers := plain_numbers(table.values[name])) is not None:
+            table.values[name] = numbers
     if table.encoding in (WESTERN, MIXED) and table.format != "sas7bdat" and reading.encoding is None:
         table.remarks.append(f"The text is not plain UTF-8 and was read as {table.encoding} (setting: read.encoding).")

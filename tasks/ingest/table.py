@@ -1,12 +1,14 @@
 """What every reader hands over: the columns of one table."""
 
 from dataclasses import dataclass, field
+from itertools import count
 
 import pyarrow as pa
 
 from cutreview.schemas import limits
 from cutreview.schemas.dataset import ColumnInfo
 from cutreview.schemas.errors import TransferError
+from cutreview.tasks.columns.values import as_text
 
 
 @dataclass
@@ -22,6 +24,8 @@ class Table:
     remarks: list[str] = field(default_factory=list)
     # The file's line or row that holds the first record, where the format has such a thing.
     first_line: int | None = None
+    # The EDC export that it is a form of. The export states what its columns hold, but for those marked `inferred`.
+    layout: str = ""
     _taken: set[str] = field(default_factory=set)
 
     def add(self, name: str, values: pa.Array, info: ColumnInfo) -> None:
@@ -30,6 +34,16 @@ class Table:
         check_width(len(self.values) + 1)
         self._taken.add(name.upper())
         self.values[name], self.columns[name] = values, info
+
+    def free_name(self, name: str) -> str:
+        """The name, numbered if a column has it."""
+        numbered = (name if number == 1 else f"{name} ({number})" for number in count(1))
+        return next(own for own in numbered if own.upper() not in self._taken)
+
+    def rows(self) -> list[dict[str, str]]:
+        """A small table as text."""
+        columns = [as_text(values).fill_null("").to_pylist() for values in self.values.values()]
+        return [dict(zip(self.values, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def place(self, column: str, row: int) -> str:
         """Where a cell is. Empty rows above it are not counted."""

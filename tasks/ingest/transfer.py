@@ -13,6 +13,7 @@ from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import as_series, mask
 from cutreview.tasks.columns.values import as_text
+from cutreview.tasks.ingest.edc.forms import read_export
 from cutreview.tasks.ingest.formats import interpret, read_tables
 from cutreview.tasks.ingest.headers import names_a_subject
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
@@ -21,9 +22,10 @@ from cutreview.tasks.ingest.landing.naming import (
     check_distinct,
     is_supplemental,
     name_of,
+    name_of_form,
     possible_parents,
 )
-from cutreview.tasks.ingest.landing.transfer_files import LandedFile, landed_files
+from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, LandedFile, landed_files
 from cutreview.tasks.ingest.qualifiers import merge_qualifiers
 from cutreview.tasks.ingest.sas import Catalog, format_name, read_catalog
 from cutreview.tasks.ingest.shaping import is_dropped, new_names, stacked
@@ -50,19 +52,23 @@ def _read_file(source: DataFile) -> list[Dataset]:
     if may_be_stray and file.suffix in _MAYBE_PROSE and not _starts_like_data(data):
         return []
     sheets = frozenset(profile.datasets) if may_be_stray and source.is_beside_data else None
-    tables = read_tables(file.name, data, reading, sheets)
+    tables = read_export(source, data, reading, sheets)
     catalog: Catalog = {}
     for companion in source.companions:
-        catalog |= _read_catalog(companion)
+        catalog |= _read_catalog(companion) if companion.suffix == CATALOG_SUFFIX else {}
     datasets = []
     for table in tables:
-        name = name_of(_stated(table), file, profile, alone=len(tables) == 1)
-        if table.format == "xlsx" and (own := profile.dataset(name).read) != reading:
+        if table.layout:
+            name = name_of_form(table.name, file, profile, alone=len(tables) == 1)
+        else:
+            name = name_of(_stated(table), file, profile, alone=len(tables) == 1)
+        if table.format == "xlsx" and not table.layout and (own := profile.dataset(name).read) != reading:
             table = next(same for same in read_tables(file.name, data, own, sheets) if same.name == table.name)
         try:
             dataset = _dataset(table, name, profile, catalog)
         except TransferError as error:
-            error.place = f"sheet '{table.name}', {error.place}" if table.format == "xlsx" else error.place
+            part = "form" if table.layout else "sheet" if table.format == "xlsx" else ""
+            error.place = f"{part} '{table.name}', {error.place}" if part else error.place
             raise
         origin = SourceFile(
             name=file.name,
@@ -100,9 +106,8 @@ def _starts_like_data(data: bytes) -> bool:
 def _dataset(table: Table, name: str, profile: StudyProfile, catalog: Catalog) -> Dataset:
     settings = profile.dataset(name)
     names = new_names(list(table.values), settings, name)
-    if any(new.upper() in ("USUBJID", "STUDYID") for new in names.values()) and all(
-        map(str.isidentifier, names.values())
-    ):
+    is_cdisc = not table.layout and any(new.upper() in ("USUBJID", "STUDYID") for new in names.values())
+    if is_cdisc and all(map(str.isidentifier, names.values())):
         names = {old: new.upper() for old, new in names.items()}
     table.values = {new: table.values[old] for old, new in names.items()}
     table.columns = {new: table.columns[old] for old, new in names.items()}
@@ -110,11 +115,11 @@ def _dataset(table: Table, name: str, profile: StudyProfile, catalog: Catalog) -
         _drop_qualifiers(table, profile)
     interpret(table, settings.read)
     columns = {
-        column: info.model_copy(update={"value_labels": catalog.get(format_name(info.format), {})})
+        column: info.model_copy(update={"value_labels": catalog.get(format_name(info.format), info.value_labels)})
         for column, info in table.columns.items()
     }
     frame = pd.DataFrame({column: as_series(values) for column, values in table.values.items()}, copy=False)
-    return Dataset(name, frame, columns, table.label)
+    return Dataset(name, frame, columns, table.label, layout=table.layout)
 
 
 def _drop_qualifiers(table: Table, profile: StudyProfile) -> None:
@@ -163,17 +168,22 @@ def assemble(parts: list[Dataset], profile: StudyProfile) -> dict[str, Dataset]:
 class ReadTransfer:
     datasets: dict[str, Dataset]
     left_out: list[str]
+    # Files that only describe others, such as a data dictionary or an audit trail.
+    set_aside: list[str]
 
 
 def read_transfer(
     path: Path, profile: StudyProfile, on_file: Callable[[str], None] = lambda name: None
 ) -> ReadTransfer:
     parts, left_out = [], []
-    for source in data_files(landed_files(path, profile.skip), profile):
+    files = landed_files(path, profile.skip)
+    sources = data_files(files, profile)
+    for source in sources:
         on_file(source.file.name)
         found = read_file(source)
         parts += found
         left_out += [] if found else [source.file.name]
     if not parts:
         raise TransferError("it holds no dataset.", file=path, fix="Check that this is the data transfer.")
-    return ReadTransfer(assemble(parts, profile), left_out)
+    read = {source.file for source in sources}
+    return ReadTransfer(assemble(parts, profile), left_out, [file.name for file in files if file not in read])

@@ -44,22 +44,22 @@ def name_from_file(file: LandedFile, profile: StudyProfile, stated: Stated = _UN
     if claimed := claimed_by(file, profile):
         return claimed
     stem = PurePosixPath(file.name).stem.upper()
-    pieces = [piece for piece in map(_plain, _DATE.split(stem)) if piece]
+    pieces = [piece for piece in map(plain_name, _DATE.split(stem)) if piece]
     if not pieces:
-        return _plain(stated.name) or "DATA"
+        return plain_name(stated.name) or "DATA"
     for name in (pieces[-1], pieces[0]):
         if name in profile.datasets or _STANDARD.fullmatch(name):
             return name
     name = pieces[-1]
     for study in (profile.study, stated.study):
-        name = name.removeprefix(f"{_plain(study.upper())}_")
+        name = name.removeprefix(f"{plain_name(study)}_")
     last = name.rpartition("_")[2]
     return last if last == stated.domain else name
 
 
 def name_of(stated: Stated, file: LandedFile, profile: StudyProfile, *, alone: bool) -> str:
     """Sheets and members that share a file go by their own names."""
-    own = _plain(stated.name)
+    own = plain_name(stated.name)
     if not alone and own:
         as_file = LandedFile(stated.name, file.path)
         return claimed_by(as_file, profile) or own
@@ -70,8 +70,14 @@ def name_of(stated: Stated, file: LandedFile, profile: StudyProfile, *, alone: b
     return by_file
 
 
-def _plain(text: str) -> str:
-    return re.sub(r"[\W_]+", "_", text).strip("_")[:60]
+def name_of_form(form: str, file: LandedFile, profile: StudyProfile, *, alone: bool) -> str:
+    """A form of an EDC export goes by its own name, unless the profile gives it or its file another."""
+    claimed = claimed_by(file, profile) if alone else None
+    return claimed or claimed_by(LandedFile(form, file.path), profile) or plain_name(form) or "DATA"
+
+
+def plain_name(text: str) -> str:
+    return re.sub(r"[\W_]+", "_", text.upper()).strip("_")[:60]
 
 
 def check_distinct(name: str, files: list[str], profile: StudyProfile) -> None:

@@ -14,8 +14,9 @@ from typing import IO
 from cutreview.schemas import limits
 from cutreview.schemas.errors import FileChanged, TransferError
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".psv", ".txt", ".dat")
 DATA_SUFFIXES = (
-    *(".xpt", ".xpt5", ".xpt8", ".v8xpt", ".xport", ".sas7bdat", ".csv", ".tsv", ".tab", ".psv", ".txt", ".dat"),
+    *(".xpt", ".xpt5", ".xpt8", ".v8xpt", ".xport", ".sas7bdat", *TEXT_SUFFIXES),
     *(".xlsx", ".xlsm", ".xls", ".parquet", ".json", ".ndjson", ".dsjc"),
 )
 CATALOG_SUFFIX = ".sas7bcat"
@@ -56,6 +57,11 @@ class LandedFile:
     def digest(self) -> str:
         with self._opened() as file:
             return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
+
+    def start(self) -> bytes:
+        """Enough to hold the widest header."""
+        with self._opened() as file:
+            return file.read(2**20)
 
     def read(self) -> tuple[bytes, str]:
         """The bytes and their hash, which must be the one seen when the run began."""

@@ -1,0 +1,5 @@
+"""Raw exports of EDC systems, read as a dataset a form."""
+
+from cutreview.tasks.ingest.edc.layouts import detecting, stated_layout
+
+__all__ = ["detecting", "stated_layout"]

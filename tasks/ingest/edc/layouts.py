@@ -1,0 +1,78 @@
+"""Which layouts a profile asks for, and what a file's header says that it is."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+from cutreview.profiles.loader import shipped
+from cutreview.schemas.dataset import SUBJECT_NAMES, Dataset
+from cutreview.schemas.encodings import marked_encoding
+from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.reading import Reading
+
+LAYOUTS = ("redcap", "secutrial", "items")
+
+
+def detecting(profile: StudyProfile) -> StudyProfile:
+    """The profile, set to know each layout by its columns unless it names one."""
+    read = profile.read.model_copy(update={"layout": profile.read.layout or "auto"})
+    return profile.model_copy(update={"read": read})
+
+
+def stated_layout(datasets: Iterable[Dataset]) -> str | None:
+    """The `read.layout` under which these datasets are read again."""
+    found = {dataset.layout for dataset in datasets} - {""}
+    return "auto" if len(found) > 1 else next(iter(found), None)
+
+
+def wanted(reading: Reading) -> tuple[str, ...]:
+    if reading.layout == "auto":
+        return LAYOUTS
+    layout = reading.layout or ("items" if reading.item_columns else None)
+    return tuple(own for own in LAYOUTS if own == layout)
+
+
+def names(layout: str) -> dict[str, Any]:
+    return dict(shipped("exports.yaml")[layout])
+
+
+def bare(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name).upper()
+
+
+def named(columns: Iterable[str], candidates: Iterable[str]) -> list[str]:
+    """The columns that have these names, in the order of the names."""
+    found = {bare(column): column for column in reversed(list(columns))}
+    return [found[name] for name in dict.fromkeys(map(bare, candidates)) if name in found]
+
+
+def first_rows(data: bytes, count: int | None = 2) -> list[list[str]]:
+    """The first rows of delimited text, well enough to tell what the file is."""
+    text = data.decode(marked_encoding(data) or "utf-8", "replace").replace("\0", "").replace("\ufeff", "")
+    delimiter = max(",\t;|", key=re.sub(r'"[^"]*"', "", text[: 2**18]).partition("\n")[0].count)
+    try:
+        return list(islice(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), count))
+    except csv.Error:
+        return []
+
+
+def part_of(layout: str, header: Sequence[str]) -> str | None:
+    """Which of an export's design and audit tables has this header, if any."""
+    present = set(map(bare, header))
+    parts = [part for part, signs in names("aside")[layout].items() if any(present >= set(sign) for sign in signs)]
+    if "MNPPID" in present:
+        # A form may repeat its centre, visit and design. The list of patients has no document and no item.
+        is_list = "MNPDOCID" not in present and all(name.startswith("MNP") for name in present if name)
+        parts = [part for part in parts if part in ("audit", "queries") or (part == "patients" and is_list)]
+    return next(iter(parts), None)
+
+
+def subject_of_items(header: Sequence[str]) -> str | None:
+    """The subject column, if this is the header of an item-per-row export."""
+    known = names("items")
+    if named(header, known["not_with"]) or not (named(header, known["item"]) and named(header, known["value"])):
+        return None
+    return next(iter(named(header, [*SUBJECT_NAMES, *known["subject"]])), None)
