@@ -25,6 +25,11 @@ class Roles:
     of_the_edit: list[str]
     group: list[str]
 
+    @property
+    def described(self) -> list[str | None]:
+        """The columns that are about one item, and not about its record."""
+        return [self.item, self.value, self.label, self.code, self.unit, *self.group]
+
 
 def roles_of(columns: list[str], stated: ItemColumns | None) -> Roles | None:
     """None, unless these are the columns of an item-per-row export."""

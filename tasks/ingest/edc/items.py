@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from cutreview.schemas.dataset import ColumnInfo
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
-from cutreview.tasks.columns.arrays import TEXT, mask
+from cutreview.tasks.columns.arrays import TEXT, mask, text_series
 from cutreview.tasks.columns.codes import combine_codes
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.edc.item_columns import Roles, roles_of
@@ -30,7 +30,15 @@ def forms(table: Table, reading: Reading, source: DataFile) -> list[Table] | Non
     if (row := pc.index(columns[roles.item].is_null(), True).as_py()) >= 0:
         fix = "Ask for the export again, or set read.layout to plain for this dataset to read it as it is."
         raise TransferError("this row names no item.", place=table.place(roles.item, row), fix=fix)
-    own = table.name or source.dataset
+    if roles.form:
+        roles = replace(roles, record=[*roles.record, roles.form])
+    if (apart := _told_apart(columns, roles)) is None:
+        table.remarks.append(
+            "It has a row an item, but no column tells one subject's records apart, so it was read as it lies "
+            "(setting: read.item_columns)."
+        )
+        return None
+    roles, own = apart, table.name or source.dataset
     stated = columns[roles.form].fill_null(own) if roles.form else pa.array([], TEXT)
     listed = stated.unique().to_pylist()
     if len(listed) < 2:
@@ -66,24 +74,40 @@ def _codes(text: pa.Array) -> np.ndarray:
     return np.asarray(text.dictionary_encode(null_encoding="encode").indices, dtype=np.int64)
 
 
+def _groups(columns: Columns, by: list[str]) -> np.ndarray:
+    """A number a row, counting each new set of values from 0."""
+    return pd.factorize(combine_codes([_codes(columns[column]) for column in by], len(columns[by[0]])))[0]
+
+
+def _repeated(columns: Columns, by: list[str]) -> np.ndarray:
+    return pd.Series(_groups(columns, by)).duplicated(keep=False).to_numpy()
+
+
+def _told_apart(columns: Columns, roles: Roles) -> Roles | None:
+    """With any further column that it takes to tell records apart. None, if an answer could land in the wrong one."""
+    if not (repeated := _repeated(columns, [*roles.record, roles.item])).any():
+        return roles
+    others = [column for column in columns if column not in (*roles.record, *roles.described, *roles.of_the_edit)]
+    counts = {
+        column: _groups(columns, [*roles.record, column]).max() + 1
+        for column in others
+        if not _repeated(columns, [*roles.record, column, roles.item]).any()
+    }
+    if counts and min(counts.values()) < len(repeated):
+        return replace(roles, record=[*roles.record, min(counts, key=counts.__getitem__)], key=[])
+    # Several ticks in one question are one record. A form that begins again is not.
+    begins_again = repeated[np.unique(_groups(columns, roles.record), return_index=True)[1]].any()
+    return None if begins_again and not roles.key else roles
+
+
 def _records(table: Table, name: str, columns: Columns, roles: Roles) -> Table:
     title = columns[roles.form_title][:1].to_pylist() if roles.form_title else []
     form = Table(table.format, name, next(iter(title), None) or "", table.encoding, layout="items")
-    items = _codes(columns[roles.item])
-    records = pd.factorize(combine_codes([_codes(columns[column]) for column in roles.record], len(items)))[0]
-    # Where nothing tells two answers to one item apart, neither may be lost: the second starts another record.
-    repeats = pd.Series(items).groupby([records, items]).cumcount().to_numpy()
-    if repeats.any():
-        records, roles = pd.factorize(combine_codes([records, repeats], len(items)))[0], replace(roles, key=[])
-        form.remarks.append(
-            f"Items repeat within one {' + '.join(roles.record)}, and each repeat was read as another record "
-            "(setting: read.item_columns)."
-        )
+    records = _groups(columns, roles.record)
     first = np.unique(records, return_index=True)[1]
     last_edit = _last_edits(columns[roles.edited], records) if roles.edited else first
     of_items = [roles.unit] if roles.unit else []
-    described = (roles.item, roles.value, roles.label, roles.code, roles.unit, *roles.group)
-    for column in dict.fromkeys([roles.record[0], *(own for own in columns if own not in described)]):
+    for column in dict.fromkeys([roles.record[0], *(own for own in columns if own not in roles.described)]):
         codes = _codes(columns[column])
         if column not in roles.of_the_edit and (codes != codes[first][records]).any():
             of_items.append(column)
@@ -112,11 +136,20 @@ def _add_items(form: Table, columns: Columns, roles: Roles, records: np.ndarray,
         label = (columns[roles.label][rows[-1]].as_py() or "") if roles.label else ""
         # As with a qualifier, an item that no record has yet has no column, and its first value is a change.
         info = ColumnInfo(label=label, inferred=True, qualifier=True)
-        form.add(form.free_name(name), _with_unknown_parts(values.take(taken)), info)
+        form.add(form.free_name(name), _with_unknown_parts(_answers(values, rows, records, taken)), info)
         for column in of_items:
-            if mask((text := columns[column].take(taken)).is_valid()).any():
+            if mask((text := _answers(columns[column], rows, records, taken)).is_valid()).any():
                 beside = info.model_copy(update={"label": f"{label or name}: {column}"})
                 form.add(form.free_name(f"{name}_{column}"), text, beside)
+
+
+def _answers(values: pa.Array, rows: np.ndarray, records: np.ndarray, taken: pa.Array) -> pa.Array:
+    """Each record's value among one item's rows. Several, as of a list of checkboxes, are joined."""
+    if len(rows) == len(taken) - taken.null_count:
+        return values.take(taken)
+    given = pd.DataFrame({"record": records[rows], "value": text_series(values.take(rows))}).dropna().drop_duplicates()
+    joined = given.sort_values("value").groupby("record")["value"].agg("; ".join)
+    return as_text(joined.reindex(range(len(taken))))
 
 
 def _in_form_order(items: np.ndarray, records: np.ndarray) -> list[np.ndarray]:

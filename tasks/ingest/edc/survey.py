@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import PurePosixPath
 
+from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.ingest.edc.layouts import bare, first_rows, named, part_of, subject_of_items, wanted
 from cutreview.tasks.ingest.landing.naming import name_from_file
 from cutreview.tasks.ingest.landing.transfer_files import TEXT_SUFFIXES, LandedFile
@@ -15,6 +17,7 @@ DECEASED = "DECEASED"
 _DESCRIBING = ("items", "questions", "forms", "codes", "visits", "centres", "patients")
 _LONG_NAME = re.compile(r"(?i)(?P<table>.+?)_(?P<project>[a-z0-9]+)_\d{8}-\d{6}")
 _OF_REDCAP = re.compile(r"redcap_.*|.*_complete|Complete\?|Event Name|Repeat Instrument")
+_SAVED_IN_EXCEL = re.compile(r"(?i).*dict[^/]*\.xlsx")
 
 Heads = dict[LandedFile, list[list[str]]]
 
@@ -33,12 +36,23 @@ def survey(files: Sequence[LandedFile], profile: StudyProfile) -> Survey:
     # secuTrial's `.xls` files are text.
     texts = [file for file in files if layouts[file] and file.suffix in (*TEXT_SUFFIXES, ".xls")]
     heads = {file: [*first_rows(file.start()), [], []][:2] for file in texts}
+    heads |= {file: _sheet_head(file) for file in files if layouts[file] and _SAVED_IN_EXCEL.fullmatch(file.name)}
     for layout, look in (("redcap", _redcap), ("secutrial", _secutrial), ("items", _items)):
         look(found, {file: head for file, head in heads.items() if layout in layouts[file]}, files, profile)
-    found.of_many_forms |= {file for file in files if layouts[file] and file not in heads}
+    found.of_many_forms |= {file for file in files if layouts[file] and file not in texts}
     if found.aside >= set(files):
         return Survey()  # Someone wants to compare just these.
     return found
+
+
+def _sheet_head(dictionary: LandedFile) -> list[list[str]]:
+    from cutreview.tasks.ingest.formats import read_tables
+
+    try:
+        table, *_ = read_tables(dictionary.name, dictionary.read()[0], Reading(header_row=1, label_row=False))
+        return [list(table.values), list(table.rows()[0].values())]
+    except (TransferError, ValueError, IndexError):
+        return [[], []]  # It is read as any other file, which says what is wrong with it.
 
 
 def _redcap(found: Survey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:

@@ -1,5 +1,6 @@
 """Raw EDC exports, read as a dataset a form."""
 
+import io
 import shutil
 import zipfile
 
@@ -202,16 +203,28 @@ def test_forms_keep_their_names_as_the_shared_prefix_changes(tmp_path):
 
 
 def test_items_of_several_forms_under_other_names_lose_nothing(tmp_path):
-    text = (
-        "Who,Page,Code,Entry,Unit,Note\n7,Labs,ALT,40,U/L,\n7,Labs,K,4.1,mmol/L,late\n7,Log,TERM,a,,\n7,Log,TERM,b,,\n"
-    )
+    text = "Who,Page,No,Code,Entry,Unit,Note\n7,Labs,1,ALT,40,U/L,\n7,Labs,1,K,4.1,mmol/L,late\n"
+    text += "7,Log,1,TERM,a,,\n7,Log,2,TERM,b,,\n7,Log,2,SERIOUS,Y,,\n"
     columns = {"item": "Code", "value": "Entry", "record": ["Who"], "form": "Page"}
     datasets = read(folder(tmp_path, export=text), read={"item_columns": columns})
     labs = datasets["LABS"].frame.iloc[0]
     assert labs[["Who", "ALT", "ALT_Unit", "K", "K_Note"]].tolist() == ["7", 40, "U/L", 4.1, "late"]
-    assert datasets["LOG"].frame["TERM"].tolist() == ["a", "b"] and "Items repeat" in datasets["LOG"].remarks[0]
+    assert datasets["LOG"].frame.fillna("").to_numpy().tolist() == [["7", "Log", 1, "a", ""], ["7", "Log", 2, "b", "Y"]]
     with pytest.raises(TransferError, match=r"(?s)no column 'Entri'.*Entry"):
         read(tmp_path, read={"item_columns": columns | {"value": "Entri"}})
+
+
+def test_several_ticks_are_one_record_and_records_that_nothing_tells_apart_are_not_guessed(tmp_path):
+    ticks = "record,field_name,value\n1,age,4\n1,race,b\n1,race,a\n2,age,5\n"
+    datasets = read(folder(tmp_path, eav=ticks, log="Subject,Item,Value\n1,TERM,a\n1,TERM,b\n1,SERIOUS,Y\n"))
+    assert datasets["EAV"].frame["race"].fillna("").tolist() == ["a; b", ""]
+    assert len(datasets["LOG"].frame) == 3 and "read as it lies" in datasets["LOG"].remarks[0]
+
+
+def test_a_dictionary_may_have_been_saved_in_excel(tmp_path):
+    folder(tmp_path, data=RAW)
+    pd.read_csv(io.StringIO(DICTIONARY)).to_excel(tmp_path / "Dictionary.xlsx", index=False)
+    assert read(tmp_path)["ADVERSE_EVENTS"].info("outcome").value_labels["5"] == "Fatal"
 
 
 def test_an_empty_item_file_is_an_empty_form(tmp_path):
