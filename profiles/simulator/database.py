@@ -118,13 +118,14 @@ def _medications(people: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame
 def _exposure(people: pd.DataFrame) -> pd.DataFrame:
     records = _each(people, TREATMENT_DAYS // 28)
     start = records["dosed"] + 28 * np.tile(np.arange(TREATMENT_DAYS // 28), len(people))
+    is_last = start + 28 == records["dosed"] + TREATMENT_DAYS
     records = records.assign(
         EXTRT=np.where(records["dose"] > 0, "DEMOZARTAN", "PLACEBO"),
         EXDOSE=records["dose"],
         EXDOSU="mg",
         EXDOSFRQ="QD",
         start=start,
-        end=np.minimum(start + 27, records["stopped"]).astype(float),
+        end=np.minimum(start + 27 + is_last, records["stopped"]).astype(float),
         entered=start,
     )
     return records[start <= records["stopped"]].reset_index(drop=True)

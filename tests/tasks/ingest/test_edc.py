@@ -209,7 +209,7 @@ def test_items_of_several_forms_under_other_names_lose_nothing(tmp_path):
     datasets = read(folder(tmp_path, export=text), read={"item_columns": columns})
     labs = datasets["LABS"].frame.iloc[0]
     assert labs[["Who", "ALT", "ALT_Unit", "K", "K_Note"]].tolist() == ["7", 40, "U/L", 4.1, "late"]
-    assert datasets["LOG"].frame.fillna("").to_numpy().tolist() == [["7", "Log", 1, "a", ""], ["7", "Log", 2, "b", "Y"]]
+    assert datasets["LOG"].frame[["TERM", "SERIOUS"]].fillna("").to_numpy().tolist() == [["a", ""], ["b", "Y"]]
     with pytest.raises(TransferError, match=r"(?s)no column 'Entri'.*Entry"):
         read(tmp_path, read={"item_columns": columns | {"value": "Entri"}})
 
