@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := cli flows profiles schemas tasks
 
-.PHONY: demo test test-windows test-lowest lint types bench
+.PHONY: demo test test-windows test-lowest soak lint types bench
 
 demo: .venv/.installed
 	$(BIN)/cutreview demo demo-study
@@ -21,6 +21,9 @@ test-lowest:
 	build/lowest/bin/python -m pip install -q -r build/lowest/versions.txt -e .
 	PREFECT_HOME=$(CURDIR)/build/lowest/prefect build/lowest/bin/cutreview demo build/lowest/demo-study
 	build/lowest/bin/cutreview verify build/lowest/demo-study
+
+soak: .venv/.installed-dev
+	unshare -rm $(BIN)/python -m tests.soak $(CUTS)
 
 # Name some jobs to run only those: make bench JOBS="diff xlsx"
 bench: .venv-bench/.installed

@@ -24,9 +24,9 @@ WORSE = edited(AE, "RASH", AESEV="SEVERE")
 CUTREVIEW = "from cutreview.cli.main import main; main()"
 
 
-def python(program, *arguments, **options):
+def python(program, *arguments, timeout=200, **options):
     command = [sys.executable, "-c", program, *map(str, arguments)]
-    return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=1500, **options)
+    return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=timeout, **options)
 
 
 @contextmanager
@@ -49,7 +49,7 @@ def impatient(monkeypatch):
 
 def test_the_demo_with_its_review_round_trip(tmp_path):
     study = Path(os.environ.get("CUTREVIEW_TEST_DEMO", tmp_path / "demo-study"))
-    run = python(CUTREVIEW, "demo", study, "--json", env=fresh_environment(tmp_path / "home"))
+    run = python(CUTREVIEW, "demo", study, "--json", timeout=1500, env=fresh_environment(tmp_path / "home"))
     assert run.returncode == 0, run.stderr
     result = json.loads(run.stdout)
     assert (result["priorities"]["New deaths"]["subjects"], result["warnings"]) == (1, [])
@@ -109,7 +109,7 @@ def test_ctrl_c_ends_the_wait_for_a_task():
         ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
         stop_when_told(lambda: print("stopped", flush=True))
         threading.Timer(1, ctypes.windll.kernel32.GenerateConsoleCtrlEvent, (0, 0)).start()
-        Future().result(120)
+        Future().result()
         """
     # With a console of its own, so that only it is told.
     run = python(program, creationflags=subprocess.CREATE_NO_WINDOW)

@@ -1,0 +1,209 @@
+"""`serve` over many cuts of three studies while runs are killed, files held and folders taken away: `make soak`.
+
+It needs a mount namespace of its own. A file mounted on itself can be neither replaced nor deleted, as one that is open
+on Windows, and an empty read-only file system over a study's folder is a share that has dropped.
+"""
+
+import argparse
+import os
+import random
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from datetime import date, timedelta
+from pathlib import Path
+from statistics import median
+
+from cutreview.tasks.history.files import is_whole
+from cutreview.tasks.history.unfinished import unfinished_cuts
+from cutreview.tasks.history.verify import verify
+from tests.prefect_api import Api
+from tests.studies import AE, NOTES, Study, Workbook, added, edited
+from tests.support import COMMAND, end_session, free_port, fresh_environment, processes_in_session, wait_for
+
+PATIENCE_SECONDS = 1500
+# Of the server's memory, between the second quarter of the cuts and the last.
+MOST_GROWTH = 0.1
+
+
+class Server:
+    def __init__(self, folder, studies):
+        self.folder, self.studies, self.port = folder, studies, free_port()
+        self.api, self.restarting = Api(f"http://127.0.0.1:{self.port}"), threading.Lock()
+        self.start()
+
+    def start(self):
+        command = [COMMAND, "serve", *(study.path for study in self.studies), "--port", str(self.port)]
+        with (self.folder / "serve.txt").open("a") as output:
+            options = {"stdout": output, "stderr": output, "env": fresh_environment(self.folder / "home")}
+            self.process = subprocess.Popen(command, start_new_session=True, **options)
+        wait_for(self.api.is_up, "the server", PATIENCE_SECONDS)
+
+    def restart(self):
+        with self.restarting:
+            end_session(self.process)
+            self.start()
+
+    def run_holding(self, study):
+        """The process of this server that has the study's lock open."""
+        for pid in processes_in_session(self.process.pid):
+            with suppress(OSError):
+                if any(
+                    file.readlink() == study.path / "history/study.lock" for file in Path(f"/proc/{pid}/fd").iterdir()
+                ):
+                    return pid
+        return None
+
+    def size(self):
+        """Megabytes, threads and open files."""
+        with self.restarting:
+            own = Path(f"/proc/{self.process.pid}")
+            status = dict(line.split(":", 1) for line in (own / "status").read_text().splitlines())
+            return int(status["VmRSS"].split()[0]) // 1024, int(status["Threads"]), len(list((own / "fd").iterdir()))
+
+
+@contextmanager
+def mounted(path, *how):
+    subprocess.run(["mount", *how, path], check=True)
+    try:
+        yield
+    finally:
+        subprocess.run(["umount", "--lazy", path], check=True)
+
+
+def held(path):
+    return mounted(path, "--bind", path)
+
+
+class Team:
+    """Lands a study's cuts one after another, reviews every third, and makes trouble."""
+
+    def __init__(self, study, server, count, seed):
+        self.study, self.server, self.chance = study, server, random.Random(seed)
+        self.cuts = [f"{date(2024, 1, 1) + timedelta(number):%Y%m%d}" for number in range(count)]
+        self.events, self.notes, self.faults, self.sizes = AE, {}, Counter(), []
+
+    def work(self):
+        troubles = [None, self.kill_the_run, self.hold_a_file, self.drop_the_share, self.hold_an_output]
+        for number, cut in enumerate(self.cuts):
+            if number % 3 == 2:
+                self.review(self.cuts[number - 1], f"EVENT {number - 1}")
+            self.events = added(self.events, AETERM=f"EVENT {number}", AESEQ=str(10 + number))
+            self.land(cut)
+            # Early, so that one server lives through the rest and its memory can be followed.
+            if number == 2 + self.server.studies.index(self.study) * len(self.cuts) // 20:
+                self.kill_the_server(cut)
+            elif number and (trouble := self.chance.choices(troubles, [72, 10, 8, 6, 4])[0]):
+                trouble(cut)
+            wait_for(lambda cut=cut: self.is_done(cut), f"cut {cut} of {self.study.path.name}", PATIENCE_SECONDS)
+            self.sizes.append(self.server.size())
+            print(f"{time.strftime('%X')} {self.study.path.name} {cut} {self.sizes[-1]}", file=sys.stderr, flush=True)
+
+    def land(self, cut):
+        self.events.to_csv(self.study.path / "arriving.csv", index=False)
+        (self.study.path / "arriving.csv").replace(self.study.land(cut) / "ae.csv")
+
+    def workbook(self, cut):
+        return Workbook(next(path for path in self.study.waiting() if cut in path.name))
+
+    def review(self, cut, term):
+        self.notes[term] = f"a note on {term}"
+        self.workbook(cut).note(**{term: self.notes[term]}).complete()
+
+    def is_done(self, cut):
+        time.sleep(0.75)
+        history = self.study.history
+        if not history.find(cut) or unfinished_cuts(history):
+            return False
+        has_all_rows = history.cut(cut).datasets["AE"].rows == len(self.events)
+        return has_all_rows and all(is_whole(self.study.path, file) for file in next(history.runs(cut)).outputs)
+
+    def while_it_runs(self, cut):
+        wait_for(lambda: self.server.run_holding(self.study) or self.is_done(cut), "a run", PATIENCE_SECONDS)
+        time.sleep(self.chance.uniform(0, 4))
+        return self.server.run_holding(self.study)
+
+    def kill_the_run(self, cut):
+        if pid := self.while_it_runs(cut):
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+                self.faults["runs killed"] += 1
+
+    def kill_the_server(self, cut):
+        self.while_it_runs(cut)
+        self.server.restart()
+        self.faults["servers killed"] += 1
+
+    def hold_a_file(self, cut):
+        paths = [self.study.path / "history/audit.jsonl", self.study.path / "history/audit.head", *self.study.waiting()]
+        with held(self.chance.choice(paths)):
+            self.while_it_runs(cut)
+            time.sleep(self.chance.uniform(5, 20))
+        self.faults["logs or workbooks held"] += 1
+
+    def drop_the_share(self, cut):
+        self.while_it_runs(cut)
+        with mounted(self.study.path, "-t", "tmpfs", "-o", "ro", "none"):
+            time.sleep(self.chance.uniform(2, 25))
+        self.faults["shares dropped"] += 1
+
+    def hold_an_output(self, cut):
+        """The cut is sent again, corrected, while its listing is open."""
+        wait_for(lambda: self.is_done(cut), f"cut {cut}", PATIENCE_SECONDS)
+        with held(self.study.output(cut, "*_ae_*.xlsx")):
+            self.events = edited(self.events, "RASH", AEDECOD=f"Rash {cut}")
+            self.land(cut)
+            wait_for(lambda: next(self.study.history.runs(cut)).revision == 2, "the correction", PATIENCE_SECONDS)
+        self.faults["outputs held"] += 1
+
+    def problems(self):
+        history = self.study.history
+        finished = {run.cut for run in history.runs() if run.outcome == "finished"}
+        pages = {path.parent.name for path in self.study.path.glob("outputs/*/index.html")}
+        yield from (f"cut {cut} was not rendered" for cut in self.cuts if cut not in finished & pages)
+        if (found := self.workbook(self.cuts[-1]).column(NOTES)) != self.notes:
+            yield f"the notes differ: {set(found.items()) ^ set(self.notes.items())}"
+        yield from verify(self.study.path).damage
+
+
+def soak(folder, cuts):
+    settings = {"operations": {"settle_seconds": 0.5}, "output": {"formats": "xlsx"}}
+    studies, started = [Study(folder / name, study=name, **settings) for name in "ABC"], time.monotonic()
+    server = Server(folder, studies)
+    teams = [Team(study, server, len(range(at, cuts, 3)), seed=at) for at, study in enumerate(studies)]
+    try:
+        with ThreadPoolExecutor(3) as threads:
+            list(threads.map(Team.work, teams))
+        with suppress(AssertionError):
+            wait_for(lambda: len(processes_in_session(server.process.pid)) == 1, "the last runs to end")
+        left = len(processes_in_session(server.process.pid)) - 1
+        states = Counter(run["state_name"] for study in studies for run in server.api.runs(f"study:{study.path.name}"))
+    finally:
+        end_session(server.process)
+    problems = [f"{team.study.path.name}: {problem}" for team in teams for problem in team.problems()]
+    print(f"{cuts} cuts and {sum(len(team.notes) for team in teams)} notes in {time.monotonic() - started:.0f} s")
+    print(f"Faults: {dict(sum((team.faults for team in teams), Counter()))}\nRuns: {dict(states)}")
+    quarters = [
+        [size for team in teams for size in team.sizes[at * len(team.sizes) // 4 : (at + 1) * len(team.sizes) // 4]]
+        for at in range(4)
+    ]
+    megabytes, threads, files = zip(*(map(median, zip(*sizes, strict=True)) for sizes in quarters), strict=True)
+    print(f"The server's median by quarter: {megabytes} MB, {threads} threads, {files} open files")
+    problems += [f"{left} processes are left"] * bool(left)
+    problems += ["the server's memory grew"] * (megabytes[3] > megabytes[1] * (1 + MOST_GROWTH))
+    print("\n".join(problems) or "Every cut is rendered, every note present, every history whole, and no process left.")
+    return bool(problems)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cuts", type=int, nargs="?", default=200)
+    folder = Path(tempfile.mkdtemp(prefix="cutreview-soak-"))
+    print(f"The studies and the server's output are in {folder}", flush=True)
+    sys.exit(soak(folder, parser.parse_args().cuts))
