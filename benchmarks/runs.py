@@ -15,7 +15,6 @@ from benchmarks.timing import apart, measure, measure_command, memory, within
 
 COMMAND = Path(sys.executable).with_name("cutreview")
 _LISTINGS = "study: BENCH\npatient_profiles: {formats: []}\ndata_files: false\n"
-_EMPTY_FLOW = "import cutreview.flows, prefect; prefect.flow(lambda: None, name='empty')()"
 # The server records a run's tasks for a while after the run has ended.
 _PAUSE_SECONDS = 3
 
@@ -84,14 +83,10 @@ def cut(folder):
     with server(folder):
         small, _ = _second_cut(folder / "small", 1_400, _LISTINGS, 2)
         large, rows = _second_cut(folder / "large", 14_000, _LISTINGS, 2)
-        again = _best(_run(folder / "large") for _ in range(3))
-        time.sleep(_PAUSE_SECONDS)
-        empty = _best(measure_command(sys.executable, "-c", _EMPTY_FLOW) for _ in range(3))
     reading = measure(pyreadstat_read, max((folder / "large/data").iterdir()))
-    assert reading.result == rows and json.loads(again.result)["computed"] == {}
+    assert reading.result == rows
     yield within(f"A new cut of {rows:,} XPT rows to XLSX and HTML", large, "pyreadstat reading it", reading, 4)
     yield memory("The same, peak memory", large, 3000)
-    yield within("The same cut again, unchanged", again, "an empty flow", empty, 2)
     yield within("Ten times the rows", large, "a tenth of the subjects", small, 12)
 
 

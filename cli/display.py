@@ -53,18 +53,19 @@ def print_json(value: Any) -> None:
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """A spinner in a terminal. In a log, a line whenever the first word changes."""
+    """A spinner in a terminal. In a log, a line for each new kind of work."""
     console = Console(stderr=True)
     if console.is_terminal:
         with console.status("starting") as status:
             yield lambda doing: status.update(_safe(doing))
         return
-    last = [""]
+    said = set()
 
     def line(doing: str) -> None:
-        if doing.split()[0] != last[0]:
-            last[0] = doing.split()[0]
-            print(f"... {last[0] if doing.endswith(')') else doing}", file=sys.stderr, flush=True)
+        task, is_counted, _ = doing.partition(": ")
+        if (topic := task if is_counted else doing.split()[0]) not in said:
+            said.add(topic)
+            print(f"... {task}", file=sys.stderr, flush=True)
 
     yield line
 

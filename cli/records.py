@@ -55,7 +55,8 @@ def notes(
     as_json: Json = False,
 ) -> None:
     """Export every note ever written, edited and cleared ones too."""
-    from cutreview.tasks.review.reports import all_notes, export_notes, notes_csv
+    from cutreview.tasks.render.notes import export_notes, notes_csv
+    from cutreview.tasks.review.reports import all_notes
 
     table, warnings = all_notes(study)
     display.warn(warnings)
@@ -94,7 +95,7 @@ def reproduce(
     out: Annotated[Path, Option(metavar="DIR", help="A new folder for the outputs.")],
 ) -> None:
     """Make a past run's outputs again from the history. Exits with 1 if any differ from those recorded."""
-    from cutreview.tasks.reproduce import reproduce as again
+    from cutreview.flows.reproduce import reproduce as again
 
     with display.progress() as listener:
         listener("rendering")

@@ -1,20 +1,131 @@
-"""Where tasks run: on threads, or on a Dask cluster."""
+"""Where a study's tasks run, on threads or on a Dask cluster, and how they are cached."""
 
 import os
 import sys
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import partial, wraps
+from pathlib import Path
+from typing import Any, Self
 
+from prefect.context import FlowRunContext
+from prefect.futures import PrefectFuture
+from prefect.results import ResultRecord
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
+from cutreview.flows.privacy import counts_only, guarded
+from cutreview.flows.progress import TaskCount
 from cutreview.schemas.errors import ProfileError
+from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.operations import Operations
-from cutreview.tasks.history.layout import PROFILE
+from cutreview.tasks.history.cache import cache_key
+from cutreview.tasks.history.layout import CACHE, PROFILE
+
+
+class _Sealed:
+    """Prefect and Dask search arguments for futures field by field: slowly, and tripping over our `keys`."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _opened(argument: Any) -> Any:
+    return argument.value if isinstance(argument, _Sealed) else argument
+
+
+class StudyRunner(TaskRunner[PrefectFuture[Any]]):
+    """A flow's runner is fixed before its parameters are known, so this one is told its study once the flow runs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._submitted: list[tuple[str, PrefectFuture[Any]]] = []
+
+    def duplicate(self) -> Self:
+        return type(self)()
+
+    @contextmanager
+    def working_on(self, study: Path, profile: StudyProfile, cut: str, results: Path | None = None) -> Iterator[None]:
+        self._study, self._results = study, results or study / CACHE / "results"
+        self._tags, self._withhold = run_tags(profile, cut), counts_only(profile)
+        self._progress = TaskCount(f"cut {cut}")
+        with _threads_or_dask(profile.operations) as self._runner:
+            yield
+
+    def submit(self, task: Any, parameters: dict[str, Any], wait_for: Any = None, dependencies: Any = None) -> Any:
+        tags = [*self._tags, f"stage:{task.name}", *_dataset_tags(parameters)]
+        own = task.with_options(
+            task_run_name=task.task_run_name.format(**parameters).replace("{", "{{").replace("}", "}}"),
+            result_storage=self._results,
+            cache_key_fn=partial(_cache_key, task.fn, self._study, self._results, tags),
+        )
+        own.fn = _guarded(task.fn, self._study, self._withhold)
+        sealed = {name: one if isinstance(one, PrefectFuture) else _Sealed(one) for name, one in parameters.items()}
+        future = self._runner.submit(own, sealed, wait_for=wait_for, dependencies=dependencies)
+        self._submitted.append((task.name, future))
+        future.add_done_callback(self._progress.started(task.name))
+        return future
+
+    def counts(self) -> dict[str, dict[str, int]]:
+        """How many tasks of each stage ran, and how many came from the cache."""
+        computed, cached = Counter[str](), Counter[str]()
+        for stage, future in self._submitted:
+            future.wait()
+            if future.state.name != "NotReady":
+                (cached if future.state.name == "Cached" else computed)[stage] += 1
+        return {"computed": dict(computed), "cached": dict(cached)}
+
+
+def study_runner() -> StudyRunner:
+    """That of the flow which is running."""
+    context = FlowRunContext.get()
+    assert context is not None and isinstance(context.task_runner, StudyRunner)
+    return context.task_runner
+
+
+def run_tags(profile: StudyProfile, cut: str) -> list[str]:
+    return [f"study:{profile.study}", f"cut:{cut}"]
+
+
+def _dataset_tags(parameters: dict[str, Any]) -> list[str]:
+    named = (parameters.get("dataset"), *(getattr(value, "dataset", None) for value in parameters.values()))
+    return [f"dataset:{dataset}" for dataset in named if dataset][:1]
+
+
+def _guarded(function: Callable[..., Any], study: Path, withhold: bool) -> Callable[..., Any]:
+    @wraps(function)
+    def guarded_function(*arguments: Any) -> Any:
+        with guarded(study, withhold=withhold):
+            return function(*map(_opened, arguments))
+
+    return guarded_function
+
+
+def _cache_key(
+    function: Callable[..., Any], study: Path, results: Path, tags: list[str], context: Any, parameters: dict[str, Any]
+) -> str:
+    # A task that starts with tags first asks the server for a slot, which takes longer than most tasks do.
+    context.task_run.tags = tags
+    key = cache_key(function, *map(_opened, parameters.values()))
+    if (results / key).exists() and not _still_holds(results / key, study):
+        (results / key).unlink(missing_ok=True)
+    return key
+
+
+def _still_holds(record: Path, study: Path) -> bool:
+    """Prefect alone would trust a result whose files are gone, and fail on one that is damaged.
+
+    It has no public way to ask, so its record is read here. Should that change shape, tasks merely run again.
+    """
+    try:
+        result: Any = ResultRecord.deserialize(record.read_bytes()).result
+        return not hasattr(result, "holds") or bool(result.holds(study))
+    except Exception:
+        return False
 
 
 @contextmanager
-def task_runner(settings: Operations) -> Iterator[TaskRunner[Any]]:
+def _threads_or_dask(settings: Operations) -> Iterator[TaskRunner[Any]]:
     runner: TaskRunner[Any]
     if settings.runner == "threads":
         # Threads beyond the cores would only hold more datasets in memory at once.

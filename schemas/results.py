@@ -1,7 +1,6 @@
 """What a run reports."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from pydantic import BaseModel
 
@@ -19,14 +18,25 @@ class PriorityCount(BaseModel):
     subjects: int
 
 
+class ListingSummary(BaseModel):
+    title: str
+    counts: dict[str, int]
+    # By suffix, from the cut's folder.
+    files: dict[str, str]
+
+
+class PatientCount(BaseModel):
+    subjects: int
+    changed: int
+
+
 @dataclass(frozen=True)
 class Contents:
     """What the other stages made, for the overview to count and link to."""
 
     datasets: dict[str, ChangeCounts]
-    # For each listing, its counts and its files by suffix.
-    listings: dict[str, dict[str, Any]]
-    patients: dict[str, int] | None
+    listings: dict[str, ListingSummary]
+    patients: PatientCount | None
     warnings: list[str]
 
 

@@ -1,9 +1,47 @@
 """The stamp stage: a transfer that passes the plausibility gate becomes a cut in the history."""
 
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pydantic import BaseModel
+
 from cutreview.schemas.errors import CutHeld
 from cutreview.schemas.history import Cut, Transfer
 from cutreview.schemas.profile import Gate
 from cutreview.tasks.history import History, audit, snapshots
+from cutreview.tasks.history.files import is_whole
+from cutreview.tasks.history.layout import snapshot_file
+
+
+@dataclass(frozen=True)
+class Request:
+    """Who asks for the stamp. The same transfer stamps once, whoever asks, so none of this is in a cache key."""
+
+    run: str = field(compare=False)
+    user: str = field(compare=False)
+    accept: bool = field(default=False, compare=False)
+
+
+class Stamp(BaseModel):
+    """A row of DOTsaved, by reference."""
+
+    name: str
+    revision: int
+    stamped_at: str
+
+    def holds(self, study: Path) -> bool:
+        """A cached stamp is void once the cut has been sent again, or the history put back from a backup."""
+        cut = History(study).find(self.name)
+        return (
+            cut is not None
+            and (cut.revision, cut.stamped_at) == (self.revision, self.stamped_at)
+            and all(is_whole(study, snapshot_file(own.sha256)) for own in cut.datasets.values())
+        )
+
+
+def stamp_transfer(study: Path, transfer: Transfer, gate: Gate, request: Request) -> Stamp:
+    cut = stamp(transfer, History(study), gate, run=request.run, user=request.user, accept=request.accept)
+    return Stamp(name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at)
 
 
 def doubts_about(transfer: Transfer, history: History, gate: Gate) -> list[str]:

@@ -4,13 +4,9 @@ import pandas as pd
 import yaml
 from openpyxl import load_workbook
 
-from cutreview.profiles.loader import parse_profile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import make_folders
-from cutreview.tasks.ingest.landing.due import Landed
-from cutreview.tasks.steps import all_made, run_directly
-from cutreview.tasks.steps.intake import Request, take_in
-from cutreview.tasks.steps.review import review_stamped
+from tests.inline import run_inline
 from tests.support import table
 
 GREEN, PINK, GREY = "FFC6EFCE", "FFFFC7CE", "FFD9D9D9"
@@ -77,18 +73,8 @@ class Study:
         return run_study(self.path, cut, baseline, **options)
 
     def run_steps(self, cut="", baseline="", accept=False):
-        """The flow's steps one after another, for tests that are not about Prefect."""
-        text = (self.path / "study.yaml").read_text(encoding="utf-8")
-        profile = parse_profile(text)
-        landed = Landed(History(self.path), profile)
-        target = landed.choose(cut, "")
-        for name in landed.in_order():
-            if name == target or (name < target and landed.last_attempt(landed.arrivals[name]) is None):
-                request = Request("test", "tester", accept=accept)
-                stamped = take_in(History(self.path), profile, landed.arrivals[name], request, run_directly)
-        reviewed = review_stamped(History(self.path), text, stamped, baseline, run_directly, user="tester")
-        all_made(reviewed.rendered.errors)
-        return reviewed.result
+        """The flow with its tasks called one after another, for tests that are not about Prefect."""
+        return run_inline(self.path, cut, baseline, accept)
 
     @property
     def history(self):

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
+from cutreview.flows.reproduce import reproduce
 from cutreview.tasks.history.verify import verify
-from cutreview.tasks.reproduce import reproduce
 from cutreview.tasks.review.reports import all_notes, review_status
 from tests.studies import AE, DM, NOTES, Study, Workbook, edited
 from tests.support import ROOT
@@ -18,7 +18,7 @@ def stored(tmp_path):
     return study
 
 
-def test_its_history_and_notes_are_read(stored, tmp_path):
+def test_its_history_and_notes_are_read(stored, tmp_path, server):
     assert verify(stored.path).damage == []
     assert [(row["cut"], row["revision"], row["accepted_by"]) for row in stored.history.dotsaved()] == [
         ("20240101", 1, None),

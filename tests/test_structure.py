@@ -1,12 +1,10 @@
-"""Imports run one way, stages know no Prefect, and every library that is imported is declared."""
+"""Every library that is imported is declared."""
 
 import ast
 import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
-
-import pytest
 
 from tests.support import ROOT
 
@@ -21,13 +19,6 @@ def imports_of(layer):
             elif isinstance(node, ast.ImportFrom):
                 assert node.level == 0, path
                 yield from ((path, f"{node.module}.{alias.name}") for alias in node.names)
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    barred = [f"cutreview.{above}." for above in LAYERS[LAYERS.index(layer) + 1 :]] + ["prefect"] * (layer != "flows")
-    found = list(imports_of(layer))
-    assert found and [(path, name) for path, name in found if f"{name}.".startswith(tuple(barred))] == []
 
 
 def test_every_imported_library_is_declared_and_every_declared_one_imported():

@@ -12,10 +12,14 @@ import pyarrow as pa
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.cuts.stored import Stored, fitted
+from cutreview.tasks.cuts.aligning import fitted
+from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff import compare_datasets
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.matching import MatchedBy
+from cutreview.tasks.history.cache import cache_key
+from cutreview.tasks.history.table_cache import TableCache, lock_for
 from cutreview.tasks.history.tables import column_of, dataset_table, facts_of, table_dataset, with_facts
 from cutreview.tasks.ingest.shaping import stacked
 
@@ -42,22 +46,24 @@ def first_step(ids: np.ndarray) -> np.ndarray:
 
 
 class Trails:
-    def __init__(self, stored: Stored, dataset: str) -> None:
+    def __init__(self, cuts: Cuts, dataset: StudyDataset) -> None:
         """A derived dataset has the trails of its source."""
-        self._stored, self._name = stored, stored.profile.source_of(dataset)
-        self.cuts = stored.history.revisions()
-        self._keys = stored.keys.trails(self.cuts, self._name)
+        self._stamped, self._dataset, self._name = cuts, dataset.source, dataset.source.name
+        self.cuts, self._cache = cuts.revisions(), TableCache(cuts.study)
+        self._keys: list[str] = []
+        for cut in self.cuts:
+            self._keys.append(cache_key(Trails._advance, self._keys[-1:], cut.ref, self._dataset.at(cut)))
 
     def step(self, cut: Cut) -> int:
         return [other.ref for other in self.cuts].index(cut.ref)
 
     def ids(self, cut: Cut) -> np.ndarray:
-        rows = self._stored.cache.get(self._keys[self.step(cut)])
+        rows = self._cache.get(self._keys[self.step(cut)])
         return self.at(cut).ids if rows is None else column_of(rows, "id").to_numpy()
 
     def at(self, cut: Cut) -> Trail:
         last = self.step(cut)
-        with self._stored.lock(("trail", self._name)):
+        with lock_for(self._stamped.study, "trail", self._name):
             known = next(((step, trail) for step in range(last, -1, -1) if (trail := self._load(step))), None)
             done, trail = known or (-1, _beginning())
             for step in range(done + 1, last + 1):
@@ -66,7 +72,7 @@ class Trails:
         return trail
 
     def _load(self, step: int) -> Trail | None:
-        rows, gone, changes = (self._stored.cache.get(self._keys[step] + part) for part in ("", "-gone", "-changes"))
+        rows, gone, changes = (self._cache.get(self._keys[step] + part) for part in ("", "-gone", "-changes"))
         if rows is None or gone is None or changes is None:
             return None
         ids, last_changed = (column_of(rows, name).to_numpy() for name in ("id", "last_changed"))
@@ -74,9 +80,9 @@ class Trails:
 
     def _save(self, step: int, trail: Trail) -> None:
         rows = pa.table({"id": trail.ids, "last_changed": trail.last_changed})
-        self._stored.cache.put(self._keys[step] + "-gone", dataset_table(trail.gone))
-        self._stored.cache.put(self._keys[step] + "-changes", pa.Table.from_pandas(trail.changes, preserve_index=False))
-        self._stored.cache.put(self._keys[step], with_facts(rows, counts=trail.counts))
+        self._cache.put(self._keys[step] + "-gone", dataset_table(trail.gone))
+        self._cache.put(self._keys[step] + "-changes", pa.Table.from_pandas(trail.changes, preserve_index=False))
+        self._cache.put(self._keys[step], with_facts(rows, counts=trail.counts))
 
     def _advance(self, trail: Trail, step: int) -> Trail:
         before, cut = self.cuts[step - 1] if step else None, self.cuts[step]
@@ -84,7 +90,7 @@ class Trails:
         ids, last_changed = (step << 32) + np.arange(rows), np.full(rows, step)
         if before is None or not (self._name in before.datasets or rows):
             return replace(trail, ids=ids, last_changed=last_changed, counts=[*trail.counts, [rows, 0, 0]])
-        aligned = self._stored.aligned(before, cut, self._name)
+        aligned = self._stamped.between(before, cut, self._dataset)
         old_row, status = aligned.alignment.old_row[:rows], aligned.status[:rows]
         ids[old_row >= 0] = trail.ids[old_row[old_row >= 0]]
         last_changed[status == Status.UNCHANGED] = trail.last_changed[old_row[status == Status.UNCHANGED]]

@@ -1,12 +1,17 @@
 """Results that can be made again. Deleting the cache costs only time."""
 
 import json
+from collections.abc import Callable, Mapping
+from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
+from cutreview.schemas.profile.base import Section
 from cutreview.tasks.history.files import file_sha256, fingerprint, write_text
 from cutreview.tasks.history.layout import CACHE
 
@@ -19,8 +24,23 @@ def code_version() -> str:
     return fingerprint(version("cutreview"), [file_sha256(path) for path in sources])
 
 
-def cache_key(*parts: Any) -> str:
-    return fingerprint(code_version(), *parts)[:32]
+def cache_key(function: Callable[..., Any], *arguments: Any) -> str:
+    """The one way that a key is made. It holds for a function that reads nothing but what its arguments name."""
+    return fingerprint(code_version(), function.__module__, function.__qualname__, _plain(arguments))[:32]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        # Whether a setting is stated decides what it inherits.
+        return value.model_dump(mode="json", exclude_unset=isinstance(value, Section))
+    if is_dataclass(value):
+        return {own.name: _plain(getattr(value, own.name)) for own in fields(value) if own.compare}
+    if isinstance(value, Mapping):
+        return {name: _plain(own) for name, own in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(own) for own in value]
+    # Files are named by their content. Where the study lies does not count, so that it can move.
+    return None if isinstance(value, Path) else value
 
 
 class Memory:

@@ -60,8 +60,8 @@ class CutList(ABC):
         """A cut's name, with its revision only if a later one has replaced it."""
         return cut.name if self.cut(cut.name).revision == cut.revision else cut.ref
 
-    def label(self, cut: Cut) -> str:
-        return f"{self.name_of(cut)} ({cut.date})"
+    def label(self, cut: Cut | None) -> str | None:
+        return f"{self.name_of(cut)} ({cut.date})" if cut else None
 
 
 class History(CutList):

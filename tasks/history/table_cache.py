@@ -3,16 +3,18 @@
 import threading
 from collections import defaultdict
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
-from cutreview.schemas.history import FileRef
-from cutreview.tasks.history.files import file_sha256, replacing
+from cutreview.tasks.history.cache import cache_key
+from cutreview.tasks.history.files import replacing
 from cutreview.tasks.history.layout import CACHE
 from cutreview.tasks.history.tables import read_table, write_table
 
-_LOCKS: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)
+_LOCKS: defaultdict[Any, threading.RLock] = defaultdict(threading.RLock)
 
 
 class TableCache:
@@ -21,9 +23,6 @@ class TableCache:
 
     def path(self, key: str) -> Path:
         return self.study / CACHE / "tables" / f"{key}.parquet"
-
-    def ref(self, key: str) -> FileRef:
-        return FileRef(path=self.path(key).relative_to(self.study).as_posix(), sha256=file_sha256(self.path(key)))
 
     def get(self, key: str) -> pa.Table | None:
         try:
@@ -35,8 +34,21 @@ class TableCache:
         with replacing(self.path(key), durable=False) as partial:
             write_table(table, partial)
 
-    def table(self, key: str, make: Callable[[], pa.Table]) -> pa.Table:
-        with _LOCKS[self.path(key)]:
-            if (table := self.get(key)) is None:
-                self.put(key, table := make())
+
+def cached_table(make: Callable[..., pa.Table]) -> Callable[..., pa.Table]:
+    """For a function of a study's folder and frozen values. A table that is lost or damaged is made again."""
+
+    @wraps(make)
+    def cached(study: Path, *arguments: Any) -> pa.Table:
+        cache, key = TableCache(study), cache_key(make, *arguments)
+        with lock_for(study, key):
+            if (table := cache.get(key)) is None:
+                cache.put(key, table := make(study, *arguments))
         return table
+
+    return cached
+
+
+def lock_for(*subject: Any) -> threading.RLock:
+    """So that two tasks which need the same thing make it once."""
+    return _LOCKS[subject]

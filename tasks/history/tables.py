@@ -1,8 +1,9 @@
 """Datasets and other tables as Parquet."""
 
+import io
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import pandas as pd
 import pyarrow as pa
@@ -24,9 +25,18 @@ def facts_of(table: pa.Table) -> dict[str, Any]:
     return dict(json.loads(table.schema.metadata[_KEY]))
 
 
+def _write(table: pa.Table, file: BinaryIO) -> None:
+    pq.write_table(table, file, compression="zstd", compression_level=1, write_page_checksum=True)
+
+
 def write_table(table: pa.Table, path: Path) -> None:
     with path.open("wb") as file:
-        pq.write_table(table, file, compression="zstd", compression_level=1, write_page_checksum=True)
+        _write(table, file)
+
+
+def table_bytes(table: pa.Table) -> bytes:
+    _write(table, file := io.BytesIO())
+    return file.getvalue()
 
 
 def read_table(source: bytes) -> pa.Table:

@@ -8,9 +8,12 @@ import pyarrow as pa
 from pyarrow import csv
 
 from cutreview.schemas.history import FileRef
+from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned, Comparison
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.outputs import Outputs
+from cutreview.tasks.history.published import Published
 from cutreview.tasks.history.tables import write_table
 
 
@@ -19,16 +22,22 @@ def _write_csv(table: pa.Table, path: Path) -> None:
         csv.write_csv(table, file, csv.WriteOptions(batch_size=16_384))
 
 
-def publish_frame(outlet: Outputs, stem: str, frame: pd.DataFrame) -> list[FileRef]:
+def publish_frame(outputs: Outputs, stem: str, frame: pd.DataFrame) -> list[FileRef]:
     table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
     return [
-        outlet.publish(f"{stem}.parquet", partial(write_table, table)),
-        outlet.publish(f"{stem}.csv", partial(_write_csv, table)),
+        outputs.publish(f"{stem}.parquet", partial(write_table, table)),
+        outputs.publish(f"{stem}.csv", partial(_write_csv, table)),
     ]
 
 
-def publish_comparison(outlet: Outputs, folder: str, name: str, aligned: Aligned) -> list[FileRef]:
+def publish_comparison(outputs: Outputs, folder: str, name: str, aligned: Aligned) -> list[FileRef]:
     comparison, stem = Comparison(aligned), f"{folder}/{safe_name(name.lower())}"
-    return publish_frame(outlet, f"{stem}_rows", comparison.rows) + publish_frame(
-        outlet, f"{stem}_cells", comparison.cells
+    return publish_frame(outputs, f"{stem}_rows", comparison.rows) + publish_frame(
+        outputs, f"{stem}_cells", comparison.cells
+    )
+
+
+def publish_data(root: Path, cuts: Cuts, dataset: StudyDataset) -> Published:
+    return Published(
+        outputs=publish_comparison(Outputs(root), f"{cuts.folder}/data", dataset.name, cuts.changes(dataset))
     )

@@ -1,63 +1,76 @@
 """Where pages point: a record's row, its subject's profile, its values at earlier cuts."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
 import numpy as np
 
-from cutreview.tasks.cuts.edition import Edition
+from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import Trails, first_step
 from cutreview.tasks.history.files import safe_name
+from cutreview.tasks.listing.study_listings import study_listings
 from cutreview.tasks.render.patients.profiles import FOLDER, patient_file
+from cutreview.tasks.render.patients.settings import profiled_datasets
+
+
+@dataclass(frozen=True)
+class PatientLinks:
+    """Which subjects of one dataset have a page."""
+
+    has_pages: bool
+    only_changed: bool
+
+    def pages(self, subjects: Iterable[str], changed: Iterable[str]) -> dict[str, str]:
+        names = (changed if self.only_changed else subjects) if self.has_pages else ()
+        return {name: quote(f"{FOLDER}/{patient_file(name, 'html')}") for name in names if name}
+
+
+def patient_links(profile: StudyProfile, cuts: Cuts, dataset: str) -> PatientLinks:
+    settings = profile.patient_profiles
+    has_pages = "html" in settings.formats and profile.source_of(dataset) in profiled_datasets(profile, cuts)
+    return PatientLinks(has_pages, settings.only_changed and cuts.baseline is not None)
 
 
 class Links:
-    """`listings` are those that were made."""
+    """The overview's links. `listings` are those that were made."""
 
-    def __init__(self, edition: Edition, listings: Collection[str] = ()) -> None:
-        self._edition, self._listings = edition, listings
+    def __init__(self, profile: StudyProfile, cuts: Cuts, listings: Collection[str]) -> None:
+        self._patients = {name: patient_links(profile, cuts, name) for name in (*cuts.datasets, *profile.derived)}
+        self._whole_listings = {
+            own.dataset.name: own.file_name(cuts.current, "html")
+            for own in reversed(study_listings(profile, cuts))
+            if own.name in listings and "html" in own.settings.formats
+            if own.settings.where is None and own.settings.show in ("all", "changes") and own.settings.track == "all"
+        }
 
     def patients(self, dataset: str, subjects: Iterable[str], changed: Iterable[str]) -> dict[str, str]:
-        edition = self._edition
-        settings = edition.profile.patient_profiles
-        if "html" not in settings.formats or edition.profile.source_of(dataset) not in edition.profiled:
-            return {}
-        only_changed = settings.only_changed and edition.baseline is not None
-        return {
-            name: quote(f"{FOLDER}/{patient_file(name, 'html')}")
-            for name in (changed if only_changed else subjects)
-            if name
-        }
+        return self._patients[dataset].pages(subjects, changed) if dataset in self._patients else {}
 
     def row(self, dataset: str, row_id: str, subject: str) -> str | None:
         """A changed record's row in a listing that is sure to hold it, or else in its patient profile."""
-        for name, own in self._edition.listings.items():
-            holds_all = own.where is None and own.show in ("all", "changes") and own.track == "all"
-            if own.dataset == dataset and holds_all and "html" in own.formats and name in self._listings:
-                return f"{quote(self._edition.file_name(name, 'html'))}#{row_id}"
+        if dataset in self._whole_listings:
+            return f"{quote(self._whole_listings[dataset])}#{row_id}"
         page = self.patients(dataset, [subject], [subject]).get(subject)
         return page and f"{page}#{safe_name(dataset)}-{row_id}"
 
-    def history(self, dataset: str, rows: np.ndarray) -> dict[str, Any] | None:
-        """For these rows of a transferred dataset, by row number: the step at which each came, then its changes."""
-        edition = self._edition
-        if dataset in edition.profile.derived or not len(rows):
-            return None
-        trails = Trails(edition.stored, dataset)
-        trail = trails.at(edition.cut)
-        ids = trail.ids[rows]
-        records = {own: [step] for own, step in zip(ids.tolist(), first_step(ids).tolist(), strict=True)}
-        changes = trail.changes[trail.changes["id"].isin(ids)].fillna("")
-        for own, *change in zip(
-            *(changes[name].tolist() for name in ("id", "step", "column", "old", "new")), strict=True
-        ):
-            records[own].append(change)
-        return {
-            "cuts": [edition.history.name_of(cut) for cut in trails.cuts[: trails.step(edition.cut) + 1]],
-            "records": {
-                row + 1: records[own]
-                for row, own in zip(rows.tolist(), ids.tolist(), strict=True)
-                if len(records[own]) > 1
-            },
-        }
+
+def value_history(cuts: Cuts, dataset: StudyDataset, rows: np.ndarray) -> dict[str, Any] | None:
+    """For these rows of a transferred dataset, by row number: the step at which each came, then its changes."""
+    if dataset.derived or not len(rows):
+        return None
+    trail = Trails(cuts, dataset).at(cuts.current)
+    ids = trail.ids[rows]
+    records = {own: [step] for own, step in zip(ids.tolist(), first_step(ids).tolist(), strict=True)}
+    changes = trail.changes[trail.changes["id"].isin(ids)].fillna("")
+    for own, *change in zip(*(changes[name].tolist() for name in ("id", "step", "column", "old", "new")), strict=True):
+        records[own].append(change)
+    return {
+        "cuts": [cuts.name_of(cut) for cut in cuts.so_far],
+        "records": {
+            row + 1: records[own] for row, own in zip(rows.tolist(), ids.tolist(), strict=True) if len(records[own]) > 1
+        },
+    }

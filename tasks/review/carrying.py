@@ -10,11 +10,13 @@ import pyarrow as pa
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, Status, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, scatter
-from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import Trails
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.review.notes import Written
+from cutreview.tasks.review.reviews import Reviews
 
 UNPLACED, EARLIER = "Unplaced notes", "Earlier notes"
 OUTDATED = "Written before the record last changed."
@@ -35,31 +37,31 @@ def _rows_in(values: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 
 def _locate(
-    edition: Edition, notes: list[Written], dataset: str, listing: TrackedListing, baseline: Cut | None
+    cuts: Cuts, notes: list[Written], dataset: StudyDataset, listing: TrackedListing, baseline: Cut | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each note's row in the listing or -1, and whether that row changed after the note's cut."""
-    trails = Trails(edition.stored, dataset)
+    trails = Trails(cuts, dataset)
     ids, steps = np.full(len(notes), -1), np.zeros(len(notes), dtype=np.int64)
     refs, source_rows = np.array([own.note.cut for own in notes]), np.array([own.note.row for own in notes])
     for ref in set(refs.tolist()):
-        cut = edition.history.cut(ref)
+        cut = cuts.cut(ref)
         ids[refs == ref] = trails.ids(cut)[source_rows[refs == ref]]
     seen = np.array([own.review.cut for own in notes])
     for ref in set(seen.tolist()):
-        steps[seen == ref] = trails.step(edition.history.cut(ref))
+        steps[seen == ref] = trails.step(cuts.cut(ref))
 
     def dataset_rows(cut: Cut | None) -> np.ndarray:
         records = _rows_in(trails.ids(cut), ids) if cut else np.full(len(ids), -1)
-        return np.append(edition.stored.rows_of_records(cut, dataset), -1)[records]
+        return np.append(cuts.rows_of_records(dataset, cut), -1)[records]
 
-    now, before = dataset_rows(edition.cut), dataset_rows(baseline)
+    now, before = dataset_rows(cuts.current), dataset_rows(baseline)
     rows = np.where(now >= 0, _rows_in(listing.new_row, now), _rows_in(listing.old_row, before))
-    of_records = edition.stored.rows_of_records(edition.cut, dataset)
+    of_records = cuts.rows_of_records(dataset, cuts.current)
     last_changed = np.full(int(of_records.max(initial=-1)) + 2, -1)
-    np.maximum.at(last_changed, of_records, trails.at(edition.cut).last_changed)
+    np.maximum.at(last_changed, of_records, trails.at(cuts.current).last_changed)
     is_deleted = np.append(listing.status, 0)[rows] == Status.DELETED
     return rows, np.where(
-        now >= 0, last_changed[now] > steps, is_deleted & (seen == refs) & (steps < trails.step(edition.cut))
+        now >= 0, last_changed[now] > steps, is_deleted & (seen == refs) & (steps < trails.step(cuts.current))
     )
 
 
@@ -74,16 +76,16 @@ def _origin(own: Written) -> str:
 
 
 def annotate(
-    edition: Edition, name: str | None, dataset: str, listing: TrackedListing, baseline: Cut | None
+    cuts: Cuts, reviews: Reviews, name: str | None, dataset: StudyDataset, listing: TrackedListing, baseline: Cut | None
 ) -> Annotated:
     """Add the reviewers' columns. Without `name`, the notes of all the dataset's listings are gathered."""
-    source = edition.profile.source_of(dataset)
-    standing = edition.notes.standing(name, source, edition.listings if name else ())
-    standing = [own for own in standing if edition.history.cut(own.review.cut).position <= edition.cut.position]
+    source = dataset.source.name
+    standing = reviews.book.standing(name, source, reviews.listings if name else ())
+    standing = [own for own in standing if cuts.cut(own.review.cut).position <= cuts.current.position]
     placed = [own for own in standing if own.note.row is not None and own.review.dataset == source]
-    rows, outdated = _locate(edition, placed, dataset, listing, baseline) if placed else ((), ())
+    rows, outdated = _locate(cuts, placed, dataset, listing, baseline) if placed else ((), ())
 
-    choices = {NOTES: (), **{column.name: tuple(column.choices) for column in edition.profile.reviewer_columns}}
+    choices = {NOTES: (), **{column.name: tuple(column.choices) for column in reviews.columns}}
     cells: dict[str, dict[int, list[Written]]] = {column: defaultdict(list) for column in choices}
     details: dict[int, list[str]] = defaultdict(list)
     shown = set()

@@ -8,6 +8,7 @@ from cutreview.schemas.notes import CompletedReview
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.layout import COMPLETED_REVIEW, LISTINGS
+from cutreview.tasks.review.changes import read_review
 from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, file_state, files_in, lock_file
 
 
@@ -41,8 +42,6 @@ def new_reviews(history: History) -> Intake:
                 continue
             if path.suffix.lower() not in WORKBOOK_SUFFIXES:
                 raise TransferError("it is not an .xlsx workbook.", fix="Save it as .xlsx, or move it away.")
-            from cutreview.tasks.review.changes import read_review  # Most runs have no workbook to open.
-
             review = read_review(history, [*known, *intake.reviews], name, data, sha256)
         except (TransferError, HistoryError, OSError) as error:
             cause = (

@@ -8,12 +8,15 @@ from pathlib import Path
 
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.notes import Issue
-from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import file_sha256, replacing
 from cutreview.tasks.history.issues import find_issue
 from cutreview.tasks.history.layout import LISTINGS, UNDER_REVIEW
 from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, files_in, lock_file
+from cutreview.tasks.review.returned import quick_issue_id
+from cutreview.tasks.review.reviews import StudyReviews
 
 READY, IN_REVIEW, REVIEWED, NOT_ISSUED = "ready for review", "under review", "reviewed", "not issued"
 
@@ -29,8 +32,9 @@ class Workbook:
 class Shelves:
     """The workbooks in `listings/` and in `under_review/`."""
 
-    def __init__(self, edition: Edition) -> None:
-        self._edition, self._study = edition, edition.history.study
+    def __init__(self, history: History, cuts: Cuts, reviews: StudyReviews) -> None:
+        self._history, self._study, self._cuts, self._reviews = history, history.study, cuts, reviews
+        self._listings = {listing.name: listing for listing in reviews.listings}
         self._memory = Memory(self._study)
         self._known: dict[str, str] = self._memory.recall("workbooks")
         self._present: dict[str, str] = {}
@@ -41,17 +45,15 @@ class Shelves:
         except OSError:
             sha256 = ""
         if sha256 not in self._known:
-            from cutreview.tasks.review.returned import quick_issue_id
-
             self._known[sha256] = quick_issue_id(path) if sha256 else ""
         self._present[sha256] = self._known[sha256]
-        issue = find_issue(self._edition.history, self._known[sha256])
+        issue = find_issue(self._history, self._known[sha256])
         # One that cannot be read, perhaps because it is open, is known by its name.
         named = (
             name
-            for name in sorted(self._edition.listings, key=len, reverse=True)
+            for name in sorted(self._listings, key=len, reverse=True)
             if not self._known[sha256]
-            and re.search(re.escape(f"{self._edition.profile.study}_{name}_"), path.name, re.IGNORECASE)
+            and re.search(re.escape(f"{self._listings[name].study}_{name}_"), path.name, re.IGNORECASE)
         )
         return Workbook(
             path, issue.listing if issue else next(named, None), issue, issue is not None and issue.sha256 == sha256
@@ -75,10 +77,11 @@ class Shelves:
     def state(self, name: str) -> str:
         if any(workbook.listing == name for workbook in self.under_review):
             return IN_REVIEW
-        if self._edition.reviewed(name) == self._edition.cut:
+        listing = self._listings[name]
+        if self._reviews.of_listing(listing).last_reviewed(self._cuts, listing) == self._cuts.current:
             return REVIEWED
         ready = (workbook.issue for workbook in self.waiting if workbook.listing == name)
-        return READY if any(issue and issue.cut == self._edition.cut.ref for issue in ready) else NOT_ISSUED
+        return READY if any(issue and issue.cut == self._cuts.current.ref for issue in ready) else NOT_ISSUED
 
     def hand_out(self, name: str, workbook: FileRef, issue_id: str) -> tuple[str, list[str]]:
         """Give a listing's state after issuing its workbook, if it is due one, and what to tell the user."""
@@ -108,7 +111,7 @@ class Shelves:
         return READY, messages
 
     def _free_path(self, name: str) -> Path:
-        path = self._study / LISTINGS / self._edition.file_name(name, "xlsx")
+        path = self._study / LISTINGS / self._listings[name].file_name(self._cuts.current, "xlsx")
         numbered = (path.with_stem(f"{path.stem} ({number})") for number in range(2, 10_000))
         return (
             next(numbered_path for numbered_path in numbered if not numbered_path.exists()) if path.exists() else path

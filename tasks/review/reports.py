@@ -5,18 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from cutreview.profiles.loader import parse_profile, read_profile_text
-from cutreview.schemas.errors import CutreviewError, HistoryError
-from cutreview.tasks.cuts.edition import Edition
-from cutreview.tasks.cuts.tracking import tracked
+from cutreview.profiles.loader import load_profile, read_profile_text
+from cutreview.schemas.errors import HistoryError
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
-from cutreview.tasks.history.files import replacing
 from cutreview.tasks.history.layout import PROFILE
-from cutreview.tasks.render.xlsx import add_frame
-from cutreview.tasks.render.xlsx.book import Book
+from cutreview.tasks.listing.study_listings import tracked
 from cutreview.tasks.review.completed import new_reviews
 from cutreview.tasks.review.handing_out import Shelves
 from cutreview.tasks.review.notes import NoteBook
+from cutreview.tasks.review.reviews import StudyReviews
 
 NOTE_FIELDS = (
     "listing",
@@ -35,30 +33,29 @@ NOTE_FIELDS = (
 
 def review_status(study: Path) -> tuple[list[dict[str, Any]], list[str]]:
     """Workbooks completed since the last run count already."""
-    text, history = read_profile_text(study / PROFILE), History(study)
-    parse_profile(text, study / PROFILE)
+    profile, history = load_profile(study / PROFILE), History(study)
     if not history.cuts():
         raise HistoryError("no cut has been stamped yet.", file=study, fix=f'Run: cutreview run "{study}"')
     cut, intake = history.cuts()[-1], new_reviews(history)
-    edition = Edition(history, text, cut, history.baseline(cut, "previous"))
-    edition.notes = NoteBook([*history.reviews(), *intake.reviews])
-    shelves, rows = Shelves(edition), []
-    for name, listing in edition.listings.items():
-        if "xlsx" not in listing.formats:
+    cuts = Cuts.of(history, cut, history.baseline(cut, "previous"))
+    reviews = StudyReviews(history, profile, cuts, intake.reviews)
+    shelves, rows = Shelves(history, cuts, reviews), []
+    for listing in reviews.listings:
+        if "xlsx" not in listing.settings.formats:
             continue
-        reviewed, awaiting = edition.reviewed(name), 0
+        reviewed, awaiting = reviews.of_listing(listing).last_reviewed(cuts, listing), 0
         if reviewed is None:
-            awaiting = sum(tracked(edition, name, edition.baseline).counts().values())
-        elif reviewed != cut and edition.has(listing.dataset, reviewed):
-            counts = tracked(edition, name, reviewed).counts()
+            awaiting = sum(tracked(cuts, listing, cuts.baseline).counts().values())
+        elif reviewed != cut and listing.dataset.is_in(cut, reviewed):
+            counts = tracked(cuts, listing, reviewed).counts()
             awaiting = counts["new"] + counts["updated"] + counts["deleted"]
         last = reviewed and history.name_of(reviewed)
         rows.append(
             {
-                "listing": name,
+                "listing": listing.name,
                 "newest_cut": cut.name,
                 "last_reviewed": last,
-                "state": shelves.state(name),
+                "state": shelves.state(listing.name),
                 "awaiting_review": awaiting,
             }
         )
@@ -77,22 +74,3 @@ def all_notes(study: Path) -> tuple[pd.DataFrame, list[str]]:
             about = {"state": book.state(own), "cut": own.review.cut.rpartition("@")[0], "author": own.note.author}
             rows[own.cell_id] = {**dict(own.review), **dict(own.note), **about}
     return pd.DataFrame(rows.values(), columns=list(NOTE_FIELDS), dtype="str").fillna(""), intake.warnings
-
-
-def notes_csv(notes: pd.DataFrame) -> str:
-    """This file is for people, so an apostrophe keeps Excel from running text as a formula."""
-    return str(notes.replace(r"^([=+\-@])", r"'\1", regex=True).to_csv(index=False, lineterminator="\n"))
-
-
-def export_notes(notes: pd.DataFrame, path: Path) -> None:
-    if path.suffix.lower() not in (".xlsx", ".csv"):
-        raise CutreviewError(
-            "notes are written as .xlsx or .csv.", file=path, fix="Give the file one of those suffixes."
-        )
-    with replacing(path) as partial:
-        if path.suffix.lower() == ".csv":
-            partial.write_text(notes_csv(notes), encoding="utf-8-sig")
-            return
-        book = Book()
-        add_frame(book, "Notes", notes)
-        book.save(partial)

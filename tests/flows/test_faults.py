@@ -141,7 +141,7 @@ def test_two_runs_at_once(study, before):
 
 
 def test_a_file_that_changes_while_it_is_read(study, before, monkeypatch):
-    monkeypatch.setattr("cutreview.flows.review_cut.RETRY_DELAYS", [0.01])
+    monkeypatch.setattr("cutreview.flows.run.RETRY_DELAYS", [0.01])
     path, real = study.path / "data/20240311/ae.csv", LandedFile.read
     whole = path.read_text()
     path.write_text("".join(whole.splitlines(keepends=True)[:-2]))

@@ -74,7 +74,7 @@ def test_an_implausible_cut_is_held_until_accepted(study, later, reason):
     study.run_steps(accept=True)
     accepted = study.history.cuts()[-1]
     assert (accepted.accepted_by, reason in accepted.accepted[0]) == ("tester", True)
-    assert [entry.event for entry in study.history.entries] == ["stamp", "acceptance", "stamp"]
+    assert [entry.event for entry in study.history.entries if entry.event != "run"] == ["stamp", "acceptance", "stamp"]
     assert study.run_steps().revision == 1
 
 

@@ -78,12 +78,11 @@ def _entries(study: Path) -> list[Path]:
     return sorted(path for path in landing.iterdir() if not is_stray(path.name)) if landing.is_dir() else []
 
 
-def reading_settings(profile: StudyProfile, dataset: str | None = None) -> str:
-    """A fingerprint of all that decides what a transfer's files, or one dataset's, are read as."""
+def reading_settings(profile: StudyProfile) -> str:
+    """A fingerprint of all that decides what a transfer's files are read as."""
     own = {
         name: stated
         for name, settings in sorted(profile.datasets.items())
-        if dataset in (None, name)
-        and (stated := settings.model_dump(include={"files", "read", "rename", "drop"}, exclude_defaults=True))
+        if (stated := settings.model_dump(include={"files", "read", "rename", "drop"}, exclude_defaults=True))
     }
     return fingerprint(profile.read.model_dump(exclude_defaults=True), profile.drop, own)[:16]

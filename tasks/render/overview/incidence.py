@@ -8,13 +8,15 @@ import pandas as pd
 
 from cutreview.schemas.errors import DataError, ProfileError, nearest_name
 from cutreview.schemas.history import Cut
+from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.derived import Timing
 from cutreview.tasks.columns import domains
 from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, as_text, values_at
-from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.occurrences import FirstRows
 from cutreview.tasks.flag.timing import timing_columns
 from cutreview.tasks.history.layout import PROFILE
@@ -44,17 +46,17 @@ class IncidenceTable:
     rows: list[tuple[str, str, list[tuple[int, int | None]]]]
 
 
-def _count(edition: Edition, cut: Cut | None, name: str) -> _Counts | None:
-    settings, dataset = edition.profile.overview.incidence, edition.stored.dataset(cut, name)
-    if (
-        dataset is None
-        or (subject := domains.subject_column(dataset.frame, edition.profile.dataset(name).subject)) is None
-    ):
+def _count(profile: StudyProfile, cuts: Cuts, cut: Cut | None, name: str) -> _Counts | None:
+    settings, dataset = profile.overview.incidence, cuts.load(study_dataset(profile, name), cut)
+    if dataset is None or (subject := domains.subject_column(dataset.frame, profile.dataset(name).subject)) is None:
         return None
     events = dataset.frame
     if (term := domains.matching(events.columns, *domains.CODED_TERM, "..TERM")) is None:
         return None
-    found = (edition.stored.dataset(cut, own) for own in (("ADSL", "DM") if name.startswith("AD") else ("DM", "ADSL")))
+    found = (
+        cuts.load(study_dataset(profile, own), cut)
+        for own in (("ADSL", "DM") if name.startswith("AD") else ("DM", "ADSL"))
+    )
     people = next((own.frame for own in found if own and find_column(own.frame, subject)), pd.DataFrame({subject: []}))
     key = str(find_column(people, subject))
 
@@ -69,9 +71,9 @@ def _count(edition: Edition, cut: Cut | None, name: str) -> _Counts | None:
             emergent = timing_columns(events, subject, people, Timing(window=settings.window))["TRTEMFL"]
         except DataError:
             emergent = None
-    wanted = () if edition.profile.blinded else (re.escape(settings.treatment),) if settings.treatment else _TREATMENTS
+    wanted = () if profile.blinded else (re.escape(settings.treatment),) if settings.treatment else _TREATMENTS
     own_arm, their_arm = domains.matching(events.columns, *wanted), domains.matching(people.columns, *wanted)
-    if wanted and settings.treatment and not (own_arm or their_arm) and cut is edition.cut:
+    if wanted and settings.treatment and not (own_arm or their_arm) and cut is cuts.current:
         fix = nearest_name(settings.treatment, [*events.columns, *people.columns])
         raise ProfileError(
             f"there is no column '{settings.treatment}'.", file=PROFILE, place="overview.incidence.treatment", fix=fix
@@ -105,12 +107,12 @@ def _count(edition: Edition, cut: Cut | None, name: str) -> _Counts | None:
     return _Counts(subjects, at_risk, emergent is not None, own_arm or their_arm)
 
 
-def incidence(edition: Edition) -> IncidenceTable | None:
-    named = edition.profile.overview.incidence.dataset
-    name = named.upper() if named else next((name for name in ("ADAE", "AE") if name in edition.cut.datasets), "")
-    if (now := _count(edition, edition.cut, name)) is None:
+def incidence(profile: StudyProfile, cuts: Cuts) -> IncidenceTable | None:
+    named = profile.overview.incidence.dataset
+    name = named.upper() if named else next((name for name in ("ADAE", "AE") if name in cuts.current.datasets), "")
+    if (now := _count(profile, cuts, cuts.current, name)) is None:
         return None
-    before = _count(edition, edition.baseline, name)
+    before = _count(profile, cuts, cuts.baseline, name)
     # Counts made another way, as before there were dosing dates, are no baseline.
     if before and (before.emergent_only, before.treatment) != (now.emergent_only, now.treatment):
         before = None

@@ -1,67 +1,74 @@
 """The page where a monitor starts."""
 
-from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cutreview.schemas.history import FileRef
-from cutreview.schemas.results import Contents
+from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.results import Contents, PriorityCount
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.domains import domain_of
-from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.findings import all_findings
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import Trails
+from cutreview.tasks.history.outputs import Outputs
+from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.data import publish_frame
-from cutreview.tasks.render.links import Links
+from cutreview.tasks.render.links import Links, value_history
 from cutreview.tasks.render.overview.incidence import incidence
 from cutreview.tasks.render.overview.priorities import PriorityList, priority_lists
 from cutreview.tasks.render.overview.records import describe
 from cutreview.tasks.render.overview.trend import trend_chart
 from cutreview.tasks.render.web import page
 
-_MOST_UPDATED, _MOST_FINDINGS = 100, 500
+_MOST_UPDATED, _MOST_FINDINGS, _MOST_IN_ARTIFACT = 100, 500, 200
 
 
-@dataclass(frozen=True)
-class Overview:
-    files: list[FileRef]
-    priorities: list[PriorityList]
-    findings: pd.DataFrame
-    warnings: list[str]
+class RenderedOverview(Published):
+    priorities: dict[str, PriorityCount] = {}
+    findings: int = 0
+    # For the artifacts: findings by dataset and rule, and where rows may leave the study folder, the first records.
+    finding_counts: list[list[Any]] = []
+    finding_rows: dict[str, list[Any]] = {}
+    priority_records: list[list[str]] = []
 
 
-def publish_overview(edition: Edition, contents: Contents) -> Overview:
-    links = Links(edition, contents.listings)
-    priorities, warnings = priority_lists(edition)
-    findings = all_findings(edition.stored, edition.cut, edition.baseline)
+def publish_overview(
+    root: Path, cuts: Cuts, profile: StudyProfile, contents: Contents, with_rows: bool
+) -> RenderedOverview:
+    outputs, links = Outputs(root), Links(profile, cuts, contents.listings)
+    priorities, warnings = priority_lists(profile, cuts)
+    findings = all_findings(profile, cuts)
     updated = {}
     for name, counts in contents.datasets.items():
         if counts.updated:
-            aligned = edition.aligned(name, edition.baseline)
+            aligned = cuts.changes(study_dataset(profile, name))
             records = np.flatnonzero(aligned.status == Status.UPDATED)
             updated[name] = describe(aligned, domain_of(name, aligned.new.frame), records, _MOST_UPDATED)
     described = [record for own in (*(one.records for one in priorities), *updated.values()) for record in own]
     histories = {
-        name: links.history(
-            name,
+        name: value_history(
+            cuts,
+            study_dataset(profile, name),
             np.unique([one.row for one in described if one.dataset == name and one.change == "Updated"]).astype(int),
         )
         for name in updated
     }
     text = page(
         "overview.html",
-        profile=edition.profile,
-        cut=edition.cut,
-        baseline=edition.label(edition.baseline),
+        profile=profile,
+        cut=cuts.current,
+        baseline=cuts.label(cuts.baseline),
         contents=contents,
         warnings=[*contents.warnings, *warnings],
         priorities=priorities,
         updated=updated,
         histories=histories,
-        trend=_trend(edition),
-        incidence=incidence(edition),
+        trend=_trend(profile, cuts),
+        incidence=incidence(profile, cuts),
         finding_groups=_finding_groups(findings),
         findings=findings.sort_values("new", ascending=False, kind="stable")
         .head(_MOST_FINDINGS)
@@ -71,10 +78,25 @@ def publish_overview(edition: Edition, contents: Contents) -> Overview:
         finding_count=len(findings),
         links=links,
     )
-    files = publish_frame(edition.outlet, f"{edition.folder}/data/findings", findings)
-    return Overview(
-        [edition.outlet.publish_text(f"{edition.folder}/index.html", text), *files], priorities, findings, warnings
-    )
+    files = [outputs.publish_text(f"{cuts.folder}/index.html", text)]
+    files += publish_frame(outputs, f"{cuts.folder}/data/findings", findings)
+    return _summed_up(RenderedOverview(outputs=files, warnings=warnings), priorities, findings, with_rows)
+
+
+def _summed_up(
+    overview: RenderedOverview, priorities: list[PriorityList], findings: pd.DataFrame, with_rows: bool
+) -> RenderedOverview:
+    findings = findings.sort_values("new", ascending=False, kind="stable")
+    groups = findings.groupby(["dataset", "rule"])["new"].agg(["size", "sum"]).reset_index()
+    overview.priorities = {own.title: PriorityCount(records=own.count, subjects=own.subjects) for own in priorities}
+    overview.findings, overview.finding_counts = len(findings), groups.astype(object).to_numpy().tolist()
+    if with_rows:
+        overview.priority_records = [
+            [own.title, one.subject, one.summary, one.changes] for own in priorities for one in own.records[:20]
+        ]
+        listed = findings.head(_MOST_IN_ARTIFACT).assign(new=findings["new"].map({True: "New", False: ""}))
+        overview.finding_rows = listed.astype("str").fillna("").to_dict("split", index=False)
+    return overview
 
 
 def _finding_groups(findings: pd.DataFrame) -> list[dict[str, Any]]:
@@ -82,10 +104,9 @@ def _finding_groups(findings: pd.DataFrame) -> list[dict[str, Any]]:
     return list(groups.reset_index().fillna("").to_dict("records"))
 
 
-def _trend(edition: Edition) -> str | None:
-    cuts = [cut for cut in edition.history.revisions() if cut.position <= edition.cut.position]
-    if len(cuts) < 2:
+def _trend(profile: StudyProfile, cuts: Cuts) -> str | None:
+    if len(cuts.so_far) < 2:
         return None
-    names = sorted({name for cut in cuts for name in cut.datasets})
-    counts = np.sum([Trails(edition.stored, name).at(edition.cut).counts for name in names], axis=0)
-    return trend_chart([edition.history.name_of(cut) for cut in cuts[1:]], counts[1:].tolist())
+    names = sorted({name for cut in cuts.so_far for name in cut.datasets})
+    counts = np.sum([Trails(cuts, study_dataset(profile, name)).at(cuts.current).counts for name in names], axis=0)
+    return trend_chart([cuts.name_of(cut) for cut in cuts.so_far[1:]], counts[1:].tolist())

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cutreview.profiles.loader import shipped
+from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.reports import Priority
 from cutreview.schemas.tracked import Status
@@ -14,7 +15,8 @@ from cutreview.tasks.columns.domains import domain_of
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.rankings import badness
 from cutreview.tasks.columns.values import as_text, stacked_text
-from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.render.overview.records import Described, describe
 
@@ -64,16 +66,16 @@ def _selects(rule: Priority, aligned: Aligned) -> np.ndarray | None:
     return picked
 
 
-def priority_lists(edition: Edition) -> tuple[list[PriorityList], list[str]]:
+def priority_lists(profile: StudyProfile, cuts: Cuts) -> tuple[list[PriorityList], list[str]]:
     """The lists in the order of their rules, and a warning for each of the study's own rules that fits no data."""
-    settings, warnings = edition.profile.overview, []
+    settings, warnings = profile.overview, []
     standard = (
         [Priority.model_validate(rule) for rule in shipped("priorities.yaml")] if settings.standard_priorities else []
     )
     picked: dict[str, dict[str, np.ndarray]] = {}
-    if edition.baseline is None:
+    if cuts.baseline is None:
         return [], []
-    aligned = {name: edition.aligned(name, edition.baseline) for name in edition.datasets}
+    aligned = {name: cuts.changes(study_dataset(profile, name)) for name in cuts.datasets}
     domains = {
         name: domain_of(name, own.new.frame if len(own.new.frame) else own.old.frame) for name, own in aligned.items()
     }

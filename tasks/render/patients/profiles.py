@@ -8,18 +8,21 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from cutreview.schemas.history import FileRef
 from cutreview.schemas.profile.styles import Line
+from cutreview.schemas.results import PatientCount
 from cutreview.schemas.tracked import PatientProfile, Status
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import sort_ranks
-from cutreview.tasks.cuts.edition import Edition
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.files import fingerprint, safe_name
+from cutreview.tasks.history.outputs import Outputs
+from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.paper.pages import PatientDocuments
 from cutreview.tasks.render.paper.pdf import write_pdf
 from cutreview.tasks.render.paper.rtf import write_rtf
 from cutreview.tasks.render.patients.charts import Charts
 from cutreview.tasks.render.patients.sections import Section, build_section
+from cutreview.tasks.render.patients.settings import PatientSettings
 from cutreview.tasks.render.web import page
 from cutreview.tasks.render.web.table import HtmlSection
 from cutreview.tasks.render.xlsx import write_xlsx
@@ -69,18 +72,21 @@ class _Writers:
         self.warnings.update(dict.fromkeys(f"Patient profiles: {warning}" for warning in warnings))
 
 
-def publish_patients(edition: Edition) -> tuple[list[FileRef], dict[str, int], list[str]]:
-    """Gives the files, how many subjects there are and how many changed, and any warnings."""
-    settings, folder = edition.profile.patient_profiles, f"{edition.folder}/{FOLDER}"
-    sections = [build_section(edition, dataset) for dataset in edition.profiled]
+class RenderedPatients(Published):
+    count: PatientCount
+
+
+def publish_patients(root: Path, cuts: Cuts, patients: PatientSettings) -> RenderedPatients:
+    outputs, settings, folder = Outputs(root), patients.profile.patient_profiles, f"{cuts.folder}/{FOLDER}"
+    sections = [build_section(cuts, patients, dataset, reviews) for dataset, reviews in patients.sections]
     writers, draws = _Writers(sections), {"html", "pdf"} & set(settings.formats)
     charts = (
-        Charts(sections, float(np.datetime64(edition.cut.date).astype(int)), blinded=edition.profile.blinded)
+        Charts(sections, float(np.datetime64(cuts.current.date).astype(int)), blinded=patients.profile.blinded)
         if draws
         else None
     )
     names = sorted({subject for section in sections for subject in section.rows_of})
-    only_changed = settings.only_changed and edition.baseline is not None
+    only_changed = settings.only_changed and cuts.baseline is not None
     files, subjects = [], []
     for position in np.argsort(sort_ranks(pa.array(names, TEXT)), kind="stable").tolist():
         subject = names[position]
@@ -95,13 +101,13 @@ def publish_patients(edition: Edition) -> tuple[list[FileRef], dict[str, int], l
         }
         patient = PatientProfile(subject, rows, charts.of(subject) if charts and own_files else ())
         files += [
-            edition.outlet.publish(f"{folder}/{name}", partial(writers.write, patient, suffix))
+            outputs.publish(f"{folder}/{name}", partial(writers.write, patient, suffix))
             for suffix, name in own_files.items()
         ]
         subjects.append(
             {"name": subject, "counts": np.sum(tallies, axis=0).tolist(), "changed": changed, "files": own_files}
         )
     index = page("patients.html", subjects=subjects, first=sections[0].listing, only_changed=only_changed)
-    files.append(edition.outlet.publish_text(f"{folder}/index.html", index))
-    counts = {"subjects": len(subjects), "changed": sum(bool(subject["changed"]) for subject in subjects)}
-    return files, counts, list(writers.warnings)
+    files.append(outputs.publish_text(f"{folder}/index.html", index))
+    count = PatientCount(subjects=len(subjects), changed=sum(bool(subject["changed"]) for subject in subjects))
+    return RenderedPatients(outputs=files, count=count, warnings=list(writers.warnings))

@@ -16,14 +16,17 @@ from cutreview.tasks.columns import domains
 from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.dates import day_range
 from cutreview.tasks.columns.values import as_text, values_at
-from cutreview.tasks.cuts.edition import Edition
-from cutreview.tasks.cuts.tracking import heading
+from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.timing import study_day
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing import track
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.rows import usual_order
+from cutreview.tasks.listing.study_listings import heading
+from cutreview.tasks.render.patients.settings import PatientSettings
 from cutreview.tasks.review.carrying import annotate
+from cutreview.tasks.review.reviews import Reviews
 
 _TREATMENT = "(ACT)?ARM(CD)?|TRT(\\d\\d)?[AP]N?|EX(TRT|DOSE)"
 
@@ -40,11 +43,11 @@ class Section:
     rows_of: dict[str, range]
 
 
-def _first_doses(edition: Edition, fields: Fields) -> list[np.ndarray]:
+def _first_doses(cuts: Cuts, demographics: StudyDataset | None, fields: Fields) -> list[np.ndarray]:
     """For each record, its subject's first dose at the baseline and now."""
-    aligned, name = fields.aligned, edition.subject_level(edition.baseline)
+    aligned = fields.aligned
     doses = [np.full(len(aligned), np.nan)] * 2
-    if name and (people := edition.aligned(name, edition.baseline)).subject and aligned.subject:
+    if demographics and (people := cuts.changes(demographics)).subject and aligned.subject:
         key = people.find(aligned.subject) or people.subject
         for side, (frame, subjects) in enumerate(
             ((people.old.frame, aligned.before), (people.new.frame, aligned.after))
@@ -75,8 +78,8 @@ def _with_days(columns: list[Column], fields: Fields, doses: list[np.ndarray]) -
     return listed
 
 
-def build_section(edition: Edition, dataset: str) -> Section:
-    profile, aligned = edition.profile, edition.aligned(dataset, edition.baseline)
+def build_section(cuts: Cuts, patients: PatientSettings, source: StudyDataset, reviews: Reviews) -> Section:
+    profile, dataset, aligned = patients.profile, source.name, cuts.changes(source)
     fields, subject = Fields(aligned), str(aligned.subject)
     own = {name.upper(): section for name, section in profile.patient_profiles.sections.items()}.get(
         dataset
@@ -89,7 +92,7 @@ def build_section(edition: Edition, dataset: str) -> Section:
         names = [name for name in aligned.new.frame.columns if name not in (subject, "STUDYID", "DOMAIN")] or [subject]
     if profile.blinded:
         names = [name for name in names if not domains.matching([name], _TREATMENT)] or [subject]
-    doses = _first_doses(edition, fields)
+    doses = _first_doses(cuts, patients.demographics, fields)
     natural = domains.natural_key(aligned.new.frame) if domains.matching(aligned.columns, "..TESTCD") else None
     title = own.title or aligned.new.label or usual.get("title", dataset)
     try:
@@ -107,12 +110,14 @@ def build_section(edition: Edition, dataset: str) -> Section:
                 for position, column in enumerate(columns)
             ],
         )
-        listing = track(fields, profile.listing(settings), heading(edition, dataset.lower(), dataset, edition.baseline))
+        listing = track(
+            fields, profile.listing(settings), heading(cuts, source, cuts.baseline, profile.study, dataset.lower())
+        )
     except DataError as error:
         raise ProfileError(
             error.cause, file=PROFILE, place=f"patient_profiles.sections.{dataset}", fix=error.fix
         ) from None
-    listing = annotate(edition, None, dataset, replace(listing, notices=()), edition.baseline).listing
+    listing = annotate(cuts, reviews, None, source, replace(listing, notices=()), cuts.baseline).listing
     # Spellings of one subject that sort alike, such as 1 and 1.0, must not interleave.
     codes = listing.subject.dictionary_encode()
     if (np.diff(order := codes.indices.to_numpy()) < 0).any():

@@ -1,0 +1,73 @@
+"""Make a past run's outputs again from the history alone."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from prefect import flow
+
+from cutreview.flows.privacy import counts_only, guarded, original
+from cutreview.flows.render import render_outputs
+from cutreview.flows.run_study import connect, explaining_the_server
+from cutreview.flows.runners import StudyRunner, study_runner
+from cutreview.flows.stages import diff, flag, raise_all
+from cutreview.profiles.loader import parse_profile
+from cutreview.schemas.errors import CutreviewError, HistoryError, nearest_name
+from cutreview.schemas.history import FileRef, Manifest
+from cutreview.schemas.profile.operations import Operations
+from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.history import History
+from cutreview.tasks.history.layout import outputs_of
+from cutreview.tasks.review.reviews import StudyReviews
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    manifest: Manifest
+    folder: Path
+    identical: int
+    # Outputs whose bytes differ from those recorded, as they may under other software versions.
+    different: list[str]
+
+
+@explaining_the_server()
+def reproduce(study: Path, run: str, destination: Path) -> Reproduction:
+    """`run` is a run's name, or a cut's for its last run."""
+    runs = [manifest for manifest in History(study).runs() if manifest.outputs]
+    manifest = next((own for own in runs if run in (own.run, own.prefect_run, own.cut)), None)
+    if manifest is None:
+        raise HistoryError(
+            f"no run '{run}' made outputs.", file=study, fix=nearest_name(run, [own.run for own in runs])
+        )
+    if destination.exists() and any(destination.iterdir()):
+        raise CutreviewError("this folder is not empty.", file=destination, fix="Name a new folder with --out.")
+    connect()
+    try:
+        made = set(render_again(str(study.resolve()), manifest.run, str(destination.resolve())))
+    except CutreviewError as error:
+        raise original(error) from None
+    different = [file.path for file in manifest.outputs if file not in made]
+    folder = destination / outputs_of(manifest.cut)
+    return Reproduction(manifest, folder, len(manifest.outputs) - len(different), different)
+
+
+@flow(name="reproduce-run", flow_run_name="reproduce {run}", task_runner=StudyRunner(), persist_result=False)
+def render_again(study: str, run: str, destination: str) -> list[FileRef]:
+    folder = Path(study)
+    manifest = next(own for own in History(folder).runs() if own.run == run)
+    history, profile = History(folder, manifest.log_length), parse_profile(manifest.profile)
+    cut, baseline = history.cut(f"{manifest.cut}@{manifest.revision}"), history.find(manifest.baseline or "")
+    cuts = Cuts.of(history, cut, baseline, baseline_named=manifest.baseline_named)
+    # It runs here, whatever cluster the run had, and takes no task from the cache.
+    here = profile.model_copy(update={"operations": Operations(artifacts=profile.operations.artifacts)})
+    with (
+        guarded(folder, withhold=counts_only(profile)),
+        TemporaryDirectory() as results,
+        study_runner().working_on(folder, here, cut.name, Path(results)),
+    ):
+        datasets = [study_dataset(profile, name) for name in (*cuts.datasets, *profile.derived)]
+        changes = {own.name: (flag if own.derived else diff).submit(cuts, own) for own in datasets if cuts.has(own)}
+        rendered = render_outputs(Path(destination), cuts, profile, StudyReviews(history, profile, cuts), changes)
+        raise_all(rendered.errors if manifest.outcome == "finished" else [])
+    return rendered.outputs

@@ -1,0 +1,216 @@
+"""What stands around the stages: the study's lock, catching up, handing out, and the record of the run."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from uuid import UUID
+
+from prefect import get_client, get_run_logger
+from prefect.runtime import flow_run
+
+from cutreview.flows.artifacts import publish_artifacts
+from cutreview.flows.interrupts import under_way
+from cutreview.flows.privacy import counts_only, guarded, original
+from cutreview.flows.progress import report
+from cutreview.flows.record import RunRecord
+from cutreview.flows.render import Rendered
+from cutreview.flows.runners import run_tags, study_runner
+from cutreview.flows.stages import RETRY_DELAYS, raise_all
+from cutreview.profiles.loader import parse_profile, read_profile_text
+from cutreview.schemas.errors import CutHeld, CutreviewError, FileChanged, PassingFault, explained
+from cutreview.schemas.history import Cut, FileRef
+from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.results import ListingResult, RunResult
+from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.history import History, audit
+from cutreview.tasks.history.layout import LANDING, PROFILE
+from cutreview.tasks.history.lock import study_lock
+from cutreview.tasks.history.outputs import Outputs
+from cutreview.tasks.ingest.landing.arrivals import loose_files
+from cutreview.tasks.ingest.landing.due import Landed, remember_attempt
+from cutreview.tasks.ingest.staging import Delivery
+from cutreview.tasks.review.completed import store_reviews
+from cutreview.tasks.review.handing_out import Shelves
+from cutreview.tasks.review.reviews import StudyReviews
+
+
+@contextmanager
+def recorded_run(
+    study: str, cut: str, date: str, requested_by: str, *, catch_up_with: Callable[..., object] | None
+) -> Iterator["Run"]:
+    """`catch_up_with` is the flow that stamps the earlier cuts."""
+    folder = Path(study).expanduser().resolve()
+    record = RunRecord(requested_by.strip() or audit.current_user(), read_profile_text(folder / PROFILE))
+    profile = parse_profile(record.profile_text, folder / PROFILE)
+    with (
+        under_way(UUID(record.prefect_run)),
+        guarded(folder, withhold=counts_only(profile)),
+        study_lock(folder, _say_waiting),
+    ):
+        run = Run(folder, profile, record, cut.strip(), date)
+        _introduce(run)
+        if catch_up_with:
+            run.catch_up(catch_up_with)
+        with run.recording(), study_runner().working_on(folder, profile, run.cut):
+            try:
+                yield run
+            finally:
+                record.facts |= study_runner().counts()
+
+
+def _say_waiting() -> None:
+    report("waiting for another run of this study")
+    get_run_logger().info("Waiting for another run of this study to finish.")
+
+
+def _introduce(run: "Run") -> None:
+    """Name and tag the run, now that its cut is known."""
+    tags = {*flow_run.get_tags(), *run_tags(run.profile, run.cut)}
+    with get_client(sync_client=True) as client:
+        client.update_flow_run(UUID(run.record.prefect_run), name=f"{run.profile.study} {run.cut}", tags=tags)
+
+
+class Run:
+    def __init__(self, study: Path, profile: StudyProfile, record: RunRecord, wanted: str, date: str) -> None:
+        self.study, self.profile, self.record, self._date = study, profile, record, date
+        self._landed = Landed(History(study), profile)
+        self.cut = self._landed.choose(wanted, date)
+        self.artifact_rows = 0 if counts_only(profile) else profile.operations.artifact_rows
+        self._result = RunResult(cut=self.cut, revision=0)
+        record.warnings += [
+            f"{LANDING}/{path.name} is in no cut's folder, and was not read." for path in loose_files(study)
+        ]
+
+    def catch_up(self, flow: Callable[..., object]) -> None:
+        """Stamp earlier cuts. One that is held or broken gives a warning, and is not tried again until it changes."""
+        landed, names = self._landed, self._landed.in_order(self._date)
+        for earlier in (landed.arrivals[name] for name in names[: names.index(self.cut)] if name in landed.arrivals):
+            if (problem := landed.last_attempt(earlier)) is None:
+                problem = ""
+                try:
+                    flow(str(self.study), earlier.name, requested_by=self.record.user, catch_up=False, render=False)
+                except CutreviewError as error:
+                    problem = str(original(error))
+            if problem:
+                self.record.warnings.append(f"Cut {earlier.name} was passed over. {problem}")
+        for name, signature in landed.confirmed.items():
+            remember_attempt(self.study, self.profile, name, signature, "")
+
+    def attempts_at_reading(self) -> Iterator[AbstractContextManager[None]]:
+        """Reading starts over if a file changes meanwhile. A cut that has left the landing folder needs none."""
+        is_done = self.cut not in self._landed.arrivals
+
+        @contextmanager
+        def attempt(delay: float | None) -> Iterator[None]:
+            nonlocal is_done
+            try:
+                yield
+                is_done = True
+            except (FileChanged, OSError) as error:
+                if delay is None or (isinstance(error, OSError) and not explained(error).worth_retrying):
+                    raise
+                time.sleep(delay)
+
+        return (attempt(delay) for delay in (*RETRY_DELAYS, None) if not is_done)
+
+    def delivery(self) -> Delivery:
+        return Delivery(History(self.study), self.profile, self._landed.arrivals[self.cut], self._date)
+
+    def _stamped(self, history: History) -> Cut:
+        cut = history.cut(self.cut)
+        self.record.facts |= {"revision": cut.revision, "inputs": cut.files}
+        self._result.revision = cut.revision
+        return cut
+
+    def stamped_only(self) -> RunResult:
+        self._stamped(History(self.study))
+        return self._result
+
+    def cuts_and_reviews(self, baseline: str) -> tuple[Cuts, StudyReviews]:
+        """Takes in the completed reviews. An empty `baseline` leaves the choice to the profile."""
+        history, baseline = History(self.study), baseline.strip()
+        cut = self._stamped(history)
+        report("reading completed reviews")
+        intake = store_reviews(history, self.record.user)
+        self.record.warnings += intake.warnings
+        self._result.notes_imported = sum(len({note.cell for note in review.notes}) for review in intake.reviews)
+        earlier = history.baseline(cut, baseline or self.profile.baseline)
+        cuts = Cuts.of(history, cut, earlier, baseline_named=bool(baseline))
+        self.record.facts |= {
+            "baseline": cuts.baseline_ref,
+            "baseline_named": cuts.baseline_named,
+            "log_length": len(history.entries),
+        }
+        return cuts, StudyReviews(history, self.profile, cuts)
+
+    def hand_out(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> RunResult:
+        """Put the outputs before reviewers, in the study folder and in Prefect's UI."""
+        history, result = History(self.study), self._result
+        self.record.facts["outputs"] = rendered.outputs
+        if not rendered.errors:
+            _retire_stale_outputs(history, cuts, rendered.outputs)
+        states = _stock(Shelves(history, cuts, reviews), rendered) if cuts.current == cuts.cuts()[-1] else {}
+        self.record.warnings += rendered.warnings
+        result.baseline = cuts.name_of(cuts.baseline) if cuts.baseline else None
+        result.datasets, result.overview = rendered.datasets, f"{cuts.folder}/index.html"
+        result.priorities, result.findings = rendered.overview.priorities, rendered.overview.findings
+        for name, own in rendered.listings.items():
+            files = own.summary.files if own.summary else {}
+            paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}
+            result.listings[name] = ListingResult(files=paths, state=states.get(name))
+        publish_artifacts(self.profile.study, history, cuts, rendered)
+        raise_all(rendered.errors)
+        return result
+
+    @contextmanager
+    def recording(self) -> Iterator[None]:
+        """However the run ends, the history says so."""
+        arrival = self._landed.arrivals.get(self.cut)
+        signature = arrival.signature() if arrival else None
+        try:
+            yield
+        except Exception as raised:
+            error = explained(raised) if isinstance(raised, OSError) else raised
+            would_recur = isinstance(error, CutreviewError) and not isinstance(error, PassingFault)
+            # A failure to record the failure must not hide its cause.
+            with suppress(OSError, CutreviewError):
+                outcome = "held" if isinstance(error, CutHeld) else "failed"
+                self._conclude(outcome, str(error), signature if would_recur else None)
+            raise
+        self._conclude("finished" if self._result.overview else "stamped", "", signature)
+        self._result.run, self._result.warnings = self.record.name, self.record.warnings
+        self._result.computed, self._result.cached = (self.record.facts.get(own, {}) for own in ("computed", "cached"))
+
+    def _conclude(self, outcome: str, error: str, signature: str | None) -> None:
+        try:
+            self.record.save(self.study, self.cut, outcome, error)
+            if signature is not None:
+                problem = "" if "revision" in self.record.facts else error
+                remember_attempt(self.study, self.profile, self.cut, signature, problem)
+        finally:
+            self.record.announce(self.profile.study, self.cut, outcome, withhold=counts_only(self.profile))
+
+
+def _stock(shelves: Shelves, rendered: Rendered) -> dict[str, str]:
+    states = {}
+    for name, made in rendered.listings.items():
+        if made.for_review:
+            try:
+                states[name], messages = shelves.hand_out(name, made.for_review.outputs[0], made.for_review.id)
+                rendered.warnings += messages
+            except OSError as error:
+                rendered.errors.append(explained(error))
+    shelves.remember()
+    return states
+
+
+def _retire_stale_outputs(history: History, cuts: Cuts, outputs: list[FileRef]) -> None:
+    """Files of the cut's earlier runs that this one did not make would pass for current."""
+    current = {file.path for file in outputs}
+    for manifest in history.runs(cuts.current.name):
+        for file in manifest.outputs:
+            if file.path not in current and file.path.startswith(f"{cuts.folder}/"):
+                Outputs(history.study).retire(file.path)
+        if manifest.outcome == "finished":
+            break

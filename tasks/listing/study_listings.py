@@ -1,0 +1,104 @@
+"""A study's listings, each with all of the profile that it needs, tracked against an earlier cut."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from cutreview.schemas.errors import DataError, ProfileError, nearest_name
+from cutreview.schemas.history import Cut
+from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.listings import Listing
+from cutreview.schemas.tracked import TrackedListing
+from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
+from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.history.files import safe_name
+from cutreview.tasks.history.layout import PROFILE
+from cutreview.tasks.listing.fields import Fields
+from cutreview.tasks.listing.heading import Heading, provenance
+from cutreview.tasks.listing.tracking import track
+
+
+@dataclass(frozen=True)
+class StudyListing:
+    name: str
+    settings: Listing
+    dataset: StudyDataset
+    joined: tuple[StudyDataset, ...]
+    # The study's name and title.
+    study: str
+    title: str
+
+    def file_name(self, cut: Cut, suffix: str) -> str:
+        return f"{self.study}_{self.name}_{safe_name(cut.name)}.{suffix}"
+
+
+def all_listings(profile: StudyProfile, datasets: Iterable[str]) -> dict[str, Listing]:
+    """The profile's listings, then one for each dataset that has none, so that no change goes unlisted."""
+    listings = {name: profile.listing(own) for name, own in profile.listings.items()}
+    listed = {listing.dataset for listing in listings.values()}
+    for dataset in datasets if profile.list_other_datasets else ():
+        if dataset not in listed:
+            name = safe_name(dataset.lower())
+            while name in map(str.lower, listings):
+                name += "-all"
+            listings[name] = profile.listing(Listing(dataset=dataset))
+    return listings
+
+
+def study_listings(profile: StudyProfile, cuts: Cuts) -> list[StudyListing]:
+    """Those of datasets that the current cut lacks are among them."""
+    return [
+        StudyListing(
+            name,
+            own,
+            study_dataset(profile, own.dataset),
+            tuple(study_dataset(profile, other.upper()) for other in own.join),
+            profile.study,
+            profile.title,
+        )
+        for name, own in all_listings(profile, _ever_sent(cuts)).items()
+    ]
+
+
+def _ever_sent(cuts: Cuts) -> list[str]:
+    return sorted({name for cut in cuts.revisions() for name in cut.datasets})
+
+
+def unknown_datasets(profile: StudyProfile, cuts: Cuts) -> list[str]:
+    """A warning for each dataset that the profile names and no cut has had."""
+    known = [*_ever_sent(cuts), *profile.derived]
+    received = {name for cut in cuts.revisions() for name in cut.received}
+    named = {f"listings.{name}": own.dataset for name, own in profile.listings.items()}
+    named |= {f"derived.{name}": own.source for name, own in profile.derived.items()}
+    named |= {f"datasets.{name}": name for name in profile.datasets if name not in received}
+    return [
+        f"{PROFILE}, {place}: no cut has a dataset {name}. {nearest_name(name, known)}"
+        for place, name in named.items()
+        if name.upper() not in known
+    ]
+
+
+def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str, name: str, title: str = "") -> Heading:
+    aligned = cuts.since(baseline, dataset)
+    source, notices = dataset.source.name, list(aligned.new.remarks)
+    if baseline and source not in baseline.datasets:
+        notices.append(f"The baseline has no dataset {source}, so every row is new.")
+    if source not in cuts.current.datasets:
+        notices.append(f"This cut has no dataset {source}, so every row is deleted.")
+    if (keys := dataset.settings.keys) and not aligned.settings.keys:
+        notices.append(f"The baseline lacks one of the keys {', '.join(keys)}, so records were matched without them.")
+    origin = provenance(aligned, f"{dataset}, derived from {source}" if dataset.derived else source)
+    words = {"title": title, "date": cuts.current.date}
+    return Heading(study, name, cuts.name_of(cuts.current), cuts.label(baseline), tuple(notices), origin, words)
+
+
+def tracked(cuts: Cuts, listing: StudyListing, baseline: Cut | None) -> TrackedListing:
+    fields = Fields(cuts.since(baseline, listing.dataset))
+    joined = {own.name: own for own in listing.joined if own.is_in(cuts.current, baseline)}
+    try:
+        fields.join_all(
+            listing.settings.join, [*cuts.current.datasets, *joined], lambda name: cuts.since(baseline, joined[name])
+        )
+        head = heading(cuts, listing.dataset, baseline, listing.study, listing.name, listing.title)
+        return track(fields, listing.settings, head)
+    except DataError as error:
+        raise ProfileError(error.cause, file=PROFILE, place=f"listings.{listing.name}", fix=error.fix) from None

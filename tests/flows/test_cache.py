@@ -1,0 +1,75 @@
+"""Whatever is edited, a run that takes tasks from the cache makes what a run without one makes."""
+
+import os
+import random
+import shutil
+
+import pytest
+
+from tests.studies import AE, DM, EPISODES, Study, added, edited
+
+SEEDS = int(os.environ.get("CUTREVIEW_TEST_CACHE_SEEDS", "1"))
+LISTINGS = {"ae": {"dataset": "AE"}, "ep": {"dataset": "EP"}}
+SETTINGS = [
+    {"title": "Another title"},
+    {"baseline": "first"},
+    {"ignore": "AESEV"},
+    {"drop": "SUBJID"},
+    {"blinded": True},
+    {"data_files": True},
+    {"read": {"encoding": "cp1252"}},
+    {"datasets": {"AE": {"keys": "USUBJID, AESEQ"}}},
+    {"datasets": {"AE": {"rename": {"AEENDTC": "AEENDTC", "AETERM": "AETERM"}, "ignore": "AESER"}}},
+    {"datasets": {"DM": {"tolerance": {"AGE": 5}, "rules": [{"column": "SEX", "allowed": ["F"]}]}}},
+    {"derived": {"EP": {**EPISODES, "flags": ["AOCCPFL"]}}},
+    {"derived": {"EP": {**EPISODES, "collapse": {**EPISODES["collapse"], "gap": 90}}}},
+    {"derived": {"EP": {**EPISODES, "timing": {"window": 0}}}},
+    {"output": {"style": "redline"}},
+    {"output": {"headers": "names", "show": "changes"}},
+    {"listings": {**LISTINGS, "ae": {"dataset": "AE", "where": {"AESER": "Y"}}}},
+    {"listings": {**LISTINGS, "ae": {"dataset": "AE", "join": {"DM": "AGE, ARM"}}}},
+    {"listings": {"events": {"dataset": "AE"}}},
+    {"reviewer_columns": ["Status"]},
+    {"patient_profiles": {"formats": "html"}},
+    {"patient_profiles": {"formats": "html", "only_changed": True}},
+    {"overview": {"priorities": [{"title": "Mild", "dataset": "AE", "becomes": {"AESEV": "MILD"}}]}},
+]
+
+
+def some_data(chance):
+    events = edited(AE, chance.choice(list(AE["AETERM"])), AESEV="SEVERE", AESER=chance.choice("YN"))
+    if chance.random() < 0.5:
+        events = added(events, AETERM="HEAD PAIN", AEDECOD="Headache", AESTDTC=f"2024-0{chance.randint(1, 3)}-04")
+    return {"ae": events, "dm": DM.assign(AGE=str(chance.randint(60, 62)), RFXSTDTC=f"2024-01-0{chance.randint(1, 9)}")}
+
+
+def outputs(study, cut):
+    folder = study.path / "outputs" / cut
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*.*")}
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_cached_run_equals_one_with_no_cache(study, server, tmp_path, seed):
+    chance = random.Random(seed)
+    study.configure(derived={"EP": EPISODES}, listings=LISTINGS)
+    cuts, taken = ["20240101", "20240201"], 0
+    for cut in cuts:
+        study.land(cut, **some_data(chance))
+    study.run()
+    for step in range(6):
+        edit = chance.choice(["settings"] * 4 + ["data", "cut", "review"])
+        if edit == "settings":
+            study.configure(**chance.choice(SETTINGS))
+        elif edit == "review" and study.waiting():
+            study.workbook().note(SYNCOPE=f"note {step}").complete(f"{step}.xlsx")
+        else:
+            cuts += [f"20240{len(cuts) + 1}01"] * (edit == "cut")
+            study.land(cuts[-1] if edit == "cut" else chance.choice(cuts), **some_data(chance))
+        taken += sum(study.run().cached.values())
+
+        fresh = tmp_path / f"fresh{step}"
+        shutil.copytree(study.path, fresh, ignore=shutil.ignore_patterns("cache", "outputs"))
+        uncached = Study(fresh, **study.profile)
+        uncached.run_steps()
+        assert outputs(study, cuts[-1]) == outputs(uncached, cuts[-1]), (step, edit)
+    assert taken > 20

@@ -1,0 +1,54 @@
+"""The real flow function with no server and no cache: a task is called where it is submitted."""
+
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
+
+from cutreview.profiles.loader import parse_profile
+from cutreview.schemas.errors import CutreviewError, explained
+
+
+class Called:
+    def __init__(self, task, *arguments, wait_for=None):
+        self.value = self.error = None
+        self.is_skipped = any(isinstance(own, Called) and (own.error or own.is_skipped) for own in wait_for or ())
+        self.state = SimpleNamespace(name="NotReady" if self.is_skipped else "Final")
+        try:
+            self.value = None if self.is_skipped else task.fn(*arguments)
+        except (CutreviewError, OSError) as error:
+            self.error = explained(error) if isinstance(error, OSError) else error
+
+    def wait(self):
+        pass
+
+    def result(self):
+        if self.error:
+            raise self.error
+        return self.value
+
+
+@contextmanager
+def _recorded_run(study, cut, date, requested_by, *, catch_up_with):
+    from cutreview.flows.record import RunRecord
+    from cutreview.flows.run import Run
+
+    text = (Path(study) / "study.yaml").read_text(encoding="utf-8")
+    run = Run(Path(study), parse_profile(text), RunRecord(requested_by, text, str(uuid.uuid4())), cut, date)
+    if catch_up_with:
+        run.catch_up(catch_up_with.fn)
+    with run.recording():
+        yield run
+
+
+def run_inline(study, cut="", baseline="", accept=False):
+    from cutreview.flows.review_cut import review_cut
+
+    with (
+        patch("prefect.Task.submit", lambda *arguments, **options: Called(*arguments, **options)),
+        patch("cutreview.flows.review_cut.recorded_run", _recorded_run),
+        patch("cutreview.flows.run.publish_artifacts"),
+        patch("cutreview.flows.record.RunRecord.announce"),
+    ):
+        return review_cut.fn(str(study), cut, baseline, accept, requested_by="tester")
