@@ -13,7 +13,6 @@ from cutreview.tasks.validate.checks.trial import (
     findings_at,
     first_by_subject,
     lacks,
-    last_by_subject,
     stacked_dates,
     surely_after,
     surely_before,
@@ -24,8 +23,9 @@ def death_dates_differ(trial: Trial) -> Findings:
     stated, fatal_ends = _stated_dates(trial), _fatal_ends(trial)
     if len(stated) + len(fatal_ends) < 2:
         trial.gaps.append("Fewer than two columns are known to hold a date of death (datasets.NAME.roles.death_date).")
+    deaths = _death_dates(trial)
     for dates, words in ((stated, "The date of death here is "), (fatal_ends, "The fatal event ends on ")):
-        pairs = beside(stacked_dates(dates), _death_dates(trial))
+        pairs = beside(stacked_dates(dates), deaths)
         pairs = pairs[surely_after(pairs) | surely_before(pairs)]
         other = (", but ", pairs["dataset_other"], " dates the death ", pairs["text_other"])
         yield findings_at(pairs, words, pairs["text"], *other, ". Please confirm which is right.")
@@ -95,16 +95,20 @@ def _fatal_ends(trial: Trial) -> list[pd.DataFrame]:
 
 def _death_dates(trial: Trial) -> pd.DataFrame:
     """By subject, from the most trusted column that has one."""
-    sources = [last_by_subject(dates).reset_index() for dates in (*_stated_dates(trial), *_fatal_ends(trial))]
+    sources = [*_stated_dates(trial), *_fatal_ends(trial)]
     if not sources:
         trial.gaps.append("No column is known to hold a date of death (datasets.NAME.roles.death_date).")
-    return stacked_dates(sources).drop_duplicates("subject").set_index("subject")
+    dates = stacked_dates(own.sort_values(["latest", "text"], ascending=False) for own in sources if len(own))
+    return dates.drop_duplicates("subject").set_index("subject")
 
 
 def _after_death(
     deaths: pd.DataFrame, records: Records, words: str, *roles: Role, rows: np.ndarray | bool = True
 ) -> pd.DataFrame:
-    pairs = beside(records.dates(*roles, rows=among(records, [deaths.index.to_numpy()]) & rows), deaths)
+    dates = records.dates(*roles, rows=among(records, [deaths.index.to_numpy()]) & rows)
+    if dates.empty:
+        return dates
+    pairs = beside(dates, deaths)
     pairs = pairs[surely_after(pairs)]
     death = (", after the subject's death on ", pairs["text_other"], " (", pairs["dataset_other"], ")")
     return findings_at(pairs, words, pairs["text"], *death, ". Please check both dates.")

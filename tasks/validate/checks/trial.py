@@ -18,6 +18,9 @@ from cutreview.tasks.columns.values import as_arrow
 Findings = Iterator[pd.DataFrame]
 # Fixed words, or one text for each finding.
 Words = str | pa.Array | pd.Series
+_NO_DATES = pd.DataFrame(
+    columns=["dataset", "row", "column", "subject", "text", "earliest", "latest"], dtype="str"
+).astype({"row": int, "subject": int, "earliest": float, "latest": float})
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,34 +38,38 @@ class Records:
 
     def dates(self, *roles: Role, rows: np.ndarray | None = None) -> pd.DataFrame:
         """A line for each of these rows that has a subject, and a date in the first of the roles that is there."""
-        column = self.meanings.column(*roles) or ""
-        at = np.flatnonzero((self.subject > 0) & bool(column) & (True if rows is None else rows))
-        if len(at) and column not in self._date_texts:
+        column = self.meanings.column(*roles)
+        at = np.flatnonzero((self.subject > 0) & (True if rows is None else rows))
+        if column is None or not len(at):
+            return _NO_DATES
+        if column not in self._date_texts:
             self._date_texts[column] = self.meanings.date_text(column)
-        text = self._date_texts[column].take(at) if len(at) else pa.array([], pa.string())
+        text = self._date_texts[column].take(at)
         days = day_range(text)
-        dates = self.places(at, column).assign(text=text_series(text), earliest=days.earliest, latest=days.latest)
+        dates = self.places(at, column, text=text_series(text), earliest=days.earliest, latest=days.latest)
         return dates[~days.missing]
 
-    def places(self, rows: np.ndarray, column: str | None) -> pd.DataFrame:
+    def places(self, rows: np.ndarray, column: str | None, **more: object) -> pd.DataFrame:
         """For a mask or for row numbers."""
         at = np.flatnonzero(rows) if rows.dtype == bool else rows
-        return pd.DataFrame({"dataset": self.name, "row": at, "column": column or "", "subject": self.subject[at]})
+        place = {"dataset": self.name, "row": at, "column": column or "", "subject": self.subject[at]}
+        return pd.DataFrame(place | more) if len(at) else _NO_DATES
 
     def findings(self, rows: np.ndarray, column: str | None, *message: Words) -> pd.DataFrame:
         return findings_at(self.places(rows, column), *message)
 
 
 def findings_at(places: pd.DataFrame, *message: Words) -> pd.DataFrame:
+    if places.empty:
+        return places
     parts = (as_arrow(part) if isinstance(part, pd.Series) else part for part in message)
     words = join_text(pa.nulls(len(places), pa.string()), *parts)
     return places[["dataset", "row", "column"]].reset_index(drop=True).assign(message=text_series(words))
 
 
 def stacked_dates(dates: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    empty = {"dataset": "str", "row": int, "column": "str", "subject": int, "text": "str", "earliest": float}
-    types = empty | {"latest": float}
-    return pd.concat([pd.DataFrame(columns=list(types)).astype(types), *dates], ignore_index=True)
+    filled = [own for own in dates if len(own)]
+    return pd.concat(filled, ignore_index=True) if filled else _NO_DATES
 
 
 def first_by_subject(dates: pd.DataFrame) -> pd.DataFrame:
