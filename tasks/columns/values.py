@@ -120,6 +120,9 @@ def meaning(values: pa.Array) -> pa.Array:
     text = pc.replace_substring_regex(as_text(values), r"\r\n?", "\n")
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         text = pc.replace_substring(pc.utf8_normalize(text, "NFC"), "\u00a0", " ")
+    # Each program has its own letter case for a logical value.
+    if pc.any(logical := pc.is_in(text, pa.array(["true", "True", "false", "False"], TEXT))).as_py():
+        text = pc.if_else(logical, pc.utf8_upper(text), text)
     numeric = pc.match_substring_regex(text, NUMBER).fill_null(False)
     if pc.any(numeric).as_py():
         written = text.filter(numeric)

@@ -16,11 +16,12 @@ from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.values import as_number, as_text, meaning
 from cutreview.tasks.ingest.date_spellings import dates_in_style
 from cutreview.tasks.ingest.former_readings import Respelling, mends, unquoted
-from cutreview.tasks.ingest.number_styles import GROUPED, THREE_PLACES, plainly, signed
+from cutreview.tasks.ingest.number_styles import GROUPED, THREE_PLACES, plainly, plainly_among_text, signed
 
 
 def read_alike(old: Dataset, new: Dataset, column: str, before: pa.Array, after: pa.Array) -> tuple[pa.Array, pa.Array]:
     """A column's values in both cuts, for comparing them."""
+    before, after = _in_style(before, old, new, column), _in_style(after, new, old, column)
     before = _as_other_has(before, after, _other_readings(old, new, column))
     return before, _as_other_has(after, before, _other_readings(new, old, column))
 
@@ -50,13 +51,31 @@ def _is_outdated(dataset: Dataset) -> bool:
     return any(source.readers < READERS for source in dataset.sources)
 
 
+def _in_style(values: pa.Array, own: Dataset, other: Dataset, column: str) -> pa.Array:
+    """Text that is still as its file has it, in the style that the other cut's rows settled."""
+    ours, style = own.info(column), other.info(column).number_style
+    if (
+        style in ("", THREE_PLACES)
+        or ours.number_style
+        or values.type != TEXT
+        or not ours.inferred
+        or _is_outdated(own)
+    ):
+        return values
+    if any(source.format == "xlsx" for source in own.sources):
+        return values  # Its `1.015` may be a number cell.
+    encoded = values.dictionary_encode()
+    return plainly_among_text(encoded.dictionary, style).take(encoded.indices)
+
+
 def _other_readings(own: Dataset, other: Dataset, column: str) -> list[Respelling]:
     ours, theirs = own.info(column), other.info(column)
     ways: list[Respelling] = []
     if theirs.date_style and not ours.date_style:
         ways.append(partial(dates_in_style, style=theirs.date_style))
     if theirs.number_style and own.frame[column].dtype.kind != "f":
-        ways.append(signed if ours.number_style else lambda text: plainly(signed(text), theirs.number_style))
+        is_respelt = ours.number_style not in ("", THREE_PLACES)
+        ways.append(signed if is_respelt else lambda text: plainly(signed(text), theirs.number_style))
     if (ours.number_style, theirs.number_style) == (THREE_PLACES, GROUPED):
         ways.append(_fractions_as_thousands)
     if _is_outdated(own) and not _is_outdated(other):

@@ -18,6 +18,7 @@ from cutreview.tasks.ingest.number_styles import (
     Marks,
     marks_in,
     plainly,
+    plainly_among_text,
     signed,
     style_of,
 )
@@ -62,22 +63,23 @@ def read_numbers(table: Table, reading: Reading) -> None:
         decimal_comma=any(own.decimal_comma for own in numeric),
         points_between=any(own.points_between and own.decimal_comma for own in numeric),
     )
+    is_shown = lists_likely or file.decimal_point or file.decimal_comma
+    # Where `1.234` would be no surprise as a thousand.
+    is_suspect = not reading.decimal and (table.format == "xlsx" or not (is_shown or table.format == "tsv"))
     for name, column in columns.items():
-        text, style = column.dictionary, table.columns[name].number_style or POINT
+        text, known = column.dictionary, table.columns[name].number_style
+        style = style_of(marks[name], {POINT: "point", COMMA: "comma"}.get(known, reading.decimal), file) or ""
         # A workbook's text cells have been respelt by now, and its number cells must not be.
         if table.format != "xlsx":
-            stated = {POINT: "point", COMMA: "comma"}.get(table.columns[name].number_style, reading.decimal)
-            style = style_of(marks[name], stated, file) or ""
             text = _respelt(table, name, text, style)
-        if style and (numbers := plain_numbers(text)) is not None and len(text):
+        if (style or known) and (numbers := plain_numbers(text)) is not None and len(text):
             table.columns[name] = table.columns[name].model_copy(update={"kind": "number"})
             text = numbers
-        is_shown = lists_likely or file.decimal_point or file.decimal_comma
         if text.type == TEXT and _is_numeric(text):
-            _report_doubt(table, name, refuse=not is_shown)
+            _report_doubt(table, name, text, refuse=marks[name].doubtful_comma and not is_shown)
         elif text.type == TEXT:
             _remark_on_na(table, name, text)
-        elif style == THREE_PLACES and not is_shown and table.format != "tsv":
+        elif table.columns[name].number_style == THREE_PLACES and is_suspect:
             table.remarks.append(f"The points in {name} were read as decimal marks. To be sure, set {_SETTING}")
         table.values[name] = text.take(column.indices)
 
@@ -114,13 +116,15 @@ def _respelt(table: Table, name: str, text: pa.Array, style: str) -> pa.Array:
     if style and _is_numeric(text) and all_match(plain := plainly(signed(text), style), NUMBER):
         respelt = plain
     elif style in (COMMA, GROUPED):
-        respelt = plainly(text, style)  # Results such as 0,5 beside NEGATIVE. There, `(1)` may be no number.
+        respelt = plainly_among_text(text, style)
     recorded = style if style == THREE_PLACES or not respelt.equals(text) else ""
     table.columns[name] = table.columns[name].model_copy(update={"number_style": recorded})
     return respelt
 
 
-def _report_doubt(table: Table, name: str, *, refuse: bool) -> None:
+def _report_doubt(table: Table, name: str, distinct: pa.Array, *, refuse: bool) -> None:
+    if first_match(distinct, "[.,]") is None:
+        return
     values = table.values[name]
     doubtful = (first_match(values, pattern) for pattern in (r"^\D?\d{1,3}[.,]\d{3}\D?$", ","))
     if (row := next((row for row in doubtful if row is not None), None)) is None:

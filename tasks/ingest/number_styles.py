@@ -35,6 +35,8 @@ class Marks:
     doubtful_comma: bool = False  # 1,234
     doubtful_point: bool = False  # 1.234
     code_list: bool = False  # 1,2,5
+    # No program that writes 980 without decimals would write 1.500 for one and a half.
+    padded_beside_whole: bool = False
 
 
 def marks_in(text: pa.Array, *, lists_likely: bool) -> Marks:
@@ -44,6 +46,7 @@ def marks_in(text: pa.Array, *, lists_likely: bool) -> Marks:
         return mask(pc.match_substring_regex(text, pattern))
 
     text = signed(text)
+    has_whole = like(r"^-?[1-9]\d{0,2}$").any()
     text = text.filter(like(r"^-?\d*[.,][\d.,eE+-]+$"))
     comma, point = like(_THOUSAND + r",\d{3}$"), like(_THOUSAND + r"\.\d{3}$")
     commas_between, points_between = like(_COMMAS_BETWEEN), like(_POINTS_BETWEEN) & ~point
@@ -56,6 +59,7 @@ def marks_in(text: pa.Array, *, lists_likely: bool) -> Marks:
         doubtful_comma=comma.any(),
         doubtful_point=point.any(),
         code_list=(like(r"^\d+(,\d+){2,}$") & ~commas_between).any(),
+        padded_beside_whole=has_whole and (point & like("0$")).any(),
     )
 
 
@@ -67,9 +71,11 @@ def style_of(own: Marks, stated: str | None, file: Marks) -> str | None:
     if not (stated or own.decimal_comma or (file.decimal_comma and is_doubtful)):
         if own.decimal_point or own.commas_between:
             return POINT
-        return None if own.doubtful_comma else THREE_PLACES if own.doubtful_point else POINT
+        if own.doubtful_comma or own.padded_beside_whole:
+            return None
+        return THREE_PLACES if own.doubtful_point else POINT
     if own.code_list or own.commas_between:
-        return None if own.code_list or own.decimal_comma or own.doubtful_comma else POINT
+        return None if own.code_list or own.decimal_comma or is_doubtful else POINT
     if own.decimal_point:
         if own.points_between or (own.doubtful_comma and not stated):
             return None
@@ -102,3 +108,8 @@ def plainly(text: pa.Array, style: str) -> pa.Array:
     if style == GROUPED:
         text = replaced(text, _POINTS_BETWEEN, ".", "")
     return replaced(text, _DECIMAL_COMMA, ",", ".")
+
+
+def plainly_among_text(text: pa.Array, style: str) -> pa.Array:
+    """For results such as 0,5 beside NEGATIVE. There, `(1)` and `1-` may be no numbers."""
+    return plainly(pc.if_else(pc.match_substring_regex(text, r"\d[.,]\d"), signed(text), text), style)

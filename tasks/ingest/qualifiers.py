@@ -34,10 +34,11 @@ def merge_qualifiers(parent: Dataset, supplemental: Dataset, rows: np.ndarray) -
     linked = linked[~linked["row"].isin(in_dispute)]
 
     added, infos = {}, {}
+    styles = supplemental.info("QVAL").model_dump(include={"number_style", "date_style"})
     for name, group in linked.drop_duplicates(["parent", "QNAM"]).groupby("QNAM"):
         column = f"SUPP_{name}" if find_column(parent.frame, str(name)) else str(name)
         added[column] = group.set_index("parent")["QVAL"].reindex(parent.frame.index)
-        infos[column] = ColumnInfo(label=group["QLABEL"].fillna("").max(), qualifier=True)
+        infos[column] = ColumnInfo(label=group["QLABEL"].fillna("").max(), qualifier=True, **styles)
     merged = replace(
         parent,
         frame=pd.concat([parent.frame, pd.DataFrame(added, index=parent.frame.index)], axis=1),
