@@ -4,10 +4,10 @@ import os
 import platform
 import sys
 import tempfile
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks import algorithms, formats, runs
+from benchmarks import accuracy, algorithms, formats, runs
 
 JOBS = [
     algorithms.diff,
@@ -18,6 +18,7 @@ JOBS = [
     runs.cut,
     runs.patients,
     runs.history,
+    accuracy.accuracy,
 ]
 _PACKAGES = (
     "pandas",
@@ -33,12 +34,19 @@ _PACKAGES = (
 )
 
 
+def _installed(name):
+    try:
+        return f"{name} {version(name)}"
+    except PackageNotFoundError:
+        return f"no {name}"
+
+
 def main(wanted):
     jobs = {job.__name__: job for job in JOBS}
     if unknown := set(wanted) - set(jobs):
         sys.exit(f"No job {', '.join(unknown)}. Choose from: {', '.join(jobs)}")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
-    print(", ".join(f"{name} {version(name)}" for name in _PACKAGES))
+    print(", ".join(map(_installed, _PACKAGES)))
     print("\n| Job | cutreview | Against | Result | Target | Met |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for name in wanted or jobs:

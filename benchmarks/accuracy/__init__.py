@@ -1,0 +1,34 @@
+"""How often an edited record finds its earlier self, and how often a record is paired with another."""
+
+import pandas as pd
+
+from benchmarks.accuracy.edits import EDITS, NUMBERINGS, Cleaning
+from benchmarks.accuracy.scoring import score, table
+from benchmarks.accuracy.studies import HELD_OUT, PILOT, real_datasets
+from cutreview.tasks import compare
+
+FOUND, FALSE_PER_100 = 0.97, 0.3
+
+
+def scores_of(datasets, seed=1):
+    for name, frame in datasets:
+        for number, numbering in enumerate(NUMBERINGS):
+            cleaning = Cleaning(frame, [seed, number]).run()
+            old, new = cleaning.cuts(numbering)
+            rows = compare(old, new).rows[: len(new)]
+            scores = score(cleaning, old, new, rows["old_row"].fillna(-1), rows["status"] == "unchanged")
+            yield scores.assign(dataset=name, numbering=numbering)
+
+
+def accuracy(folder):
+    groups = {"Pilot": real_datasets(PILOT), "Held out": real_datasets(HELD_OUT)}
+    scores = pd.concat(own.assign(data=title) for title, datasets in groups.items() for own in scores_of(datasets))
+    for title, own in scores.groupby("data", sort=False):
+        found, false = own["found"].sum() / own["updates"].sum(), 100 * own["false"].sum() / own["updates"].sum()
+        job = f"Matching, {title.lower()}"
+        yield job, f"{own['updates'].sum():,} updates", "the truth", f"{found:.1%} found", f"{FOUND:.0%}", found >= FOUND
+        yield job, "", "", f"{false:.2f} false pairs per 100", f"at most {FALSE_PER_100}", false <= FALSE_PER_100
+        yield job, "", "", f"{own['hidden'].sum()} hidden", "0", not own["hidden"].any()
+    by_kind = scores.sort_values("kind", key=lambda kinds: kinds.map({kind: n for n, kind in enumerate(EDITS)}))
+    print("", table(by_kind, "kind", "Edit"), table(scores, "numbering", "Record numbers"), sep="\n\n")
+    print("", table(scores, "dataset", "Dataset"), sep="\n")

@@ -1,0 +1,303 @@
+"""Two cuts made from one real dataset by the edits of data cleaning. A row's index is its true identity."""
+
+import itertools
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.accuracy.forms import form_of
+
+SUBJECT = "USUBJID"
+# How the sponsor numbers records: for good, afresh in each cut, or not at all.
+NUMBERINGS = ("kept", "renumbered", "none")
+_SHARE, _AT_MOST, _LATE = 0.015, 40, 0.15
+
+
+class Cleaning:
+    """Each edit changes a record in the earlier cut, where the error was, or in the later one."""
+
+    def __init__(self, frame, seed):
+        self.form, self.rng = form_of(frame), np.random.default_rng(seed)
+        self.source = frame.astype(object).where(frame.notna(), None).to_dict("index")
+        self.old, self.new = ({key: dict(row) for key, row in self.source.items()} for _ in range(2))
+        self.types, self.kinds, self.halves = frame.dtypes, {}, {}
+        self._numbers = itertools.count()
+        self.of_subject, self.of_test = defaultdict(list), defaultdict(list)
+        for key, row in self.source.items():
+            self.of_subject[row[SUBJECT]].append(key)
+            self.of_test[self.lead(row, "test")].append(key)
+
+    def lead(self, row, part):
+        columns = getattr(self.form, part)
+        return row[columns[0]] if columns else None
+
+    def pick(self, items):
+        return items[self.rng.integers(len(items))]
+
+    def is_free(self, key):
+        return key in self.old and key in self.new and key not in self.kinds
+
+    def add(self, row):
+        key = f"N{next(self._numbers)}"
+        self.new[key] = row | {column: key for column in self.form.identifier if row[column] is not None}
+        return key
+
+    def borrow(self, key, part, side):
+        """Give a record the values that another has, such as a result of the same test."""
+        row = side[key]
+        for _ in range(20 if self.lead(row, part) is not None else 0):
+            other = self.source[self.pick(self.of_test[self.lead(row, "test")])]
+            if self.lead(other, part) not in (None, self.lead(row, part)):
+                row.update({column: other[column] for column in getattr(self.form, part)})
+                return True
+        return False
+
+    def redate(self, row, part, change):
+        """Move a whole date, and the study days with it."""
+        if len(text := self.lead(row, part) or "") < 10:
+            return False
+        try:
+            moved = change(day := pd.Timestamp(text[:10]))
+        except ValueError:
+            return False
+        for column in getattr(self.form, part):
+            if isinstance(row[column], str) and row[column][:10] == text[:10]:
+                row[column] = f"{moved:%Y-%m-%d}{row[column][10:]}"
+            elif column.endswith("DY") and row[column] is not None:
+                row[column] += (moved - day).days
+        return moved != day
+
+    def run(self):
+        self._hold_back_the_latest()
+        keys, count = list(self.source), max(3, min(_AT_MOST, round(_SHARE * len(self.source))))
+        for kind, edit in EDITS.items():
+            done = len(self.kinds)
+            for key in (keys[number] for number in self.rng.permutation(len(keys))[: 30 * count]):
+                if self.is_free(key) and len(self.kinds) < done + count:
+                    self.kinds |= dict.fromkeys(_as_keys(edit(self, key), key), kind)
+        return self
+
+    def _hold_back_the_latest(self):
+        """The trial goes on, so the later cut has new records that could be taken for edited ones."""
+        for keys in self.of_subject.values():
+            dates = sorted(self.lead(self.source[key], "date") or "" for key in keys)
+            last = dates[-1 - min(len(dates) - 1, self.rng.binomial(len(dates), _LATE))]
+            for key in keys:
+                if (self.lead(self.source[key], "date") or "") > last:
+                    del self.old[key]
+
+    def cuts(self, numbering):
+        return [self._cut(side, numbering) for side in (self.old, self.new)]
+
+    def _cut(self, side, numbering):
+        form = self.form
+        frame = pd.DataFrame(list(side.values()), index=pd.Index(list(side), dtype=object)).astype(self.types)
+        if numbering == "none":
+            frame = frame.drop(columns=[*form.sequence, *form.identifier])
+        elif form.sequence:
+            if numbering == "renumbered":
+                by = [own[0] for own in (form.test, form.date, form.term) if own]
+                frame = frame.sort_values(by, kind="stable")
+                numbers = frame.groupby(SUBJECT).cumcount() + 1.0
+            else:
+                entered = pd.Index([*self.old, *(key for key in self.new if key not in self.old)], dtype=object)
+                subjects = pd.Series([(self.old.get(key) or self.new[key])[SUBJECT] for key in entered], entered)
+                numbers = subjects.groupby(subjects).cumcount() + 1.0
+            frame = frame.assign(**dict.fromkeys(form.sequence, numbers))
+        return frame.sample(frac=1, random_state=1)
+
+
+def _as_keys(edited, key):
+    return edited if isinstance(edited, list) else [key] if edited else []
+
+
+def ended(own, key):
+    if own.lead(own.old[key], "end") is None:
+        return False
+    own.old[key] |= dict.fromkeys(own.form.end) | dict.fromkeys(own.form.outcome, "NOT RECOVERED/NOT RESOLVED")
+    return True
+
+
+def coded(own, key):
+    if own.lead(own.old[key], "coding") is None:
+        return False
+    own.old[key] |= dict.fromkeys(own.form.coding)
+    return True
+
+
+def recoded(own, key):
+    return own.borrow(key, "coding", own.old)
+
+
+def respelt(own, key):
+    if len(term := own.lead(own.old[key], "term") or "") < 4:
+        return False
+    at = int(own.rng.integers(1, len(term) - 1))
+    slips = (term[:at] + term[at + 1 :], term[:at] + term[at] + term[at:], f"{term} (WORSENING)")
+    own.old[key][own.form.term[0]] = own.pick(slips)
+    return True
+
+
+def letter_case(own, key):
+    columns = own.form.term or own.form.test
+    changed = {column: own.old[key][column].swapcase() for column in columns if isinstance(own.old[key][column], str)}
+    own.old[key] |= changed
+    return bool(changed)
+
+
+def corrected(own, key):
+    return any(own.borrow(key, part, own.old) for part in ("result", "severity", "dose"))
+
+
+def units_converted(own, key):
+    if own.lead(row := own.old[key], "unit") is None:
+        return False
+    for column in own.form.unit[1:]:
+        if isinstance(row[column], float):
+            row[column] = round(row[column] * 0.0555, 4)
+    row[own.form.unit[0]] = "OTHER/L"
+    return True
+
+
+def date_moved(own, key):
+    return own.redate(own.old[key], "date", lambda day: day + pd.Timedelta(days=own.pick([-7, -3, -2, -1, 1, 2, 5])))
+
+
+def date_slip(own, key):
+    def wrong_year(day):
+        return day.replace(year=day.year - 1)
+
+    slip = own.pick([wrong_year, lambda day: day.replace(month=day.day, day=day.month)])
+    done = own.redate(own.old[key], "date", slip)
+    if done and slip is wrong_year and own.rng.random() < 0.3:
+        own.redate(own.old[key], "end", slip)
+    return done
+
+
+def two_edits(own, key):
+    simple = [ended, recoded, respelt, corrected, own.pick([date_moved, date_slip])]
+    before, done = dict(own.old[key]), 0
+    for number in own.rng.permutation(len(simple)):
+        done += done < 2 and simple[number](own, key)
+    if done < 2:
+        own.old[key] = before
+    return done == 2
+
+
+def _is_event(own, key):
+    return own.form.severity and own.form.term and own.lead(own.old[key], "date") is not None
+
+
+def diagnosis(own, key):
+    if not _is_event(own, key):
+        return False
+    other = own.source[own.pick(own.of_test[None])]
+    own.old[key] |= {column: other[column] for column in (*own.form.term, *own.form.coding)}
+    return own.lead(other, "term") != own.lead(own.new[key], "term")
+
+
+def term_split(own, key):
+    if not _is_event(own, key):
+        return False
+    other, row = own.source[own.pick(own.of_test[None])], own.new[key]
+    if own.lead(other, "term") == own.lead(row, "term"):
+        return False
+    half = own.add(row | {column: other[column] for column in (*own.form.term, *own.form.coding)})
+    both = own.pick([" AND ", ", ", "/"]).join(own.lead(one, "term") for one in (row, other))
+    own.old[key] |= dict.fromkeys(own.form.coding) | {own.form.term[0]: both}
+    own.halves[half] = key
+    return True
+
+
+def _unscheduled(own, row, tenths):
+    number = round(np.floor(own.lead(row, "visit")) + 0.6 + tenths / 10, 1)
+    return dict(zip(own.form.visit, (number, f"UNSCHEDULED {number}"), strict=False))
+
+
+def late_visit(own, key):
+    row = own.source[key]
+    if not own.form.test or own.lead(row, "visit") is None or len(own.lead(row, "date") or "") < 10:
+        return False
+    visit = [k for k in own.of_subject[row[SUBJECT]] if own.lead(own.source[k], "visit") == own.lead(row, "visit")]
+    visit = [k for k in visit if own.is_free(k)][:5]
+    for one in visit:
+        own.old[one] |= _unscheduled(own, row, 1)
+        own.new[one] |= _unscheduled(own, row, 2)
+        late = own.add(dict(own.old[one]))
+        own.redate(own.new[late], "date", lambda day: day - pd.Timedelta(days=4))
+        own.borrow(late, "result", own.new)
+    return visit
+
+
+def repeat_lab(own, key):
+    if own.lead(own.old[key], "visit") is None or not own.borrow(key, "result", own.old):
+        return False
+    row = own.new[repeat := own.add(dict(own.new[key]))]
+    own.borrow(repeat, "result", own.new)
+    timed = [column for column in own.form.date if "T" in str(row[column])]
+    row |= {column: f"{row[column][:10]}T19:40" for column in timed}
+    if own.rng.random() < 0.5:
+        row |= _unscheduled(own, row, 3)
+    return True
+
+
+def replaced(own, key):
+    """A record goes, and an unrelated one comes: another of the subject's, or one like another subject's."""
+    row = own.source[key]
+    others = [other for other in own.of_subject[row[SUBJECT]] if other != key and own.is_free(other)]
+    if not others:
+        return False
+    if own.rng.random() < 0.5:
+        del own.old[own.pick(others)]
+    else:
+        like = own.source[own.pick(list(own.of_subject[own.pick(list(own.of_subject))]))]
+        if like[SUBJECT] == row[SUBJECT] or own.form.test:
+            return False
+        constant = [name for name in row if all(own.source[other][name] == row[name] for other in others)]
+        form = own.form
+        telling = {*form.term, *form.coding, *form.date, *form.end, *form.severity, *form.dose, *form.outcome}
+        arrived = own.new[own.add(like | {name: row[name] for name in constant if name not in telling})]
+        near = own.lead(row, "date") or ""
+        if len(near) >= 10 and len(first := own.lead(arrived, "date") or "") >= 10:
+            shift = pd.Timestamp(near[:10]) - pd.Timestamp(first[:10]) + pd.Timedelta(days=own.rng.integers(-60, 61))
+            for part in ("date", "end"):
+                own.redate(arrived, part, lambda day: day + shift)
+    del own.new[key]
+    return True
+
+
+def moved_site(own, key):
+    subject = own.source[key][SUBJECT]
+    keys = own.of_subject[subject]
+    if len(own.of_subject) < 10 or len(keys) > 400:
+        return False
+    for one in keys:
+        if one in own.new:
+            own.new[one] |= {SUBJECT: f"799-{subject.rpartition('-')[2]}"}
+            own.new[one] |= {"SITEID": "799"} if "SITEID" in own.new[one] else {}
+    moved = [one for one in keys if own.is_free(one)]
+    # A long lab history would outweigh every other edit, so only some of its records are scored.
+    own.kinds |= dict.fromkeys(moved[10:])
+    return moved[:10]
+
+
+REPLACED = "A deletion and an unrelated new record"
+EDITS = {
+    "A subject's ID changed on moving site": moved_site,
+    "A late unscheduled visit takes another's number": late_visit,
+    "A repeat lab on the day of a corrected one": repeat_lab,
+    "Ended": ended,
+    "Coded": coded,
+    "Recoded": recoded,
+    "Respelt": respelt,
+    "A term or test in another letter case": letter_case,
+    "Result, severity or dose corrected": corrected,
+    "Units converted": units_converted,
+    "A date moved by a few days": date_moved,
+    "A wrong year, or day and month swapped": date_slip,
+    "Two edits at once": two_edits,
+    "A symptom replaced by its diagnosis": diagnosis,
+    "One term split into two events": term_split,
+    REPLACED: replaced,
+}
