@@ -26,7 +26,14 @@ def accuracy(folder):
     for title, own in scores.groupby("data", sort=False):
         found, false = own["found"].sum() / own["updates"].sum(), 100 * own["false"].sum() / own["updates"].sum()
         job = f"Matching, {title.lower()}"
-        yield job, f"{own['updates'].sum():,} updates", "the truth", f"{found:.1%} found", f"{FOUND:.0%}", found >= FOUND
+        yield (
+            job,
+            f"{own['updates'].sum():,} updates",
+            "the truth",
+            f"{found:.1%} found",
+            f"{FOUND:.0%}",
+            found >= FOUND,
+        )
         yield job, "", "", f"{false:.2f} false pairs per 100", f"at most {FALSE_PER_100}", false <= FALSE_PER_100
         yield job, "", "", f"{own['hidden'].sum()} hidden", "0", not own["hidden"].any()
     by_kind = scores.sort_values("kind", key=lambda kinds: kinds.map({kind: n for n, kind in enumerate(EDITS)}))

@@ -252,7 +252,7 @@ def replaced(own, key):
         del own.old[own.pick(others)]
     else:
         like = own.source[own.pick(list(own.of_subject[own.pick(list(own.of_subject))]))]
-        if like[SUBJECT] == row[SUBJECT] or own.form.test:
+        if like[SUBJECT] == row[SUBJECT] or not own.form.term:
             return False
         constant = [name for name in row if all(own.source[other][name] == row[name] for other in others)]
         form = own.form

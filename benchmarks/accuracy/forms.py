@@ -43,7 +43,8 @@ def form_of(frame: pd.DataFrame) -> Form:
         coding=[] if test else named("..DECOD", "..(LLT|HLT|HLGT|BODSYS|SOC|CLAS)", "CQ..NAM"),
         test=test,
         date=[name for name in (collected if test else start or collected) if not name.startswith("RF")],
-        end=named("AENDT", "AENDTM", "(?!RF)..ENDTC", "AENDY", "..ENDY", "ADUR[NU]") or named("(?!RF)..ENDTC", "..ENDY"),
+        end=named("AENDT", "AENDTM", "(?!RF)..ENDTC", "AENDY", "..ENDY", "ADUR[NU]")
+        or named("(?!RF)..ENDTC", "..ENDY"),
         visit=named("VISITNUM", "VISIT"),
         result=named("AVAL", "AVALC", "..(ORRES|STRESC|STRESN|NRIND)", "P?CHG", "ANRIND", "R2A.*", "ALBTRVAL")
         or named("..ORRES", "..(STRESC|STRESN|NRIND)")

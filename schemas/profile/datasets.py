@@ -26,6 +26,8 @@ class DatasetProfile(Section):
     ignore: Names = []
     # Bookkeeping columns that are compared all the same.
     compare: Names = []
+    # A subject's former ID, with the one that replaced it.
+    subject_ids: dict[str, str] = {}
     tolerance: dict[str, NonNegativeFloat] = {}
 
     rules: list[Rule] = []

@@ -17,7 +17,7 @@ from cutreview.tasks.columns.dates import sas_dates
 from cutreview.tasks.columns.values import as_arrow, as_number, as_text
 from cutreview.tasks.diff.cells import differing, is_padded_with_midnight, without_midnight
 from cutreview.tasks.diff.identity import Identity, identify
-from cutreview.tasks.diff.matching import MatchedBy, match_records
+from cutreview.tasks.diff.matching import MatchedBy, Matches, match_records
 from cutreview.tasks.diff.readings import read_alike
 from cutreview.tasks.diff.records import Records
 
@@ -30,6 +30,8 @@ class Alignment:
     new_row: np.ndarray
     matched_by: np.ndarray
     renumbered: np.ndarray
+    # For a new record that is the other half of a split term, the old row that it came from; else -1.
+    split_from: np.ndarray
     # For each column with changes, the records in which it changed.
     changed: dict[str, np.ndarray]
     column_changes: tuple[ColumnChange, ...]
@@ -75,7 +77,7 @@ def align(
     """Compare two results of `side_by_side`. `links` replaces matching: each new row's old row, and how."""
     identity = identify(old, new, settings)
     records = _records(old, new, identity)
-    old_of_new, how = links or match_records(records, identity)
+    old_of_new, how, split_from = Matches(*links) if links else match_records(records, identity, settings.subject_ids)
     matched = np.flatnonzero(old_of_new >= 0)
     partners = old_of_new[matched]
     kept = np.zeros(records.old_count, dtype=bool)
@@ -90,8 +92,9 @@ def align(
         comparer = every if column in identity.sequence or column in identity.tolerance else unsure
         return comparer.changed(column, identity.tolerance.get(column))
 
-    # Keys are equal by construction.
-    columns = [column for column in (*identity.compared, *identity.sequence) if column not in identity.keys]
+    # Keys are equal by construction, unless a subject's ID changed.
+    equal = {*identity.keys} - ({identity.subject} if (how == MatchedBy.FORMER_ID).any() else set())
+    columns = [column for column in (*identity.compared, *identity.sequence) if column not in equal]
     with ThreadPoolExecutor(pa.cpu_count()) as threads:
         changed = dict(zip(columns, threads.map(changed_in, columns), strict=True))
     renumbered = np.zeros(records.new_count + len(deleted), dtype=bool)
@@ -101,11 +104,15 @@ def align(
     for rows in changed.values():
         is_same[rows] = False
     how[is_same] = MatchedBy.CONTENT
+    origins = np.full(len(renumbered), -1)
+    if split_from is not None:
+        origins[: records.new_count] = split_from
     return Alignment(
         old_row=np.concatenate([old_of_new, deleted]),
         new_row=np.concatenate([np.arange(records.new_count), np.full(len(deleted), -1)]),
         matched_by=np.concatenate([how, np.zeros(len(deleted), dtype=np.int8)]),
         renumbered=renumbered,
+        split_from=origins,
         changed={column: found for column, found in changed.items() if len(found)},
         column_changes=tuple(_column_changes(old, new, records)),
     )
@@ -142,7 +149,7 @@ def _records(old: Dataset, new: Dataset, identity: Identity) -> Records:
         timestamps = any(_kind(side, column) == "datetime" for side in (old, new))
         if timestamps or is_padded_with_midnight(before[column]) or is_padded_with_midnight(after[column]):
             before[column], after[column] = without_midnight(before[column]), without_midnight(after[column])
-    return Records(before, after, len(old.frame), len(new.frame))
+    return Records(before, after, len(old.frame), len(new.frame), identity.tolerance)
 
 
 def _kind(dataset: Dataset, column: str) -> str:

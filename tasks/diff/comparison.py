@@ -10,8 +10,8 @@ import pyarrow as pa
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.columns import domains
 from cutreview.tasks.columns.arrays import as_series, join_text, text_series
+from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_text, either, stacked_text, values_at
 from cutreview.tasks.diff.alignment import Alignment
@@ -30,14 +30,30 @@ class Aligned:
         return len(self.status)
 
     @cached_property
+    def meanings(self) -> Meanings:
+        """Of the new cut."""
+        return meanings_of(self.new, self.settings)
+
+    @property
     def subject(self) -> str | None:
-        return domains.subject_column(self.new.frame, self.settings.subject)
+        return self.meanings.subject
+
+    @cached_property
+    def renamed_subjects(self) -> dict[str, str]:
+        """The former ID of each subject whose ID changed, with the present one."""
+        records = self.alignment.changed.get(self.subject or "")
+        if records is None or self.subject is None:
+            return {}
+        # Keys that leave out the subject let single records move, while their subjects stay.
+        former, present = (as_text(side(self.subject, records)).to_pylist() for side in (self.before, self.after))
+        known = set(as_text(self.old.frame[self.subject]).unique().to_pylist())
+        return {one: other for one, other in zip(former, present, strict=True) if one and other and other not in known}
 
     @cached_property
     def naming_columns(self) -> list[str]:
         """The columns by which a person would point to a record."""
         frame = self.new.frame
-        keys = self.settings.keys or [*domains.sequence_columns(frame)[:1], *(domains.natural_key(frame) or [])[:3]]
+        keys = self.settings.keys or [*self.meanings.columns("sequence")[:1], *(self.meanings.natural_key or [])[:3]]
         found = (find_column(frame, name) for name in (self.subject, *keys) if name)
         return list(dict.fromkeys(column for column in found if column))
 

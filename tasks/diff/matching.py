@@ -1,15 +1,24 @@
-"""Decide which record is which, one to one, in passes from the surest evidence to the weakest."""
+"""Decide which record is which, one to one: first what is beyond doubt, then the rest on the weight of evidence."""
 
+from collections.abc import Mapping
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from cutreview.tasks.diff.choosing import Leftovers
+from cutreview.tasks.diff.facts import known_facts, naming_columns
 from cutreview.tasks.diff.identity import Identity
-from cutreview.tasks.diff.pairs import Pairs, best_first, candidates, group_sizes, only_pairs, pairs_in_order
+from cutreview.tasks.diff.likeness import Likeness
+from cutreview.tasks.diff.numbering import Numbering
+from cutreview.tasks.diff.pairs import Pairs, group_sizes, only_pairs, pairs_in_order
 from cutreview.tasks.diff.records import Records
-from cutreview.tasks.diff.similarity import Likeness, fact_weights, sort_orders
+from cutreview.tasks.diff.sample import Sample
+from cutreview.tasks.diff.subjects import changed_ids
+from cutreview.tasks.diff.weighing import Weighing
+
+_NO_PAIRS = (np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64))
 
 
 class MatchedBy(IntEnum):
@@ -19,14 +28,23 @@ class MatchedBy(IntEnum):
     NATURAL_KEY = 3
     SIMILARITY = 4
     SOURCE_RECORDS = 5
+    # By key or content, under the subject's former ID.
+    FORMER_ID = 6
 
 
-def match_records(records: Records, identity: Identity) -> tuple[np.ndarray, np.ndarray]:
-    """For each new row, its old row or -1, and how the two were matched."""
+class Matches(NamedTuple):
+    """For each new row: its old row or -1, how the two were matched, and the old row that it was split from or -1."""
+
+    old_row: np.ndarray
+    how: np.ndarray
+    split_from: np.ndarray | None = None
+
+
+def match_records(records: Records, identity: Identity, subject_ids: Mapping[str, str]) -> Matches:
     matcher = _Matcher(records, identity)
-    if records.old_count and records.new_count:
-        matcher.run()
-    return matcher.old_of_new, matcher.how
+    if records.old_count and records.new_count and (identity.compared or identity.keys or identity.natural_key):
+        matcher.run(subject_ids)
+    return Matches(matcher.old_of_new, matcher.how, matcher.split_from)
 
 
 class _Matcher:
@@ -35,117 +53,136 @@ class _Matcher:
         self.subject = [identity.subject] if identity.subject else []
         self.old_of_new = np.full(records.new_count, -1, dtype=np.int64)
         self.how = np.zeros(records.new_count, dtype=np.int8)
+        self.split_from: np.ndarray | None = None
         self.free = np.ones(len(records), dtype=bool)
 
-    def run(self) -> None:
-        identity = self.identity
+    def run(self, subject_ids: Mapping[str, str]) -> None:
+        identity, records = self.identity, self.records
+        key = identity.keys or [*self.subject, *(identity.natural_key or [])]
+        records.prepare(key)
+        moved = changed_ids(records, identity, subject_ids) if identity.subject in key else {}
+        if moved:
+            self.records = records.with_values_joined(self.subject[0], moved)
         if identity.keys:
-            self.by_key(identity.keys, MatchedBy.KEY, MatchedBy.KEY)
-            return
-        natural = None if identity.natural_key is None else [*self.subject, *identity.natural_key]
-        if natural is not None and {*natural} <= {*self.subject, *identity.compared}:
-            # Identical records share their natural key, so they need looking for only where it repeats.
-            self.by_key(natural, MatchedBy.NATURAL_KEY, MatchedBy.CONTENT)
+            self.by_keys(identity.keys)
         else:
-            self.identical(self.records, np.arange(len(self.records)), MatchedBy.CONTENT)
-            if natural is not None:
-                self.within_key(self.contenders(), natural, MatchedBy.NATURAL_KEY)
-        self.similar(self.contenders())
+            self.without_keys(None if identity.natural_key is None else key)
+        if moved:
+            codes, (old, new) = records.codes(self.subject[0]), self.matched(np.arange(records.old_count, len(records)))
+            crossed = new[codes[old] != codes[new]] - records.old_count
+            self.how[crossed[self.how[crossed] != MatchedBy.SIMILARITY]] = MatchedBy.FORMER_ID
 
-    def by_key(self, key: list[str], how: MatchedBy, if_identical: MatchedBy) -> None:
-        pairs, repeated = only_pairs(self.records.groups(key), self.records.old_count)
-        self.accept(pairs, how)
+    def by_keys(self, keys: list[str]) -> None:
+        """Records that share the keys are the same records. Where they repeat, the most alike go together."""
+        groups = self.records.groups(keys)
+        pairs, repeated = only_pairs(groups, self.records.old_count)
+        self.accept(pairs, MatchedBy.KEY)
         if len(repeated):
-            self.identical(self.records.only(repeated), repeated, if_identical)
-            self.within_key(repeated[self.free[repeated]], key, how)
+            self.identical(repeated, [*keys, *self.identity.compared], MatchedBy.KEY)
+            self.accept(self.only_pairs(groups, repeated[self.free[repeated]]), MatchedBy.KEY)
+            if len(left := self.contenders(groups)):
+                self.accept(self.weighing(left, groups).most_alike(), MatchedBy.KEY)
+                self.identical(self.contenders(groups), keys, MatchedBy.KEY)
 
-    def accept(self, pairs: Pairs, how: MatchedBy, numbers: np.ndarray | None = None) -> None:
-        """Record pairs. Those found in a subset come with the subset's record numbers."""
-        old, new = pairs if numbers is None else (numbers[pairs[0]], numbers[pairs[1]])
-        self.old_of_new[new - self.records.old_count] = old
-        self.how[new - self.records.old_count] = how
+    def without_keys(self, key: list[str] | None) -> None:
+        compared, everything = [*self.subject, *self.identity.compared], np.arange(len(self.records))
+        if key is None:
+            self.identical(everything, compared, MatchedBy.CONTENT)
+            self.alike(None, _NO_PAIRS)
+            return
+        groups = self.records.groups(key, caseless=self.identity.natural_key or [])
+        if {*key} <= {*compared}:
+            # Identical records share their natural key, so they need looking for only where it repeats.
+            only, repeated = only_pairs(groups, self.records.old_count)
+        else:
+            self.identical(everything, compared, MatchedBy.CONTENT)
+            only, repeated = self.only_pairs(groups, np.flatnonzero(self.free)), everything[:0]
+        is_settled = self.is_settled(key, *only)
+        self.accept((only[0][is_settled], only[1][is_settled]), MatchedBy.NATURAL_KEY)
+        self.identical(repeated, compared, MatchedBy.CONTENT)
+        if len(repeated := repeated[self.free[repeated]]) and (swept := self.sample.swept - self.stating):
+            self.identical(repeated, [c for c in compared if c in key or c not in swept], MatchedBy.NATURAL_KEY)
+        self.alike(groups, (only[0][~is_settled], only[1][~is_settled]))
+
+    @cached_property
+    def stating(self) -> set[str]:
+        return {column for fact in known_facts(self.identity).values() for column in fact.columns}
+
+    def is_settled(self, key: list[str], old: np.ndarray, new: np.ndarray) -> np.ndarray:
+        """A key settles a pair if it is the record's own ID, or if the term and the dates are as before."""
+        facts, settled = known_facts(self.identity), np.ones(len(old), dtype=bool)
+        if key == self.subject or ("record" in facts and facts["record"].columns[0] in key):
+            return settled
+        for column in naming_columns(self.identity) or [
+            fact.columns[0] for name, fact in facts.items() if name == "result"
+        ]:
+            if column not in key:
+                same = self.records.caseless(column)[old] == self.records.caseless(column)[new]
+                # A change to nearly all of a large dataset is a sweeping one, and casts no doubt on its keys.
+                settled &= same | (len(same) > 10_000 and same.mean() < 0.5)
+        return settled
+
+    def alike(self, key_groups: np.ndarray | None, only_key: Pairs) -> None:
+        if not len(left := self.contenders(self.subjects)):
+            return
+        olds, news = (int(side.sum()) for side in np.split(self.free, [self.records.old_count]))
+        leftovers = Leftovers(olds, news, np.count_nonzero(np.bincount(self.subjects)))
+        (old, new), (whole, half) = self.weighing(left, self.subjects).likely(only_key, leftovers)
+        self.accept((old, new), MatchedBy.SIMILARITY)
+        if key_groups is not None:
+            self.how[new[key_groups[old] == key_groups[new]] - self.records.old_count] = MatchedBy.NATURAL_KEY
+        if len(half):
+            self.split_from = np.full(self.records.new_count, -1)
+            self.split_from[half - self.records.old_count] = whole
+
+    def identical(self, numbers: np.ndarray, columns: list[str], how: MatchedBy) -> None:
+        """Pair records that are equal in these columns. Among twins, those with the same number go together."""
+        if not len(numbers):
+            return
+        records = self.records.only(numbers)
+        pairs, twins = only_pairs(records.groups(columns), records.old_count)
+        self.accept((numbers[pairs[0]], numbers[pairs[1]]), how)
+        if len(twins):
+            records, numbers = records.only(twins), numbers[twins]
+            order = records.order(self.identity.sequence)
+            for grouping in ([*columns, *self.identity.sequence], columns):
+                free = np.flatnonzero(self.free[numbers])
+                old, new = pairs_in_order(records.groups(grouping), order, free, records.old_count)
+                self.accept((numbers[old], numbers[new]), how)
+
+    def accept(self, pairs: Pairs, how: MatchedBy) -> None:
+        old, new = pairs
+        self.old_of_new[rows := new - self.records.old_count] = old
+        self.how[rows] = how
         self.free[old] = self.free[new] = False
+
+    def matched(self, new: np.ndarray) -> Pairs:
+        new = new[~self.free[new]]
+        return self.old_of_new[new - self.records.old_count], new
+
+    def only_pairs(self, groups: np.ndarray, numbers: np.ndarray) -> Pairs:
+        (old, new), _ = only_pairs(groups[numbers], int(np.searchsorted(numbers, self.records.old_count)))
+        return numbers[old], numbers[new]
+
+    def contenders(self, groups: np.ndarray) -> np.ndarray:
+        """The unmatched records of groups that have both old and new ones left."""
+        free = np.flatnonzero(self.free)
+        olds, news = group_sizes(groups[free], int(np.searchsorted(free, self.records.old_count)))
+        return free[(olds * news > 0)[groups[free]]]
 
     @cached_property
     def subjects(self) -> np.ndarray:
         return self.records.groups(self.subject)
 
     @cached_property
-    def weights(self) -> dict[str, float]:
-        return fact_weights(self.records, self.identity, self.subjects)
+    def sample(self) -> Sample:
+        return Sample(self.records, self.identity, self.subjects)
 
-    def contenders(self) -> np.ndarray:
-        """The unmatched records of subjects who have both old and new ones left."""
-        free = np.flatnonzero(self.free)
-        olds, news = group_sizes(self.subjects[free], int(np.searchsorted(free, self.records.old_count)))
-        return free[(olds * news > 0)[self.subjects[free]]]
-
-    def identical(self, records: Records, numbers: np.ndarray, how: MatchedBy) -> None:
-        columns = list(dict.fromkeys([*self.subject, *self.identity.keys, *self.identity.compared]))
-        pairs, twins = only_pairs(records.groups(columns), records.old_count)
-        self.accept(pairs, how, numbers)
-        if len(twins):
-            records, numbers = records.only(twins), numbers[twins]
-            order = records.order(self.identity.sequence)
-            for grouping in ([*columns, *self.identity.sequence], columns):
-                free = np.flatnonzero(self.free[numbers])
-                self.accept(pairs_in_order(records.groups(grouping), order, free, records.old_count), how, numbers)
-
-    def within_key(self, numbers: np.ndarray, key: list[str], how: MatchedBy) -> None:
-        """Records that share a key are the same records; where it repeats, the most alike go together."""
-        if not len(numbers):
-            return
-        records = self.records.only(numbers)
-        pairs, repeated = only_pairs(records.groups(key), records.old_count)
-        self.accept(pairs, how, numbers)
-        if not len(repeated):
-            return
-        records, numbers = records.only(repeated), numbers[repeated]
-        groups, order = records.groups(key), records.order(self.identity.sequence)
-        old, new = candidates(groups, records.old_count, sort_orders(records, self.identity, order))
-        likeness = Likeness(records, self.identity, old, new)
-        score = likeness.score(self.weights)
-        ranking = np.lexsort((order[new], order[old], ~likeness.same_sequence, likeness.differing_columns, -score))
-        chosen = ranking[best_first(old[ranking], new[ranking])]
-        self.accept((old[chosen], new[chosen]), how, numbers)
-        self.accept(pairs_in_order(groups, order, np.flatnonzero(self.free[numbers]), records.old_count), how, numbers)
-
-    def similar(self, numbers: np.ndarray) -> None:
-        if not len(numbers):
-            return
-        records = self.records.only(numbers)
-        order = records.order(self.identity.sequence)
-        old, new = candidates(
-            records.groups(self.subject), records.old_count, sort_orders(records, self.identity, order)
-        )
-        likeness = Likeness(records, self.identity, old, new)
-        score = likeness.score(self.weights)
-        clear = likeness.is_clear(score, self.numbering_holds()[self.subjects[numbers[old]]])
-        old, new, merit = old[clear], new[clear], (score + 1e-7 * likeness.same_sequence)[clear]
-        ranking = np.lexsort((order[new], order[old], -merit))
-        old, new, merit = old[ranking], new[ranking], merit[ranking]
-        chosen = best_first(old, new)
-        content = records.groups(self.identity.compared)
-        doubted = _has_rival(old, new, merit, chosen, content) | _has_rival(new, old, merit, chosen, content)
-        self.accept((old[chosen[~doubted]], new[chosen[~doubted]]), MatchedBy.SIMILARITY, numbers)
-
-    def numbering_holds(self) -> np.ndarray:
-        """For each subject, whether every record matched so far kept its sequence number."""
-        holds = np.ones(int(self.subjects.max()) + 1, dtype=bool)
+    def weighing(self, numbers: np.ndarray, groups: np.ndarray) -> Weighing:
+        records, numbering = self.records, None
         if self.identity.sequence:
-            codes, new = self.records.codes(self.identity.sequence[0]), np.flatnonzero(self.old_of_new >= 0)
-            old = self.old_of_new[new]
-            holds[self.subjects[old[codes[old] != codes[new + self.records.old_count]]]] = False
-        return holds
-
-
-def _has_rival(
-    own: np.ndarray, other: np.ndarray, merit: np.ndarray, chosen: np.ndarray, content: np.ndarray
-) -> np.ndarray:
-    """For each chosen pair, whether a different record, with no better partner, fits `own` equally well."""
-    pair_of = pd.Index(own[chosen]).get_indexer(own)
-    partner_merit = np.append(merit[chosen], -1)[pd.Index(other[chosen]).get_indexer(other)]
-    contested = np.flatnonzero((pair_of >= 0) & (partner_merit <= merit))
-    winner = chosen[pair_of[contested]]
-    tied = (merit[contested] == merit[winner]) & (content[other[contested]] != content[other[winner]])
-    return np.isin(np.arange(len(chosen)), pair_of[contested[tied]])
+            contends = np.bincount(self.subjects[numbers], minlength=self.subjects.max() + 1) > 0
+            matched = self.matched(np.flatnonzero(contends[self.subjects[records.old_count :]]) + records.old_count)
+            numbering = Numbering(records, self.identity.sequence[0], self.subjects, matched)
+        likeness = Likeness(self.sample, self.identity)
+        return Weighing(records, numbers, groups[numbers], self.identity, likeness, numbering)

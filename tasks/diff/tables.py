@@ -7,7 +7,7 @@ from cutreview.schemas.changes import ColumnChange
 from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.history.tables import column_of, facts_of, with_facts
 
-_ARRAYS = ("old_row", "new_row", "matched_by", "renumbered")
+_ARRAYS = ("old_row", "new_row", "matched_by", "renumbered", "split_from")
 
 
 def alignment_table(alignment: Alignment) -> pa.Table:

@@ -1,0 +1,114 @@
+"""Who each record belongs to, when a subject's ID may have changed."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from cutreview.tasks.columns.arrays import TEXT
+from cutreview.tasks.columns.codes import combine_codes
+from cutreview.tasks.columns.values import meaning
+from cutreview.tasks.diff.facts import details_of, holds_dates, known_facts
+from cutreview.tasks.diff.identity import Identity
+from cutreview.tasks.diff.pairs import group_sizes
+from cutreview.tasks.diff.records import Records
+
+# A million to one against a stranger having so much in common.
+_OVERWHELMING_BITS = 20
+_SHARE_KEPT = 0.6
+# A given day is no likelier than one in this many, however few the subjects. Nor is a given subject number.
+_RARE = 256
+
+
+def changed_ids(records: Records, identity: Identity, stated: Mapping[str, str]) -> dict[int, int]:
+    """The code of each subject's former ID, with the code of the ID that first appears in the new cut."""
+    assert identity.subject is not None
+    subjects, names = records.coded(identity.subject)
+    olds, news = group_sizes(subjects, records.old_count)
+    gone, arrived = (olds > 0) & (news == 0), (olds == 0) & (news > 0)
+    gone[0] = arrived[0] = False
+    found = dict(_stated(names, stated, olds > 0, arrived)) if stated else {}
+    gone[list(found)] = arrived[list(found.values())] = False
+    return found | (_recognised(records, identity, gone, arrived) if gone.any() and arrived.any() else {})
+
+
+def _stated(
+    names: pa.Array, stated: Mapping[str, str], was_there: np.ndarray, arrived: np.ndarray
+) -> Iterator[tuple[int, int]]:
+    code_of = {name: code for code, name in enumerate(names.to_pylist(), 1)}
+    sides = (meaning(pa.array(list(side), TEXT)).to_pylist() for side in (stated, stated.values()))
+    later = dict(zip(*sides, strict=True))
+    for former in later:
+        # An ID can change more than once between two cuts.
+        name = later[former]
+        for _ in later:
+            name = name if name in code_of else later.get(name, name)
+        if former in code_of and was_there[code_of[former]] and arrived[code_of.get(name, 0)]:
+            yield code_of[former], code_of[name]
+
+
+def _recognised(records: Records, identity: Identity, gone: np.ndarray, arrived: np.ndarray) -> dict[int, int]:
+    """An ID that came has most of what is rare about one that went, and something that no other subject has."""
+    assert identity.subject is not None
+    subjects, names = records.coded(identity.subject)
+    is_old = np.arange(len(records)) < records.old_count
+    count, marks = len(np.unique(subjects[is_old])), []
+    for codes, is_dated in _marks(records, identity):
+        wanted = np.isin(codes, codes[np.tile(gone[subjects], len(codes) // len(records))]) & (codes > 0)
+        rows = np.flatnonzero(wanted) % len(records)
+        held = {"mark": codes[wanted], "subject": subjects[rows], "is_old": is_old[rows], "is_dated": is_dated[wanted]}
+        marks.append(pd.DataFrame(held).drop_duplicates(["mark", "subject", "is_old"]).assign(kind=len(marks)))
+    if not marks:
+        return {}
+    table = pd.concat(marks, ignore_index=True)
+    table["holders"] = table.groupby(["kind", "mark", "is_old"])["subject"].transform("size")
+    table["bits"] = np.log2(np.where(table["is_dated"], max(count, _RARE), count) / table["holders"])
+    before, after = table[table["is_old"] & gone[table["subject"]]], table[arrived[table["subject"]]]
+    sole = before[before["holders"] == 1].merge(
+        after[after["holders"] == 1], on=["kind", "mark"], suffixes=("", "_new")
+    )
+    pairs = sole[["subject", "subject_new"]].drop_duplicates()
+    theirs = after[["kind", "mark", "subject"]].rename(columns={"subject": "subject_new"})
+    shared = pairs.merge(before).merge(theirs).groupby(["subject", "subject_new"])["bits"].sum().reset_index()
+    shared = shared[shared["bits"] >= _SHARE_KEPT * shared["subject"].map(before.groupby("subject")["bits"].sum())]
+    shared = shared.drop_duplicates("subject", keep=False).drop_duplicates("subject_new", keep=False)
+    return {
+        old: new
+        for old, new, bits in shared.itertuples(index=False)
+        if bits + np.log2(_RARE) * _end_alike(names[old - 1].as_py(), names[new - 1].as_py()) >= _OVERWHELMING_BITS
+    }
+
+
+def _marks(records: Records, identity: Identity) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Things to know a subject by, as codes, each with whether it holds a whole date.
+
+    They are the subject's days and records, and where no fact is known, as in DM, each value.
+    """
+    facts, meanings = known_facts(identity), identity.meanings
+    stating = [fact.columns[0] for name, fact in facts.items() if name not in ("line", "record", "end")]
+    dates = [facts[name].columns[0] for name in ("start", "date", "end") if name in facts]
+    if not facts.keys() & {"term", "test"}:
+        moving = meanings.columns("subject", "site", "country", "other_id", "study")
+        others = [column for column in details_of(identity, facts) if column not in moving]
+        dates += [column for column in others if holds_dates(records, column)]
+        for column in others:
+            if column not in dates:
+                yield records.caseless(column), np.zeros(len(records), dtype=bool)
+        stating += [column for column in others if column not in dates or not stating]
+    days = [records.days(column).exact[records.caseless(column)] for column in dates]
+    if days:
+        codes = pd.factorize(np.concatenate(days))[0] + 1
+        yield codes, codes > 0
+    if stating:
+        whole = combine_codes([records.caseless(column) for column in stating], len(records)) + 1
+        yield whole, np.any([~np.isnan(own) for own in days] or [np.zeros(len(records), dtype=bool)], axis=0)
+    if "record" in facts:
+        yield records.caseless(facts["record"].columns[0]), np.zeros(len(records), dtype=bool)
+
+
+def _end_alike(one: str, other: str) -> bool:
+    """A subject who moves site often keeps the last part of the ID."""
+    ends = [re.findall(r"\w{3}$", name) for name in (one, other)]
+    return bool(ends[0]) and ends[0] == ends[1]
