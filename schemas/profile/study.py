@@ -35,6 +35,7 @@ class StudyProfile(Section):
     study: Name
     title: str = ""
     subject: str | None = None
+    subject_ids: dict[str, str] = {}
     baseline: str = "previous"
     ignore: Names = []
     drop: Names = []
@@ -76,6 +77,7 @@ class StudyProfile(Section):
         own = self.datasets.get(name, DatasetProfile())
         shared = {
             "subject": own.subject or self.subject,
+            "subject_ids": self.subject_ids | own.subject_ids,
             "ignore": [*self.ignore, *own.ignore],
             "drop": [*self.drop, *own.drop],
             "read": replaced(self.read, own.read),

@@ -12,16 +12,18 @@ class Leftovers(NamedTuple):
     """How many records no key or content has matched, and how many subjects the dataset has."""
 
     old: int
+    # Without those dated after all that their subject had before, which are simply the trial going on.
     new: int
     subjects: int
 
     def odds_at_first(self, clear: int) -> float:
-        """In bits, before any evidence: edits for each deletion, over new records for each subject.
+        """In bits, before any evidence: edits for each deletion, over late entries for each subject.
 
         `clear` leftovers look like edits. The constants stand in where there are too few to count.
         """
-        edits, arrivals = (clear + 12) / (self.old - clear + 6), (self.new - clear + 40) / (self.subjects + 10)
-        return float(np.clip(np.log2(edits / arrivals), -2, 4))
+        edits = (clear + 12) / (self.old - clear + 6)
+        late_entries = (max(0, self.new - clear) + 25) / (self.subjects + 10)
+        return float(np.clip(np.log2(edits / late_entries), -2, 5))
 
 
 def chances(old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -41,7 +43,7 @@ def chances(old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> np.ndarray
     return np.round(offers / (offers + of_the_others(old, offers)), 6)
 
 
-def summed(chance: np.ndarray, records: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+def summed(chance: np.ndarray, records: np.ndarray, kinds: np.ndarray | int) -> np.ndarray:
     """The chance that each record's partner is of this kind, where it does not matter which of the kind it is."""
     groups = pd.factorize(records.astype(np.int64) << 32 | kinds)[0]
     return np.round(np.bincount(groups, chance)[groups], 6)

@@ -98,40 +98,40 @@ def _plain(edited: float, by_chance: float) -> dict[Level, tuple[float, float]]:
     return {Level.SAME: (1 - edited, by_chance), Level.OTHER: (edited, 1 - by_chance), **_BLANKS}
 
 
-_BLANKS = {Level.STILL_BLANK: (0.75, 0.7), Level.FILLED_IN: (0.25, 0.3)}
-TEST = Evidence(any_agrees, _plain(0.0005, 0.3))
-VISIT = Evidence(any_agrees, _plain(0.1, 0.3))
-RESULT = Evidence(any_agrees, _plain(0.2, 0.1))
-LINE_NUMBER = Evidence(any_agrees, _plain(0.03, 0.15))
+_BLANKS = {Level.STILL_BLANK: (0.85, 0.7), Level.FILLED_IN: (0.15, 0.3)}
+TEST = Evidence(any_agrees, _plain(0.0003, 0.3))
+VISIT = Evidence(any_agrees, _plain(0.08, 0.3))
+RESULT = Evidence(any_agrees, _plain(0.1, 0.1))
+LINE_NUMBER = Evidence(any_agrees, _plain(0.02, 0.15))
 RECORD_ID = Evidence(any_agrees, _plain(0.002, 0.01))
-KEY_PARTS = Evidence(all_agree, _plain(0.03, 0.5))
-VALUE = Evidence(any_agrees, _plain(0.15, 0.1))
+KEY_PARTS = Evidence(all_agree, _plain(0.02, 0.5))
+VALUE = Evidence(any_agrees, _plain(0.12, 0.1))
 TERM = Evidence(
     terms_agree,
     {
-        Level.SAME: (0.68, 0.08),
-        Level.RESTATED: (0.08, 0.005),
-        Level.SLIP: (0.1, 0.01),
-        Level.NEAR: (0.05, 0.005),
-        Level.OTHER: (0.09, 0.9),
+        Level.SAME: (0.78, 0.08),
+        Level.RESTATED: (0.05, 0.005),
+        Level.SLIP: (0.06, 0.01),
+        Level.NEAR: (0.03, 0.005),
+        Level.OTHER: (0.08, 0.9),
         **_BLANKS,
     },
 )
 DATE = Evidence(
     dates_agree,
     {
-        Level.SAME: (0.73, 0.1),
-        Level.RESTATED: (0.05, 0.01),
-        Level.SLIP: (0.07, 0.004),
-        Level.NEAR: (0.11, 0.02),
-        Level.FURTHER: (0.025, 0.05),
-        Level.OTHER: (0.015, 0.816),
+        Level.SAME: (0.85, 0.1),
+        Level.RESTATED: (0.025, 0.01),
+        Level.SLIP: (0.05, 0.004),
+        Level.NEAR: (0.055, 0.02),
+        Level.FURTHER: (0.013, 0.05),
+        Level.OTHER: (0.007, 0.816),
         **_BLANKS,
     },
 )
-END = Evidence(dates_agree, DATE.chances | {Level.STILL_BLANK: (0.55, 0.55), Level.FILLED_IN: (0.45, 0.45)})
+END = Evidence(dates_agree, DATE.chances | {Level.STILL_BLANK: (0.65, 0.55), Level.FILLED_IN: (0.35, 0.45)})
 # How many of the other fields differ: none, 1, 2, up to 4, up to 8, or more.
 DETAIL_STEPS = (0, 1, 2, 4, 8)
 DETAILS = dict(
-    zip(Level, [(0.68, 0.35), (0.2, 0.25), (0.07, 0.15), (0.035, 0.15), (0.012, 0.07), (0.003, 0.03)], strict=False)
+    zip(Level, [(0.78, 0.45), (0.14, 0.25), (0.05, 0.12), (0.022, 0.1), (0.006, 0.05), (0.002, 0.03)], strict=False)
 )

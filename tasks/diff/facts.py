@@ -28,7 +28,7 @@ _FACTS: dict[str, tuple[Evidence, tuple[Role, ...], tuple[Role, ...]]] = {
     "date": (evidence.DATE, ("date",), ("day", "epoch")),
     "visit": (evidence.VISIT, ("visit_number", "visit"), ()),
     "key": (evidence.KEY_PARTS, (), ()),
-    "end": (evidence.END, ("end",), ("end_day", "ongoing")),
+    "end": (evidence.END, ("end",), ("end_day", "ongoing", "outcome")),
     "line": (evidence.LINE_NUMBER, ("line_number",), ()),
     "record": (evidence.RECORD_ID, ("record_id",), ()),
     "result": (evidence.RESULT, ("original_result", "result", "result_text"), ("range_flag",)),
@@ -45,9 +45,9 @@ def known_facts(identity: Identity) -> dict[str, Fact]:
     return {name: Fact(name, _FACTS[name][0], columns) for name, columns in stating.items() if columns}
 
 
-def naming_columns(identity: Identity) -> list[str]:
+def naming_columns(identity: Identity, *more: str) -> list[str]:
     """The term and the dates, by which a sponsor sorts records and a reviewer knows them."""
-    return [fact.columns[0] for name, fact in known_facts(identity).items() if name in ("term", "start", "date")]
+    return [fact.columns[0] for name, fact in known_facts(identity).items() if name in ("term", "start", "date", *more)]
 
 
 def details_of(identity: Identity, facts: dict[str, Fact]) -> list[str]:

@@ -21,6 +21,8 @@ _ENOUGH_FACTS = 4
 # How many pairs the assumed chances are worth: against all counted pairs, and against those that agree so far.
 _ASSUMED_PAIRS, _ASSUMED_ALIKE = 100, 10
 _ENOUGH_PAIRS = 30
+# These levels are rare by chance, though at least this many times as common as is assumed.
+_TYPICAL_OF_EDITS = {Level.RESTATED: 0.5, Level.SLIP: 0.25, Level.NEAR: 2.0}
 # The facts that say what and when. No count is large enough to show that agreeing on them is rarer than 1 in 4,096.
 _PLACING, _MOST_BITS = ("test", "term", "start", "date", "visit", "key", "end"), 12.0
 
@@ -139,6 +141,6 @@ def _by_chance(
         # A disagreement is no evidence for a pair, however rare, so the chance is that of agreeing at least as well.
         chances[:, part] = own.cumsum(axis=1)
         if part.start is None and not are_steps:
-            for level in (Level.RESTATED, Level.SLIP):
-                chances[:, level] = np.maximum(own[:, level], assumed[level] / 4)
-    return np.maximum(chances, 2**-_MOST_BITS)
+            for level, least in _TYPICAL_OF_EDITS.items():
+                chances[:, level] = np.maximum(own[:, level], least * assumed[level])
+    return np.maximum(chances, 1 / 16 if are_steps else 2**-_MOST_BITS)

@@ -125,15 +125,25 @@ class _Matcher:
     def alike(self, key_groups: np.ndarray | None, only_key: Pairs) -> None:
         if not len(left := self.contenders(self.subjects)):
             return
-        olds, news = (int(side.sum()) for side in np.split(self.free, [self.records.old_count]))
-        leftovers = Leftovers(olds, news, np.count_nonzero(np.bincount(self.subjects)))
-        (old, new), (whole, half) = self.weighing(left, self.subjects).likely(only_key, leftovers)
+        (old, new), (whole, half) = self.weighing(left, self.subjects).likely(only_key, self.leftovers())
         self.accept((old, new), MatchedBy.SIMILARITY)
         if key_groups is not None:
             self.how[new[key_groups[old] == key_groups[new]] - self.records.old_count] = MatchedBy.NATURAL_KEY
         if len(half):
             self.split_from = np.full(self.records.new_count, -1)
             self.split_from[half - self.records.old_count] = whole
+
+    def leftovers(self) -> Leftovers:
+        records, facts = self.records, known_facts(self.identity)
+        new = np.flatnonzero(self.free[records.old_count :]) + records.old_count
+        sizes = np.bincount(self.subjects[: records.old_count], minlength=self.subjects.max() + 1)
+        new = new[sizes[self.subjects[new]] > 0]
+        if when := facts.get("start") or facts.get("date"):
+            codes, days = records.caseless(when.columns[0]), np.nan_to_num(records.days(when.columns[0]).earliest)
+            latest = np.full(len(sizes), -np.inf)
+            np.maximum.at(latest, self.subjects[: records.old_count], days[codes[: records.old_count]])
+            new = new[days[codes[new]] <= latest[self.subjects[new]]]
+        return Leftovers(int(self.free[: records.old_count].sum()), len(new), np.count_nonzero(sizes))
 
     def identical(self, numbers: np.ndarray, columns: list[str], how: MatchedBy) -> None:
         """Pair records that are equal in these columns. Among twins, those with the same number go together."""

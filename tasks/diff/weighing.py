@@ -14,10 +14,11 @@ from cutreview.tasks.diff.pairs import Pairs, best_first, candidates
 from cutreview.tasks.diff.records import Records
 from cutreview.tasks.diff.splits import halves
 
-# In bits. A natural key that only these two records have is enough, unless one of them has a better partner.
-_ONLY_KEY = 5.0
-_HOPELESS, _CLEAR = -5.0, 1.0
-_SURE = 0.85
+# In bits: a pair that is not worth keeping in mind, and one that looks like an edit.
+_HOPELESS, _CLEAR = -6.0, -0.5
+_SURE = 0.87
+# A natural key that only two records have is enough, unless their other partners have this much of a chance.
+_RIVALLED = 0.3
 _BATCH = 100_000
 
 
@@ -53,26 +54,25 @@ class Weighing:
         weighed = []
         for old, new in self._candidates(partner):
             weights = self._weights(old, new)
-            weights = np.where(partner[old] == new, np.maximum(weights, _ONLY_KEY), weights)
-            weighed.append([own[weights > _HOPELESS] for own in (old, new, weights)])
+            kept = np.flatnonzero((weights > _HOPELESS) | (partner[old] == new))
+            kept = kept[np.lexsort((self._order[new[kept]], self._order[old[kept]]))]
+            weighed.append((old[kept], new[kept], weights[kept]))
         clear = sum(min(len(np.unique(own[weights > _CLEAR])) for own in (old, new)) for old, new, weights in weighed)
         at_first = left.odds_at_first(clear)
-        found = []
-        for old, new, weights in weighed:
-            found.append(
-                self._likely(old, new, np.maximum(weights + at_first, np.where(partner[old] == new, _ONLY_KEY, -99)))
-            )
+        found = [self._likely(old, new, weights + at_first, partner[old] == new) for old, new, weights in weighed]
         (old, new), (whole, half) = (self._numbers[np.concatenate(own, axis=1)] for own in zip(*found, strict=True))
         return (old, new), (whole, half)
 
-    def _likely(self, old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        kept = np.lexsort((self._order[new], self._order[old]))
-        old, new, weights = old[kept], new[kept], weights[kept]
+    def _likely(
+        self, old: np.ndarray, new: np.ndarray, weights: np.ndarray, is_keyed: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         place = halves(self._records, self._likeness.facts, old, new)
         chance, twins = chances(old, new, weights + (place == 1)), self._twins
         # Doubt between records that are the same in all the evidence, or between halves, is no doubt.
         either_new = summed(chance, old, np.where(place > 0, 0, twins[new] + 1))
-        sure = np.flatnonzero(np.maximum(either_new, summed(chance, new, twins[old])) >= _SURE)
+        is_sure = np.maximum(either_new, summed(chance, new, twins[old])) >= _SURE
+        rivals = summed(chance, old, 0) + summed(chance, new, 0) - 2 * chance
+        sure = np.flatnonzero(is_sure | (is_keyed & (rivals < _RIVALLED)))
         chosen = sure[self._best_first(old[sure], new[sure], chance[sure])]
         was_split = np.isin(old, old[chosen[place[chosen] > 0]])
         others = np.flatnonzero(was_split & (place > 0) & ~np.isin(new, new[chosen]))
@@ -109,7 +109,7 @@ class Weighing:
         weights = self._likeness.weights(self._records, old, new)
         if self._numbering:
             is_resorted = np.zeros(len(old), dtype=bool)
-            for column in naming_columns(self._identity):
+            for column in naming_columns(self._identity, "visit"):
                 is_resorted |= self._records.caseless(column)[old] != self._records.caseless(column)[new]
             weights += self._numbering.weights(self._numbers[old], self._numbers[new], is_resorted)
         return np.round(weights, 6)
