@@ -33,6 +33,7 @@ from cutreview.tasks.ingest.staging import Delivery
 from cutreview.tasks.review.completed import store_reviews
 from cutreview.tasks.review.handing_out import Shelves
 from cutreview.tasks.review.reviews import StudyReviews
+from cutreview.tasks.stamp import reading_warnings
 
 
 @contextmanager
@@ -86,14 +87,17 @@ class Run:
         """Stamp earlier cuts. One that is held or broken gives a warning, and is not tried again until it changes."""
         landed, names = self._landed, self._landed.in_order(self._date)
         for earlier in (landed.arrivals[name] for name in names[: names.index(self.cut)] if name in landed.arrivals):
-            if (problem := landed.last_attempt(earlier)) is None:
+            problem = landed.last_attempt(earlier)
+            if problem is None or (not problem and landed.is_outdated(earlier.name)):
+                landed.confirmed.pop(earlier.name, None)
                 problem = ""
                 try:
                     flow(str(self.study), earlier.name, requested_by=self.record.user, catch_up=False, render=False)
                 except CutreviewError as error:
                     problem = str(original(error))
             if problem:
-                self.record.warnings.append(f"Cut {earlier.name} was passed over. {problem}")
+                outcome = "could not be read again" if landed.is_outdated(earlier.name) else "was passed over"
+                self.record.warnings.append(f"Cut {earlier.name} {outcome}. {problem}")
         for name, signature in landed.confirmed.items():
             remember_attempt(self.study, self.profile, name, signature, "")
 
@@ -136,6 +140,7 @@ class Run:
         self.record.warnings += intake.warnings
         self._result.notes_imported = sum(len({note.cell for note in review.notes}) for review in intake.reviews)
         earlier = history.baseline(cut, baseline or self.profile.baseline)
+        self.record.warnings += reading_warnings(history, cut, earlier)
         cuts = Cuts.of(history, cut, earlier, baseline_named=bool(baseline))
         self.record.facts |= {
             "baseline": cuts.baseline_ref,

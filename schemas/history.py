@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from cutreview.schemas.dataset import SourceFile
+from cutreview.schemas.dataset import READERS, SourceFile
 
 FORMAT_VERSION = 1
 
@@ -69,6 +69,11 @@ class Transfer(Record):
     @property
     def moment(self) -> tuple[str, str, str]:
         return self.date, self.time, self.name
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether an earlier release's readers read it."""
+        return any(source.readers < READERS for own in self.datasets.values() for source in own.sources)
 
     @property
     def study_ids(self) -> list[str]:

@@ -10,7 +10,7 @@ from cutreview.schemas.history import Cut, Transfer
 from cutreview.schemas.profile import Gate
 from cutreview.tasks.history import History, audit, snapshots
 from cutreview.tasks.history.files import is_whole
-from cutreview.tasks.history.layout import snapshot_file
+from cutreview.tasks.history.layout import LANDING, snapshot_file
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,12 @@ def doubts_about(transfer: Transfer, history: History, gate: Gate) -> list[str]:
 def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: str, accept: bool) -> Cut:
     """The same content stamps once. Other content under the same name is a new revision."""
     standing = next((cut for cut in history.cuts() if cut.name == transfer.name), None)
+    if standing and standing.is_outdated and _same_records(transfer, standing, history):
+        for snapshot in transfer.datasets.values():
+            snapshots.keep(history.study, snapshot)
+        # It keeps its revision, so that reviews and notes of it hold for the values as they are read now.
+        history.add_cut(cut := standing.model_copy(update=dict(transfer)), user, read_again=True)
+        return cut
     if standing and _same_content(transfer, standing, history):
         for name, snapshot in transfer.datasets.items():
             if snapshot.sha256 == standing.datasets[name].sha256:
@@ -92,6 +98,26 @@ def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: s
     )
     history.add_cut(cut, user)
     return cut
+
+
+def _same_records(transfer: Transfer, cut: Cut, history: History) -> bool:
+    """Whether nothing but the readers can have made a difference, and each row is the one it was."""
+    rows, stored_rows = ({name: own.rows for name, own in side.datasets.items()} for side in (transfer, cut))
+    is_same_input = (transfer.files, transfer.reading) == (cut.files, cut.reading)
+    return rows == stored_rows and (is_same_input or _same_content(transfer, cut, history))
+
+
+def reading_warnings(history: History, current: Cut, baseline: Cut | None) -> list[str]:
+    """For each cut that outputs are compared with, and that could not be read again as the current one was."""
+    reviewed = {review.listing: history.cut(review.cut) for review in history.reviews()}
+    compared = {cut.ref: cut for cut in (baseline, *reviewed.values()) if cut and cut.is_outdated}
+    return [
+        f"Cut {history.name_of(cut)} was read by an earlier release, so a difference from it may come from reading "
+        "and not from the data. The known ones are not counted."
+        + (f" To be sure, have its files in {LANDING}/." if history.name_of(cut) == cut.name else "")
+        for cut in compared.values()
+        if not current.is_outdated
+    ]
 
 
 def _same_content(transfer: Transfer, cut: Cut, history: History) -> bool:

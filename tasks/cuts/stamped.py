@@ -14,7 +14,7 @@ from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.layout import outputs_of
-from cutreview.tasks.history.records import CutList, History, read_record
+from cutreview.tasks.history.records import CutList, History, by_date, read_record
 from cutreview.tasks.history.table_cache import lock_for
 
 
@@ -41,7 +41,7 @@ class Cuts(CutList):
 
     @cached_property
     def _revisions(self) -> list[Cut]:
-        return sorted((read_record(self.study, file, Cut) for file in self.stamps), key=lambda cut: cut.position)
+        return by_date(read_record(self.study, file, Cut) for file in self.stamps)
 
     @cached_property
     def _aligned(self) -> dict[str, Aligned]:

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from cutreview.schemas.dataset import READERS, ColumnInfo, Dataset
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.values import as_number, as_text, meaning
-from cutreview.tasks.ingest.date_spellings import dates_in_style
+from cutreview.tasks.ingest.date_spellings import compact_dates, dates_in_style, is_date_name
 from cutreview.tasks.ingest.former_readings import Respelling, mends, unquoted
 from cutreview.tasks.ingest.number_styles import GROUPED, THREE_PLACES, plainly, plainly_among_text, signed
 
@@ -52,7 +52,9 @@ def _is_outdated(dataset: Dataset) -> bool:
 
 
 def _in_style(values: pa.Array, own: Dataset, other: Dataset, column: str) -> pa.Array:
-    """Text that is still as its file has it, in the style that the other cut's rows settled."""
+    """Text that is still as its file has it, read as the other cut's was."""
+    if _is_outdated(own) and not _is_outdated(other) and is_date_name(column) and other.info(column).kind == "text":
+        return compact_dates(as_text(values))
     ours, style = own.info(column), other.info(column).number_style
     if (
         style in ("", THREE_PLACES)
@@ -79,7 +81,7 @@ def _other_readings(own: Dataset, other: Dataset, column: str) -> list[Respellin
     if (ours.number_style, theirs.number_style) == (THREE_PLACES, GROUPED):
         ways.append(_fractions_as_thousands)
     if _is_outdated(own) and not _is_outdated(other):
-        ways += mends(column, own.sources[0].format, theirs)
+        ways += mends(own.sources[0].format, theirs)
     return ways
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,6 +29,11 @@ def read_stored(study: Path, file: FileRef) -> bytes:
 
 def read_record(study: Path, file: FileRef, model: type[_R]) -> _R:
     return audit.parse_record(model, read_stored(study, file), study / file.path)
+
+
+def by_date(stamps: Iterable[Cut]) -> list[Cut]:
+    """A revision that was read again is stamped again, and its last reading stands."""
+    return sorted({cut.ref: cut for cut in stamps}.values(), key=lambda cut: cut.position)
 
 
 class CutList(ABC):
@@ -96,8 +101,7 @@ class History(CutList):
         return tuple(entry.record for entry in self.entries if entry.event == event and entry.record)
 
     def revisions(self) -> list[Cut]:
-        cuts = (self._read(entry, Cut) for entry in self.entries if entry.event == "stamp")
-        return sorted(cuts, key=lambda cut: cut.position)
+        return by_date(self._read(entry, Cut) for entry in self.entries if entry.event == "stamp")
 
     def baseline(self, cut: Cut, choice: str) -> Cut | None:
         earlier = [other for other in self.cuts() if other.moment < cut.moment]
@@ -105,11 +109,12 @@ class History(CutList):
             return earlier[-1 if choice.lower() == "previous" else 0] if earlier else None
         return self.cut(choice)
 
-    def add_cut(self, cut: Cut, user: str) -> None:
+    def add_cut(self, cut: Cut, user: str, *, read_again: bool = False) -> None:
         record = self._save(f"cuts/{len(self.entries) + 1:05}-{safe_name(cut.name)}.json", cut)
         about = {"user": user, "cut": cut.name}
         accepted = [{**about, "event": "acceptance", "summary": " ".join(cut.accepted)}] if cut.accepted else []
-        self._log(*accepted, {**about, "event": "stamp", "summary": f"revision {cut.revision}", "record": record})
+        summary = f"revision {cut.revision}" + (", read again by a later release" if read_again else "")
+        self._log(*([] if read_again else accepted), {**about, "event": "stamp", "summary": summary, "record": record})
 
     def reviews(self) -> list[CompletedReview]:
         return [self._read(entry, CompletedReview) for entry in self.entries if entry.event == "notes"]

@@ -11,7 +11,7 @@ from cutreview.schemas.dataset import ColumnInfo
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.dates import day_range, sas_dates
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.ingest.date_spellings import compact_dates, dates_in_style, is_date_name
+from cutreview.tasks.ingest.date_spellings import dates_in_style
 from cutreview.tasks.ingest.number_styles import COMMA, POINT, plainly, signed
 
 Respelling = Callable[[pa.Array], pa.Array]
@@ -25,16 +25,17 @@ def unquoted(text: pa.Array) -> pa.Array:
     return pc.replace_substring(pc.if_else(pc.match_substring_regex(text, "(?s)^'.*'$"), inner, text), "\ufeff", "")
 
 
-def mends(column: str, file_format: str, now: ColumnInfo) -> list[Respelling]:
+def mends(file_format: str, now: ColumnInfo) -> list[Respelling]:
     """`now` describes the column as it is read today."""
-    ways: list[Respelling] = [compact_dates] if is_date_name(column) else []
     if file_format in ("xpt", "sas7bdat"):
-        return [*ways, _by_sas_calendar]
+        return [_by_sas_calendar]
     if file_format == "parquet":
-        return ways
+        return []
     if file_format == "dataset-json":
-        return [*ways, _by_sas_calendar, partial(plainly, style=POINT)]
-    ways += [_to_the_second] if file_format == "xlsx" else [_unescaped, partial(_read_unquoted, now=now)]
+        return [_by_sas_calendar, partial(plainly, style=POINT)]
+    ways: list[Respelling] = (
+        [_to_the_second] if file_format == "xlsx" else [_unescaped, partial(_read_unquoted, now=now)]
+    )
     # Other columns used to decide whether `1,015` was a thousand or one, and `1,2` a number or two codes.
     if now.number_style == COMMA:
         ways.append(_thousandths)

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from cutreview.schemas.dataset import READERS
 from cutreview.schemas.errors import CutreviewError, TransferError, nearest_name
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
@@ -15,7 +16,7 @@ from cutreview.tasks.ingest.landing.arrivals import Arrival, arrivals, reading_s
 
 def _circumstances(signature: str, profile: StudyProfile, problem: str) -> str:
     settings = profile.model_dump(include={"subject", "datasets", "gate"}) if problem else None
-    return fingerprint(signature, reading_settings(profile), profile.skip, settings)
+    return fingerprint(signature, READERS, reading_settings(profile), profile.skip, settings)
 
 
 def remember_attempt(study: Path, profile: StudyProfile, cut: str, signature: str, problem: str) -> None:
@@ -75,6 +76,10 @@ class Landed:
                 self.confirmed[arrival.name] = signature
                 return ""
         return None
+
+    def is_outdated(self, name: str) -> bool:
+        """Whether a stamped cut should be read again before a later one is compared with it."""
+        return name in self._stamped and self._stamped[name].is_outdated
 
     def _is_stamped_as(self, arrival: Arrival, cut: Cut) -> bool:
         if cut.reading != reading_settings(self._profile):
