@@ -106,6 +106,12 @@ def _affected(count: "PriorityCount") -> str:
     return f"{number:,} {'subject' if count.subjects else 'record'}{'s' * (number > 1)}"
 
 
+def _say_not_checked(reasons_by_title: Mapping[str, list[str]]) -> None:
+    for reason in dict.fromkeys(reason for reasons in reasons_by_title.values() for reason in reasons):
+        titles = ", ".join(title for title, reasons in reasons_by_title.items() if reason in reasons)
+        say(f"Not checked:   {titles}\n{' ' * 15}{reason}")
+
+
 def run_summary(study: Path, result: "RunResult") -> None:
     revision = f" (revision {result.revision})" if result.revision > 1 else ""
     say(
@@ -117,6 +123,7 @@ def run_summary(study: Path, result: "RunResult") -> None:
     say()
     if first := [f"{title}: {_affected(count)}" for title, count in result.priorities.items() if count.records]:
         say("Look at first: " + f"\n{' ' * 15}".join(first))
+    _say_not_checked(result.not_checked_because)
     say(f"Findings:      {result.findings:,}")
     if result.notes_imported:
         say(f"Notes read:    {result.notes_imported:,}")

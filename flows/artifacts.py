@@ -30,8 +30,15 @@ def _summary(study: str, cuts: Cuts, rendered: Rendered, unchanged: list[str]) -
         escaped(f"Compared with {baseline}." if baseline else "There is no earlier cut to compare with."),
         markdown_table(["Dataset", "Rows", "New", "Updated", "Deleted", "Column changes"], changes),
     ]
-    if counts := [(title, own.records, own.subjects) for title, own in overview.priorities.items()]:
-        parts += ["### Look at these first", markdown_table(["Change", "Records", "Subjects"], counts)]
+    counts = [
+        (title, own.records, own.subjects)
+        for title, own in overview.priorities.items()
+        if own.records or title not in overview.not_checked
+    ]
+    parts += ["### Look at these first"] if counts or overview.not_checked else []
+    parts += [markdown_table(["Change", "Records", "Subjects"], counts)] if counts else []
+    if overview.not_checked:
+        parts.append(markdown_table(["Not checked, or not for every record", "Why"], overview.not_checked_rows))
     if overview.priority_records:
         parts += [
             "Up to 20 of each:",

@@ -160,6 +160,8 @@ class Run:
         result.baseline = cuts.name_of(cuts.baseline) if cuts.baseline else None
         result.datasets, result.overview = rendered.datasets, f"{cuts.folder}/index.html"
         result.priorities, result.findings = rendered.overview.priorities, rendered.overview.findings
+        result.not_checked_because = rendered.overview.not_checked
+        result.not_checked = list(result.not_checked_because)
         for name, own in rendered.listings.items():
             files = own.summary.files if own.summary else {}
             paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}

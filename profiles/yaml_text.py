@@ -1,5 +1,7 @@
 """YAML in which every scalar is text, with the line of each setting."""
 
+import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +63,16 @@ def parse_yaml(text: str, file: str | Path) -> tuple[Any, Lines]:
             fix="Indent with spaces, and put quotes around text that holds ':', '#' or '{'.",
         ) from None
     return (None if root is None else build(root, ())), lines
+
+
+def as_yaml(value: Any) -> str:
+    """On one line, and with quotes only where they are needed."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_yaml, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{as_yaml(key)}: {as_yaml(own)}' for key, own in value.items())}}}"
+    is_plain = re.fullmatch(r"[A-Za-z_]([\w. -]*\w)?|\d+", str(value)) and str(value).lower() != "null"
+    return str(value) if is_plain else json.dumps(str(value), ensure_ascii=False)
 
 
 def _text(node: yaml.Node, file: str | Path) -> str:

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import BaseModel, ConfigDict
+
 DatasetKind = Literal[
     "subjects",
     "adverse events",
@@ -36,3 +38,21 @@ Role = Literal[
     "fasting",
 ]
 # fmt: on
+
+
+class Gap(BaseModel):
+    """Something that was not checked: why, and the line of the study profile that would mend it."""
+
+    model_config = ConfigDict(frozen=True)
+
+    reason: str
+    line: str = ""
+    # What can stand for MEANING in the line.
+    choices: tuple[str, ...] = ()
+
+    @property
+    def hint(self) -> str:
+        return f"MEANING is one of: {', '.join(self.choices)}." if self.choices else ""
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, (self.reason, self.line and f"In study.yaml: {self.line}", self.hint)))

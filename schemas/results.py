@@ -47,6 +47,9 @@ class RunResult(BaseModel):
     run: str = ""
     datasets: dict[str, ChangeCounts] = {}
     priorities: dict[str, PriorityCount] = {}
+    # The titles of the priorities that could not be judged, or not for every record; and why, with the fix.
+    not_checked: list[str] = []
+    not_checked_because: dict[str, list[str]] = {}
     findings: int = 0
     listings: dict[str, ListingResult] = {}
     overview: str | None = None

@@ -14,7 +14,7 @@ subjects:
   names: DM|ADSL|DEMOG?|DEMOGRAPHICS?|DEMOGRAPHY|SUBJECTS|PATIENTS|PARTICIPANTS|SUBJECTLEVELANALYSIS(DATASET)?
   shown: [site, age, sex, race, ethnicity, country, planned_arm, actual_arm, first_dose, last_dose, safety_flag, reason,
     death_flag, death_date]
-  brief: [age, sex, death_date]
+  brief: [age, sex, reason, death_flag, death_date]
 adverse events:
   title: Adverse Events
   domains: [AE, SAE]
@@ -22,7 +22,7 @@ adverse events:
   signs: [['S?AE(TERM|DECOD|VERBATIM|DESCRIPTION)|ADVERSEEVENT(TERM)?'], [AE(SER|SEV|TOXGR|OUT)], ['SERIOUS|SAE', 'SEVERITY|GRADE|OUTCOME|INTENSITY']]
   filler: ADVERSE (EVENT|EXPERIENCE|REACTION)S?|EVENT|AE
   shown: [term, coded_term, start, end, severity, grade, serious, emergent, causality, action, outcome]
-  brief: [term, start, severity, grade, outcome]
+  brief: [term, start, severity, grade, outcome, death_date]
   needs: [[term, coded_term], [start], [end], [serious, criterion], [severity, grade], [outcome, death_criterion, death_date]]
 deaths:
   title: Death Details
@@ -30,7 +30,7 @@ deaths:
   names: DD|DTH|DECEASED|DEATHS?|DEATH(DETAILS|REPORT|FORM|DIAGNOSIS.*)|MORTALITY
   signs: [[DDTESTCD]]
   shown: [death_flag, death_date, test, result_text, original_result, date]
-  brief: [death_date, test, original_result, date]
+  brief: [death_flag, death_date, test, original_result, date]
 dosing:
   title: Exposure
   domains: [EX, EC]
@@ -65,8 +65,8 @@ disposition:
   signs: [[DS(TERM|DECOD|REAS)]]
   filler: DISPOSITION|EVENT
   shown: [term, coded_term, reason, category, start, date, death_flag, death_date]
-  brief: [term, reason, start, date, death_date]
-  needs: [[coded_term, term, reason, death_flag, death_date]]
+  brief: [term, reason, start, date, death_flag, death_date]
+  needs: [[reason, coded_term, term, death_flag, death_date]]
 labs:
   title: Laboratory Test Results
   domains: [LB, LAB]
@@ -94,7 +94,7 @@ visits:
   names: SV|DOV|VISITS?|SUBJECTVISITS|VISITDATES?|DATEOFVISIT
   signs: [[SVSTDTC]]
   shown: [visit, start, end, date]
-  brief: [visit, start, date]
+  brief: [visit, start, date, reason, death_flag, death_date]
 other:
   shown: [term, coded_term, visit, date, start, end]
-  brief: [term, visit, date, start, death_date]
+  brief: [term, visit, date, start, reason, death_flag, death_date]

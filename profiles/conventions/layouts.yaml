@@ -44,7 +44,7 @@ secutrial:
   bookkeeping: MNP.*|SIG(STATUS|REASON)
   background: MNP.*|FGID|POSITION
 items:
-  title: Viedoc, or another export of a row an item
+  title: an item-per-row export, such as Viedoc's
   signs: [[SUBJECTID, 'SUBJECTFORMSEQ|FORMSEQ']]
   roles:
     subject: [SUBJECTID]

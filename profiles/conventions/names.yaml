@@ -16,7 +16,11 @@ export_stamp: (EXPORT|EXTRACT|DOWNLOAD|TRANSFER)(ED)?(AT|ON|DATE|TIME|DATETIME|T
 # In an unknown layout: names that suggest an identifier, as they are written, and that a subject has several records.
 identifier: [ID, KEY, '[A-Z]{2}SPID', '.*[_ ]ID']
 several_records: '[A-Z]{2}SEQ|.*(TERM|EVENT|DRUG|MEDICATION).*'
-titles: {EG: ECG Test Results, RELREC: Related Records, TS: Trial Summary, ADSL: Subject-Level Analysis, ADAE: Adverse Events Analysis}
+# A question about someone else than the subject.
+of_relatives: .*(FAMIL|FATHER|MOTHER|PARENT|SIBLING|RELATIVE|SPOUSE|PARTNER|CAREGIVER|INFANT|DONOR).*
+titles: {EG: ECG Test Results, RELREC: Related Records, TS: Trial Summary, TA: Trial Arms, TE: Trial Elements,
+  TV: Trial Visits, TI: Trial Criteria, TX: Trial Sets, SE: Subject Elements, CO: Comments, DV: Protocol Deviations,
+  PR: Procedures, ADSL: Subject-Level Analysis, ADAE: Adverse Events Analysis}
 
 # What tells one subject's records apart. The first key whose first part is there applies, with the parts that are there.
 # A part is a list of alternatives: roles in lower case, and names in upper case.

@@ -9,6 +9,7 @@ import pandas as pd
 from cutreview.schemas.errors import DataError, nearest_name
 from cutreview.schemas.profile.derived import Collapse, Pick
 from cutreview.tasks.collapse.merging import collapse
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.names import column_list, require_frame
 
 
@@ -60,7 +61,7 @@ def collapse_events(
         overlap=overlap,
         gap=gap,
     )
-    collapsed = collapse(events, rules)
+    collapsed = collapse(meanings_of(events), rules)
     for remark in collapsed.remarks:
         warnings.warn(remark, stacklevel=2)
     return collapsed.frame

@@ -11,7 +11,7 @@ from cutreview.schemas.profile.derived import Collapse
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.columns.codes import combine_codes, sort_ranks
 from cutreview.tasks.columns.dates import DayRange, day_range
-from cutreview.tasks.columns.domains import matching
+from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.values import as_arrow, as_number, as_text
 
 SAME_ONSET, CONTIGUOUS, OVERLAP = 1, 2, 4
@@ -45,9 +45,13 @@ def _days(values: pa.Array) -> DayRange:
     return day_range(as_text(values))
 
 
-def find_episodes(events: pd.DataFrame, rules: Collapse) -> Episodes:
-    """`rules` names columns exactly as `events` spells them."""
-    start_values, end_values = as_arrow(events[rules.start]), as_arrow(events[rules.end])
+def find_episodes(meanings: Meanings, rules: Collapse) -> Episodes:
+    """`rules` names columns exactly as the dataset spells them."""
+    events = meanings.frame
+    start_values, end_values = (
+        meanings.date_text(column) if meanings.twins_of(column) else as_arrow(events[column])
+        for column in (rules.start, rules.end)
+    )
     onset, end = _days(start_values), _days(end_values)
     # A partial end is the earliest day that it can be, and none lies before the onset.
     partial_end = np.where(end.latest >= onset.earliest, np.fmax(end.earliest, onset.earliest), end.earliest)
@@ -57,7 +61,7 @@ def find_episodes(events: pd.DataFrame, rules: Collapse) -> Episodes:
     began = _dense(_dense(onset.earliest), onset_rank)
     moment = _dense(began, lateness)
 
-    terms, alone = _term_groups(events, rules)
+    terms, alone = _term_groups(meanings, rules)
     alone |= onset.missing
     # A partial onset forms a group with its equals only.
     groups = _dense(terms, np.where(onset.complete, 0, onset_rank + 1), np.where(alone, np.arange(len(events)) + 1, 0))
@@ -92,9 +96,13 @@ def _dense(*keys: np.ndarray) -> np.ndarray:
     return pd.factorize(key, sort=True, use_na_sentinel=False)[0]
 
 
-def _term_groups(events: pd.DataFrame, rules: Collapse) -> tuple[np.ndarray, np.ndarray]:
+def coded_among(meanings: Meanings, columns: list[str]) -> str | None:
+    return next((column for column in columns if meanings.role_of(column) == "coded_term"), None)
+
+
+def _term_groups(meanings: Meanings, rules: Collapse) -> tuple[np.ndarray, np.ndarray]:
     """Each record's group, and whether it lacks the subject or term needed to join another."""
-    term = matching(rules.by, "..DECOD") or rules.by[-1]
+    events, term = meanings.frame, coded_among(meanings, rules.by) or rules.by[-1]
     uncoded, no_subject = (mask(as_text(events[column]).is_null()) for column in (term, rules.by[0]))
     keys = [sort_ranks(events[column]) for column in rules.by]
     if rules.verbatim and uncoded.any():

@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.dataset import ColumnInfo
+from cutreview.schemas.errors import DataError
 from cutreview.schemas.profile.derived import Collapse
-from cutreview.tasks.collapse.episodes import Episodes, find_episodes
+from cutreview.tasks.collapse.episodes import Episodes, coded_among, find_episodes
 from cutreview.tasks.columns.arrays import TEXT, mask, text_series
 from cutreview.tasks.columns.codes import sort_ranks
-from cutreview.tasks.columns.domains import matching, sequence_columns
+from cutreview.tasks.columns.meanings import Meanings, badness
 from cutreview.tasks.columns.names import require_columns
-from cutreview.tasks.columns.rankings import badness, unranked_error
 from cutreview.tasks.columns.values import as_arrow, as_text
 
 EPISODE_COLUMNS = {
@@ -34,34 +34,31 @@ class Collapsed:
     remarks: list[str]
 
 
-def collapse(events: pd.DataFrame, rules: Collapse) -> Collapsed:
-    events = events.drop(columns=list(EPISODE_COLUMNS), errors="ignore")
-    rules = _spelt_as_in(events, rules)
-    episodes = find_episodes(events, rules)
+def collapse(meanings: Meanings, rules: Collapse) -> Collapsed:
+    events = meanings.frame.drop(columns=list(EPISODE_COLUMNS), errors="ignore")
+    rules = _spelt_as_in(meanings, rules)
+    episodes = find_episodes(meanings, rules)
     picker, remarks = _Picker(episodes), list(episodes.remarks)
+    ruled = {rules.end: picker.best(episodes.lateness), rules.start: episodes.order[episodes.starts]}
+    for column, ranking in rules.worst.items():
+        ranked = badness(meanings, column, ranking)
+        if unranked := meanings.values_in(column, ranked.unranked):
+            remarks.append(_about_unranked(column, unranked, rules))
+        ruled.setdefault(
+            column, picker.best(np.where(np.isnan(ranked.ranks), -np.inf, ranked.ranks), as_arrow(events[column]))
+        )
     columns = {}
     for column, series in events.items():
-        values, how = as_arrow(series), rules.other.get(column, rules.other.get("*", "first"))
-        if column == rules.end:
-            rows = picker.best(episodes.lateness)
-        elif column == rules.start:
-            rows = episodes.order[episodes.starts]
-        elif column in rules.worst:
-            ranks, unranked = badness(values, column, rules.worst[column])
-            if unranked and rules.unranked == "error":
-                raise unranked_error(column, unranked)
-            if unranked:
-                remarks.append(
-                    f"{column} has values with no rank, which count as the worst: {', '.join(unranked[:5])}."
-                )
-            rows = picker.best(np.nan_to_num(ranks, nan=-np.inf, posinf=np.inf), values)
-        elif how == "join" and column not in rules.by:
-            columns[column] = text_series(_joined(values, episodes, "; "))
-            continue
-        else:
-            rows = picker.best(episodes.moment * (1 if how == "last" else -1), values)
+        how = rules.other.get(column, rules.other.get("*", "first"))
+        # A twin comes from the same record as the column that it repeats.
+        if (rows := ruled.get(column, ruled.get(meanings.twins.get(column, "")))) is None:
+            if how == "join" and column not in rules.by:
+                columns[column] = text_series(_joined(as_arrow(series), episodes, "; "))
+                continue
+            rows = picker.best(episodes.moment * (1 if how == "last" else -1), as_arrow(series))
         columns[column] = series.take(rows).reset_index(drop=True)
-    numbers = events[sequence[0]] if (sequence := sequence_columns(events)) else events.index.to_series()
+    sequence = meanings.column("sequence")
+    numbers = events.index.to_series() if sequence is None else events[sequence]
     columns["NRECS"] = pd.Series(episodes.sizes)
     columns["SRCRECS"] = text_series(_joined(as_arrow(numbers), episodes, ", ", by_value=True))
     rules_used = np.bitwise_or.reduceat(episodes.joined_by[episodes.order], episodes.starts)
@@ -69,13 +66,23 @@ def collapse(events: pd.DataFrame, rules: Collapse) -> Collapsed:
     return Collapsed(pd.DataFrame(columns), episodes.of_rows(), remarks)
 
 
-def _spelt_as_in(events: pd.DataFrame, rules: Collapse) -> Collapse:
-    def spelt(name: str, role: str) -> str:
-        return name if name == "*" else require_columns(events, [name], role)[0]
+def _about_unranked(column: str, unranked: list[str], rules: Collapse) -> str:
+    if rules.unranked == "worst":
+        return f"{column} has values with no rank, which count as the worst short of death: {', '.join(unranked[:5])}."
+    shown = ", ".join(f"'{value}'" for value in unranked[:5])
+    raise DataError(
+        f"{shown} {'is' if len(unranked) == 1 else 'are'} not in the ranking, so the worst value is unknown.",
+        place=f"column {column}",
+        fix=f"List the column's values from least to worst, as in worst: {{{column}: [..., {unranked[0]}]}}.",
+    )
 
-    by = require_columns(events, rules.by, "grouping")
-    coded = matching(by, "..DECOD")
-    usual_verbatim = coded and matching(events.columns, f"{coded[:2]}(TERM|TRT)")
+
+def _spelt_as_in(meanings: Meanings, rules: Collapse) -> Collapse:
+    def spelt(name: str, role: str) -> str:
+        return name if name == "*" else require_columns(meanings.frame, [name], role)[0]
+
+    by = require_columns(meanings.frame, rules.by, "grouping")
+    usual_verbatim = meanings.column("term") if coded_among(meanings, by) else None
     names = {
         "by": by,
         "start": spelt(rules.start, "start"),

@@ -14,6 +14,7 @@ from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.derived import Collapse, Derived
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts import derive
 from cutreview.tasks.history import snapshots
 from cutreview.tasks.history.cache import cache_key
@@ -105,7 +106,8 @@ def _load(study: Path, version: DatasetVersion) -> Dataset:
 
 @cached_table
 def episode_table(study: Path, name: str, source: DatasetVersion, rules: Collapse) -> pa.Table:
-    episodes, of_rows = derive.collapsed(name, replace(source.load(study), remarks=()), rules)
+    events = meanings_of(replace(source.load(study), remarks=()), source.dataset.settings)
+    episodes, of_rows = derive.collapsed(name, events, rules)
     return dataset_table(episodes, warnings=episodes.warnings, of_rows=of_rows.tolist())
 
 
@@ -114,9 +116,9 @@ def _flagged_table(study: Path, version: DatasetVersion) -> pa.Table:
     name, derived = version.dataset.name, version.dataset.derived
     assert derived is not None
     if derived.collapse:
-        rows = table_dataset(name, episode_table(study, name, version.source, derived.collapse))
+        rows = table_dataset(derived.source, episode_table(study, name, version.source, derived.collapse))
     else:
         rows = replace(version.source.load(study), remarks=())
-    demographics = version.demographics.load(study) if version.demographics else None
-    flagged = derive.flagged(name, rows, demographics, derived, version.dataset.settings.subject)
+    dosing = meanings_of(own.load(study), own.dataset.settings) if (own := version.demographics) else None
+    flagged = derive.flagged(name, meanings_of(rows, version.dataset.settings), dosing, derived)
     return dataset_table(flagged, remarks=flagged.remarks, warnings=flagged.warnings)

@@ -11,7 +11,7 @@ from cutreview.schemas.errors import DataError, ProfileError, nearest_name
 from cutreview.schemas.profile.derived import Collapse, Derived
 from cutreview.tasks.collapse.merging import EPISODE_COLUMNS, collapse
 from cutreview.tasks.columns.arrays import text_series
-from cutreview.tasks.columns.domains import subject_column
+from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.diff.matching import MatchedBy
@@ -21,16 +21,16 @@ from cutreview.tasks.flag.presets import spelt_out
 from cutreview.tasks.flag.timing import TIMING_COLUMNS, timing_columns
 
 
-def collapsed(name: str, source: Dataset, rules: Collapse) -> tuple[Dataset, np.ndarray]:
+def collapsed(name: str, events: Meanings, rules: Collapse) -> tuple[Dataset, np.ndarray]:
     """The episodes, and the episode of each source row. A column that this cut lacks is passed over."""
-    frame = source.frame
+    source, frame = events.dataset, events.frame
     absent = [column for column in (*rules.worst, *rules.other) if column != "*" and not find_column(frame, column)]
     present = {
         "worst": {column: ranking for column, ranking in rules.worst.items() if column not in absent},
         "other": {column: how for column, how in rules.other.items() if column not in absent},
     }
     try:
-        result = collapse(frame, rules.model_copy(update=present))
+        result = collapse(events, rules.model_copy(update=present))
     except DataError as error:
         place = ", ".join(filter(None, (f"derived.{name}.collapse", error.place)))
         raise ProfileError(error.cause, file="study.yaml", place=place, fix=error.fix) from None
@@ -45,11 +45,9 @@ def collapsed(name: str, source: Dataset, rules: Collapse) -> tuple[Dataset, np.
     return episodes, result.episode_of_row
 
 
-def flagged(
-    name: str, dataset: Dataset, demographics: Dataset | None, derived: Derived, subject: str | None
-) -> Dataset:
+def flagged(name: str, events: Meanings, dosing: Meanings | None, derived: Derived) -> Dataset:
     """What a cut lacks the columns for is left out with a remark, so that it later shows as an added column."""
-    subject = subject_column(dataset.frame, subject) or "USUBJID"
+    dataset = events.dataset
     frame, infos = dataset.frame.copy(deep=False), dict(dataset.columns)
     remarks, warnings = list(dataset.remarks), list(dataset.warnings)
 
@@ -65,16 +63,17 @@ def flagged(
 
     if derived.timing is not None:
         try:
-            if demographics is None:
+            if dosing is None:
                 raise DataError(f"this cut has no dataset {derived.timing.source}.")
-            for column, values in timing_columns(frame, subject, demographics.frame, derived.timing).items():
+            for column, values in timing_columns(events, dosing, derived.timing).items():
                 add(column, values, TIMING_COLUMNS[column])
         except DataError as error:
             warnings.append(f"Study days and treatment emergence were not derived: {error.cause} {error.fix}".strip())
-    emergent_only = derived.timing is not None or find_column(frame, "TRTEMFL") is not None
-    first_rows = FirstRows(frame, derived.source)
+    emergent = find_column(frame, "TRTEMFL") or ("TRTEMFL" if derived.timing else None)
+    timed = meanings_of(replace(dataset, frame=frame), events.settings)
+    first_rows = FirstRows(timed)
     for own in derived.flags:
-        flag = spelt_out(own, frame, subject, emergent_only=emergent_only)
+        flag = spelt_out(own, timed, emergent=emergent)
         try:
             first, ties = first_rows.find(flag.by or [], flag.order or [], flag.where)
         except DataError as error:

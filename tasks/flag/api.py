@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.errors import DataError
 from cutreview.tasks.columns.arrays import text_series
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.names import column_list, find_column, require_frame
 from cutreview.tasks.flag.occurrences import FirstRows, tie_remark
 
@@ -37,7 +38,7 @@ def flag_occurrences(
     existing = find_column(data, name)
     if existing is not None and not overwrite:
         raise DataError(f"the column '{existing}' already exists.", fix="Choose another name, or pass overwrite=True.")
-    first, ties = FirstRows(data).find(column_list(by), column_list(order), where)
+    first, ties = FirstRows(meanings_of(data)).find(column_list(by), column_list(order), where)
     if ties:
         warnings.warn(tie_remark(name, ties, column_list(order)), stacklevel=2)
     flagged = data.copy(deep=False)

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.codes import combine_codes, sort_ranks
 from cutreview.tasks.columns.conditions import rows_meeting
-from cutreview.tasks.columns.domains import matching, sequence_columns
+from cutreview.tasks.columns.meanings import Meanings, badness, meanings_of
 from cutreview.tasks.columns.names import find_column, require_columns
-from cutreview.tasks.columns.rankings import badness
 from cutreview.tasks.columns.values import as_arrow
 
 # These break a tie before other columns do, because they change least from cut to cut.
-_STEADY = ("..DECOD", "..TERM", "..TRT", "..STDTC|ASTDT", "..SPID")
+_STEADY: tuple[Role, ...] = ("coded_term", "term", "start", "line_number")
 
 
 def sort_term(frame: pd.DataFrame, term: str) -> tuple[str, bool]:
@@ -26,8 +26,8 @@ def sort_term(frame: pd.DataFrame, term: str) -> tuple[str, bool]:
 class FirstRows:
     """Finds first occurrences in one frame. Several flags share its sorting work."""
 
-    def __init__(self, frame: pd.DataFrame, dataset: str = "") -> None:
-        self._frame, self._dataset = frame, dataset
+    def __init__(self, meanings: Meanings) -> None:
+        self._meanings, self._frame, self._dataset = meanings, meanings.frame, meanings.dataset.name
         self._ranks: dict[str, np.ndarray] = {}
 
     def find(self, by: Sequence[str], order: Sequence[str], where: Mapping[str, Any] | None) -> tuple[np.ndarray, int]:
@@ -53,21 +53,26 @@ class FirstRows:
         if term not in self._ranks:
             name, descending = sort_term(self._frame, term)
             (column,) = require_columns(self._frame, [name], role, self._dataset)
-            self._ranks[term] = clinical_ranks(self._frame[column], column, descending=descending)
+            self._ranks[term] = _ranks(self._meanings, column, descending=descending)
         return self._ranks[term]
 
     def _tie_breakers(self) -> list[str]:
-        columns, numbers = sorted(self._frame.columns, key=str), sequence_columns(self._frame)
-        steady = [column for pattern in _STEADY if (column := matching(columns, pattern))]
-        return [*steady, *(column for column in columns if column not in (*steady, *numbers)), *numbers]
+        columns, numbers = sorted(self._frame.columns, key=str), self._meanings.columns("sequence")
+        steady = [column for role in _STEADY if (column := self._meanings.column(role))]
+        late = [*numbers, *self._meanings.bookkeeping]
+        return [*steady, *(column for column in columns if column not in (*steady, *late)), *late]
 
 
 def clinical_ranks(values: pd.Series, column: str, *, descending: bool = False) -> np.ndarray:
     """Sort ranks, in which severities go by how severe they are and not by the alphabet."""
-    array = as_arrow(values)
-    if matching([column], ".*SEV"):
-        array = as_arrow(pd.Series(np.nan_to_num(badness(array, column)[0], nan=np.nan, posinf=1e9)))
-    return sort_ranks(array, descending=descending)
+    return _ranks(meanings_of(pd.DataFrame({column: values})), column, descending=descending)
+
+
+def _ranks(meanings: Meanings, column: str, *, descending: bool) -> np.ndarray:
+    if meanings.scale_of(column) == "severity":
+        return sort_ranks(pd.Series(badness(meanings, column).ranks), descending=descending)
+    values = meanings.date_text(column) if meanings.twins_of(column) else meanings.frame[column]
+    return sort_ranks(values, descending=descending)
 
 
 def _lowest(rows: np.ndarray, groups: np.ndarray, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

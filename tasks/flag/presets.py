@@ -1,9 +1,7 @@
 """The ADaM occurrence flags, fitted to the columns that a dataset has."""
 
-import pandas as pd
-
 from cutreview.schemas.profile.derived import Flag
-from cutreview.tasks.columns import domains
+from cutreview.tasks.columns.meanings import Meanings
 
 _LABELS = {
     "AOCCFL": "1st Occurrence within Subject Flag",
@@ -15,27 +13,25 @@ _LABELS = {
 }
 
 
-def spelt_out(flag: Flag, frame: pd.DataFrame, subject: str | None, *, emergent_only: bool) -> Flag:
-    """The flag with `by`, `order` and `where` filled in from its preset."""
+def spelt_out(flag: Flag, events: Meanings, *, emergent: str | None) -> Flag:
+    """The flag with `by`, `order` and `where` filled in from its preset. `emergent` is the column that says so."""
     if flag.preset is None:
         return flag
-
-    def column(patterns: tuple[str, ...], usual: str) -> str:
-        return domains.matching(frame.columns, *patterns) or usual
-
-    by = [subject or "USUBJID"]
-    if flag.preset[4] in "SP":
-        by.append(column(domains.BODY_SYSTEM, "AEBODSYS"))
+    by, system = [events.subject or "USUBJID"], events.column("body_system")
+    if flag.preset[4] == "S" or (flag.preset[4] == "P" and system):
+        by.append(system or "AEBODSYS")
     if flag.preset[4] == "P":
-        by.append(column(domains.CODED_TERM, "AEDECOD"))
+        by.append(events.column("coded_term", "term") or "AEDECOD")
     # --SEQ is left out of the order, since renumbering would then move flags between events of one day.
-    order = flag.order or [column(domains.START, "AESTDTC")]
+    order = flag.order or [events.column("start") or "AESTDTC"]
     if flag.preset.endswith("IFL"):
-        order = [f"-{column(domains.SEVERITY, 'AESEV')}", *order]
+        order = [f"-{events.column('severity', 'grade') or 'AESEV'}", *order]
+    is_there = emergent is not None and emergent in events.frame
+    yes = events.values_in(emergent, events.understood(emergent).are("yes")) if emergent and is_there else []
     filled = {
         "by": by if flag.by is None else flag.by,
         "order": order,
-        "where": ({"TRTEMFL": {"in": ["Y"]}} if emergent_only else {}) | (flag.where or {}),
+        "where": ({emergent: {"in": yes or ["Y"]}} if emergent else {}) | (flag.where or {}),
         "label": flag.label or _LABELS.get(flag.name.upper(), ""),
     }
     return flag.model_copy(update=filled)

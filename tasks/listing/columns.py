@@ -11,6 +11,7 @@ from cutreview.schemas.templates import Piece, parse_template
 from cutreview.schemas.tracked import Part, Status, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT, join_text, mask, scatter
 from cutreview.tasks.columns.codes import sort_ranks
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.values import as_number
 from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.rows import Rows
@@ -26,10 +27,14 @@ def fields_of(column: Column, fields: Fields) -> list[Field]:
 
 
 def usual_columns(fields: Fields) -> list[Column]:
-    """Every current column, the subject first, and those that are the same throughout a study last."""
-    names = [*fields.aligned.new.frame.columns, *(field.name for field in fields.joined)]
-    names.sort(key=lambda name: (name != fields.aligned.subject, name in ("STUDYID", "DOMAIN")))
-    return [Column(column=name) for name in names]
+    """Every current column, the subject first. An EDC form, or a dataset whose kind is stated, goes on clinically."""
+    meanings, joined = meanings_of(fields.aligned.new, fields.aligned.settings), [own.name for own in fields.joined]
+    names = [name for name in meanings.frame.columns if name not in meanings.columns("study", "domain")]
+    if meanings.settings.kind or (meanings.layout and not meanings.is_analysis):
+        rest = sorted(meanings.frame.columns, key=lambda name: (name in meanings.bookkeeping, name in meanings.twins))
+        names, joined = [*meanings.content, *joined, *rest], []
+    ordered = dict.fromkeys([meanings.subject, *names, *joined, *meanings.frame.columns])
+    return [Column(column=name) for name in ordered if name is not None]
 
 
 def _header(column: Column, field: Field | None, listing: Listing) -> str:

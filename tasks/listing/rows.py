@@ -8,10 +8,10 @@ import pandas as pd
 from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.listings import Listing
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.columns import domains
 from cutreview.tasks.columns.arrays import as_series
 from cutreview.tasks.columns.codes import combine_codes
 from cutreview.tasks.columns.conditions import rows_meeting
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.flag.occurrences import clinical_ranks
 from cutreview.tasks.listing.fields import Field, Fields
 
@@ -76,12 +76,13 @@ def _in_filter(fields: Fields, listing: Listing) -> tuple[np.ndarray, np.ndarray
 
 
 def usual_order(fields: Fields) -> list[str]:
-    aligned = fields.aligned
-    columns = aligned.new.frame.columns
-    natural = domains.natural_key(aligned.new.frame) or []
-    start = None if domains.is_subject_level(aligned.new.frame) else domains.matching(columns, *domains.START)
-    names = [aligned.subject, *(aligned.settings.keys or [start or "", *natural])]
-    return [name for name in names if name and name in fields]
+    """An EDC system's record IDs say nothing to a reviewer, so its records go by date like any others."""
+    meanings = meanings_of(fields.aligned.new, fields.aligned.settings)
+    keys, natural = meanings.settings.keys, meanings.natural_key
+    if keys and not meanings.record_key:
+        return [name for name in (meanings.subject, *keys) if name and name in fields]
+    dated = () if natural == [] else ("start", "date") if meanings.record_key else ("start",)
+    return [name for name in (meanings.subject, meanings.column(*dated), *(natural or [])) if name]
 
 
 def _sorted(fields: Fields, listing: Listing, records: np.ndarray) -> np.ndarray:
@@ -91,7 +92,8 @@ def _sorted(fields: Fields, listing: Listing, records: np.ndarray) -> np.ndarray
         values = field.values(of, fields.aligned.status[of] == Status.DELETED)
         return clinical_ranks(as_series(values), field.name, descending=descending)
 
-    terms = [*(listing.sort or usual_order(fields)), *domains.sequence_columns(fields.aligned.new.frame)]
+    sequence = meanings_of(fields.aligned.new, fields.aligned.settings).columns("sequence")
+    terms = [*(listing.sort or usual_order(fields)), *sequence]
     position = combine_codes([ranks(term, records) for term in terms], len(records), ordered=True)
     order = np.argsort(position, kind="stable")
     # Content breaks the remaining ties, so that the order of rows in the files never shows.

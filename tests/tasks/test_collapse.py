@@ -4,7 +4,10 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from cutreview.schemas.profile.derived import Collapse
 from cutreview.tasks import CutreviewError, collapse_events
+from cutreview.tasks.collapse import merging
+from cutreview.tasks.columns.meanings import meanings_of
 from tests.support import table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -91,6 +94,16 @@ def test_worst_value(column, values, ranking, expected):
 def test_a_value_with_no_rank_is_an_error(worst):
     with pytest.raises(CutreviewError, match="column AESEV: 'AWFUL' is not in the ranking"):
         collapse(one_episode(AESEV=["MILD", "AWFUL"]), worst=worst)
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "expected"),
+    [("AEOUT", ["Fatal", "Awful"], "Fatal"), ("AETOXGR", ["5", "?"], "5"), ("AEOUT", ["RECOVERED", "Awful"], "Awful")],
+)
+def test_a_value_with_no_rank_can_count_as_the_worst_but_never_outranks_a_death(column, values, expected):
+    rules = Collapse(by="USUBJID", start="START", end="END", worst=[column], unranked="worst")
+    collapsed = merging.collapse(meanings_of(one_episode(**{column: values})), rules)
+    assert collapsed.frame[column].tolist() == [expected] and values[1] in collapsed.remarks[0]
 
 
 def test_other_columns_take_the_first_the_last_or_all():

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.derived import PRESETS, Derived, Timing
 from cutreview.tasks import CutreviewError, flag_occurrences
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts import derive
 from cutreview.tasks.flag.timing import timing_columns
 from tests.support import table
@@ -23,7 +24,9 @@ def test_presets_go_by_date_then_severity_and_not_by_sequence():
         2       | 1     | SKIN     | RASH    |          | 2024-01-01 | Y       | Y      | Y       | Y       | Y       | Y        | Y
     """)  # noqa: E501
     source = Dataset("ADAE", events.drop(columns=list(PRESETS)))
-    assert derive.flagged("X", source, None, Derived(source="ADAE", flags=list(PRESETS)), None).frame.equals(events)
+    assert derive.flagged("X", meanings_of(source), None, Derived(source="ADAE", flags=list(PRESETS))).frame.equals(
+        events
+    )
 
 
 def test_a_tie_is_reported_and_broken_by_content():
@@ -78,7 +81,10 @@ def test_study_day_and_treatment_emergence():
         undosed | 2024-03-11       |            |     | N    | N
         unknown | 2024-03-11       |            |     | N    | N
     """)
-    timed = timing_columns(events, "USUBJID", people, Timing())
+    timed = timing_columns(meanings_of(events), meanings_of(people), Timing())
     assert timed["ASTDY"].equals(events["DAY"].astype(float))
     assert timed["TRTEMFL"].tolist() == events["OPEN"].tolist()
-    assert timing_columns(events, "USUBJID", people, Timing(window=5))["TRTEMFL"].tolist() == events["WINDOW"].tolist()
+    assert (
+        timing_columns(meanings_of(events), meanings_of(people), Timing(window=5))["TRTEMFL"].tolist()
+        == events["WINDOW"].tolist()
+    )

@@ -6,6 +6,7 @@ import pytest
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.derived import Derived, Timing
 from cutreview.tasks import collapse_events, compare, flag_occurrences, read_dataset
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts import derive
 from cutreview.tasks.flag.timing import timing_columns
 
@@ -87,7 +88,9 @@ def test_flags_agree_with_those_made_in_sas(data, name, like, where, count):
     by, order = ["USUBJID", "AEBODSYS", "AEDECOD"][: "FSP".index(like[4]) + 1], ["ASTDT", "AESEQ"]
     by_function = flag_occurrences(adae, name="MINE", by=by, order=order, where={"TRTEMFL": "Y", **where})["MINE"]
     settings = Derived(source="ADAE", flags=[{"name": "MINE", "like": like, "order": order, "where": where}])
-    by_preset = derive.flagged("X", Dataset("ADAE", adae.reset_index(drop=True)), None, settings, None).frame["MINE"]
+    by_preset = derive.flagged("X", meanings_of(Dataset("ADAE", adae.reset_index(drop=True))), None, settings).frame[
+        "MINE"
+    ]
     assert (by_function == "Y").sum() == count
     assert by_function.tolist() == by_preset.fillna("").tolist() == adae[name].fillna("").tolist()
 
@@ -96,7 +99,7 @@ def test_treatment_emergence_agrees_with_adae(data):
     events, people, adae = (
         read_dataset(data / "pilot/2013" / name) for name in ("sdtm/ae.xpt", "sdtm/dm.xpt", "adam/adae.xpt")
     )
-    mine = events[["USUBJID", "AESEQ"]].join(timing_columns(events, "USUBJID", people, Timing()))
+    mine = events[["USUBJID", "AESEQ"]].join(timing_columns(meanings_of(events), meanings_of(people), Timing()))
     both = mine.merge(adae, on=["USUBJID", "AESEQ"], suffixes=("", "_SAS"), validate="1:1")
     assert (both["TRTEMFL"] == "Y").sum() == 1126
     assert (both["TRTEMFL"] == both["TRTEMFL_SAS"]).all()

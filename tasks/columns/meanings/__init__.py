@@ -3,5 +3,16 @@
 from cutreview.tasks.columns.meanings.answers import Answer, Doubt
 from cutreview.tasks.columns.meanings.keys import named_as_identifiers, suggests_several_records
 from cutreview.tasks.columns.meanings.model import Meanings, meanings_of
+from cutreview.tasks.columns.meanings.ranks import badness
+from cutreview.tasks.columns.meanings.summaries import summaries
 
-__all__ = ["Answer", "Doubt", "Meanings", "meanings_of", "named_as_identifiers", "suggests_several_records"]
+__all__ = [
+    "Answer",
+    "Doubt",
+    "Meanings",
+    "badness",
+    "meanings_of",
+    "named_as_identifiers",
+    "suggests_several_records",
+    "summaries",
+]

@@ -10,7 +10,6 @@ import numpy as np
 
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.meanings.scales import FATAL
-from cutreview.tasks.columns.values import as_number
 
 if TYPE_CHECKING:
     from cutreview.tasks.columns.meanings.model import Meanings
@@ -158,8 +157,10 @@ def out_of_range(meanings: Meanings, side: str) -> Answer:
     answer = says(meanings, "range_flag", [side])
     result, _, low, high = meanings.measurement
     limit = {"high": high, "low": low}.get(side)
+    if result and high and not limit:
+        return replace(answer, doubts=())
     if result and limit:
-        values, limits = as_number(meanings.frame[result]), as_number(meanings.frame[limit])
+        values, limits = meanings.numbers(result), meanings.numbers(limit)
         compared = Answer(values > limits if side == "high" else values < limits, (result, limit))
         answer = replace(answer, doubts=answer.among(np.isnan(values + limits)).doubts) | compared
     return answer

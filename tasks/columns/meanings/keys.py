@@ -13,14 +13,15 @@ if TYPE_CHECKING:
 
 
 def record_key(meanings: Meanings) -> list[str] | None:
-    rules = meanings.layout_rules
-    key = [column for name in rules.get("key", []) for column in meanings.frame.columns if squeezed(column) == name]
-    if marked := [column for column, info in meanings.dataset.columns.items() if getattr(info, "key", False)]:
-        key = [column for column in marked if column != meanings.subject and column in meanings.frame.columns]
-    if "record_id" in meanings.settings.roles or not (key or marked):
-        key = meanings.columns("record_id")
+    dataset, rules = meanings.dataset, meanings.layout_rules
+    if "record_id" in meanings.settings.roles:
+        return meanings.columns("record_id") or None
+    if dataset.layout:
+        marked = [column for column in dataset.frame.columns if dataset.info(column).key]
+        return [column for column in marked if column != meanings.subject] if marked else None
+    key = [column for name in rules.get("key", []) for column in dataset.frame.columns if squeezed(column) == name]
     # A REDCap form without events or repeats has one row a subject.
-    return key if key or marked or "subject_is_first" in rules else None
+    return key if key or "subject_is_first" in rules else meanings.columns("record_id") or None
 
 
 def content_key(meanings: Meanings) -> list[str] | None:

@@ -11,17 +11,17 @@ import pyarrow.compute as pc
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.datasets import DatasetProfile
-from cutreview.tasks.columns.arrays import TEXT, mask
+from cutreview.tasks.columns.arrays import TEXT, join_text, mask
 from cutreview.tasks.columns.dates import DayRange, day_range, to_iso
 from cutreview.tasks.columns.meanings import answers, keys, order
 from cutreview.tasks.columns.meanings.answers import Answer
 from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
 from cutreview.tasks.columns.meanings.roles import assigned_roles
 from cutreview.tasks.columns.meanings.scales import meanings_on, scale_by_name
-from cutreview.tasks.columns.meanings.structure import structure_of
+from cutreview.tasks.columns.meanings.structure import is_date_part, structure_of
 from cutreview.tasks.columns.meanings.understood import Distinct, Understood, distinct_values, understand
 from cutreview.tasks.columns.names import find_column
-from cutreview.tasks.columns.values import as_arrow, as_text
+from cutreview.tasks.columns.values import as_arrow, as_number, as_text
 
 
 class Measurement(NamedTuple):
@@ -62,6 +62,11 @@ class Meanings:
             return name
         stated = as_text(as_arrow(self.frame[column].iloc[:1000]).unique()).drop_null().to_pylist()
         return stated[0].upper() if len(stated) == 1 else name
+
+    @property
+    def is_analysis(self) -> bool:
+        """Whether it is ADaM's, with its own treatments and emergence."""
+        return self.layout == "adam"
 
     @property
     def title(self) -> str:
@@ -146,7 +151,10 @@ class Meanings:
 
     def label(self, column: str) -> str:
         """The transfer's label, or else the title of the column's role, or else its name."""
-        return self._info(column).label or self.short_label(column)
+        label = self._info(column).label
+        # Forms repeat labels like "Please specify".
+        is_shared = label and sum(info.label == label for info in self.dataset.columns.values()) > 1
+        return f"{label} ({column})" if is_shared else label or self.short_label(column)
 
     def short_label(self, column: str) -> str:
         role = self.role_of(column)
@@ -156,11 +164,13 @@ class Meanings:
 
     # What the values stand for.
 
+    def stated_words(self, column: str) -> dict[str, str]:
+        return {name.upper(): words for name, words in self.settings.values.items()}.get(str(column).upper(), {})
+
     def distinct(self, column: str) -> Distinct:
         if column not in self._distinct:
-            stated = {name.upper(): words for name, words in self.settings.values.items()}.get(str(column).upper(), {})
             values = as_arrow(self.frame[column])
-            self._distinct[column] = distinct_values(values, self._info(column).value_labels, stated)
+            self._distinct[column] = distinct_values(values, self._info(column).value_labels, self.stated_words(column))
         return self._distinct[column]
 
     def scale_of(self, column: str) -> str | None:
@@ -179,26 +189,47 @@ class Meanings:
     def filled(self, column: str) -> np.ndarray:
         return np.any([mask(as_text(self.frame[own]).is_valid()) for own in (column, *self.twins_of(column))], axis=0)
 
-    def text(self, column: str | None) -> pa.Array:
+    def values_in(self, column: str, rows: np.ndarray) -> list[str]:
+        """The distinct values of the rows for which `rows` holds, as they are written."""
+        values = self.distinct(column)
+        return sorted({text for code in np.unique(values.of_row[rows]) if (text := values.written[code])})
+
+    def text(self, column: str | None, rows: np.ndarray | None = None) -> pa.Array:
         """Values as a person reads them, with labels in place of codes. All null for no column."""
         if column is None:
-            return pa.nulls(len(self.frame), TEXT)
-        if not self._info(column).value_labels:
-            return as_text(self.frame[column])
-        labelled = distinct_values(as_arrow(self.frame[column]), self._info(column).value_labels, {})
+            return pa.nulls(len(self.frame if rows is None else rows), TEXT)
+        values = as_arrow(self.frame[column] if rows is None else self.frame[column].take(rows))
+        if not (labels := self._info(column).value_labels):
+            return as_text(values)
+        labelled = distinct_values(values, labels, {})
         return pa.array(labelled.worded, TEXT).take(labelled.of_row)
 
-    def date_text(self, column: str | None) -> pa.Array:
+    def numbers(self, column: str) -> np.ndarray:
+        values = as_arrow(self.frame[column])
+        if values.type != TEXT:
+            return as_number(values)
+        encoded = values.dictionary_encode(null_encoding="encode")
+        return as_number(encoded.dictionary)[encoded.indices.to_numpy()]
+
+    def date_text(self, column: str | None, rows: np.ndarray | None = None) -> pa.Array:
         """ISO 8601 where the spelling leaves no doubt. A twin stands in where the column holds no date."""
-        if column is None:
-            return pa.nulls(len(self.frame), TEXT)
-        encoded = as_text(self.frame[column]).dictionary_encode()
+        encoded = self.text(column, rows).dictionary_encode()
         text = to_iso(encoded.dictionary).take(encoded.indices)
-        for twin in self.twins_of(column):
-            if not str(twin).upper().endswith(("_INT", "_YY", "_YYYY", "_MM", "_DD")):
-                other = pc.replace_substring_regex(self.date_text(twin), r"[T ]00:00:00(\.0+)?$", "")
+        for twin in self.twins_of(column or ""):
+            if not is_date_part(twin):
+                other = pc.replace_substring_regex(self.date_text(twin, rows), r"[T ]00:00:00(\.0+)?$", "")
                 text = pc.if_else(day_range(text).missing & ~day_range(other).missing, other, text)
         return text
+
+    def moment_text(self, column: str | None) -> pa.Array:
+        """`date_text`, with the time of day where the form has it in a column of its own."""
+        dates, role = self.date_text(column), _TIME_OF.get(self.role_of(column or ""))
+        if role is None or self.column(role) is None:
+            return dates
+        times = pc.replace_substring_regex(self.text(self.column(role)), r"^(\d:)", r"0\1")
+        whole = mask(pc.match_substring_regex(dates, r"^\d{4}-\d\d-\d\d$"))
+        timed = whole & mask(pc.match_substring_regex(times, r"^([01]\d|2[0-3]):\d\d(:\d\d)?$"))
+        return pc.if_else(timed, join_text(dates, "T", times), dates)
 
     def days(self, *roles: Role) -> DayRange:
         return day_range(self.date_text(self.column(*roles)))
@@ -243,3 +274,4 @@ class Meanings:
 
 
 _NO_INFO = ColumnInfo()
+_TIME_OF: dict[Role | None, Role] = {"start": "start_time", "end": "end_time", "date": "time"}

@@ -1,5 +1,6 @@
 """Each role's columns: what names and labels suggest, checked against the values and overruled by the profile."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.datasets import DatasetProfile
-from cutreview.tasks.columns.meanings.coding import coding_by_value
+from cutreview.tasks.columns.meanings.by_value import coding_by_value, roles_by_code_list
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.columns.meanings.structure import Structure
 from cutreview.tasks.columns.names import find_column
@@ -43,13 +44,18 @@ def assigned_roles(
     for column in (column for columns in roles.values() for column in columns if column in twins):
         repeated = twins.pop(column)
         twins = {twin: column if own == repeated else own for twin, own in twins.items()} | {repeated: column}
-    if structure.kind in ("adverse events", "history") and not roles.get("coded_term") and "coded_term" not in stated:
+
+    def fill(find: Callable[[list[str]], dict[str, str]]) -> None:
         taken = {*twins, *(column for role, columns in roles.items() if role != "coding" for column in columns)}
-        free = [column for column in frame.columns if column not in taken]
-        for role, column in coding_by_value(frame, free, next(iter(roles.get("body_system", [])), None)).items():
+        for role, column in find([column for column in frame.columns if column not in taken]).items():
             if not roles.get(role) and role not in stated:
                 roles["coding"] = [own for own in roles.get("coding", []) if own != column]
                 roles[role] = [column]
+
+    if any(info.value_labels for info in dataset.columns.values()):
+        fill(lambda free: roles_by_code_list(dataset, free, structure.kind))
+    if structure.kind in ("adverse events", "history") and not roles.get("coded_term"):
+        fill(lambda free: coding_by_value(frame, free, next(iter(roles.get("body_system", [])), None)))
     return {role: columns for role, columns in roles.items() if columns}, twins
 
 

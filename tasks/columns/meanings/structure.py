@@ -61,12 +61,18 @@ def _kind(name: str, label: str, headers: Headers) -> str:
     plain = [*names, *(squeezed(own) for _, own in headers)]
     if has_signs(kinds["adverse events"]["signs"], plain) and "QNAM" not in names:
         return "adverse events"
-    return "subjects" if is_subject_level(names) else "other"
+    # Visit forms may repeat the age.
+    return "subjects" if is_subject_level([own for own in names if own != "AGE"]) else "other"
 
 
 def is_subject_level(names: list[str]) -> bool:
     of_subjects, of_records = convention("names")["subject_level"]
     return fits(of_subjects, *names) and not fits(of_records, *names)
+
+
+def is_date_part(twin: str) -> bool:
+    """A year, month or day alone, or a date whose unknown parts the system made up."""
+    return str(twin).upper().endswith(("_INT", "_YY", "_YYYY", "_MM", "_DD"))
 
 
 def _twins(columns: list[str], endings: str) -> dict[str, str]:

@@ -9,7 +9,6 @@ import pandas as pd
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import Contents, PriorityCount
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.columns.domains import domain_of
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.findings import all_findings
 from cutreview.tasks.cuts.stamped import Cuts
@@ -19,8 +18,8 @@ from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.data import publish_frame
 from cutreview.tasks.render.links import Links, value_history
 from cutreview.tasks.render.overview.incidence import incidence
-from cutreview.tasks.render.overview.priorities import PriorityList, priority_lists
-from cutreview.tasks.render.overview.records import describe
+from cutreview.tasks.render.overview.priorities import PriorityList, priority_lists, titles_by_gap
+from cutreview.tasks.render.overview.records import changed_cells, describe, labelled_history
 from cutreview.tasks.render.overview.trend import trend_chart
 from cutreview.tasks.render.web import page
 
@@ -29,11 +28,13 @@ _MOST_UPDATED, _MOST_FINDINGS, _MOST_IN_ARTIFACT = 100, 500, 200
 
 class RenderedOverview(Published):
     priorities: dict[str, PriorityCount] = {}
+    not_checked: dict[str, list[str]] = {}
     findings: int = 0
     # For the artifacts: findings by dataset and rule, and where rows may leave the study folder, the first records.
     finding_counts: list[list[Any]] = []
     finding_rows: dict[str, list[Any]] = {}
     priority_records: list[list[str]] = []
+    not_checked_rows: list[list[str]] = []
 
 
 def publish_overview(
@@ -42,21 +43,19 @@ def publish_overview(
     outputs, links = Outputs(root), Links(profile, cuts, contents.listings)
     priorities, warnings = priority_lists(profile, cuts)
     findings = all_findings(profile, cuts)
-    updated = {}
+    updated, cells = {}, {}
     for name, counts in contents.datasets.items():
         if counts.updated:
             aligned = cuts.changes(study_dataset(profile, name))
             records = np.flatnonzero(aligned.status == Status.UPDATED)
-            updated[name] = describe(aligned, domain_of(name, aligned.new.frame), records, _MOST_UPDATED)
+            updated[name] = describe(aligned, records, _MOST_UPDATED)
+            cells[name] = changed_cells(aligned)
     described = [record for own in (*(one.records for one in priorities), *updated.values()) for record in own]
-    histories = {
-        name: value_history(
-            cuts,
-            study_dataset(profile, name),
-            np.unique([one.row for one in described if one.dataset == name and one.change == "Updated"]).astype(int),
-        )
-        for name in updated
-    }
+    histories = {}
+    for name in updated:
+        dataset = study_dataset(profile, name)
+        rows = np.unique([one.row for one in described if one.dataset == name and one.change == "Updated"])
+        histories[name] = labelled_history(value_history(cuts, dataset, rows.astype(int)), cuts.changes(dataset))
     text = page(
         "overview.html",
         profile=profile,
@@ -65,7 +64,9 @@ def publish_overview(
         contents=contents,
         warnings=[*contents.warnings, *warnings],
         priorities=priorities,
+        not_checked=titles_by_gap(priorities),
         updated=updated,
+        changed_cells=cells,
         histories=histories,
         trend=_trend(profile, cuts),
         incidence=incidence(profile, cuts),
@@ -88,8 +89,18 @@ def _summed_up(
 ) -> RenderedOverview:
     findings = findings.sort_values("new", ascending=False, kind="stable")
     groups = findings.groupby(["dataset", "rule"])["new"].agg(["size", "sum"]).reset_index()
-    overview.priorities = {own.title: PriorityCount(records=own.count, subjects=own.subjects) for own in priorities}
+    overview.priorities = {
+        own.title: PriorityCount(records=own.count, subjects=own.subjects)
+        for own in priorities
+        if own.judged or own.count
+    }
+    overview.not_checked = {own.title: [str(gap) for gap in own.gaps] for own in priorities if own.gaps}
     overview.findings, overview.finding_counts = len(findings), groups.astype(object).to_numpy().tolist()
+    overview.not_checked_rows = [
+        [own.title, str(gap) if with_rows or not gap.choices else "A value leaves doubt. The overview names it."]
+        for own in priorities
+        for gap in own.gaps
+    ]
     if with_rows:
         overview.priority_records = [
             [own.title, one.subject, one.summary, one.changes] for own in priorities for one in own.records[:20]

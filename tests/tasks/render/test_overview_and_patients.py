@@ -57,7 +57,7 @@ def test_look_at_these_first(page):
         for own in page.locator("details[id^=first]").all()
     }
     assert lists == {
-        "New deaths": ["55"],
+        "New deaths": ["Age 55"],
         "New serious events": ["STROKE"],
         "Raised severity": ["NAUSEA"],
         "Serious changed to non-serious": ["SYNCOPE"],
@@ -78,7 +78,7 @@ def test_each_links_to_its_row_and_its_subject(page):
 def test_an_updated_record_has_its_values_at_each_cut(page):
     page.locator("#first-3").get_by_role("button").click()
     assert texts(page, "dialog tr") == [
-        ["Cut", "AESEV", "AEENDTC"],
+        ["Cut", "Severity", "End"],
         ["20240201", "MODERATE", "(blank)"],
         ["20240215", "MILD", "(blank)"],
         ["20240301", "SEVERE", "2024-01-01"],

@@ -1,0 +1,64 @@
+"""Why a priority could not be judged, and the line of the profile that would mend it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from cutreview.profiles.yaml_text import as_yaml
+from cutreview.schemas.meanings import Gap, Role
+from cutreview.tasks.columns.meanings import Answer, Doubt, Meanings
+from cutreview.tasks.columns.meanings.scales import meanings_on
+
+_MOST_VALUES = 5
+_ASKED = {
+    "outcome": "whether an event was fatal",
+    "reason": "why a subject left the study",
+    "death_date": "whether a subject died",
+    "serious": "whether an event is serious",
+    "severity": "how severe an event is",
+    "range_flag": "whether a result is out of range",
+}
+
+
+def _line(dataset: str, setting: dict[str, object]) -> str:
+    return f"datasets: {as_yaml({dataset: setting})}"
+
+
+def missing_role(meanings: Meanings, role: Role) -> Iterator[Gap]:
+    """Nothing, if the profile says that the dataset has no such column."""
+    name = meanings.dataset.name
+    if len(meanings.frame) and [own.lower() for own in meanings.settings.roles.get(role, ["?"])] not in ([], ["none"]):
+        yield Gap(
+            reason=f"No column of {name} is known to say {_ASKED[role]}.", line=_line(name, {"roles": {role: "COLUMN"}})
+        )
+
+
+def never_filled(meanings: Meanings, answer: Answer, role: Role) -> Iterator[Gap]:
+    column, name = meanings.column(role), meanings.dataset.name
+    if column and len(meanings.frame) and not answer.yes.any() and not meanings.filled(column).any():
+        yield Gap(reason=f"{column} is blank in every record of {name}.", line=_line(name, {"roles": {role: "COLUMN"}}))
+
+
+def unknown_values(meanings: Meanings, doubts: Iterable[Doubt]) -> Iterator[Gap]:
+    for doubt in doubts:
+        if count := int(doubt.rows.sum()):
+            values, name = meanings.values_in(doubt.column, doubt.rows), meanings.dataset.name
+            listed = [value[:60] for value in values[:_MOST_VALUES]]
+            shown = ", ".join(f"'{value}'" for value in listed) + (" and more" if len(values) > _MOST_VALUES else "")
+            records = f"{count:,} record{'s' * (count > 1)} of {name}"
+            yield Gap(
+                reason=f"In {records}, {doubt.column} holds a value that leaves doubt: {shown}.",
+                line=_line(name, {"values": {doubt.column: dict.fromkeys(listed, "MEANING")}}),
+                choices=tuple(meanings_on(doubt.scale)),
+            )
+
+
+def no_dataset(title: str, kinds: Mapping[str, Role], *, anywhere: bool, kind_is_there: bool) -> Gap:
+    if not kinds:
+        reason = f"The rule '{title}' names no dataset and column of this cut."
+        return Gap(reason=reason, line=f"overview: {as_yaml({'priorities': [{'title': title, 'dataset': 'DATASET'}]})}")
+    kind, role = next(iter(kinds.items()))
+    if anywhere or kind_is_there:
+        role = "death_date" if anywhere else role
+        return Gap(
+            reason=f"No column is known to say {_ASKED[role]}.", line=_line("DATASET", {"roles": {role: "COLUMN"}})
+        )
+    return Gap(reason=f"No dataset is known to hold {kind}.", line=_line("DATASET", {"kind": kind}))

@@ -1,0 +1,82 @@
+import pandas as pd
+import pytest
+
+from cutreview.profiles.loader import parse_profile
+from cutreview.schemas.dataset import Dataset
+from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.columns.meanings import meanings_of
+from cutreview.tasks.diff import compare_datasets
+from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, picked_in, rows_to_date, rules_of, verdicts
+from tests.studies import AE, edited, without
+
+EVENTS = AE.assign(AEOUT="RECOVERED")
+
+
+def judged(old, new, profile=None, name="AE"):
+    """For each title: the terms picked, and the gaps."""
+    profile = profile or StudyProfile(study="S")
+    rules = rules_of(profile.overview)
+    aligned = compare_datasets(None if old is None else Dataset(name, old), Dataset(name, new), profile.dataset(name))
+    terms = pd.Series(aligned.latest("AETERM").to_pylist())
+    return {
+        own.title: (terms[own.picked[name].records].tolist() if own.picked else [], own.gaps)
+        for own in verdicts(rules, {name: picked_in(rules, aligned)}, first_cut=old is None)
+    }
+
+
+def test_a_first_cut_has_all_so_far_and_no_rule_about_changes():
+    events = edited(EVENTS, "RASH", AEOUT="Fatal")
+    found = judged(None, events)
+    assert (found[DEATHS], found[SERIOUS], "Raised severity" in found) == ((["RASH"], []), (["SYNCOPE"], []), False)
+    to_date = rows_to_date(rules_of(StudyProfile(study="S").overview), meanings_of(events))
+    assert {title: events["AETERM"][rows].tolist() for title, rows in to_date.items()} == {
+        DEATHS: ["RASH"],
+        SERIOUS: ["SYNCOPE"],
+    }
+
+
+def test_a_new_column_is_judged_as_if_it_had_been_empty_and_one_that_goes_is_not_checked():
+    assert judged(EVENTS.drop(columns="AESER"), EVENTS)[SERIOUS] == (["SYNCOPE"], [])
+    found = judged(EVENTS, edited(EVENTS, "SYNCOPE", AESEV="MILD").drop(columns="AESER"))
+    terms, (gap,) = found["Serious changed to non-serious"]
+    assert (terms, gap.line) == ([], "datasets: {AE: {roles: {serious: COLUMN}}}")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "title", "word"),
+    [
+        (EVENTS, edited(EVENTS, "RASH", AEOUT="Zgon: tak"), DEATHS, "fatal"),
+        (EVENTS, edited(EVENTS, "RASH", AESER="Igen"), SERIOUS, "yes"),
+        (EVENTS, edited(EVENTS, "RASH", AESEV="Awful"), "Raised severity", "severe"),
+        (edited(EVENTS, "RASH", AESER="Igen"), EVENTS, "Serious changed to non-serious", "yes"),
+        (
+            edited(EVENTS, "RASH", AESER="Y"),
+            edited(EVENTS, "RASH", AESER="Nem"),
+            "Serious changed to non-serious",
+            "no",
+        ),
+        (edited(EVENTS, "RASH", AESER="Igen"), without(EVENTS, "RASH"), "Deleted serious events", "yes"),
+    ],
+)
+def test_an_unknown_value_is_not_checked_and_the_line_given_mends_it(old, new, title, word):
+    (gap,) = judged(old, new)[title][1]
+    assert "In 1 record of AE" in gap.reason and word in gap.choices
+    mended = parse_profile(f"study: S\n{gap.line.replace('MEANING', word)}")
+    assert judged(old, new, mended)[title] == (["RASH"], [])
+
+
+def test_an_unknown_value_in_a_record_that_did_not_change_hides_nothing_new():
+    events = edited(EVENTS, "RASH", AEOUT="Zgon")
+    assert judged(events, edited(events, "COUGH", AESEV="SEVERE"))[DEATHS] == ([], [])
+
+
+def test_a_form_that_is_not_understood_checks_nothing():
+    form = pd.DataFrame({"USUBJID": ["1"], "CO": ["x"]})
+    assert all(gaps and not terms for terms, gaps in judged(form, form, name="FORM").values())
+    assert "blank in every record" in judged(None, EVENTS.assign(AESER=None))[SERIOUS][1][0].reason
+
+
+def test_severity_words_in_a_grade_column_and_grades_in_a_severity_column():
+    old = EVENTS.rename(columns={"AESEV": "AETOXGR"})
+    new = edited(edited(old, "RASH", AETOXGR="Grade 3"), "SYNCOPE", AETOXGR="2")
+    assert judged(old, new)["Raised severity"] == (["RASH"], [])
