@@ -1,5 +1,7 @@
 """The commands that read transfers, and need no study: init and compare."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -10,7 +12,7 @@ from typer import Argument, Option
 
 from cutreview.cli import display
 from cutreview.cli.options import Json, Read, Study, naming_the_read_option, with_reading
-from cutreview.schemas.errors import DataError
+from cutreview.schemas.errors import DataError, TransferError
 
 
 class Format(StrEnum):
@@ -20,17 +22,45 @@ class Format(StrEnum):
     PDF = "pdf"
 
 
+@contextmanager
+def _naming_the_options_of_init() -> Iterator[None]:
+    """There is no profile yet in which to make the fix."""
+    try:
+        yield
+    except TransferError as error:
+        if "under skip" in error.fix:
+            error.fix += " On the command line, give --skip FILE."
+        if "files" in error.fix and ("datasets." in error.fix or "`files`" in error.fix):
+            error.fix += " To join files there, give --set datasets.NAME.files=[FILE,FILE]."
+        raise
+
+
 def init(
     study: Study,
     transfer: Annotated[Path, Option("--from", metavar="TRANSFER", help="A folder or zip of data. It is only read.")],
     read: Read = None,
+    skip: Annotated[
+        list[str] | None, Option(metavar="FILE", help="A file, or a pattern of files, not to read.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="SETTING=VALUE", help="A setting of the profile, such as datasets.LB.files=lb*."),
+    ] = None,
 ) -> None:
     """Write study.yaml and the study's folders from what a transfer holds."""
-    from cutreview.tasks.ingest.propose import init_study
+    from cutreview.tasks.ingest.propose import given_profile, init_study
 
-    with display.progress() as listener, naming_the_read_option():
-        guesses = init_study(study, transfer, with_reading(None, read), lambda name: listener(f"reading {name}"))
-    display.say("\n".join(guesses))
+    with display.progress() as listener, naming_the_read_option(), _naming_the_options_of_init():
+        given = with_reading(given_profile(skip or [], settings or []), read)
+        proposal = init_study(study, transfer, given, lambda name: listener(f"reading {name}"))
+    display.table(
+        ("Dataset", "Rows", "Holds", "Matched by", "Understood", "Not understood"),
+        (
+            (own.name, own.rows, own.kind, own.matched_by, own.understood, own.not_understood)
+            for own in proposal.datasets
+        ),
+    )
+    display.say("\n" + "\n".join(proposal.remarks))
     display.say(f"\nWrote {study / 'study.yaml'}. Next, copy each cut to {study / 'data' / 'YYYYMMDD'} and run:")
     display.say(f'  cutreview run "{study}"')
 

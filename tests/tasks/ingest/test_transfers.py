@@ -179,7 +179,7 @@ REDCAP = table("""
             ("70.5", "75"),
             "TRIAL_DATA",
             "record_id",
-            ["record_id", "redcap_event_name", "redcap_repeat_instrument", "redcap_repeat_instance"],
+            ["record_id", "redcap_event_name", "redcap_repeat_instance"],
             {"weight": 1},
         ),
     ],
@@ -192,9 +192,9 @@ def test_raw_exports(tmp_path, files, later, name, subject, keys, changed):
         file.replace("01-30", "02-28"): text.replace(*later).replace("04-01", "05-01") for file, text in files.items()
     }
     folder_of(study.land("20240201"), edits)
-    guesses = init_study(study.path, first, StudyProfile(study="X"), print)
+    proposal = init_study(study.path, first, StudyProfile(study="X"), print)
     profile = load_profile(study.path / "study.yaml")
     assert (profile.subject, profile.dataset(name).keys) == (subject, keys)
-    assert f"The subject column is {subject}." in guesses
-    assert any(f"keys {' + '.join(keys)}, guessed" in guess for guess in guesses)
+    assert f"The subject column is {subject}." in proposal.remarks
+    assert {own.matched_by for own in proposal.datasets} == {" + ".join(keys)}
     assert study.run_steps().datasets[name].changed_cells == changed

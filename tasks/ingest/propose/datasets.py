@@ -1,0 +1,96 @@
+"""What `init` understood of one dataset, and what it did not."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from cutreview.schemas.meanings import Role
+from cutreview.tasks.columns.codes import repeated
+from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.meanings.conventions import convention
+from cutreview.tasks.history.files import safe_name
+
+_JUDGED: tuple[Role, ...] = ("serious", "severity", "grade", "outcome", "death_criterion", "death_flag", "range_flag")
+# The roles on which the overview depends. The profile has the others too.
+_TELLING = (
+    *("term", "coded_term", "start", "end", "serious", "severity", "grade", "outcome", "reason", "death_flag"),
+    *("death_date", "sex", "first_dose", "planned_arm", "test", "result", "original_result"),
+)
+_MOST_VALUES = 5
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    rows: int
+    # None if it was not understood.
+    kind: str | None
+    roles: dict[str, Any]
+    # Whether it is a standard dataset that has no kind of its own, like RELREC.
+    is_standard: bool
+    missing_roles: list[str]
+    unknown_values: dict[str, list[str]]
+    subject: str | None
+    # Columns that an EDC system assigns for good, or else columns that only happen to be unique.
+    key_columns: list[str]
+    possible_keys: list[str]
+
+    @property
+    def listing(self) -> str:
+        return safe_name(self.name.lower())
+
+    @property
+    def matched_by(self) -> str:
+        return " + ".join(self.key_columns) or "content"
+
+    @property
+    def not_understood(self) -> str:
+        parts = [f"no column for {_in_words(self.missing_roles)}"] if self.missing_roles else []
+        parts += [f"{column} = {', '.join(values)}" for column, values in self.unknown_values.items()]
+        return "; ".join(parts if self.kind or self.is_standard else ["what it holds", *parts])
+
+    @property
+    def understood(self) -> str:
+        return _in_words([role for role in self.roles if role in _TELLING])
+
+
+def _in_words(roles: list[str]) -> str:
+    return ", ".join(dict.fromkeys(role.removeprefix("original_").replace("_", " ") for role in roles))
+
+
+def entry_of(meanings: Meanings) -> Entry:
+    kind = convention("kinds")[meanings.kind]
+    needs = [own for own in kind.get("needs", []) if not (meanings.all_serious and own[0] == "serious")]
+    shown = [meanings.role_of(column) for column in meanings.shown]
+    wanted = dict.fromkeys([*filter(None, shown), *(role for own in needs for role in own), "body_system"])
+    roles = {role: meanings.columns(role) for role in wanted if role != "criterion" and meanings.column(role)}
+    subject = [meanings.subject] if meanings.subject else []
+
+    def is_unique(columns: list[str]) -> bool:
+        return bool(subject or columns) and not repeated(meanings.frame, [*subject, *columns]).any()
+
+    key = meanings.record_key
+    lines = (column for column in meanings.columns("line_number") if len(meanings.frame) and is_unique([column]))
+    return Entry(
+        name=meanings.dataset.name,
+        rows=len(meanings.frame),
+        kind=None if meanings.kind == "other" else "serious adverse events" if meanings.all_serious else meanings.kind,
+        roles={role: columns[0] if len(columns) == 1 else columns for role, columns in roles.items()},
+        is_standard=meanings.domain in convention("names")["titles"],
+        missing_roles=[own[0] for own in needs if not meanings.column(*own)],
+        unknown_values=_unknown_values(meanings),
+        subject=meanings.subject,
+        key_columns=[*subject, *key] if key is not None and is_unique(key) else [],
+        possible_keys=next(([*subject, column] for column in lines), []),
+    )
+
+
+def _unknown_values(meanings: Meanings) -> dict[str, list[str]]:
+    roles: tuple[Role, ...] = _JUDGED if meanings.kind in ("adverse events", "labs") else ("death_flag",)
+    doubted = {column: meanings.understood(column).not_understood for column in meanings.columns(*roles)}
+    if meanings.kind == "disposition":
+        doubted |= {doubt.column: doubt.rows for doubt in meanings.died.doubts}
+    return {
+        column: [value[:60] for value in meanings.values_in(column, rows)[:_MOST_VALUES]]
+        for column, rows in doubted.items()
+        if rows.any()
+    }

@@ -1,0 +1,52 @@
+"""The episodes and flags that a transfer's adverse events allow."""
+
+from collections.abc import Collection
+from typing import Any
+
+from cutreview.schemas.meanings import Role
+from cutreview.schemas.profile.derived import PRESETS
+from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.meanings.across import dosing_source, main_events
+from cutreview.tasks.columns.names import find_column
+
+_WORST: tuple[Role, ...] = ("serious", "severity", "grade", "causality", "action", "outcome", "treated")
+_TIMING = ("ASTDY", "AENDY", "TRTEMFL")
+
+
+def derived_events(datasets: Collection[Meanings]) -> dict[str, Any] | None:
+    """Without end dates there are no episodes, and the records themselves are flagged."""
+    events = main_events(datasets, analysis_first=False)
+    if events is None or not (events.subject and (start := events.column("start"))):
+        return None
+    term, end = events.column("coded_term", "term"), events.column("end")
+    name = "AE_EPISODES" if end else "AE_FLAGS"
+    if any(own.dataset.name == name for own in datasets):
+        return None
+    timing = None if any(find_column(events.frame, column) for column in _TIMING) else dosing_source(datasets)
+    start_day, end_day, emergent = _TIMING if timing else (None, None, events.column("emergent"))
+    flags = [
+        flag
+        for flag in PRESETS
+        if not find_column(events.frame, flag)
+        and (flag[4] != "S" or events.column("body_system"))
+        and (not flag.endswith("IFL") or events.column("severity", "grade"))
+    ]
+    worst = events.columns(*_WORST)
+    shown = [
+        *(events.subject, events.column("other_id"), term, events.column("term")),
+        *(start, start_day, end, end and end_day, *worst, emergent, events.column("body_system")),
+        *(("NRECS", "SRCRECS", "JOINEDBY") if end else ()),
+        *flags,
+    ]
+    return {
+        "name": name,
+        "listing": name.lower().replace("_", "-"),
+        "source": events.dataset.name,
+        "by": [events.subject, term],
+        "start": start,
+        "end": end,
+        "worst": [*worst, *events.columns("death_criterion", "criterion", "emergent")],
+        "timing": timing and timing.dataset.name,
+        "flags": flags,
+        "columns": list(dict.fromkeys(filter(None, shown))),
+    }
