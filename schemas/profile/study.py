@@ -6,8 +6,10 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from cutreview.schemas.profile.base import Names, OneOrMore, Section
+from cutreview.schemas.profile.checks import Checks
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.derived import Derived
+from cutreview.schemas.profile.labs import Labs
 from cutreview.schemas.profile.listings import Listing, Output
 from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.profile.reading import Reading
@@ -52,6 +54,8 @@ class StudyProfile(Section):
     reviewer_columns: list[ReviewerColumn] = []
     patient_profiles: PatientProfiles = PatientProfiles()
     overview: Overview = Overview()
+    checks: Checks = Checks()
+    labs: Labs = Labs()
     blinded: bool = False
     data_files: bool = True
     operations: Operations = Operations()

@@ -14,8 +14,10 @@ from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.derived import Collapse, Derived
+from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts import derive
+from cutreview.tasks.flag.labs.columns import grade_columns, is_graded, with_grades
 from cutreview.tasks.history import snapshots
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.layout import PROFILE
@@ -25,6 +27,7 @@ from cutreview.tasks.ingest.shaping import shaped
 
 # Held only while in use, so that a walk through many cuts does not keep them all.
 _IN_USE: WeakValueDictionary[Any, Dataset] = WeakValueDictionary()
+_UNGRADED = Labs(ctcae="none")
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class StudyDataset:
     derived: Derived | None = None
     # Where a derived dataset finds the dates of dosing.
     demographics: "StudyDataset | None" = None
+    # How it is graded, if it holds labs.
+    labs: Labs = Labs()  # noqa: RUF009
 
     def __str__(self) -> str:
         return self.name
@@ -44,7 +49,7 @@ class StudyDataset:
     @property
     def source(self) -> "StudyDataset":
         """The transferred dataset that this one is, or is derived from."""
-        return StudyDataset(self.derived.source, self.settings) if self.derived else self
+        return StudyDataset(self.derived.source, self.settings, labs=self.labs) if self.derived else self
 
     def is_in(self, *cuts: Transfer | None) -> bool:
         return any(cut is not None and self.source.name in cut.datasets for cut in cuts)
@@ -67,7 +72,9 @@ def study_dataset(profile: StudyProfile, name: str) -> StudyDataset:
     derived = profile.derived.get(name)
     dosing = derived.timing.source.upper() if derived and derived.timing else name
     settings = profile.dataset(profile.source_of(name)).model_copy(update={"rules": []})
-    return StudyDataset(name, settings, derived, study_dataset(profile, dosing) if dosing != name else None)
+    return StudyDataset(
+        name, settings, derived, study_dataset(profile, dosing) if dosing != name else None, profile.labs
+    )
 
 
 @dataclass(frozen=True)
@@ -83,11 +90,28 @@ class DatasetVersion:
         return DatasetVersion(self.dataset.source, self.snapshot)
 
     def load(self, study: Path) -> Dataset:
-        key = study, cache_key(_load, self)
+        key = study, cache_key(DatasetVersion.load, self)
         with lock_for(key):
             if (dataset := _IN_USE.get(key)) is None:
-                dataset = _IN_USE[key] = _load(study, self)
+                dataset = _IN_USE[key] = self.read(study)
         return dataset
+
+    def read(self, study: Path) -> Dataset:
+        """As `load`, without looking whether it is in memory."""
+        if self.dataset.derived:
+            derived = table_dataset(self.dataset.name, _flagged_table(study, self))
+            return replace(derived, sources=tuple(self.snapshot.sources))
+        if self.dataset.labs == _UNGRADED:
+            return shaped(snapshots.load(study, self.snapshot), self.dataset.settings)
+        ungraded = DatasetVersion(replace(self.dataset, labs=_UNGRADED), self.snapshot)
+        dataset = ungraded.load(study)
+        if not is_graded(meanings_of(dataset, self.dataset.settings), self.dataset.labs):
+            return dataset
+        return with_grades(dataset, _grades_table(study, ungraded, self.dataset.labs))
+
+    def record_numbers(self, study: Path) -> np.ndarray:
+        """The number under which notes on each record are stored."""
+        return np.arange(self.snapshot.rows)
 
     def rows_of_records(self, study: Path) -> np.ndarray:
         """For each record of the transferred dataset, its row in this one."""
@@ -97,11 +121,9 @@ class DatasetVersion:
         return np.array(facts_of(table)["of_rows"], dtype=np.int64)
 
 
-def _load(study: Path, version: DatasetVersion) -> Dataset:
-    if version.dataset.derived is None:
-        return shaped(snapshots.load(study, version.snapshot), version.dataset.settings)
-    derived = table_dataset(version.dataset.name, _flagged_table(study, version))
-    return replace(derived, sources=tuple(version.snapshot.sources))
+@cached_table
+def _grades_table(study: Path, version: DatasetVersion, settings: Labs) -> pa.Table:
+    return grade_columns(meanings_of(version.load(study), version.dataset.settings), settings)
 
 
 @cached_table

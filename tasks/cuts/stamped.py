@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.history import Cut, FileRef
@@ -87,6 +88,16 @@ class Cuts(CutList):
     def rows_of_records(self, dataset: StudyDataset, cut: Cut | None) -> np.ndarray:
         """For each record of the transferred dataset, its row in this one."""
         return rows_of_records(self.study, dataset.at(cut))
+
+    def record_numbers(self, dataset: StudyDataset, cut: Cut | None) -> np.ndarray:
+        """For each record, the number that the history knows it by. That is its row, except for a finding."""
+        version = dataset.source.at(cut)
+        return version.record_numbers(self.study) if version else np.empty(0, dtype=np.int64)
+
+    def records_numbered(self, dataset: StudyDataset, cut: Cut | None, numbers: np.ndarray) -> np.ndarray:
+        """The reverse, with -1 for a finding that today's profile does not make."""
+        known, first = np.unique(self.record_numbers(dataset, cut), return_index=True)
+        return np.append(first, -1)[pd.Index(known).get_indexer(numbers)]
 
     def changes(self, dataset: StudyDataset) -> Aligned:
         """The current cut against the baseline."""

@@ -1,0 +1,33 @@
+"""Grades as columns of a dataset of labs."""
+
+from dataclasses import replace
+
+import pyarrow as pa
+
+from cutreview.schemas.dataset import ColumnInfo, Dataset
+from cutreview.schemas.profile.labs import Labs
+from cutreview.tasks.columns.arrays import TEXT, as_series
+from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.names import find_column
+from cutreview.tasks.flag.labs.grading import grade_results
+from cutreview.tasks.flag.labs.results import lab_results, missing_role
+
+GRADE, TERM = "CTCAEGR", "CTCAETRM"
+_INFOS = {GRADE: ColumnInfo(kind="number", label="CTCAE Grade"), TERM: ColumnInfo(label="CTCAE Term")}
+
+
+def is_graded(meanings: Meanings, settings: Labs) -> bool:
+    return settings.ctcae != "none" and meanings.kind == "labs" and missing_role(meanings) is None
+
+
+def grade_columns(meanings: Meanings, settings: Labs) -> pa.Table:
+    grades = grade_results(lab_results(meanings, settings), settings.ctcae)
+    terms = pa.array(grades.terms, TEXT).take(pa.array(grades.term, mask=grades.term < 0))
+    return pa.table({GRADE: pa.array(grades.grade, from_pandas=True), TERM: terms})
+
+
+def with_grades(dataset: Dataset, grades: pa.Table) -> Dataset:
+    """A column of the data's own is never replaced."""
+    added = {name: info for name, info in _INFOS.items() if find_column(dataset.frame, name) is None}
+    columns = {name: as_series(grades[name].combine_chunks()) for name in added}
+    return replace(dataset, frame=dataset.frame.assign(**columns), columns=dataset.columns | added)
