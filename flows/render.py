@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from prefect.futures import PrefectFuture
 
-from cutreview.flows.stages import outcome, render_data, render_listing, render_overview, render_patients, results
+from cutreview.flows.patients import submit_patients
+from cutreview.flows.stages import outcome, render_data, render_listing, render_overview, render_survey, results
 from cutreview.schemas.changes import ChangeCounts
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.history import FileRef
@@ -22,6 +23,7 @@ from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.listings import RenderedListing
 from cutreview.tasks.render.overview.page import RenderedOverview
 from cutreview.tasks.render.patients.settings import patient_settings
+from cutreview.tasks.render.patients.survey import Survey
 from cutreview.tasks.review.reviews import StudyReviews
 
 _P = TypeVar("_P", bound=Published)
@@ -33,17 +35,18 @@ class Rendered:
     warnings: list[str]
     listings: dict[str, RenderedListing] = field(default_factory=dict)
     overview: RenderedOverview = field(default_factory=RenderedOverview)
+    patients: Survey | None = None
     outputs: list[FileRef] = field(default_factory=list)
     errors: list[CutreviewError] = field(default_factory=list)
 
     def take(self, future: PrefectFuture[_P]) -> _P | None:
         if made := outcome(future, self.errors):
             self.outputs += made.outputs
-            self.warnings += made.warnings
+            self.warnings += [own for own in made.warnings if own not in self.warnings]
         return made
 
 
-def render_outputs(
+def render_for_review(
     root: Path,
     cuts: Cuts,
     profile: StudyProfile,
@@ -51,7 +54,7 @@ def render_outputs(
     changes: Mapping[str, PrefectFuture[Any]],
     artifact_rows: int = 0,
 ) -> Rendered:
-    """`changes` has the task that each transferred or derived dataset waits for. Outputs go under `root`."""
+    """The listings and the overview, under `root`. `changes` has the task that each dataset waits for."""
     listings = {}
     for own in reviews.listings:
         links, after = patient_links(profile, cuts, own.dataset.name), changes.get(own.dataset.name)
@@ -59,25 +62,20 @@ def render_outputs(
             root, cuts, own, reviews.of_listing(own), links, artifact_rows, wait_for=after and [after]
         )
     compared = [changes[name] for name in cuts.datasets]
-    settings = patient_settings(profile, cuts, reviews)
-    patients = settings and render_patients.submit(root, cuts, settings, wait_for=compared)
-    data = [
-        render_data.submit(root, cuts, study_dataset(profile, name), wait_for=[changes[name]])
-        for name in (changes if profile.data_files else ())
-    ]
+    profiled = tuple(study_dataset(profile, name) for name in patient_settings(profile, cuts).datasets)
+    named = tuple(map(str.upper, profile.patient_profiles.sections))
+    survey = render_survey.submit(cuts, profiled, named, wait_for=compared) if profiled else None
 
     rendered = Rendered(dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
     for future in changes.values():
         outcome(future, rendered.errors)
     rendered.listings = {name: made for name, future in listings.items() if (made := rendered.take(future))}
-    profiled = rendered.take(patients) if patients else None
-    for future in data:
-        rendered.take(future)
+    rendered.patients = outcome(survey, rendered.errors) if survey else None
 
     contents = Contents(
         datasets=rendered.datasets,
         listings={name: own.summary for name, own in rendered.listings.items() if own.summary},
-        patients=profiled.count if profiled else None,
+        patients=rendered.patients.count if rendered.patients and rendered.patients.datasets else None,
         warnings=[*dict.fromkeys(f"Not made: {error}" for error in rendered.errors), *rendered.warnings],
     )
     shown, linked = (
@@ -87,3 +85,22 @@ def render_outputs(
     overview = render_overview.submit(root, cuts, shown, contents, artifact_rows > 0, wait_for=linked)
     rendered.overview = rendered.take(overview) or rendered.overview
     return rendered
+
+
+def render_the_rest(
+    root: Path,
+    cuts: Cuts,
+    profile: StudyProfile,
+    reviews: StudyReviews,
+    changes: Mapping[str, PrefectFuture[Any]],
+    rendered: Rendered,
+) -> None:
+    """Add the patient profiles and data files, for which no reviewer has to wait."""
+    data = [
+        render_data.submit(root, cuts, study_dataset(profile, name), wait_for=[changes[name]])
+        for name in (changes if profile.data_files else ())
+    ]
+    survey = rendered.patients
+    patients = submit_patients(root, cuts, profile, reviews, survey, rendered.errors) if survey else []
+    for future in (*data, *patients):
+        rendered.take(future)

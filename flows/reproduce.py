@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from prefect import flow
 
 from cutreview.flows.privacy import counts_only, guarded, original
-from cutreview.flows.render import render_outputs
+from cutreview.flows.render import render_for_review, render_the_rest
 from cutreview.flows.run_study import connect, explaining_the_server
 from cutreview.flows.runners import StudyRunner, study_runner
 from cutreview.flows.stages import diff, flag, raise_all
@@ -68,6 +68,8 @@ def render_again(study: str, run: str, destination: str) -> list[FileRef]:
     ):
         datasets = [study_dataset(profile, name) for name in (*cuts.datasets, *profile.derived)]
         changes = {own.name: (flag if own.derived else diff).submit(cuts, own) for own in datasets if cuts.has(own)}
-        rendered = render_outputs(Path(destination), cuts, profile, StudyReviews(history, profile, cuts), changes)
+        reviews = StudyReviews(history, profile, cuts)
+        rendered = render_for_review(Path(destination), cuts, profile, reviews, changes)
+        render_the_rest(Path(destination), cuts, profile, reviews, changes, rendered)
         raise_all(rendered.errors if manifest.outcome == "finished" else [])
     return rendered.outputs

@@ -2,7 +2,7 @@
 
 from prefect import allow_failure, flow
 
-from cutreview.flows.render import render_outputs
+from cutreview.flows.render import render_for_review, render_the_rest
 from cutreview.flows.run import recorded_run
 from cutreview.flows.runners import StudyRunner
 from cutreview.flows.stages import collapse, diff, flag, ingest, merge, results, stamp, validate
@@ -63,4 +63,8 @@ def review_cut(
                     rows = collapse.submit(cuts, name, dataset.source, derived.collapse, wait_for=[rows])
                 # If collapse fails, flag meets the same cause and reports it.
                 changes[name] = flag.submit(cuts, dataset, wait_for=[allow_failure(rows)])
-        return run.hand_out(cuts, reviews, render_outputs(folder, cuts, profile, reviews, changes, run.artifact_rows))
+
+        rendered = render_for_review(folder, cuts, profile, reviews, changes, run.artifact_rows)
+        run.hand_out(cuts, reviews, rendered)
+        render_the_rest(folder, cuts, profile, reviews, changes, rendered)
+        return run.finish(cuts, rendered)

@@ -149,14 +149,11 @@ class Run:
         }
         return cuts, StudyReviews(history, self.profile, cuts)
 
-    def hand_out(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> RunResult:
-        """Put the outputs before reviewers, in the study folder and in Prefect's UI."""
+    def hand_out(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> None:
+        """Put the review workbooks on their shelves."""
         history, result = History(self.study), self._result
         self.record.facts["outputs"] = rendered.outputs
-        if not rendered.errors:
-            _retire_stale_outputs(history, cuts, rendered.outputs)
         states = _stock(Shelves(history, cuts, reviews), rendered) if cuts.current == cuts.cuts()[-1] else {}
-        self.record.warnings += rendered.warnings
         result.baseline = cuts.name_of(cuts.baseline) if cuts.baseline else None
         result.datasets, result.overview = rendered.datasets, f"{cuts.folder}/index.html"
         result.priorities, result.findings = rendered.overview.priorities, rendered.overview.findings
@@ -166,9 +163,16 @@ class Run:
             files = own.summary.files if own.summary else {}
             paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}
             result.listings[name] = ListingResult(files=paths, state=states.get(name))
+
+    def finish(self, cuts: Cuts, rendered: Rendered) -> RunResult:
+        history = History(self.study)
+        self.record.facts["outputs"] = rendered.outputs
+        self.record.warnings += rendered.warnings
+        if not rendered.errors:
+            _retire_stale_outputs(history, cuts, rendered.outputs)
         publish_artifacts(self.profile.study, history, cuts, rendered)
         raise_all(rendered.errors)
-        return result
+        return self._result
 
     @contextmanager
     def recording(self) -> Iterator[None]:

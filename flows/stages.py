@@ -18,7 +18,10 @@ from cutreview.tasks.ingest.staging import ingest_file, merge_parts
 from cutreview.tasks.render.data import publish_data
 from cutreview.tasks.render.listings import publish_listing
 from cutreview.tasks.render.overview import publish_overview
-from cutreview.tasks.render.patients import publish_patients
+from cutreview.tasks.render.patients.index import publish_index
+from cutreview.tasks.render.patients.profiles import publish_profiles
+from cutreview.tasks.render.patients.sections import prepare_section
+from cutreview.tasks.render.patients.survey import survey_patients
 from cutreview.tasks.stamp import stamp_transfer
 
 RETRY_DELAYS = [1.0, 3.0, 9.0]
@@ -53,7 +56,10 @@ diff = stage(diff_dataset, "diff {dataset}")
 collapse = stage(collapse_dataset, "collapse {dataset}")
 flag = stage(flag_dataset, "flag {dataset}")
 render_listing = stage(publish_listing, "render listing {listing.name}")
-render_patients = stage(publish_patients, "render patient profiles")
+render_survey = stage(survey_patients, "render the count of subjects")
+render_section = stage(prepare_section, "render patient profiles' section {dataset}")
+render_patients = stage(publish_profiles, "render patient profiles, {batch}")
+render_patient_index = stage(publish_index, "render patient profiles' index")
 render_data = stage(publish_data, "render data {dataset}")
 render_overview = stage(publish_overview, "render overview")
 

@@ -30,7 +30,7 @@ from cutreview.tasks.listing.columns import ColumnMaker, fields_of, text_column,
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.heading import Heading
-from cutreview.tasks.listing.rows import listing_rows
+from cutreview.tasks.listing.rows import Rows, listing_rows
 from cutreview.tasks.listing.wording import printable, printable_text
 
 _SHOWN = {"changes": "changed rows", "current": "current rows", "old": "the baseline's rows"}
@@ -54,7 +54,7 @@ def track(fields: Fields, listing: Listing, heading: Heading) -> TrackedListing:
     data = _marked([maker.make(spec) for spec in specs], specs, aligned.naming_columns)
 
     cell_changes = listed_changes(fields, tracked, rows)
-    columns = [text_column(CHANGE, pa.array(CHANGE_WORDS).take(rows.status), "change", key=True), *data]
+    columns = [text_column(CHANGE, _change_words(rows), "change", key=True), *data]
     crossing = cell_changes["column"].isin(deciding) & (rows.crossed[cell_changes["row"]] != 0)
     details = change_details(cell_changes[crossing | ~cell_changes["column"].isin(shown)], rows)
     if pc.any(pc.not_equal(details, "")).as_py():
@@ -101,6 +101,12 @@ def track(fields: Fields, listing: Listing, heading: Heading) -> TrackedListing:
         warnings=tuple(warnings),
         provenance=heading.provenance,
     )
+
+
+def _change_words(rows: Rows) -> pa.Array:
+    """The second row of a redline pair shows the earlier values."""
+    is_second = np.diff(rows.record, prepend=-1) == 0
+    return pa.array([*CHANGE_WORDS, "Earlier"]).take(np.where(is_second, len(CHANGE_WORDS), rows.status))
 
 
 def with_blank_review_columns(listing: TrackedListing) -> TrackedListing:

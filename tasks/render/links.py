@@ -13,8 +13,7 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import Trails, first_step
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.listing.study_listings import study_listings
-from cutreview.tasks.render.patients.profiles import FOLDER, patient_file
-from cutreview.tasks.render.patients.settings import profiled_datasets
+from cutreview.tasks.render.patients.settings import FOLDER, patient_link, patient_settings
 
 
 @dataclass(frozen=True)
@@ -23,16 +22,17 @@ class PatientLinks:
 
     has_pages: bool
     only_changed: bool
+    packed: bool
 
     def pages(self, subjects: Iterable[str], changed: Iterable[str]) -> dict[str, str]:
         names = (changed if self.only_changed else subjects) if self.has_pages else ()
-        return {name: quote(f"{FOLDER}/{patient_file(name, 'html')}") for name in names if name}
+        return {name: f"{FOLDER}/{patient_link(name, 'html', packed=self.packed)}" for name in names if name}
 
 
 def patient_links(profile: StudyProfile, cuts: Cuts, dataset: str) -> PatientLinks:
-    settings = profile.patient_profiles
-    has_pages = "html" in settings.formats and profile.source_of(dataset) in profiled_datasets(profile, cuts)
-    return PatientLinks(has_pages, settings.only_changed and cuts.baseline is not None)
+    settings = patient_settings(profile, cuts)
+    has_pages = "html" in settings.formats and profile.source_of(dataset) in settings.datasets
+    return PatientLinks(has_pages, settings.only_changed, settings.packed)
 
 
 class Links:

@@ -32,7 +32,7 @@ _ASCII = {
 _BYTES = np.array([DIGIT] * 0x80 + [0] * 0x40 + [780] * 0x20 + [1050] * 0x10 + [1350] * 0x10)
 for _width, _characters in _ASCII.items():
     _BYTES[list(_characters.encode())] = _width
-_BYTE_LIST = _BYTES.tolist()
+BYTE_WIDTHS = _BYTES.tolist()
 # A line does not break before closing punctuation, even after a space.
 _WORD = re.compile(r"\n|[^ \n]+(?: +[/)\]!?,.:;]+(?= |$))*| +")
 
@@ -54,7 +54,7 @@ def widest(text: pa.Array, separator: str) -> int:
 
 
 def width_of(text: str) -> int:
-    return sum(map(_BYTE_LIST.__getitem__, text.encode()))
+    return sum(map(BYTE_WIDTHS.__getitem__, text.encode()))
 
 
 def line_breaks(text: str, limit: float) -> Iterator[tuple[int, bool]]:

@@ -1,25 +1,25 @@
-"""A subject's timeline and laboratory plots. Time runs in days from the first dose."""
+"""A subject's timeline and laboratory plots. Time runs in days from the first dose.
+
+`web/charts.js` draws the same in the browser, for packed profiles. Change the two together.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from math import isfinite, isnan
 from typing import NamedTuple
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from cutreview.schemas.tracked import Figure, Status
-from cutreview.tasks.columns import domains
-from cutreview.tasks.columns.arrays import join_text
-from cutreview.tasks.columns.dates import day_range
-from cutreview.tasks.columns.values import as_number, as_text
-from cutreview.tasks.render.patients.sections import Section
+from cutreview.tasks.render.patients.parts import Section
 from cutreview.tasks.render.svg import INK, NAVY, RULE, SOFT, STATUS_COLOURS, Drawing, ticks
 
 _WIDTH, _LABELS, _LANE, _LANES_AT_ONCE = 720, 170, 12, 24
 _PLOTS_ACROSS, _PLOT_HEIGHT = 4, 104
-_GROUPS = {"EX": ("Dosing", "#5b8ac6"), "AE": ("Adverse events", "#e8a33d"), "CM": ("Medications", "#8fb8b0")}
+_GROUPS = {
+    "dosing": ("Dosing", "#5b8ac6"),
+    "adverse events": ("Adverse events", "#e8a33d"),
+    "medications": ("Medications", "#8fb8b0"),
+}
 _SERIOUS, _NORMAL_RANGE = "#8c1d18", "#e3edf7"
 
 
@@ -29,6 +29,7 @@ class _Bar(NamedTuple):
     end: float
     partial: bool
     serious: bool
+    origin: float
     status: int
 
 
@@ -38,30 +39,22 @@ class _Point(NamedTuple):
     value: float
     low: float
     high: float
+    origin: float
     status: int
 
 
 class Charts:
-    def __init__(self, sections: Sequence[Section], cut_day: float, *, blinded: bool) -> None:
-        self._cut_day, self._sections = cut_day, sections
-        self._tracked = sections[0].listing.baseline is not None
-        by_domain = {section.domain.replace("ADAE", "AE"): section for section in reversed(sections)}
-        self._bars = {group: (own, _bars(own, blinded)) for group in _GROUPS if (own := by_domain.get(group))}
-        self._points = [(own, _points(own)) for own in sections if own.domain == "LB"]
+    def __init__(self, sections: Sequence[Section], cut_day: float) -> None:
+        self._cut_day, self._tracked = cut_day, sections[0].listing.baseline is not None
+        self._of_kind = {kind: [own for own in sections if own.kind == kind] for kind in (*_GROUPS, "labs")}
 
     def of(self, subject: str) -> tuple[Figure, ...]:
-        doses = (own.first_dose[own.rows_of[subject].start] for own in self._sections if subject in own.rows_of)
-        origin = next((float(day) for day in doses if not isnan(day)), None)
         bars = {
-            group: [bar for bar in _rows(_Bar, own, columns, subject) if not isnan(bar.start)]
-            for group, (own, columns) in self._bars.items()
+            group: [bar for bar in _rows(_Bar, self._of_kind[group], subject) if not isnan(bar.start)]
+            for group in _GROUPS
         }
-        points = [
-            point
-            for own, columns in self._points
-            for point in _rows(_Point, own, columns, subject)
-            if isfinite(point.day + point.value)
-        ]
+        points = [point for point in _rows(_Point, self._of_kind["labs"], subject) if isfinite(point.day + point.value)]
+        origin = next((mark.origin for mark in chain(*bars.values(), points) if not isnan(mark.origin)), None)
         days = [bar.start for own in bars.values() for bar in own if not bar.partial] + [point.day for point in points]
         if origin is None and not days:
             return ()
@@ -104,7 +97,9 @@ class Charts:
                     drawing.text(0, y + 3, _GROUPS[group][0], fill=NAVY, more='font-weight="bold"')
                     continue
                 drawing.text(6, y + 3, label, room=_LABELS - 16)
-                for bar in sorted(set(lane), key=lambda bar: (bar.status != Status.DELETED, bar.serious, bar.start)):
+                for bar in sorted(
+                    _distinct(lane), key=lambda bar: (bar.status != Status.DELETED, bar.serious, bar.start)
+                ):
                     colour = RULE if bar.status == Status.DELETED else _SERIOUS if bar.serious else _GROUPS[group][1]
                     start, end = x_of(bar.start), x_of(high if isnan(bar.end) else bar.end + 1)
                     drawing.box(start, y - 3, max(end - start, 2), 6, colour, 'opacity=".5"' if bar.partial else "")
@@ -128,6 +123,11 @@ class Charts:
             for column, label in enumerate(labels[first : first + _PLOTS_ACROSS]):
                 _plot(drawing, column * _WIDTH / _PLOTS_ACROSS, top, tests[label], axis, span)
             yield Figure("" if first else "Laboratory plots", drawing.svg(), drawing.width, drawing.height)
+
+
+def _distinct(bars: list[_Bar]) -> list[_Bar]:
+    """By their text, since one NaN never equals another."""
+    return list({repr(bar): bar for bar in bars}.values())
 
 
 class _Axis:
@@ -178,43 +178,10 @@ def _plot(
         drawing.mark(*at(point.day, point.value), point.status)
 
 
-def _rows(kind: type, section: Section, columns: list[np.ndarray], subject: str) -> list:
-    rows = section.rows_of.get(subject, range(0))
-    found = map(kind, *(column[rows.start : rows.stop].tolist() for column in columns))
+def _rows(kind: type, sections: Sequence[Section], subject: str) -> list:
+    found = []
+    for section in sections:
+        rows = section.rows_of.get(subject, range(0))
+        columns = {**section.marks, "status": section.listing.status}
+        found += map(kind, *(columns[name][rows.start : rows.stop].tolist() for name in kind._fields))  # type: ignore[attr-defined]
     return [row for row in found if row.status != Status.OLD]
-
-
-def _values(section: Section, *patterns: str) -> pa.Array:
-    name = domains.matching(section.fields.aligned.columns, *patterns)
-    if name is None:
-        return pa.nulls(len(section.records), pa.float64())
-    return section.fields[name].values(section.records, section.listing.new_row < 0)
-
-
-def _labels(text: pa.Array) -> np.ndarray:
-    distinct = text.fill_null("").dictionary_encode()
-    return np.array(distinct.dictionary.to_pylist(), dtype=object)[distinct.indices.to_numpy()]
-
-
-def _bars(section: Section, blinded: bool) -> list[np.ndarray]:
-    start, end = (day_range(as_text(_values(section, *patterns))) for patterns in (domains.START, domains.END))
-    label = as_text(_values(section, "..TERM", "..TRT", "..DECOD"))
-    if section.domain == "EX":
-        dose = join_text(label, " ", as_text(_values(section, "EXDOSE")), " ", as_text(_values(section, "EXDOSU")))
-        label = pa.repeat("Study treatment", len(label)) if blinded else dose
-    serious = np.isin(_labels(as_text(_values(section, "AESER"))), ["Y", "Yes", "YES"])
-    return [_labels(label), start.earliest, end.latest, ~start.complete, serious, section.listing.status]
-
-
-def _points(section: Section) -> list[np.ndarray]:
-    days = day_range(as_text(_values(section, *domains.COLLECTED)))
-    standard = "LBSTRESN" in section.fields
-    result, unit, low, high = (
-        ("STRESN", "STRESU", "STNRLO", "STNRHI") if standard else ("ORRES", "ORRESU", "ORNRLO", "ORNRHI")
-    )
-    label = join_text(
-        as_text(_values(section, "LBTEST", "LBTESTCD")), " (", as_text(_values(section, f"LB{unit}")), ")"
-    )
-    numbers = [as_number(_values(section, f"LB{name}")) for name in (result, low, high)]
-    label = pc.replace_substring_regex(label, r" \(\)$", "")
-    return [_labels(label), days.exact, *numbers, section.listing.status]

@@ -1,39 +1,48 @@
-"""Patient profiles, and the index of which subjects changed."""
+"""The patient profiles of one batch of subjects."""
 
+import json
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from cutreview.schemas.history import FileRef
 from cutreview.schemas.profile.styles import Line
-from cutreview.schemas.results import PatientCount
 from cutreview.schemas.tracked import PatientProfile, Status
-from cutreview.tasks.columns.arrays import TEXT
-from cutreview.tasks.columns.codes import sort_ranks
-from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.history.files import fingerprint, safe_name
+from cutreview.tasks.columns.arrays import TEXT, mask
+from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.paper.pages import PatientDocuments
 from cutreview.tasks.render.paper.pdf import write_pdf
 from cutreview.tasks.render.paper.rtf import write_rtf
 from cutreview.tasks.render.patients.charts import Charts
-from cutreview.tasks.render.patients.sections import Section, build_section
-from cutreview.tasks.render.patients.settings import PatientSettings
+from cutreview.tasks.render.patients.parts import Section, load_section
+from cutreview.tasks.render.patients.settings import FOLDER, PatientSettings, patient_file
 from cutreview.tasks.render.web import page
-from cutreview.tasks.render.web.table import HtmlSection
+from cutreview.tasks.render.web.packing import Pack
+from cutreview.tasks.render.web.table import HtmlSection, is_tight
 from cutreview.tasks.render.xlsx import write_xlsx
 
-FOLDER = "patients"
 
+@dataclass(frozen=True)
+class Batch:
+    study: Path
+    # From 0.
+    number: int
+    # One a section, in their order.
+    parts: tuple[FileRef, ...]
+    # The cut's outputs, and its date.
+    folder: str
+    date: str
 
-def patient_file(subject: str, suffix: str) -> str:
-    """Windows would take `a1` and `A1` for one file, and `INDEX` for the index."""
-    is_distinct = subject == subject.upper() and subject != "INDEX"
-    return f"{safe_name(subject)}{'' if is_distinct else '-' + fingerprint(subject)[:6]}.{suffix}"
+    def __str__(self) -> str:
+        return f"batch {self.number + 1}"
 
 
 class _Writers:
@@ -44,7 +53,7 @@ class _Writers:
 
     @cached_property
     def _html(self) -> dict[str, HtmlSection]:
-        return {own.dataset: HtmlSection(own.listing, safe_name(own.dataset)) for own in self._sections}
+        return {own.dataset: HtmlSection(own.listing, safe_name(own.dataset), wide=own.wide) for own in self._sections}
 
     @cached_property
     def _documents(self) -> PatientDocuments:
@@ -72,42 +81,54 @@ class _Writers:
         self.warnings.update(dict.fromkeys(f"Patient profiles: {warning}" for warning in warnings))
 
 
-class RenderedPatients(Published):
-    count: PatientCount
-
-
-def publish_patients(root: Path, cuts: Cuts, patients: PatientSettings) -> RenderedPatients:
-    outputs, settings, folder = Outputs(root), patients.profile.patient_profiles, f"{cuts.folder}/{FOLDER}"
-    sections = [build_section(cuts, patients, dataset, reviews) for dataset, reviews in patients.sections]
-    writers, draws = _Writers(sections), {"html", "pdf"} & set(settings.formats)
-    charts = (
-        Charts(sections, float(np.datetime64(cuts.current.date).astype(int)), blinded=patients.profile.blinded)
-        if draws
-        else None
-    )
-    names = sorted({subject for section in sections for subject in section.rows_of})
-    only_changed = settings.only_changed and cuts.baseline is not None
-    files, subjects = [], []
-    for position in np.argsort(sort_ranks(pa.array(names, TEXT)), kind="stable").tolist():
-        subject = names[position]
+def publish_profiles(root: Path, batch: Batch, patients: PatientSettings) -> Published:
+    outputs, folder, files = Outputs(root), f"{batch.folder}/{FOLDER}", []
+    sections = [load_section(batch.study, part) for part in batch.parts]
+    if patients.only_changed:
+        sections = _of_changed_subjects(sections)
+    cut_day, formats = int(np.datetime64(batch.date).astype(int)), patients.formats
+    if patients.packed and "html" in formats:
+        formats.remove("html")
+        files.append(outputs.publish_text(f"{folder}/data/{batch.number + 1}.js", _script(sections, cut_day)))
+    writers, charts = _Writers(sections), Charts(sections, cut_day) if {"html", "pdf"} & set(formats) else None
+    for subject in sorted({name for section in sections for name in section.rows_of}) if formats else ():
         rows = tuple(section.rows_of.get(subject, range(0)) for section in sections)
-        tallies = [
-            np.bincount(section.listing.status[own.start : own.stop], minlength=len(Status))[Status.NEW : Status.OLD]
-            for section, own in zip(sections, rows, strict=True)
-        ]
-        changed = [section.dataset for section, tally in zip(sections, tallies, strict=True) if tally.any()]
-        own_files = {
-            suffix: patient_file(subject, suffix) for suffix in settings.formats if changed or not only_changed
-        }
-        patient = PatientProfile(subject, rows, charts.of(subject) if charts and own_files else ())
+        patient = PatientProfile(subject, rows, charts.of(subject) if charts else ())
         files += [
-            outputs.publish(f"{folder}/{name}", partial(writers.write, patient, suffix))
-            for suffix, name in own_files.items()
+            outputs.publish(f"{folder}/{patient_file(subject, suffix)}", partial(writers.write, patient, suffix))
+            for suffix in formats
         ]
-        subjects.append(
-            {"name": subject, "counts": np.sum(tallies, axis=0).tolist(), "changed": changed, "files": own_files}
-        )
-    index = page("patients.html", subjects=subjects, first=sections[0].listing, only_changed=only_changed)
-    files.append(outputs.publish_text(f"{folder}/index.html", index))
-    count = PatientCount(subjects=len(subjects), changed=sum(bool(subject["changed"]) for subject in subjects))
-    return RenderedPatients(outputs=files, count=count, warnings=list(writers.warnings))
+    return Published(outputs=files, warnings=list(writers.warnings))
+
+
+def _of_changed_subjects(sections: list[Section]) -> list[Section]:
+    changed = [own.listing.subject.filter(own.listing.status != Status.UNCHANGED) for own in sections]
+    subjects = pa.chunked_array(changed, TEXT).unique()
+    return [own.take(np.flatnonzero(mask(pc.is_in(own.listing.subject, subjects)))) for own in sections]
+
+
+def _script(sections: Sequence[Section], cut_day: int) -> str:
+    """A page in a plain folder may load a script, though it may read no file."""
+    pack = Pack()
+
+    def marks(values: Any) -> dict[str, Any]:
+        is_numbers = isinstance(values, np.ndarray) and values.dtype.kind == "f"
+        return pack.coded(pa.array(values, mask=~np.isfinite(values)) if is_numbers else pa.array(values))
+
+    def packed(section: Section) -> dict[str, Any]:
+        listing = section.listing
+        return {
+            "name": section.dataset,
+            "anchor": safe_name(section.dataset),
+            "title": listing.titles[0].left,
+            "kind": section.kind,
+            "wide": section.wide,
+            **pack.rows(listing),
+            "columns": [
+                {**pack.column(own, listing), "role": own.role, "tight": is_tight(own)} for own in listing.columns
+            ],
+            "marks": {name: marks(values) for name, values in section.marks.items()},
+        }
+
+    data = {"cutDay": cut_day, "sections": list(map(packed, sections))}
+    return f"showBatch({json.dumps(pack.sealed(data, compressed=True))});\n"

@@ -1,136 +1,137 @@
-"""The sections that all patient profiles share: one tracked listing a dataset, sorted by subject."""
+"""One dataset's section of all patient profiles: a tracked listing, sorted by subject."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
-from cutreview.profiles.loader import shipped
-from cutreview.schemas.dataset import ColumnInfo
 from cutreview.schemas.errors import DataError, ProfileError
 from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.reports import ProfileSection
 from cutreview.schemas.profile.styles import Line
-from cutreview.schemas.tracked import TrackedListing
-from cutreview.tasks.columns import domains
-from cutreview.tasks.columns.codes import rows_of_subjects
-from cutreview.tasks.columns.dates import day_range
-from cutreview.tasks.columns.values import as_text, values_at
+from cutreview.schemas.tracked import Part, Status, TrackedColumn, TrackedListing
+from cutreview.tasks.columns.meanings import Meanings, meanings_of
+from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.timing import study_day
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing import track
 from cutreview.tasks.listing.fields import Fields
+from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.rows import usual_order
 from cutreview.tasks.listing.study_listings import heading
+from cutreview.tasks.render.patients.dosing import first_doses
+from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
+from cutreview.tasks.render.patients.row_meanings import TIMELINE, RowMeanings
 from cutreview.tasks.render.patients.settings import PatientSettings
+from cutreview.tasks.render.web.table import is_too_wide
 from cutreview.tasks.review.carrying import annotate
 from cutreview.tasks.review.reviews import Reviews
 
-_TREATMENT = "(ACT)?ARM(CD)?|TRT(\\d\\d)?[AP]N?|EX(TRT|DOSE)"
+_DAY_HEADERS = {"start": "Start Day", "end": "End Day", "date": "Day"}
 
 
-@dataclass(frozen=True)
-class Section:
-    dataset: str
-    domain: str
-    listing: TrackedListing
-    fields: Fields
-    # For each row of the listing: its record, and the day of its subject's first dose since 1970.
-    records: np.ndarray
-    first_dose: np.ndarray
-    rows_of: dict[str, range]
+def prepare_section(
+    cuts: Cuts, dataset: StudyDataset, dosing: StudyDataset | None, reviews: Reviews, patients: PatientSettings
+) -> StoredSection:
+    """`dosing` is the dataset that tells each subject's first dose."""
+    aligned = cuts.changes(dataset)
+    meanings = meanings_of(aligned.new, aligned.settings)
+    listing = _tracked(cuts, dataset, meanings, patients)
+    listing = annotate(cuts, reviews, None, dataset, replace(listing, notices=()), cuts.baseline).listing
+    rows, first_dose = RowMeanings(aligned, meanings, listing), np.full(len(listing), np.nan)
+    if dosing:
+        subjects, given = listing.subject.dictionary_encode(), cuts.changes(dosing)
+        before, now = (
+            first_doses(meanings_of(own, given.settings), subjects.dictionary, str(aligned.subject))[subjects.indices]
+            for own in (given.old, given.new)
+        )
+        first_dose = np.where(rows.earlier, before, now)
+    listing = _with_days(listing, rows, first_dose)
+    marks = {}
+    if meanings.kind in (*TIMELINE, "labs"):
+        marks = rows.points() if meanings.kind == "labs" else rows.bars(blinded=patients.profile.blinded)
+        marks["origin"] = first_dose
+    section = Section(dataset.name, meanings.kind, listing, marks, is_too_wide(listing))
+    stored = store_section(
+        cuts.study, section, patients, _about_subjects(rows, listing, _is_reviewed(cuts, reviews, dataset))
+    )
+    stored.judged = [name for name, answer in (("died", meanings.died), ("serious", meanings.serious)) if answer.judged]
+    return stored
 
 
-def _first_doses(cuts: Cuts, demographics: StudyDataset | None, fields: Fields) -> list[np.ndarray]:
-    """For each record, its subject's first dose at the baseline and now."""
-    aligned = fields.aligned
-    doses = [np.full(len(aligned), np.nan)] * 2
-    if demographics and (people := cuts.changes(demographics)).subject and aligned.subject:
-        key = people.find(aligned.subject) or people.subject
-        for side, (frame, subjects) in enumerate(
-            ((people.old.frame, aligned.before), (people.new.frame, aligned.after))
-        ):
-            if key in frame.columns and (column := domains.matching(frame.columns, *domains.FIRST_DOSE)):
-                days = day_range(
-                    as_text(values_at(frame, column, rows_of_subjects(subjects(aligned.subject), frame, key)))
-                )
-                doses[side] = days.exact
-    return doses
+def _is_reviewed(cuts: Cuts, reviews: Reviews, dataset: StudyDataset) -> bool:
+    return any(cuts.current.ref in reviews.book.cuts_reviewed(name, dataset.source.name) for name in reviews.listings)
 
 
-def _with_days(columns: list[Column], fields: Fields, doses: list[np.ndarray]) -> list[Column]:
-    """Each date gets its day from first dose beside it."""
-    records, listed = np.arange(len(fields.aligned)), []
-    for column in columns:
-        listed.append(column)
-        if column.column and domains.matching([column.column], *domains.START, *domains.END, *domains.COLLECTED):
-            date, name = fields[column.column], f"{column.column} day"
-            old, new = (
-                pd.DataFrame({name: study_day(day_range(as_text(values(records))), dose)})
-                for values, dose in zip((date.before, date.after), doses, strict=True)
-            )
-            if new[name].notna().any() or old[name].notna().any():
-                fields.add(name, ColumnInfo(kind="number"), old, new, [records, records], compared=False)
-                is_start, is_end = (domains.matching([date.name], *own) for own in (domains.START, domains.END))
-                listed.append(Column(column=name, label="Start Day" if is_start else "End Day" if is_end else "Day"))
-    return listed
+def _about_subjects(rows: RowMeanings, listing: TrackedListing, is_reviewed: bool) -> pa.Table:
+    """A row a subject, for the index."""
+    current, status = ~rows.earlier, listing.status
+    counts = {own.name.lower(): status == own for own in (Status.NEW, Status.UPDATED, Status.DELETED)}
+    facts = {
+        "died": rows.answers(lambda own: own.died) * current,
+        "serious": rows.answers(lambda own: own.serious) * current,
+        "unreviewed": (status != Status.UNCHANGED) & (not is_reviewed),
+        "site": rows.text(lambda own: own.text(own.column("site"))),
+    }
+    table = pa.table({"subject": listing.subject, **counts, **facts}).group_by("subject", use_threads=False)
+    totals = table.aggregate([*((name, "sum") for name in counts), *((name, "max") for name in facts)])
+    return totals.rename_columns([name.partition("_")[0] for name in totals.column_names])
 
 
-def build_section(cuts: Cuts, patients: PatientSettings, source: StudyDataset, reviews: Reviews) -> Section:
-    profile, dataset, aligned = patients.profile, source.name, cuts.changes(source)
-    fields, subject = Fields(aligned), str(aligned.subject)
-    own = {name.upper(): section for name, section in profile.patient_profiles.sections.items()}.get(
-        dataset
-    ) or ProfileSection()
-    domain = domains.domain_of(dataset, aligned.new.frame if len(aligned.new.frame) else aligned.old.frame)
-    usual = shipped("domains.yaml").get(domain, {})
-    labels = usual.get("columns", {})
-    names = [name for name in labels if name in fields]
-    if len(names) < 2:
-        names = [name for name in aligned.new.frame.columns if name not in (subject, "STUDYID", "DOMAIN")] or [subject]
-    if profile.blinded:
-        names = [name for name in names if not domains.matching([name], _TREATMENT)] or [subject]
-    doses = _first_doses(cuts, patients.demographics, fields)
-    natural = domains.natural_key(aligned.new.frame) if domains.matching(aligned.columns, "..TESTCD") else None
-    title = own.title or aligned.new.label or usual.get("title", dataset)
+def _usual_columns(meanings: Meanings, *, blinded: bool) -> list[Column]:
+    """The clinical columns of a form that is understood, and all the fields of any other."""
+    is_understood = (
+        len(meanings.shown) >= 5
+        if meanings.kind == "subjects"
+        else (meanings.kind != "other" and len(meanings.shown) >= 2 and meanings.column("term", "coded_term"))
+        or (meanings.column("test", "test_code") and meanings.measurement.result)
+        or (meanings.kind == "visits" and meanings.column("domain"))
+    )
+    names = [*meanings.columns("other_id")[:1], *meanings.shown] if is_understood else meanings.content
+    if blinded:
+        treatment = ("planned_arm", "actual_arm", "arm_code", *(("term", "dose") if meanings.kind == "dosing" else ()))
+        names = [name for name in names if meanings.role_of(name) not in treatment]
+    return [
+        Column(column=name, label=meanings.short_label(name) if is_understood else meanings.label(name))
+        for name in names
+    ]
+
+
+def _tracked(cuts: Cuts, dataset: StudyDataset, meanings: Meanings, patients: PatientSettings) -> TrackedListing:
+    profile, fields, name = patients.profile, Fields(cuts.changes(dataset)), dataset.name
+    own = {key.upper(): own for key, own in profile.patient_profiles.sections.items()}.get(name) or ProfileSection()
+    subject, title = str(fields.aligned.subject), own.title or meanings.title or name
+    columns = own.columns or _usual_columns(meanings, blinded=profile.blinded) or [Column(column=subject)]
+    test = meanings.column("test_code", "test")
+    by_test = test and [test, *meanings.columns("visit_number", "date"), *(meanings.natural_key or ())]
+    settings = Listing(
+        dataset=name,
+        show="all",
+        headers="labels",
+        titles=[Line(left=title if name in (title, meanings.domain) else f"{title} ({name})")],
+        sort=list(dict.fromkeys([subject, *(own.sort or by_test or usual_order(fields))])),
+        columns=[column.model_copy(update={"key": not at, "once": False}) for at, column in enumerate(columns)],
+    )
     try:
-        columns = _with_days(
-            own.columns or [Column(column=name, label=labels.get(name)) for name in names], fields, doses
-        )
-        settings = Listing(
-            dataset=dataset,
-            show="all",
-            headers="labels",
-            titles=[Line(left=title if dataset == domain else f"{title} ({dataset})")],
-            sort=[subject, *(own.sort or natural or usual_order(fields))],
-            columns=[
-                column.model_copy(update={"key": position == 0, "once": False})
-                for position, column in enumerate(columns)
-            ],
-        )
-        listing = track(
-            fields, profile.listing(settings), heading(cuts, source, cuts.baseline, profile.study, dataset.lower())
+        return track(
+            fields, profile.listing(settings), heading(cuts, dataset, cuts.baseline, profile.study, name.lower())
         )
     except DataError as error:
         raise ProfileError(
-            error.cause, file=PROFILE, place=f"patient_profiles.sections.{dataset}", fix=error.fix
+            error.cause, file=PROFILE, place=f"patient_profiles.sections.{name}", fix=error.fix
         ) from None
-    listing = annotate(cuts, reviews, None, source, replace(listing, notices=()), cuts.baseline).listing
-    # Spellings of one subject that sort alike, such as 1 and 1.0, must not interleave.
-    codes = listing.subject.dictionary_encode()
-    if (np.diff(order := codes.indices.to_numpy()) < 0).any():
-        listing = listing.take(np.argsort(order, kind="stable"))
-    ends = np.cumsum(np.bincount(order)).tolist()
-    rows_of = {
-        name: range(start, end)
-        for name, start, end in zip(codes.dictionary.to_pylist(), [0, *ends], ends, strict=False)
-        if name
-    }
-    columns_kept = tuple(column for column in listing.columns if column.role != "note" or column.filled.any())
-    records = np.where(
-        listing.new_row >= 0, listing.new_row, np.append(aligned.alignment.record_of_old, -1)[listing.old_row]
-    )
-    first_dose = np.where(listing.new_row >= 0, doses[1][records], doses[0][records])
-    return Section(dataset, domain, replace(listing, columns=columns_kept), fields, records, first_dose, rows_of)
+
+
+def _with_days(listing: TrackedListing, rows: RowMeanings, first_dose: np.ndarray) -> TrackedListing:
+    """Each date gets its day from first dose beside it."""
+    columns = []
+    for column in listing.columns:
+        columns.append(column)
+        if column.role == "data" and (header := _DAY_HEADERS.get(rows.now.role_of(column.name) or "")):
+            days = study_day(rows.days(column.name), first_dose)
+            if not np.isnan(days).all():
+                text = as_text(pa.array(days, from_pandas=True)).fill_null("")
+                columns.append(TrackedColumn(f"{column.name} day", header, (Part(text),), numbers=days, align="right"))
+    return replace(listing, columns=distinct_headers(columns))

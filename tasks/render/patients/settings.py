@@ -1,57 +1,66 @@
-"""Which datasets patient profiles show, and all of the study profile that they need."""
+"""Which datasets patient profiles show, how their subjects fall into batches, and where each profile is found."""
 
+import zlib
 from dataclasses import dataclass
+from urllib.parse import quote
 
-from cutreview.profiles.loader import shipped
-from cutreview.schemas.dataset import SUBJECT_NAMES
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.ingest.landing.naming import is_split_of
-from cutreview.tasks.review.reviews import Reviews, StudyReviews
+from cutreview.tasks.history.files import fingerprint, safe_name
+
+FOLDER, VIEWER = "patients", "profile.html"
+# Beyond these, a page for each subject would fill a share and take minutes.
+_MOST_CELLS_AS_FILES, _MOST_SUBJECTS_AS_FILES = 5_000_000, 2_000
+# A few seconds of work, or as much as a browser unpacks in a moment.
+_CELLS_IN_BATCH, _CELLS_IN_PACKED_BATCH = 300_000, 800_000
 
 
 @dataclass(frozen=True)
 class PatientSettings:
     # Only its name, `patient_profiles`, `output` and `blinded`.
     profile: StudyProfile
-    # A section each, with the reviews that hold its notes.
-    sections: tuple[tuple[StudyDataset, Reviews], ...]
-    demographics: StudyDataset | None
+    datasets: tuple[str, ...]
+    batches: int
+    # Whether one page draws every subject's HTML profile, from a file of data a batch.
+    packed: bool
+    only_changed: bool
+
+    @property
+    def formats(self) -> list[str]:
+        return list(self.profile.patient_profiles.formats)
+
+    def batch_of(self, subject: str) -> int:
+        """`profile.js` works this out too."""
+        return zlib.crc32(subject.encode()) % self.batches
 
 
-def patient_settings(profile: StudyProfile, cuts: Cuts, reviews: StudyReviews) -> PatientSettings | None:
-    """None if there are to be no patient profiles."""
-    datasets = [study_dataset(profile, name) for name in profiled_datasets(profile, cuts)]
-    if not (profile.patient_profiles.formats and datasets):
-        return None
+def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
+    """It has no datasets if there are to be no patient profiles."""
+    own = profile.patient_profiles
+    names = [cuts.demographics, *map(str.upper, own.sections), *(cuts.datasets if own.other_datasets else ())]
+    snapshots = (cuts.baseline.datasets if cuts.baseline else {}) | cuts.current.datasets
+    sent = {name: snapshots[source] for name in names if name and (source := profile.source_of(name)) in snapshots}
+    cells = sum(snapshot.rows * len(snapshot.columns) for snapshot in sent.values())
+    subjects = sent[cuts.demographics].rows if cuts.demographics else 0
+    is_large = cells > _MOST_CELLS_AS_FILES or subjects > _MOST_SUBJECTS_AS_FILES
+    packed = is_large if own.packed is None else own.packed
     return PatientSettings(
-        StudyProfile(
-            study=profile.study,
-            patient_profiles=profile.patient_profiles,
-            output=profile.output,
-            blinded=profile.blinded,
-        ),
-        tuple((own, reviews.of_dataset(own.source.name)) for own in datasets),
-        study_dataset(profile, cuts.demographics) if cuts.demographics else None,
+        StudyProfile(study=profile.study, patient_profiles=own, output=profile.output, blinded=profile.blinded),
+        tuple(sent) if own.formats else (),
+        1 + cells // (_CELLS_IN_PACKED_BATCH if packed and set(own.formats) == {"html"} else _CELLS_IN_BATCH),
+        packed,
+        own.only_changed and cuts.baseline is not None,
     )
 
 
-def profiled_datasets(profile: StudyProfile, cuts: Cuts) -> list[str]:
-    """The datasets that get a section, demographics first."""
-    settings = profile.patient_profiles
-    usual = [
-        name
-        for domain in shipped("domains.yaml")
-        for name in cuts.datasets
-        if name == domain or is_split_of(name, domain)
-    ]
-    names = [cuts.demographics, *map(str.upper, settings.sections)]
-    names += [*usual, *cuts.datasets] if settings.other_datasets else []
-    return [name for name in dict.fromkeys(names) if name and _has_subjects(study_dataset(profile, name), cuts)]
+def patient_file(subject: str, suffix: str) -> str:
+    """Windows would take `a1` and `A1` for one file, and `INDEX` for the index."""
+    is_distinct = subject == subject.upper() and subject not in ("INDEX", "PROFILE")
+    return f"{safe_name(subject)}{'' if is_distinct else '-' + fingerprint(subject)[:6]}.{suffix}"
 
 
-def _has_subjects(dataset: StudyDataset, cuts: Cuts) -> bool:
-    version = dataset.source.at(cuts.current) or dataset.source.at(cuts.baseline)
-    sought = {*SUBJECT_NAMES, (dataset.settings.subject or "").upper()}
-    return version is not None and not sought.isdisjoint(map(str.upper, version.snapshot.columns))
+def patient_link(subject: str, suffix: str, *, packed: bool) -> str:
+    """From the folder of patient profiles. A row's anchor may follow."""
+    if packed and suffix == "html":
+        return f"{VIEWER}?subject={quote(subject, safe='')}"
+    return quote(patient_file(subject, suffix))

@@ -1,11 +1,6 @@
-// A record's values at each cut, rebuilt from its changes. Cuts in which nothing changed share a row.
-function element(tag, text, className) {
-  const node = document.createElement(tag);
-  if (text != null) node.textContent = text;
-  if (className) node.className = className;
-  return node;
-}
+{% include "element.js" %}
 
+// A record's values at each cut, rebuilt from its changes. Cuts in which nothing changed share a row.
 // `record` is [first step, [step, column, old, new], ...], and `cuts` names the steps.
 function showHistory(title, record, cuts) {
   const [first, ...changes] = record;

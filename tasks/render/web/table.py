@@ -1,5 +1,6 @@
-"""A tracked listing's rows as plain HTML, for pages that need no script."""
+"""A section of patient profiles as plain HTML, for pages that need no script. `profile.js` draws the same."""
 
+from html import escape
 from typing import Any
 
 import pyarrow as pa
@@ -7,49 +8,82 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.tracked import TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, join_text, joined_bytes, xml_escaped
-from cutreview.tasks.render.web.listing import drawn_columns
+from cutreview.tasks.render.measure import BOLD, widest
+
+# In pixels, on a laptop.
+_SCREEN, _FONT, _PADDING, _LONGEST_WORD = 1375, 13, 12, 240
+_NOTHING = pa.scalar("", TEXT)
 
 
-def html_rows(listing: TrackedListing, columns: list[TrackedColumn], anchor: str) -> pa.Array:
-    """Each row's id is `anchor`, a hyphen and the row's own."""
-    pieces: list[pa.Array | str] = [f'<tr id="{anchor}-', listing.row_ids, '">']
-    for column in columns:
-        align = "" if column.align == "left" else f" {column.align}"
-        # Dates and identifiers would break at their hyphens.
-        align += " tight" if pc.all(pc.match_substring_regex(column.text, r"^\S{0,20}$")).as_py() else ""
-        starts = [f'<td class="look{look}{align}">' if look or align else "<td>" for look in range(len(listing.looks))]
-        pieces.append(pa.array(starts).take(listing.cell_looks(column)))
-        for part in column.parts:
-            tags = [tag for tag, is_on in zip(("b", "i", "sup"), part.marks, strict=True) if is_on]
-            pieces += [
-                "".join(f"<{tag}>" for tag in tags),
-                xml_escaped(part.text),
-                "".join(f"</{tag}>" for tag in tags[::-1]),
-            ]
-        if column.old is not None and listing.shows_old_values:
-            was = join_text(
-                '<span class="was">was: ',
-                pc.if_else(pc.equal(column.old, ""), "(blank)", xml_escaped(column.old)),
-                "</span>",
-            )
-            pieces.append(pc.if_else(column.old.is_valid(), was, pa.scalar("", TEXT)))
-        pieces.append("</td>")
-    return join_text(*pieces, "</tr>\n")
+def _in_table(column: TrackedColumn) -> bool:
+    """Notes and details stand under their row, where they have its whole width."""
+    return column.role in ("change", "data")
+
+
+def is_too_wide(listing: TrackedListing) -> bool:
+    """Whether its table would run off a screen, even with a word on each line."""
+    width = 0.0
+    for column in filter(_in_table, listing.columns):
+        sample = column.text[:: max(1, len(listing) // 20_000)].unique()
+        word = max(widest(sample, r"\s"), widest(pa.array([column.header]), r"\s") * BOLD)
+        if (width := width + min(word * _FONT / 1000, _LONGEST_WORD) + _PADDING) > _SCREEN:
+            return True
+    return False
+
+
+def is_tight(column: TrackedColumn) -> bool:
+    """Dates and identifiers would break at their hyphens."""
+    return pc.all(pc.match_substring_regex(column.text.unique(), r"^\S{0,20}$")).as_py() is not False
+
+
+def _content(column: TrackedColumn, listing: TrackedListing) -> pa.Array:
+    pieces: list[pa.Array | str] = []
+    for part in column.parts:
+        tags = [tag for tag, is_on in zip(("b", "i", "sup"), part.marks, strict=True) if is_on]
+        opening, closing = "".join(f"<{tag}>" for tag in tags[::-1]), "".join(f"</{tag}>" for tag in tags)
+        pieces += [opening, xml_escaped(part.text), closing]
+    if column.old is not None and listing.shows_old_values:
+        old = pc.if_else(pc.equal(column.old, ""), "(blank)", xml_escaped(column.old))
+        pieces.append(pc.if_else(old.is_valid(), join_text('<span class="was">was: ', old, "</span>"), _NOTHING))
+    return join_text(*pieces)
+
+
+def _cells(column: TrackedColumn, listing: TrackedListing, wide: bool) -> pa.Array:
+    """In a wide section a cell carries its own header, and an empty one is left out."""
+    more = [] if wide else [*[column.align] * (column.align != "left"), *["tight"] * is_tight(column)]
+    classes = (" ".join([*[f"look{look}"] * bool(look), *more]) for look in range(len(listing.looks)))
+    label = f"<small>{escape(column.header)}</small>" if wide else ""
+    starts = pa.array([(f'<td class="{own}">' if own else "<td>") + label for own in classes])
+    content = _content(column, listing)
+    cells = join_text(starts.take(listing.cell_looks(column)), content, "</td>")
+    return pc.if_else(pc.equal(content, ""), _NOTHING, cells) if wide else cells
 
 
 class HtmlSection:
-    """One section of all patient profiles. Details and notes take room only for a subject who has some."""
+    """Each row's id is `anchor`, a hyphen and the row's own."""
 
-    def __init__(self, listing: TrackedListing, anchor: str) -> None:
-        self._listing, self._anchor, self._columns = listing, anchor, drawn_columns(listing)
-        self._optional = {at: own.filled for at, own in enumerate(self._columns) if own.role not in ("change", "data")}
-        self._rows: dict[tuple[int, ...], pa.Array] = {}
+    def __init__(self, listing: TrackedListing, anchor: str, *, wide: bool) -> None:
+        columns = list(filter(_in_table, listing.columns))
+        self._about = {"anchor": anchor, "title": listing.titles[0].left, "columns": columns, "wide": wide}
+        pieces = [
+            f'<tr id="{anchor}-',
+            listing.row_ids,
+            '">',
+            *(_cells(own, listing, wide) for own in columns),
+            "</tr>",
+        ]
+        remarks = [
+            pc.if_else(
+                own.filled, join_text(f"<p><b>{escape(own.header)}:</b> ", _content(own, listing), "</p>"), _NOTHING
+            )
+            for own in listing.columns
+            if not _in_table(own)
+        ]
+        if remarks:
+            text = join_text(*remarks)
+            under = join_text(f'<tr class="under"><td></td><td colspan="{len(columns) - 1}">', text, "</td></tr>")
+            pieces.append(pc.if_else(pc.equal(text, ""), _NOTHING, under))
+        self._rows = join_text(*pieces, "\n")
 
     def of(self, rows: range) -> dict[str, Any]:
-        own = slice(rows.start, rows.stop)
-        empty = tuple(at for at, filled in self._optional.items() if not filled[own].any())
-        columns = [column for at, column in enumerate(self._columns) if at not in empty]
-        if empty not in self._rows:
-            self._rows[empty] = html_rows(self._listing, columns, self._anchor)
-        html = str(joined_bytes(self._rows[empty][own]), "utf-8")
-        return {"anchor": self._anchor, "title": self._listing.titles[0].left, "columns": columns, "rows": html}
+        return {**self._about, "rows": str(joined_bytes(self._rows[rows.start : rows.stop]), "utf-8")}

@@ -96,7 +96,7 @@ CUSTOM = {"name": "highlight", "new": {"fill": "yellow", "colour": "112233"}, "d
     [
         ("highlight", "all", ["HEADACHE", "Updated NAUSEA", "New FALL", "SYNCOPE", "Deleted RASH", "COUGH"]),
         (CUSTOM, "changes", ["Updated NAUSEA", "New FALL", "Deleted RASH"]),
-        ("redline", "changes", ["Updated NAUSEA", "Updated NAUSEA", "New FALL", "Deleted RASH"]),
+        ("redline", "changes", ["Updated NAUSEA", "Earlier NAUSEA", "New FALL", "Deleted RASH"]),
         ("redline", "current", ["HEADACHE", "Updated NAUSEA", "New FALL", "SYNCOPE", "COUGH"]),
         ("highlight", "old", ["HEADACHE", "Updated NAUSEA", "SYNCOPE", "Deleted RASH", "COUGH"]),
     ],

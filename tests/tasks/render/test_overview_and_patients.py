@@ -131,8 +131,8 @@ def test_only_changed_subjects_get_a_profile_and_the_index_says_which(browser, o
     page = browser.new_page()
     page.goto((outputs / "patients/index.html").as_uri())
     assert [row[:5] for row in texts(page, "tbody tr")] == [
-        ["S-01", "1", "2", "1", "AE, LB"],
         ["S-02", "1", "2", "", "DM, AE"],
+        ["S-01", "1", "2", "1", "AE, LB"],
         ["S-03", "", "", "", ""],
     ]
 
