@@ -1,5 +1,6 @@
-# An adverse event listing with tracked changes, laid out as in Leprince, Li and Chesbrough,
-# PharmaSUG 2022, paper AD-131. It expects an ADAE with the columns named here.
+# An adverse event listing with the rows and colours of Leprince, Li and Chesbrough, PharmaSUG 2022, paper AD-131.
+# The layout is its own: the paper has ISO dates, title case, a bold relationship, a superscript marker, four titles
+# and three footnotes. It expects an ADAE with the columns named here.
 study: EXAMPLE
 subject: SUBJID
 
