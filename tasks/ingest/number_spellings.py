@@ -104,7 +104,7 @@ def _encoded(text: pa.Array) -> pa.DictionaryArray:
 
 def _is_numeric(text: pa.Array) -> bool:
     """Whether every value is a number in one style or another."""
-    if not all_match(text, r"^[^A-DF-Za-df-z:/]*$"):
+    if first_match(text, r"[A-DF-Za-df-z:/]|\d-\d") is not None:
         return False
     point, comma = (pc.match_substring_regex(plainly(signed(text), style), NUMBER) for style in (POINT, GROUPED))
     return bool(mask(pc.or_(point, comma)).all())
@@ -113,7 +113,8 @@ def _is_numeric(text: pa.Array) -> bool:
 def _respelt(table: Table, name: str, text: pa.Array, style: str) -> pa.Array:
     """The column's info records the style, so that a cut in which it stayed as written can be compared with it."""
     respelt = text
-    if style and _is_numeric(text) and all_match(plain := plainly(signed(text), style), NUMBER):
+    is_plain = style == POINT and all_match(text, NUMBER)
+    if style and not is_plain and _is_numeric(text) and all_match(plain := plainly(signed(text), style), NUMBER):
         respelt = plain
     elif style in (COMMA, GROUPED):
         respelt = plainly_among_text(text, style)

@@ -45,6 +45,8 @@ def marks_in(text: pa.Array, *, lists_likely: bool) -> Marks:
     def like(pattern: str) -> np.ndarray:
         return mask(pc.match_substring_regex(text, pattern))
 
+    if not like(r"^\D?[\d\s'’０-９\x{a0}\x{202f}]*[.,．]").any():
+        return Marks()
     text = signed(text)
     has_whole = like(r"^-?[1-9]\d{0,2}$").any()
     text = text.filter(like(r"^-?\d*[.,][\d.,eE+-]+$"))
