@@ -10,6 +10,7 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
+from cutreview.profiles.json_schema import SCHEMA_FILE, schema_text
 from cutreview.profiles.loader import parse_profile
 from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.errors import ProfileError
@@ -57,7 +58,8 @@ def init_study(study: Path, transfer: Path, given: StudyProfile, on_file: Callab
     text = _profile_text(study.resolve().name, datasets, given, facts)
     parse_profile(text, study / PROFILE)
     make_folders(study)
-    write_text(study / PROFILE, text)
+    write_text(study / SCHEMA_FILE, schema_text())
+    write_text(study / PROFILE, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}")
     return Proposal(facts["datasets"], _remarks(datasets, facts, [*read.left_out, *read.set_aside]))
 
 
