@@ -49,7 +49,7 @@ class ProfileSection(Section):
 class PatientProfiles(Section):
     formats: OneOrMore[Format] = ["html"]
     only_changed: bool = False
-    # One page that draws every HTML profile, in place of a file a subject. Unless stated, the study's size decides.
+    # An HTML page for each batch of subjects, in place of one a subject. Unless stated, the study's size decides.
     packed: bool | None = None
     sections: dict[str, ProfileSection | None] = {}
     other_datasets: bool = True

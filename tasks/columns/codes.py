@@ -58,6 +58,16 @@ def sort_ranks(values: pd.Series | pa.Array, *, descending: bool = False) -> np.
     return ranks[codes]
 
 
+def natural_ranks(names: pa.Array) -> np.ndarray:
+    """As `sort_ranks`, for identifiers: digits count as a number wherever they stand, so S-2 comes before S-10."""
+    distinct = names.dictionary_encode(null_encoding="encode")
+    text = meaning(distinct.dictionary)
+    padded = pc.replace_substring_regex(pc.utf8_upper(text), r"\d+", "0" * 20 + r"\0")
+    keys = pc.replace_substring_regex(padded, r"0*(\d{20})", r"\1")
+    ranks = [pc.rank(own, tiebreaker="dense").to_numpy().astype(np.int64) for own in (keys, text)]
+    return combine_codes(ranks, len(text), ordered=True)[distinct.indices.to_numpy()]
+
+
 def combine_codes(columns: Sequence[np.ndarray], length: int, *, ordered: bool = False) -> np.ndarray:
     """One integer a row, equal where all the codes are. With `ordered`, it also sorts as they do."""
     combined, size = np.zeros(length, dtype=np.int64), 1

@@ -9,7 +9,7 @@ from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.listings import Listing
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.arrays import as_series
-from cutreview.tasks.columns.codes import combine_codes
+from cutreview.tasks.columns.codes import combine_codes, natural_ranks
 from cutreview.tasks.columns.conditions import rows_meeting
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.flag.occurrences import clinical_ranks
@@ -90,6 +90,8 @@ def _sorted(fields: Fields, listing: Listing, records: np.ndarray) -> np.ndarray
         descending = term.startswith("-") and term not in fields
         field = fields[term[1:].strip() if descending else term]
         values = field.values(of, fields.aligned.status[of] == Status.DELETED)
+        if field.name == fields.aligned.subject:
+            return natural_ranks(values) * (-1 if descending else 1)
         return clinical_ranks(as_series(values), field.name, descending=descending)
 
     sequence = meanings_of(fields.aligned.new, fields.aligned.settings).columns("sequence")

@@ -22,17 +22,17 @@ class PatientLinks:
 
     has_pages: bool
     only_changed: bool
-    packed: bool
+    packed_in: int
 
     def pages(self, subjects: Iterable[str], changed: Iterable[str]) -> dict[str, str]:
         names = (changed if self.only_changed else subjects) if self.has_pages else ()
-        return {name: f"{FOLDER}/{patient_link(name, 'html', packed=self.packed)}" for name in names if name}
+        return {name: f"{FOLDER}/{patient_link(name, 'html', self.packed_in)}" for name in names if name}
 
 
 def patient_links(profile: StudyProfile, cuts: Cuts, dataset: str) -> PatientLinks:
     settings = patient_settings(profile, cuts)
     has_pages = "html" in settings.formats and profile.source_of(dataset) in settings.datasets
-    return PatientLinks(has_pages, settings.only_changed, settings.packed)
+    return PatientLinks(has_pages, settings.only_changed, settings.packed_in)
 
 
 class Links:

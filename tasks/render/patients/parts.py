@@ -21,7 +21,7 @@ from cutreview.schemas.tracked import Part, TrackedColumn, TrackedListing
 from cutreview.tasks.history.files import is_whole, replacing
 from cutreview.tasks.history.layout import CACHE
 from cutreview.tasks.history.tables import column_of, facts_of, read_table, table_bytes, with_facts
-from cutreview.tasks.render.patients.settings import PatientSettings
+from cutreview.tasks.render.patients.settings import PatientSettings, batch_of
 
 _ROWS = ("status", "old_row", "new_row")
 
@@ -75,11 +75,11 @@ def load_table(study: Path, file: FileRef) -> pa.Table:
 
 def store_section(study: Path, section: Section, patients: PatientSettings, subjects: pa.Table) -> StoredSection:
     codes = section.listing.subject.dictionary_encode()
-    batches = [patients.batch_of(name) if name else -1 for name in codes.dictionary.to_pylist()]
-    batch_of = np.array(batches, dtype=np.int32)[codes.indices]
+    batches = [batch_of(name, patients.batches) if name else -1 for name in codes.dictionary.to_pylist()]
+    batch = np.array(batches, dtype=np.int32)[codes.indices]
     # Spellings of one subject that sort alike, such as 1 and 1.0, must not interleave.
-    order = np.lexsort((codes.indices, batch_of))
-    starts = np.searchsorted(batch_of[order], range(patients.batches + 1))
+    order = np.lexsort((codes.indices, batch))
+    starts = np.searchsorted(batch[order], range(patients.batches + 1))
     if "xlsx" not in patients.formats:
         section = replace(section, listing=replace(section.listing, cell_changes=section.listing.cell_changes[:0]))
     parts = [_stored(study, _as_table(section.take(order[start:stop]))) for start, stop in pairwise(starts)]

@@ -1,6 +1,5 @@
 """The patient profiles of one batch of subjects."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -18,12 +17,13 @@ from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
+from cutreview.tasks.render.measure import BYTE_WIDTHS
 from cutreview.tasks.render.paper.pages import PatientDocuments
 from cutreview.tasks.render.paper.pdf import write_pdf
 from cutreview.tasks.render.paper.rtf import write_rtf
 from cutreview.tasks.render.patients.charts import Charts
 from cutreview.tasks.render.patients.parts import Section, load_section
-from cutreview.tasks.render.patients.settings import FOLDER, PatientSettings, patient_file
+from cutreview.tasks.render.patients.settings import FOLDER, PatientSettings, batch_page, patient_file
 from cutreview.tasks.render.web import page
 from cutreview.tasks.render.web.packing import Pack
 from cutreview.tasks.render.web.table import HtmlSection, is_tight
@@ -89,7 +89,7 @@ def publish_profiles(root: Path, batch: Batch, patients: PatientSettings) -> Pub
     cut_day, formats = int(np.datetime64(batch.date).astype(int)), patients.formats
     if patients.packed and "html" in formats:
         formats.remove("html")
-        files.append(outputs.publish_text(f"{folder}/data/{batch.number + 1}.js", _script(sections, cut_day)))
+        files.append(outputs.publish_text(f"{folder}/{batch_page(batch.number)}", _packed_page(sections, cut_day)))
     writers, charts = _Writers(sections), Charts(sections, cut_day) if {"html", "pdf"} & set(formats) else None
     for subject in sorted({name for section in sections for name in section.rows_of}) if formats else ():
         rows = tuple(section.rows_of.get(subject, range(0)) for section in sections)
@@ -107,8 +107,7 @@ def _of_changed_subjects(sections: list[Section]) -> list[Section]:
     return [own.take(np.flatnonzero(mask(pc.is_in(own.listing.subject, subjects)))) for own in sections]
 
 
-def _script(sections: Sequence[Section], cut_day: int) -> str:
-    """A page in a plain folder may load a script, though it may read no file."""
+def _packed_page(sections: Sequence[Section], cut_day: int) -> str:
     pack = Pack()
 
     def marks(values: Any) -> dict[str, Any]:
@@ -131,4 +130,5 @@ def _script(sections: Sequence[Section], cut_day: int) -> str:
         }
 
     data = {"cutDay": cut_day, "sections": list(map(packed, sections))}
-    return f"showBatch({json.dumps(pack.sealed(data, compressed=True))});\n"
+    about = {"tracked": sections[0].listing.baseline is not None, "widths": BYTE_WIDTHS}
+    return page("batch.html", first=sections[0].listing, about=about, data=pack.sealed(data, compressed=True))

@@ -10,18 +10,20 @@ from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.reports import ProfileSection
 from cutreview.schemas.profile.styles import Line
 from cutreview.schemas.tracked import Part, Status, TrackedColumn, TrackedListing
+from cutreview.tasks.columns.dates import day_range
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
+from cutreview.tasks.columns.meanings.across import first_dose_column
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.flag.timing import study_day
+from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.flag.timing import dosing_of, study_day
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing import track
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.rows import usual_order
 from cutreview.tasks.listing.study_listings import heading
-from cutreview.tasks.render.patients.dosing import first_doses
 from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
 from cutreview.tasks.render.patients.row_meanings import TIMELINE, RowMeanings
 from cutreview.tasks.render.patients.settings import PatientSettings
@@ -40,14 +42,8 @@ def prepare_section(
     meanings = meanings_of(aligned.new, aligned.settings)
     listing = _tracked(cuts, dataset, meanings, patients)
     listing = annotate(cuts, reviews, None, dataset, replace(listing, notices=()), cuts.baseline).listing
-    rows, first_dose = RowMeanings(aligned, meanings, listing), np.full(len(listing), np.nan)
-    if dosing:
-        subjects, given = listing.subject.dictionary_encode(), cuts.changes(dosing)
-        before, now = (
-            first_doses(meanings_of(own, given.settings), subjects.dictionary, str(aligned.subject))[subjects.indices]
-            for own in (given.old, given.new)
-        )
-        first_dose = np.where(rows.earlier, before, now)
+    rows = RowMeanings(aligned, meanings, listing)
+    first_dose = _first_doses(cuts.changes(dosing), listing, rows) if dosing else np.full(len(listing), np.nan)
     listing = _with_days(listing, rows, first_dose)
     marks = {}
     if meanings.kind in (*TIMELINE, "labs"):
@@ -59,6 +55,18 @@ def prepare_section(
     )
     stored.judged = [name for name, answer in (("died", meanings.died), ("serious", meanings.serious)) if answer.judged]
     return stored
+
+
+def _first_doses(dosing: Aligned, listing: TrackedListing, rows: RowMeanings) -> np.ndarray:
+    """For each row, the day of its subject's first dose in the cut that it shows."""
+    subjects = listing.subject.dictionary_encode()
+
+    def days(source: Meanings) -> np.ndarray:
+        if not (source.subject and first_dose_column(source)):
+            return np.full(len(listing), np.nan)
+        return day_range(dosing_of(subjects.dictionary, source).first).exact[subjects.indices]
+
+    return np.where(rows.earlier, *(days(meanings_of(own, dosing.settings)) for own in (dosing.old, dosing.new)))
 
 
 def _is_reviewed(cuts: Cuts, reviews: Reviews, dataset: StudyDataset) -> bool:
@@ -74,6 +82,7 @@ def _about_subjects(rows: RowMeanings, listing: TrackedListing, is_reviewed: boo
         "serious": rows.answers(lambda own: own.serious) * current,
         "unreviewed": (status != Status.UNCHANGED) & (not is_reviewed),
         "site": rows.text(lambda own: own.text(own.column("site"))),
+        "alias": rows.text(lambda own: own.text(own.column("other_id"))),
     }
     table = pa.table({"subject": listing.subject, **counts, **facts}).group_by("subject", use_threads=False)
     totals = table.aggregate([*((name, "sum") for name in counts), *((name, "max") for name in facts)])

@@ -8,7 +8,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.files import fingerprint, safe_name
 
-FOLDER, VIEWER = "patients", "profile.html"
+FOLDER = "patients"
 # Beyond these, a page for each subject would fill a share and take minutes.
 _MOST_CELLS_AS_FILES, _MOST_SUBJECTS_AS_FILES = 5_000_000, 2_000
 # A few seconds of work, or as much as a browser unpacks in a moment.
@@ -21,7 +21,7 @@ class PatientSettings:
     profile: StudyProfile
     datasets: tuple[str, ...]
     batches: int
-    # Whether one page draws every subject's HTML profile, from a file of data a batch.
+    # Whether a batch's HTML profiles are one page, which draws the subject that its address names.
     packed: bool
     only_changed: bool
 
@@ -29,9 +29,10 @@ class PatientSettings:
     def formats(self) -> list[str]:
         return list(self.profile.patient_profiles.formats)
 
-    def batch_of(self, subject: str) -> int:
-        """`profile.js` works this out too."""
-        return zlib.crc32(subject.encode()) % self.batches
+    @property
+    def packed_in(self) -> int:
+        """How many pages hold all the HTML profiles, or 0 if each subject has one."""
+        return self.batches if self.packed else 0
 
 
 def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
@@ -55,12 +56,21 @@ def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
 
 def patient_file(subject: str, suffix: str) -> str:
     """Windows would take `a1` and `A1` for one file, and `INDEX` for the index."""
-    is_distinct = subject == subject.upper() and subject not in ("INDEX", "PROFILE")
+    is_distinct = subject == subject.upper() and subject != "INDEX"
     return f"{safe_name(subject)}{'' if is_distinct else '-' + fingerprint(subject)[:6]}.{suffix}"
 
 
-def patient_link(subject: str, suffix: str, *, packed: bool) -> str:
+def batch_of(subject: str, batches: int) -> int:
+    """From 0. It depends on no other subject, so a link can be made without reading any data."""
+    return zlib.crc32(subject.encode()) % batches
+
+
+def batch_page(number: int) -> str:
+    return f"batches/{number + 1}.html"
+
+
+def patient_link(subject: str, suffix: str, packed_in: int) -> str:
     """From the folder of patient profiles. A row's anchor may follow."""
-    if packed and suffix == "html":
-        return f"{VIEWER}?subject={quote(subject, safe='')}"
+    if packed_in and suffix == "html":
+        return f"{batch_page(batch_of(subject, packed_in))}?subject={quote(subject, safe='')}"
     return quote(patient_file(subject, suffix))

@@ -7,11 +7,11 @@ from pydantic import BaseModel
 from cutreview.schemas.results import PatientCount
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.meanings import meanings_of
+from cutreview.tasks.columns.meanings.across import dosing_source
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.columns.values import as_text, stacked_text
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.render.patients.dosing import dosing_rank
 
 
 class Survey(BaseModel):
@@ -23,7 +23,7 @@ class Survey(BaseModel):
 
 def survey_patients(cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple[str, ...]) -> Survey:
     """Demographics comes first, then the `named` sections, then the others by kind."""
-    kinds, places, ranks = list(convention("kinds")), {}, {}
+    kinds, places, transferred = list(convention("kinds")), {}, []
     subjects: list[pa.Array] = []
     changed: list[pa.Array] = []
     for dataset in datasets:
@@ -36,10 +36,9 @@ def survey_patients(cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple
             not is_first,
             named.index(name) if name in named else len(named),
             kinds.index(meanings.kind),
-            meanings.layout == "adam",
+            meanings.is_analysis,
         )
-        if (rank := dosing_rank(meanings)) is not None:
-            ranks[name] = rank, places[name]
+        transferred += [] if dataset.derived else [meanings]
         own = aligned.latest(aligned.subject)
         subjects.append(own.unique())
         changed += [own.filter(aligned.status != Status.UNCHANGED).unique()] if cuts.baseline else []
@@ -48,6 +47,6 @@ def survey_patients(cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple
     )
     return Survey(
         datasets=sorted(places, key=places.__getitem__),
-        dosing=min(ranks, key=ranks.__getitem__, default=None),
+        dosing=source.dataset.name if (source := dosing_source(transferred)) else None,
         count=PatientCount(subjects=subjects_count, changed=changed_count),
     )

@@ -1,4 +1,4 @@
-"""A section of patient profiles as plain HTML, for pages that need no script. `profile.js` draws the same."""
+"""A section of patient profiles as plain HTML, for pages that need no script. `batch.js` draws the same."""
 
 from html import escape
 from typing import Any

@@ -1,15 +1,6 @@
 // Draws the subject that the address names, from its batch's data. table.py and patient.html draw the same.
 const subject = new URLSearchParams(location.search).get("subject") ?? "";
-const main = document.querySelector("main"), save = document.getElementById("save");
-
-function crc32(text) {
-  let crc = -1;
-  for (const byte of new TextEncoder().encode(text)) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-  }
-  return ~crc >>> 0;
-}
+const main = document.querySelector("main"), sending = document.getElementById("sending");
 
 function rowsOf({ subjects }) {
   const code = subjects.values.indexOf(subject), first = subjects.codes.indexOf(code);
@@ -46,34 +37,36 @@ function table(section) {
 
 function draw({ sections, cutDay }) {
   for (const section of sections) section.rows = rowsOf(section);
-  if (!sections.some(section => section.rows.length)) return main.append(element("p", "This cut has no profile of this subject."));
+  if (!sections.some(section => section.rows.length)) return main.append(element("p", "This page has no profile of this subject. Choose one under All subjects."));
   sections.forEach((section, at) => {
     if (section.rows.length) {
       main.append(Object.assign(element("h2", section.title), { id: section.anchor }), table(section));
-      if (at) save.before(Object.assign(element("a", section.name), { href: `#${section.anchor}` }));
+      if (at) sending.before(Object.assign(element("a", section.name), { href: `#${section.anchor}` }));
     }
     for (const { title, svg } of at ? [] : charts(sections, cutDay)) main.append(...(title ? [element("h2", title)] : []), svg);
   });
   const absent = sections.filter(section => !section.rows.length).map(section => section.name).join(", ");
   main.append(element("p", `Day counts from the first dose, which is day 1.${absent && ` No records in ${absent}.`}`, "soft"));
-  save.hidden = false;
+  sending.hidden = false;
   const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
   target?.classList.add("target");
   target?.scrollIntoView();
 }
 
-// What is saved is what is drawn. The batch, with its other subjects, was never part of the page.
-save.onclick = () => {
+// What is saved is what is drawn. The other subjects are in no part of it.
+function save() {
   const copy = document.documentElement.cloneNode(true);
-  for (const node of copy.querySelectorAll("script, noscript, #save, nav a:not([href^='#'])")) node.remove();
+  for (const node of copy.querySelectorAll("script, noscript, #sending, nav a:not([href^='#'])")) node.remove();
   const file = new Blob([`<!doctype html>\n${copy.outerHTML}`], { type: "text/html" });
   Object.assign(element("a"), { href: URL.createObjectURL(file), download: `${document.title}.html` }).click();
-};
+}
+
+document.getElementById("save").onclick = save;
+// The browser's own saving would take the whole batch.
+window.onkeydown = event => { if ((event.ctrlKey || event.metaKey) && event.key === "s") { event.preventDefault(); save(); } };
 
 document.title += ` ${subject}`;
 main.querySelector("h1").append(`: ${subject}`);
-window.showBatch = batch => unpack(batch, draw);
-const source = `data/${(crc32(subject) % about.batches) + 1}.js`, script = element("script");
-script.onerror = () => main.append(element("p", `The file ${source} is not beside this page. Copy the whole folder, or wait for the run to end.`));
-script.src = source;
-document.body.append(script);
+const data = document.getElementById("data");
+data.remove();
+unpack(JSON.parse(data.textContent), draw);
