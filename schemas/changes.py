@@ -7,12 +7,14 @@ from pydantic import BaseModel
 
 class ColumnChange(BaseModel):
     column: str
-    change: Literal["added", "removed", "retyped"]
+    change: Literal["added", "removed", "retyped", "relabelled"]
     values: int
     types: str = ""
+    labels: list[str] = []
 
     def __str__(self) -> str:
         change = f"retyped from {self.types}" if self.types else self.change
+        change += f": {', '.join(self.labels)}" if self.labels else ""
         return f"Column {self.column} was {change} ({self.values:,} value{'' if self.values == 1 else 's'})."
 
 
@@ -33,4 +35,5 @@ class ChangeCounts(BaseModel):
     @property
     def differs(self) -> bool:
         rows = self.new + self.updated + self.deleted
-        return bool(rows or self.columns_added or self.columns_removed or self.dataset_change)
+        relabelled = any(change.labels for change in self.column_changes)
+        return bool(rows or relabelled or self.columns_added or self.columns_removed or self.dataset_change)

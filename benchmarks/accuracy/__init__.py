@@ -4,7 +4,8 @@ import pandas as pd
 
 from benchmarks.accuracy.edits import EDITS, NUMBERINGS, Cleaning
 from benchmarks.accuracy.scoring import score, table
-from benchmarks.accuracy.studies import HELD_OUT, PILOT, real_datasets
+from benchmarks.accuracy.studies import HELD_OUT, PILOT, raw_exports, real_datasets, simulated_domains
+from cutreview.schemas.tracked import Status
 from cutreview.tasks import compare
 
 FOUND, FALSE_PER_100 = 0.97, 0.3
@@ -20,9 +21,22 @@ def scores_of(datasets, seed=1):
             yield scores.assign(dataset=name, numbering=numbering)
 
 
+def raw_scores(folder, seed=1):
+    for name, frame in simulated_domains():
+        cleaning = Cleaning(frame, seed).run()
+        for layout, aligned, old, new in raw_exports(name, cleaning.cuts("none"), folder):
+            old_rows, status = aligned.alignment.old_row[: len(new)], aligned.status[: len(new)]
+            scores = score(cleaning, old, new, old_rows, status == Status.UNCHANGED)
+            yield scores.assign(dataset=layout, numbering="none")
+
+
 def accuracy(folder):
-    groups = {"Pilot": real_datasets(PILOT), "Held out": real_datasets(HELD_OUT)}
-    scores = pd.concat(own.assign(data=title) for title, datasets in groups.items() for own in scores_of(datasets))
+    groups = {
+        "Pilot": scores_of(real_datasets(PILOT)),
+        "Raw exports": raw_scores(folder),
+        "Held out": scores_of(real_datasets(HELD_OUT)),
+    }
+    scores = pd.concat(own.assign(data=title) for title, each in groups.items() for own in each)
     for title, own in scores.groupby("data", sort=False):
         found, false = own["found"].sum() / own["updates"].sum(), 100 * own["false"].sum() / own["updates"].sum()
         job = f"Matching, {title.lower()}"

@@ -17,7 +17,7 @@ def score(cleaning, old, new, old_rows, is_unchanged):
 
     Records with the same values cannot be told apart, so either of them is a right partner.
     """
-    columns = [column for column in old if column not in cleaning.form.sequence]
+    columns = [column for column in old if column in new and column not in cleaning.form.sequence]
     before, after = _contents(old, columns), _contents(new, columns)
     true_pairs = {(before[key], after[key]) for key in before if key in after}
     true_pairs |= {(before[whole], after[half]) for half, whole in cleaning.halves.items()}

@@ -1,8 +1,12 @@
-"""The datasets that are edited: CDISC's pilot study, and others that the rule was not tuned on."""
+"""The datasets that are edited: CDISC's pilot study, others that the rule was not tuned on, and raw exports."""
 
 from importlib.resources import files
 
 import pandas as pd
+
+from cutreview.profiles.simulator import LAYOUTS, SimulatedCut, simulate
+from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.diff.files import FileComparison
 
 PILOT = {
     "cdiscpilotsdtm": ("ae", "cm", "dm", "ds", "ex", "mh", "sv", "lbch", "vs"),
@@ -31,3 +35,24 @@ def _as_read(values):
         values = pd.to_datetime(values, unit="D", origin="1960-01-01")
     text = values.astype("str").str.strip().str.replace(r"^(\d{4}-\d\d-\d\d) ", r"\1T", regex=True)
     return text.where(values.notna() & (text != ""))
+
+
+def simulated_domains():
+    (cut,) = simulate(150, 1)
+    for name, frame in cut.datasets.items():
+        yield name, frame.mask(frame == "").reset_index(drop=True)
+
+
+def raw_exports(domain, cuts, folder):
+    """For each EDC layout, the two cuts written with no record IDs, read back and compared."""
+    cuts = [cut.sort_values("USUBJID", kind="stable") for cut in cuts]
+    for layout in LAYOUTS[1:]:
+        paths = []
+        for name, cut in zip(("20240115", "20240212"), cuts, strict=True):
+            frame = cut.fillna(dict.fromkeys(cut.select_dtypes("str"), "")).reset_index(drop=True)
+            paths.append(SimulatedCut(name, {domain: frame}).write(folder / layout / domain, layout, record_ids=False))
+        found = FileComparison(*paths, [], StudyProfile(study="S"), lambda name: None).aligned.values()
+        (aligned,) = (own for own in found if [len(own.old.frame), len(own.new.frame)] == [*map(len, cuts)])
+        left_out = [*aligned.meanings.bookkeeping, *aligned.meanings.columns("sequence")]
+        sides = zip((aligned.old, aligned.new), cuts, strict=True)
+        yield layout, aligned, *(side.frame.drop(columns=left_out).set_axis(cut.index) for side, cut in sides)

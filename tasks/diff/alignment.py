@@ -6,20 +6,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from cutreview.schemas.changes import ChangeCounts, ColumnChange
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.columns.dates import sas_dates
-from cutreview.tasks.columns.values import as_arrow, as_number, as_text
-from cutreview.tasks.diff.cells import differing, is_padded_with_midnight, without_midnight
-from cutreview.tasks.diff.identity import Identity, identify
+from cutreview.tasks.columns.values import as_text
+from cutreview.tasks.diff.columns import MatchedRows, kind_of
+from cutreview.tasks.diff.identity import identify
 from cutreview.tasks.diff.matching import MatchedBy, Matches, match_records
-from cutreview.tasks.diff.readings import read_alike
 from cutreview.tasks.diff.records import Records
+
+_NO_INFO = ColumnInfo()
 
 
 @dataclass(frozen=True)
@@ -76,27 +76,20 @@ def align(
 ) -> Alignment:
     """Compare two results of `side_by_side`. `links` replaces matching: each new row's old row, and how."""
     identity = identify(old, new, settings)
-    records = _records(old, new, identity)
+    records = Records(old, new, identity.tolerance)
     old_of_new, how, split_from = Matches(*links) if links else match_records(records, identity, settings.subject_ids)
     matched = np.flatnonzero(old_of_new >= 0)
     partners = old_of_new[matched]
-    kept = np.zeros(records.old_count, dtype=bool)
-    kept[partners] = True
-    deleted = np.flatnonzero(~kept)
-    every, unsure = (
-        _CellComparer(records, old_of_new, rows) for rows in (matched, matched[how[matched] != MatchedBy.CONTENT])
-    )
-
-    def changed_in(column: str) -> np.ndarray:
-        # Records matched by content are equal, except in what that match left out or a tolerance sees more finely.
-        comparer = every if column in identity.sequence or column in identity.tolerance else unsure
-        return comparer.changed(column, identity.tolerance.get(column))
-
+    pairs = MatchedRows(old.frame, new.frame, partners, matched)
     # Keys are equal by construction, unless a subject's ID changed.
     equal = {*identity.keys} - ({identity.subject} if (how == MatchedBy.FORMER_ID).any() else set())
     columns = [column for column in (*identity.compared, *identity.sequence) if column not in equal]
     with ThreadPoolExecutor(pa.cpu_count()) as threads:
-        changed = dict(zip(columns, threads.map(changed_in, columns), strict=True))
+        found = threads.map(lambda own: pairs.changed(own, records.sides, identity.tolerance.get(own)), columns)
+        kept = np.zeros(records.old_count, dtype=bool)
+        kept[partners] = True
+        deleted, column_changes = np.flatnonzero(~kept), tuple(_column_changes(old, new))
+        changed = dict(zip(columns, found, strict=True))
     renumbered = np.zeros(records.new_count + len(deleted), dtype=bool)
     for column in identity.sequence:
         renumbered[changed.pop(column, [])] = True
@@ -114,63 +107,35 @@ def align(
         renumbered=renumbered,
         split_from=origins,
         changed={column: found for column, found in changed.items() if len(found)},
-        column_changes=tuple(_column_changes(old, new, records)),
+        column_changes=column_changes,
     )
 
 
-class _CellComparer:
-    def __init__(self, records: Records, old_of_new: np.ndarray, new_rows: np.ndarray) -> None:
-        self._records, self._new_rows = records, new_rows
-        self._old, self._new = pa.array(old_of_new[new_rows]), pa.array(new_rows)
-        # Where most new rows are matched, laying the old values beside them all saves gathering the new ones.
-        self._in_place = len(new_rows) > 0.6 * records.new_count
-        if self._in_place:
-            self._old, self._is_compared = pa.array(np.maximum(old_of_new, 0)), np.zeros(records.new_count, dtype=bool)
-            self._is_compared[new_rows] = True
-
-    def changed(self, column: str, tolerance: float | None) -> np.ndarray:
-        """The new rows in which a column changed."""
-        old, new = pc.take(self._records.old[column], self._old, boundscheck=False), self._records.new[column]
-        if self._in_place:
-            return differing(old, new, tolerance, among=self._is_compared)
-        return self._new_rows[differing(old, new.take(self._new), tolerance)]
-
-
-def _records(old: Dataset, new: Dataset, identity: Identity) -> Records:
-    with ThreadPoolExecutor(2) as threads:
-        before, after = threads.map(lambda side: {name: as_arrow(own) for name, own in side.frame.items()}, (old, new))
-    for column in identity.compared:
-        before[column], after[column] = read_alike(old, new, column, before[column], after[column])
-        # A SAS date that gained or lost its format is still the same number.
-        for values, own, other in ((before, old, new), (after, new, old)):
-            kind = other.info(column).kind
-            if kind in ("date", "datetime", "time") and values[column].type == pa.float64():
-                values[column] = sas_dates(as_number(own.frame[column]), kind)
-        timestamps = any(_kind(side, column) == "datetime" for side in (old, new))
-        if timestamps or is_padded_with_midnight(before[column]) or is_padded_with_midnight(after[column]):
-            before[column], after[column] = without_midnight(before[column]), without_midnight(after[column])
-    return Records(before, after, len(old.frame), len(new.frame), identity.tolerance)
-
-
-def _kind(dataset: Dataset, column: str) -> str:
-    is_timestamp = dataset.frame[column].dtype.kind == "M"
-    return "datetime" if is_timestamp else dataset.info(column).kind
-
-
-def _column_changes(old: Dataset, new: Dataset, records: Records) -> Iterable[ColumnChange]:
-    def filled(values: pa.Array) -> int:
+def _column_changes(old: Dataset, new: Dataset) -> Iterable[ColumnChange]:
+    def filled(values: pd.Series) -> int:
         return len(values) - as_text(values).null_count
 
-    for column, values in records.new.items():
-        if column not in records.old:
-            yield ColumnChange(column=str(column), change="added", values=filled(values))
+    for column in new.frame:
+        if column not in old.frame:
+            yield ColumnChange(column=str(column), change="added", values=filled(new.frame[column]))
             continue
-        before, after = _kind(old, column), _kind(new, column)
+        before, after = kind_of(old, column), kind_of(new, column)
         stated = not any(side.columns.get(column, ColumnInfo()).inferred for side in (old, new))
-        if before != after and stated and filled(values) and filled(records.old[column]):
-            yield ColumnChange(
-                column=str(column), change="retyped", values=filled(values), types=f"{before} to {after}"
-            )
-    for column, values in records.old.items():
-        if column not in records.new:
-            yield ColumnChange(column=str(column), change="removed", values=filled(values))
+        if before != after and stated and (count := filled(new.frame[column])) and filled(old.frame[column]):
+            yield ColumnChange(column=str(column), change="retyped", values=count, types=f"{before} to {after}")
+        if relabelled := _relabelled(old, new, column):
+            yield relabelled
+    for column in old.frame:
+        if column not in new.frame:
+            yield ColumnChange(column=str(column), change="removed", values=filled(old.frame[column]))
+
+
+def _relabelled(old: Dataset, new: Dataset, column: str) -> ColumnChange | None:
+    """Codes are what is compared, so a code in use that now stands for something else would go unseen."""
+    before, after = (side.columns.get(column, _NO_INFO).value_labels for side in (old, new))
+    if not (codes := [code for code, label in after.items() if before.get(code, label) != label]):
+        return None
+    used = as_text(new.frame[column]).to_pandas().value_counts()
+    changes = [f"{code} from '{before[code]}' to '{after[code]}'" for code in codes if code in used]
+    count = int(used.reindex(codes).sum())
+    return ColumnChange(column=str(column), change="relabelled", values=count, labels=changes) if changes else None

@@ -11,22 +11,25 @@ from cutreview.tasks.columns.values import SIGNIFICANT_DIGITS, as_number, magnit
 _MIDNIGHT = r"^(\s*\d{4}-\d\d-\d\d)[T ]00:00(?::00(?:\.0+)?)?\s*$"
 
 
-def differing(
-    old: pa.Array, new: pa.Array, tolerance: float | None = None, among: np.ndarray | None = None
-) -> np.ndarray:
-    """The positions at which two equally long arrays mean different things, of those where `among` holds."""
-    unequal = np.ones(len(old), dtype=bool)
-    if old.type == new.type:
-        # Nearly all cells are the same to the byte, so only the rest are interpreted.
-        flags = pc.not_equal(old, new)
-        unequal = mask(pc.coalesce(flags, pc.xor(old.is_null(), new.is_null())) if flags.null_count else flags)
-    positions = np.flatnonzero(unequal if among is None else unequal & among)
-    old, new = old.take(positions), new.take(positions)
+def unequal(old: pa.Array, new: pa.Array) -> np.ndarray:
+    """The positions at which two arrays of one type are not the same to the byte."""
+    flags = pc.not_equal(old, new)
+    return np.flatnonzero(mask(pc.coalesce(flags, pc.xor(old.is_null(), new.is_null())) if flags.null_count else flags))
+
+
+def differing(old: pa.Array, new: pa.Array, tolerance: float | None = None) -> np.ndarray:
+    """The positions at which two equally long arrays mean different things."""
+    positions = unequal(old, new) if old.type == new.type else np.arange(len(old))
+    if len(positions) < len(old):
+        old, new = old.take(positions), new.take(positions)
     if not len(positions):
         return positions
+    before, after = as_number(old), as_number(new)
+    with np.errstate(invalid="ignore"):
+        if tolerance is None and (np.abs(before - after) > 1e-9 * np.abs(before)).all():
+            return positions
     codes = equality_codes(old, new)
     differs = codes[: len(old)] != codes[len(old) :]
-    before, after = as_number(old), as_number(new)
     if tolerance is not None:
         differs |= np.abs(before - after) > tolerance
     return positions[differs & ~numbers_agree(before, after, tolerance)]

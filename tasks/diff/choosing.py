@@ -9,21 +9,24 @@ _ROUNDS = 25
 
 
 class Leftovers(NamedTuple):
-    """How many records no key or content has matched, and how many subjects the dataset has."""
+    """The records that no key or content has matched."""
 
     old: int
-    # Without those dated after all that their subject had before, which are simply the trial going on.
     new: int
+    # For each record, whether it is new and dated after all that its subject had, as most are while a trial goes on.
+    is_later: np.ndarray
     subjects: int
 
-    def odds_at_first(self, clear: int) -> float:
-        """In bits, before any evidence: edits for each deletion, over late entries for each subject.
+    def odds_at_first(self, clear: np.ndarray, new: np.ndarray) -> np.ndarray:
+        """In bits, before any evidence: edits for each deletion, over such new records for each subject.
 
-        `clear` leftovers look like edits. The constants stand in where there are too few to count.
+        The `clear` new records look like edits. The constants stand in where there are too few to count.
         """
-        edits = (clear + 12) / (self.old - clear + 6)
-        late_entries = (max(0, self.new - clear) + 25) / (self.subjects + 10)
-        return float(np.clip(np.log2(edits / late_entries), -2, 5))
+        edits = (len(clear) + 12) / (max(0, self.old - len(clear)) + 6)
+        later = int(self.is_later.sum())
+        arrivals = np.array([self.new - later, later]) - np.bincount(self.is_later[clear], minlength=2)
+        odds = np.log2(edits * (self.subjects + 10) / (np.maximum(arrivals, 0) + 25))
+        return np.clip(odds, -2, 5)[self.is_later[new].astype(np.int8)]
 
 
 def chances(old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> np.ndarray:

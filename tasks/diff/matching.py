@@ -1,12 +1,14 @@
 """Decide which record is which, one to one: first what is beyond doubt, then the rest on the weight of evidence."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from cutreview.tasks.columns.meanings.keys import content_key
 from cutreview.tasks.diff.choosing import Leftovers
 from cutreview.tasks.diff.facts import known_facts, naming_columns
 from cutreview.tasks.diff.identity import Identity
@@ -66,7 +68,7 @@ class _Matcher:
         if identity.keys:
             self.by_keys(identity.keys)
         else:
-            self.without_keys(None if identity.natural_key is None else key)
+            self.without_keys()
         if moved:
             codes, (old, new) = records.codes(self.subject[0]), self.matched(np.arange(records.old_count, len(records)))
             crossed = new[codes[old] != codes[new]] - records.old_count
@@ -84,25 +86,41 @@ class _Matcher:
                 self.accept(self.weighing(left, groups).most_alike(), MatchedBy.KEY)
                 self.identical(self.contenders(groups), keys, MatchedBy.KEY)
 
-    def without_keys(self, key: list[str] | None) -> None:
-        compared, everything = [*self.subject, *self.identity.compared], np.arange(len(self.records))
+    def without_keys(self) -> None:
+        compared, key = [*self.subject, *self.identity.compared], self.natural_key()
+        if key is None or not {*key} <= {*compared}:
+            self.identical(np.arange(len(self.records)), compared, MatchedBy.CONTENT)
+            if key is not None and self.is_renumbered(key):
+                self.identity = replace(self.identity, natural_key=content_key(self.identity.meanings))
+                key = self.natural_key()
         if key is None:
-            self.identical(everything, compared, MatchedBy.CONTENT)
             self.alike(None, _NO_PAIRS)
             return
         groups = self.records.groups(key, caseless=self.identity.natural_key or [])
-        if {*key} <= {*compared}:
+        if self.free.all():
             # Identical records share their natural key, so they need looking for only where it repeats.
             only, repeated = only_pairs(groups, self.records.old_count)
         else:
-            self.identical(everything, compared, MatchedBy.CONTENT)
-            only, repeated = self.only_pairs(groups, np.flatnonzero(self.free)), everything[:0]
+            only, repeated = self.only_pairs(groups, np.flatnonzero(self.free)), _NO_PAIRS[0]
         is_settled = self.is_settled(key, *only)
         self.accept((only[0][is_settled], only[1][is_settled]), MatchedBy.NATURAL_KEY)
         self.identical(repeated, compared, MatchedBy.CONTENT)
         if len(repeated := repeated[self.free[repeated]]) and (swept := self.sample.swept - self.stating):
             self.identical(repeated, [c for c in compared if c in key or c not in swept], MatchedBy.NATURAL_KEY)
         self.alike(groups, (only[0][~is_settled], only[1][~is_settled]))
+
+    def natural_key(self) -> list[str] | None:
+        return None if self.identity.natural_key is None else [*self.subject, *self.identity.natural_key]
+
+    def is_renumbered(self, key: list[str]) -> bool:
+        """Whether an export's own key is only a line number, as identical records under other keys show."""
+        if self.identity.natural_key != self.identity.meanings.record_key:
+            return False
+        groups, (old, new) = (
+            self.records.groups(key),
+            self.matched(np.arange(self.records.old_count, len(self.records))),
+        )
+        return np.count_nonzero(groups[old] != groups[new]) > 0.02 * len(old)
 
     @cached_property
     def stating(self) -> set[str]:
@@ -137,13 +155,13 @@ class _Matcher:
         records, facts = self.records, known_facts(self.identity)
         new = np.flatnonzero(self.free[records.old_count :]) + records.old_count
         sizes = np.bincount(self.subjects[: records.old_count], minlength=self.subjects.max() + 1)
-        new = new[sizes[self.subjects[new]] > 0]
+        new, is_later = new[sizes[self.subjects[new]] > 0], np.zeros(len(records), dtype=bool)
         if when := facts.get("start") or facts.get("date"):
             codes, days = records.caseless(when.columns[0]), np.nan_to_num(records.days(when.columns[0]).earliest)
             latest = np.full(len(sizes), -np.inf)
             np.maximum.at(latest, self.subjects[: records.old_count], days[codes[: records.old_count]])
-            new = new[days[codes[new]] <= latest[self.subjects[new]]]
-        return Leftovers(int(self.free[: records.old_count].sum()), len(new), np.count_nonzero(sizes))
+            is_later[new] = days[codes[new]] > latest[self.subjects[new]]
+        return Leftovers(int(self.free[: records.old_count].sum()), len(new), is_later, np.count_nonzero(sizes))
 
     def identical(self, numbers: np.ndarray, columns: list[str], how: MatchedBy) -> None:
         """Pair records that are equal in these columns. Among twins, those with the same number go together."""

@@ -15,7 +15,7 @@ class Numbering:
     """A record keeps its place if its number moved as far as that of the matched record before it."""
 
     def __init__(self, records: Records, column: str, subjects: np.ndarray, matched: Pairs) -> None:
-        self._numbers = np.concatenate([as_number(records.old[column]), as_number(records.new[column])])
+        self._numbers = np.concatenate([as_number(side) for side in records.sides(column)])
         self._subjects = subjects
         old, new = matched
         order = np.argsort(places := self._places(old))

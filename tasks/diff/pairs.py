@@ -19,12 +19,17 @@ def group_sizes(groups: np.ndarray, old_count: int) -> Pairs:
 
 def only_pairs(groups: np.ndarray, old_count: int) -> tuple[Pairs, np.ndarray]:
     """The groups of exactly one old and one new record, and the records of groups that leave a choice."""
-    olds, news = group_sizes(groups, old_count)
-    ways = (olds * news)[groups]
-    old_of_group = np.empty(len(olds), dtype=np.int64)
-    old_of_group[groups[:old_count]] = np.arange(old_count)
-    new = np.flatnonzero(ways[old_count:] == 1) + old_count
-    return (old_of_group[groups[new]], new), np.flatnonzero(ways > 1)
+    old_of_group = np.full(int(groups.max(initial=0)) + 1, -1, dtype=np.int32)
+    old_of_group[groups[:old_count]] = np.arange(old_count, dtype=np.int32)
+    partners, has_new = old_of_group[groups[old_count:]], np.zeros(len(old_of_group), dtype=bool)
+    has_new[groups[old_count:]] = True
+    is_paired, repeated = partners >= 0, np.empty(0, dtype=np.int64)
+    if np.count_nonzero(old_of_group >= 0) + np.count_nonzero(has_new) < len(groups):
+        olds, news = group_sizes(groups, old_count)
+        leaves_choice = (olds * news > 1)[groups]
+        is_paired, repeated = is_paired & ~leaves_choice[old_count:], np.flatnonzero(leaves_choice)
+    new = np.flatnonzero(is_paired)
+    return (partners[new].astype(np.int64), new + old_count), repeated
 
 
 def pairs_in_order(groups: np.ndarray, order: np.ndarray, records: np.ndarray, old_count: int) -> Pairs:

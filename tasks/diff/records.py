@@ -1,49 +1,63 @@
 """The records of two cuts, end to end, with their values coded by meaning."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cutreview.schemas.dataset import Dataset
 from cutreview.tasks.columns.codes import code_ranks, combine_codes, equality_codes, shared_codes
 from cutreview.tasks.columns.dates import DayRange, day_range, sas_dates
 from cutreview.tasks.columns.values import as_number
+from cutreview.tasks.diff.columns import in_one_form, values_of
 
 
-@dataclass
 class Records:
-    """Record `i` is row `i` of the old cut, and record `old_count + i` row `i` of the new one."""
+    """Record `i` is row `i` of the old cut, and record `old_count + i` row `i` of the new one.
 
-    old: dict[str, pa.Array]
-    new: dict[str, pa.Array]
-    old_count: int
-    new_count: int
-    tolerance: dict[str, float] = field(default_factory=dict)
-    _coded: dict[str, tuple[np.ndarray, pa.Array]] = field(default_factory=dict)
-    _codes: dict[str, np.ndarray] = field(default_factory=dict)
-    _caseless: dict[str, np.ndarray] = field(default_factory=dict)
+    A column is read when it is first asked for. With `rows`, only those rows of each cut are here.
+    """
+
+    def __init__(
+        self, old: Dataset, new: Dataset, tolerance: Mapping[str, float], rows: Sequence[np.ndarray] | None = None
+    ) -> None:
+        self._cuts, self.tolerance, self._rows = (old, new), tolerance, rows
+        self.old_count, self.new_count = map(len, rows or (old.frame, new.frame))
+        self._sides: dict[str, list[pa.Array]] = {}
+        self._coded: dict[str, tuple[np.ndarray, pa.Array]] = {}
+        self._codes: dict[str, np.ndarray] = {}
+        self._caseless: dict[str, np.ndarray] = {}
+        self._joined: str | None = None
 
     def __len__(self) -> int:
         return self.old_count + self.new_count
 
-    def _sides(self, column: str) -> list[pa.Array]:
-        sides = ((self.old, self.old_count), (self.new, self.new_count))
-        return [own[column] if column in own else pa.nulls(count, pa.float64()) for own, count in sides]
+    def sides(self, column: str) -> list[pa.Array]:
+        """The old and the new values, which are null in a cut that lacks the column."""
+        if column not in self._sides:
+            sides = [
+                values_of(cut.frame[column], rows) if column in cut.frame else pa.nulls(count, pa.float64())
+                for cut, rows, count in zip(
+                    self._cuts, self._rows or (None, None), (self.old_count, self.new_count), strict=True
+                )
+            ]
+            is_shared = all(column in cut.frame for cut in self._cuts)
+            self._sides[column] = in_one_form(*self._cuts, column, *sides) if is_shared else sides
+        return self._sides[column]
 
     def coded(self, column: str) -> tuple[np.ndarray, pa.Array]:
         """Codes, and what each means."""
         if column not in self._coded:
-            self._coded[column] = shared_codes(*self._sides(column))
+            self._coded[column] = _coded(self.sides(column))
         return self._coded[column]
 
     def codes(self, column: str) -> np.ndarray:
         """Equal for equal values, and 0 for missing."""
         if column not in self._codes:
-            sides = self._sides(column)
+            sides = self.sides(column)
             is_numeric = all(side.type == pa.float64() for side in sides)
             self._codes[column] = equality_codes(*sides) if is_numeric else self.coded(column)[0]
         return self._codes[column]
@@ -91,8 +105,10 @@ class Records:
 
     def order(self, first: Iterable[str], among: Iterable[str] | None = None) -> np.ndarray:
         """Each record's rank by its content, so that row order never breaks a tie."""
-        columns = dict.fromkeys([*first, *sorted({*self.old, *self.new} if among is None else among, key=str)])
-        combined = combine_codes([self.ranks(column) for column in columns], len(self), ordered=True)
+        others = {*self._cuts[0].frame, *self._cuts[1].frame} if among is None else among
+        columns = dict.fromkeys([*first, *sorted(others, key=str)])
+        with ThreadPoolExecutor(pa.cpu_count()) as threads:
+            combined = combine_codes(list(threads.map(self.ranks, columns)), len(self), ordered=True)
         return np.unique(combined, return_inverse=True)[1]
 
     def only(self, records: np.ndarray) -> "Records":
@@ -101,29 +117,34 @@ class Records:
             return self
         split = int(np.searchsorted(records, self.old_count))
         old, new = records[:split], records[split:] - self.old_count
-        return Records(
-            {column: values.take(old) for column, values in self.old.items()},
-            {column: values.take(new) for column, values in self.new.items()},
-            len(old),
-            len(new),
-            self.tolerance,
-        )
+        rows = [self._rows[0][old], self._rows[1][new]] if self._rows else [old, new]
+        some = Records(*self._cuts, self.tolerance, rows)
+        if self._joined:
+            codes, meanings = self._coded[self._joined]
+            some._join(self._joined, codes[records], meanings)
+        return some
 
     def with_values_joined(self, column: str, later: Mapping[int, int]) -> "Records":
         """As if each of these codes of a column had always been its `later` one."""
         codes, meanings = self.coded(column)
         joined = np.arange(len(meanings) + 1)
         joined[list(later)] = list(later.values())
-        codes = joined[codes]
-        values = meanings.take(pa.array(codes - 1, mask=codes == 0))
-        return replace(
-            self,
-            old=self.old | {column: values[: self.old_count]},
-            new=self.new | {column: values[self.old_count :]},
-            _coded=self._coded | {column: (codes, meanings)},
-            _codes=self._codes | {column: codes},
-            _caseless={own: known for own, known in self._caseless.items() if own != column},
-        )
+        records = Records(*self._cuts, self.tolerance, self._rows)
+        records._sides, records._coded, records._codes = self._sides, dict(self._coded), dict(self._codes)
+        records._join(column, joined[codes], meanings)
+        return records
+
+    def _join(self, column: str, codes: np.ndarray, meanings: pa.Array) -> None:
+        self._joined, self._coded[column], self._codes[column] = column, (codes, meanings), codes
+
+
+def _coded(sides: list[pa.Array]) -> tuple[np.ndarray, pa.Array]:
+    """A column that the rows are sorted by, like the subject, is coded a run of equal values at a time."""
+    if not all(len(side) > 10_000 and len(pc.run_end_encode(side[:1000]).values) < 200 for side in sides):
+        return shared_codes(*sides)
+    runs = [pc.run_end_encode(side) for side in sides]
+    codes, meanings = shared_codes(*(own.values for own in runs))
+    return np.repeat(codes, np.concatenate([np.diff(own.run_ends.to_numpy(), prepend=0) for own in runs])), meanings
 
 
 def _determines(codes: np.ndarray, other: np.ndarray) -> bool:

@@ -22,7 +22,17 @@ def side_by_side(old: Dataset | None, new: Dataset | None) -> tuple[Dataset, Dat
     if renamed:
         columns = {renamed.get(column, column): info for column, info in old.columns.items()}
         old = replace(old, frame=old.frame.rename(columns=renamed), columns=columns)
-    return _with_qualifiers(old, new), _with_qualifiers(new, old)
+    return _with_qualifiers(old, new), _with_former_labels(_with_qualifiers(new, old), old)
+
+
+def _with_former_labels(new: Dataset, old: Dataset) -> Dataset:
+    """An old value still has its label, though its code has left the list."""
+    lost = {
+        column: info.model_copy(update={"value_labels": former.value_labels | info.value_labels})
+        for column, info in new.columns.items()
+        if info.value_labels and (former := old.columns.get(column)) and former.value_labels.keys() - info.value_labels
+    }
+    return replace(new, columns=new.columns | lost) if lost else new
 
 
 def _with_qualifiers(dataset: Dataset, other: Dataset) -> Dataset:

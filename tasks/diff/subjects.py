@@ -12,7 +12,6 @@ from cutreview.tasks.columns.codes import combine_codes
 from cutreview.tasks.columns.values import meaning
 from cutreview.tasks.diff.facts import details_of, holds_dates, known_facts
 from cutreview.tasks.diff.identity import Identity
-from cutreview.tasks.diff.pairs import group_sizes
 from cutreview.tasks.diff.records import Records
 
 # A million to one against a stranger having so much in common.
@@ -26,10 +25,11 @@ def changed_ids(records: Records, identity: Identity, stated: Mapping[str, str])
     """The code of each subject's former ID, with the code of the ID that first appears in the new cut."""
     assert identity.subject is not None
     subjects, names = records.coded(identity.subject)
-    olds, news = group_sizes(subjects, records.old_count)
-    gone, arrived = (olds > 0) & (news == 0), (olds == 0) & (news > 0)
+    in_old, in_new = np.zeros((2, len(names) + 1), dtype=bool)
+    in_old[subjects[: records.old_count]] = in_new[subjects[records.old_count :]] = True
+    gone, arrived = in_old & ~in_new, in_new & ~in_old
     gone[0] = arrived[0] = False
-    found = dict(_stated(names, stated, olds > 0, arrived)) if stated else {}
+    found = dict(_stated(names, stated, in_old, arrived)) if stated else {}
     gone[list(found)] = arrived[list(found.values())] = False
     return found | (_recognised(records, identity, gone, arrived) if gone.any() and arrived.any() else {})
 

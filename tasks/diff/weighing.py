@@ -57,11 +57,18 @@ class Weighing:
             kept = np.flatnonzero((weights > _HOPELESS) | (partner[old] == new))
             kept = kept[np.lexsort((self._order[new[kept]], self._order[old[kept]]))]
             weighed.append((old[kept], new[kept], weights[kept]))
-        clear = sum(min(len(np.unique(own[weights > _CLEAR])) for own in (old, new)) for old, new, weights in weighed)
-        at_first = left.odds_at_first(clear)
-        found = [self._likely(old, new, weights + at_first, partner[old] == new) for old, new, weights in weighed]
+        clear = self._numbers[np.concatenate([self._clear(*own) for own in weighed])]
+        found = [
+            self._likely(old, new, weights + left.odds_at_first(clear, self._numbers[new]), partner[old] == new)
+            for old, new, weights in weighed
+        ]
         (old, new), (whole, half) = (self._numbers[np.concatenate(own, axis=1)] for own in zip(*found, strict=True))
         return (old, new), (whole, half)
+
+    @staticmethod
+    def _clear(old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        ranking = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights > _CLEAR)]
+        return new[ranking[best_first(old[ranking], new[ranking])]]
 
     def _likely(
         self, old: np.ndarray, new: np.ndarray, weights: np.ndarray, is_keyed: np.ndarray
