@@ -88,6 +88,7 @@ def changes(datasets: Mapping[str, "ChangeCounts"]) -> None:
             "added": counts.columns_added,
             "removed": counts.columns_removed,
             "retyped": [own.column for own in counts.column_changes if own.change == "retyped"],
+            "relabelled": [own.column for own in counts.column_changes if own.change == "relabelled"],
         }
         listed = (
             f"{word} {', '.join(names[:6])}{', ...' * (len(names) > 6)}" for word, names in columns.items() if names
