@@ -4,6 +4,7 @@
 #   roles        Its own names for roles, which go before those of roles.yaml.
 #   key          The columns by which it tells a subject's records apart for good.
 #   bookkeeping  Columns that change with no change in the data, and are not compared.
+#   status       The label of a bookkeeping column that its name cannot tell from a question.
 #   background   Columns that are compared, and that listings put last.
 #   twins        Endings of columns that repeat another in a different form.
 rave:
@@ -31,6 +32,7 @@ redcap:
     visit: [VISIT, REDCAPEVENTNAME]
   key: [REDCAPEVENTNAME, REDCAPREPEATINSTRUMENT, REDCAPREPEATINSTANCE]
   bookkeeping: REDCAPSURVEYIDENTIFIER
+  status: Form Status
   background: REDCAPREPEAT(INSTRUMENT|INSTANCE)|.+(COMPLETE|TIMESTAMP)
 secutrial:
   title: secuTrial

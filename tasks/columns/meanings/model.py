@@ -129,7 +129,10 @@ class Meanings:
         return [
             column
             for column in self.frame.columns
-            if fits(self.layout_rules.get("bookkeeping"), squeezed(column))
+            if (
+                fits(self.layout_rules.get("bookkeeping"), squeezed(column))
+                or self.label(column) == self.layout_rules.get("status")
+            )
             and column not in kept
             and self.role_of(column) in (None, "subject")
         ]

@@ -69,7 +69,8 @@ def _raw_fields(columns: list[str], dictionary: list[Field]) -> dict[str, Field]
 
     def undescribed(name: str) -> Field:
         if name.endswith("_complete") and not dictionary:
-            return status_of(name.removesuffix("_complete"))
+            # It could also be a question, so it gets no label that would stop it being compared.
+            return replace(status_of(name.removesuffix("_complete")), label="")
         if name.endswith("_timestamp") and name.replace("_timestamp", "_complete") in columns:
             return Field(name, name.removesuffix("_timestamp"), "timestamp")
         return Field(name, type="checkbox", choices=NO_YES) if "___" in name else Field(name)

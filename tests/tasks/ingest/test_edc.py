@@ -113,6 +113,12 @@ def test_a_label_export_reads_as_the_raw_one(tmp_path):
         assert labels[name].columns == dataset.columns
 
 
+def test_a_forms_status_marks_no_row_unless_it_could_be_a_question(tmp_path):
+    old, new = folder(tmp_path / "old", data=RAW), folder(tmp_path / "new", data=RAW.replace("5,1,0,2", "5,1,0,1"))
+    assert changes(old, new)["ADVERSE_EVENTS"] == (0, 1, 0)
+    assert changes(folder(old, dd=DICTIONARY), folder(new, dd=DICTIONARY))["ADVERSE_EVENTS"] == (0, 0, 0)
+
+
 def test_a_label_export_alone_is_named_by_its_questions(tmp_path):
     datasets = read(folder(tmp_path, data=LABELS))
     assert sizes(datasets) == {"ADVERSE_EVENTS": 2, "FORM_1": 2}
