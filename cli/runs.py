@@ -31,10 +31,12 @@ def demo(
     folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to put it.")] = Path("demo-study"),
     as_json: Json = False,
 ) -> None:
-    """Simulate a study of three cuts and review it."""
-    from cutreview.cli.demo import run_demo
+    """Simulate a study of three cuts and review it, as SDTM and as a raw export."""
+    from cutreview.cli.demo import RAW_STUDY, run_demo
 
     _run_flow(folder, lambda: run_demo(folder), as_json)
+    if not as_json:
+        display.say(f"\nThe same trial as a REDCap export, under the profile that init writes: {folder / RAW_STUDY}")
 
 
 def run(

@@ -53,10 +53,11 @@ def from_wheel(repository, tmp_path_factory):
 
 def check_demo(commands, folder, environment):
     result = json.loads(run(commands / "cutreview", "demo", "--json", cwd=folder, env=environment))
-    assert result["priorities"]["New deaths"]["subjects"] == 1 and result["warnings"] == []
+    assert result["priorities"]["New deaths"]["subjects"] == 2 and result["warnings"] == []
     assert result["datasets"]["AE"]["columns_added"] == ["EPOCH"] and result["datasets"]["AE"]["renumbered"] > 50
     book = Workbook(folder / "demo-study/listings/DEMO-01_ae_20240311.xlsx")
     assert len(book.column(NOTES, "Row ID")) > 10
+    assert "SEPTIC SHOCK" in (folder / "demo-study/redcap/outputs/20240311/index.html").read_text("utf-8")
     assert "all whole" in run(commands / "cutreview", "verify", folder / "demo-study")
 
 
