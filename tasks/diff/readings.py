@@ -103,5 +103,5 @@ def _as_other_has(values: pa.Array, other: pa.Array, ways: list[Respelling]) -> 
         respelt, found = way(text.filter(lacking)), lacking.copy()
         found[lacking] = is_theirs = mask(pc.is_in(meaning(respelt), theirs))
         text = pc.replace_with_mask(text, found, respelt.filter(is_theirs))
-        lacking, is_respelt = lacking & ~found, is_respelt or found.any()
+        lacking, is_respelt = lacking & ~found, is_respelt or bool(found.any())
     return text.take(encoded.indices) if is_respelt else values

@@ -72,7 +72,7 @@ def read_numbers(table: Table, reading: Reading) -> None:
         # A workbook's text cells have been respelt by now, and its number cells must not be.
         if table.format != "xlsx":
             text = _respelt(table, name, text, style)
-        if (style or known) and (numbers := plain_numbers(text)) is not None and len(text):
+        if (style or known not in ("", THREE_PLACES)) and (numbers := plain_numbers(text)) is not None and len(text):
             table.columns[name] = table.columns[name].model_copy(update={"kind": "number"})
             text = numbers
         if text.type == TEXT and _is_numeric(text):

@@ -58,10 +58,10 @@ def marks_in(text: pa.Array, *, lists_likely: bool) -> Marks:
         decimal_comma=(decimal_comma | (points_between & like(","))).any(),
         commas_between=(commas_between & ~comma).any(),
         points_between=points_between.any(),
-        doubtful_comma=comma.any(),
-        doubtful_point=point.any(),
+        doubtful_comma=bool(comma.any()),
+        doubtful_point=bool(point.any()),
         code_list=(like(r"^\d+(,\d+){2,}$") & ~commas_between).any(),
-        padded_beside_whole=has_whole and (point & like("0$")).any(),
+        padded_beside_whole=bool(has_whole and (point & like("0$")).any()),
     )
 
 

@@ -61,8 +61,8 @@ class Package:
 def cells_formatted(sheet: bytes, rows: list[list[Any]], formats: list[str], pattern: str) -> Iterator[tuple[int, int]]:
     """The row and column, from 0, of each cell whose number format matches."""
     if styles := [b"%d" % style for style, code in enumerate(formats) if re.search(pattern, code)]:
-        found = (_position(*cell, rows) for cell in re.findall(_STYLED_CELL % b"|".join(styles), sheet))
-        yield from filter(None, found)
+        found = re.findall(_STYLED_CELL % b"|".join(styles), sheet)
+        yield from filter(None, (_position(letters, number, rows) for letters, number in found))
 
 
 def _position(letters: bytes, number: bytes, rows: list[list[Any]]) -> tuple[int, int] | None:

@@ -160,6 +160,7 @@ def test_number_cells_are_neither_respelt_nor_taken_as_a_sign(tmp_path):
         1.015,
         1234.5,
     ]
+    assert read_dataset(written(tmp_path / "a.xlsx", 980, "1.500"))["X"].tolist() == ["980", "1.500"]
     assert read_dataset(written(tmp_path / "a.xlsx", 1.5, "1,015"))["X"].tolist() == ["1.5", "1,015"]
 
 
