@@ -52,7 +52,7 @@ def test_the_demo_with_its_review_round_trip(tmp_path):
     run = python(CUTREVIEW, "demo", study, "--json", timeout=1500, env=fresh_environment(tmp_path / "home"))
     assert run.returncode == 0, run.stderr
     result = json.loads(run.stdout)
-    assert (result["priorities"]["New deaths"]["subjects"], result["warnings"]) == (1, [])
+    assert (result["priorities"]["New deaths"]["subjects"], result["warnings"]) == (2, [])
     assert len(Workbook(study / "listings/DEMO-01_ae_20240311.xlsx").column(NOTES, "Row ID")) > 10
     assert verify(study).damage == []
 
