@@ -32,6 +32,7 @@ bench: .venv-bench/.installed
 lint: .venv/.installed-dev types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=build/typed $(BIN)/lint-imports --cache-dir build/import-linter
 
 # mypy cannot follow an editable install, so it reads the folders through links named as installed.
 types: .venv/.installed-dev

@@ -13,7 +13,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import RunResult
 from cutreview.schemas.tracked import NOTES
 from cutreview.tasks.history import History
-from cutreview.tasks.history.files import write_text
+from cutreview.tasks.history.files import delete, write_text
 from cutreview.tasks.history.layout import COMPLETED_REVIEW, LANDING, LISTINGS, PROFILE, make_folders
 from cutreview.tasks.ingest.propose import init_study
 
@@ -73,4 +73,4 @@ def _review(workbook: Path, completed: Path) -> None:
             row[titles.index(NOTES)].value, row[titles.index("Status")].value = note, status
     book.properties.lastModifiedBy = "Demo reviewer"
     book.save(completed)
-    workbook.unlink()
+    delete(workbook)

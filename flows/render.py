@@ -18,6 +18,7 @@ from cutreview.schemas.results import Contents
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.published import Published
+from cutreview.tasks.history.stale import as_made, stale_warning
 from cutreview.tasks.listing.study_listings import unknown_datasets
 from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.listings import RenderedListing
@@ -31,6 +32,7 @@ _P = TypeVar("_P", bound=Published)
 
 @dataclass
 class Rendered:
+    root: Path
     datasets: dict[str, ChangeCounts]
     warnings: list[str]
     listings: dict[str, RenderedListing] = field(default_factory=dict)
@@ -38,11 +40,18 @@ class Rendered:
     patients: Survey | None = None
     outputs: list[FileRef] = field(default_factory=list)
     errors: list[CutreviewError] = field(default_factory=list)
+    # The paths at which an older file stands, since another program has it open.
+    stale: list[str] = field(default_factory=list)
 
     def take(self, future: PrefectFuture[_P]) -> _P | None:
         if made := outcome(future, self.errors):
             self.outputs += made.outputs
             self.warnings += [own for own in made.warnings if own not in self.warnings]
+            for file in made.outputs:
+                if (waiting := as_made(self.root, file)) != file:
+                    self.stale.append(file.path)
+                    instead = f"A run replaces it once it is free. Until then, the new one is {waiting.path}"
+                    self.warnings.append(stale_warning(file.path, instead))
         return made
 
 
@@ -66,7 +75,7 @@ def render_for_review(
     named = tuple(map(str.upper, profile.patient_profiles.sections))
     survey = render_survey.submit(cuts, profiled, named, wait_for=compared) if profiled else None
 
-    rendered = Rendered(dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
+    rendered = Rendered(root, dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
     for future in changes.values():
         outcome(future, rendered.errors)
     rendered.listings = {name: made for name, future in listings.items() if (made := rendered.take(future))}

@@ -9,6 +9,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.layout import PROFILE
+from cutreview.tasks.history.stale import cuts_with_freed_outputs
 from cutreview.tasks.history.unfinished import failures, unfinished_cuts
 from cutreview.tasks.ingest.landing.arrivals import Arrival
 from cutreview.tasks.ingest.landing.due import Landed
@@ -53,8 +54,8 @@ def _has_marker(arrival: Arrival, marker: str) -> bool:
 class StudyWatch:
     def __init__(self, study: Path) -> None:
         self.study = study
-        # What the profile last called the study.
-        self.name = study.name
+        # What the profile last called the study, if it has ever been read.
+        self.name = ""
         self._jobs: dict[str, _Job] = {}
         self._running: _Job | None = None
         # For each cut, a state in which its files were read and found to be those that are stamped.
@@ -85,7 +86,8 @@ class StudyWatch:
         )
 
     def _look_at_cuts(self, history: History, profile: StudyProfile, text: str) -> Sighting | None:
-        settings, landed, unfinished = profile.operations, Landed(history, profile), unfinished_cuts(history)
+        settings, landed = profile.operations, Landed(history, profile)
+        unfinished = {*unfinished_cuts(history), *cuts_with_freed_outputs(self.study)}
         arrivals = {name: arrival for name, arrival in landed.arrivals.items() if arrival.all_files()}
         whole = {name for name, own in arrivals.items() if not settings.marker or _has_marker(own, settings.marker)}
         configured = fingerprint(profile)

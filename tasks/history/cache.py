@@ -1,5 +1,6 @@
 """Results that can be made again. Deleting the cache costs only time."""
 
+import hashlib
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
@@ -12,7 +13,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from cutreview.schemas.profile.base import Section
-from cutreview.tasks.history.files import file_sha256, fingerprint, write_text
+from cutreview.tasks.history.files import fingerprint, write_text
 from cutreview.tasks.history.layout import CACHE
 
 
@@ -20,8 +21,10 @@ from cutreview.tasks.history.layout import CACHE
 def code_version() -> str:
     """Changes with any source file, so that no result outlives the code that made it."""
     folders = [Path(str(files(f"cutreview.{package}"))) for package in ("schemas", "profiles", "tasks")]
-    sources = [path for folder in folders for path in sorted(folder.rglob("*.*")) if path.suffix != ".pyc"]
-    return fingerprint(version("cutreview"), [file_sha256(path) for path in sources])
+    sources = (path for folder in folders for path in folder.rglob("*.*") if path.suffix != ".pyc")
+    # Windows sorts paths in another order, and a checkout there may end its lines otherwise.
+    hashes = sorted(hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest() for path in sources)
+    return fingerprint(version("cutreview"), hashes)
 
 
 def cache_key(function: Callable[..., Any], *arguments: Any) -> str:

@@ -3,7 +3,7 @@
 from pathlib import Path, PurePosixPath
 
 from cutreview.schemas.history import FileRef
-from cutreview.tasks.history.files import safe_name
+from cutreview.tasks.history.files import fingerprint, safe_name
 
 PROFILE = "study.yaml"
 LANDING = "data"
@@ -12,6 +12,7 @@ UNDER_REVIEW = "listings/under_review"
 COMPLETED_REVIEW = "listings/completed_review"
 CACHE = "history/cache"
 ISSUED = "history/issued"
+SUPERSEDED = "history/superseded"
 FOLDERS = (LANDING, "history", "outputs", UNDER_REVIEW, COMPLETED_REVIEW)
 
 
@@ -32,7 +33,10 @@ def staged_file(sha256: str) -> FileRef:
     return FileRef(path=f"{CACHE}/staged/{sha256[:32]}.parquet", sha256=sha256)
 
 
-def superseded_file(file: FileRef) -> FileRef:
-    """Where an output is kept once another has taken its name."""
+def kept_copy(study: Path, file: FileRef) -> FileRef:
+    """Where an output is kept while another has its name. The path is short, whatever the output's, for Windows."""
     path = PurePosixPath(file.path)
-    return FileRef(path=f"history/superseded/{path.with_stem(f'{path.stem}.{file.sha256[:12]}')}", sha256=file.sha256)
+    in_format_1 = f"{SUPERSEDED}/{path.with_stem(f'{path.stem}.{file.sha256[:12]}')}"
+    cut = safe_name(path.parts[1] if len(path.parts) > 2 else "other")[-16:].strip(".")
+    short = f"{SUPERSEDED}/{cut}/{path.stem[-30:]}.{fingerprint(file)[:12]}{path.suffix}"
+    return FileRef(path=in_format_1 if (study / in_format_1).exists() else short, sha256=file.sha256)

@@ -9,7 +9,7 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.history import Snapshot
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, as_text
-from cutreview.tasks.history.files import file_sha256, flush, is_whole, scratch_file
+from cutreview.tasks.history.files import file_sha256, flush, is_whole, rename, scratch_file
 from cutreview.tasks.history.layout import snapshot_file, staged_file
 from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import dataset_table, read_table, table_dataset, write_table
@@ -21,7 +21,7 @@ def stage(study: Path, dataset: Dataset, parents: list[str]) -> Snapshot:
         flush(scratch)
         sha256 = file_sha256(scratch)
         if not is_whole(study, snapshot_file(sha256)):
-            scratch.replace(study / staged_file(sha256).path)
+            rename(scratch, study / staged_file(sha256).path)
     column = find_column(dataset.frame, "STUDYID")
     if column and dataset.info(column).key:
         column = None  # A REDCap project's name for its subjects.
@@ -42,7 +42,7 @@ def keep(study: Path, snapshot: Snapshot) -> None:
     staged, kept = study / staged_file(snapshot.sha256).path, study / snapshot_file(snapshot.sha256).path
     if staged.exists():
         kept.parent.mkdir(parents=True, exist_ok=True)
-        staged.replace(kept)
+        rename(staged, kept)
 
 
 def load_table(study: Path, snapshot: Snapshot) -> pa.Table:

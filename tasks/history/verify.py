@@ -7,7 +7,7 @@ from cutreview.schemas.errors import HistoryError
 from cutreview.schemas.history import Cut, FileRef, Manifest
 from cutreview.tasks.history import audit
 from cutreview.tasks.history.files import file_sha256
-from cutreview.tasks.history.layout import snapshot_file, superseded_file
+from cutreview.tasks.history.layout import kept_copy, snapshot_file
 
 
 @dataclass
@@ -29,8 +29,8 @@ def verify(study: Path) -> Verification:
     def check(file: FileRef, what: str) -> bool:
         if file not in checked:
             found = state(file)
-            if found != "whole" and (kept := state(superseded_file(file))) != "missing":
-                found, what = kept, f"{what}, kept as {superseded_file(file).path},"
+            if found != "whole" and (kept := state(kept_copy(study, file))) != "missing":
+                found, what = kept, f"{what}, kept as {kept_copy(study, file).path},"
             checked[file] = found == "whole"
             if found != "whole":
                 result.damage.append(f"{study / file.path}: this {what} is {found}.")

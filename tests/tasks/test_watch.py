@@ -1,6 +1,7 @@
 import shutil
 import time
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 
@@ -33,7 +34,8 @@ def on_record(study, cut, *outcomes):
 def stamp(study, cut, *outcomes):
     study.configure(operations={"settle_seconds": 0}, output={"formats": []})
     study.land(cut, ae=AE)
-    study.run_steps(cut)
+    with patch("cutreview.flows.record.RunRecord.save"):
+        study.run_steps(cut)
     on_record(study, cut, *outcomes)
 
 
