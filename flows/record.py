@@ -1,4 +1,4 @@
-"""What a run leaves on record: its manifest, its log and its event."""
+"""What a run leaves on record: its manifest and its warnings."""
 
 import platform
 import re
@@ -8,10 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from prefect import get_run_logger
-from prefect.events import emit_event
 from prefect.runtime import flow_run
 
-from cutreview.flows.artifacts import slug
 from cutreview.schemas.history import Manifest
 from cutreview.tasks.history import History, audit
 
@@ -35,14 +33,10 @@ class RunRecord:
         attempt = f"-{count}" if (count := flow_run.get_run_count()) > 1 else ""
         return f"{re.sub(r'[-:]', '', self.started_at[:19])}-{self.prefect_run[-8:]}{attempt}"
 
-    def announce(self, study: str, cut: str, outcome: str, *, withhold: bool) -> None:
+    def log_warnings(self, *, withhold: bool) -> None:
         counted = [f"{len(self.warnings)} warnings; the run's manifest has them."]
         for warning in counted if withhold and self.warnings else self.warnings:
             get_run_logger().warning(warning)
-        if outcome != "stamped":
-            resource = {"prefect.resource.id": f"cutreview.study.{slug(study)}", "prefect.resource.name": study}
-            payload = {"study": study, "cut": cut, "run": self.name}
-            emit_event(f"cutreview.cut.{outcome}", {**resource, "cutreview.cut": cut}, payload=payload)
 
     def save(self, study: Path, cut: str, outcome: str, error: str) -> None:
         manifest = Manifest(

@@ -11,6 +11,7 @@ from cutreview.flows.render import render_for_review, render_the_rest
 from cutreview.flows.run_study import connect, explaining_the_server
 from cutreview.flows.runners import StudyRunner, study_runner
 from cutreview.flows.stages import diff, flag, raise_all
+from cutreview.flows.states import ending_plainly
 from cutreview.profiles.loader import parse_profile
 from cutreview.schemas.errors import CutreviewError, HistoryError, nearest_name
 from cutreview.schemas.history import FileRef, Manifest
@@ -18,6 +19,7 @@ from cutreview.schemas.profile.operations import Operations
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
+from cutreview.tasks.history.files import absolute
 from cutreview.tasks.history.layout import outputs_of
 from cutreview.tasks.review.reviews import StudyReviews
 
@@ -44,7 +46,7 @@ def reproduce(study: Path, run: str, destination: Path) -> Reproduction:
         raise CutreviewError("this folder is not empty.", file=destination, fix="Name a new folder with --out.")
     connect()
     try:
-        made = set(render_again(str(study.resolve()), manifest.run, str(destination.resolve())))
+        made = set(render_again(str(absolute(study)), manifest.run, str(absolute(destination))))
     except CutreviewError as error:
         raise original(error) from None
     different = [file.path for file in manifest.outputs if file not in made]
@@ -53,6 +55,7 @@ def reproduce(study: Path, run: str, destination: Path) -> Reproduction:
 
 
 @flow(name="reproduce-run", flow_run_name="reproduce {run}", task_runner=StudyRunner(), persist_result=False)
+@ending_plainly
 def render_again(study: str, run: str, destination: str) -> list[FileRef]:
     folder = Path(study)
     manifest = next(own for own in History(folder).runs() if own.run == run)

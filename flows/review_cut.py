@@ -6,6 +6,7 @@ from cutreview.flows.render import render_for_review, render_the_rest
 from cutreview.flows.run import recorded_run
 from cutreview.flows.runners import StudyRunner
 from cutreview.flows.stages import collapse, diff, flag, ingest, merge, results, stamp, validate
+from cutreview.flows.states import ending_plainly
 from cutreview.schemas.results import RunResult
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.findings import validations
@@ -13,6 +14,7 @@ from cutreview.tasks.stamp import Request
 
 
 @flow(name="review-cut", task_runner=StudyRunner(), persist_result=False)
+@ending_plainly
 def review_cut(
     study: str,
     cut: str = "",

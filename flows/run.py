@@ -10,6 +10,7 @@ from prefect import get_client, get_run_logger
 from prefect.runtime import flow_run
 
 from cutreview.flows.artifacts import publish_artifacts
+from cutreview.flows.events import announce, study_name
 from cutreview.flows.interrupts import under_way
 from cutreview.flows.privacy import counts_only, guarded, original
 from cutreview.flows.progress import report
@@ -19,14 +20,16 @@ from cutreview.flows.runners import run_tags, study_runner
 from cutreview.flows.stages import RETRY_DELAYS, raise_all
 from cutreview.profiles.loader import parse_profile, read_profile_text
 from cutreview.schemas.errors import CutHeld, CutreviewError, FileChanged, PassingFault, explained
-from cutreview.schemas.history import Cut, FileRef
+from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import ListingResult, RunResult
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History, audit
+from cutreview.tasks.history.files import absolute, is_in_use
 from cutreview.tasks.history.layout import LANDING, PROFILE
 from cutreview.tasks.history.lock import study_lock
 from cutreview.tasks.history.outputs import Outputs
+from cutreview.tasks.history.stale import as_made, remember_stale, stale_outputs, stale_warning
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.due import Landed, remember_attempt
 from cutreview.tasks.ingest.staging import Delivery
@@ -41,23 +44,31 @@ def recorded_run(
     study: str, cut: str, date: str, requested_by: str, *, catch_up_with: Callable[..., object] | None
 ) -> Iterator["Run"]:
     """`catch_up_with` is the flow that stamps the earlier cuts."""
-    folder = Path(study).expanduser().resolve()
-    record = RunRecord(requested_by.strip() or audit.current_user(), read_profile_text(folder / PROFILE))
-    profile = parse_profile(record.profile_text, folder / PROFILE)
-    with (
-        under_way(UUID(record.prefect_run)),
-        guarded(folder, withhold=counts_only(profile)),
-        study_lock(folder, _say_waiting),
-    ):
-        run = Run(folder, profile, record, cut.strip(), date)
-        _introduce(run)
-        if catch_up_with:
-            run.catch_up(catch_up_with)
-        with run.recording(), study_runner().working_on(folder, profile, run.cut):
-            try:
-                yield run
-            finally:
-                record.facts |= study_runner().counts()
+    folder, run = absolute(study), None
+    try:
+        record = RunRecord(requested_by.strip() or audit.current_user(), read_profile_text(folder / PROFILE))
+        profile = parse_profile(record.profile_text, folder / PROFILE)
+        withhold = counts_only(profile)
+        with under_way(UUID(record.prefect_run)), guarded(folder, withhold=withhold), study_lock(folder, _say_waiting):
+            run = Run(folder, profile, record, cut.strip(), date)
+            _introduce(run)
+            if catch_up_with:
+                run.catch_up(catch_up_with)
+            with run.recording(), study_runner().working_on(folder, profile, run.cut):
+                try:
+                    yield run
+                finally:
+                    record.facts |= study_runner().counts()
+                    record.log_warnings(withhold=withhold)
+    except Exception as error:
+        outcome = "held" if isinstance(original(error), CutHeld) else "failed"
+        if run:
+            announce(run.profile.study, outcome, run.cut, run.record.name)
+        else:
+            announce(study_name(folder), outcome, cut.strip())
+        raise
+    if run.has_rendered:
+        announce(profile.study, "finished", run.cut, record.name)
 
 
 def _say_waiting() -> None:
@@ -82,6 +93,10 @@ class Run:
         record.warnings += [
             f"{LANDING}/{path.name} is in no cut's folder, and was not read." for path in loose_files(study)
         ]
+
+    @property
+    def has_rendered(self) -> bool:
+        return self._result.overview is not None
 
     def catch_up(self, flow: Callable[..., object]) -> None:
         """Stamp earlier cuts. One that is held or broken gives a warning, and is not tried again until it changes."""
@@ -167,9 +182,10 @@ class Run:
     def finish(self, cuts: Cuts, rendered: Rendered) -> RunResult:
         history = History(self.study)
         self.record.facts["outputs"] = rendered.outputs
-        self.record.warnings += rendered.warnings
         if not rendered.errors:
-            _retire_stale_outputs(history, cuts, rendered.outputs)
+            _retire_other_outputs(history, cuts, rendered)
+            remember_stale(self.study, self.cut, rendered.stale)
+        self.record.warnings += rendered.warnings
         publish_artifacts(self.profile.study, history, cuts, rendered)
         raise_all(rendered.errors)
         return self._result
@@ -189,18 +205,15 @@ class Run:
                 outcome = "held" if isinstance(error, CutHeld) else "failed"
                 self._conclude(outcome, str(error), signature if would_recur else None)
             raise
-        self._conclude("finished" if self._result.overview else "stamped", "", signature)
+        self._conclude("finished" if self.has_rendered else "stamped", "", signature)
         self._result.run, self._result.warnings = self.record.name, self.record.warnings
         self._result.computed, self._result.cached = (self.record.facts.get(own, {}) for own in ("computed", "cached"))
 
     def _conclude(self, outcome: str, error: str, signature: str | None) -> None:
-        try:
-            self.record.save(self.study, self.cut, outcome, error)
-            if signature is not None:
-                problem = "" if "revision" in self.record.facts else error
-                remember_attempt(self.study, self.profile, self.cut, signature, problem)
-        finally:
-            self.record.announce(self.profile.study, self.cut, outcome, withhold=counts_only(self.profile))
+        self.record.save(self.study, self.cut, outcome, error)
+        if signature is not None:
+            problem = "" if "revision" in self.record.facts else error
+            remember_attempt(self.study, self.profile, self.cut, signature, problem)
 
 
 def _stock(shelves: Shelves, rendered: Rendered) -> dict[str, str]:
@@ -208,7 +221,8 @@ def _stock(shelves: Shelves, rendered: Rendered) -> dict[str, str]:
     for name, made in rendered.listings.items():
         if made.for_review:
             try:
-                states[name], messages = shelves.hand_out(name, made.for_review.outputs[0], made.for_review.id)
+                workbook = as_made(rendered.root, made.for_review.outputs[0])
+                states[name], messages = shelves.hand_out(name, workbook, made.for_review.id)
                 rendered.warnings += messages
             except OSError as error:
                 rendered.errors.append(explained(error))
@@ -216,12 +230,18 @@ def _stock(shelves: Shelves, rendered: Rendered) -> dict[str, str]:
     return states
 
 
-def _retire_stale_outputs(history: History, cuts: Cuts, outputs: list[FileRef]) -> None:
+def _retire_other_outputs(history: History, cuts: Cuts, rendered: Rendered) -> None:
     """Files of the cut's earlier runs that this one did not make would pass for current."""
-    current = {file.path for file in outputs}
+    earlier = set(stale_outputs(history.study).get(cuts.current.name, ()))
     for manifest in history.runs(cuts.current.name):
-        for file in manifest.outputs:
-            if file.path not in current and file.path.startswith(f"{cuts.folder}/"):
-                Outputs(history.study).retire(file.path)
+        earlier |= {file.path for file in manifest.outputs if file.path.startswith(f"{cuts.folder}/")}
         if manifest.outcome == "finished":
             break
+    for path in sorted(earlier - {file.path for file in rendered.outputs}):
+        try:
+            Outputs(history.study).retire(path)
+        except OSError as error:
+            if not is_in_use(error):
+                raise
+            rendered.stale.append(path)
+            rendered.warnings.append(stale_warning(path, "It is no longer made, and a run removes it once it is free."))

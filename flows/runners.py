@@ -14,12 +14,14 @@ from prefect.futures import PrefectFuture
 from prefect.results import ResultRecord
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
+from cutreview.flows.log import drop_prefects_repeats, say_what_was_done
 from cutreview.flows.privacy import counts_only, guarded
 from cutreview.flows.progress import TaskCount
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.operations import Operations
 from cutreview.tasks.history.cache import cache_key
+from cutreview.tasks.history.files import delete
 from cutreview.tasks.history.layout import CACHE, PROFILE
 
 
@@ -47,6 +49,8 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
     @contextmanager
     def working_on(self, study: Path, profile: StudyProfile, cut: str, results: Path | None = None) -> Iterator[None]:
         self._study, self._results = study, results or study / CACHE / "results"
+        # On Windows, Prefect refuses a key that it looks up while another task makes this folder.
+        self._results.mkdir(parents=True, exist_ok=True)
         self._tags, self._withhold = run_tags(profile, cut), counts_only(profile)
         self._progress = TaskCount(f"cut {cut}")
         with _threads_or_dask(profile.operations) as self._runner:
@@ -96,7 +100,9 @@ def _guarded(function: Callable[..., Any], study: Path, withhold: bool) -> Calla
     @wraps(function)
     def guarded_function(*arguments: Any) -> Any:
         with guarded(study, withhold=withhold):
-            return function(*map(_opened, arguments))
+            result = function(*map(_opened, arguments))
+        say_what_was_done(result)
+        return result
 
     return guarded_function
 
@@ -106,9 +112,10 @@ def _cache_key(
 ) -> str:
     # A task that starts with tags first asks the server for a slot, which takes longer than most tasks do.
     context.task_run.tags = tags
+    drop_prefects_repeats()  # Here too, since the task may be in another process than its flow.
     key = cache_key(function, *map(_opened, parameters.values()))
     if (results / key).exists() and not _still_holds(results / key, study):
-        (results / key).unlink(missing_ok=True)
+        delete(results / key)
     return key
 
 

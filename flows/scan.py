@@ -4,7 +4,7 @@ import time
 
 from prefect import flow, get_run_logger
 
-from cutreview.flows.events import announce
+from cutreview.flows.events import announce, study_name
 from cutreview.flows.review_cut import review_cut
 from cutreview.flows.watch import StudyWatch
 from cutreview.schemas.errors import CutreviewError, explained
@@ -29,7 +29,7 @@ def scan_studies(studies: list[str]) -> None:
                 sighting = watch.look()
             except (CutreviewError, OSError) as error:
                 get_run_logger().error("%s", explained(error) if isinstance(error, OSError) else error)
-                announce(watch.name, "failed")
+                announce(watch.name or study_name(watch.study), "failed")
                 failed.append(watch.study.name)
                 watches.remove(watch)
                 continue

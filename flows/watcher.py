@@ -11,7 +11,7 @@ from prefect.client.orchestration import SyncPrefectClient
 from prefect.exceptions import ObjectNotFound
 from prefect.states import State
 
-from cutreview.flows.events import announce
+from cutreview.flows.events import announce, study_name
 from cutreview.flows.watch import StudyWatch
 from cutreview.schemas.errors import explained
 
@@ -56,7 +56,7 @@ class Watcher:
                         self._say(f"{watch.study.name}: {message}")
                     trouble, looks_in_trouble = message, looks_in_trouble + 1
                     if looks_in_trouble == _LOOKS_BEFORE_ALERT:
-                        announce(watch.name, "failed", due or "")
+                        announce(watch.name or study_name(watch.study), "failed", due or "")
                 self._stopping.wait(_LOOK_EVERY_SECONDS)
 
     def _report(self, watch: StudyWatch, cut: str, state: State[Any]) -> None:

@@ -59,6 +59,10 @@ class FileChanged(PassingFault):
 class CutHeld(CutreviewError):
     """A readable but implausible cut waits for someone to accept it."""
 
+    @property
+    def cut(self) -> str:
+        return self.file.removeprefix("Cut ")
+
 
 def nearest_name(name: str, valid: Iterable[str]) -> str:
     """Advice for a misspelt name: the closest valid one, or else the choices."""

@@ -2,6 +2,7 @@
 
 import uuid
 from contextlib import contextmanager
+from inspect import unwrap
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -37,7 +38,7 @@ def _recorded_run(study, cut, date, requested_by, *, catch_up_with):
     text = (Path(study) / "study.yaml").read_text(encoding="utf-8")
     run = Run(Path(study), parse_profile(text), RunRecord(requested_by, text, str(uuid.uuid4())), cut, date)
     if catch_up_with:
-        run.catch_up(catch_up_with.fn)
+        run.catch_up(unwrap(catch_up_with.fn))
     with run.recording():
         yield run
 
@@ -49,6 +50,5 @@ def run_inline(study, cut="", baseline="", accept=False):
         patch("prefect.Task.submit", lambda *arguments, **options: Called(*arguments, **options)),
         patch("cutreview.flows.review_cut.recorded_run", _recorded_run),
         patch("cutreview.flows.run.publish_artifacts"),
-        patch("cutreview.flows.record.RunRecord.announce"),
     ):
-        return review_cut.fn(str(study), cut, baseline, accept, requested_by="tester")
+        return unwrap(review_cut.fn)(str(study), cut, baseline, accept, requested_by="tester")

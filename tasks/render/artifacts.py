@@ -1,12 +1,14 @@
-"""A listing for Prefect's UI, which strips colour from text but shows pictures, so rows are drawn as SVG."""
+"""Listings and priorities for Prefect's UI, which strips colour from text but shows pictures: they are drawn as SVG."""
 
 import base64
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from cutreview.schemas.results import PriorityCount
 from cutreview.schemas.tracked import Status, TrackedColumn, TrackedListing
 from cutreview.tasks.render.markdown import escaped
 from cutreview.tasks.render.measure import BOLD, line_breaks, widest
@@ -15,9 +17,33 @@ from cutreview.tasks.render.svg import INK, RULE, Drawing
 # The UI shrinks wider pictures.
 _WIDTH, _SIZE, _LINE = 600, 10, 12
 _MOST_PANELS, _MOST_LINES = 3, 5
+_GRAVE = re.compile(r"death|fatal|serious|\bSAE|Hy's", re.IGNORECASE)
+_BAND = 26
 
 
-def listing_markdown(listing: TrackedListing, most_rows: int, files: Sequence[str]) -> str:
+def _picture(svg: str, words: str = "") -> str:
+    return f"![{escaped(words)}](data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()})"
+
+
+def priorities_markdown(priorities: Mapping[str, PriorityCount]) -> str:
+    """A band for each priority that has records: deaths and serious events first and in red, the rest in amber."""
+    found = sorted((title for title, own in priorities.items() if own.records), key=lambda own: not _GRAVE.search(own))
+    drawing, said = Drawing(_WIDTH, _BAND * len(found), 13), []
+    for number, title in enumerate(found):
+        counts = {"subject": priorities[title].subjects, "record": priorities[title].records}
+        counted = ", ".join(f"{count:,} {thing}{'s' * (count > 1)}" for thing, count in counts.items() if count)
+        fill, ink = ("#B3261E", "#FFFFFF") if _GRAVE.search(title) else ("#FFE699", INK)
+        drawing.box(0, _BAND * number, _WIDTH, _BAND - 3, fill)
+        drawing.text(10, _BAND * number + 16, title, fill=ink, room=360, more='font-weight="bold"')
+        drawing.text(_WIDTH - 10, _BAND * number + 16, counted, anchor="end", fill=ink)
+        said.append(f"{title}: {counted}.")
+    paragraphs = [_picture(drawing.svg(), " ".join(said))] if found else []
+    if none := [title for title in priorities if title not in found]:
+        paragraphs.append(escaped(f"None found: {'; '.join(none)}."))
+    return "\n\n".join(paragraphs)
+
+
+def listing_markdown(listing: TrackedListing, most_rows: int, files: Sequence[str] = ()) -> str:
     """With no rows allowed, only counts are given."""
     counts = ", ".join(f"{count:,} {status}" for status, count in listing.counts().items())
     paragraphs = [
@@ -36,11 +62,8 @@ def listing_markdown(listing: TrackedListing, most_rows: int, files: Sequence[st
             f"; {more:,} more are in the full files." if more else "."
         )
         paragraphs.append(escaped(cap + more_columns))
-        for panel in panels[:_MOST_PANELS]:
-            paragraphs.append(
-                f"![](data:image/svg+xml;base64,{base64.b64encode(_drawn(shown, panel).encode()).decode()})"
-            )
-    return "\n\n".join([*paragraphs, escaped(f"Full files, in the study folder: {', '.join(files)}")])
+        paragraphs += [_picture(_drawn(shown, panel)) for panel in panels[:_MOST_PANELS]]
+    return "\n\n".join(paragraphs)
 
 
 def _width(column: TrackedColumn) -> float:

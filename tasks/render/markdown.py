@@ -2,10 +2,20 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 
+@dataclass(frozen=True)
+class Link:
+    words: str
+    # Already quoted as a URL.
+    address: str
+
+
 def escaped(text: Any) -> str:
+    if isinstance(text, Link):
+        return f"[{escaped(text.words)}]({text.address})"
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
 
 

@@ -150,7 +150,7 @@ def test_a_server_that_must_hold_no_patient_data(study, server, artifacts, leaks
         study.run()
 
     runs = server.runs(f"study:Private{artifacts}")
-    wait_for(lambda: any("Finished in state" in log["message"] for log in server.of_run("logs", runs[-1])), "the logs")
+    wait_for(lambda: any("render overview" in log["message"] for log in server.of_run("logs", runs[-1])), "the logs")
     held = json.dumps(
         [runs, *(server.of_run(kind, run) for run in runs for kind in ("logs", "artifacts", "task_runs"))]
     )
