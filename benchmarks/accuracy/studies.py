@@ -7,6 +7,7 @@ import pandas as pd
 from cutreview.profiles.simulator import LAYOUTS, SimulatedCut, simulate
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.diff.files import FileComparison
+from cutreview.tasks.ingest.edc import detecting
 
 PILOT = {
     "cdiscpilotsdtm": ("ae", "cm", "dm", "ds", "ex", "mh", "sv", "lbch", "vs"),
@@ -51,8 +52,8 @@ def raw_exports(domain, cuts, folder):
         for name, cut in zip(("20240115", "20240212"), cuts, strict=True):
             frame = cut.fillna(dict.fromkeys(cut.select_dtypes("str"), "")).reset_index(drop=True)
             paths.append(SimulatedCut(name, {domain: frame}).write(folder / layout / domain, layout, record_ids=False))
-        found = FileComparison(*paths, [], StudyProfile(study="S"), lambda name: None).aligned.values()
-        (aligned,) = (own for own in found if [len(own.old.frame), len(own.new.frame)] == [*map(len, cuts)])
+        found = FileComparison(*paths, [], detecting(StudyProfile(study="S")), lambda name: None).aligned.values()
+        aligned = min(found, key=lambda own: (len(own.new.frame) != len(cuts[1]), -len(own.columns)))
         left_out = [*aligned.meanings.bookkeeping, *aligned.meanings.columns("sequence")]
         sides = zip((aligned.old, aligned.new), cuts, strict=True)
         yield layout, aligned, *(side.frame.drop(columns=left_out).set_axis(cut.index) for side, cut in sides)

@@ -17,6 +17,8 @@ from cutreview.tasks.columns.values import as_text, either, stacked_text, values
 from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.diff.matching import MatchedBy
 
+BY_LIKENESS = "Paired on likeness."
+
 
 class Aligned:
     """Two cuts and their alignment, read a column at a time with one item a record."""
@@ -37,6 +39,11 @@ class Aligned:
     @property
     def subject(self) -> str | None:
         return self.meanings.subject
+
+    @cached_property
+    def by_likeness(self) -> np.ndarray:
+        """For each record, whether its two rows were paired with no key in common."""
+        return self.alignment.matched_by == MatchedBy.SIMILARITY
 
     @cached_property
     def renamed_subjects(self) -> dict[str, str]:
