@@ -78,6 +78,7 @@ def compare(
     """Compare two files or two transfers, without a study. Exits with 1 if they differ."""
     from cutreview.profiles.loader import load_profile
     from cutreview.tasks.diff.files import FileComparison
+    from cutreview.tasks.diff.sweeps import sweeps_of
     from cutreview.tasks.ingest.edc import detecting
 
     settings = with_reading(load_profile(profile) if profile else None, read)
@@ -96,9 +97,13 @@ def compare(
             write_compared(comparison, out, [str(own) for own in formats or ([] if profile else Format)])
     counts = comparison.counts()
     display.warn(comparison.warnings)
+    sweeps = {name: own for name, aligned in comparison.aligned.items() if (own := [*map(str, sweeps_of(aligned))])}
     if as_json:
-        display.print_json({"datasets": {name: own.model_dump() for name, own in counts.items()}})
+        datasets = {name: own.model_dump() for name, own in counts.items()}
+        display.print_json({"datasets": datasets, **({"sweeping_changes": sweeps} if sweeps else {})})
     else:
         display.changes(counts)
+        for name, sentences in sweeps.items():
+            display.say("".join(f"\n{name}: {sentence}" for sentence in sentences))
         display.say(f"\nListings: {out}" if out else "")
     raise typer.Exit(int(any(own.differs for own in counts.values())))

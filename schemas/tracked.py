@@ -15,6 +15,7 @@ from cutreview.schemas.profile.styles import Line, Look, Page, Style
 
 CHANGE = "Change"
 DETAILS = "Change Details"
+SWEEPING = "Sweeping Change"
 REVIEW_FLAG = "New or Changed?"
 NOTES = "Reviewer Notes"
 NOTE_DETAILS = "Note Details"

@@ -23,7 +23,7 @@ def provenance(aligned: Aligned, dataset: str) -> dict[str, str]:
     settings = aligned.settings
     facts = {
         "Dataset": dataset,
-        "Records matched by": " + ".join(settings.keys) or "content, then natural key, then similarity",
+        "Records matched by": " + ".join(settings.keys) or "content, then natural key, then likeness",
         "Not compared": ", ".join(column for name in settings.ignore if (column := aligned.find(name))),
         "Tolerance": ", ".join(f"{column} {limit:g}" for column, limit in settings.tolerance.items()),
         "Files": aligned.new.source_text(),

@@ -30,6 +30,7 @@ from cutreview.tasks.listing.columns import ColumnMaker, fields_of, text_column,
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.heading import Heading
+from cutreview.tasks.listing.pairing import listed_sweeps, with_pairing
 from cutreview.tasks.listing.rows import Rows, listing_rows
 from cutreview.tasks.listing.wording import printable, printable_text
 
@@ -54,14 +55,18 @@ def track(fields: Fields, listing: Listing, heading: Heading) -> TrackedListing:
     data = _marked([maker.make(spec) for spec in specs], specs, aligned.naming_columns)
 
     cell_changes = listed_changes(fields, tracked, rows)
+    sweeps, sweeping = listed_sweeps(aligned, tracked, rows)
     columns = [text_column(CHANGE, _change_words(rows), "change", key=True), *data]
     crossing = cell_changes["column"].isin(deciding) & (rows.crossed[cell_changes["row"]] != 0)
     details = change_details(cell_changes[crossing | ~cell_changes["column"].isin(shown)], rows)
+    details = with_pairing(details, aligned, rows)
     if pc.any(pc.not_equal(details, "")).as_py():
         # At the far end of a wide listing nobody would see it.
         columns.insert(2 if len(data) > 12 else len(columns), text_column(DETAILS, details, "details"))
+    if sweeping:
+        columns.insert(2 if len(data) > 12 else len(columns), *sweeping)
 
-    notices = [*heading.notices, *map(str, aligned.alignment.column_changes)]
+    notices = [*heading.notices, *map(str, aligned.alignment.column_changes), *map(str, sweeps)]
     if listing.show != "all":
         left_out = f"; {rows.unseen:,} changed rows are left out" if rows.unseen else ""
         notices.append(f"Only {_SHOWN[listing.show]} are shown{left_out}.")

@@ -23,7 +23,8 @@ def new_subject_ids(left: Unexplained) -> Iterator[Sweep]:
     former = as_text(left.aligned.before(subject, left.of(subject)))
     records = left.of(subject)[mask(pc.is_in(former, pa.array(list(renamed), TEXT)))]
     columns = [column for column in left.meanings.columns("subject", "other_id", "site") if column in left.cells]
-    yield Sweep(new_ids(renamed), {column: np.intersect1d(left.of(column), records) for column in columns})
+    cells = {column: np.intersect1d(left.of(column), records) for column in columns}
+    yield Sweep(new_ids(renamed), cells, renamed_subjects=renamed)
 
 
 def new_ids(renamed: dict[str, str]) -> str:

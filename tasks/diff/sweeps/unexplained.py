@@ -32,6 +32,7 @@ class Sweep:
     cells: dict[str, np.ndarray]
     # The records that the rule is about, and that went another way or stayed as they were.
     breakers: np.ndarray = field(default_factory=lambda: NO_RECORDS)
+    renamed_subjects: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def records(self) -> np.ndarray:

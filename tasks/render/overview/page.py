@@ -8,18 +8,19 @@ import pandas as pd
 
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import Contents, PriorityCount
-from cutreview.schemas.tracked import Status
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.findings import all_findings
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import Trails
+from cutreview.tasks.diff.sweeps import Sweep, sweeps_of
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.data import publish_frame
 from cutreview.tasks.render.links import Links, value_history
 from cutreview.tasks.render.overview.incidence import incidence
 from cutreview.tasks.render.overview.priorities import PriorityList, priority_lists, titles_by_gap
-from cutreview.tasks.render.overview.records import changed_cells, describe, labelled_history
+from cutreview.tasks.render.overview.records import changed_cells, labelled_history
+from cutreview.tasks.render.overview.sweeping import sentences, updated_records
 from cutreview.tasks.render.overview.trend import trend_chart
 from cutreview.tasks.render.web import page
 
@@ -44,11 +45,12 @@ def publish_overview(
     priorities, warnings = priority_lists(profile, cuts)
     findings = all_findings(profile, cuts)
     updated, cells = {}, {}
+    sweeps: dict[str, list[Sweep]] = {name: [] for name, counts in contents.datasets.items() if counts.differs}
     for name, counts in contents.datasets.items():
         if counts.updated:
             aligned = cuts.changes(study_dataset(profile, name))
-            records = np.flatnonzero(aligned.status == Status.UPDATED)
-            updated[name] = describe(aligned, records, _MOST_UPDATED)
+            sweeps[name] = sweeps_of(aligned)
+            updated[name] = updated_records(aligned, sweeps[name], _MOST_UPDATED)
             cells[name] = changed_cells(aligned)
     described = [record for own in (*(one.records for one in priorities), *updated.values()) for record in own]
     histories = {}
@@ -67,6 +69,7 @@ def publish_overview(
         not_checked=titles_by_gap(priorities),
         updated=updated,
         changed_cells=cells,
+        sweeping=sentences(sweeps, lambda name: cuts.changes(study_dataset(profile, name))),
         histories=histories,
         trend=_trend(profile, cuts),
         incidence=incidence(profile, cuts),

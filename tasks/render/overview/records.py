@@ -11,7 +11,7 @@ from cutreview.schemas.tracked import CHANGE_WORDS, Status
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.meanings import Meanings, meanings_of, summaries
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.diff.comparison import BY_LIKENESS, Aligned
 from cutreview.tasks.listing.wording import printable_text
 
 
@@ -69,7 +69,7 @@ def _changes(
     for column in judged:
         if column not in old.frame.columns:
             changed[column] = (old_rows >= 0) & (new_rows >= 0) & np.append(new.filled(column), False)[new_rows]
-    lines: list[list[str]] = [[] for _ in records]
+    lines: list[list[str]] = [[BY_LIKENESS] if alike else [] for alike in aligned.by_likeness[records]]
     leading = [column for column in new.shown if column in changed]
     for column in dict.fromkeys([*leading, *changed]):
         # A twin says the same again, unless it alone changed.

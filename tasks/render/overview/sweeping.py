@@ -1,6 +1,6 @@
 """Sweeping changes and changed subject IDs, each said once, and the updated records that they leave to read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,39 +13,42 @@ from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.overview.records import Described, describe
 
 
-def sentences(datasets: Mapping[str, Aligned], sweeps: Mapping[str, list[Sweep]]) -> list[tuple[str, str]]:
-    """Each with the datasets that it holds for."""
+def sentences(sweeps: Mapping[str, list[Sweep]], changes: Callable[[str], Aligned]) -> list[tuple[str, str]]:
+    """Each with the datasets that it holds for. `sweeps` has every dataset that changed."""
     said: dict[str, dict[str, Sweep]] = {}
+    renamed: dict[str, dict[str, str]] = {}
     for name, own in sweeps.items():
         for sweep in own:
-            if datasets[name].subject not in sweep.cells:
+            if sweep.renamed_subjects:
+                renamed[name] = sweep.renamed_subjects
+            else:
                 said.setdefault(sweep.rule, {})[name] = sweep
     found = [(", ".join(own), _counted(list(own.values()))) for own in said.values()]
-    return [(names, printable_text(text)) for names, text in (*_subject_ids(datasets), *found)]
+    if ids := {former: now for own in renamed.values() for former, now in own.items()}:
+        found[:0] = [(", ".join(renamed), f"{new_ids(ids)}."), *_not_followed(ids, sweeps, changes)]
+    return [(names, printable_text(text)) for names, text in found]
 
 
 def _counted(alike: list[Sweep]) -> str:
     return f"{alike[0].rule} ({', '.join(sweep.extent for sweep in alike)})."
 
 
-def _subject_ids(datasets: Mapping[str, Aligned]) -> list[tuple[str, str]]:
-    renamed = {former: now for aligned in datasets.values() for former, now in aligned.renamed_subjects.items()}
-    if not renamed:
-        return []
-    found = [(", ".join(name for name, own in datasets.items() if own.renamed_subjects), f"{new_ids(renamed)}.")]
+def _not_followed(
+    ids: dict[str, str], names: Iterable[str], changes: Callable[[str], Aligned]
+) -> Iterator[tuple[str, str]]:
+    def subjects(aligned: Aligned, status: Status) -> set[str]:
+        records = np.flatnonzero(aligned.status == status)
+        return set(as_text(aligned.latest(aligned.subject or "", records)).unique().to_pylist())
+
     lost: dict[str, set[str]] = {}
-    for name, aligned in datasets.items():
-        if aligned.subject:
-            gone = as_text(aligned.before(aligned.subject, np.flatnonzero(aligned.status == Status.DELETED)))
-            came = as_text(aligned.after(aligned.subject, np.flatnonzero(aligned.status == Status.NEW)))
-            arrived = set(came.unique().to_pylist())
-            left = {own for own in gone.unique().to_pylist() if own in renamed and renamed[own] in arrived}
-            lost |= {name: own} if (own := left - aligned.renamed_subjects.keys()) else {}
+    for name in names:
+        gone, came = subjects(aligned := changes(name), Status.DELETED), subjects(aligned, Status.NEW)
+        if own := {former for former in gone & ids.keys() if ids[former] in came} - aligned.renamed_subjects.keys():
+            lost[name] = own
     if lost:
-        line = ", ".join(f"'{own}': '{renamed[own]}'" for own in sorted(set().union(*lost.values()))[:10])
+        line = ", ".join(f"'{own}': '{ids[own]}'" for own in sorted(set().union(*lost.values()))[:10])
         text = "The evidence here is too slight to follow a new ID, so its records show as deleted and new."
-        found.append((", ".join(lost), f"{text} To follow it, add to study.yaml: subject_ids: {{{line}}}"))
-    return found
+        yield ", ".join(lost), f"{text} To follow it, add to study.yaml: subject_ids: {{{line}}}"
 
 
 def updated_records(aligned: Aligned, sweeps: list[Sweep], most: int) -> list[Described]:
