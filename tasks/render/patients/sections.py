@@ -24,6 +24,7 @@ from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.rows import usual_order
 from cutreview.tasks.listing.study_listings import heading
+from cutreview.tasks.render.patients.columns import section_columns, section_order
 from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
 from cutreview.tasks.render.patients.row_meanings import TIMELINE, RowMeanings
 from cutreview.tasks.render.patients.settings import PatientSettings
@@ -89,38 +90,17 @@ def _about_subjects(rows: RowMeanings, listing: TrackedListing, is_reviewed: boo
     return totals.rename_columns([name.partition("_")[0] for name in totals.column_names])
 
 
-def _usual_columns(meanings: Meanings, *, blinded: bool) -> list[Column]:
-    """The clinical columns of a form that is understood, and all the fields of any other."""
-    is_understood = (
-        len(meanings.shown) >= 5
-        if meanings.kind == "subjects"
-        else (meanings.kind != "other" and len(meanings.shown) >= 2 and meanings.column("term", "coded_term"))
-        or (meanings.column("test", "test_code") and meanings.measurement.result)
-        or (meanings.kind == "visits" and meanings.column("domain"))
-    )
-    names = [*meanings.columns("other_id")[:1], *meanings.shown] if is_understood else meanings.content
-    if blinded:
-        treatment = ("planned_arm", "actual_arm", "arm_code", *(("term", "dose") if meanings.kind == "dosing" else ()))
-        names = [name for name in names if meanings.role_of(name) not in treatment]
-    return [
-        Column(column=name, label=meanings.short_label(name) if is_understood else meanings.label(name))
-        for name in names
-    ]
-
-
 def _tracked(cuts: Cuts, dataset: StudyDataset, meanings: Meanings, patients: PatientSettings) -> TrackedListing:
     profile, fields, name = patients.profile, Fields(cuts.changes(dataset)), dataset.name
     own = {key.upper(): own for key, own in profile.patient_profiles.sections.items()}.get(name) or ProfileSection()
     subject, title = str(fields.aligned.subject), own.title or meanings.title or name
-    columns = own.columns or _usual_columns(meanings, blinded=profile.blinded) or [Column(column=subject)]
-    test = meanings.column("test_code", "test")
-    by_test = test and [test, *meanings.columns("visit_number", "date"), *(meanings.natural_key or ())]
+    columns = own.columns or section_columns(meanings, blinded=profile.blinded) or [Column(column=subject)]
     settings = Listing(
         dataset=name,
         show="all",
         headers="labels",
         titles=[Line(left=title if name in (title, meanings.domain) else f"{title} ({name})")],
-        sort=list(dict.fromkeys([subject, *(own.sort or by_test or usual_order(fields))])),
+        sort=list(dict.fromkeys([subject, *(own.sort or [*section_order(meanings), *usual_order(fields)])])),
         columns=[column.model_copy(update={"key": not at, "once": False}) for at, column in enumerate(columns)],
     )
     try:
