@@ -10,13 +10,15 @@ from pathlib import Path
 from benchmarks import accuracy, algorithms, formats, runs
 
 JOBS = [
+    runs.cut,
     algorithms.diff,
     algorithms.collapse,
     formats.xlsx,
     formats.rtf,
     formats.pdf,
-    runs.cut,
     runs.patients,
+    runs.wide,
+    runs.long,
     runs.history,
     accuracy.accuracy,
 ]

@@ -48,14 +48,31 @@ def write_events(folder, rows):
     pd.concat(copies).iloc[:rows].to_parquet(folder / "events.parquet", index=False)
 
 
-def write_study(study, subjects, cuts, profile):
-    """Simulated XPT cuts beside a study, in `study/all`. Gives the rows of the last."""
-    simulated = simulate(subjects, cuts)
-    for cut in simulated:
-        cut.write(study / "all")
-    (study / "data").mkdir()
-    (study / "study.yaml").write_text(profile)
-    return sum(map(len, simulated[-1].datasets.values()))
+def write_study(study, subjects, copies=1):
+    """Two simulated XPT cuts in `study/all`, with each subject `copies` times over. Gives the rows of the later."""
+    for cut in simulate(subjects, 2):
+        for name, frame in cut.datasets.items():
+            others = (frame.assign(USUBJID=f"{number}" + frame["USUBJID"]) for number in range(1, copies))
+            type(cut)(cut.name, {name: pd.concat([frame, *others])}).write(study / "all")
+    return copies * sum(map(len, cut.datasets.values()))
+
+
+def write_wide_study(study, datasets, columns):
+    """Two CSV cuts of 1,000 subjects at five visits: one form of `columns` columns, and the others of 12.
+
+    One value in a thousand changes. Gives the cells of a cut.
+    """
+    rng, words = np.random.default_rng(1), np.array(["Normal", "Abnormal", "Not done", ""])
+    visits = pd.MultiIndex.from_product([[f"S{n:04}" for n in range(1000)], range(1, 6)], names=["USUBJID", "VISITNUM"])
+    widths = [columns, *[12] * (datasets - 1)]
+    for number, width in enumerate(widths):
+        values = rng.integers(0, 200, (len(visits), width - 2))
+        for cut in ("20240101", "20240201"):
+            items = {f"ITEM{at:04}": own if at % 2 else words[own % 4] for at, own in enumerate(values.T)}
+            (study / "all" / cut).mkdir(parents=True, exist_ok=True)
+            pd.DataFrame(items, index=visits).to_csv(study / "all" / cut / f"form{number:02}.csv")
+            values = values + (rng.random(values.shape) < 0.001)
+    return len(visits) * sum(widths)
 
 
 def write_steady_cuts(study, subjects, cuts, profile):

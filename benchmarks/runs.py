@@ -1,76 +1,29 @@
-"""Whole runs of the command, on a Prefect server that shares the machine."""
+"""Whole runs of the command. The profile is the one that `init` writes, unless a job says otherwise."""
 
 import json
 import os
 import shutil
-import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.data import write_steady_cuts, write_study
-from benchmarks.timing import apart, measure, measure_command, memory, within
+from benchmarks.data import write_steady_cuts, write_study, write_wide_study
+from benchmarks.studies import (
+    PAUSE_SECONDS,
+    complete_review,
+    files_in,
+    land_next,
+    next_cut,
+    run,
+    second_cut,
+    server,
+)
+from benchmarks.timing import apart, faster, measure, memory, within
 
-COMMAND = Path(sys.executable).with_name("cutreview")
-_LISTINGS = "study: BENCH\npatient_profiles: {formats: []}\ndata_files: false\n"
-# The server records a run's tasks for a while after the run has ended.
-_PAUSE_SECONDS = 3
-
-
-@contextmanager
-def server(folder):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    (folder / "idle").mkdir(exist_ok=True)
-    (folder / "idle/study.yaml").write_text("study: IDLE")
-    os.environ.pop("PREFECT_API_URL", None)
-    os.environ["PREFECT_HOME"] = str(folder / "prefect")
-    with subprocess.Popen([COMMAND, "serve", folder / "idle", "--port", str(port)], stdout=subprocess.PIPE) as process:
-        try:
-            assert any(b"Watching" in line for line in process.stdout)
-            os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
-            yield
-        finally:
-            process.terminate()
-
-
-def _land_next(study):
-    cut = min((study / "all").iterdir())
-    return cut.rename(study / "data" / cut.name)
-
-
-def _run(study):
-    time.sleep(_PAUSE_SECONDS)
-    return measure_command(COMMAND, "run", study, "--json")
-
-
-def _best(timings):
-    return min(timings, key=lambda own: own.seconds)
-
-
-def _next_cut(study, repeats):
-    """The run for the next cut, each time on a copy of the study as it stands."""
-    timings = []
-    for _ in range(repeats - 1):
-        copy = shutil.copytree(study, study.with_name("copy"))
-        _run(copy)  # The copy's files have new dates, which a run notes once.
-        _land_next(copy)
-        timings.append(_run(copy))
-        shutil.rmtree(copy)
-    _land_next(study)
-    return _best([*timings, _run(study)])
-
-
-def _second_cut(study, subjects, profile, repeats):
-    rows = apart(write_study, study, subjects, 2, _LISTINGS)
-    _land_next(study)
-    _run(study)
-    (study / "study.yaml").write_text(profile)
-    timing = _next_cut(study, repeats)
-    assert sum(own["new_rows"] for own in json.loads(timing.result)["datasets"].values()) == rows
-    return timing, rows
+_ROOT, _RELEASE = Path(__file__).parent.parent, "4c1aa90"
+_MILLION_ROWS, _NOTES = 14_000, 20
 
 
 def pyreadstat_read(folder):
@@ -79,23 +32,100 @@ def pyreadstat_read(folder):
     return lambda: sum(len(pyreadstat.read_xport(path)[0]) for path in folder.iterdir())
 
 
-def cut(folder):
+def _rows(timing):
+    return sum(own["new_rows"] for own in json.loads(timing.result)["datasets"].values())
+
+
+def _size(folder):
+    return sum(path.stat().st_size for path in files_in(folder)) / 1e6
+
+
+def _written(paths):
+    return {path: path.stat().st_ctime for path in paths}
+
+
+def cut(folder, subjects=_MILLION_ROWS):
+    """A second cut, and then its review of AE coming back."""
+    study = folder / "cut"
+    rows = apart(write_study, study, subjects)
     with server(folder):
-        small, _ = _second_cut(folder / "small", 1_400, _LISTINGS, 2)
-        large, rows = _second_cut(folder / "large", 14_000, _LISTINGS, 2)
-    reading = measure(pyreadstat_read, max((folder / "large/data").iterdir()))
-    assert reading.result == rows
-    yield within(f"A new cut of {rows:,} XPT rows to XLSX and HTML", large, "pyreadstat reading it", reading, 4)
-    yield memory("The same, peak memory", large, 3000)
-    yield within("Ten times the rows", large, "a tenth of the subjects", small, 12)
+        new = second_cut(study)
+        transfer, outputs = max((study / "data").iterdir()), max((study / "outputs").iterdir())
+        before, size = _written(files_in(outputs)), _size(outputs)
+        ready = max(_written([outputs / "index.html", *study.glob("listings/*.xlsx")]).values())
+        apart(complete_review, study, "ae", _NOTES)
+        reviewed = run(study)
+    reading = measure(pyreadstat_read, transfer)
+    assert reading.result == rows == _rows(new) and json.loads(reviewed.result)["notes_imported"] == _NOTES
+    assert ready <= min(when for path, when in before.items() if path.is_relative_to(outputs / "patients"))
+    yield within(f"A new cut of {rows:,} XPT rows", new, "pyreadstat reading it", reading, 4)
+    yield memory("The same, peak memory", new, 2500)
+    ratio, made = size / _size(transfer), f"{size:,.0f} MB in {len(before)} files"
+    yield "Its outputs", made, f"the transfer: {_size(transfer):,.0f} MB", f"{ratio:.2f}×", "at most 3×", ratio <= 3
+    first = replace(new, seconds=ready - new.started)
+    yield within("The overview and the review workbooks, which come first", first, "the read", reading, 3)
+    yield within(f"AE's review comes back with {_NOTES} notes", reviewed, "the read", reading, 2)
+    again = [path for path, when in _written(files_in(outputs)).items() if when != before.get(path)]
+    batches = [path for path in again if path.parent.name == "batches"]
+    is_touched = all(path in batches or path.name == "index.html" or "_ae" in path.name for path in again)
+    count = f"{len(again)} of {len(before)} files"
+    yield "The same, written again", count, "", count, "only what it touches", is_touched and len(batches) <= _NOTES
+
+
+def _grows(job, large, other_name, small, cells):
+    yield within(job, large, other_name, small, round(cells, 1))
+    ratio = large.megabytes / small.megabytes
+    against, target = f"{other_name}: {small}", f"at most {cells:.1f}×"
+    yield "The same, peak memory", str(large), against, f"{ratio:.2f}× the memory", target, ratio <= cells
+
+
+def wide(folder):
+    cells = [apart(write_wide_study, folder / f"wide{share}", 60 // share, 1000 // share) for share in (1, 4)]
+    with server(folder):
+        large, small = (second_cut(folder / f"wide{share}") for share in (1, 4))
+    job = f"60 datasets, one of 1,000 columns: {cells[0]:,} cells"
+    yield from _grows(job, large, "15 and 250", small, cells[0] / cells[1])
+
+
+def long(folder, subjects=_MILLION_ROWS):
+    """It needs 16 GB of memory and as much disk."""
+    rows = [apart(write_study, folder / f"long{copies}", subjects, copies) for copies in (10, 1)]
+    with server(folder):
+        large, small = (second_cut(folder / f"long{copies}") for copies in (10, 1))
+    assert [_rows(large), _rows(small)] == rows
+    yield within(f"A new cut of {rows[0]:,} rows", large, "a tenth of the subjects", small, 10)
+    yield memory("The same, peak memory", large, 12_000)
+
+
+def _released_command(folder):
+    """The release's code, out of the repository's history and under the same libraries."""
+    (package := folder / "released/cutreview").mkdir(parents=True)
+    source = subprocess.run(["git", "archive", _RELEASE], cwd=_ROOT, check=True, capture_output=True).stdout
+    subprocess.run(
+        ["tar", "-x", "-C", package, "cli", "flows", "profiles", "schemas", "tasks"], input=source, check=True
+    )
+    (package / "__init__.py").touch()
+    start = "import cutreview.cli.main as cli; assert 'released' in cli.__file__; cli.main()"
+    return "env", f"PYTHONPATH={package.parent}", sys.executable, "-c", start
 
 
 def patients(folder):
-    profile = "study: BENCH\noutput: {formats: []}\ndata_files: false\npatient_profiles: {formats: [html, pdf]}\n"
+    """The CDISC pilot's second cut, with PDF patient profiles and the overview as its only outputs."""
+    pilot = Path(os.environ.get("CUTREVIEW_TEST_DATA", _ROOT.parent / "shared" / "data")) / "pilot"
+    if not pilot.is_dir():
+        print(f"The job `patients` is left out: the pilot is not at {pilot}. Set CUTREVIEW_TEST_DATA.", file=sys.stderr)
+        return
+    bare = "study: PILOT\noutput: {formats: []}\ndata_files: false\npatient_profiles: {formats: [%s]}\n"
+    timings = []
     with server(folder):
-        few, many = (_second_cut(folder / f"subjects{count}", count, profile, 1)[0] for count in (250, 1000))
-    assert len(list(max((folder / "subjects1000/outputs").iterdir()).glob("patients/*.pdf"))) == 1000
-    yield within("Patient profiles, 1,000 subjects, HTML and PDF", many, "250 subjects", few, 4)
+        for name, options in (("ours", {}), ("theirs", {"command": _released_command(folder)})):
+            for date, revision, formats in (("20130101", "2013", ""), ("20170101", "phuse", "pdf")):
+                shutil.copytree(pilot / revision / "sdtm", folder / name / "data" / date)
+                (folder / name / "study.yaml").write_text(bare % formats)
+                timing = run(folder / name, **options)
+            assert len(list((folder / name).glob("outputs/20170101/patients/*.pdf"))) == 306
+            timings.append(timing)
+    yield faster("The pilot's 306 patient profiles as PDF", timings[0], f"release {_RELEASE}", timings[1], 4)
 
 
 def _run_until(study, cuts_left):
@@ -105,17 +135,17 @@ def _run_until(study, cuts_left):
     from cutreview.flows.run_study import run_study
 
     while len(list((study / "all").iterdir())) > cuts_left:
-        _land_next(study)
+        land_next(study)
         run_study(study)
 
 
 def history(folder):
-    study = folder / "long"
-    apart(write_steady_cuts, study, 60, 50, _LISTINGS)
+    study = folder / "history"
+    apart(write_steady_cuts, study, 60, 50, "study: BENCH\npatient_profiles: {formats: []}\ndata_files: false\n")
     with server(folder):
         apart(_run_until, study, 49)
-        second = _next_cut(study, 3)
+        second = next_cut(study, 3)
         apart(_run_until, study, 1)
-        time.sleep(5 * _PAUSE_SECONDS)
-        fiftieth = _next_cut(study, 3)
+        time.sleep(5 * PAUSE_SECONDS)
+        fiftieth = next_cut(study, 3)
     yield within("A study's 50th cut", fiftieth, "its 2nd", second, 1.2)

@@ -16,6 +16,8 @@ class Timing:
     seconds: float
     megabytes: float
     result: object = None
+    # By the clock that files are dated with.
+    started: float = 0
 
     def __str__(self):
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
@@ -43,12 +45,12 @@ def measure(contender, *arguments, repeats=REPEATS):
 
 def measure_command(*command):
     """From the start of a process to its end. The result is what it printed."""
-    started = time.perf_counter()
+    started = time.time()
     with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, command
-    return Timing(time.perf_counter() - started, usage.ru_maxrss / 1024, output)
+    return Timing(time.time() - started, usage.ru_maxrss / 1024, output, started)
 
 
 def faster(job, ours, peer_name, peer, target):

@@ -1,0 +1,84 @@
+"""Studies for whole runs of the command, on a Prefect server that shares the machine."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from openpyxl import load_workbook
+
+from benchmarks.timing import measure_command
+
+COMMAND = Path(sys.executable).with_name("cutreview")
+# The server records a run's tasks for a while after the run has ended.
+PAUSE_SECONDS = 3
+
+
+@contextmanager
+def server(folder):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    (folder / "idle").mkdir(exist_ok=True)
+    (folder / "idle/study.yaml").write_text("study: IDLE")
+    os.environ.pop("PREFECT_API_URL", None)
+    os.environ["PREFECT_HOME"] = str(folder / "prefect")
+    with subprocess.Popen([COMMAND, "serve", folder / "idle", "--port", str(port)], stdout=subprocess.PIPE) as process:
+        try:
+            assert any(b"Watching" in line for line in process.stdout)
+            os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
+            yield
+        finally:
+            process.terminate()
+
+
+def init(study):
+    """The profile is the one that `init` writes for the first of the cuts that wait in `all`."""
+    subprocess.run([COMMAND, "init", study, "--from", min((study / "all").iterdir())], check=True, capture_output=True)
+
+
+def land_next(study):
+    cut = min((study / "all").iterdir())
+    return cut.rename(study / "data" / cut.name)
+
+
+def run(study, command=(COMMAND,)):
+    time.sleep(PAUSE_SECONDS)
+    return measure_command(*command, "run", study, "--json")
+
+
+def next_cut(study, repeats=1):
+    """The fastest run for the next cut, all but the last on a copy of the study as it stands."""
+    timings = []
+    for _ in range(repeats - 1):
+        copy = shutil.copytree(study, study.with_name("copy"))
+        run(copy)  # The copy's files have new dates, which a run notes once.
+        land_next(copy)
+        timings.append(run(copy))
+        shutil.rmtree(copy)
+    land_next(study)
+    return min([*timings, run(study)], key=lambda own: own.seconds)
+
+
+def second_cut(study):
+    init(study)
+    next_cut(study)
+    return next_cut(study)
+
+
+def files_in(folder):
+    return [path for path in folder.rglob("*") if path.is_file()]
+
+
+def complete_review(study, listing, notes):
+    """With a note on each of the first rows."""
+    (workbook,) = study.glob(f"listings/*_{listing}_*.xlsx")
+    book = load_workbook(workbook)
+    header, *rows = book.worksheets[0].iter_rows(max_row=notes + 1)
+    for row in rows:
+        row[[cell.value for cell in header].index("Reviewer Notes")].value = "Queried with the site."
+    book.save(workbook.parent / "completed_review" / workbook.name)
+    workbook.unlink()
