@@ -72,9 +72,10 @@ class Cleaning:
         self._hold_back_the_latest()
         keys, count = list(self.source), max(3, min(_AT_MOST, round(_SHARE * len(self.source))))
         for kind, edit in EDITS.items():
-            done = len(self.kinds)
+            # The two kinds of repeat are halves of one edit.
+            enough = len(self.kinds) + (count // 2 if edit in (repeat_lab, repeat_in_the_visit) else count)
             for key in (keys[number] for number in self.rng.permutation(len(keys))[: 30 * count]):
-                if self.is_free(key) and len(self.kinds) < done + count:
+                if self.is_free(key) and len(self.kinds) < enough:
                     self.kinds |= dict.fromkeys(_as_keys(edit(self, key), key), kind)
         return self
 
@@ -230,16 +231,24 @@ def late_visit(own, key):
     return visit
 
 
-def repeat_lab(own, key):
+def _repeat(own, key):
+    """The row of a second result on the day of a corrected one, with its own time if times are recorded."""
     if own.lead(own.old[key], "visit") is None or not own.borrow(key, "result", own.old):
-        return False
+        return None
     row = own.new[repeat := own.add(dict(own.new[key]))]
     own.borrow(repeat, "result", own.new)
-    timed = [column for column in own.form.date if "T" in str(row[column])]
-    row |= {column: f"{row[column][:10]}T19:40" for column in timed}
-    if own.rng.random() < 0.5:
+    row |= {column: f"{row[column][:10]}T19:40" for column in own.form.date if "T" in str(row[column])}
+    return row
+
+
+def repeat_lab(own, key):
+    if row := _repeat(own, key):
         row |= _unscheduled(own, row, 3)
-    return True
+    return bool(row)
+
+
+def repeat_in_the_visit(own, key):
+    return bool(_repeat(own, key))
 
 
 def replaced(own, key):
@@ -286,7 +295,8 @@ REPLACED = "A deletion and an unrelated new record"
 EDITS = {
     "A subject's ID changed on moving site": moved_site,
     "A late unscheduled visit takes another's number": late_visit,
-    "A repeat lab on the day of a corrected one": repeat_lab,
+    "A repeat lab on the day of a corrected one, unscheduled": repeat_lab,
+    "The same, under the same visit": repeat_in_the_visit,
     "Ended": ended,
     "Coded": coded,
     "Recoded": recoded,

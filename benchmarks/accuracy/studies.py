@@ -51,6 +51,8 @@ def raw_exports(domain, cuts, folder):
         paths = []
         for name, cut in zip(("20240115", "20240212"), cuts, strict=True):
             frame = cut.fillna(dict.fromkeys(cut.select_dtypes("str"), "")).reset_index(drop=True)
+            # The layouts number their visits with whole numbers.
+            frame[numbers] = (frame[numbers := frame.columns.intersection(["VISITNUM"])] * 10).round()
             paths.append(SimulatedCut(name, {domain: frame}).write(folder / layout / domain, layout, record_ids=False))
         found = FileComparison(*paths, [], detecting(StudyProfile(study="S")), lambda name: None).aligned.values()
         aligned = min(found, key=lambda own: (len(own.new.frame) != len(cuts[1]), -len(own.columns)))

@@ -1,11 +1,11 @@
 """Who each record belongs to, when a subject's ID may have changed."""
 
-import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import combine_codes
@@ -51,34 +51,34 @@ def _stated(
 
 def _recognised(records: Records, identity: Identity, gone: np.ndarray, arrived: np.ndarray) -> dict[int, int]:
     """An ID that came has most of what is rare about one that went, and something that no other subject has."""
+    table = _marks_of_the_gone(records, identity, gone)
+    before, after = table[table["is_old"] & gone[table["subject"]]], table[arrived[table["subject"]]]
+    after = after[["kind", "mark", "subject", "holders"]].rename(columns={"subject": "later"})
+    sole = before[before["holders"] == 1].merge(after[after["holders"] == 1], on=["kind", "mark"])
+    shared = sole[["subject", "later"]].drop_duplicates().merge(before).merge(after.drop(columns="holders"))
+    # That the ID ends as before adds to the evidence, but it is no fault if it does not.
+    shared, before = (own.assign(of_data=own["bits"] * (own["kind"] > 0)) for own in (shared, before))
+    pairs = shared.groupby(["subject", "later"], as_index=False)[["bits", "of_data"]].sum()
+    pairs = pairs[pairs["of_data"] >= _SHARE_KEPT * pairs["subject"].map(before.groupby("subject")["of_data"].sum())]
+    pairs = pairs.drop_duplicates("subject", keep=False).drop_duplicates("later", keep=False)
+    return dict(pairs.loc[pairs["bits"] >= _OVERWHELMING_BITS, ["subject", "later"]].to_numpy().tolist())
+
+
+def _marks_of_the_gone(records: Records, identity: Identity, gone: np.ndarray) -> pd.DataFrame:
+    """A row for each such mark and each subject who has it in either cut, with how rare it is."""
     assert identity.subject is not None
     subjects, names = records.coded(identity.subject)
-    is_old = np.arange(len(records)) < records.old_count
-    count, marks = len(np.unique(subjects[is_old])), []
-    for codes, is_dated in _marks(records, identity):
+    endings = pc.struct_field(pc.extract_regex(names, r"[^\pL\pN](?P<end>[\pL\pN]{3,})$"), "end").dictionary_encode()
+    ending = np.append(0, endings.indices.fill_null(-1).to_numpy() + 1)[subjects]
+    is_old, marks = np.arange(len(records)) < records.old_count, []
+    for kind, (codes, is_rare) in enumerate([(ending, ending > 0), *_marks(records, identity)]):
         wanted = np.isin(codes, codes[np.tile(gone[subjects], len(codes) // len(records))]) & (codes > 0)
         rows = np.flatnonzero(wanted) % len(records)
-        held = {"mark": codes[wanted], "subject": subjects[rows], "is_old": is_old[rows], "is_dated": is_dated[wanted]}
-        marks.append(pd.DataFrame(held).drop_duplicates(["mark", "subject", "is_old"]).assign(kind=len(marks)))
-    if not marks:
-        return {}
-    table = pd.concat(marks, ignore_index=True)
+        held = {"mark": codes[wanted], "subject": subjects[rows], "is_old": is_old[rows], "is_rare": is_rare[wanted]}
+        marks.append(pd.DataFrame(held).drop_duplicates(["mark", "subject", "is_old"]).assign(kind=kind))
+    table, count = pd.concat(marks, ignore_index=True), np.count_nonzero(np.bincount(subjects[is_old]))
     table["holders"] = table.groupby(["kind", "mark", "is_old"])["subject"].transform("size")
-    table["bits"] = np.log2(np.where(table["is_dated"], max(count, _RARE), count) / table["holders"])
-    before, after = table[table["is_old"] & gone[table["subject"]]], table[arrived[table["subject"]]]
-    sole = before[before["holders"] == 1].merge(
-        after[after["holders"] == 1], on=["kind", "mark"], suffixes=("", "_new")
-    )
-    pairs = sole[["subject", "subject_new"]].drop_duplicates()
-    theirs = after[["kind", "mark", "subject"]].rename(columns={"subject": "subject_new"})
-    shared = pairs.merge(before).merge(theirs).groupby(["subject", "subject_new"])["bits"].sum().reset_index()
-    shared = shared[shared["bits"] >= _SHARE_KEPT * shared["subject"].map(before.groupby("subject")["bits"].sum())]
-    shared = shared.drop_duplicates("subject", keep=False).drop_duplicates("subject_new", keep=False)
-    return {
-        old: new
-        for old, new, bits in shared.itertuples(index=False)
-        if bits + np.log2(_RARE) * _end_alike(names[old - 1].as_py(), names[new - 1].as_py()) >= _OVERWHELMING_BITS
-    }
+    return table.assign(bits=np.log2(np.where(table["is_rare"], max(count, _RARE), count) / table["holders"]))
 
 
 def _marks(records: Records, identity: Identity) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -106,9 +106,3 @@ def _marks(records: Records, identity: Identity) -> Iterator[tuple[np.ndarray, n
         yield whole, np.any([~np.isnan(own) for own in days] or [np.zeros(len(records), dtype=bool)], axis=0)
     if "record" in facts:
         yield records.caseless(facts["record"].columns[0]), np.zeros(len(records), dtype=bool)
-
-
-def _end_alike(one: str, other: str) -> bool:
-    """A subject who moves site often keeps the last part of the ID."""
-    ends = [re.findall(r"\w{3}$", name) for name in (one, other)]
-    return bool(ends[0]) and ends[0] == ends[1]

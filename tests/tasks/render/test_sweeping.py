@@ -9,7 +9,7 @@ def test_a_sweeping_change_is_said_once_and_can_be_filtered_out(study):
     study.land("20240115", ae=old)
     study.land("20240215", ae=edited(edited(new, "COUGHA", AESEV="SEVERE"), "NAUSEAA", AESTDTC="2024-01-07"))
     assert study.run_steps().datasets["AE"].updated == 15
-    book = Workbook(study.output("20240215", "listings/*_ae_*.xlsx"))
+    book = Workbook(study.output("20240215", "**/*_ae_*.xlsx"))
     marks = book.column("Sweeping Change")
     assert {term: mark for term, mark in marks.items() if mark != "Sweeping change only"} == {
         "RASHA": "Breaks the rule of a sweeping change",
