@@ -9,7 +9,7 @@
 #   twins        Endings of columns that repeat another in a different form.
 rave:
   title: Medidata Rave
-  signs: [[RECORDID, 'DATAPAGE(ID|NAME)|RECORDPOSITION|INSTANCE(ID|NAME)|FOLDER(ID|NAME|SEQ)?|(MINCREATED|MAXUPDATED|SAVETS).*'], [DATAPAGEID, INSTANCEID]]
+  signs: [[RECORDID, 'DATAPAGE(ID|NAME)|RECORDPOSITION|INSTANCE(ID|NAME)|FOLDER(ID|NAME|SEQ)?|(MINCREATED|MAXUPDATED|SAVETS).*'], ['DATAPAGE(ID|NAME)', INSTANCEID]]
   roles:
     # SUBJID is a field of some forms, while the system fills the other two on all.
     subject: [USUBJID, SUBJECT, SUBJECTNAME, SUBJECTID]
