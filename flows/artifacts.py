@@ -8,10 +8,10 @@ from uuid import UUID
 from prefect import get_client
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.schemas.filters import ArtifactCollectionFilter, ArtifactCollectionFilterKey
-from prefect.settings import get_current_settings
 
 from cutreview.flows.render import Rendered
 from cutreview.flows.study_files import address_of
+from cutreview.flows.ui import ui_address
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import fingerprint
@@ -76,7 +76,10 @@ def _priority_records(cuts: Cuts, rendered: Rendered) -> str:
         page = f"{cuts.folder}/{FOLDER}/{patient_file(subject, 'html')}"
         return Link(subject, address) if page in made and (address := address_of(cuts.study, page)) else subject
 
-    rows = [[title, linked(subject), *rest] for title, subject, *rest in rendered.overview.priority_records]
+    rows = [
+        [title, linked(subject), record, changes.replace("\n", "; ")]
+        for title, subject, record, changes in rendered.overview.priority_records
+    ]
     return markdown_table(["Change", "Subject", "Record", "What changed"], rows)
 
 
@@ -128,7 +131,7 @@ def _unchanged(artifacts: dict[str, str], description: str) -> dict[str, UUID]:
 
 def _artifact_address(artifact: UUID) -> str:
     """With no host, since people may know the server by another name than its runs do."""
-    return f"{urlsplit(get_current_settings().ui_url or '').path.rstrip('/')}/artifacts/artifact/{artifact}"
+    return urlsplit(ui_address(f"artifacts/artifact/{artifact}")).path
 
 
 def publish_artifacts(name: str, history: History, cuts: Cuts, rendered: Rendered) -> None:

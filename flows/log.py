@@ -16,7 +16,8 @@ from cutreview.tasks.render.patients.parts import StoredSection
 from cutreview.tasks.render.patients.survey import Survey
 from cutreview.tasks.stamp import Stamp
 
-_FLOWS = ("review-cut", "reproduce-run")
+# The process of a deployment's run logs its last words under no flow's name.
+_FLOWS = ("review-cut", "reproduce-run", "<unknown>")
 _FINISHED = "Finished in state "
 # What a stage counts, if it gives back a bare number.
 _COUNTED = {"validate": "finding", "collapse": "episode"}

@@ -4,15 +4,15 @@ import json
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
-from urllib.parse import urlencode
+from urllib.parse import quote
 
 from prefect import get_run_logger
 from prefect.runtime import deployment, flow_run
-from prefect.settings import get_current_settings
 from prefect.states import Failed
 
 from cutreview.flows.log import drop_prefects_repeats
 from cutreview.flows.privacy import original
+from cutreview.flows.ui import ui_address
 from cutreview.schemas.errors import CutHeld, CutreviewError
 
 _P = ParamSpec("_P")
@@ -32,7 +32,7 @@ def ending_plainly(function: Callable[_P, _R]) -> Callable[_P, _R]:
                 get_run_logger().error("%s", error)
                 return Failed(message=str(error), data=error)
             message = _for_the_form(error, held.cut)
-            get_run_logger().warning("%s", f"{message} {_form_address(held.cut)}".rstrip())
+            get_run_logger().warning("%s", f"{message}\n{_form_address(held.cut)}".rstrip())
             return Failed(name="Held", message=message, data=error)
 
     return flow_function
@@ -48,7 +48,7 @@ def _for_the_form(error: CutreviewError, cut: str) -> str:
 
 def _form_address(cut: str) -> str:
     """The form, filled in, if the run came from one."""
-    if not (ui := get_current_settings().ui_url) or not (own := deployment.get_id()):
+    if not (own := deployment.get_id()):
         return ""
     parameters = {"study": flow_run.get_parameters()["study"], "cut": cut, "accept": True}
-    return f"{ui}/deployments/deployment/{own}/run?{urlencode({'parameters': json.dumps(parameters)})}"
+    return ui_address(f"deployments/deployment/{own}/run?parameters={quote(json.dumps(parameters))}")

@@ -13,7 +13,7 @@ from urllib.parse import quote
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import FileResponse, HTMLResponse, PlainTextResponse, RedirectResponse, Response
 
-from cutreview.tasks.history.files import fingerprint, safe_name
+from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.layout import LISTINGS
 
 # Tells the runs that `serve` starts which studies it offers.
@@ -31,7 +31,7 @@ _SANDBOX = {"Content-Security-Policy": "sandbox allow-scripts allow-downloads al
 
 def _name(study: Path) -> str:
     """The same whichever other studies are served, so that an old link never leads to another study."""
-    return f"{safe_name(study.name)}-{fingerprint(str(study))[:6]}"
+    return "-".join([*re.findall(r"\w+", study.name), fingerprint(str(study))[:6]])
 
 
 def address_of(study: Path, file: str) -> str | None:

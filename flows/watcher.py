@@ -62,8 +62,8 @@ class Watcher:
     def _report(self, watch: StudyWatch, cut: str, state: State[Any]) -> None:
         if state.is_crashed():
             announce(watch.name, "failed", cut)  # The run died before it could.
-        message = "finished." if state.is_completed() else f"did not finish. {state.message}"
-        self._say(f"{watch.study.name}: cut {cut} {message}")
+        ending = "finished." if state.is_completed() else f"did not finish. {state.message}"
+        self._say(f"{watch.study.name}: {state.message if state.name == 'Held' else f'cut {cut} {ending}'}")
 
     def _start(self, client: SyncPrefectClient, study: Path, cut: str) -> UUID:
         parameters = {"study": str(study), "cut": cut, "requested_by": "folder watcher", "catch_up": False}

@@ -8,10 +8,11 @@ from itertools import pairwise
 import pytest
 
 from cutreview.flows.reproduce import reproduce
+from cutreview.flows.review_cut import review_cut
 from cutreview.schemas.errors import CutHeld, CutreviewError
 from cutreview.tasks.history.verify import verify
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from tests.studies import AE, DM, EPISODES, edited
+from tests.studies import AE, DM, EPISODES, Study, edited
 from tests.support import cutreview, wait_for
 
 pytestmark = pytest.mark.usefixtures("server")
@@ -25,6 +26,10 @@ def two_cuts(study):
     study.land("20240101", ae=AE, dm=DM)
     study.land("20240201", ae=WORSE, dm=DM)
     return study
+
+
+def log_of(server, run):
+    return [log["message"] for log in server.of_run("logs", run)]
 
 
 def test_only_what_an_edit_touches_is_done_again(two_cuts):
@@ -101,7 +106,12 @@ def test_what_the_server_shows(two_cuts, server):
     two_cuts.run()
     artifacts = {own["key"]: own["data"] for own in server.of_run("artifacts", server.runs("study:Shown")[-1])}
     assert artifacts.keys() == {"shown-summary", "shown-listing-dm"}
-    assert r"shown\-listing\-ae" in artifacts["shown-summary"]
+    (left_alone,) = server.find("artifacts", artifacts={"key": {"any_": ["shown-listing-ae"]}})
+    assert rf"[shown\-listing\-ae](/v2/artifacts/artifact/{left_alone['id']})" in artifacts["shown-summary"]
+    assert str(two_cuts.output("20240201", "index.html")) in artifacts["shown-summary"].replace("\\", "")
+    lines = wait_for(lambda: len(logged := log_of(server, run)) >= 14 and logged, "the log")
+    assert {"diff AE: 5 rows; 0 new, 1 updated, 0 deleted.", "validate DM: as in an earlier run."} <= set(lines)
+    assert [line for line in lines if "Finished in state" in line] == []
 
 
 def test_a_held_or_broken_cut_blocks_no_later_one_and_is_not_tried_again(study, server):
@@ -122,9 +132,23 @@ def test_a_held_or_broken_cut_blocks_no_later_one_and_is_not_tried_again(study, 
         *[("cutreview.cut.finished", "20240401")] * 2,
     ]
     assert wait_for(lambda: len(events := server.events("events")) >= 4 and events, "the events") == expected
+    (held,) = (run for run in server.runs("study:Events") if run["state_name"] == "Held")
+    said = wait_for(lambda: [line for line in log_of(server, held) if "it is held" in line], "the message")
+    assert said == [held["state"]["message"]] and "with cut 20240201 and accept turned on" in said[0]
     study.land("20240201", ae=AE)
     assert study.run().baseline == "20240201"
     assert [run.baseline for run in study.history.runs("20240401")] == ["20240201@1", "20240101@1", "20240101@1"]
+
+
+@pytest.mark.parametrize("broken", ["study.yaml", "history/audit.jsonl", "share"])
+def test_trouble_before_any_cut_raises_the_alert(tmp_path, server, broken):
+    name = f"early{len(broken)}"
+    if broken != "share":
+        with (Study(tmp_path / name, study=name).path / broken).open("a") as file:
+            file.write("{")
+    with pytest.raises(CutreviewError):
+        review_cut(str(tmp_path / name))
+    assert wait_for(lambda: server.events(name), "the event") == [("cutreview.cut.failed", "")]
 
 
 def test_a_date_can_be_given(study):

@@ -25,7 +25,7 @@ expect.set_options(timeout=60_000)
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     folder, port = tmp_path_factory.mktemp("served"), free_port()
-    good = Study(folder / "good", study="GOOD", operations={"settle_seconds": 3})
+    good = Study(folder / "good", study="GOOD", operations={"settle_seconds": 3}, patient_profiles={"formats": "html"})
     bad = Study(folder / "bad", study="BAD", operations={"settle_seconds": 0})
     good.land("20240201", ae=AE)
     good.land("20240101", ae=AE)
@@ -101,6 +101,22 @@ def test_an_artifact_shows_its_colours(served, page):
         return pixels.filter(pixel => pixel === 0xFFCEC7FF).length;
     }"""
     assert page.evaluate(count_pink, f"data:image/png;base64,{base64.b64encode(picture.screenshot()).decode()}") > 500
+
+
+def test_clicks_lead_from_a_run_to_a_patient_profile(served, page):
+    page.goto(f"{served.api.address}/v2/runs/flow-run/{served.api.runs('study:GOOD')[2]['id']}")
+    page.get_by_role("tab", name="Artifacts").click()
+    page.get_by_text("good-summary").first.click()
+    expect(page.get_by_alt_text("Raised severity: 1 subject, 1 record.")).to_be_visible()
+    page.get_by_role("link", name="S-02").click()
+    expect(page).to_have_title("GOOD S-02")
+
+
+def test_a_profile_that_breaks_raises_the_alert_although_no_run_starts(served):
+    whole = (profile := served.bad.path / "study.yaml").read_text()
+    profile.write_text(whole + "{")
+    wait_for(lambda: ("cutreview.cut.failed", "") in served.api.events("bad"), "the event")
+    profile.write_text(whole)
 
 
 def test_a_run_starts_from_the_form_fails_and_is_retried_to_success(served, page):

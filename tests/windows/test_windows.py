@@ -8,12 +8,13 @@ import subprocess
 import sys
 import threading
 import winreg
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import pytest
 
-from cutreview.schemas.errors import explained
+from cutreview.flows.watch import StudyWatch
+from cutreview.schemas.errors import CutreviewError, explained
 from cutreview.tasks.history import files
 from cutreview.tasks.history.verify import verify
 from tests.proxy import logging_proxy
@@ -98,6 +99,48 @@ def test_a_reader_of_the_audit_log_costs_no_entry(study, monkeypatch):
     with (study.path / "history/audit.head").open("rb"):
         study.run_steps()
     assert ([cut.name for cut in study.history.cuts()], verify(study.path).damage) == (["20240101", "20240201"], [])
+
+
+def test_an_output_open_in_excel_stops_nothing_and_is_replaced_once_it_is_closed(study, impatient):
+    study.configure(operations={"settle_seconds": 0})
+    study.land("20240101", ae=AE)
+    study.run_steps()
+    study.land("20240101", ae=WORSE)
+    with open_in_excel(output := study.output("20240101", "*_ae_*.xlsx")):
+        (warning,) = study.run_steps().warnings
+        assert warning.startswith(f"outputs/20240101/{output.name} is out of date")
+        assert study.workbook().row("RASH")["AESEV"].value == "SEVERE"
+        assert (verify(study.path).damage, StudyWatch(study.path).look().due) == ([], None)
+    assert StudyWatch(study.path).look().due == "20240101"
+    assert study.run_steps().warnings == []
+    assert (Workbook(output).row("RASH")["AESEV"].value, verify(study.path).damage) == ("SEVERE", [])
+
+
+def test_a_workbook_that_is_open_when_the_next_is_handed_out_leaves_reviewers_with_both(study, impatient):
+    study.configure(output={"formats": "xlsx"})
+    study.land("20240101", ae=AE)
+    study.run_steps()
+    study.land("20240201", ae=WORSE)
+    with open_in_excel(old := study.workbook().path):
+        (warning,) = study.run_steps().warnings
+    assert old.name in warning and [path.name for path in study.waiting()] == [old.name, "S_ae_20240201.xlsx"]
+    study.run_steps()
+    assert [path.name for path in study.waiting()] == ["S_ae_20240201.xlsx"]
+
+
+def test_the_old_workbook_stays_if_the_new_one_cannot_be_handed_out(study, impatient, monkeypatch):
+    def while_held(source, target, real=Path.replace):
+        with source.open("rb") if target.parent.name == "listings" else nullcontext():
+            return real(source, target)
+
+    study.configure(output={"formats": "xlsx"})
+    study.land("20240101", ae=AE)
+    study.run_steps()
+    study.land("20240201", ae=WORSE)
+    monkeypatch.setattr(Path, "replace", while_held)
+    with pytest.raises(CutreviewError, match=r"S_ae_20240201\.xlsx"):
+        study.run_steps()
+    assert [path.name for path in study.waiting()] == ["S_ae_20240101.xlsx"]
 
 
 def test_ctrl_c_ends_the_wait_for_a_task():
