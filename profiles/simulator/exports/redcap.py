@@ -44,7 +44,7 @@ def write(tables: dict[str, pd.DataFrame], folder: Path) -> None:
         records.insert(3, _INSTANCE, lines.where(records[_INSTRUMENT] != "", ""))
     day = pd.Timestamp(folder.name).strftime("%Y-%m-%d")
     records.to_csv(folder / f"Demo01_DATA_{day}_0200.csv", index=False, encoding="utf-8-sig")
-    entries = [(_SUBJECT, design(next(iter(tables))).name, "", "text", "Study ID", "", "", "")]
+    entries: list[tuple[str, ...]] = [(_SUBJECT, design(next(iter(tables))).name, "", "text", "Study ID", "", "", "")]
     entries += [entry for domain in tables for entry in _entries(domain)]
     dictionary = pd.DataFrame(entries, columns=list(_HEADER))
     dictionary.to_csv(folder / f"Demo01_DataDictionary_{day}.csv", index=False, encoding="utf-8-sig")

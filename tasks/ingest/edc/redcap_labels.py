@@ -42,7 +42,7 @@ def header_of(column: str) -> str:
 def labelled_fields(columns: list[str], dictionary: list[Field]) -> dict[str, Field]:
     """Each column's field. Labels repeat, so each is looked for after the one before it."""
     system = {bare(label): Field(name, "", "system", label) for name, label in names("redcap")["system"].items()}
-    headers, position, fields = [bare(field.header) for field in dictionary], 0, {}
+    headers, position, fields = [bare(field.header) for field in dictionary], 0, dict[str, Field]()
     for at, column in enumerate(columns):
         header = header_of(column)
         if bare(header) in system and at == len([own for own in fields.values() if own.type == "system"]) + 1:
