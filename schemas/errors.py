@@ -93,6 +93,7 @@ def explained(error: OSError) -> PassingFault:
     fixes = {
         errno.ENOSPC: "Free some space and run again. Nothing stored was harmed.",
         errno.EACCES: "Close it if it is open in another program, or check its permissions, and run again.",
+        errno.EBUSY: "Close it in the program that has it open, and run again.",
         errno.EROFS: "Check that the drive can be written to, and run again.",
         errno.ENOENT: "Check the path, and that the drive is connected.",
     }
