@@ -72,11 +72,11 @@ def serve(
 
     folders = list(dict.fromkeys(absolute(existing(study)) for study in studies))
     with ExitStack() as stack:
-        if not os.environ.get("PREFECT_API_URL"):
+        if has_own_server := not os.environ.get("PREFECT_API_URL"):
             listener = listen(host, port)
             display.say("Starting Prefect ...")
             stack.enter_context(running_server(listener, folders))
         from cutreview.flows.serve import serve as run_until_stopped
 
-        run_until_stopped(folders, display.say)
+        run_until_stopped(folders, display.say, has_own_server=has_own_server)
     display.say("Stopped.")

@@ -4,9 +4,13 @@ import asyncio
 import signal
 from collections.abc import Callable
 from pathlib import Path
+from uuid import UUID
 
+from prefect import get_client
+from prefect.client.schemas.filters import FlowRunFilter
 from prefect.runner import Runner
 from prefect.settings import get_current_settings
+from prefect.states import Crashed
 from prefect.types.entrypoint import EntrypointType
 
 from cutreview.flows.review_cut import review_cut
@@ -16,7 +20,7 @@ from cutreview.flows.watcher import Watcher
 
 
 @explaining_the_server()
-def serve(studies: list[Path], say: Callable[[str], None]) -> None:
+def serve(studies: list[Path], say: Callable[[str], None], *, has_own_server: bool = False) -> None:
     connect()
     folders, by_module = [str(study) for study in studies], EntrypointType.MODULE_PATH
     runner = Runner("cutreview", query_seconds=2, prefetch_seconds=0, limit=len(studies) + 2, pause_on_shutdown=False)
@@ -26,6 +30,8 @@ def serve(studies: list[Path], say: Callable[[str], None]) -> None:
     deployment = runner.add_deployment(review)  # type: ignore[arg-type]
     scan = scan_studies.to_deployment("scan", parameters={"studies": folders}, entrypoint_type=by_module)
     runner.add_deployment(scan)  # type: ignore[arg-type]
+    if has_own_server:
+        _close_abandoned_runs(deployment)  # type: ignore[arg-type]
     watcher = Watcher(studies, deployment, say)  # type: ignore[arg-type]
     watcher.start()
 
@@ -41,3 +47,11 @@ def serve(studies: list[Path], say: Callable[[str], None]) -> None:
         asyncio.run(run())
     finally:
         watcher.stop()
+
+
+def _close_abandoned_runs(deployment: UUID) -> None:
+    """Runs that died with the last `serve`, as in a power cut, would show as running for ever."""
+    under_way = {"deployment_id": {"any_": [deployment]}, "state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
+    with get_client(sync_client=True) as client:
+        for run in client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(under_way)):
+            client.set_flow_run_state(run.id, Crashed(message="The server stopped before this run ended."), force=True)

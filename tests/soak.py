@@ -195,6 +195,7 @@ def soak(folder, cuts):
     ]
     megabytes, threads, files = zip(*(map(median, zip(*sizes, strict=True)) for sizes in quarters), strict=True)
     print(f"The server's median by quarter: {megabytes} MB, {threads} threads, {files} open files")
+    problems += ["runs still show as running"] * ("Running" in states)
     problems += [f"{left} processes are left"] * bool(left)
     problems += ["the server's memory grew"] * (megabytes[3] > megabytes[1] * (1 + MOST_GROWTH))
     print("\n".join(problems) or "Every cut is rendered, every note present, every history whole, and no process left.")
