@@ -23,7 +23,7 @@ app = typer.Typer(
 
 for command in (
     *(runs.demo, transfers.init, runs.run, transfers.compare),
-    *(records.history, records.status, records.notes, records.verify, records.reproduce, runs.serve),
+    *(records.history, records.status, records.reopen, records.notes, records.verify, records.reproduce, runs.serve),
 ):
     app.command()(command)
 

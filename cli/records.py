@@ -1,4 +1,4 @@
-"""The commands that read a study's history: history, status, notes, verify and reproduce."""
+"""The commands on a study's history: history, status, reopen, notes, verify and reproduce."""
 
 import sys
 from pathlib import Path
@@ -34,17 +34,39 @@ def history(
 
 
 def status(study: Study, as_json: Json = False) -> None:
-    """Show where the review of each listing stands."""
-    from cutreview.tasks.review.reports import review_status
+    """Show where each reviewer's review of each listing stands."""
+    from cutreview.tasks.history import History
+    from cutreview.tasks.render.start_page import stopped_cuts
+    from cutreview.tasks.review.standing import review_status
 
     rows, warnings = review_status(study)
-    display.warn(warnings)
+    display.warn([*stopped_cuts(History(study)), *warnings])
     if as_json:
-        return display.print_json(rows)
-    display.table(
-        ("Listing", "Newest cut", "Last reviewed", "State", "Rows awaiting review"),
-        [list(row.values()) for row in rows],
-    )
+        return display.print_json([row.model_dump() for row in rows])
+    headers = {
+        **({"reviewer": "Reviewer"} if any(row.reviewer for row in rows) else {}),
+        "listing": "Listing",
+        "newest_cut": "Newest cut",
+        "last_reviewed": "Last reviewed",
+        "state": "State",
+        "awaiting_review": "Rows awaiting review",
+        "waiting_since": "Since",
+        "workbook": "Workbook",
+    }
+    display.table(list(headers.values()), [[getattr(row, name) for name in headers] for row in rows])
+
+
+def reopen(
+    study: Study,
+    listing: Annotated[str, Argument(help="The listing's name, as `status` shows it.")],
+    reviewer: Annotated[str | None, Option(metavar="NAME", help="Whose review. Default: the last by anyone.")] = None,
+) -> None:
+    """Take back the last completed review of a listing. This is recorded, and its notes stay."""
+    from cutreview.tasks.review.reopening import reopen as take_back
+
+    review = take_back(existing(study), listing, reviewer, lambda: display.say("Waiting for a run to finish ..."))
+    display.say(f"Took back {review.file}, the review of cut {review.cut.rpartition('@')[0]}. Its notes stay.")
+    display.say(f'The next run hands its rows out again: cutreview run "{study}"')
 
 
 def notes(
@@ -56,7 +78,7 @@ def notes(
 ) -> None:
     """Export every note ever written, edited and cleared ones too."""
     from cutreview.tasks.render.notes import export_notes, notes_csv
-    from cutreview.tasks.review.reports import all_notes
+    from cutreview.tasks.review.all_notes import all_notes
 
     table, warnings = all_notes(study)
     display.warn(warnings)

@@ -26,6 +26,7 @@ from cutreview.tasks.render.overview.page import RenderedOverview
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import Survey
 from cutreview.tasks.review.reviews import StudyReviews
+from cutreview.tasks.review.unreviewed import review_state
 
 _P = TypeVar("_P", bound=Published)
 
@@ -91,7 +92,9 @@ def render_for_review(
         profile.model_copy(update={"operations": Operations()}),
         [listings[own] for own in rendered.listings],
     )
-    overview = render_overview.submit(root, cuts, shown, contents, artifact_rows > 0, wait_for=linked)
+    overview = render_overview.submit(
+        root, cuts, shown, review_state(reviews), contents, artifact_rows > 0, wait_for=linked
+    )
     rendered.overview = rendered.take(overview) or rendered.overview
     return rendered
 

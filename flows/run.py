@@ -29,12 +29,13 @@ from cutreview.tasks.history.files import absolute, is_in_use
 from cutreview.tasks.history.layout import LANDING, PROFILE
 from cutreview.tasks.history.lock import study_lock
 from cutreview.tasks.history.outputs import Outputs
-from cutreview.tasks.history.stale import as_made, remember_stale, stale_outputs, stale_warning
+from cutreview.tasks.history.stale import remember_stale, stale_outputs, stale_warning
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.due import Landed, remember_attempt
 from cutreview.tasks.ingest.staging import Delivery
+from cutreview.tasks.render.start_page import write_start_page
+from cutreview.tasks.render.stocking import Stocked, stock_desks
 from cutreview.tasks.review.completed import store_reviews
-from cutreview.tasks.review.handing_out import Shelves
 from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.stamp import reading_warnings
 
@@ -89,7 +90,7 @@ class Run:
         self._landed = Landed(History(study), profile)
         self.cut = self._landed.choose(wanted, date)
         self.artifact_rows = 0 if counts_only(profile) else profile.operations.artifact_rows
-        self._result = RunResult(cut=self.cut, revision=0)
+        self._result, self._refused = RunResult(cut=self.cut, revision=0), list[str]()
         record.warnings += [
             f"{LANDING}/{path.name} is in no cut's folder, and was not read." for path in loose_files(study)
         ]
@@ -151,7 +152,8 @@ class Run:
         history, baseline = History(self.study), baseline.strip()
         cut = self._stamped(history)
         report("reading completed reviews")
-        intake = store_reviews(history, self.record.user)
+        intake = store_reviews(history, self.record.user, self.profile.reviewers)
+        self._refused = intake.refused
         self.record.warnings += intake.warnings
         self._result.notes_imported = sum(len({note.cell for note in review.notes}) for review in intake.reviews)
         earlier = history.baseline(cut, baseline or self.profile.baseline)
@@ -168,7 +170,12 @@ class Run:
         """Put the review workbooks on their shelves."""
         history, result = History(self.study), self._result
         self.record.facts["outputs"] = rendered.outputs
-        states = _stock(Shelves(history, cuts, reviews), rendered) if cuts.current == cuts.cuts()[-1] else {}
+        stocked = Stocked()
+        if cuts.current == cuts.cuts()[-1]:
+            stocked = stock_desks(history, cuts, reviews, rendered.listings, self._refused)
+            write_start_page(history, self.profile)
+        rendered.warnings += stocked.warnings
+        rendered.errors += stocked.errors
         result.baseline = cuts.name_of(cuts.baseline) if cuts.baseline else None
         result.datasets, result.overview = rendered.datasets, f"{cuts.folder}/index.html"
         result.priorities, result.findings = rendered.overview.priorities, rendered.overview.findings
@@ -177,7 +184,7 @@ class Run:
         for name, own in rendered.listings.items():
             files = own.summary.files if own.summary else {}
             paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}
-            result.listings[name] = ListingResult(files=paths, state=states.get(name))
+            result.listings[name] = ListingResult(files=paths, state=stocked.state(name))
 
     def finish(self, cuts: Cuts, rendered: Rendered) -> RunResult:
         history = History(self.study)
@@ -214,20 +221,7 @@ class Run:
         if signature is not None:
             problem = "" if "revision" in self.record.facts else error
             remember_attempt(self.study, self.profile, self.cut, signature, problem)
-
-
-def _stock(shelves: Shelves, rendered: Rendered) -> dict[str, str]:
-    states = {}
-    for name, made in rendered.listings.items():
-        if made.for_review:
-            try:
-                workbook = as_made(rendered.root, made.for_review.outputs[0])
-                states[name], messages = shelves.hand_out(name, workbook, made.for_review.id)
-                rendered.warnings += messages
-            except OSError as error:
-                rendered.errors.append(explained(error))
-    shelves.remember()
-    return states
+        write_start_page(History(self.study), self.profile)
 
 
 def _retire_other_outputs(history: History, cuts: Cuts, rendered: Rendered) -> None:

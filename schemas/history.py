@@ -6,7 +6,8 @@ from pydantic import BaseModel, ConfigDict
 
 from cutreview.schemas.dataset import READERS, SourceFile
 
-FORMAT_VERSION = 1
+# Format 2 adds who returned a workbook, which of its rows they left open, and reopening. Format 1 is read as it is.
+FORMAT_VERSION = 2
 
 
 class Record(BaseModel):
@@ -27,7 +28,7 @@ class LogEntry(Record):
     number: int
     at: str
     user: str
-    event: Literal["stamp", "acceptance", "notes", "run"]
+    event: Literal["stamp", "acceptance", "notes", "reopening", "run"]
     cut: str
     summary: str
     record: FileRef | None = None

@@ -20,6 +20,12 @@ class Issue(Record):
     key_headers: list[str]
     note_headers: list[str]
     other_headers: list[str]
+    # The cuts that its deleted rows are from, if not all are from the baseline.
+    origins: list[str] = []
+    # Whether it listed the records deleted since its baseline.
+    shows_deleted: bool = True
+    # A fingerprint of the settings of a derived dataset.
+    derivation: str = ""
 
 
 class Note(BaseModel):
@@ -56,3 +62,11 @@ class CompletedReview(Record):
     imported_at: str
     notes: list[Note]
     warnings: list[str] = []
+    # Whose folder it came back to. Empty in a study that names no reviewers.
+    reviewer: str = ""
+    # False for a workbook that was only typed in, among the outputs. Its notes count, and it vouches for nothing.
+    is_completed: bool = True
+    # Issued rows that did not come back, as runs from a first row up to but not including a last.
+    removed: list[tuple[int, int]] = []
+    # Issued rows that were marked to review later, with what the reviewer wrote there.
+    later: dict[int, str] = {}

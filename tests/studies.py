@@ -10,7 +10,7 @@ from tests.inline import run_inline
 from tests.support import table
 
 GREEN, PINK, GREY = "FFC6EFCE", "FFFFC7CE", "FFD9D9D9"
-NOTES = "Reviewer Notes"
+NOTES, FLAG, LATER = "Reviewer Notes", "New or Changed?", "Review Later"
 AE = table("""
     STUDYID | USUBJID | AESEQ | AETERM   | AEDECOD   | AESEV    | AESER | AESTDTC    | AEENDTC
     S       | S-01    | 1     | HEADACHE | Headache  | MILD     | N     | 2024-01-03 | 2024-01-05
@@ -80,11 +80,11 @@ class Study:
     def history(self):
         return History(self.path)
 
-    def waiting(self, listing="ae"):
-        return sorted((self.path / "listings").glob(f"*_{listing}_*.xlsx"))
+    def waiting(self, listing="ae", reviewer=""):
+        return sorted((self.path / "listings" / reviewer).glob(f"*_{listing}_*.xlsx"))
 
-    def workbook(self, listing="ae"):
-        (path,) = self.waiting(listing)
+    def workbook(self, listing="ae", reviewer=""):
+        (path,) = self.waiting(listing, reviewer)
         return Workbook(path)
 
     def output(self, cut, name):
@@ -122,9 +122,20 @@ class Workbook:
         return list(self.book[title].iter_rows(min_row=2, values_only=True)) if title in self.book else []
 
     def note(self, by="AETERM", **notes):
-        for term, text in notes.items():
-            self.row(term, by)[NOTES].value = text
+        return self.mark(NOTES, by, **notes)
+
+    def mark(self, column, by="AETERM", **texts):
+        for term, text in texts.items():
+            self.row(term, by)[column].value = text
         return self
+
+    def remove(self, *terms, by="AETERM"):
+        for term in terms:
+            self.sheet.delete_rows(self.row(term, by)[by].row)
+        return self
+
+    def to_review(self, by="AETERM"):
+        return {term for term, flag in self.column(FLAG, by).items() if flag == "Y"}
 
     def sort(self, key, *, but=()):
         """Sort the rows' values and comments, leaving the columns in `but` where they are."""
@@ -137,8 +148,8 @@ class Workbook:
 
     def complete(self, name=None, *, author=None, folder="completed_review"):
         """Save into a review folder, and take the workbook away from where it was."""
-        listings = next(parent for parent in self.path.parents if parent.name == "listings")
-        target = listings / folder / (name or self.path.name)
+        desk = next(parent for parent in self.path.parents if (parent / "completed_review").is_dir())
+        target = desk / folder / (name or self.path.name)
         self.book.properties.lastModifiedBy = author
         self.book.save(target)
         if self.path != target:

@@ -6,7 +6,8 @@ import pytest
 
 from cutreview.flows.reproduce import reproduce
 from cutreview.tasks.history.verify import verify
-from cutreview.tasks.review.reports import all_notes, review_status
+from cutreview.tasks.review.all_notes import all_notes
+from cutreview.tasks.review.standing import review_status
 from tests.studies import AE, DM, NOTES, Study, Workbook, edited
 from tests.support import ROOT
 
@@ -30,7 +31,7 @@ def test_its_history_and_notes_are_read(stored, tmp_path, server):
         ["ae", "on no row", "unplaced"],
         ["ep", "on the episode", "current"],
     ]
-    assert [row["state"] for row in review_status(stored.path)[0]] == ["under review", "ready for review"]
+    assert [row.state for row in review_status(stored.path)[0]] == ["under review", "ready for review"]
     again = reproduce(stored.path, "20240201", tmp_path / "again").folder
     assert Workbook(again / "S_ae_20240201.xlsx").column("Change") == {"NAUSEA": "Updated"}
 

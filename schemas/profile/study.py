@@ -25,6 +25,15 @@ def _file_name_part(name: str) -> str:
 Name = Annotated[str, AfterValidator(_file_name_part)]
 
 
+def _folder_names(names: list[str]) -> list[str]:
+    taken = ["under_review", "completed_review"]
+    for name in names:
+        if name.lower() in taken:
+            raise ValueError(f"each reviewer gets a folder in listings/, and '{name}' is taken")
+        taken.append(_file_name_part(name).lower())
+    return names
+
+
 class Gate(Section):
     """When a cut is held as implausible."""
 
@@ -51,6 +60,7 @@ class StudyProfile(Section):
     output: Output = Output()
     listings: dict[Name, Listing] = {}
     list_other_datasets: bool = True
+    reviewers: Annotated[Names, AfterValidator(_folder_names)] = []
     reviewer_columns: list[ReviewerColumn] = []
     patient_profiles: PatientProfiles = PatientProfiles()
     overview: Overview = Overview()

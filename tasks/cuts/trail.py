@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.history import Cut
@@ -39,10 +40,18 @@ class Trail:
     changes: pd.DataFrame
     # New, updated and deleted records at each step.
     counts: list[list[int]]
+    # Each record that was split off another, as its identity and the other's.
+    splits: list[list[int]]
 
 
 def first_step(ids: np.ndarray) -> np.ndarray:
     return ids >> 32
+
+
+def rows_in(values: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The first position of each wanted value, or -1. Negative values are never found."""
+    found = pc.index_in(pa.array(wanted, pa.int64()), pa.array(values, pa.int64())).fill_null(-1).to_numpy()
+    return np.where(wanted >= 0, found, -1)
 
 
 class Trails:
@@ -61,6 +70,23 @@ class Trails:
         rows = self._cache.get(self._keys[self.step(cut)])
         return self.at(cut).ids if rows is None else column_of(rows, "id").to_numpy()
 
+    def key(self, cut: Cut) -> str:
+        """Stands for the identities at this cut and at all before it."""
+        return self._keys[self.step(cut)]
+
+    def stored_ids(self, cut: Cut, numbers: np.ndarray) -> np.ndarray:
+        """The identities of records that a note or a workbook names by their number in a cut, or -1."""
+        return np.append(self.ids(cut), -1)[self._stamped.records_numbered(self._dataset, cut, numbers)]
+
+    def last_seen(self, ids: np.ndarray, before: Cut) -> np.ndarray:
+        """For records that a cut lacks, the last step that had them, or -1."""
+        steps = np.full(len(ids), -1)
+        for step in range(self.step(before) - 1, -1, -1):
+            if (steps >= 0).all():
+                break
+            steps[(steps < 0) & (rows_in(self.ids(self.cuts[step]), ids) >= 0)] = step
+        return steps
+
     def at(self, cut: Cut) -> Trail:
         last = self.step(cut)
         with lock_for(self._stamped.study, "trail", self._name):
@@ -76,19 +102,20 @@ class Trails:
         if rows is None or gone is None or changes is None:
             return None
         ids, last_changed = (column_of(rows, name).to_numpy() for name in ("id", "last_changed"))
-        return Trail(ids, last_changed, table_dataset("", gone), changes.to_pandas(), facts_of(rows)["counts"])
+        facts = facts_of(rows)
+        return Trail(ids, last_changed, table_dataset("", gone), changes.to_pandas(), facts["counts"], facts["splits"])
 
     def _save(self, step: int, trail: Trail) -> None:
         rows = pa.table({"id": trail.ids, "last_changed": trail.last_changed})
         self._cache.put(self._keys[step] + "-gone", dataset_table(trail.gone))
         self._cache.put(self._keys[step] + "-changes", pa.Table.from_pandas(trail.changes, preserve_index=False))
-        self._cache.put(self._keys[step], with_facts(rows, counts=trail.counts))
+        self._cache.put(self._keys[step], with_facts(rows, counts=trail.counts, splits=trail.splits))
 
     def _advance(self, trail: Trail, step: int) -> Trail:
         before, cut = self.cuts[step - 1] if step else None, self.cuts[step]
-        rows = cut.datasets[self._name].rows if self._name in cut.datasets else 0
+        rows = len(self._stamped.rows_of_records(self._dataset, cut))
         ids, last_changed = (step << 32) + np.arange(rows), np.full(rows, step)
-        if before is None or not (self._name in before.datasets or rows):
+        if before is None or not (self._dataset.is_in(before) or rows):
             return replace(trail, ids=ids, last_changed=last_changed, counts=[*trail.counts, [rows, 0, 0]])
         aligned = self._stamped.between(before, cut, self._dataset)
         old_row, status = aligned.alignment.old_row[:rows], aligned.status[:rows]
@@ -102,15 +129,16 @@ class Trails:
         cells = aligned.cell_changes()
         cells = cells.assign(id=ids[cells["position"]], step=step)[list(_CHANGES)]
         tally = np.bincount(aligned.status, minlength=len(Status))[Status.NEW : Status.OLD].tolist()
-        return Trail(
-            ids, last_changed, gone, pd.concat([trail.changes, cells], ignore_index=True), [*trail.counts, tally]
-        )
+        halves = np.flatnonzero(aligned.alignment.split_from >= 0)
+        splits = np.column_stack([ids[halves], trail.ids[aligned.alignment.split_from[halves]]]).tolist()
+        changes = pd.concat([trail.changes, cells], ignore_index=True)
+        return Trail(ids, last_changed, gone, changes, [*trail.counts, tally], [*trail.splits, *splits])
 
 
 def _beginning() -> Trail:
     nothing = np.empty(0, dtype=np.int64)
     return Trail(
-        nothing, nothing, Dataset("", pd.DataFrame()), pd.DataFrame(columns=list(_CHANGES)).astype(_CHANGES), []
+        nothing, nothing, Dataset("", pd.DataFrame()), pd.DataFrame(columns=list(_CHANGES)).astype(_CHANGES), [], []
     )
 
 

@@ -6,6 +6,7 @@ from cutreview.schemas.history import FileRef
 from cutreview.tasks.history.files import fingerprint, safe_name
 
 PROFILE = "study.yaml"
+START_PAGE = "index.html"
 LANDING = "data"
 LISTINGS = "listings"
 UNDER_REVIEW = "listings/under_review"

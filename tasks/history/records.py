@@ -124,6 +124,24 @@ class History(CutList):
         summary = f"{len(review.notes)} notes from {review.file}"
         self._log({"user": user, "cut": review.cut, "event": "notes", "summary": summary, "record": record})
 
+    def reopen(self, files: list[FileRef], cut: str, summary: str, user: str) -> None:
+        """Take these reviews back."""
+        about = {"user": user, "cut": cut, "event": "reopening", "summary": summary}
+        self._log(*({**about, "record": file} for file in files))
+
+    def profiles_before(self, file: FileRef | None) -> Iterator[str]:
+        """The study profile of each run before a record was stored, the latest first."""
+        position = next(
+            (at for at, entry in enumerate(self.entries) if file and entry.record == file), len(self.entries)
+        )
+        return (self._read(entry, Manifest).profile for entry in self.entries[:position][::-1] if entry.event == "run")
+
+    def last_rendered_before(self, cut: Cut) -> Cut | None:
+        finished = {entry.cut for entry in self.entries if entry.event == "run" and entry.summary.endswith("finished")}
+        earlier = [other.name for other in self.cuts() if other.moment < cut.moment and other.name in finished]
+        runs = (run for name in earlier[-1:] for run in self.runs(name) if run.outcome == "finished")
+        return next((self.cut(f"{run.cut}@{run.revision}") for run in runs), None)
+
     def runs(self, cut: str | None = None) -> Iterator[Manifest]:
         """Newest first."""
         entries = (entry for entry in reversed(self.entries) if entry.event == "run" and cut in (None, entry.cut))

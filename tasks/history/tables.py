@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -10,15 +11,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cutreview.schemas.dataset import ColumnInfo, Dataset
-from cutreview.schemas.history import FORMAT_VERSION
 from cutreview.tasks.columns.arrays import as_series
 from cutreview.tasks.columns.values import as_arrow
 
 _KEY = b"cutreview"
+# Apart from that of records, since a snapshot is named by the hash of its bytes.
+_VERSION = 1
 
 
 def with_facts(table: pa.Table, **facts: Any) -> pa.Table:
-    return table.replace_schema_metadata({_KEY: json.dumps({"version": FORMAT_VERSION, **facts})})
+    return table.replace_schema_metadata({_KEY: json.dumps({"version": _VERSION, **facts})})
 
 
 def facts_of(table: pa.Table) -> dict[str, Any]:
@@ -39,8 +41,11 @@ def table_bytes(table: pa.Table) -> bytes:
     return file.getvalue()
 
 
-def read_table(source: bytes) -> pa.Table:
-    return pq.ParquetFile(pa.BufferReader(source), page_checksum_verification=True).read().combine_chunks()
+def read_table(source: bytes, columns: Collection[str] | None = None) -> pa.Table:
+    """Of the `columns` named, those that it has."""
+    file = pq.ParquetFile(pa.BufferReader(source), page_checksum_verification=True)
+    wanted = None if columns is None else [name for name in file.schema_arrow.names if name in columns]
+    return file.read(wanted).combine_chunks()
 
 
 def column_of(table: pa.Table, name: str) -> pa.Array:

@@ -37,7 +37,11 @@ def verify(study: Path) -> Verification:
         return checked[file]
 
     for entry in entries:
-        if entry.record is None or not check(entry.record, f"{entry.event} record") or entry.event == "notes":
+        if (
+            entry.record is None
+            or not check(entry.record, f"{entry.event} record")
+            or entry.event in ("notes", "reopening")
+        ):
             continue
         path = study / entry.record.path
         try:

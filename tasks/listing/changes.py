@@ -14,6 +14,8 @@ from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.rows import Rows
 from cutreview.tasks.listing.wording import printable
 
+LEFT = "Left this listing."
+
 
 def listed_changes(fields: Fields, tracked: list[Field], rows: Rows) -> pd.DataFrame:
     row_of = np.full(len(fields.aligned), -1)
@@ -38,7 +40,7 @@ def listed_changes(fields: Fields, tracked: list[Field], rows: Rows) -> pd.DataF
 def change_details(unshown: pd.DataFrame, rows: Rows) -> pa.Array:
     """Why a row is marked when its cells do not say: it crossed the filter, or changed in a column not shown."""
     crossed = np.where((rows.status == Status.OLD) & (np.diff(rows.record, prepend=-1) == 0), 0, rows.crossed)
-    text = pa.array(["Left this listing. ", "", "Entered this listing. "], TEXT).take(crossed + 1)
+    text = pa.array([f"{LEFT} ", "", "Entered this listing. "], TEXT).take(crossed + 1)
     if len(unshown):
         old, new = (unshown[side].mask(unshown[side] == "", "(blank)") for side in ("old", "new"))
         changed, starts = np.unique(unshown["row"], return_index=True)

@@ -30,7 +30,19 @@ class Rows:
     unseen: int
 
 
-def listing_rows(fields: Fields, listing: Listing, tracked: list[Field], *, first_cut: bool) -> Rows:
+@dataclass(frozen=True)
+class Owed:
+    """Records that a reviewer has yet to see, with one item a record of the alignment."""
+
+    # Listed whatever `show` says.
+    if_in_filter: np.ndarray
+    # Listed even if `where` leaves them out by now.
+    anyway: np.ndarray
+
+
+def listing_rows(
+    fields: Fields, listing: Listing, tracked: list[Field], *, first_cut: bool, owed: Owed | None = None
+) -> Rows:
     alignment = fields.aligned.alignment
     was, is_now = _in_filter(fields, listing)
     status = np.where(alignment.status == Status.UPDATED, Status.UNCHANGED, alignment.status).astype(np.int8)
@@ -43,6 +55,9 @@ def listing_rows(fields: Fields, listing: Listing, tracked: list[Field], *, firs
     shown = {"all": was | is_now, "changes": (was | is_now) & (status != 0), "current": is_now, "old": was}[
         listing.show
     ]
+    if owed is not None:
+        shown = shown | owed.anyway | (owed.if_in_filter & (was | is_now))
+        crossed = np.where(owed.anyway & ~was & ~is_now & (alignment.new_row >= 0), -1, crossed)
     unseen = int(((was | is_now) & ~shown & (status != Status.UNCHANGED)).sum())
     record = _sorted(fields, listing, np.flatnonzero(shown))
     status = status[record]

@@ -1,7 +1,10 @@
 """A study's listings, each with all of the profile that it needs, tracked against an earlier cut."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+
+import numpy as np
 
 from cutreview.schemas.errors import DataError, ProfileError, nearest_name
 from cutreview.schemas.history import Cut
@@ -10,11 +13,13 @@ from cutreview.schemas.profile.listings import Listing
 from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import Heading, provenance
-from cutreview.tasks.listing.tracking import track
+from cutreview.tasks.listing.rows import Owed
+from cutreview.tasks.listing.tracking import track, tracked_fields
 
 
 @dataclass(frozen=True)
@@ -91,14 +96,36 @@ def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str,
     return Heading(study, name, cuts.name_of(cuts.current), cuts.label(baseline), tuple(notices), origin, words)
 
 
-def tracked(cuts: Cuts, listing: StudyListing, baseline: Cut | None) -> TrackedListing:
-    fields = Fields(cuts.since(baseline, listing.dataset))
-    joined = {own.name: own for own in listing.joined if own.is_in(cuts.current, baseline)}
-    try:
-        fields.join_all(
-            listing.settings.join, [*cuts.current.datasets, *joined], lambda name: cuts.since(baseline, joined[name])
-        )
+def tracked(
+    cuts: Cuts, listing: StudyListing, baseline: Cut | None, aligned: Aligned | None = None, owed: Owed | None = None
+) -> TrackedListing:
+    """`aligned` stands in for the plain comparison with the baseline."""
+    with _naming(listing):
+        fields = _fields(cuts, listing, baseline, aligned or cuts.since(baseline, listing.dataset))
         head = heading(cuts, listing.dataset, baseline, listing.study, listing.name, listing.title)
-        return track(fields, listing.settings, head)
+        return track(fields, listing.settings, head, owed)
+
+
+def unchanged_rows(cuts: Cuts, listing: StudyListing, earlier: Cut) -> np.ndarray:
+    """For each row of the listed dataset, its row in an earlier cut if the listing would not mark it, or else -1."""
+    aligned = cuts.since(earlier, listing.dataset)
+    rows = aligned.alignment.old_row.copy()
+    with _naming(listing):
+        for field in tracked_fields(_fields(cuts, listing, earlier, aligned), listing.settings):
+            rows[field.changed] = -1
+    return rows[: len(aligned.new.frame)]
+
+
+def _fields(cuts: Cuts, listing: StudyListing, baseline: Cut | None, aligned: Aligned) -> Fields:
+    fields, joined = Fields(aligned), {own.name: own for own in listing.joined if own.is_in(cuts.current, baseline)}
+    known = [*cuts.current.datasets, *joined]
+    fields.join_all(listing.settings.join, known, lambda name: cuts.since(baseline, joined[name]))
+    return fields
+
+
+@contextmanager
+def _naming(listing: StudyListing) -> Iterator[None]:
+    try:
+        yield
     except DataError as error:
         raise ProfileError(error.cause, file=PROFILE, place=f"listings.{listing.name}", fix=error.fix) from None

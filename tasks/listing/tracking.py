@@ -27,11 +27,11 @@ from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.changes import change_details, listed_changes
 from cutreview.tasks.listing.columns import ColumnMaker, fields_of, text_column, usual_columns
-from cutreview.tasks.listing.fields import Fields
+from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.heading import Heading
 from cutreview.tasks.listing.pairing import listed_sweeps, with_pairing
-from cutreview.tasks.listing.rows import Rows, listing_rows
+from cutreview.tasks.listing.rows import Owed, Rows, listing_rows
 from cutreview.tasks.listing.wording import printable, printable_text
 
 _SHOWN = {"changes": "changed rows", "current": "current rows", "old": "the baseline's rows"}
@@ -42,15 +42,22 @@ def full_style(style: Style) -> Style:
     return style.model_copy(update={name: replaced(Look(**look), getattr(style, name)) for name, look in looks.items()})
 
 
-def track(fields: Fields, listing: Listing, heading: Heading) -> TrackedListing:
+def tracked_fields(fields: Fields, listing: Listing) -> list[Field]:
+    """Those with changes that mark a row."""
+    used = [own.name for spec in listing.columns or usual_columns(fields) for own in fields_of(spec, fields)]
+    used += [fields[name].name for name in condition_columns(listing.where)]
+    return [own for own in fields if len(own.changed) and (listing.track == "all" or own.name in used)]
+
+
+def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None = None) -> TrackedListing:
     aligned = fields.aligned
     specs = listing.columns or usual_columns(fields)
     for name in listing.display:
         fields[name]  # A misspelt name is an error, though nothing would show it.
     shown = {used.name for spec in specs for used in fields_of(spec, fields)}
     deciding = {fields[name].name for name in condition_columns(listing.where)}
-    tracked = [own for own in fields if len(own.changed) and (listing.track == "all" or own.name in shown | deciding)]
-    rows = listing_rows(fields, listing, tracked, first_cut=heading.baseline is None)
+    tracked = tracked_fields(fields, listing)
+    rows = listing_rows(fields, listing, tracked, first_cut=heading.baseline is None, owed=owed)
     maker = ColumnMaker(fields, listing, rows)
     data = _marked([maker.make(spec) for spec in specs], specs, aligned.naming_columns)
 

@@ -40,6 +40,7 @@ class Links:
 
     def __init__(self, profile: StudyProfile, cuts: Cuts, listings: Collection[str]) -> None:
         self._patients = {name: patient_links(profile, cuts, name) for name in (*cuts.datasets, *profile.derived)}
+        self._changes_only = {own.dataset.name for own in study_listings(profile, cuts) if own.settings.show != "all"}
         self._whole_listings = {
             own.dataset.name: own.file_name(cuts.current, "html")
             for own in reversed(study_listings(profile, cuts))
@@ -50,11 +51,11 @@ class Links:
     def patients(self, dataset: str, subjects: Iterable[str], changed: Iterable[str]) -> dict[str, str]:
         return self._patients[dataset].pages(subjects, changed) if dataset in self._patients else {}
 
-    def row(self, dataset: str, row_id: str, subject: str) -> str | None:
+    def row(self, dataset: str, row_id: str, subject: str, changed: bool = True) -> str | None:
         """A changed record's row in a listing that is sure to hold it, or else in its patient profile."""
-        if dataset in self._whole_listings:
+        if dataset in self._whole_listings and (changed or dataset not in self._changes_only):
             return f"{quote(self._whole_listings[dataset])}#{row_id}"
-        page = self.patients(dataset, [subject], [subject]).get(subject)
+        page = self.patients(dataset, [subject], [subject] * changed).get(subject)
         return page and f"{page}#{safe_name(dataset)}-{row_id}"
 
 

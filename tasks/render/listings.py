@@ -1,12 +1,11 @@
-"""One listing's files, and its workbook for review."""
+"""One listing's files, and its workbook for each reviewer."""
 
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
 
-from cutreview.schemas.history import Cut
 from cutreview.schemas.results import ListingSummary
 from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.cuts.datasets import StudyDataset
@@ -19,7 +18,9 @@ from cutreview.tasks.render.formats import write_listing
 from cutreview.tasks.render.issuing import Issued, issue_workbook
 from cutreview.tasks.render.links import PatientLinks, value_history
 from cutreview.tasks.review.carrying import Annotated, annotate
+from cutreview.tasks.review.owed import due_to, listing_for_review
 from cutreview.tasks.review.reviews import Reviews
+from cutreview.tasks.review.sources import Sources
 from cutreview.tasks.review.workbooks import review_workbook
 
 
@@ -27,32 +28,33 @@ class RenderedListing(Published):
     # None if neither the cut nor its baseline has the dataset.
     summary: ListingSummary | None = None
     artifact: str = ""
-    for_review: Issued | None = None
+    # By reviewer.
+    for_review: dict[str, Issued] = {}
 
 
 def publish_listing(
     root: Path, cuts: Cuts, listing: StudyListing, reviews: Reviews, links: PatientLinks, artifact_rows: int
 ) -> RenderedListing:
     outputs, made, formats = Outputs(root), RenderedListing(), listing.settings.formats
-    for_review = reviews.baseline(cuts, listing)
+    names = dict.fromkeys(["", *reviews.reviewers]) if "xlsx" in formats else {}
+    dues = {name: due_to(cuts, listing, reviews, name) for name in names}
+    plain, shared = None, None
 
-    def with_notes(baseline: Cut | None) -> Annotated:
-        return annotate(cuts, reviews, listing.name, listing.dataset, tracked(cuts, listing, baseline), baseline)
-
-    def issue(baseline: Cut | None, annotated: Annotated, path: str) -> None:
-        workbook = review_workbook(cuts, listing, annotated, baseline, reviews.last_reviewed(cuts, listing))
-        issued = issue_workbook(outputs, path, cuts, listing, workbook, baseline)
+    def issue(path: str, annotated: Annotated, sources: Sources, reviewer: str) -> Issued:
+        workbook = review_workbook(listing, annotated, sources, reviews, reviewer, dues[reviewer])
+        issued = issue_workbook(outputs, f"{cuts.folder}/{path}", listing, workbook)
         made.outputs += issued.outputs
         made.warnings += issued.warnings
-        made.for_review = issued if baseline == for_review else made.for_review
+        return issued
 
     if cuts.has(listing.dataset):
-        annotated = with_notes(cuts.baseline)
+        plain, sources = tracked(cuts, listing, cuts.baseline), Sources(cuts, listing.dataset, cuts.baseline)
+        annotated = annotate(plain, sources, reviews)
         shown, files = annotated.listing, {str(suffix): listing.file_name(cuts.current, suffix) for suffix in formats}
         paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}
         for suffix, path in paths.items():
             if suffix == "xlsx":
-                issue(cuts.baseline, annotated, path)
+                shared = issue(files[suffix], annotated, sources, "")
                 continue
             targets = _link_targets(cuts, listing.dataset, shown, links) if suffix == "html" else None
             write = partial(write_listing, listing=shown, suffix=suffix, warnings=made.warnings, links=targets)
@@ -61,9 +63,17 @@ def publish_listing(
         title = next((line.centre for line in shown.titles if line.centre), shown.titles[0].left)
         made.summary = ListingSummary(title=title, counts=shown.counts(), files=files)
         made.artifact = listing_markdown(shown, artifact_rows, list(paths.values()))
-    if "xlsx" in formats and for_review != cuts.baseline and listing.dataset.is_in(cuts.current, for_review):
-        path = f"{cuts.folder}/since_last_review/{listing.file_name(cuts.current, 'xlsx')}"
-        issue(for_review, with_notes(for_review), path)
+
+    for reviewer in reviews.reviewers if dues else ():
+        if listing.dataset.is_in(cuts.current, dues[reviewer].baseline(cuts)):
+            own, sources = listing_for_review(cuts, listing, dues[reviewer], plain)
+            if shared and own is plain and (not reviewer or not reviews.returns):
+                made.for_review[reviewer] = shared
+                continue
+            path = PurePosixPath("since_last_review", reviewer, listing.file_name(cuts.current, "xlsx")).as_posix()
+            made.for_review[reviewer] = issue(
+                path, annotate(own, sources, reviews, reviewer or None), sources, reviewer
+            )
     made.warnings = [f"Listing {listing.name}: {warning}" for warning in dict.fromkeys(made.warnings)]
     return made
 

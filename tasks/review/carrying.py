@@ -7,16 +7,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.history import Cut
-from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, Status, TrackedListing
+from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, OTHER_NOTES, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, scatter
-from cutreview.tasks.cuts.datasets import StudyDataset
-from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.cuts.trail import Trails
 from cutreview.tasks.listing.columns import text_column
-from cutreview.tasks.listing.headers import distinct_headers
+from cutreview.tasks.listing.headers import distinct_headers, header_key
+from cutreview.tasks.review.locating import Located, locate
 from cutreview.tasks.review.notes import Written
 from cutreview.tasks.review.reviews import Reviews
+from cutreview.tasks.review.sources import Sources
 
 UNPLACED, EARLIER = "Unplaced notes", "Earlier notes"
 OUTDATED = "Written before the record last changed."
@@ -29,42 +27,6 @@ class Annotated:
     note_ids: dict[str, pa.Array]
 
 
-def _rows_in(values: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """The first position of each wanted value, or -1. Negative values are never found."""
-    distinct, first = np.unique(values, return_index=True)
-    found = np.append(first, -1)[pd.Index(distinct).get_indexer(wanted)]
-    return np.where(wanted >= 0, found, -1)
-
-
-def _locate(
-    cuts: Cuts, notes: list[Written], dataset: StudyDataset, listing: TrackedListing, baseline: Cut | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each note's row in the listing or -1, and whether that row changed after the note's cut."""
-    trails = Trails(cuts, dataset)
-    ids, steps = np.full(len(notes), -1), np.zeros(len(notes), dtype=np.int64)
-    refs, source_rows = np.array([own.note.cut for own in notes]), np.array([own.note.row for own in notes])
-    for ref in set(refs.tolist()):
-        cut = cuts.cut(ref)
-        ids[refs == ref] = trails.ids(cut)[source_rows[refs == ref]]
-    seen = np.array([own.review.cut for own in notes])
-    for ref in set(seen.tolist()):
-        steps[seen == ref] = trails.step(cuts.cut(ref))
-
-    def dataset_rows(cut: Cut | None) -> np.ndarray:
-        records = _rows_in(trails.ids(cut), ids) if cut else np.full(len(ids), -1)
-        return np.append(cuts.rows_of_records(dataset, cut), -1)[records]
-
-    now, before = dataset_rows(cuts.current), dataset_rows(baseline)
-    rows = np.where(now >= 0, _rows_in(listing.new_row, now), _rows_in(listing.old_row, before))
-    of_records = cuts.rows_of_records(dataset, cuts.current)
-    last_changed = np.full(int(of_records.max(initial=-1)) + 2, -1)
-    np.maximum.at(last_changed, of_records, trails.at(cuts.current).last_changed)
-    is_deleted = np.append(listing.status, 0)[rows] == Status.DELETED
-    return rows, np.where(
-        now >= 0, last_changed[now] > steps, is_deleted & (seen == refs) & (steps < trails.step(cuts.current))
-    )
-
-
 def _sparse(texts: dict[int, str], length: int) -> pa.Array:
     where = np.zeros(length, dtype=bool)
     where[list(texts)] = True
@@ -72,42 +34,65 @@ def _sparse(texts: dict[int, str], length: int) -> pa.Array:
 
 
 def _origin(own: Written) -> str:
-    return ", ".join(filter(None, (own.note.author, f"cut {own.review.cut.rpartition('@')[0]}")))
+    return ", ".join(filter(None, (own.writer, f"cut {own.review.cut.rpartition('@')[0]}")))
 
 
-def annotate(
-    cuts: Cuts, reviews: Reviews, name: str | None, dataset: StudyDataset, listing: TrackedListing, baseline: Cut | None
-) -> Annotated:
-    """Add the reviewers' columns. Without `name`, the notes of all the dataset's listings are gathered."""
-    source = dataset.source.name
-    standing = reviews.book.standing(name, source, reviews.listings if name else ())
-    standing = [own for own in standing if cuts.cut(own.review.cut).position <= cuts.current.position]
+def _as_other(own: Written, is_outdated: bool) -> str:
+    column = "" if own.note.column == NOTES else f"{own.note.column}: "
+    origin = f"{_origin(own)}, listing {own.review.listing}{'. ' + OUTDATED if is_outdated else ''}"
+    return f"{column}{own.note.text} [{origin}]"
+
+
+def free_header(header: str, columns: list[TrackedColumn]) -> str:
+    """A study may have had a reviewers' column of this name first."""
+    is_taken = any(header_key(own.header) == header_key(header) for own in columns if own.role == "note")
+    return f"{header} (cutreview)" if is_taken else header
+
+
+def annotate(listing: TrackedListing, sources: Sources, reviews: Reviews, reviewer: str | None = None) -> Annotated:
+    """Add a reviewer's columns, with the notes of others beside them. With no `reviewer`, anyone's count as own."""
+    cuts, source = sources.cuts, sources.dataset.source.name
+    standing = [own for own in reviews.book.standing() if cuts.cut(own.review.cut).position <= cuts.current.position]
     placed = [own for own in standing if own.note.row is not None and own.review.dataset == source]
-    rows, outdated = _locate(cuts, placed, dataset, listing, baseline) if placed else ((), ())
+    mine = {
+        id(review)
+        for review in {id(own.review): own.review for own in standing}.values()
+        if reviews.is_own(review) and (reviewer is None or review.reviewer.lower() == reviewer.lower())
+    }
 
     choices = {NOTES: (), **{column.name: tuple(column.choices) for column in reviews.columns}}
-    cells: dict[str, dict[int, list[Written]]] = {column: defaultdict(list) for column in choices}
+    cells: dict[str, dict[int, list[Located]]] = {column: defaultdict(list) for column in choices}
     details: dict[int, list[str]] = defaultdict(list)
+    others: dict[int, list[str]] = defaultdict(list)
     shown = set()
-    for own, row, is_outdated in zip(placed, rows, outdated, strict=True):
-        if row >= 0:
-            cells.setdefault(own.note.column, defaultdict(list))[int(row)].append(own)
-            details[int(row)].append(_origin(own) + (f". {OUTDATED}" if is_outdated else ""))
-            shown.add(own.cell_id)
+    for found in locate(placed, listing, sources, reviews.book):
+        own, row, is_outdated = found.written, found.row, found.is_outdated
+        shown.add(own.cell_id)
+        if id(own.review) in mine:
+            cells.setdefault(own.note.column, defaultdict(list))[row].append(found)
+            details[row].append(_origin(own) + (f". {OUTDATED}" if is_outdated else ""))
+        else:
+            others[row].append(_as_other(own, is_outdated))
+    # A listing that was removed has no workbook to keep its notes in sight.
+    standing = [own for own in standing if reviews.is_own(own.review) or reviews.is_orphan(own.review)]
 
     def joined(texts: dict[int, list[str]], separator: str = "\n") -> pa.Array:
         return _sparse({row: separator.join(dict.fromkeys(own)) for row, own in texts.items()}, len(listing))
 
     columns = list(listing.columns)
     for column, by_row in cells.items():
-        text = joined({row: [one.note.text for one in notes] for row, notes in by_row.items()})
+        text = joined({row: [one.written.note.text for one in notes] for row, notes in by_row.items()})
         columns.append(
             text_column(column, text, "note", width=18 if choices.get(column) else 36, choices=choices.get(column, ()))
         )
+    if others:
+        columns.append(text_column(free_header(OTHER_NOTES, columns), joined(others), "about", width=40))
     if details:
         columns.append(text_column(NOTE_DETAILS, joined(details), "about", width=34))
     note_ids = {
-        column: joined({row: [one.note.id for one in notes] for row, notes in own.items()}, " ")
+        column: joined(
+            {row: [one.written.note.id for one in notes if not one.is_inherited] for row, notes in own.items()}, " "
+        )
         for column, own in cells.items()
     }
 
@@ -115,7 +100,7 @@ def annotate(
     absent = list(
         {own.cell_id: own for own in standing if own.note.row is not None and own.cell_id not in shown}.values()
     )
-    sheets = {title: _sheet(notes) for title, notes in ((UNPLACED, unplaced), (EARLIER, absent)) if notes and name}
+    sheets = {title: _sheet(notes) for title, notes in ((UNPLACED, unplaced), (EARLIER, absent)) if notes}
     warnings = []
     if UNPLACED in sheets:
         warnings.append(

@@ -1,4 +1,4 @@
-"""Keep `listings/` stocked with one workbook for each listing that awaits review."""
+"""Keep each reviewer's folder stocked with one workbook for each listing that awaits their review."""
 
 import re
 import shutil
@@ -11,10 +11,10 @@ from cutreview.schemas.notes import Issue
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
-from cutreview.tasks.history.files import file_sha256, replacing
+from cutreview.tasks.history.files import delete, file_sha256, is_in_use, replacing
 from cutreview.tasks.history.issues import find_issue
-from cutreview.tasks.history.layout import LISTINGS, UNDER_REVIEW
-from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, files_in, lock_file
+from cutreview.tasks.listing.study_listings import StudyListing
+from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, Desk, desks, files_in, lock_file
 from cutreview.tasks.review.returned import quick_issue_id
 from cutreview.tasks.review.reviews import StudyReviews
 
@@ -24,17 +24,17 @@ READY, IN_REVIEW, REVIEWED, NOT_ISSUED = "ready for review", "under review", "re
 @dataclass(frozen=True)
 class Workbook:
     path: Path
-    listing: str | None
+    # What its listing is called today.
+    listings: list[str]
     issue: Issue | None
     is_untouched: bool
 
 
 class Shelves:
-    """The workbooks in `listings/` and in `under_review/`."""
+    """The workbooks that wait for each reviewer, and those that they have under review."""
 
     def __init__(self, history: History, cuts: Cuts, reviews: StudyReviews) -> None:
         self._history, self._study, self._cuts, self._reviews = history, history.study, cuts, reviews
-        self._listings = {listing.name: listing for listing in reviews.listings}
         self._memory = Memory(self._study)
         self._known: dict[str, str] = self._memory.recall("workbooks")
         self._present: dict[str, str] = {}
@@ -47,78 +47,103 @@ class Shelves:
         if sha256 not in self._known:
             self._known[sha256] = quick_issue_id(path) if sha256 else ""
         self._present[sha256] = self._known[sha256]
-        issue = find_issue(self._history, self._known[sha256])
+        if issue := find_issue(self._history, self._known[sha256]):
+            return Workbook(path, self._reviews.names_now(issue.listing, issue.dataset), issue, issue.sha256 == sha256)
         # One that cannot be read, perhaps because it is open, is known by its name.
-        named = (
-            name
-            for name in sorted(self._listings, key=len, reverse=True)
-            if not self._known[sha256]
-            and re.search(re.escape(f"{self._listings[name].study}_{name}_"), path.name, re.IGNORECASE)
-        )
-        return Workbook(
-            path, issue.listing if issue else next(named, None), issue, issue is not None and issue.sha256 == sha256
-        )
-
-    @cached_property
-    def waiting(self) -> list[Workbook]:
-        paths = sorted(
-            path for path in (self._study / LISTINGS).glob("[!~.]*") if path.suffix.lower() in WORKBOOK_SUFFIXES
-        )
-        return [self._identify(path) for path in paths if path.is_file()]
-
-    @cached_property
-    def under_review(self) -> list[Workbook]:
-        return [
-            self._identify(path)
-            for path in files_in(self._study / UNDER_REVIEW)
-            if path.suffix.lower() in WORKBOOK_SUFFIXES
+        named = [
+            own.name
+            for own in sorted(self._reviews.listings, key=lambda own: -len(own.name))
+            if not self._known[sha256] and re.search(re.escape(f"{own.study}_{own.name}_"), path.name, re.IGNORECASE)
         ]
+        return Workbook(path, named[:1], None, False)
 
-    def state(self, name: str) -> str:
-        if any(workbook.listing == name for workbook in self.under_review):
-            return IN_REVIEW
-        listing = self._listings[name]
-        if self._reviews.of_listing(listing).last_reviewed(self._cuts, listing) == self._cuts.current:
-            return REVIEWED
-        ready = (workbook.issue for workbook in self.waiting if workbook.listing == name)
-        return READY if any(issue and issue.cut == self._cuts.current.ref for issue in ready) else NOT_ISSUED
+    def _workbooks(self, paths: list[Path]) -> list[Workbook]:
+        return [self._identify(path) for path in paths if path.suffix.lower() in WORKBOOK_SUFFIXES and path.is_file()]
 
-    def hand_out(self, name: str, workbook: FileRef, issue_id: str) -> tuple[str, list[str]]:
-        """Give a listing's state after issuing its workbook, if it is due one, and what to tell the user."""
-        if (state := self.state(name)) == IN_REVIEW:
-            files = ", ".join(own.path.name for own in self.under_review if own.listing == name)
-            return state, [
-                f"Listing {name} is under review ({files}), so its workbook in {LISTINGS}/ was not replaced."
-            ]
-        messages, is_there = [], False
-        for own in (own for own in self.waiting if own.listing == name):
-            is_this = own.issue is not None and own.issue.id == issue_id
-            is_there |= is_this
-            if not own.is_untouched:
-                messages.append(
-                    f"{LISTINGS}/{own.path.name} was edited, so it stays. Move it to completed_review/ when done."
-                )
-            elif lock_file(own.path):
-                messages += [] if is_this else [f"{LISTINGS}/{own.path.name} is open in another program, so it stays."]
-            elif state == REVIEWED or not is_this:
-                own.path.unlink()  # It is a copy of an output, and outputs are kept.
-        if state == REVIEWED:
-            return state, messages
-        if not is_there:
-            with replacing(self._free_path(name)) as partial:
-                shutil.copyfile(self._study / workbook.path, partial)
-            self._present[workbook.sha256] = issue_id
-        return READY, messages
+    @cached_property
+    def _waiting(self) -> dict[str, list[Workbook]]:
+        names = dict.fromkeys([*self._reviews.reviewers, ""])
+        return {name: self._workbooks(sorted(Desk(self._study, name).waiting.glob("[!~.]*"))) for name in names}
 
-    def _free_path(self, name: str) -> Path:
-        path = self._study / LISTINGS / self._listings[name].file_name(self._cuts.current, "xlsx")
-        numbered = (path.with_stem(f"{path.stem} ({number})") for number in range(2, 10_000))
-        return (
-            next(numbered_path for numbered_path in numbered if not numbered_path.exists()) if path.exists() else path
-        )
+    @cached_property
+    def _under_review(self) -> dict[str, list[Workbook]]:
+        return {
+            name: self._workbooks(files_in(Desk(self._study, name).under_review)) for name in self._reviews.reviewers
+        }
 
-    def remember(self) -> None:
+    def under_review(self, listing: StudyListing, reviewer: str) -> list[Path]:
+        return [own.path for own in self._under_review[reviewer] if listing.name in own.listings]
+
+    def ready(self, listing: StudyListing, reviewer: str) -> list[Path]:
+        """The waiting workbooks of the current cut."""
+        waiting = (own for own in self._waiting[reviewer] if listing.name in own.listings)
+        return [own.path for own in waiting if own.issue and own.issue.cut == self._cuts.current_ref]
+
+    def name_of(self, path: Path) -> str:
+        return path.relative_to(self._study).as_posix()
+
+    def hand_out(self, listing: StudyListing, reviewer: str, workbook: FileRef | None, issue_id: str) -> list[str]:
+        """Put a workbook in place of the earlier ones, or with None take those away. Gives what to tell the user."""
+        desk = Desk(self._study, reviewer)
+        for folder in (desk.under_review, desk.completed):
+            folder.mkdir(parents=True, exist_ok=True)
+        if held := ", ".join(path.name for path in self.under_review(listing, reviewer)):
+            where = self.name_of(desk.waiting)
+            return [f"Listing {listing.name} is under review ({held}), so its workbook in {where}/ was not replaced."]
+        waiting = [own for own in self._waiting[reviewer] if listing.name in own.listings]
+        current = [own for own in waiting if workbook and own.issue and own.issue.id == issue_id]
+        if workbook and not current:
+            # Before any is taken away, so that a reviewer is never left with none.
+            current = [self._copy(workbook, desk.waiting / listing.file_name(self._cuts.current, "xlsx"), waiting)]
+            waiting = [own for own in waiting if own.path != current[0].path]
+        others = [own for own in self._waiting[reviewer] if listing.name not in own.listings]
+        stayed = {
+            own.path: (own, self._take_away(own)) for own in waiting if own not in current or not own.is_untouched
+        }
+        kept = [own for own, why in stayed.values() if why]
+        self._waiting[reviewer] = [*others, *(own for own in current if own.is_untouched), *kept]
+        return [why for _, why in stayed.values() if why]
+
+    def _copy(self, workbook: FileRef, path: Path, waiting: list[Workbook]) -> Workbook:
+        replaceable = [own.path for own in waiting if own.is_untouched and not lock_file(own.path)]
+        for number in range(1, 10_000):
+            target = path if number == 1 else path.with_stem(f"{path.stem} ({number})")
+            if target.exists() and target not in replaceable:
+                continue
+            try:
+                with replacing(target) as partial:
+                    shutil.copyfile(self._study / workbook.path, partial)
+                break
+            except OSError as error:
+                if not (is_in_use(error) and target.exists()):
+                    raise
+        return self._identify(target)
+
+    def _take_away(self, workbook: Workbook) -> str:
+        """Gives why it stays, if it does."""
+        name = self.name_of(workbook.path)
+        if not workbook.is_untouched:
+            return f"{name} was edited, so it stays. Move it to completed_review/ when done."
+        try:
+            if not lock_file(workbook.path):
+                delete(workbook.path)  # It is a copy of an output, and outputs are kept.
+                return ""
+        except OSError as error:
+            if not is_in_use(error):
+                raise
+        return f"{name} is open in another program, so it stays."
+
+    def tidy(self) -> list[str]:
+        """Take away the workbooks of listings, or of a reviewer, that the profile no longer has."""
+        listed = {own.name for own in self._reviews.listings}
+        stale = [
+            own
+            for reviewer, waiting in self._waiting.items()
+            for own in waiting
+            if own.issue and (reviewer not in self._reviews.reviewers or listed.isdisjoint(own.listings))
+        ]
         self._memory.remember("workbooks", self._present)
-        self._memory.remember(
-            "under_review", {own.path.relative_to(self._study).as_posix(): own.listing for own in self.under_review}
-        )
+        held = [path for desk in desks(self._study) for path in files_in(desk.under_review)]
+        self._memory.remember("under_review", dict.fromkeys(map(self.name_of, held), ""))
+        self._memory.remember("reopened", {})
+        return [why for own in stale if (why := self._take_away(own))]

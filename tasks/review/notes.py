@@ -1,6 +1,6 @@
 """All notes that reviewers have written, and which of them still stand."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cutreview.schemas.notes import CompletedReview, Note
@@ -12,6 +12,12 @@ class Written:
     review: CompletedReview
 
     @property
+    def writer(self) -> str:
+        """The reviewer's name in the profile, and the name that Excel saved."""
+        reviewer, author = self.review.reviewer, self.note.author
+        return f"{reviewer} ({author})" if reviewer and author else reviewer or author
+
+    @property
     def cell_id(self) -> str:
         """Shared by the notes that one cell gave to each record of an episode."""
         return self.note.id.rpartition(".")[0]
@@ -19,7 +25,6 @@ class Written:
 
 class NoteBook:
     def __init__(self, reviews: Sequence[CompletedReview]) -> None:
-        self.reviews = list(reviews)
         self.written = [Written(note, review) for review in reviews for note in review.notes]
         self._replaced_by = {old: own.note for own in self.written for old in own.note.replaces}
         # An unplaced note is settled once the same words are typed on a record of its listing.
@@ -43,14 +48,6 @@ class NoteBook:
         is_later = retyped > self._position[note.id] and self.written[retyped].review is not own.review
         return "retyped" if is_later else "unplaced"
 
-    def standing(self, listing: str | None, dataset: str, listings: Collection[str] = ()) -> list[Written]:
-        """A listing's notes, oldest first, with those of its dataset's listings that are no longer among `listings`."""
-        return [
-            own
-            for own in self.written
-            if (own.review.listing == listing or (own.review.dataset == dataset and own.review.listing not in listings))
-            and self.state(own) in ("current", "unplaced")
-        ]
-
-    def cuts_reviewed(self, listing: str, dataset: str) -> set[str]:
-        return {review.cut for review in self.reviews if (review.listing, review.dataset) == (listing, dataset)}
+    def standing(self) -> list[Written]:
+        """Oldest first."""
+        return [own for own in self.written if self.state(own) in ("current", "unplaced")]

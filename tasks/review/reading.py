@@ -10,6 +10,7 @@ from cutreview.schemas.tracked import NOTES, ROW_ID
 from cutreview.tasks.history.issues import WAS
 from cutreview.tasks.listing.headers import header_key
 from cutreview.tasks.listing.wording import old_value_comment
+from cutreview.tasks.review.other_sheets import read_other_sheet
 from cutreview.tasks.review.returned import CellComment, Returned
 from cutreview.tasks.review.sheet import ListingSheet, Reading, Typed, cell_address, tidy
 
@@ -28,6 +29,8 @@ def read_notes(returned: Returned, issue: Issue, issued: pa.Table) -> Reading:
         if header is not None:
             listed = True
             comments = ListingSheet(title, rows, header, issue, issued, reading).read(comments)
+        else:
+            read_other_sheet(title, rows, issued, reading)
         for comment in comments:
             cell, because = (
                 cell_address(title, comment.row, comment.column),

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from openpyxl.utils import get_column_letter
 
 from cutreview.schemas.notes import Issue
-from cutreview.schemas.tracked import NOTES, ROW_ID
+from cutreview.schemas.tracked import NOTES, OTHER_NOTES, REVIEW_LATER, ROW_ID
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.codes import shared_codes
 from cutreview.tasks.columns.values import as_text
@@ -45,10 +45,18 @@ class Reading:
     # For each reviewer's column that came back, the issued rows that did.
     seen: dict[str, set[int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # The issued rows that each sheet held, and those marked to review later.
+    held: list[np.ndarray] = field(default_factory=list)
+    later: dict[int, str] = field(default_factory=dict)
 
 
 def tidy(text: str) -> str:
     return printable_text(text).strip()
+
+
+def _tidied(cells: pa.Array) -> np.ndarray:
+    distinct = cells.fill_null("").dictionary_encode()
+    return np.array([tidy(text) for text in distinct.dictionary.to_pylist()], dtype=object)[distinct.indices.to_numpy()]
 
 
 def cell_address(sheet: str, row: int, column: int) -> str:
@@ -65,7 +73,8 @@ class ListingSheet:
         self.cells = [as_text(pa.array(list(map(cell_text, column)), TEXT)) for column in body]
         self.titles = [cell_text(cell).strip() for cell in rows[header]]
         known = {
-            header_key(name): name for name in (ROW_ID, *issue.data_headers, *issue.note_headers, *issue.other_headers)
+            header_key(name): name
+            for name in (ROW_ID, REVIEW_LATER, *issue.data_headers, *issue.note_headers, *issue.other_headers)
         }
         self.headers = [known.get(header_key(title)) for title in self.titles]
         added = [
@@ -119,7 +128,7 @@ class ListingSheet:
         compared = {
             name: self.headers.index(name)
             for name in (*issue.data_headers, *issue.other_headers)
-            if name in self.headers
+            if name in self.headers and name != REVIEW_LATER
         }
         codes = {name: shared_codes(self._shown(name), self.cells[at])[0] for name, at in compared.items()}
         claimed = np.full(len(self.lines), -1)
@@ -130,7 +139,8 @@ class ListingSheet:
         row_of = {line: row for row, line in enumerate(self.lines)}
         wanted = np.zeros(len(self.lines), dtype=bool)
         wanted[[row_of[comment.row] for comment in comments if comment.row in row_of]] = True
-        for at, _ in notes:
+        later = [at for at, name in enumerate(self.headers) if header_key(name or "") == header_key(REVIEW_LATER)]
+        for at in (*(at for at, _ in notes), *later):
             wanted |= mask(self.cells[at].is_valid())
         placement = place_rows([codes[name] for name in codes if name in issue.data_headers], count, claimed, wanted)
         rows = placement.rows
@@ -140,28 +150,34 @@ class ListingSheet:
         for comment in comments:
             if (row := row_of.get(comment.row)) is not None:
                 self._add(NOTES, comment.text, row, comment.column, int(rows[row]), comment=comment)
+        self.reading.held.append(rows[rows >= 0])
+        for at in later:
+            for row in np.flatnonzero(mask(self.cells[at].is_valid()) & (rows >= 0)).tolist():
+                self.reading.later[int(rows[row])] = tidy(self.cells[at][row].as_py())
+        if OTHER_NOTES in compared and OTHER_NOTES not in issue.data_headers:
+            self._read_replies(compared[OTHER_NOTES], codes.pop(OTHER_NOTES), rows)
         self._report(codes, compared, rows)
         return [comment for comment in comments if comment.row not in row_of]
 
+    def _read_replies(self, at: int, codes: np.ndarray, rows: np.ndarray) -> None:
+        """What is typed among the notes of others is a note of this reviewer's, and changes none of theirs."""
+        for row in np.flatnonzero((rows >= 0) & (codes[rows] != codes[len(self.issued) :])).tolist():
+            shown, text = tidy(self._shown(OTHER_NOTES)[rows[row]].as_py()), tidy(self.cells[at][row].as_py() or "")
+            if (text := text.replace(shown, "").strip()) and text not in shown:
+                self._add(NOTES, text, row, at, int(rows[row]), comment=CellComment(row, at, text, ""))
+
     def _read_column(self, at: int, name: str, rows: np.ndarray, stale: np.ndarray | None) -> None:
-        shown = [tidy(text) for text in self._shown(name).to_pylist()] + [""]
-        typed = [tidy(text or "") for text in self.cells[at].to_pylist()]
+        shown, typed = np.append(_tidied(self._shown(name)), ""), _tidied(self.cells[at])
         # Carried notes that stayed beside their IDs while the data moved show that this column was left out of a sort.
-        if stale is not None and any(
-            text and text == shown[claim] != shown[row]
-            for text, claim, row in zip(typed, stale, rows, strict=True)
-            if row >= 0
-        ):
-            for row, text in enumerate(typed):
-                if text and text != shown[stale[row]]:
-                    self._add(name, text, row, at, -1, "The data was sorted without this column.")
+        if stale is not None and ((typed != "") & (typed == shown[stale]) & (typed != shown[rows]) & (rows >= 0)).any():
+            for row in np.flatnonzero((typed != "") & (typed != shown[stale])).tolist():
+                self._add(name, typed[row], row, at, -1, "The data was sorted without this column.")
             return
-        carried = set(shown)
+        carried, is_second_column = set(shown), at != self.headers.index(name)
         self.reading.seen.setdefault(name, set()).update(rows[rows >= 0].tolist())
-        for row, (text, place) in enumerate(zip(typed, rows.tolist(), strict=True)):
-            is_second_column = at != self.headers.index(name)
-            if text != shown[place] and (text not in carried if place < 0 else text or not is_second_column):
-                self._add(name, text, row, at, place)
+        for row in np.flatnonzero(typed != shown[rows]).tolist():
+            if typed[row] not in carried if rows[row] < 0 else typed[row] or not is_second_column:
+                self._add(name, typed[row], row, at, int(rows[row]))
 
     def _report(self, codes: dict[str, np.ndarray], compared: dict[str, int], rows: np.ndarray) -> None:
         placed, count, warn = np.flatnonzero(rows >= 0), len(self.issued), self.reading.warnings.append

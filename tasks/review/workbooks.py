@@ -1,78 +1,54 @@
-"""A listing with the columns that a review workbook has, and the records that its rows stand for."""
+"""A listing as one reviewer's workbook: their notes, the others', and what they have yet to review."""
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.schemas.history import Cut
-from cutreview.schemas.tracked import REVIEW_FLAG, Status, TrackedListing
-from cutreview.tasks.cuts.datasets import StudyDataset
-from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.cuts.trail import Trails
+from cutreview.schemas.tracked import REVIEW_DETAILS, REVIEW_FLAG, REVIEW_LATER, TrackedListing
 from cutreview.tasks.listing.columns import text_column
-from cutreview.tasks.listing.headers import distinct_headers
-from cutreview.tasks.listing.study_listings import StudyListing, tracked
-from cutreview.tasks.review.carrying import Annotated
-
-
-def _review_flags(
-    cuts: Cuts, own: StudyListing, listing: TrackedListing, baseline: Cut | None, reviewed: Cut | None
-) -> tuple[pa.Array, list[str]]:
-    """`Y` or `N` against the cut last reviewed, which need not be the baseline of the colours."""
-    dataset = own.dataset
-    if reviewed is None:
-        return pa.repeat("NA", len(listing)), []
-    if reviewed == baseline:
-        return pc.if_else(listing.status != Status.UNCHANGED, "Y", "N"), []
-    changed, notices = np.zeros(len(listing), dtype=bool), []
-    if dataset.is_in(cuts.current, reviewed):
-        since = tracked(cuts, own, reviewed)
-        changed = np.isin(listing.new_row, since.new_row[(since.status != Status.UNCHANGED) & (since.new_row >= 0)])
-        # A deleted row is news if the reviewer saw one of its records.
-        trails, rows = Trails(cuts, dataset), cuts.rows_of_records(dataset, baseline)
-        seen = rows[np.isin(trails.ids(baseline), trails.ids(reviewed))] if baseline else rows
-        deleted = (listing.new_row < 0) & np.isin(listing.old_row, seen)
-        changed |= deleted
-        missing = len(np.unique(since.old_row[since.status == Status.DELETED])) - int(deleted.sum())
-        if missing > 0:
-            notices.append(f"{missing:,} rows deleted since the last review are not shown against this baseline.")
-    return pc.if_else(changed, "Y", "N"), notices
-
-
-def _source_records(cuts: Cuts, dataset: StudyDataset, cut: Cut | None, rows: np.ndarray) -> pa.Array:
-    """For each of these rows of a dataset, the list of its transferred records; null at -1."""
-    of_records = cuts.rows_of_records(dataset, cut)
-    offsets = np.append(0, np.cumsum(np.bincount(of_records)))
-    lists = pa.LargeListArray.from_arrays(offsets, np.argsort(of_records, kind="stable"))
-    return lists.take(pa.array(rows, mask=rows < 0))
+from cutreview.tasks.listing.headers import distinct_headers, header_key
+from cutreview.tasks.listing.study_listings import StudyListing
+from cutreview.tasks.review.carrying import Annotated, free_header
+from cutreview.tasks.review.marking import marks_of
+from cutreview.tasks.review.owed import Due
+from cutreview.tasks.review.reviews import Reviews
+from cutreview.tasks.review.sources import Sources
 
 
 @dataclass(frozen=True)
 class ReviewWorkbook:
     listing: TrackedListing
-    # For each row: the ids of the notes in its cells, and its records in the cut or, if gone, in the baseline.
+    # For each reviewer's column, the ids of the notes in each row's cell.
     note_ids: dict[str, pa.Array]
-    gone: np.ndarray
-    records: pa.Array
+    sources: Sources
+    awaiting: int
 
 
 def review_workbook(
-    cuts: Cuts, own: StudyListing, annotated: Annotated, baseline: Cut | None, reviewed: Cut | None
+    own: StudyListing, annotated: Annotated, sources: Sources, reviews: Reviews, reviewer: str, due: Due
 ) -> ReviewWorkbook:
     listing = annotated.listing
-    flags, notices = _review_flags(cuts, own, listing, baseline, reviewed)
-    last = cuts.label(reviewed) or f"None yet, so '{REVIEW_FLAG}' is NA."
-    flagged = replace(
+    marks, columns = marks_of(own, listing, sources, due), list(listing.columns)
+    columns.append(text_column(REVIEW_FLAG, marks.flags, "review", width=11))
+    if not any(header_key(one.header) == header_key(REVIEW_LATER) for one in columns if one.role == "note"):
+        columns.append(text_column(REVIEW_LATER, pa.repeat("", len(listing)), "review", width=9))
+    if pc.any(pc.not_equal(marks.reasons, "")).as_py():
+        columns.append(text_column(free_header(REVIEW_DETAILS, columns), marks.reasons, "about", width=36))
+
+    last = due.vouched.reviewed[-1] if due.vouched.reviewed else None
+    about = {"Last completed review": sources.cuts.label(last) or f"None yet, so '{REVIEW_FLAG}' is NA."}
+    if reviewer not in reviews.reviewers and reviews.returns:
+        about = {"Last completed review": f"This copy is no reviewer's own, so '{REVIEW_FLAG}' is NA."}
+    if reopened := reviews.reopened(reviewer):
+        about["Reviews taken back"] = str(reopened)
+    # What went wrong with the last workbook is told where its reviewer will look.
+    returned = reviews.completed(reviewer, own.dataset.source.name)[-1:]
+    notices = [f"In {review.file}: {warning}" for review in returned for warning in review.warnings]
+    marked = replace(
         listing,
-        columns=distinct_headers([*listing.columns, text_column(REVIEW_FLAG, flags, "review", width=11)]),
-        provenance={"Last completed review": last, **listing.provenance},
+        columns=distinct_headers(columns),
+        provenance={**about, **listing.provenance},
         notices=(*listing.notices, *notices),
     )
-    gone = listing.new_row < 0
-    records = [
-        _source_records(cuts, own.dataset, cut, rows)
-        for cut, rows in ((cuts.current, listing.new_row), (baseline, np.where(gone, listing.old_row, -1)))
-    ]
-    return ReviewWorkbook(flagged, annotated.note_ids, gone, pc.coalesce(*records))
+    return ReviewWorkbook(marked, annotated.note_ids, sources, marks.awaiting)

@@ -13,16 +13,25 @@ from cutreview.tasks.cuts.findings import all_findings
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import Trails
 from cutreview.tasks.diff.sweeps import Sweep, sweeps_of
+from cutreview.tasks.flag.priorities import DEATHS, SERIOUS
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.data import publish_frame
 from cutreview.tasks.render.links import Links, value_history
 from cutreview.tasks.render.overview.incidence import incidence
-from cutreview.tasks.render.overview.priorities import PriorityList, priority_lists, titles_by_gap
+from cutreview.tasks.render.overview.priorities import (
+    PriorityList,
+    coverage,
+    dataset_reviews,
+    priority_lists,
+    titles_by_gap,
+)
 from cutreview.tasks.render.overview.records import changed_cells, labelled_history
 from cutreview.tasks.render.overview.sweeping import sentences, updated_records
+from cutreview.tasks.render.overview.to_date import events_to_date
 from cutreview.tasks.render.overview.trend import trend_chart
 from cutreview.tasks.render.web import page
+from cutreview.tasks.review.unreviewed import ReviewState
 
 _MOST_UPDATED, _MOST_FINDINGS, _MOST_IN_ARTIFACT = 100, 500, 200
 
@@ -39,10 +48,11 @@ class RenderedOverview(Published):
 
 
 def publish_overview(
-    root: Path, cuts: Cuts, profile: StudyProfile, contents: Contents, with_rows: bool
+    root: Path, cuts: Cuts, profile: StudyProfile, state: ReviewState, contents: Contents, with_rows: bool
 ) -> RenderedOverview:
     outputs, links = Outputs(root), Links(profile, cuts, contents.listings)
-    priorities, warnings = priority_lists(profile, cuts)
+    reviews = dataset_reviews(profile, cuts, state)
+    priorities, warnings = priority_lists(profile, cuts, reviews)
     findings = all_findings(profile, cuts)
     updated, cells = {}, {}
     sweeps: dict[str, list[Sweep]] = {name: [] for name, counts in contents.datasets.items() if counts.differs}
@@ -56,7 +66,9 @@ def publish_overview(
     histories = {}
     for name in updated:
         dataset = study_dataset(profile, name)
-        rows = np.unique([one.row for one in described if one.dataset == name and one.change == "Updated"])
+        rows = np.unique(
+            [one.row for one in described if one.dataset == name and one.change == "Updated" and one.row >= 0]
+        )
         histories[name] = labelled_history(value_history(cuts, dataset, rows.astype(int)), cuts.changes(dataset))
     text = page(
         "overview.html",
@@ -66,6 +78,9 @@ def publish_overview(
         contents=contents,
         warnings=[*contents.warnings, *warnings],
         priorities=priorities,
+        coverage=coverage(cuts, state, reviews),
+        events=events_to_date(profile, cuts, reviews),
+        events_in_doubt=any(own.gaps for own in priorities if own.title in (DEATHS, SERIOUS)),
         not_checked=titles_by_gap(priorities),
         updated=updated,
         changed_cells=cells,

@@ -1,20 +1,23 @@
 """The overview's lists of what to look at first."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from cutreview.schemas.meanings import Gap
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import sort_ranks
-from cutreview.tasks.columns.values import as_text
+from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.picks import Picks
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.diff.comparison import Aligned
-from cutreview.tasks.flag.priorities import Verdict, picked_in, rules_of, verdicts
+from cutreview.tasks.cuts.trail import rows_in
+from cutreview.tasks.flag.priorities import Picked, Verdict, rules_of, verdicts
 from cutreview.tasks.render.overview.records import Described, describe
+from cutreview.tasks.review.unreviewed import DatasetReview, ReviewState
 
 MOST_LISTED = 300
 
@@ -30,32 +33,95 @@ class PriorityList:
     gaps: list[Gap] = field(default_factory=list)
 
 
-def priority_lists(profile: StudyProfile, cuts: Cuts) -> tuple[list[PriorityList], list[str]]:
-    """The lists in the order of their rules, and a warning for each of the study's own rules that fits no data."""
-    rules = rules_of(profile.overview)
-    aligned = {name: cuts.changes(study_dataset(profile, name)) for name in cuts.datasets}
-    picked = {name: picked_in(rules, own) for name, own in aligned.items()}
-    found = verdicts(rules, picked, first_cut=cuts.baseline is None)
+def dataset_reviews(profile: StudyProfile, cuts: Cuts, state: ReviewState) -> dict[str, DatasetReview]:
+    names = sorted({name for cut in cuts.so_far for name in cut.datasets})
+    return {
+        name: DatasetReview(cuts, state, Picks(cuts, study_dataset(profile, name), profile.overview), name)
+        for name in names
+    }
+
+
+def priority_lists(
+    profile: StudyProfile, cuts: Cuts, reviews: dict[str, DatasetReview]
+) -> tuple[list[PriorityList], list[str]]:
+    """What is not reviewed yet, in the order of the rules; and a warning for each own rule that fits no data."""
+    judged = {name: _judged(review) for name, review in reviews.items()}
+    found = verdicts(rules_of(profile.overview), judged, first_cut=len(cuts.so_far) == 1)
     own_titles = {rule.title for rule in profile.overview.priorities}
     warnings = [
         f"study.yaml, overview.priorities: '{verdict.title}' names no dataset and column of this cut."
         for verdict in found
         if verdict.title in own_titles and not verdict.judged
     ]
-    return [_listed(verdict, aligned) for verdict in found], warnings
+    unreviewed = {name: review.unreviewed() for name, review in reviews.items()}
+    return [_listed(verdict, cuts, reviews, unreviewed) for verdict in found], warnings
 
 
-def _listed(verdict: Verdict, aligned: dict[str, Aligned]) -> PriorityList:
+def _judged(review: DatasetReview) -> dict[str, Picked]:
+    """As at the current cut, with the values that left doubt at the other cuts covered."""
+    *earlier, now = map(review.picks.judgements, review.steps)
+    for title, picked in now.items():
+        picked.gaps += [gap for own in earlier if title in own for gap in own[title].gaps if gap.choices]
+    return now
+
+
+def _listed(
+    verdict: Verdict, cuts: Cuts, reviews: dict[str, DatasetReview], unreviewed: dict[str, pd.DataFrame]
+) -> PriorityList:
     listed, subjects = PriorityList(verdict.title, judged=verdict.judged, gaps=verdict.gaps), set()
-    for name, picked in verdict.picked.items():
-        if len(records := np.flatnonzero(picked.records)):
-            listed.count += len(records)
-            listed.records += describe(aligned[name], records, MOST_LISTED, picked.columns)
-            if subject := aligned[name].subject:
-                subjects |= set(as_text(aligned[name].latest(subject, records)).unique().to_pylist())
+    for name, picks in unreviewed.items():
+        picks = picks[picks["title"] == verdict.title].drop_duplicates("id", keep="last")
+        listed.count += len(picks)
+        subjects |= set(picks["subject"].dropna().unique())
+        # Of too many, the latest cuts' are listed.
+        newest = picks.iloc[np.lexsort([sort_ranks(as_arrow(picks["subject"])), -picks["step"]])[:MOST_LISTED]]
+        listed.records += described_picks(cuts, reviews[name].picks, newest).values()
     order = np.argsort(sort_ranks(pa.array([record.subject for record in listed.records], TEXT)), kind="stable")
     listed.subjects, listed.records = len(subjects), [listed.records[at] for at in order[:MOST_LISTED]]
     return listed
+
+
+def described_picks(cuts: Cuts, picks: Picks, chosen: pd.DataFrame) -> dict[tuple[int, int], Described]:
+    """By step and record: each as it was when it was picked, and pointing to its row in the current cut's listings."""
+    trails, found = picks.trails, {}
+    for step, own in chosen.groupby("step"):
+        aligned, cut = picks.aligned(step), trails.cuts[step]
+        columns = [column for picked in picks.judgements(step).values() for column in picked.columns]
+        own = own.drop_duplicates("record").set_index("record")
+        trail, ids = trails.at(cuts.current), own["id"].to_numpy()
+        own["row"] = rows_in(trail.ids, ids)
+        own["old_row"] = rows_in(trails.ids(cuts.baseline), ids) if cuts.baseline else -1
+        for record in describe(aligned, own.index.to_numpy(), len(own), columns):
+            row, old_row = (int(own.at[record.position, column]) for column in ("row", "old_row"))
+            since = ""
+            if row < 0 <= record.row:
+                since = "Deleted since."
+            elif row >= 0 and trail.last_changed[row] > step:
+                since = "Changed since." if record.row >= 0 else "Back since."
+            found[step, record.position] = replace(
+                record,
+                row=row,
+                row_id=f"r{row + 1}" if row >= 0 else f"o{old_row + 1}" if old_row >= 0 else "",
+                cut="" if cut.ref == cuts.current_ref else cuts.name_of(cut),
+                changes="\n".join(filter(None, (record.changes, since))),
+            )
+    return found
+
+
+def coverage(cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetReview]) -> list[str]:
+    """From which cut on the lists count, for each reviewer and dataset."""
+    start = state.start_without_review(cuts)
+    unreviewed = f"since cut {cuts.name_of(start)}, as there has been no review" if start else "all so far"
+    datasets: dict[tuple[str, str], list[str]] = {}
+    for name, review in reviews.items():
+        if any(picked.judged for picked in review.picks.judgements(review.steps[-1]).values()):
+            for reviewer, cut in review.last_reviews().items():
+                since = f"since the review of cut {cuts.name_of(cut)}" if cut else unreviewed
+                datasets.setdefault((reviewer, since), []).append(name)
+    return [
+        f"{', '.join(names)}{f', for {reviewer}' if reviewer else ''}: {since}."
+        for (reviewer, since), names in sorted(datasets.items(), key=lambda own: state.reviewers.index(own[0][0]))
+    ]
 
 
 def titles_by_gap(lists: list[PriorityList]) -> dict[Gap, list[str]]:

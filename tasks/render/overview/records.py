@@ -27,6 +27,10 @@ class Described:
     change: str
     summary: str
     changes: str
+    # Its place in the alignment.
+    position: int
+    # The cut at which this happened, if not the current one.
+    cut: str = ""
 
 
 def _texts(values: pa.Array) -> list[str]:
@@ -56,6 +60,7 @@ def describe(aligned: Aligned, records: np.ndarray, most: int, judged: Collectio
             change=CHANGE_WORDS[status] if status != Status.UNCHANGED else "New column",
             summary=printable_text(next(gone if row < 0 else present)),
             changes="\n".join(changes[at]),
+            position=int(records[at]),
         )
         for at, (row, status) in enumerate(zip(new_rows.tolist(), aligned.status[records].tolist(), strict=True))
     ]

@@ -31,6 +31,8 @@ from cutreview.tasks.render.patients.settings import PatientSettings
 from cutreview.tasks.render.web.table import is_too_wide
 from cutreview.tasks.review.carrying import annotate
 from cutreview.tasks.review.reviews import Reviews
+from cutreview.tasks.review.sources import Sources
+from cutreview.tasks.review.unreviewed import unreviewed_rows
 
 _DAY_HEADERS = {"start": "Start Day", "end": "End Day", "date": "Day"}
 
@@ -41,8 +43,8 @@ def prepare_section(
     """`dosing` is the dataset that tells each subject's first dose."""
     aligned = cuts.changes(dataset)
     meanings = meanings_of(aligned.new, aligned.settings)
-    listing = _tracked(cuts, dataset, meanings, patients)
-    listing = annotate(cuts, reviews, None, dataset, replace(listing, notices=()), cuts.baseline).listing
+    listing, sources = _tracked(cuts, dataset, meanings, patients), Sources(cuts, dataset, cuts.baseline)
+    listing = replace(annotate(listing, sources, reviews).listing, notices=(), sheets={})
     rows = RowMeanings(aligned, meanings, listing)
     first_dose = _first_doses(cuts.changes(dosing), listing, rows) if dosing else np.full(len(listing), np.nan)
     listing = _with_days(listing, rows, first_dose)
@@ -52,7 +54,7 @@ def prepare_section(
         marks["origin"] = first_dose
     section = Section(dataset.name, meanings.kind, listing, marks, is_too_wide(listing))
     stored = store_section(
-        cuts.study, section, patients, _about_subjects(rows, listing, _is_reviewed(cuts, reviews, dataset))
+        cuts.study, section, patients, _about_subjects(rows, listing, unreviewed_rows(listing, sources, reviews))
     )
     stored.judged = [name for name, answer in (("died", meanings.died), ("serious", meanings.serious)) if answer.judged]
     return stored
@@ -70,18 +72,14 @@ def _first_doses(dosing: Aligned, listing: TrackedListing, rows: RowMeanings) ->
     return np.where(rows.earlier, *(days(meanings_of(own, dosing.settings)) for own in (dosing.old, dosing.new)))
 
 
-def _is_reviewed(cuts: Cuts, reviews: Reviews, dataset: StudyDataset) -> bool:
-    return any(cuts.current.ref in reviews.book.cuts_reviewed(name, dataset.source.name) for name in reviews.listings)
-
-
-def _about_subjects(rows: RowMeanings, listing: TrackedListing, is_reviewed: bool) -> pa.Table:
+def _about_subjects(rows: RowMeanings, listing: TrackedListing, unreviewed: np.ndarray) -> pa.Table:
     """A row a subject, for the index."""
     current, status = ~rows.earlier, listing.status
     counts = {own.name.lower(): status == own for own in (Status.NEW, Status.UPDATED, Status.DELETED)}
     facts = {
         "died": rows.answers(lambda own: own.died) * current,
         "serious": rows.answers(lambda own: own.serious) * current,
-        "unreviewed": (status != Status.UNCHANGED) & (not is_reviewed),
+        "unreviewed": unreviewed,
         "site": rows.text(lambda own: own.text(own.column("site"))),
         "alias": rows.text(lambda own: own.text(own.column("other_id"))),
     }

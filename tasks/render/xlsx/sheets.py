@@ -10,7 +10,7 @@ import pyarrow as pa
 from openpyxl.worksheet.worksheet import Worksheet
 
 from cutreview.schemas.profile.styles import Look
-from cutreview.schemas.tracked import TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import OTHER_NOTES, REVIEW_DETAILS, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.columns import text_column
@@ -56,7 +56,16 @@ def _in_sheet_order(columns: Sequence[TrackedColumn]) -> list[TrackedColumn]:
     """In a listing wider than a screen, notes stand frozen at the left, in sight of whatever they are about."""
     is_wide = sum(column_width(column) for column in columns if column.role == "data") > _SCREEN_WIDTH
     place = {"change": 0, "review": 1, "note": 2 if is_wide else 4, "about": 5, "id": 6}
-    return sorted(columns, key=lambda column: place.get(column.role, 3))
+    ordered = sorted(columns, key=lambda column: place.get(column.role, 3))
+    # These are read row by row, so they follow the subject, which is the last of the frozen columns.
+    asides = [
+        column
+        for column in ordered
+        if is_wide and column.name in (OTHER_NOTES, REVIEW_DETAILS) and column.role == "about"
+    ]
+    rest = [column for column in ordered if not any(column is own for own in asides)]
+    after = next((at for at, column in enumerate(rest, 1) if column.role == "data"), len(rest))
+    return [*rest[:after], *asides, *rest[after:]]
 
 
 def _add_listing(book: Book, title: str, listing: TrackedListing) -> list[str]:

@@ -1,0 +1,105 @@
+"""The comparison that one reviewer's workbook shows: against their last review, with all that they have yet to see."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pandas as pd
+
+from cutreview.schemas.history import Cut
+from cutreview.schemas.tracked import TrackedListing
+from cutreview.tasks.cuts.picks import Picks
+from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.cuts.trail import Trails, rows_in
+from cutreview.tasks.diff.alignment import Alignment
+from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.ingest.shaping import stacked
+from cutreview.tasks.listing.rows import Owed
+from cutreview.tasks.listing.study_listings import StudyListing, tracked
+from cutreview.tasks.review.reviews import Reviews
+from cutreview.tasks.review.sources import Sources
+from cutreview.tasks.review.vouching import Vouched, vouched
+
+
+@dataclass(frozen=True)
+class Due:
+    """Where one reviewer stands with one listing."""
+
+    vouched: Vouched
+    # What priority rules picked since their first review, and they have not vouched for since.
+    picks: pd.DataFrame
+
+    def baseline(self, cuts: Cuts) -> Cut | None:
+        earlier = [cut for cut in self.vouched.reviewed if cut.ref != cuts.current_ref]
+        return earlier[-1] if earlier and not cuts.baseline_named else cuts.baseline
+
+
+def due_to(cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str) -> Due:
+    seen = vouched(cuts, listing.dataset, reviews, reviewer)
+    return Due(seen, seen.unseen_since_first_review(Picks(cuts, listing.dataset, reviews.priorities), cuts.current))
+
+
+def listing_for_review(
+    cuts: Cuts, listing: StudyListing, due: Due, plain: TrackedListing | None = None
+) -> tuple[TrackedListing, Sources]:
+    """`plain` is the listing against the run's baseline, which serves if it holds all that is owed."""
+    baseline, dataset, seen = due.baseline(cuts), listing.dataset, due.vouched
+    sources, plain = Sources(cuts, dataset, baseline), plain if baseline == cuts.baseline else None
+    if not seen.reviewed or listing.settings.show == "old":
+        return tracked(cuts, listing, baseline) if plain is None else plain, sources
+    trails, entries = Trails(cuts, dataset), seen.entries
+    trail, picked = trails.at(cuts.current), due.picks["id"].to_numpy()
+    # Records that the reviewer believes to be in the listing, and that changed or went after they last saw them.
+    known = entries.index[(entries["step"] >= 0) & ~entries["out"]].to_numpy()
+    now = rows_in(trail.ids, known)
+    is_stale = np.append(trail.last_changed, len(trails.cuts))[now] > seen.of(known, "step")
+    anyway = np.concatenate([seen.left_open, np.intersect1d(known, picked)])
+    if listing.settings.show != "current":
+        anyway = np.append(anyway, known[is_stale & ((now < 0) | (listing.settings.track == "all"))])
+    if not len(anyway) and not len(picked):
+        return tracked(cuts, listing, baseline) if plain is None else plain, sources
+
+    aligned = cuts.since(baseline, dataset)
+    if baseline:
+        aligned, sources = _with_gone(aligned, sources, np.union1d(anyway, picked))
+    alignment = aligned.alignment
+    records, ids = sources.ids(alignment.old_row, alignment.new_row)
+    owed = Owed(*(np.isin(np.arange(len(aligned)), records[np.isin(ids, own)]) for own in (picked, anyway)))
+    if plain is not None and not sources.gone and listing.settings.show == "all" and not listing.settings.where:
+        return plain, sources
+    return tracked(cuts, listing, baseline, aligned, owed), sources
+
+
+def _with_gone(aligned: Aligned, sources: Sources, ids: np.ndarray) -> tuple[Aligned, Sources]:
+    """Add, as deleted, the records that neither cut has. Each is as the last cut that had it showed it."""
+    cuts, dataset, trails = sources.cuts, sources.dataset, sources.trails
+    assert sources.baseline is not None
+    present = np.append(trails.ids(cuts.current), trails.ids(sources.baseline))
+    ids = ids[rows_in(present, ids) < 0]
+    steps, gone, parts = trails.last_seen(ids, cuts.current), [], []
+    for step in np.unique(steps[steps >= 0]).tolist():
+        cut = trails.cuts[step]
+        of_records, then = cuts.rows_of_records(dataset, cut), trails.ids(cut)
+        # An episode is gone only with the last of its records.
+        rows = np.setdiff1d(of_records[rows_in(then, ids[steps == step])], of_records[rows_in(present, then) >= 0])
+        if len(rows) and (earlier := cuts.load(dataset, cut)):
+            columns = [column for column in earlier.frame.columns if aligned.find(column)]
+            frame = earlier.frame[columns].iloc[rows].reset_index(drop=True)
+            gone.append((cut, rows))
+            parts.append(replace(earlier, frame=frame, columns={c: earlier.info(c) for c in columns}, sources=()))
+    if not parts:
+        return aligned, sources
+    count = sum(len(rows) for _, rows in gone)
+    old = replace(stacked([aligned.old, *parts]), remarks=aligned.old.remarks)
+    added = _more_deleted(aligned.alignment, len(aligned.old.frame) + np.arange(count))
+    return Aligned(old, aligned.new, added, aligned.settings), replace(sources, gone=tuple(gone))
+
+
+def _more_deleted(alignment: Alignment, old_rows: np.ndarray) -> Alignment:
+    def longer(name: str, values: np.ndarray) -> np.ndarray:
+        nothing = -1 if values.dtype == np.int64 else 0
+        return np.append(values, old_rows if name == "old_row" else np.full(len(old_rows), nothing, values.dtype))
+
+    arrays = {own.name: getattr(alignment, own.name) for own in fields(alignment)}
+    return replace(
+        alignment, **{name: longer(name, own) for name, own in arrays.items() if isinstance(own, np.ndarray)}
+    )
