@@ -13,6 +13,8 @@ FOLDER = "patients"
 _MOST_CELLS_AS_FILES, _MOST_SUBJECTS_AS_FILES = 5_000_000, 2_000
 # A few seconds of work, or as much as a browser unpacks in a moment.
 _CELLS_IN_BATCH, _CELLS_IN_PACKED_BATCH = 300_000, 800_000
+# Every batch spends as long on a column as on some hundred of its cells, so a wide study gets larger batches.
+_WIDE = 300
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,12 @@ def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
     subjects = sent[cuts.demographics].rows if cuts.demographics else 0
     is_large = cells > _MOST_CELLS_AS_FILES or subjects > _MOST_SUBJECTS_AS_FILES
     packed = is_large if own.packed is None else own.packed
+    in_batch = _CELLS_IN_PACKED_BATCH if packed and set(own.formats) == {"html"} else _CELLS_IN_BATCH
+    columns = sum(len(snapshot.columns) for snapshot in sent.values())
     return PatientSettings(
         StudyProfile(study=profile.study, patient_profiles=own, output=profile.output, blinded=profile.blinded),
         tuple(sent) if own.formats else (),
-        1 + cells // (_CELLS_IN_PACKED_BATCH if packed and set(own.formats) == {"html"} else _CELLS_IN_BATCH),
+        1 + int(cells / in_batch / max(1, columns / _WIDE)),
         packed,
         own.only_changed and cuts.baseline is not None,
     )
