@@ -15,7 +15,7 @@ from cutreview.schemas.history import FileRef
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.results import Contents
-from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.history.stale import as_made, stale_warning
@@ -56,6 +56,11 @@ class Rendered:
         return made
 
 
+def _cells(cuts: Cuts, dataset: StudyDataset) -> int:
+    snapshot = cuts.current.datasets.get(dataset.source.name)
+    return snapshot.rows * len(snapshot.columns) if snapshot else 0
+
+
 def render_for_review(
     root: Path,
     cuts: Cuts,
@@ -66,7 +71,8 @@ def render_for_review(
 ) -> Rendered:
     """The listings and the overview, under `root`. `changes` has the task that each dataset waits for."""
     listings = {}
-    for own in reviews.listings:
+    # The largest start first, so that the workers finish together.
+    for own in sorted(reviews.listings, key=lambda own: -_cells(cuts, own.dataset)):
         links, after = patient_links(profile, cuts, own.dataset.name), changes.get(own.dataset.name)
         listings[own.name] = render_listing.submit(
             root, cuts, own, reviews.of_listing(own), links, artifact_rows, wait_for=after and [after]
@@ -79,7 +85,7 @@ def render_for_review(
     rendered = Rendered(root, dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
     for future in changes.values():
         outcome(future, rendered.errors)
-    rendered.listings = {name: made for name, future in listings.items() if (made := rendered.take(future))}
+    rendered.listings = {own.name: made for own in reviews.listings if (made := rendered.take(listings[own.name]))}
     rendered.patients = outcome(survey, rendered.errors) if survey else None
 
     contents = Contents(

@@ -11,7 +11,6 @@ from cutreview.schemas.templates import Piece, parse_template
 from cutreview.schemas.tracked import Part, Status, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT, join_text, mask, scatter
 from cutreview.tasks.columns.codes import sort_ranks
-from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.values import as_number
 from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.rows import Rows
@@ -28,7 +27,7 @@ def fields_of(column: Column, fields: Fields) -> list[Field]:
 
 def usual_columns(fields: Fields) -> list[Column]:
     """Every current column, the subject first. An EDC form, or a dataset whose kind is stated, goes on clinically."""
-    meanings, joined = meanings_of(fields.aligned.new, fields.aligned.settings), [own.name for own in fields.joined]
+    meanings, joined = fields.aligned.meanings, [own.name for own in fields.joined]
     names = [name for name in meanings.frame.columns if name not in meanings.columns("study", "domain")]
     if meanings.settings.kind or (meanings.layout and not meanings.is_analysis):
         rest = sorted(meanings.frame.columns, key=lambda name: (name in meanings.bookkeeping, name in meanings.twins))

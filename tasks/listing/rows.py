@@ -11,7 +11,6 @@ from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.arrays import as_series
 from cutreview.tasks.columns.codes import combine_codes, natural_ranks
 from cutreview.tasks.columns.conditions import rows_meeting
-from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.flag.occurrences import clinical_ranks
 from cutreview.tasks.listing.fields import Field, Fields
 
@@ -92,7 +91,7 @@ def _in_filter(fields: Fields, listing: Listing) -> tuple[np.ndarray, np.ndarray
 
 def usual_order(fields: Fields) -> list[str]:
     """An EDC system's record IDs say nothing to a reviewer, so its records go by date like any others."""
-    meanings = meanings_of(fields.aligned.new, fields.aligned.settings)
+    meanings = fields.aligned.meanings
     keys, natural = meanings.settings.keys, meanings.natural_key
     if keys and not meanings.record_key:
         return [name for name in (meanings.subject, *keys) if name and name in fields]
@@ -109,7 +108,7 @@ def _sorted(fields: Fields, listing: Listing, records: np.ndarray) -> np.ndarray
             return natural_ranks(values) * (-1 if descending else 1)
         return clinical_ranks(as_series(values), field.name, descending=descending)
 
-    sequence = meanings_of(fields.aligned.new, fields.aligned.settings).columns("sequence")
+    sequence = fields.aligned.meanings.columns("sequence")
     terms = [*(listing.sort or usual_order(fields)), *sequence]
     position = combine_codes([ranks(term, records) for term in terms], len(records), ordered=True)
     order = np.argsort(position, kind="stable")

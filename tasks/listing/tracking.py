@@ -23,7 +23,6 @@ from cutreview.schemas.tracked import (
     TrackedListing,
 )
 from cutreview.tasks.columns.arrays import mask
-from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.changes import change_details, listed_changes
 from cutreview.tasks.listing.columns import ColumnMaker, fields_of, text_column, usual_columns
@@ -88,7 +87,7 @@ def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None 
         "cut": heading.cut,
         "baseline": heading.baseline or "none",
     }
-    label = meanings_of(aligned.new, aligned.settings).title
+    label = aligned.meanings.title
     title = Line(centre=f"{label} ({heading.name})" if label else heading.name)
     subject = (
         fields[aligned.subject].values(rows.record, rows.earlier) if aligned.subject else pa.nulls(len(rows.record))

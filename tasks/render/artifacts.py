@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -75,13 +76,15 @@ def _width(column: TrackedColumn) -> float:
 def _panels(columns: list[TrackedColumn]) -> list[list[TrackedColumn]]:
     keys = [column for column in columns if column.key][:4]
     others = [column for column in columns if not any(column is key for key in keys)]
-    if sum(map(_width, columns)) > 2 * _WIDTH:
+    if any(total > 2 * _WIDTH for total in accumulate(map(_width, columns))):
         others.sort(key=lambda column: column.changed is None and column.role == "data")
     panels = [list(keys)]
     for column in others:
         if sum(map(_width, [*panels[-1], column])) > _WIDTH:
             panels.append(list(keys))
         panels[-1].append(column)
+        if len(panels) > _MOST_PANELS:
+            break
     return panels
 
 

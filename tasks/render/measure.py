@@ -11,6 +11,8 @@ from cutreview.tasks.columns.arrays import joined_bytes
 
 DIGIT = 556
 BOLD = 1.1
+# Fewer values than this are measured sooner than Arrow is started on them.
+_FEW = 16
 _ASCII = {
     191: "'",
     222: "ijl",
@@ -50,6 +52,9 @@ def widths(text: pa.Array) -> np.ndarray:
 
 def widest(text: pa.Array, separator: str) -> int:
     """The widest piece of any value, split at a pattern."""
+    if len(text) <= _FEW and not text.null_count:
+        pieces = (piece for value in text.to_pylist() for piece in re.split(separator, value, flags=re.ASCII))
+        return max(map(width_of, pieces), default=0)
     return int(widths(pc.split_pattern_regex(text, separator).flatten()).max(initial=0))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,9 +15,17 @@ _OF_ONE_COLUMN = (
     *(values.filled_or_emptied, values.letter_case, values.replaced),
     *(values.epoch_derived_anew, values.of_the_subject),
 )
+# A dataset's listings, its section of the patient profiles and the overview all ask.
+_FOUND: WeakKeyDictionary[Aligned, list[Sweep]] = WeakKeyDictionary()
 
 
 def sweeps_of(aligned: Aligned) -> list[Sweep]:
+    if aligned not in _FOUND:
+        _FOUND[aligned] = _find(aligned)
+    return list(_FOUND[aligned])
+
+
+def _find(aligned: Aligned) -> list[Sweep]:
     if not aligned.renamed_subjects and all(len(records) < 3 for records in aligned.alignment.changed.values()):
         return []
     left = Unexplained(aligned)

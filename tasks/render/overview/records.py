@@ -87,7 +87,7 @@ def _changes(
 
 def changed_cells(aligned: Aligned) -> list[tuple[str, str, int]]:
     """Each changed column's name, label and number of cells, less the twins that changed with their column."""
-    meanings, changed = meanings_of(aligned.new, aligned.settings), aligned.alignment.changed
+    meanings, changed = aligned.meanings, aligned.alignment.changed
     return [
         (column, meanings.label(column), len(records))
         for column, records in changed.items()
@@ -97,7 +97,7 @@ def changed_cells(aligned: Aligned) -> list[tuple[str, str, int]]:
 
 def labelled_history(history: dict[str, Any] | None, aligned: Aligned) -> dict[str, Any] | None:
     """A `value_history` with labels in place of names and codes."""
-    meanings = meanings_of(aligned.new, aligned.settings)
+    meanings = aligned.meanings
 
     def labelled(step: int, column: str, *values: str) -> list[Any]:
         if column not in meanings.frame.columns:

@@ -9,7 +9,7 @@ from cutreview.schemas.errors import DataError, ProfileError
 from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.reports import ProfileSection
 from cutreview.schemas.profile.styles import Line
-from cutreview.schemas.tracked import Part, Status, TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import SWEEPING, Part, Status, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.dates import day_range
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.meanings.across import first_dose_column
@@ -42,7 +42,7 @@ def prepare_section(
 ) -> StoredSection:
     """`dosing` is the dataset that tells each subject's first dose."""
     aligned = cuts.changes(dataset)
-    meanings = meanings_of(aligned.new, aligned.settings)
+    meanings = aligned.meanings
     listing, sources = _tracked(cuts, dataset, meanings, patients), Sources(cuts, dataset, cuts.baseline)
     listing = replace(annotate(listing, sources, reviews).listing, notices=(), sheets={})
     rows = RowMeanings(aligned, meanings, listing)
@@ -114,7 +114,8 @@ def _tracked(cuts: Cuts, dataset: StudyDataset, meanings: Meanings, patients: Pa
 def _with_days(listing: TrackedListing, rows: RowMeanings, first_dose: np.ndarray) -> TrackedListing:
     """Each date gets its day from first dose beside it."""
     columns = []
-    for column in listing.columns:
+    # That a change is a sweeping one serves to filter a listing. Here it would only double the rows.
+    for column in (own for own in listing.columns if (own.role, own.name) != ("details", SWEEPING)):
         columns.append(column)
         if column.role == "data" and (header := _DAY_HEADERS.get(rows.now.role_of(column.name) or "")):
             days = study_day(rows.days(column.name), first_dose)

@@ -6,7 +6,6 @@ from pydantic import BaseModel
 
 from cutreview.schemas.results import PatientCount
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.meanings.across import dosing_source
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.columns.values import as_text, stacked_text
@@ -30,7 +29,7 @@ def survey_patients(cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple
         aligned, name = cuts.changes(dataset), dataset.name
         if aligned.subject is None:
             continue
-        meanings = meanings_of(aligned.new, aligned.settings)
+        meanings = aligned.meanings
         is_first = name == cuts.demographics or (not cuts.demographics and meanings.kind == "subjects")
         places[name] = (
             not is_first,

@@ -64,7 +64,8 @@ class HtmlSection:
 
     def __init__(self, listing: TrackedListing, anchor: str, *, wide: bool) -> None:
         columns = list(filter(_in_table, listing.columns))
-        self._about = {"anchor": anchor, "title": listing.titles[0].left, "columns": columns, "wide": wide}
+        header = "" if wide else "".join(f'<th class="{own.align}">{escape(own.header)}</th>' for own in columns)
+        self._about = {"anchor": anchor, "title": listing.titles[0].left, "header": header, "wide": wide}
         pieces = [
             f'<tr id="{anchor}-',
             listing.row_ids,
