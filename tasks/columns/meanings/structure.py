@@ -120,9 +120,10 @@ class _RoleFinder:
         roles, own = convention("roles"), self._layout.get("roles", {})
         labelled = {role: self._worded(rules, self._label_words) for role, rules in roles.items()}
         plainly = {column for role, columns in labelled.items() if "vague" not in roles[role] for column in columns}
-        # A label that plainly names another role outranks the column's name.
+        # A label that plainly names another role outranks the column's name, but "Lower limit" fits either unit.
+        fitting = {role: {*columns, *labelled.get(f"original_{role}", [])} for role, columns in labelled.items()}
         named = {
-            role: [c for c in self._named(rules.get("names", [])) if c in labelled[role] or c not in plainly]
+            role: [c for c in self._named(rules.get("names", [])) if c in fitting[role] or c not in plainly]
             for role, rules in roles.items()
         }
         passes = (
