@@ -62,7 +62,7 @@ def publish_listing(
         made.warnings += shown.warnings
         title = next((line.centre for line in shown.titles if line.centre), shown.titles[0].left)
         made.summary = ListingSummary(title=title, counts=shown.counts(), files=files)
-        made.artifact = listing_markdown(shown, artifact_rows, list(paths.values()))
+        made.artifact = listing_markdown(shown, artifact_rows)
 
     for reviewer in reviews.reviewers if dues else ():
         if listing.dataset.is_in(cuts.current, dues[reviewer].baseline(cuts)):

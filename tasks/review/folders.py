@@ -55,7 +55,7 @@ def lock_file(path: Path) -> Path | None:
 
 
 def review_signature(study: Path) -> str | None:
-    """Stands for what no run has seen: completed workbooks, those that left review, and reopenings. None if nothing."""
+    """Stands for the completed workbooks that no run has seen, and those that left review. None if there are none."""
     memory = Memory(study)
     seen = memory.recall("completed")
     states = {
@@ -66,5 +66,4 @@ def review_signature(study: Path) -> str | None:
     }
     unseen = {name: state for name, state in states.items() if seen.get(name, [""])[0] != state}
     returned = [name for name in memory.recall("under_review") if not (study / name).exists()]
-    reopened = memory.recall("reopened")
-    return fingerprint(unseen, returned, reopened) if unseen or returned or reopened else None
+    return fingerprint(unseen, returned) if unseen or returned else None

@@ -145,5 +145,4 @@ class Shelves:
         self._memory.remember("workbooks", self._present)
         held = [path for desk in desks(self._study) for path in files_in(desk.under_review)]
         self._memory.remember("under_review", dict.fromkeys(map(self.name_of, held), ""))
-        self._memory.remember("reopened", {})
         return [why for own in stale if (why := self._take_away(own))]

@@ -7,7 +7,6 @@ from cutreview.profiles.loader import load_profile
 from cutreview.schemas.errors import CutreviewError, nearest_name
 from cutreview.schemas.notes import CompletedReview
 from cutreview.tasks.history import History, audit
-from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.lock import study_lock
 from cutreview.tasks.review.completed import store_reviews
@@ -40,5 +39,4 @@ def reopen(study: Path, listing: str, reviewer: str | None, on_wait: Callable[[]
         # A file that was saved again is one review.
         files = [file for file, one in stored if (one.file, one.issue) == (last.file, last.issue)]
         history.reopen(files, last.cut, f"{last.file} taken back", user)
-        Memory(study).remember("reopened", {"entries": len(history.entries)})
     return last

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from cutreview.schemas.errors import CutHeld, CutreviewError
+from cutreview.tasks.history.unfinished import unfinished_cuts
 from cutreview.tasks.history.verify import verify
-from cutreview.tasks.review.folders import review_signature
 from cutreview.tasks.review.reopening import reopen
 from cutreview.tasks.review.standing import review_status
 from tests.studies import AE, DM, EPISODES, FLAG, LATER, NOTES, Workbook, added, edited, without
@@ -172,10 +172,10 @@ def test_a_review_can_be_taken_back_and_its_notes_stay(study):
     study.workbook().complete()
     cut(study, 2, FATAL)
     study.workbook().note(SEPSIS="mine").complete()
-    assert study.run_steps().listings["ae"].state == "reviewed" and review_signature(study.path) is None
+    assert study.run_steps().listings["ae"].state == "reviewed"
     assert "Did you mean 'ae'?" in cutreview("reopen", study.path, "aee").stderr
     assert "Took back completed_review/S_ae_20240201.xlsx" in cutreview("reopen", study.path, "AE").stdout
-    assert review_signature(study.path) and first(study.run_steps())["New deaths"] == 1
+    assert unfinished_cuts(study.history) and first(study.run_steps())["New deaths"] == 1
     book = study.workbook()
     assert (book.to_review(), book.column(NOTES)) == ({"SEPSIS"}, {"SEPSIS": "mine"})
     reopen(study.path, "ae", None, print)
