@@ -5,7 +5,7 @@ runner makes the cache key from them.
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from prefect import Task
 from prefect.futures import PrefectFuture
@@ -25,7 +25,6 @@ from cutreview.tasks.render.patients.survey import survey_patients
 from cutreview.tasks.stamp import stamp_transfer
 
 RETRY_DELAYS = [1.0, 3.0, 9.0]
-_P = ParamSpec("_P")
 _R = TypeVar("_R")
 
 
@@ -34,9 +33,15 @@ def _should_retry(task: Any, task_run: Any, state: Any) -> bool:
     return isinstance(error, PassingFault) and error.worth_retrying
 
 
-def stage(function: Callable[_P, _R], run_name: str) -> Task[_P, _R]:
+class Stage(Protocol[_R]):
+    """A Prefect task, whose own type hints know `wait_for` only for coroutines."""
+
+    def submit(self, *arguments: Any, wait_for: Any = None) -> PrefectFuture[_R]: ...
+
+
+def stage(function: Callable[..., _R], run_name: str) -> Stage[_R]:
     """The first word of `run_name` is the stage, and the rest can name the function's arguments."""
-    return Task(
+    task: Any = Task(
         function,
         name=run_name.split()[0],
         task_run_name=run_name,
@@ -46,6 +51,7 @@ def stage(function: Callable[_P, _R], run_name: str) -> Task[_P, _R]:
         retry_delay_seconds=RETRY_DELAYS,
         retry_condition_fn=_should_retry,
     )
+    return task
 
 
 ingest = stage(ingest_file, "ingest {source.file.name}")

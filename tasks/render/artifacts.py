@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import accumulate
 from typing import Any
 
@@ -44,7 +44,7 @@ def priorities_markdown(priorities: Mapping[str, PriorityCount]) -> str:
     return "\n\n".join(paragraphs)
 
 
-def listing_markdown(listing: TrackedListing, most_rows: int, files: Sequence[str] = ()) -> str:
+def listing_markdown(listing: TrackedListing, most_rows: int) -> str:
     """With no rows allowed, only counts are given."""
     counts = ", ".join(f"{count:,} {status}" for status, count in listing.counts().items())
     paragraphs = [

@@ -39,6 +39,7 @@ def read_review(history: History, known: list[CompletedReview], file: ReturnedFi
     is_held = np.zeros(len(issued) + 2, dtype=bool)
     is_held[[0, -1]] = True
     is_held[np.concatenate(reading.held) + 1] = True
+    edges = np.flatnonzero(np.diff(is_held)).tolist()
     return CompletedReview(
         file=file.name,
         sha256=file.sha256,
@@ -52,7 +53,7 @@ def read_review(history: History, known: list[CompletedReview], file: ReturnedFi
         warnings=reading.warnings,
         reviewer=file.reviewer,
         is_completed=file.is_completed,
-        removed=np.flatnonzero(np.diff(is_held)).reshape(-1, 2).tolist() if file.is_completed else [],
+        removed=list(zip(edges[::2], edges[1::2], strict=True)) if file.is_completed else [],
         later=reading.later,
     )
 

@@ -1,6 +1,7 @@
 """The comparison that one reviewer's workbook shows: against their last review, with all that they have yet to see."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,6 +101,5 @@ def _more_deleted(alignment: Alignment, old_rows: np.ndarray) -> Alignment:
         return np.append(values, old_rows if name == "old_row" else np.full(len(old_rows), nothing, values.dtype))
 
     arrays = {own.name: getattr(alignment, own.name) for own in fields(alignment)}
-    return replace(
-        alignment, **{name: longer(name, own) for name, own in arrays.items() if isinstance(own, np.ndarray)}
-    )
+    grown: dict[str, Any] = {name: longer(name, own) for name, own in arrays.items() if isinstance(own, np.ndarray)}
+    return replace(alignment, **grown)

@@ -88,8 +88,8 @@ def vouched(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, reviewer: str) 
     workbooks, keys = [], [""]
     for cut in reviewed:
         own = [review for review in completed if review.cut == cut.ref]
-        for _, copies in groupby(own, key=lambda review: review.issue):
-            workbooks.append(list(copies))
+        for _, group in groupby(own, key=lambda review: review.issue):
+            workbooks.append(list(group))
             marks = [(copy.issue, copy.file, copy.author, copy.removed, copy.later) for copy in workbooks[-1]]
             keys.append(cache_key(_with_workbook, keys[-1], trails.key(cut), marks))
     with lock_for(cuts.study, keys[-1]):
@@ -124,8 +124,8 @@ def _with_workbook(entries: pd.DataFrame, cuts: Cuts, trails: Trails, copies: li
     rows, numbers = pc.list_parent_indices(records).to_numpy(), records.flatten().to_numpy()
     origin = column_of(issued, "origin").to_numpy() if "origin" in issued.column_names else gone - 1
     ids = np.empty(len(rows), dtype=np.int64)
-    for at, ref in enumerate([issue.cut, *(issue.origins or filter(None, [issue.baseline]))], -1):
-        ids[origin[rows] == at] = trails.stored_ids(cuts.cut(ref), numbers[origin[rows] == at])
+    for place, ref in enumerate([issue.cut, *(issue.origins or filter(None, [issue.baseline]))], -1):
+        ids[origin[rows] == place] = trails.stored_ids(cuts.cut(ref), numbers[origin[rows] == place])
     rows, ids = rows[ids >= 0], ids[ids >= 0]
 
     def says(header: str, start: str) -> np.ndarray:

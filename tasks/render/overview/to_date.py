@@ -34,8 +34,8 @@ def events_to_date(profile: StudyProfile, cuts: Cuts, reviews: dict[str, Dataset
     """Deaths first, then by subject. Those that were deleted or corrected since come last."""
     events = [own for name, review in reviews.items() for own in _events(profile, cuts, name, review)]
     ranks = sort_ranks(pa.array([own.record.subject for own in events], TEXT))
-    order = np.lexsort([ranks, [own.kind != _KINDS[DEATHS] for own in events], [bool(own.withdrawn) for own in events]])
-    return [events[at] for at in order]
+    keys = [(bool(own.withdrawn), own.kind != _KINDS[DEATHS], rank) for own, rank in zip(events, ranks, strict=True)]
+    return [events[at] for at in sorted(range(len(events)), key=keys.__getitem__)]
 
 
 def _events(profile: StudyProfile, cuts: Cuts, name: str, review: DatasetReview) -> list[Event]:
