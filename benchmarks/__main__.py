@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks import accuracy, algorithms, formats, runs
+from benchmarks import accuracy, algorithms, formats, review, runs
 
 JOBS = [
     runs.cut,
@@ -20,6 +20,7 @@ JOBS = [
     runs.wide,
     runs.long,
     runs.history,
+    review.review,
     accuracy.accuracy,
 ]
 _PACKAGES = (

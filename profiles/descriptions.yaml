@@ -15,6 +15,7 @@ StudyProfile:
   output: Settings for all listings. Each listing can replace them.
   listings: The listings, by name.
   list_other_datasets: Give each dataset that has no listing one of its own.
+  reviewers: The reviewers' names. Each gets folders and a review state of their own under listings.
   reviewer_columns: More workbook columns that are carried like notes.
   patient_profiles: What each subject's profile shows.
   overview: What the overview puts first.

@@ -1,0 +1,61 @@
+"""Reading a completed workbook back, and marking the next cut's rows for its reviewer."""
+
+import shutil
+import zipfile
+
+import pandas as pd
+
+from benchmarks.data import write_labs
+from benchmarks.studies import run, server
+from benchmarks.timing import apart, measure, within
+
+_PROFILE = """study: BENCH
+datasets: {LB: {keys: [USUBJID, LBSEQ]}}
+output: {formats: [xlsx]}
+patient_profiles: {formats: []}
+data_files: false
+"""
+
+
+def _complete(workbook, target):
+    """Without its first row, as a spreadsheet would take minutes to save it."""
+    with (
+        zipfile.ZipFile(workbook) as issued,
+        zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
+    ):
+        for name in issued.namelist():
+            part = issued.read(name)
+            if name.endswith("worksheets/sheet1.xml"):
+                start = part.index(b"<row", part.index(b"</row>"))
+                part = part[:start] + part[part.index(b"</row>", start) + len(b"</row>") :]
+            book.writestr(name, part)
+
+
+def _prepared(folder, rows):
+    """Two cuts that have been run, and the workbook of the first in `completed_review`."""
+    study, counts = folder / f"review{rows}", apart(write_labs, folder, rows)
+    for cut, name in (("20240101", "old"), ("20240201", "new")):
+        (study / "data" / cut).mkdir(parents=True)
+        (study / "study.yaml").write_text(_PROFILE)
+        shutil.copy(folder / f"{name}{rows}.parquet", study / "data" / cut / "lb.parquet")
+        run(study)
+    (workbook,) = study.glob("outputs/20240101/*_lb_*.xlsx")
+    _complete(workbook, study / "listings/completed_review" / workbook.name)
+    return study, len(pd.read_parquet(folder / f"old{rows}.parquet")), sum(counts)
+
+
+def read_and_mark(study):
+    from cutreview.tasks.review.standing import review_status
+
+    return lambda: next(row.awaiting_review for row in review_status(study)[0] if row.listing == "lb")
+
+
+def review(folder):
+    with server(folder):
+        studies = [_prepared(folder, rows) for rows in (70_000, 700_000)]
+    small, large = (measure(read_and_mark, study, repeats=1) for study, _, _ in studies)
+    for timing, (_, _, changed) in zip((small, large), studies, strict=True):
+        assert timing.result in (changed, changed + 1)
+    few, many = (returned for _, returned, _ in studies)
+    limit = round(1.2 * many / few, 1)
+    yield within(f"Reading back {many:,} rows, and marking the next cut", large, f"{few:,} rows", small, limit)
