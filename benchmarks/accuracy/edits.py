@@ -218,7 +218,7 @@ def _unscheduled(own, row, tenths):
 
 def late_visit(own, key):
     row = own.source[key]
-    if not own.form.test or own.lead(row, "visit") is None or len(own.lead(row, "date") or "") < 10:
+    if own.lead(row, "result") is None or own.lead(row, "visit") is None or len(own.lead(row, "date") or "") < 10:
         return False
     visit = [k for k in own.of_subject[row[SUBJECT]] if own.lead(own.source[k], "visit") == own.lead(row, "visit")]
     visit = [k for k in visit if own.is_free(k)][:5]
@@ -233,10 +233,13 @@ def late_visit(own, key):
 
 def _repeat(own, key):
     """The row of a second result on the day of a corrected one, with its own time if times are recorded."""
-    if own.lead(own.old[key], "visit") is None or not own.borrow(key, "result", own.old):
+    trial = {"wrong": dict(own.old[key]), "repeat": dict(own.new[key])}
+    if own.lead(own.old[key], "visit") is None or not all(own.borrow(one, "result", trial) for one in trial):
         return None
-    row = own.new[repeat := own.add(dict(own.new[key]))]
-    own.borrow(repeat, "result", own.new)
+    # A repeat that is the earlier record to the letter could be told from it by no one.
+    if own.lead(trial["wrong"], "result") == own.lead(trial["repeat"], "result"):
+        return None
+    own.old[key], row = trial["wrong"], own.new[own.add(trial["repeat"])]
     row |= {column: f"{row[column][:10]}T19:40" for column in own.form.date if "T" in str(row[column])}
     return row
 

@@ -34,7 +34,7 @@ def form_of(frame: pd.DataFrame) -> Form:
         return first and list(dict.fromkeys([*first, *(name for own in followers for name in matching(own))]))
 
     start = named("ASTDT", "ASTDTM", "..STDTC", "ASTDY", "(?!RF)..STDY") or named("(?!RF)..STDTC", "..STDY")
-    collected = named("ADT", "ADTM", "..DTC", "ADY", "..DY") or named("..DTC", "..DY")
+    collected = named("ADT", "ADTM", "(?!DM)..DTC", "ADY", "(?!DM)..DY") or named("..DTC", "..DY")
     test = named("PARAMCD", "PARAM") or named("..TESTCD", "..TEST")
     return Form(
         sequence=named("(A|..)SEQ", "..SEQ"),
@@ -42,7 +42,11 @@ def form_of(frame: pd.DataFrame) -> Form:
         term=[] if test else named("..(TERM|TRT)"),
         coding=[] if test else named("..DECOD", "..(LLT|HLT|HLGT|BODSYS|SOC|CLAS)", "CQ..NAM"),
         test=test,
-        date=[name for name in (collected if test else start or collected) if not name.startswith("RF")],
+        date=[
+            name
+            for name in (collected if test and "ASTDT" not in frame else start or collected)
+            if not name.startswith("RF")
+        ],
         end=named("AENDT", "AENDTM", "(?!RF)..ENDTC", "AENDY", "..ENDY", "ADUR[NU]")
         or named("(?!RF)..ENDTC", "..ENDY"),
         visit=named("VISITNUM", "VISIT"),

@@ -27,9 +27,10 @@ titles: {EG: ECG Test Results, RELREC: Related Records, TS: Trial Summary, TA: T
 natural_keys:
   - [[QNAM], [RDOMAIN], [IDVAR], [IDVARVAL]]
   - [[RELID], [RDOMAIN], [IDVAR]]
-  - [[PARAMCD], [AVISITN, AVISIT, ADT], [ATPTN, ATPT], [derivation]]
+  - [[PARAMCD], [AVISITN, AVISIT, ADT], [ATPTN, ATPT], [derivation], [BASETYPE]]
   - [[TSPARMCD]]
-  - [[test_code, test], [category], [subcategory], [specimen], [object], [position], [side], [VISITNUM, visit, date], ['[A-Z]{2}TPTNUM', timepoint]]
+  - [[test_code, test], [category], [subcategory], [specimen], [object], [position], [side], ['[A-Z]{2}LNKID'],
+     ['[A-Z]{2}EVAL'], ['[A-Z]{2}EVALID'], [VISITNUM, visit, date], ['[A-Z]{2}TPTNUM', timepoint]]
   - [[term, coded_term], [start], [VISITNUM, VISIT]]
   - [[ETCD], [ARMCD], [start]]
   - [[VISITNUM, VISIT], [ARMCD]]

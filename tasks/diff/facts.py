@@ -41,6 +41,7 @@ def known_facts(identity: Identity) -> dict[str, Fact]:
         for name, (_, roles, _) in _FACTS.items()
     }
     stated = {column for columns in stating.values() for column in columns}
+    stated |= {*identity.meanings.columns("visit", "visit_number")}
     stating["key"] = [c for c in identity.natural_key or [] if c in identity.compared and c not in stated]
     return {name: Fact(name, _FACTS[name][0], columns) for name, columns in stating.items() if columns}
 
@@ -55,6 +56,7 @@ def details_of(identity: Identity, facts: dict[str, Fact]) -> list[str]:
     meanings = identity.meanings
     roles = [role for name, (_, own, others) in _FACTS.items() if name in facts for role in (*own, *others)]
     taken = {identity.subject, *meanings.twins, *meanings.columns(*roles)}
+    taken -= {*(identity.natural_key or [])}
     taken |= {column for fact in facts.values() for column in fact.columns}
     return sorted((column for column in identity.compared if column not in taken), key=str)
 

@@ -52,28 +52,40 @@ class Likeness:
 
     def weights(self, records: Records, old: np.ndarray, new: np.ndarray) -> np.ndarray:
         """In bits: each one doubles the odds that the pair is one record."""
-        return sum(self._weights_by_fact(records, old, new), np.zeros(len(old)))
-
-    def _weights_by_fact(self, records: Records, old: np.ndarray, new: np.ndarray) -> Iterator[np.ndarray]:
         levels = [fact.levels(records, old, new) for fact in self.facts]
         levels.append(self._detail_levels(records, old, new, levels))
-        chances = [*(fact.kind.chances for fact in self.facts), *([DETAILS] if self._follows else [])]
-        places = [*(fact.name in _PLACING for fact in self.facts), False]
+        bits = self._rarity(levels)
+        names = [fact.name for fact in self.facts]
+        if "visit" in names and (when := "date" if "date" in names else "start") in names:
+            # A visit and its date say one thing, so agreeing on either is no rarer than agreeing on both.
+            both = [names.index(when), names.index("visit")]
+            either = np.flatnonzero((levels[both[0]] == Level.SAME) != (levels[both[1]] == Level.SAME))
+            as_if = [np.zeros_like(own[either]) if at in both else own[either] for at, own in enumerate(levels)]
+            bits[either] = np.minimum(bits[either], self._rarity(as_if))
+        return bits + sum(np.log2(edited)[own] for (edited, _), own in zip(self._chances, levels, strict=False))
+
+    @cached_property
+    def _chances(self) -> list[np.ndarray]:
+        """For each fact, and the details if there are any: each level's chance after an edit, and the assumed one."""
+        tables = [*(fact.kind.chances for fact in self.facts), *([DETAILS] if self._follows else [])]
+        return [np.array([table.get(level, (1e-9, 1e-9)) for level in Level]).T for table in tables]
+
+    def _rarity(self, levels: list[np.ndarray]) -> np.ndarray:
+        """In bits, how seldom two different records agree this well."""
+        counted, asked = len(self._counted[0]), len(levels[0])
+        placing, others = np.zeros((2, asked))
         # The counted pairs come first, and are numbered together with the others by how they agree so far.
-        counted, room = len(self._counted[0]), np.full(len(old), _MOST_BITS)
-        so_far, first = np.zeros(counted + len(old), dtype=np.int64), np.zeros(1, dtype=np.int64)
-        for number, (own, seen, asked) in enumerate(zip(chances, self._counted, levels, strict=False)):
-            edited, assumed = np.array([own.get(level, (1e-9, 1e-9)) for level in Level]).T
-            by_chance = _by_chance(assumed, so_far[:counted], seen, first, are_steps=own is DETAILS)
-            so_far = so_far * len(Level) + np.concatenate([seen, asked])
-            bits = -np.log2(by_chance).ravel()[so_far[counted:]]
-            if places[number]:
-                bits = np.minimum(bits, room)
-                room -= bits
-            yield bits + np.log2(edited)[asked]
-            occurs = np.bincount(so_far) > 0
+        so_far, first = np.zeros(counted + asked, dtype=np.int64), np.zeros(1, dtype=np.int64)
+        for number, (_, assumed) in enumerate(self._chances):
+            are_details, seen = number == len(self.facts), self._counted[number]
+            by_chance = _by_chance(assumed, so_far[:counted], seen, first, are_steps=are_details)
+            so_far = so_far * len(Level) + np.concatenate([seen, levels[number]])
+            total = others if are_details or self.facts[number].name not in _PLACING else placing
+            total -= np.log2(by_chance).ravel()[so_far[counted:]]
+            occurs = np.bincount(so_far, minlength=1) > 0
             so_far, ways = (np.cumsum(occurs) - 1)[so_far], np.flatnonzero(occurs)
             first = first[ways // len(Level)] if number else ways
+        return np.minimum(placing, _MOST_BITS) + others
 
     def sort_ranks(self, records: Records) -> Iterator[np.ndarray]:
         """Orders in which records that differ in few facts lie close: each begins with another fact."""
@@ -128,7 +140,7 @@ def _by_chance(
 
     A way with few counted pairs leans on all that agree alike on the `first` fact, and those on the whole count.
     """
-    counts = np.bincount(so_far * len(Level) + levels, minlength=len(first) * len(Level)).reshape(len(first), -1)
+    counts = np.bincount(so_far * len(Level) + levels, minlength=len(first) * len(Level)).reshape(-1, len(Level))
     by_first = np.equal.outer(np.arange(len(Level)), first) @ counts
     chances = np.empty(counts.shape)
 

@@ -71,7 +71,9 @@ def _marks_of_the_gone(records: Records, identity: Identity, gone: np.ndarray) -
     endings = pc.struct_field(pc.extract_regex(names, r"[^\pL\pN](?P<end>[\pL\pN]{3,})$"), "end").dictionary_encode()
     ending = np.append(0, endings.indices.fill_null(-1).to_numpy() + 1)[subjects]
     is_old, marks = np.arange(len(records)) < records.old_count, []
-    for kind, (codes, is_rare) in enumerate([(ending, ending > 0), *_marks(records, identity)]):
+    for kind, (codes, is_rare) in enumerate(
+        [(ending, ending > 0), *_marks(records, identity, np.flatnonzero(gone[subjects]))]
+    ):
         wanted = np.isin(codes, codes[np.tile(gone[subjects], len(codes) // len(records))]) & (codes > 0)
         rows = np.flatnonzero(wanted) % len(records)
         held = {"mark": codes[wanted], "subject": subjects[rows], "is_old": is_old[rows], "is_rare": is_rare[wanted]}
@@ -81,7 +83,7 @@ def _marks_of_the_gone(records: Records, identity: Identity, gone: np.ndarray) -
     return table.assign(bits=np.log2(np.where(table["is_rare"], max(count, _RARE), count) / table["holders"]))
 
 
-def _marks(records: Records, identity: Identity) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _marks(records: Records, identity: Identity, of_the_gone: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Things to know a subject by, as codes, each with whether it holds a whole date.
 
     They are the subject's days and records, and where no fact is known, as in DM, each value.
@@ -89,10 +91,10 @@ def _marks(records: Records, identity: Identity) -> Iterator[tuple[np.ndarray, n
     facts, meanings = known_facts(identity), identity.meanings
     stating = [fact.columns[0] for name, fact in facts.items() if name not in ("line", "record", "end")]
     dates = [facts[name].columns[0] for name in ("start", "date", "end") if name in facts]
+    moving, theirs = meanings.columns("subject", "site", "country", "other_id", "study"), records.only(of_the_gone)
+    others = [column for column in details_of(identity, facts) if column not in moving]
+    dates += [column for column in others if holds_dates(theirs, column)]
     if not facts.keys() & {"term", "test"}:
-        moving = meanings.columns("subject", "site", "country", "other_id", "study")
-        others = [column for column in details_of(identity, facts) if column not in moving]
-        dates += [column for column in others if holds_dates(records, column)]
         for column in others:
             if column not in dates:
                 yield records.caseless(column), np.zeros(len(records), dtype=bool)
