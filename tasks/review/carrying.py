@@ -86,7 +86,7 @@ def annotate(listing: TrackedListing, sources: Sources, reviews: Reviews, review
             text_column(column, text, "note", width=18 if choices.get(column) else 36, choices=choices.get(column, ()))
         )
     if others:
-        columns.append(text_column(free_header(OTHER_NOTES, columns), joined(others), "about", width=40))
+        columns.append(text_column(free_header(OTHER_NOTES, columns), joined(others), "about", width=32))
     if details:
         columns.append(text_column(NOTE_DETAILS, joined(details), "about", width=34))
     note_ids = {

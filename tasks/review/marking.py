@@ -53,7 +53,9 @@ def marks_of(own: StudyListing, listing: TrackedListing, sources: Sources, due: 
     is_added = sources.records(listing.old_row, listing.new_row)[0] > 0
     is_plain = to_review & ((listing.status == Status.UNCHANGED) | is_added)
     told = is_plain[rows] | (seen.of(ids, "later") != "")
-    reasons = pd.Series(_reasons(sources, due, ids[told], is_added[rows[told]]), index=rows[told], dtype="str")
+    reasons = pd.Series(
+        _reasons(sources, due, ids[told], is_added[rows[told]], is_plain[rows[told]]), index=rows[told], dtype="str"
+    )
     reasons = reasons[~reasons.index.duplicated()].reindex(range(len(listing)), fill_value="")
     return Marks(pc.if_else(to_review, "Y", "N"), pa.array(reasons, TEXT), int((to_review & is_record).sum()))
 
@@ -118,7 +120,8 @@ def _compared_columns(sources: Sources) -> set[str]:
     return {name for name in aligned.new.frame.columns if aligned.new.info(name).compared and name not in left_out}
 
 
-def _reasons(sources: Sources, due: Due, ids: np.ndarray, is_gone: np.ndarray) -> np.ndarray:
+def _reasons(sources: Sources, due: Due, ids: np.ndarray, is_gone: np.ndarray, is_plain: np.ndarray) -> np.ndarray:
+    """A row that is plain has no colour to show its changes, so they are spelt out."""
     trails, seen = sources.trails, due.vouched
     names = np.array([*map(sources.cuts.name_of, trails.cuts), ""], dtype=object)
     steps, later = seen.of(ids, "step"), seen.of(ids, "later")
@@ -132,7 +135,9 @@ def _reasons(sources: Sources, due: Due, ids: np.ndarray, is_gone: np.ndarray) -
     reasons[is_gone] = fate + np.where(later[is_gone] != "", "\n" + reasons[is_gone], "")
 
     picks, changes = due.picks[due.picks["id"].isin(ids)], trails.at(sources.cuts.current).changes
-    changes = changes[changes["id"].isin(ids) & (changes["step"] > trails.step(seen.reviewed[0]))].fillna("(blank)")
+    changes = changes[changes["id"].isin(ids[is_plain]) & (changes["step"] > trails.step(seen.reviewed[0]))].fillna(
+        "(blank)"
+    )
     changes = changes[changes["step"] > seen.of(changes["id"].to_numpy(), "step")]
     events = pd.concat(
         [

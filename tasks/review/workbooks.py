@@ -34,7 +34,7 @@ def review_workbook(
     if not any(header_key(one.header) == header_key(REVIEW_LATER) for one in columns if one.role == "note"):
         columns.append(text_column(REVIEW_LATER, pa.repeat("", len(listing)), "review", width=9))
     if pc.any(pc.not_equal(marks.reasons, "")).as_py():
-        columns.append(text_column(free_header(REVIEW_DETAILS, columns), marks.reasons, "about", width=36))
+        columns.append(text_column(free_header(REVIEW_DETAILS, columns), marks.reasons, "about", width=32))
 
     last = due.vouched.reviewed[-1] if due.vouched.reviewed else None
     about = {"Last completed review": sources.cuts.label(last) or f"None yet, so '{REVIEW_FLAG}' is NA."}

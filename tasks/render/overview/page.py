@@ -66,9 +66,7 @@ def publish_overview(
     histories = {}
     for name in updated:
         dataset = study_dataset(profile, name)
-        rows = np.unique(
-            [one.row for one in described if one.dataset == name and one.change == "Updated" and one.row >= 0]
-        )
+        rows = np.unique([one.row for one in described if one.dataset == name and one.changes and one.row >= 0])
         histories[name] = labelled_history(value_history(cuts, dataset, rows.astype(int)), cuts.changes(dataset))
     text = page(
         "overview.html",

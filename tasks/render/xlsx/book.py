@@ -21,7 +21,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
 from cutreview.schemas.profile.styles import Look
-from cutreview.schemas.tracked import Part, TrackedColumn
+from cutreview.schemas.tracked import REVIEW_LATER, Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
 from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, NUMBER_FORMATS, EncodedColumn, SharedStrings, rows_xml
@@ -99,7 +99,7 @@ class Book:
             lines = max(lines, line_count(column.header, max(width - 2, 2) * DIGIT))
             if column.role != "id":
                 np.maximum(row_lines, rough_lines(column.text, width * DIGIT), out=row_lines)
-            look = _NOTE_HEADER if column.role == "note" else _HEADER
+            look = _NOTE_HEADER if column.role == "note" or column.name == REVIEW_LATER else _HEADER
             title_cell = TrackedColumn("", "", (Part(pa.array([column.header], TEXT)),))
             header.append(
                 self._strings.encode(title_cell, (look,), np.zeros(1, int), [self._style(sheet, look, "left", "@")])

@@ -10,7 +10,7 @@ import pyarrow as pa
 from openpyxl.worksheet.worksheet import Worksheet
 
 from cutreview.schemas.profile.styles import Look
-from cutreview.schemas.tracked import OTHER_NOTES, REVIEW_DETAILS, TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import DETAILS, OTHER_NOTES, REVIEW_DETAILS, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.columns import text_column
@@ -23,6 +23,7 @@ ROWS_PER_SHEET = 1_048_575
 # Excel grows slow with many more.
 _MOST_COMMENTS = 5_000
 _SCREEN_WIDTH = 150
+_ASIDES = (DETAILS, REVIEW_DETAILS, OTHER_NOTES)
 
 
 def write_xlsx(path: Path, listings: Mapping[str, TrackedListing]) -> list[str]:
@@ -57,14 +58,10 @@ def _in_sheet_order(columns: Sequence[TrackedColumn]) -> list[TrackedColumn]:
     is_wide = sum(column_width(column) for column in columns if column.role == "data") > _SCREEN_WIDTH
     place = {"change": 0, "review": 1, "note": 2 if is_wide else 4, "about": 5, "id": 6}
     ordered = sorted(columns, key=lambda column: place.get(column.role, 3))
-    # These are read row by row, so they follow the subject, which is the last of the frozen columns.
-    asides = [
-        column
-        for column in ordered
-        if is_wide and column.name in (OTHER_NOTES, REVIEW_DETAILS) and column.role == "about"
-    ]
+    # In a wide listing these come just after the columns that tell which record it is, and so stay on the first screen.
+    asides = [own for own in ordered if is_wide and own.role != "data" and own.name in _ASIDES]
     rest = [column for column in ordered if not any(column is own for own in asides)]
-    after = next((at for at, column in enumerate(rest, 1) if column.role == "data"), len(rest))
+    after = [at for at, column in enumerate(rest, 1) if column.role == "data"][:3][-1] if asides else 0
     return [*rest[:after], *asides, *rest[after:]]
 
 
