@@ -1,7 +1,7 @@
 # The kinds of dataset, in the order of a patient profile's sections. A dataset's name decides, then its label, then
 # its columns. Patterns are written as in roles.yaml.
 #
-#   domains   The prefixes of its columns, and its SDTM domain first.
+#   domains   The prefixes of its columns.
 #   names     The dataset's whole name or label, or one word of its name.
 #   signs     Sets of columns that give it away. One whole set must be there.
 #   filler    Words that its labels repeat, and that tell no column from another.
@@ -17,11 +17,11 @@ subjects:
   brief: [age, sex, reason, death_flag, death_date]
 adverse events:
   title: Adverse Events
-  domains: [AE, SAE]
+  domains: [AE]
   names: AES?|ADAE|AELOG|ADVERSE|(SERIOUS)?ADVERSE(EVENTS?|EXPERIENCES?|REACTIONS?)(LOG|FORM|REPORT)?|SAES?|AESAE|SIDEEFFECTS
   signs: [['S?AE(TERM|DECOD|VERBATIM|DESCRIPTION)|ADVERSEEVENT(TERM)?'], [AE(SER|SEV|TOXGR|OUT)], ['SERIOUS|SAE', 'SEVERITY|GRADE|OUTCOME|INTENSITY']]
   filler: ADVERSE (EVENT|EXPERIENCE|REACTION)S?|EVENT|AE
-  shown: [term, coded_term, start, end, severity, grade, serious, emergent, causality, action, outcome]
+  shown: [term, coded_term, start, end, severity, grade, serious, emergent, causality, action, outcome, death_date]
   brief: [term, start, severity, grade, outcome, death_date]
   needs: [[term, coded_term], [start], [end], [serious, criterion], [severity, grade], [outcome, death_criterion, death_date]]
 deaths:

@@ -18,6 +18,9 @@ identifier: [ID, KEY, '[A-Z]{2}SPID', '.*[_ ]ID']
 several_records: '[A-Z]{2}SEQ|.*(TERM|EVENT|DRUG|MEDICATION).*'
 # A question about someone else than the subject.
 of_relatives: .*(FAMIL|FATHER|MOTHER|PARENT|SIBLING|RELATIVE|SPOUSE|PARTNER|CAREGIVER|INFANT|DONOR).*
+# For the seriousness criteria, which share a role, where the transfer has no labels.
+criterion_titles: {AESCAN: Cancer, AESCONG: Congenital Anomaly, AESDISAB: Disability, AESHOSP: Hospitalisation,
+  AESLIFE: Life-Threatening, AESOD: Overdose, AESMIE: Medically Important}
 titles: {EG: ECG Test Results, RELREC: Related Records, TS: Trial Summary, TA: Trial Arms, TE: Trial Elements,
   TV: Trial Visits, TI: Trial Criteria, TX: Trial Sets, SE: Subject Elements, CO: Comments, DV: Protocol Deviations,
   PR: Procedures, ADSL: Subject-Level Analysis, ADAE: Adverse Events Analysis}

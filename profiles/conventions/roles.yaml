@@ -77,7 +77,7 @@ serious:
   scale: yes or no
 death_criterion:
   title: Fatal
-  names: ['--S(ER)?(DTH|DEATH)', '--(DTH|DEATH|FATAL)(YN)?']
+  names: ['--S(ER)?(DTH|DEATH)', '(--|SAE)(DTH|DEATH|FATAL)(YN)?']
   words: (DID)?(RESULT(S|ED)?|LED|LEADS?)(DEATH)|DEATH|FATAL|.*(SERIOUS|CRITERI|SAE|OUTCOME).*(?<!DATE)(?<!CAUSE)(DEATH|FATAL)
   of: *events
   scale: yes or no
@@ -101,7 +101,7 @@ grade:
   scale: severity
 outcome:
   title: Outcome
-  names: [--OUT, --OUT(C|CM|COM|N)]
+  names: [--OUT, --OUT(C|CM|COM|N), SAEOUT]
   words: (WHAT|FINAL)?OUTCOME
   of: *events
   scale: outcome
@@ -144,7 +144,7 @@ death_flag:
   scale: died
 death_date:
   title: Death
-  names: [DTHDTC, DTHDT, '(--)?(DTH|DEATH)(DTC|DAT|DT|DTM|DATE)']
+  names: [DTHDTC, DTHDT, '(--|SAE)?(DTH|DEATH)(DTC|DAT|DT|DTM|DATE)']
   words: DEATHDATE|DATE(TIME)?(DEATH|DIED)|DOD
 first_dose:
   title: First Dose

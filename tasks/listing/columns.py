@@ -12,6 +12,7 @@ from cutreview.schemas.tracked import Part, Status, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT, join_text, mask, scatter
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.values import as_number
+from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.rows import Rows
 from cutreview.tasks.listing.wording import printable, printable_text, worded
@@ -34,6 +35,15 @@ def usual_columns(fields: Fields) -> list[Column]:
         names, joined = [*meanings.content, *joined, *rest], []
     ordered = dict.fromkeys([meanings.subject, *names, *joined, *meanings.frame.columns])
     return [Column(column=name) for name in ordered if name is not None]
+
+
+def naming_columns(aligned: Aligned) -> list[str]:
+    """Those that stay in view beside the rest. An EDC system's record IDs would tell a reviewer nothing."""
+    meanings = aligned.meanings
+    if meanings.record_key and meanings.subject:
+        told = meanings.column("term", "test", "coded_term"), meanings.column("start", "date", "visit")
+        return [meanings.subject, *filter(None, told)]
+    return aligned.naming_columns
 
 
 def _header(column: Column, field: Field | None, listing: Listing) -> str:

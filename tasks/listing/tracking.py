@@ -25,7 +25,7 @@ from cutreview.schemas.tracked import (
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.changes import change_details, listed_changes
-from cutreview.tasks.listing.columns import ColumnMaker, fields_of, text_column, usual_columns
+from cutreview.tasks.listing.columns import ColumnMaker, fields_of, naming_columns, text_column, usual_columns
 from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.heading import Heading
@@ -58,7 +58,7 @@ def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None 
     tracked = tracked_fields(fields, listing)
     rows = listing_rows(fields, listing, tracked, first_cut=heading.baseline is None, owed=owed)
     maker = ColumnMaker(fields, listing, rows)
-    data = _marked([maker.make(spec) for spec in specs], specs, aligned.naming_columns)
+    data = _marked([maker.make(spec) for spec in specs], specs, naming_columns(aligned))
 
     cell_changes = listed_changes(fields, tracked, rows)
     sweeps, sweeping = listed_sweeps(aligned, tracked, rows)

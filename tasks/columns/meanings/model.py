@@ -100,7 +100,7 @@ class Meanings:
     def measurement(self) -> Measurement:
         """Standard units if the data has them, and else the original ones."""
         if self.column("result"):
-            return Measurement(*map(self.column, ("result", "unit", "low", "high")))
+            return Measurement(self.column("result"), self.column("unit"), self.column("low"), self.column("high"))
         return Measurement(
             self.column("original_result", "result_text"),
             self.column("original_unit", "unit"),
@@ -131,7 +131,7 @@ class Meanings:
             for column in self.frame.columns
             if (
                 fits(self.layout_rules.get("bookkeeping"), squeezed(column))
-                or self.label(column) == self.layout_rules.get("status")
+                or self._info(column).label == self.layout_rules.get("status")
             )
             and column not in kept
             and self.role_of(column) in (None, "subject")
@@ -163,7 +163,7 @@ class Meanings:
         role = self.role_of(column)
         if role and column == self.column(role) and role not in ("coding", "criterion"):
             return str(convention("roles")[role]["title"])
-        return self._info(column).label or str(column)
+        return str(self._info(column).label or convention("names")["criterion_titles"].get(squeezed(column), column))
 
     # What the values stand for.
 

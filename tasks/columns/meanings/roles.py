@@ -11,7 +11,7 @@ from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings.by_value import coding_by_value, roles_by_code_list
 from cutreview.tasks.columns.meanings.conventions import convention
-from cutreview.tasks.columns.meanings.structure import Structure
+from cutreview.tasks.columns.meanings.structure import Structure, is_date_part
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, as_number, as_text
 
@@ -41,7 +41,9 @@ def assigned_roles(
             roles = {other: [column for column in own if column not in columns] for other, own in roles.items()}
             roles[role] = columns
 
-    for column in (column for columns in roles.values() for column in columns if column in twins):
+    with_role = [column for columns in roles.values() for column in columns]
+    other_dates = {own for twin, own in twins.items() if is_date_part(twin) and own in entered and own not in with_role}
+    for column in (own for own in (*with_role, *map(entered.__getitem__, other_dates)) if own in twins):
         repeated = twins.pop(column)
         twins = {twin: column if own == repeated else own for twin, own in twins.items()} | {repeated: column}
 

@@ -30,7 +30,7 @@ def structure_of(name: str, label: str, headers: Headers, kind: str | None, layo
     names = [squeezed(column) for column, _ in headers]
     layouts = convention("layouts")
     # The readers of EDC exports put the subject first.
-    rules = {"subject_is_first": True} if layout else {}
+    rules: dict[str, Any] = {"subject_is_first": True} if layout else {}
     layout = layout or next((own for own, usual in layouts.items() if has_signs(usual["signs"], names)), "")
     rules |= layouts.get(layout, {})
     all_serious = kind == SERIOUS_FORM if kind else _is_serious_form(name, label)
@@ -86,11 +86,14 @@ class _RoleFinder:
         self._kind, self._layout, self._columns = kind, layout, [column for column, _ in headers]
         rules, shared = convention("kinds")[kind], convention("names")
         prefixes = [*rules.get("domains", [])]
+        # On a form of all events, the SAE columns are about the report and not the event.
+        if kind == "adverse events" and (all_serious or not any(squeezed(own)[:2] == "AE" for own in self._columns)):
+            prefixes.append("SAE")
         topics = (compiled(shared["topic"]).fullmatch(squeezed(column)) for column in self._columns)
         if kind != "subjects" and not any(squeezed(column).startswith(tuple(prefixes)) for column in self._columns):
             prefixes += [topic[1] for topic in topics if topic][:1]
         self._prefix = f"(?:{'|'.join(prefixes) or '(?!RF)[A-Z]{2}'})"
-        fillers = (all_serious and shared["serious_filler"], rules.get("filler"), shared["filler"])
+        fillers = (shared["serious_filler"] if all_serious else "", rules.get("filler"), shared["filler"])
         self._filler = compiled(rf"\b(?:{'|'.join(filter(None, fillers))})\b")
         # EDC systems put the form's name, or IT for item, before a field's own.
         form = compiled(f"^(?:{'|'.join(filter(None, (*prefixes, re.escape(spaced(name)), 'IT')))}) ")
@@ -101,7 +104,9 @@ class _RoleFinder:
             self._names[column] = (squeezed(whole), squeezed(own))
             joined_on = re.sub(f"^{self._prefix}(?=.{{5}})", "", own) if prefixes else own
             self._name_words[column] = (self._words(own), self._words(joined_on))
-            self._label_words[column] = (self._words(label), self._words(re.sub(r"\(.*", "", label))) if label else ()
+            self._label_words[column] = (
+                (self._words(label), self._words(re.sub(r"\(.*\)\W*$", "", label))) if label else ()
+            )
 
     def _words(self, text: str) -> str:
         """A label that is only the form's name, like "Adverse event", names the thing itself."""

@@ -16,7 +16,13 @@ def summaries(meanings: Meanings, rows: np.ndarray) -> list[str]:
     told = [column for column in meanings.brief if meanings.role_of(column) not in ("visit", "date", "start")]
     columns = meanings.brief if told else list(dict.fromkeys([*meanings.brief, *meanings.content[:_FIELDS]]))
     parts = [_worded(meanings, column, rows) for column in columns]
-    return [", ".join(filter(None, (part[at] for part in parts))) for at in range(len(rows))]
+    marks = [" " if column in meanings.columns("unit", "original_unit", "dose_unit") else ", " for column in columns]
+    lines = (
+        "".join(mark + text for mark, text in zip(marks, texts, strict=True) if text)
+        for texts in zip(*parts, strict=True)
+    )
+    blank = "No term entered" if meanings.column("term") else "No values"
+    return [line.removeprefix(", ").strip() or blank for line in lines] or [blank] * len(rows)
 
 
 def _worded(meanings: Meanings, column: str, rows: np.ndarray) -> list[str]:

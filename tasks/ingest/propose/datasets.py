@@ -9,7 +9,7 @@ from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.history.files import safe_name
 
-_JUDGED: tuple[Role, ...] = ("serious", "severity", "grade", "outcome", "death_criterion", "death_flag", "range_flag")
+_JUDGED: tuple[Role, ...] = ("serious", "severity", "grade", "outcome", "death_criterion", "death_flag")
 # The roles on which the overview depends. The profile has the others too.
 _TELLING = (
     *("term", "coded_term", "start", "end", "serious", "severity", "grade", "outcome", "reason", "death_flag"),
@@ -85,7 +85,7 @@ def entry_of(meanings: Meanings) -> Entry:
 
 
 def _unknown_values(meanings: Meanings) -> dict[str, list[str]]:
-    roles: tuple[Role, ...] = _JUDGED if meanings.kind in ("adverse events", "labs") else ("death_flag",)
+    roles: tuple[Role, ...] = _JUDGED if meanings.kind == "adverse events" else ("death_flag", "range_flag")
     doubted = {column: meanings.understood(column).not_understood for column in meanings.columns(*roles)}
     if meanings.kind == "disposition":
         doubted |= {doubt.column: doubt.rows for doubt in meanings.died.doubts}

@@ -25,7 +25,7 @@ from cutreview.tasks.ingest.propose.datasets import Entry, entry_of
 from cutreview.tasks.ingest.propose.episodes import derived_events
 from cutreview.tasks.ingest.propose.given import GIVEN_KEYS
 from cutreview.tasks.ingest.propose.subjects import shared_subject
-from cutreview.tasks.ingest.transfer import read_transfer
+from cutreview.tasks.ingest.transfer import ReadTransfer, read_transfer
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def init_study(study: Path, transfer: Path, given: StudyProfile, on_file: Callab
     )
     profile = given.model_copy(update={"subject": subject})
     datasets = [meanings_of(own, profile.dataset(name)) for name, own in read.datasets.items()]
-    facts = {
+    facts: dict[str, Any] = {
         "subject": subject,
         "ignore": sorted({c for own in datasets for c in export_stamps(own.frame.columns) if c not in own.bookkeeping}),
         "bookkeeping": list(dict.fromkeys(column for own in datasets for column in own.bookkeeping)),
@@ -60,10 +60,10 @@ def init_study(study: Path, transfer: Path, given: StudyProfile, on_file: Callab
     make_folders(study)
     write_text(study / SCHEMA_FILE, schema_text())
     write_text(study / PROFILE, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}")
-    return Proposal(facts["datasets"], _remarks(datasets, facts, [*read.left_out, *read.set_aside]))
+    return Proposal(facts["datasets"], _remarks(datasets, facts, read))
 
 
-def _remarks(datasets: Collection[Meanings], facts: dict[str, Any], left_out: Collection[str]) -> list[str]:
+def _remarks(datasets: Collection[Meanings], facts: dict[str, Any], read: ReadTransfer) -> list[str]:
     subject, derived = facts["subject"], facts["derived"]
     systems = dict.fromkeys(own.layout_rules["title"] for own in datasets if own.layout)
     remarks = [f"The layout is that of {' and '.join(systems)}."] if systems else []
@@ -73,7 +73,8 @@ def _remarks(datasets: Collection[Meanings], facts: dict[str, Any], left_out: Co
     for what, names in (
         ("Set aside as bookkeeping, and not compared", facts["bookkeeping"]),
         ("Not compared, as export timestamps", facts["ignore"]),
-        ("Not read, since they hold no dataset", left_out),
+        ("No datasets, since they describe the study or its edits", read.set_aside),
+        ("Not read, since they hold no dataset", read.left_out),
     ):
         remarks += [f"{what}: {', '.join(names)}."] if names else []
     if derived:

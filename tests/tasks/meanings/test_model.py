@@ -1,3 +1,5 @@
+import ast
+import re
 from typing import get_args
 
 import numpy as np
@@ -9,7 +11,7 @@ from cutreview.schemas.meanings import DatasetKind, Role
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings import meanings_of, summaries
 from cutreview.tasks.columns.meanings.conventions import convention
-from tests.support import table
+from tests.support import ROOT, table
 
 
 def form(name, *columns, **labels):
@@ -70,6 +72,11 @@ def test_a_label_outranks_a_name_and_the_profile_outranks_both():
     assert [events.role_of(column) for column in events.frame] == ["grade", "serious", "coded_term", "date"]
     stated = meanings_of(events.dataset, DatasetProfile(roles={"start": "q3", "serious": "none", "grade": "GONE"}))
     assert [stated.role_of(column) for column in events.frame] == ["grade", None, "coded_term", "start"]
+
+
+def test_the_date_of_a_report_and_one_box_of_many_have_no_role():
+    assert form("AE", "AETERM", "SAEDAT").role_of("SAEDAT") is None
+    assert form("DM", DM_RACE1="Race (check all that apply) - 1", Q="Age (years)").shown == ["Q"]
 
 
 def test_coding_columns_are_found_by_their_values():
@@ -166,3 +173,19 @@ def test_a_code_means_what_its_label_or_the_profile_says():
     events = Dataset("AE", pd.DataFrame({"AESER": [1.0, 2.0, 0.0]}), labels)
     assert answers(meanings_of(events).serious) == "NY?"
     assert answers(meanings_of(events, DatasetProfile(values={"aeser": {"igen": "yes"}})).serious) == "NYY"
+
+
+def test_no_module_outside_the_model_matches_column_names_by_pattern():
+    """A pattern for names has a wildcard beside a CDISC suffix, or is a suffix that a name is tested to end with."""
+    suffixes = "SEQ|DTC|DAT|TERM|TRT|DECOD|TESTCD|SEV|SER|TOXGR|STRES[NC]|ORRES|BODSYS|SPID|NRIND|ARM"
+    pattern = re.compile(rf"(\.\.|\.\*|\[A-Z\]\S*?)\(?(\w+\|)*[A-Z]*({suffixes})\b")
+    assert all(map(pattern.search, ("..STDTC", "(?!RF)..(TERM|TRT)", ".*SEV", "([A-Z]{2}|A)SEQ")))
+    found = []
+    for path in (path for layer in ("tasks", "flows", "cli") for path in (ROOT / layer).rglob("*.py")):
+        for node in (
+            ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if "meanings" not in path.parts[-2:-1] else ()
+        ):
+            is_pattern = isinstance(node, ast.Constant) and isinstance(node.value, str) and pattern.search(node.value)
+            is_test = isinstance(node, ast.Call) and re.search(rf"\.endswith\(\(?'({suffixes})'", ast.unparse(node))
+            found += [f"{path.relative_to(ROOT)}:{node.lineno}"] if is_pattern or is_test else []
+    assert found == []

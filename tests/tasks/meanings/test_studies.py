@@ -84,6 +84,12 @@ def test_a_fatal_episode(case):
     assert listing(*case("meaning/fatal-episode"), "ae-episodes").column("AEOUT")["Pneumonia"] == "FATAL"
 
 
+def test_other_date_names(case):
+    study, result = case("meaning/other-date-names")
+    assert "2024-01-04" in page_text(study, result, "patients/0001.html")
+    assert re.findall("0001|1002", page_text(study, result, "patients/index.html")) == ["0001", "1002"]
+
+
 def test_a_screen_failure_is_not_in_n_and_severity_words_rank_as_grades(case):
     study, result = case("meaning/screen-failure")
     assert "All subjects (N = 2)" in page_text(study, result) and "Screen Failure" not in page_text(study, result)
