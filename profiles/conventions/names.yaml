@@ -16,6 +16,10 @@ export_stamp: (EXPORT|EXTRACT|DOWNLOAD|TRANSFER)(ED)?(AT|ON|DATE|TIME|DATETIME|T
 # In an unknown layout: names that suggest an identifier, as they are written, and that a subject has several records.
 identifier: [ID, KEY, '[A-Z]{2}SPID', '.*[_ ]ID']
 several_records: '[A-Z]{2}SEQ|.*(TERM|EVENT|DRUG|MEDICATION).*'
+# For reading, as they are written: dates, dates that must be ISO 8601, and identifiers whose digits are text.
+date: .*(DTC|DAT|DATE|DT|DTM|DTTM|DATETIME)|DATE[_ ].*
+iso_date: .*DTC
+text_identifier: \w*(SUBJ|SITE|STUDY|INV|SP|REF|GRP|LNK|REL)ID
 # A question about someone else than the subject.
 of_relatives: .*(FAMIL|FATHER|MOTHER|PARENT|SIBLING|RELATIVE|SPOUSE|PARTNER|CAREGIVER|INFANT|DONOR).*
 # For the seriousness criteria, which share a role, where the transfer has no labels.

@@ -10,8 +10,9 @@ from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.dates import day_range, sas_dates, spelt_date, to_iso
+from cutreview.tasks.columns.meanings.names import is_date_name, is_identifier, is_iso_date_name
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.ingest.number_spellings import all_match, first_match, is_identifier
+from cutreview.tasks.ingest.number_spellings import all_match, first_match
 from cutreview.tasks.ingest.table import Table
 
 _CLOCK = r"((?:[T:, ]+\d\d?:\d\d[\d:.]*(?: ?[AaPp][Mm])?)?)$"
@@ -31,10 +32,6 @@ _COMPACT = {
 }
 _SERIAL = r"^[1-7]\d{4}(\.\d+)?$"
 _EXCEL_DAYS_BEFORE_SAS = 21_916
-
-
-def is_date_name(column: str) -> bool:
-    return re.fullmatch(r"(?i).*(DTC|DAT|DATE|DT|DTM|DTTM|DATETIME)|DATE[_ ].*", column) is not None
 
 
 def read_dates(table: Table, reading: Reading) -> None:
@@ -140,7 +137,7 @@ def _from_numbers(table: Table, name: str, values: pa.Array, reading: Reading) -
         serial = as_text(values)[row]
         cause = f"'{serial}' looks like a date's serial number, which Excel counts from 1900 and SAS from 1960."
         fix = "Set read.date_origin to excel or sas, or ask for the file with formatted dates."
-        if name.upper().endswith("DTC") and all_match(text, r"^\d{4}([\d.]*|-\d\d)$"):
+        if is_iso_date_name(name) and all_match(text, r"^\d{4}([\d.]*|-\d\d)$"):
             raise TransferError(cause, place=table.place(name, row), fix=fix)
         table.remarks.append(f"Column {name} holds numbers that were kept as they are: {cause} {fix}")
     if dates.equals(text) and not (len(text) and all_match(text, _YEAR + "$")):

@@ -1,14 +1,12 @@
 """Numbers as people and spreadsheets spell them."""
 
-import re
-
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.schemas.dataset import SUBJECT_NAMES
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT, mask
+from cutreview.tasks.columns.meanings.names import is_identifier
 from cutreview.tasks.columns.values import NUMBER
 from cutreview.tasks.ingest.number_styles import (
     COMMA,
@@ -25,13 +23,6 @@ from cutreview.tasks.ingest.number_styles import (
 from cutreview.tasks.ingest.table import Table
 
 _SETTING = "read.decimal to point or comma."
-
-
-def is_identifier(column: str) -> bool:
-    return (
-        column.upper() in SUBJECT_NAMES
-        or re.fullmatch(r"(?i)\w*(SUBJ|SITE|STUDY|INV|SP|REF|GRP|LNK|REL)ID", column) is not None
-    )
 
 
 def all_match(text: pa.Array, pattern: str) -> bool:

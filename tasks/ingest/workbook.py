@@ -15,8 +15,9 @@ from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.dates import sas_dates
+from cutreview.tasks.columns.meanings.names import is_identifier
 from cutreview.tasks.ingest.headers import HEAD_ROWS, fill_table, find_header, names_a_subject
-from cutreview.tasks.ingest.number_spellings import is_identifier, read_text_cells
+from cutreview.tasks.ingest.number_spellings import read_text_cells
 from cutreview.tasks.ingest.table import Table, damaged
 from cutreview.tasks.ingest.xlsx_parts import UNREADABLE, Package, cells_formatted, fill_unread_cells
 
