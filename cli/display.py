@@ -114,6 +114,8 @@ def _say_not_checked(reasons_by_title: Mapping[str, list[str]]) -> None:
 
 
 def run_summary(study: Path, result: "RunResult") -> None:
+    from cutreview.tasks.flag.priorities import OUT_OF_RANGE
+
     revision = f" (revision {result.revision})" if result.revision > 1 else ""
     say(
         f"Cut {result.cut}{revision} "
@@ -122,10 +124,13 @@ def run_summary(study: Path, result: "RunResult") -> None:
     )
     changes(result.datasets)
     say()
-    if first := [f"{title}: {_affected(count)}" for title, count in result.priorities.items() if count.records]:
+    urgent = {title: count for title, count in result.priorities.items() if count.records and title != OUT_OF_RANGE}
+    if first := [f"{title}: {_affected(count)}" for title, count in urgent.items()]:
         say("Look at first: " + f"\n{' ' * 15}".join(first))
     _say_not_checked(result.not_checked_because)
-    say(f"Findings:      {result.findings:,}")
+    unmade = len(result.checks_not_made)
+    not_made = f" (not checked in full: {unmade} check{'s' * (unmade > 1)}, which the overview names)"
+    say(f"Findings:      {result.findings:,}{not_made if unmade else ''}")
     if result.notes_imported:
         say(f"Notes read:    {result.notes_imported:,}")
     say(f"Start here:    {study / str(result.overview)}")

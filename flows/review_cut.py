@@ -5,11 +5,11 @@ from prefect import allow_failure, flow
 from cutreview.flows.render import render_for_review, render_the_rest
 from cutreview.flows.run import recorded_run
 from cutreview.flows.runners import StudyRunner
-from cutreview.flows.stages import collapse, diff, flag, ingest, merge, results, stamp, validate
+from cutreview.flows.stages import collapse, diff, flag, ingest, merge, results, stamp, validate, validate_across
 from cutreview.flows.states import ending_plainly
 from cutreview.schemas.results import RunResult
 from cutreview.tasks.cuts.datasets import study_dataset
-from cutreview.tasks.cuts.findings import validations
+from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.stamp import Request
 
 
@@ -46,13 +46,14 @@ def review_cut(
                 read = [ingest.submit(folder, file) for file in delivery.files]
                 merged = [merge.submit(folder, parts, wait_for=read) for parts in delivery.to_merge(results(read))]
                 transfer = delivery.transfer(results(read), results(merged))
+                findings = study_findings(profile).of(transfer)
                 checked = [
-                    validate.submit(folder, own, wait_for=read + merged)
-                    for own in validations(profile, transfer).values()
+                    validate.submit(folder, own, wait_for=read + merged) for own in findings.validations.values()
                 ]
+                across = validate_across.submit(folder, findings, wait_for=checked)
                 request = Request(run.record.name, run.record.user, accept)
                 stamped = [stamp.submit(folder, transfer, profile.gate, request, wait_for=checked)]
-                results([*checked, *stamped])
+                results([*checked, *stamped, across])
         if not render:
             return run.stamped_only()
 

@@ -179,6 +179,7 @@ class Run:
         result.baseline = cuts.name_of(cuts.baseline) if cuts.baseline else None
         result.datasets, result.overview = rendered.datasets, f"{cuts.folder}/index.html"
         result.priorities, result.findings = rendered.overview.priorities, rendered.overview.findings
+        result.checks_not_made = rendered.overview.checks_not_made
         result.not_checked_because = rendered.overview.not_checked
         result.not_checked = list(result.not_checked_because)
         for name, own in rendered.listings.items():

@@ -12,7 +12,7 @@ from prefect.futures import PrefectFuture
 
 from cutreview.flows.privacy import original
 from cutreview.schemas.errors import CutreviewError, PassingFault, explained
-from cutreview.tasks.cuts.findings import validate_dataset
+from cutreview.tasks.cuts.findings import validate_cut, validate_dataset
 from cutreview.tasks.cuts.stages import collapse_dataset, diff_dataset, flag_dataset
 from cutreview.tasks.ingest.staging import ingest_file, merge_parts
 from cutreview.tasks.render.data import publish_data
@@ -57,6 +57,7 @@ def stage(function: Callable[..., _R], run_name: str) -> Stage[_R]:
 ingest = stage(ingest_file, "ingest {source.file.name}")
 merge = stage(merge_parts, "ingest split files and qualifiers")
 validate = stage(validate_dataset, "validate {validation.dataset}")
+validate_across = stage(validate_cut, "validate across datasets")
 stamp = stage(stamp_transfer, "stamp {transfer.name}")
 diff = stage(diff_dataset, "diff {dataset}")
 collapse = stage(collapse_dataset, "collapse {dataset}")

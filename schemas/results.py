@@ -51,6 +51,8 @@ class RunResult(BaseModel):
     not_checked: list[str] = []
     not_checked_because: dict[str, list[str]] = {}
     findings: int = 0
+    # The codes of the checks across datasets that could not be judged, or not for every record.
+    checks_not_made: list[str] = []
     listings: dict[str, ListingResult] = {}
     overview: str | None = None
     notes_imported: int = 0

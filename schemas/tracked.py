@@ -125,6 +125,8 @@ class TrackedListing:
     footnotes: tuple[Line, ...] = ()
     page: Page = field(default_factory=Page)
     print_notes: bool = False
+    # For the legend. A finding that has gone is resolved.
+    deleted_word: str = "Deleted"
     # Things the reader must know, such as an added column or rows that the listing leaves out.
     notices: tuple[str, ...] = ()
     # Those of the notices that the person who runs the study should hear of too.
@@ -171,13 +173,13 @@ class TrackedListing:
             return (
                 ("New", self.style.new),
                 ("Updated value", self.style.updated),
-                ("Deleted", self.style.deleted),
+                (self.deleted_word, self.style.deleted),
             )
         return (
             ("New", self.style.new),
             ("Updated: new values", self.style.updated),
             ("Updated: earlier values", self.style.old),
-            ("Deleted", self.style.deleted),
+            (self.deleted_word, self.style.deleted),
         )
 
     @cached_property

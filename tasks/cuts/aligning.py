@@ -10,6 +10,7 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.cuts import derive
 from cutreview.tasks.cuts.datasets import DatasetVersion
+from cutreview.tasks.cuts.findings import FindingsVersion, finding_links
 from cutreview.tasks.diff.alignment import align
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.sides import side_by_side
@@ -37,6 +38,9 @@ def _alignment_table(study: Path, old: DatasetVersion | None, new: DatasetVersio
     dataset = _either(old, new).dataset
     before, after = side_by_side(old.load(study) if old else None, new.load(study) if new else None)
     settings = fitted(dataset.settings, before, after)
+    if isinstance(old, FindingsVersion) and isinstance(new, FindingsVersion):
+        links = finding_links(study, old, new, lambda *both: table_alignment(_alignment_table(study, *both)))
+        return alignment_table(align(before, after, settings.model_copy(update={"keys": []}), links))
     if dataset.derived is None:
         return alignment_table(align(before, after, settings))
     source = table_alignment(_alignment_table(study, old and old.source, new and new.source))

@@ -89,7 +89,7 @@ class Picks:
             aligned = self.aligned(step)
             deleted = aligned.alignment.old_row[aligned.alignment.new_row < 0]
             ids = np.append(self.trails.ids(cut), self.trails.ids(before)[deleted] if before else deleted)
-            for title, picked in picked_in(rules_of(self._settings), aligned).items():
+            for title, picked in picked_in(rules_of(self._settings, self._dataset.labs), aligned).items():
                 records = np.flatnonzero(picked.records)
                 subjects = text_series(as_text(aligned.latest(aligned.subject or "", records)))
                 found = {"title": title, "id": ids[records], "step": step, "record": records, "subject": subjects}

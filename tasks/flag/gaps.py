@@ -15,6 +15,8 @@ _ASKED = {
     "serious": "whether an event is serious",
     "severity": "how severe an event is",
     "range_flag": "whether a result is out of range",
+    "test": "which test a row is about",
+    "result": "the result of a test",
 }
 
 

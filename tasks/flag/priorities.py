@@ -1,6 +1,6 @@
 """The changes that a monitor should look at first, and what kept a rule from being judged."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
@@ -9,6 +9,7 @@ import numpy as np
 
 from cutreview.schemas.meanings import Gap, Role
 from cutreview.schemas.profile.conditions import condition_columns
+from cutreview.schemas.profile.labs import Labs
 from cutreview.schemas.profile.reports import Overview, Priority
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.conditions import on_present_columns, rows_meeting
@@ -17,6 +18,7 @@ from cutreview.tasks.columns.meanings.answers import out_of_range
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.flag import gaps
+from cutreview.tasks.flag.labs import signals
 
 DEATHS, SERIOUS, OUT_OF_RANGE = "New deaths", "New serious events", "Newly out-of-range labs"
 
@@ -35,6 +37,9 @@ class Rule:
     anywhere: bool = False
     # A study's own rule names its datasets.
     datasets: tuple[str, ...] = ()
+    # In place of the usual gaps: those among the new and changed rows, and the one if no dataset can answer.
+    gaps_among: Callable[[Meanings, np.ndarray], Iterable[Gap]] | None = None
+    unanswered: Gap | None = None
 
     def applies_to(self, meanings: Meanings) -> bool:
         names = {meanings.dataset.name.upper(), meanings.domain, meanings.kind.upper()}
@@ -48,28 +53,37 @@ def _having(meanings: Meanings, columns: Iterable[str | None]) -> Answer:
 
 _TELL_DEATHS: dict[str, Role] = {"adverse events": "outcome", "disposition": "reason", "deaths": "death_date"}
 _EVENTS: dict[str, Role] = {"adverse events": "serious"}
-_STANDARD = (
-    Rule(DEATHS, "becomes", lambda own: own.died, _TELL_DEATHS, anywhere=True),
-    Rule(SERIOUS, "becomes", lambda own: own.serious, _EVENTS),
-    Rule(
-        "Raised severity",
-        "raised",
-        lambda own: _having(own, own.columns("severity", "grade")),
-        {"adverse events": "severity"},
-    ),
-    Rule("Serious changed to non-serious", "ceases", lambda own: own.serious, _EVENTS),
-    Rule("Deleted serious events", "deleted", lambda own: own.serious, _EVENTS),
-    *(
-        Rule(OUT_OF_RANGE, "becomes", partial(out_of_range, side=side), {"labs": "range_flag"})
-        for side in ("high", "low", "abnormal")
-    ),
-)
+_LABS: dict[str, Role] = {"labs": "range_flag"}
 
 
-def rules_of(settings: Overview) -> list[Rule]:
+def _standard_rules(labs: Labs) -> Iterator[Rule]:
+    """The most urgent first."""
+    yield Rule(DEATHS, "becomes", lambda own: own.died, _TELL_DEATHS, anywhere=True)
+    yield Rule(
+        signals.HYS_LAW,
+        "becomes",
+        partial(signals.in_hys_pair, labs),
+        _LABS,
+        gaps_among=partial(signals.liver_gaps, labs),
+        unanswered=signals.NO_LIVER_TESTS,
+    )
+    yield Rule(SERIOUS, "becomes", lambda own: own.serious, _EVENTS)
+    if labs.ctcae != "none":
+        three, four = (partial(signals.at_grade, least=least) for least in (3, 4))
+        yield Rule(signals.SEVERE_LABS, "becomes", three, _LABS, gaps_among=partial(signals.grade_gaps, labs))
+        yield Rule(signals.SEVERE_LABS, "becomes", four, _LABS, gaps_among=lambda *_: ())
+    severity: dict[str, Role] = {"adverse events": "severity"}
+    yield Rule("Raised severity", "raised", lambda own: _having(own, own.columns("severity", "grade")), severity)
+    yield Rule("Serious changed to non-serious", "ceases", lambda own: own.serious, _EVENTS)
+    yield Rule("Deleted serious events", "deleted", lambda own: own.serious, _EVENTS)
+    for side in ("high", "low", "abnormal"):
+        yield Rule(OUT_OF_RANGE, "becomes", partial(out_of_range, side=side), _LABS)
+
+
+def rules_of(settings: Overview, labs: Labs | None = None) -> list[Rule]:
     """The standard rules and then the study's own, in the order of the overview."""
     return [
-        *(_STANDARD if settings.standard_priorities else ()),
+        *(_standard_rules(labs or Labs()) if settings.standard_priorities else ()),
         *(r for own in settings.priorities for r in _own_rules(own)),
     ]
 
@@ -128,8 +142,11 @@ def picked_in(rules: list[Rule], aligned: Aligned) -> dict[str, Picked]:
         picked.gaps += gaps.unknown_values(doubted_side, doubts)
         if rule.kinds is _EVENTS and now.judged:
             picked.gaps += gaps.never_filled(new, now, "serious")
+        if rule.gaps_among:
+            touched = aligned.status[: len(new.frame)] != Status.UNCHANGED
+            picked.gaps += rule.gaps_among(new, touched | (not set(new.frame.columns) <= set(old.frame.columns)))
     for rule in rules:
-        if (own := found.get(rule.title)) and not own.judged and new.kind in rule.kinds:
+        if (own := found.get(rule.title)) and not own.judged and new.kind in rule.kinds and not rule.gaps_among:
             own.gaps += gaps.missing_role(new, rule.kinds[new.kind])
     return found
 
@@ -204,6 +221,7 @@ def verdicts(rules: list[Rule], picked: Mapping[str, Mapping[str, Picked]], *, f
         judged, reasons = any(one.judged for one in own.values()), [gap for one in own.values() for gap in one.gaps]
         if not judged and not reasons:
             rule = next(rule for rule in rules if rule.title == title)
-            reasons = [gaps.no_dataset(title, rule.kinds, anywhere=rule.anywhere, kind_is_there=bool(own))]
+            nowhere = gaps.no_dataset(title, rule.kinds, anywhere=rule.anywhere, kind_is_there=bool(own))
+            reasons = [rule.unanswered if own and rule.unanswered else nowhere]
         found.append(Verdict(title, own, judged, list(dict.fromkeys(reasons))))
     return found

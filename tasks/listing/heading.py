@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
+from cutreview.schemas.tracked import CHANGE_WORDS
 from cutreview.tasks.diff.comparison import Aligned
 
 
@@ -17,6 +18,8 @@ class Heading:
     provenance: Mapping[str, str] = field(default_factory=dict)
     # Further names that titles and footnotes can use in braces.
     words: Mapping[str, str] = field(default_factory=dict)
+    # What the column `Change` says for each status.
+    change_words: tuple[str, ...] = CHANGE_WORDS
 
 
 def provenance(aligned: Aligned, dataset: str) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.listings import Listing
 from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
+from cutreview.tasks.cuts.findings import study_findings, validate_cut
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.history.files import safe_name
@@ -20,6 +21,7 @@ from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import Heading, provenance
 from cutreview.tasks.listing.rows import Owed
 from cutreview.tasks.listing.tracking import track, tracked_fields
+from cutreview.tasks.validate.table import FINDINGS, LISTING, STATES
 
 
 @dataclass(frozen=True)
@@ -39,28 +41,36 @@ class StudyListing:
 def all_listings(profile: StudyProfile, datasets: Iterable[str]) -> dict[str, Listing]:
     """The profile's listings, then one for each dataset that has none, so that no change goes unlisted."""
     listings = {name: profile.listing(own) for name, own in profile.listings.items()}
+    usual = {dataset: profile.listing(Listing(dataset=dataset)) for dataset in datasets}
+    for name, own in listings.items():
+        if own.dataset == FINDINGS.upper() and own.dataset not in (*usual, *profile.derived):
+            listings[name] = own.model_copy(update={"dataset": FINDINGS})
+    if FINDINGS in usual:
+        usual[FINDINGS] = profile.listing(LISTING).model_copy(update={"dataset": FINDINGS})
     listed = {listing.dataset for listing in listings.values()}
-    for dataset in datasets if profile.list_other_datasets else ():
+    for dataset, listing in usual.items() if profile.list_other_datasets else ():
         if dataset not in listed:
             name = safe_name(dataset.lower())
             while name in map(str.lower, listings):
                 name += "-all"
-            listings[name] = profile.listing(Listing(dataset=dataset))
+            listings[name] = listing
     return listings
 
 
 def study_listings(profile: StudyProfile, cuts: Cuts) -> list[StudyListing]:
-    """Those of datasets that the current cut lacks are among them."""
+    """Those of datasets that the current cut lacks are among them. Findings have one from the first finding on."""
+    findings = study_findings(profile)
+    found = profile.list_other_datasets and any(validate_cut(cuts.study, findings.of(cut)) for cut in cuts.so_far[::-1])
     return [
         StudyListing(
             name,
             own,
-            study_dataset(profile, own.dataset),
+            findings if own.dataset == FINDINGS else study_dataset(profile, own.dataset),
             tuple(study_dataset(profile, other.upper()) for other in own.join),
             profile.study,
             profile.title,
         )
-        for name, own in all_listings(profile, _ever_sent(cuts)).items()
+        for name, own in all_listings(profile, [*_ever_sent(cuts), *[FINDINGS] * found]).items()
     ]
 
 
@@ -70,7 +80,7 @@ def _ever_sent(cuts: Cuts) -> list[str]:
 
 def unknown_datasets(profile: StudyProfile, cuts: Cuts) -> list[str]:
     """A warning for each dataset that the profile names and no cut has had."""
-    known = [*_ever_sent(cuts), *profile.derived]
+    known = [*_ever_sent(cuts), *profile.derived, FINDINGS.upper()]
     received = {name for cut in cuts.revisions() for name in cut.received}
     named = {f"listings.{name}": own.dataset for name, own in profile.listings.items()}
     named |= {f"derived.{name}": own.source for name, own in profile.derived.items()}
@@ -85,15 +95,19 @@ def unknown_datasets(profile: StudyProfile, cuts: Cuts) -> list[str]:
 def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str, name: str, title: str = "") -> Heading:
     aligned = cuts.since(baseline, dataset)
     source, notices = dataset.source.name, list(aligned.new.remarks)
-    if baseline and source not in baseline.datasets:
+    if baseline and not dataset.is_in(baseline):
         notices.append(f"The baseline has no dataset {source}, so every row is new.")
-    if source not in cuts.current.datasets:
+    if not dataset.is_in(cuts.current):
         notices.append(f"This cut has no dataset {source}, so every row is deleted.")
     if (keys := dataset.settings.keys) and not aligned.settings.keys:
         notices.append(f"The baseline lacks one of the keys {', '.join(keys)}, so records were matched without them.")
     origin = provenance(aligned, f"{dataset}, derived from {source}" if dataset.derived else source)
     words = {"title": title, "date": cuts.current.date}
-    return Heading(study, name, cuts.name_of(cuts.current), cuts.label(baseline), tuple(notices), origin, words)
+    head = Heading(study, name, cuts.name_of(cuts.current), cuts.label(baseline), tuple(notices), origin, words)
+    if dataset.name != FINDINGS:
+        return head
+    origin |= {"Records matched by": "their rule, and the record that they are about"}
+    return replace(head, provenance=origin, change_words=STATES if baseline else ("Open", *STATES[1:]))
 
 
 def tracked(

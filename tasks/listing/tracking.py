@@ -15,10 +15,10 @@ from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.styles import Line, Look, Style
 from cutreview.schemas.tracked import (
     CHANGE,
-    CHANGE_WORDS,
     DETAILS,
     NOTES,
     REVIEW_FLAG,
+    Status,
     TrackedColumn,
     TrackedListing,
 )
@@ -62,7 +62,7 @@ def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None 
 
     cell_changes = listed_changes(fields, tracked, rows)
     sweeps, sweeping = listed_sweeps(aligned, tracked, rows)
-    columns = [text_column(CHANGE, _change_words(rows), "change", key=True), *data]
+    columns = [text_column(CHANGE, _change_words(rows, heading.change_words), "change", key=True), *data]
     crossing = cell_changes["column"].isin(deciding) & (rows.crossed[cell_changes["row"]] != 0)
     details = change_details(cell_changes[crossing | ~cell_changes["column"].isin(shown)], rows)
     details = with_pairing(details, aligned, rows)
@@ -111,13 +111,14 @@ def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None 
         notices=tuple(map(printable_text, [*warnings, *notices])),
         warnings=tuple(warnings),
         provenance=heading.provenance,
+        deleted_word=heading.change_words[Status.DELETED],
     )
 
 
-def _change_words(rows: Rows) -> pa.Array:
+def _change_words(rows: Rows, words: tuple[str, ...]) -> pa.Array:
     """The second row of a redline pair shows the earlier values."""
     is_second = np.diff(rows.record, prepend=-1) == 0
-    return pa.array([*CHANGE_WORDS, "Earlier"]).take(np.where(is_second, len(CHANGE_WORDS), rows.status))
+    return pa.array([*words, "Earlier"]).take(np.where(is_second, len(words), rows.status))
 
 
 def with_blank_review_columns(listing: TrackedListing) -> TrackedListing:

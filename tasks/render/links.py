@@ -14,6 +14,7 @@ from cutreview.tasks.cuts.trail import Trails, first_step
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.listing.study_listings import study_listings
 from cutreview.tasks.render.patients.settings import FOLDER, patient_link, patient_settings
+from cutreview.tasks.validate.table import FINDINGS
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class PatientLinks:
 def patient_links(profile: StudyProfile, cuts: Cuts, dataset: str) -> PatientLinks:
     settings = patient_settings(profile, cuts)
     has_pages = "html" in settings.formats and profile.source_of(dataset) in settings.datasets
+    if dataset == FINDINGS:
+        # A finding can be about any dataset, and about a subject who has not changed.
+        has_pages = "html" in settings.formats and profile.patient_profiles.other_datasets and not settings.only_changed
     return PatientLinks(has_pages, settings.only_changed, settings.packed_in)
 
 
@@ -40,10 +44,12 @@ class Links:
 
     def __init__(self, profile: StudyProfile, cuts: Cuts, listings: Collection[str]) -> None:
         self._patients = {name: patient_links(profile, cuts, name) for name in (*cuts.datasets, *profile.derived)}
-        self._changes_only = {own.dataset.name for own in study_listings(profile, cuts) if own.settings.show != "all"}
+        every = study_listings(profile, cuts)
+        self.findings = next((own.name for own in every if own.dataset.name == FINDINGS), "")
+        self._changes_only = {own.dataset.name for own in every if own.settings.show != "all"}
         self._whole_listings = {
             own.dataset.name: own.file_name(cuts.current, "html")
-            for own in reversed(study_listings(profile, cuts))
+            for own in reversed(every)
             if own.name in listings and "html" in own.settings.formats
             if own.settings.where is None and own.settings.show in ("all", "changes") and own.settings.track == "all"
         }

@@ -4,21 +4,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import Contents, PriorityCount
 from cutreview.tasks.cuts.datasets import study_dataset
-from cutreview.tasks.cuts.findings import all_findings
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import Trails
 from cutreview.tasks.diff.sweeps import Sweep, sweeps_of
-from cutreview.tasks.flag.priorities import DEATHS, SERIOUS
+from cutreview.tasks.flag.labs.signals import HYS_LAW
+from cutreview.tasks.flag.priorities import DEATHS, OUT_OF_RANGE, SERIOUS
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.data import publish_frame
 from cutreview.tasks.render.links import Links, value_history
+from cutreview.tasks.render.overview.findings import FindingSection, finding_section
 from cutreview.tasks.render.overview.incidence import incidence
+from cutreview.tasks.render.overview.labs import lab_section
 from cutreview.tasks.render.overview.priorities import (
     PriorityList,
     coverage,
@@ -32,14 +33,16 @@ from cutreview.tasks.render.overview.to_date import events_to_date
 from cutreview.tasks.render.overview.trend import trend_chart
 from cutreview.tasks.render.web import page
 from cutreview.tasks.review.unreviewed import ReviewState
+from cutreview.tasks.validate.table import FINDINGS
 
-_MOST_UPDATED, _MOST_FINDINGS, _MOST_IN_ARTIFACT = 100, 500, 200
+_MOST_UPDATED, _MOST_IN_ARTIFACT = 100, 200
 
 
 class RenderedOverview(Published):
     priorities: dict[str, PriorityCount] = {}
     not_checked: dict[str, list[str]] = {}
     findings: int = 0
+    checks_not_made: list[str] = []
     # For the artifacts: findings by dataset and rule, and where rows may leave the study folder, the first records.
     finding_counts: list[list[Any]] = []
     finding_rows: dict[str, list[Any]] = {}
@@ -53,7 +56,9 @@ def publish_overview(
     outputs, links = Outputs(root), Links(profile, cuts, contents.listings)
     reviews = dataset_reviews(profile, cuts, state)
     priorities, warnings = priority_lists(profile, cuts, reviews)
-    findings = all_findings(profile, cuts)
+    if labs := lab_section(profile, cuts, links):
+        priorities = [labs.with_spanning_cases(own) if own.title == HYS_LAW else own for own in priorities]
+    findings = finding_section(profile, cuts)
     updated, cells = {}, {}
     sweeps: dict[str, list[Sweep]] = {name: [] for name, counts in contents.datasets.items() if counts.differs}
     for name, counts in contents.datasets.items():
@@ -86,24 +91,23 @@ def publish_overview(
         histories=histories,
         trend=_trend(profile, cuts),
         incidence=incidence(profile, cuts),
-        finding_groups=_finding_groups(findings),
-        findings=findings.sort_values("new", ascending=False, kind="stable")
-        .head(_MOST_FINDINGS)
-        .astype(object)
-        .fillna("")
-        .to_dict("records"),
-        finding_count=len(findings),
+        findings=findings,
+        findings_name=FINDINGS,
+        labs=labs,
+        hys_law=HYS_LAW,
+        out_of_range=OUT_OF_RANGE,
         links=links,
     )
     files = [outputs.publish_text(f"{cuts.folder}/index.html", text)]
-    files += publish_frame(outputs, f"{cuts.folder}/data/findings", findings)
+    files += publish_frame(outputs, f"{cuts.folder}/data/findings", findings.table)
     return _summed_up(RenderedOverview(outputs=files, warnings=warnings), priorities, findings, with_rows)
 
 
 def _summed_up(
-    overview: RenderedOverview, priorities: list[PriorityList], findings: pd.DataFrame, with_rows: bool
+    overview: RenderedOverview, priorities: list[PriorityList], section: FindingSection, with_rows: bool
 ) -> RenderedOverview:
-    findings = findings.sort_values("new", ascending=False, kind="stable")
+    findings = section.table.sort_values("new", ascending=False, kind="stable")
+    overview.checks_not_made = section.not_checked
     groups = findings.groupby(["dataset", "rule"])["new"].agg(["size", "sum"]).reset_index()
     overview.priorities = {
         own.title: PriorityCount(records=own.count, subjects=own.subjects)
@@ -124,11 +128,6 @@ def _summed_up(
         listed = findings.head(_MOST_IN_ARTIFACT).assign(new=findings["new"].map({True: "New", False: ""}))
         overview.finding_rows = listed.astype("str").fillna("").to_dict("split", index=False)
     return overview
-
-
-def _finding_groups(findings: pd.DataFrame) -> list[dict[str, Any]]:
-    groups = findings.groupby(["dataset", "column", "message"], dropna=False)["new"].agg(count="size", new="sum")
-    return list(groups.reset_index().fillna("").to_dict("records"))
 
 
 def _trend(profile: StudyProfile, cuts: Cuts) -> str | None:

@@ -46,7 +46,7 @@ def priority_lists(
 ) -> tuple[list[PriorityList], list[str]]:
     """What is not reviewed yet, in the order of the rules; and a warning for each own rule that fits no data."""
     judged = {name: _judged(review) for name, review in reviews.items()}
-    found = verdicts(rules_of(profile.overview), judged, first_cut=len(cuts.so_far) == 1)
+    found = verdicts(rules_of(profile.overview, profile.labs), judged, first_cut=len(cuts.so_far) == 1)
     own_titles = {rule.title for rule in profile.overview.priorities}
     warnings = [
         f"study.yaml, overview.priorities: '{verdict.title}' names no dataset and column of this cut."

@@ -57,7 +57,7 @@ def describe(aligned: Aligned, records: np.ndarray, most: int, judged: Collectio
             other_id=other_ids[at],
             row_id=f"o{old_rows[at] + 1}" if row < 0 else f"r{row + 1}",
             row=row,
-            change=CHANGE_WORDS[status] if status != Status.UNCHANGED else "New column",
+            change=CHANGE_WORDS[status] if status != Status.UNCHANGED else "New column" if changes[at] else "As before",
             summary=printable_text(next(gone if row < 0 else present)),
             changes="\n".join(changes[at]),
             position=int(records[at]),
