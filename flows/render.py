@@ -80,7 +80,7 @@ def render_for_review(
     compared = [changes[name] for name in cuts.datasets]
     profiled = tuple(study_dataset(profile, name) for name in patient_settings(profile, cuts).datasets)
     named = tuple(map(str.upper, profile.patient_profiles.sections))
-    survey = render_survey.submit(cuts, profiled, named, wait_for=compared) if profiled else None
+    survey = render_survey.submit(cuts, profiled, named, profile.overview, wait_for=compared) if profiled else None
 
     rendered = Rendered(root, dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
     for future in changes.values():

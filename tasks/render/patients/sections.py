@@ -26,6 +26,7 @@ from cutreview.tasks.listing.rows import usual_order
 from cutreview.tasks.listing.study_listings import heading
 from cutreview.tasks.render.patients.columns import section_columns, section_order
 from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
+from cutreview.tasks.render.patients.picked import picked_rows, with_picked
 from cutreview.tasks.render.patients.row_meanings import TIMELINE, RowMeanings
 from cutreview.tasks.render.patients.settings import PatientSettings
 from cutreview.tasks.render.web.table import is_too_wide
@@ -45,6 +46,7 @@ def prepare_section(
     meanings = aligned.meanings
     listing, sources = _tracked(cuts, dataset, meanings, patients), Sources(cuts, dataset, cuts.baseline)
     listing = replace(annotate(listing, sources, reviews).listing, notices=(), sheets={})
+    listing = with_picked(listing, picked_rows(cuts, dataset, reviews.priorities))
     rows = RowMeanings(aligned, meanings, listing)
     first_dose = _first_doses(cuts.changes(dosing), listing, rows) if dosing else np.full(len(listing), np.nan)
     listing = _with_days(listing, rows, first_dose)

@@ -4,6 +4,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pydantic import BaseModel
 
+from cutreview.schemas.profile.reports import Overview
 from cutreview.schemas.results import PatientCount
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.meanings.across import dosing_source
@@ -11,6 +12,7 @@ from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.columns.values import as_text, stacked_text
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.render.patients.picked import picked_rows
 
 
 class Survey(BaseModel):
@@ -20,7 +22,9 @@ class Survey(BaseModel):
     count: PatientCount
 
 
-def survey_patients(cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple[str, ...]) -> Survey:
+def survey_patients(
+    cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple[str, ...], priorities: Overview
+) -> Survey:
     """Demographics comes first, then the `named` sections, then the others by kind."""
     kinds, places, transferred = list(convention("kinds")), {}, []
     subjects: list[pa.Array] = []
@@ -40,7 +44,9 @@ def survey_patients(cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple
         transferred += [] if dataset.derived else [meanings]
         own = aligned.latest(aligned.subject)
         subjects.append(own.unique())
-        changed += [own.filter(aligned.status != Status.UNCHANGED).unique()] if cuts.baseline else []
+        is_changed = aligned.status != Status.UNCHANGED
+        is_changed[list(picked_rows(cuts, dataset, priorities))] = True
+        changed += [own.filter(is_changed).unique()] if cuts.baseline else []
     subjects_count, changed_count = (
         pc.count_distinct(as_text(stacked_text(own))).as_py() for own in (subjects, changed)
     )

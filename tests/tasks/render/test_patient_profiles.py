@@ -143,6 +143,16 @@ def test_the_index_says_what_it_could_not_check(study):
     assert "Serious events were not checked" in study.output("20240201", "patients/index.html").read_text("utf-8")
 
 
+def test_a_death_in_a_new_column_makes_its_subject_a_changed_one(study):
+    study.configure(patient_profiles={"only_changed": True}, output={"formats": []})
+    study.land("20240201", dm=DM)
+    study.land("20240301", dm=DM.assign(DTHFL=["N", "Y", "N"]))
+    study.run_steps()
+    assert "New deaths" in study.output("20240301", "patients/S-*.html").read_text("utf-8")
+    for name in ("index.html", "patients/index.html"):
+        assert "1 of 3 subjects" in study.output("20240301", name).read_text("utf-8")
+
+
 def test_dates_under_other_names_are_shown_and_subjects_sort_naturally(samples, study, page):
     case = samples / "cases/meaning/other-date-names/new"
     (study.path / "study.yaml").unlink()
