@@ -15,7 +15,6 @@ from cutreview.flows.ui import ui_address
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import fingerprint
-from cutreview.tasks.history.layout import LISTINGS
 from cutreview.tasks.render.artifacts import priorities_markdown
 from cutreview.tasks.render.markdown import Link, escaped, markdown_table
 from cutreview.tasks.render.patients.settings import FOLDER, patient_file
@@ -86,7 +85,7 @@ def _priority_records(cuts: Cuts, rendered: Rendered) -> str:
 def _files(cuts: Cuts, rendered: Rendered) -> list[Link | str]:
     patients = f"{cuts.folder}/{FOLDER}/index.html"
     files = {patients: "Patient profiles"} if any(file.path == patients for file in rendered.outputs) else {}
-    files |= {f"{LISTINGS}/": "Workbooks for review", f"{cuts.folder}/": "All files of this cut"}
+    files |= {"index.html": "What awaits each reviewer", f"{cuts.folder}/": "All files of this cut"}
     return [_file(cuts.study, file, words) for file, words in files.items()]
 
 

@@ -19,7 +19,7 @@ from cutreview.tasks.history.layout import LISTINGS
 # Tells the runs that `serve` starts which studies it offers.
 _OFFERED = "CUTREVIEW_OFFERED_STUDIES"
 _ROOT = "/studies/"
-_FOLDERS = ("outputs", LISTINGS)
+_OFFERS = ("index.html", "outputs", LISTINGS)
 # Scratch and lock files, and whatever would mean a parent, a drive or a stream to Windows.
 _NOT_OFFERED = re.compile(r"^[.~]|[\\:\x00]|[. ]$")
 # Not the system's table, which any program may change on Windows. All else is downloaded.
@@ -77,7 +77,7 @@ class StudyFiles:
             return None
         study = self._studies[name]
         path = study.joinpath(*parts)
-        if parts and not (parts[0] in _FOLDERS and path.resolve().is_relative_to((study / parts[0]).resolve())):
+        if parts and not (parts[0] in _OFFERS and path.resolve().is_relative_to(study.resolve() / parts[0])):
             return None
         if path.is_file():
             return _file(path)
@@ -85,7 +85,7 @@ class StudyFiles:
             return None
         if not address.endswith("/"):
             return RedirectResponse(quote(f"{address}/"))
-        inside = sorted(path.iterdir()) if parts else [study / folder for folder in _FOLDERS]
+        inside = sorted(path.iterdir()) if parts else [study / own for own in _OFFERS if (study / own).exists()]
         names = (own.name + "/" * own.is_dir() for own in inside if not _NOT_OFFERED.search(own.name))
         return _index("/".join([study.name, *parts]), names)
 

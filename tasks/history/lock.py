@@ -38,6 +38,7 @@ def _sweep(study: Path) -> None:
     """Remove the scratch files of a run that was killed."""
     scratch = f".{'?' * 12}{PARTIAL_SUFFIX}"
     for path in (
+        *study.glob(scratch),
         *study.glob(f"listings/**/{scratch}"),
         *study.glob(f"outputs/**/{scratch}"),
         *study.glob(f"history/**/{scratch}"),

@@ -19,6 +19,7 @@ def ask(tmp_path, monkeypatch):
     for name in (PAGE, "outputs/.0123.partial", "listings/ae.xlsx", "listings/~$ae.xlsx", "data/ae.csv", "study.yaml"):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(name, encoding="utf-8")
+    (tmp_path / "index.html").symlink_to(tmp_path / "study.yaml")
     (tmp_path / "outputs/link").symlink_to(tmp_path / "data")
     app = SameOrigin(StudyFiles(PlainTextResponse("Prefect"), [tmp_path], "team:secret"), loopback_only=True)
 
@@ -34,14 +35,22 @@ def test_pages_are_shown_workbooks_downloaded_and_folders_listed(ask, tmp_path):
     assert (page.text, page.headers["content-security-policy"].split()[0]) == (PAGE, "sandbox")
     assert workbook.headers["content-disposition"] == 'attachment; filename="ae.xlsx"'
     listed = [re.findall('href="(.*?)"', ask(address_of(tmp_path, folder)).text) for folder in ("", "listings/")]
-    assert listed == [["outputs/", "listings/"], ["ae.xlsx"]]
+    assert listed == [["index.html", "outputs/", "listings/"], ["ae.xlsx"]]
     assert (ask("/api/health").text, address_of(tmp_path / "another", PAGE)) == ("Prefect", None)
 
 
 @pytest.mark.parametrize(
     "file",
     [
-        *("study.yaml", "data/ae.csv", "data/", "outputs/link/ae.csv", "outputs/link/", "outputs/.0123.partial"),
+        *(
+            "index.html",
+            "study.yaml",
+            "data/ae.csv",
+            "data/",
+            "outputs/link/ae.csv",
+            "outputs/link/",
+            "outputs/.0123.partial",
+        ),
         *("outputs/%2e%2e/study.yaml", "outputs/..%5Cstudy.yaml", "outputs/%00", "outputs//", f"outputs/{'x' * 300}"),
     ],
 )

@@ -50,7 +50,8 @@ def impatient(monkeypatch):
 
 def test_the_demo_with_its_review_round_trip(tmp_path):
     study = Path(os.environ.get("CUTREVIEW_TEST_DEMO", tmp_path / "demo-study"))
-    run = python(CUTREVIEW, "demo", study, "--json", timeout=1500, env=fresh_environment(tmp_path / "home"))
+    environment = fresh_environment(tmp_path / "home", PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS="900")
+    run = python(CUTREVIEW, "demo", study, "--json", timeout=1500, env=environment)
     assert run.returncode == 0, run.stderr
     result = json.loads(run.stdout)
     assert (result["priorities"]["New deaths"]["subjects"], result["warnings"]) == (2, [])
