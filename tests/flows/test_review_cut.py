@@ -34,8 +34,8 @@ def log_of(server, run):
 
 def test_only_what_an_edit_touches_is_done_again(two_cuts):
     study = two_cuts
-    everything = {"ingest": 2, "validate": 2, "stamp": 1, "diff": 2, "collapse": 1, "flag": 1, "render": 4}
-    assert study.run().computed == {**everything, "ingest": 1, "validate": 1}, "DM is as in the first cut"
+    everything = {"ingest": 2, "validate": 3, "stamp": 1, "diff": 2, "collapse": 1, "flag": 1, "render": 4}
+    assert study.run().computed == {**everything, "ingest": 1, "validate": 2}, "DM is as in the first cut"
     again = study.run()
     assert (again.computed, again.cached) == ({}, everything)
 
@@ -53,9 +53,12 @@ def test_only_what_an_edit_touches_is_done_again(two_cuts):
     study.land("20240201", ae=edited(WORSE, "COUGH", AESER="Y"))
     result = study.run()
     assert (result.revision, result.datasets["AE"].updated) == (2, 2)
-    assert {stage: result.computed[stage] for stage in ("ingest", "validate", "stamp", "collapse")} == dict.fromkeys(
-        ("ingest", "validate", "stamp", "collapse"), 1
-    )
+    assert {stage: result.computed[stage] for stage in ("ingest", "validate", "stamp", "collapse")} == {
+        "ingest": 1,
+        "validate": 2,
+        "stamp": 1,
+        "collapse": 1,
+    }
     assert workbook.stat().st_mtime_ns == before[1]
 
     study.land("20240201", ae=WORSE)

@@ -13,7 +13,8 @@ from cutreview.tasks.flag.labs.grading import grade_results
 from cutreview.tasks.flag.labs.results import lab_results, missing_role
 
 GRADE, TERM = "CTCAEGR", "CTCAETRM"
-_INFOS = {GRADE: ColumnInfo(kind="number", label="CTCAE Grade"), TERM: ColumnInfo(label="CTCAE Term")}
+# The term only names the grade, and cannot change unless a compared column does.
+_INFOS = {GRADE: ColumnInfo(kind="number", label="CTCAE Grade"), TERM: ColumnInfo(label="CTCAE Term", compared=False)}
 
 
 def is_graded(meanings: Meanings, settings: Labs) -> bool:

@@ -59,6 +59,7 @@ def test_look_at_these_first(page):
     assert lists == {
         "New deaths": ["Age 55"],
         "New serious events": ["STROKE"],
+        "New or worsened grade 3 or 4 labs": ["Alt<"],
         "Raised severity": ["NAUSEA"],
         "Serious changed to non-serious": ["SYNCOPE"],
         "Deleted serious events": ["FALL"],
@@ -68,7 +69,7 @@ def test_look_at_these_first(page):
 
 
 def test_each_links_to_its_row_and_its_subject(page):
-    page.get_by_role("link", name="FALL").click()
+    page.locator("details[id^=first]").get_by_role("link", name="FALL").click()
     assert texts(page, "tr.target")[0][:4] == ["Deleted", "S-01", "9", "FALL"]
     page.go_back()
     page.locator("#first-1").get_by_role("link", name="S-02").click()
@@ -76,7 +77,7 @@ def test_each_links_to_its_row_and_its_subject(page):
 
 
 def test_an_updated_record_has_its_values_at_each_cut(page):
-    page.locator("#first-3").get_by_role("button").click()
+    page.locator("details", has_text="Raised severity").get_by_role("button").click()
     assert texts(page, "dialog tr") == [
         ["Cut", "Severity", "End"],
         ["20240201", "MODERATE", "(blank)"],
@@ -88,9 +89,11 @@ def test_an_updated_record_has_its_values_at_each_cut(page):
 def test_changes_findings_and_incidence(page):
     assert texts(page, "#changes + div tbody tr")[0][:6] == ["AE", "6", "1", "2", "1", "0"]
     assert page.locator("svg text", has_text="20240215").count() == 1
-    assert [row[:4] for row in texts(page, "#findings ~ details tbody tr")] == [
-        ["New", "AE", "2", "S-01"],
-        ["", "AE", "5", "S-03"],
+    page.locator("#other-findings summary").click()
+    assert [(row[0], row[2].partition(" (")[0]) for row in texts(page, ".findings tbody tr")] == [
+        ("S-02", "New. Death flag and date disagree"),
+        ("S-01", "New. An end before its start"),
+        ("S-03", "An end before its start"),
     ]
     rows = {row[0]: row[1:] for row in texts(page, "#incidence ~ div tr")}
     assert rows["Any event"] == ["1 (50.0%)", "1 (100.0%)", "2 (66.7%)"]
