@@ -74,7 +74,7 @@ labs:
   signs: [[LB(TESTCD|TEST|ORRES|STRESN)], ['ANALYTE(NAME)?']]
   filler: LAB|LABORATORY
   shown: &measured [test, visit, date, position, timepoint, result_text, result, unit, low, high, range_flag, grade]
-  brief: &measure [test, result, unit, range_flag, visit, date]
+  brief: &measure [test, result, unit, grade, range_flag, visit, date]
   needs: [[test, test_code], [result, original_result], [high, original_high, range_flag]]
 vital signs:
   title: Vital Signs

@@ -15,7 +15,7 @@ _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 640, 400, 52, 12, 26, 40
 # Results at or near zero lie on the axis.
 _LEAST = 0.1
 _MOST_NAMED = 12
-_LEGEND = {Status.UNCHANGED: "As at the baseline", Status.UPDATED: "Moved", Status.NEW: "New"}
+_LEGEND = {Status.UNCHANGED: "Unchanged", Status.UPDATED: "Moved", Status.NEW: "New"}
 
 
 def edish_points(now: pd.DataFrame, before: pd.DataFrame | None) -> pd.DataFrame:
@@ -62,8 +62,8 @@ def edish_plot(points: pd.DataFrame, pages: Mapping[str, str], *, compared: bool
     turned = f'transform="rotate(-90 14 {middle:g})"'
     drawing.text(14, middle, "Peak bilirubin (× ULN)", anchor="middle", more=turned)
     for place, (status, words) in enumerate(_LEGEND.items() if compared else ()):
-        drawing.mark(left + (6, 126, 190)[place], 10, status)
-        drawing.text(left + (14, 134, 198)[place], 14, words, fill=SOFT)
+        drawing.mark(left + (6, 96, 160)[place], 10, status)
+        drawing.text(left + (14, 104, 168)[place], 14, words, fill=SOFT)
 
     raised = points[(points["enzyme"] >= ENZYME_LIMIT) | (points["BILI"] >= BILIRUBIN_LIMIT)]
     named = set((raised["enzyme"] * raised["BILI"]).nlargest(_MOST_NAMED).index)

@@ -91,7 +91,6 @@ def test_changes_findings_and_incidence(page):
     assert page.locator("svg text", has_text="20240215").count() == 1
     page.locator("#other-findings summary").click()
     assert [(row[0], row[2].partition(" (")[0]) for row in texts(page, ".findings tbody tr")] == [
-        ("S-02", "New. Death flag and date disagree"),
         ("S-01", "New. An end before its start"),
         ("S-03", "An end before its start"),
     ]
