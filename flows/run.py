@@ -19,7 +19,7 @@ from cutreview.flows.render import Rendered
 from cutreview.flows.runners import run_tags, study_runner
 from cutreview.flows.stages import RETRY_DELAYS, raise_all
 from cutreview.profiles.loader import parse_profile, read_profile_text
-from cutreview.schemas.errors import CutHeld, CutreviewError, FileChanged, PassingFault, explained
+from cutreview.schemas.errors import CutHeld, CutreviewError, FileChanged, HistoryError, PassingFault, explained
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import ListingResult, RunResult
@@ -207,7 +207,8 @@ class Run:
             yield
         except Exception as raised:
             error = explained(raised) if isinstance(raised, OSError) else raised
-            would_recur = isinstance(error, CutreviewError) and not isinstance(error, PassingFault)
+            # A history can come back, with its share or from a backup, and the same files then deserve another run.
+            would_recur = isinstance(error, CutreviewError) and not isinstance(error, PassingFault | HistoryError)
             # A failure to record the failure must not hide its cause.
             with suppress(OSError, CutreviewError):
                 outcome = "held" if isinstance(error, CutHeld) else "failed"

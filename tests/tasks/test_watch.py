@@ -6,6 +6,7 @@ from unittest.mock import patch
 import pytest
 
 from cutreview.flows.watch import Sighting, StudyWatch
+from cutreview.schemas.errors import HistoryError
 from cutreview.schemas.history import Manifest
 from cutreview.tasks.history import audit
 from tests.studies import AE
@@ -92,3 +93,14 @@ def test_a_restart_keeps_the_delay_and_a_changed_profile_ends_it(study, clock):
     clock[0] = 0
     study.configure(blinded=True)
     assert StudyWatch(study.path).look().due == "20240101"
+
+
+def test_a_cut_that_met_a_damaged_history_is_due_once_that_is_restored(study):
+    stamp(study, "20240101", "finished")
+    study.land("20240201", ae=AE)
+    with (
+        patch("cutreview.tasks.stamp.doubts_about", side_effect=HistoryError("it is missing.")),
+        pytest.raises(HistoryError),
+    ):
+        study.run_steps()
+    assert StudyWatch(study.path).look().due == "20240201"
