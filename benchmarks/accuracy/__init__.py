@@ -4,7 +4,7 @@ import pandas as pd
 
 from benchmarks.accuracy.edits import EDITS, NUMBERINGS, Cleaning
 from benchmarks.accuracy.scoring import score, table
-from benchmarks.accuracy.studies import HELD_OUT, PILOT, raw_exports, real_datasets, simulated_domains
+from benchmarks.accuracy.studies import HELD_OUT, OTHERS, PILOT, raw_exports, real_datasets, simulated_domains
 from cutreview.schemas.tracked import Status
 from cutreview.tasks import compare
 
@@ -34,6 +34,7 @@ def accuracy(folder):
     groups = {
         "Pilot": scores_of(real_datasets(PILOT)),
         "Raw exports": raw_scores(folder),
+        "Other domains": scores_of(real_datasets(OTHERS)),
         "Held out": scores_of(real_datasets(HELD_OUT)),
     }
     scores = pd.concat(own.assign(data=title) for title, each in groups.items() for own in each)

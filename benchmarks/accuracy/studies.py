@@ -13,9 +13,14 @@ PILOT = {
     "cdiscpilotsdtm": ("ae", "cm", "dm", "ds", "ex", "mh", "sv", "lbch", "vs"),
     "cdiscpilotadam": ("adae", "adsl", "adlbc", "advs"),
 }
-HELD_OUT = {
+OTHERS = {
     "pharmaversesdtm": ("eg", "oe_ophtha", "pc", "rs_onco", "tr_onco", "tu_onco", "is_ada", "ce_vaccine", "vs_peds"),
     "pharmaverseadam": ("adcm", "adex", "admh", "adeg", "adrs_onco", "adlb_metabolic"),
+}
+HELD_OUT = {
+    "cdiscpilotsdtm": ("qsco", "qsda", "se", "lbur"),
+    "pharmaversesdtm": ("ae_ophtha", "ex_ophtha", "pp", "face_vaccine", "nv_neuro", "qs_metabolic", "tr_onco_recist"),
+    "pharmaverseadam": ("adae", "adpc", "adoe_ophtha", "adtr_onco", "adab", "advs_metabolic"),
 }
 _ROWS = 8000
 

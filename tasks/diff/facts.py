@@ -28,7 +28,7 @@ _FACTS: dict[str, tuple[Evidence, tuple[Role, ...], tuple[Role, ...]]] = {
     "date": (evidence.DATE, ("date",), ("day", "epoch")),
     "visit": (evidence.VISIT, ("visit_number", "visit"), ()),
     "key": (evidence.KEY_PARTS, (), ()),
-    "end": (evidence.END, ("end",), ("end_day", "ongoing", "outcome")),
+    "end": (evidence.END, ("end",), ("end_day", "ongoing")),
     "line": (evidence.LINE_NUMBER, ("line_number",), ()),
     "record": (evidence.RECORD_ID, ("record_id",), ()),
     "result": (evidence.RESULT, ("original_result", "result", "result_text"), ("range_flag",)),

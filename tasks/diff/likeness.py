@@ -42,7 +42,9 @@ class Likeness:
                 self.facts.append(guessed_fact(sample.records, column))
                 del unequal[column]
         self._counted = [fact.levels(sample.records, one, other) for fact in self.facts]
-        self._follows = {column: self._leaders(own) for column, own in unequal.items()}
+        self._follows = {column: self._leaders(column, own) for column, own in unequal.items()}
+        for column in self._follows.keys() & identity.meanings.columns("outcome"):
+            self._follows[column] |= {at for at, fact in enumerate(self.facts) if fact.name == "end"}
         self._counted.append(self._detail_levels(sample.records, one, other, self._counted))
 
     @property
@@ -55,14 +57,21 @@ class Likeness:
         levels = [fact.levels(records, old, new) for fact in self.facts]
         levels.append(self._detail_levels(records, old, new, levels))
         bits = self._rarity(levels)
-        names = [fact.name for fact in self.facts]
-        if "visit" in names and (when := "date" if "date" in names else "start") in names:
+        if both := self._occasion:
             # A visit and its date say one thing, so agreeing on either is no rarer than agreeing on both.
-            both = [names.index(when), names.index("visit")]
             either = np.flatnonzero((levels[both[0]] == Level.SAME) != (levels[both[1]] == Level.SAME))
-            as_if = [np.zeros_like(own[either]) if at in both else own[either] for at, own in enumerate(levels)]
-            bits[either] = np.minimum(bits[either], self._rarity(as_if))
+            as_if = self._rarity([own[either] * (at not in both) for at, own in enumerate(levels)])
+            agree = [self._counted[at] == Level.SAME for at in both]
+            go_together = (agree[0] != agree[1]).sum() < 0.05 * (agree[0] & agree[1]).sum() - _ASSUMED_ALIKE
+            bits[either] = as_if if go_together else np.minimum(bits[either], as_if)
         return bits + sum(np.log2(edited)[own] for (edited, _), own in zip(self._chances, levels, strict=False))
+
+    @cached_property
+    def _occasion(self) -> list[int]:
+        """The places of the date and the visit among the facts, if there are both."""
+        names = [fact.name for fact in self.facts]
+        when = "date" if "date" in names else "start"
+        return [names.index(when), names.index("visit")] if {when, "visit"} <= {*names} else []
 
     @cached_property
     def _chances(self) -> list[np.ndarray]:
@@ -106,9 +115,13 @@ class Likeness:
             so_far = so_far & own
         return [own for own in found if min(len(own[1]), len(own[2])) >= _ENOUGH_PAIRS]
 
-    def _leaders(self, unequal: np.ndarray) -> set[int]:
+    def _leaders(self, column: str, unequal: np.ndarray) -> set[int]:
         """The facts that a column is derived from, as a change from baseline is from the result."""
-        return {fact for fact, same, other in self._controls if unequal[same].mean() < 0.05 * unequal[other].mean()}
+        is_filled, (one, other) = self._sample.records.caseless(column) != 0, self._sample.siblings
+        # Such a column may be blank at some visits, but where it has two values they agree.
+        clash = unequal & is_filled[one] & is_filled[other]
+        signs = clash if 2 * clash.sum() > unequal.sum() else unequal
+        return {fact for fact, same, rest in self._controls if signs[same].mean() < 0.05 * signs[rest].mean()}
 
     def _detail_levels(
         self, records: Records, old: np.ndarray, new: np.ndarray, levels: list[np.ndarray]
