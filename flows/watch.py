@@ -9,6 +9,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.layout import PROFILE
+from cutreview.tasks.history.lock import is_being_run
 from cutreview.tasks.history.stale import cuts_with_freed_outputs
 from cutreview.tasks.history.unfinished import failures, unfinished_cuts
 from cutreview.tasks.ingest.landing.arrivals import Arrival
@@ -78,6 +79,8 @@ class StudyWatch:
         text = read_profile_text(self.study / PROFILE)
         profile = parse_profile(text, self.study / PROFILE)
         self.name = profile.study
+        if is_being_run(self.study):  # Someone else's run, whose cut would look unfinished.
+            return Sighting(None, settling=True)
         history = History(self.study)
         return (
             self._look_at_cuts(history, profile, text)

@@ -9,18 +9,22 @@ from filelock import FileLock, Timeout
 from cutreview.tasks.history.files import PARTIAL_SUFFIX, delete
 from cutreview.tasks.history.layout import CACHE, make_folders
 
+_LOCK = "history/study.lock"
+# There while a run is at work, and left behind by one that is killed.
+_BUSY = f"{CACHE}/busy"
+
 
 @contextmanager
 def study_lock(study: Path, on_wait: Callable[[], None]) -> Iterator[None]:
     """The system releases the lock when its holder dies, and one thread may take it again while it holds it."""
     make_folders(study)
-    lock = FileLock(study / "history" / "study.lock", is_singleton=True)
+    lock = FileLock(study / _LOCK, is_singleton=True)
     try:
         lock.acquire(timeout=0)
     except Timeout:
         on_wait()
         lock.acquire(poll_interval=0.5)
-    busy, outermost = study / CACHE / "busy", lock.lock_counter == 1
+    busy, outermost = study / _BUSY, lock.lock_counter == 1
     try:
         if outermost:
             if busy.exists():
@@ -32,6 +36,16 @@ def study_lock(study: Path, on_wait: Callable[[], None]) -> Iterator[None]:
         if outermost:
             _remove(busy)
         lock.release()
+
+
+def is_being_run(study: Path) -> bool:
+    if not (study / _BUSY).exists():
+        return False
+    try:
+        with FileLock(study / _LOCK).acquire(timeout=0):
+            return False
+    except Timeout:
+        return True
 
 
 def _sweep(study: Path) -> None:

@@ -1,5 +1,6 @@
 import shutil
 import time
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -9,6 +10,7 @@ from cutreview.flows.watch import Sighting, StudyWatch
 from cutreview.schemas.errors import HistoryError
 from cutreview.schemas.history import Manifest
 from cutreview.tasks.history import audit
+from cutreview.tasks.history.lock import study_lock
 from tests.studies import AE
 
 NOTHING, SETTLING = Sighting(None, settling=False), Sighting(None, settling=True)
@@ -66,6 +68,14 @@ def test_a_stamped_cut_is_due_until_a_run_of_it_has_finished(study, clock):
         on_record(study, "20240101", outcome)
         seen.append(StudyWatch(study.path).look().due)
     assert seen == ["20240101", "20240101", None, "20240101", None]
+
+
+def test_a_cut_that_someone_is_running_is_left_to_them_unless_they_were_killed(study):
+    stamp(study, "20240101")
+    with study_lock(study.path, print), ThreadPoolExecutor(1) as watcher:
+        assert watcher.submit(StudyWatch(study.path).look).result() == SETTLING
+    (study.path / "history/cache/busy").touch()
+    assert StudyWatch(study.path).look().due == "20240101"
 
 
 def test_an_earlier_cut_is_due_if_it_failed_but_not_if_it_was_only_caught_up(study, clock):
