@@ -13,8 +13,9 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.dataset import READERS, ColumnInfo, Dataset
 from cutreview.tasks.columns.arrays import TEXT, mask
+from cutreview.tasks.columns.meanings.names import is_date_name
 from cutreview.tasks.columns.values import as_number, as_text, meaning
-from cutreview.tasks.ingest.date_spellings import compact_dates, dates_in_style, is_date_name
+from cutreview.tasks.ingest.date_spellings import compact_dates, dates_in_style
 from cutreview.tasks.ingest.former_readings import Respelling, mends, unquoted
 from cutreview.tasks.ingest.number_styles import GROUPED, THREE_PLACES, plainly, plainly_among_text, signed
 

@@ -88,7 +88,7 @@ def is_dated(meanings: Meanings, role: Role) -> Answer:
     return any_of(
         meanings,
         (
-            Answer(meanings.filled(column) & ~meanings.understood(column, "died").are("no"), (column,))
+            Answer(meanings.filled(column) & ~meanings.understood(column, "died").are("no", ""), (column,))
             for column in meanings.columns(role)
         ),
     )
@@ -100,7 +100,9 @@ def disposition(meanings: Meanings, wanted: Collection[str]) -> Answer:
         return answer.as_hint()
     answer |= says(meanings, "coded_term", wanted, "disposition")
     uncoded = ~(_has_a_value(meanings, "coded_term") | _has_a_value(meanings, "reason")).yes
-    answer |= says(meanings, "term", wanted, "disposition").among(uncoded)
+    reported = says(meanings, "term", wanted, "disposition")
+    # The site's own words may tell of a death that the coded reason does not.
+    answer |= reported.among(uncoded) | (reported.as_hint() if FATAL in wanted else unanswered(meanings))
     # Milestones are the sponsor's own words, and none of them ends a subject's part in the study.
     ends = ~says(meanings, "category", ["milestone"], "disposition").yes
     return replace(answer, doubts=answer.among(ends).doubts)
@@ -113,7 +115,6 @@ def died(meanings: Meanings) -> Answer:
         answer |= says(meanings, "death_criterion", ["yes", FATAL], "died")
         hints: tuple[Role, ...] = ("criterion", "severity")
         answer |= any_of(meanings, (says(meanings, role, [FATAL]) for role in hints)).as_hint()
-    if meanings.kind in ("adverse events", "disposition"):
         terms: tuple[Role, ...] = ("term", "coded_term")
         answer |= any_of(meanings, (says(meanings, role, [FATAL], "death") for role in terms)).as_hint()
     if meanings.kind == "deaths" and not answer.judged:

@@ -79,9 +79,10 @@ def _changes(
     for column in dict.fromkeys([*leading, *changed]):
         # A twin says the same again, unless it alone changed.
         own = np.flatnonzero(changed[column] & ~changed.get(new.twins.get(column, ""), np.False_))
+        label = printable_text(new.label(column)).rstrip("?:")
         before = _texts(old.text(column if column in old.frame.columns else None, old_rows[own]))
         for at, was, now in zip(own.tolist(), before, _texts(new.text(column, new_rows[own])), strict=True):
-            lines[at].append(f"{printable_text(new.label(column))}: {was or '(blank)'} → {now or '(blank)'}")
+            lines[at].append(f"{label}: {was or '(blank)'} → {now or '(blank)'}")
     return lines
 
 

@@ -131,7 +131,7 @@ def test_raves_bookkeeping_twins_and_partial_dates():
         ),
         ("AE", "AETOXGR", "5|Grade 5|GRADE 5 - DEATH|Fatal|4|Grade: 3|MILD|9", "YYYYNNN?"),
         ("AE", "AESDTH", "Y|yes|1|Checked|N|0|2", "YYYYNN?"),
-        ("AE", "AE_DTHDAT", "2024-01-02|UNK||NA", "YYNN"),
+        ("AE", "AE_DTHDAT", "2024-01-02|UNK||NA|.|.A", "YYNNNN"),
         ("DM", "DTHFL", "Y|Yes|N||Alive|Dead", "YYNNNY"),
         ("DS", "DSDECOD", "DEATH|death|Died|COMPLETED|Withdrawal by subject|Death of caregiver|7", "YYYNN??"),
         (
@@ -140,12 +140,18 @@ def test_raves_bookkeeping_twins_and_partial_dates():
             "FOUND DEAD|MORIBUND SACRIFICE|ACCIDENTAL DEATH|TERMINAL SACRIFICE|INTERIM SACRIFICE",
             "YYYNN",
         ),
+        ("DS", "DSDECOD", "Death, not due to progression|Completed suicide|Withdrew after his wife died", "YYN"),
         ("AE", "AESER_SC1", "Death|Is life-threatening", "Y?"),
         ("AE", "AETERM", "Sudden death|Fear of death", "Y?"),
     ],
 )
 def test_deaths_in_every_usual_form(name, column, values, expected):
     assert answers(meanings_of(Dataset(name, pd.DataFrame({column: values.split("|")}))).died) == expected
+
+
+def test_the_sites_words_tell_of_a_death_that_the_coded_reason_does_not():
+    ends = pd.DataFrame({"DSDECOD": "OTHER", "DSTERM": ["Patient died at home", "Moved away", "Emigrated"]})
+    assert answers(meanings_of(ends).died) == "YNN"
 
 
 def test_a_subjects_death_that_adam_repeats_makes_no_event_fatal():

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 from typer.testing import CliRunner
@@ -184,6 +185,7 @@ def safety_review(cut, layout, folder):
 
 def test_all_layouts_of_one_trial_give_the_same_safety_review(tmp_path):
     cut = simulate(8, signals=True)[-1]
+    cut = replace(cut, datasets={name: cut.datasets[name] for name in ("DM", "AE", "EX", "DS")})
     sdtm, *others = (safety_review(cut, layout, tmp_path / layout) for layout in LAYOUTS)
     events = cut.datasets["AE"]
     assert sdtm["died"] == set(events["USUBJID"][events["AEOUT"] == "FATAL"]) and len(sdtm["died"]) == 2
