@@ -5,7 +5,7 @@ from pathlib import Path
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
-from cutreview.tasks.history.files import write_text
+from cutreview.tasks.history.files import is_in_use, write_text
 from cutreview.tasks.history.layout import START_PAGE, outputs_of
 from cutreview.tasks.ingest.landing.arrivals import arrivals
 from cutreview.tasks.render.web import page
@@ -42,5 +42,10 @@ def write_start_page(history: History, profile: StudyProfile) -> None:
         problems=[*stopped_cuts(history), *remembered.get("notices", [])],
         remarks=[f"{own.file}: {warning}" for own in returns.values() for warning in own.warnings],
     )
-    if not (study / START_PAGE).is_file() or (study / START_PAGE).read_bytes() != text.encode():
-        write_text(study / START_PAGE, text)
+    try:
+        if not (study / START_PAGE).is_file() or (study / START_PAGE).read_bytes() != text.encode():
+            write_text(study / START_PAGE, text)
+    except OSError as error:
+        # A program that holds the page must not fail the run. The next one writes it.
+        if not is_in_use(error):
+            raise

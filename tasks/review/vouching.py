@@ -107,7 +107,7 @@ def vouched(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, reviewer: str) 
 def _with_workbook(entries: pd.DataFrame, cuts: Cuts, trails: Trails, copies: list[CompletedReview]) -> pd.DataFrame:
     issue = read_issue(cuts.study, copies[0].issue)
     wanted = ("id", "gone", "origin", "records", f"{SHOWN}{REVIEW_FLAG}", f"{SHOWN}{DETAILS}")
-    issued, cut = read_table(read_stored(cuts.study, issue.rows), wanted), cuts.cut(issue.cut)
+    issued, cut = read_table(read_stored(cuts.study, issue.rows), wanted), cuts.cut(copies[0].cut)
     gone = mask(column_of(issued, "gone"))
 
     came_back, later = np.zeros(len(issued), dtype=bool), np.full(len(issued), "", dtype=object)
@@ -124,7 +124,7 @@ def _with_workbook(entries: pd.DataFrame, cuts: Cuts, trails: Trails, copies: li
     rows, numbers = pc.list_parent_indices(records).to_numpy(), records.flatten().to_numpy()
     origin = column_of(issued, "origin").to_numpy() if "origin" in issued.column_names else gone - 1
     ids = np.empty(len(rows), dtype=np.int64)
-    for place, ref in enumerate([issue.cut, *(issue.origins or filter(None, [issue.baseline]))], -1):
+    for place, ref in enumerate([cut.ref, *(issue.origins or filter(None, [issue.baseline]))], -1):
         ids[origin[rows] == place] = trails.stored_ids(cuts.cut(ref), numbers[origin[rows] == place])
     rows, ids = rows[ids >= 0], ids[ids >= 0]
 
