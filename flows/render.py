@@ -39,6 +39,7 @@ class Rendered:
     listings: dict[str, RenderedListing] = field(default_factory=dict)
     overview: RenderedOverview = field(default_factory=RenderedOverview)
     patients: Survey | None = None
+    data_files: list[PrefectFuture[Published]] = field(default_factory=list)
     outputs: list[FileRef] = field(default_factory=list)
     errors: list[CutreviewError] = field(default_factory=list)
     # The paths at which an older file stands, since another program has it open.
@@ -101,24 +102,18 @@ def render_for_review(
     overview = render_overview.submit(
         root, cuts, shown, review_state(reviews), contents, artifact_rows > 0, wait_for=linked
     )
+    # They start behind the overview, which would leave the other workers idle.
+    rendered.data_files = [
+        render_data.submit(root, cuts, study_dataset(profile, name), wait_for=[changes[name]])
+        for name in (changes if profile.data_files else ())
+    ]
     rendered.overview = rendered.take(overview) or rendered.overview
     return rendered
 
 
-def render_the_rest(
-    root: Path,
-    cuts: Cuts,
-    profile: StudyProfile,
-    reviews: StudyReviews,
-    changes: Mapping[str, PrefectFuture[Any]],
-    rendered: Rendered,
-) -> None:
+def render_the_rest(cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, rendered: Rendered) -> None:
     """Add the patient profiles and data files, for which no reviewer has to wait."""
-    data = [
-        render_data.submit(root, cuts, study_dataset(profile, name), wait_for=[changes[name]])
-        for name in (changes if profile.data_files else ())
-    ]
     survey = rendered.patients
-    patients = submit_patients(root, cuts, profile, reviews, survey, rendered.errors) if survey else []
-    for future in (*data, *patients):
+    patients = submit_patients(rendered.root, cuts, profile, reviews, survey, rendered.errors) if survey else []
+    for future in (*rendered.data_files, *patients):
         rendered.take(future)

@@ -73,6 +73,6 @@ def render_again(study: str, run: str, destination: str) -> list[FileRef]:
         changes = {own.name: (flag if own.derived else diff).submit(cuts, own) for own in datasets if cuts.has(own)}
         reviews = StudyReviews(history, profile, cuts)
         rendered = render_for_review(Path(destination), cuts, profile, reviews, changes)
-        render_the_rest(Path(destination), cuts, profile, reviews, changes, rendered)
+        render_the_rest(cuts, profile, reviews, rendered)
         raise_all(rendered.errors if manifest.outcome == "finished" else [])
     return rendered.outputs

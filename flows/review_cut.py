@@ -69,5 +69,5 @@ def review_cut(
 
         rendered = render_for_review(folder, cuts, profile, reviews, changes, run.artifact_rows)
         run.hand_out(cuts, reviews, rendered)
-        render_the_rest(folder, cuts, profile, reviews, changes, rendered)
+        render_the_rest(cuts, profile, reviews, rendered)
         return run.finish(cuts, rendered)

@@ -58,14 +58,17 @@ def _replaced_within(left: Unexplained, column: str, context: str | None) -> Swe
     records = left.matched[was_changed]
     before, after = left.codes(column, records)
     within = left.codes(context, records)[0] if context else np.zeros(len(records), dtype=np.int64)
-    groups = combine_codes([within, before], len(records))
+    groups = pd.factorize(combine_codes([within, before], len(records)))[0]
+    least = max(MANY, (1 - _MOST_UNEXPLAINED) * np.count_nonzero(left.codes(column, left.of(column))[0]))
+    # Where most records kept their value, there is no need to ask what the others became.
+    if np.count_nonzero((np.bincount(groups, before != after) / np.bincount(groups))[groups] >= NEARLY_ALL) < least:
+        return None
     usual, share = commonest(groups, after)
     # A first value is news, and two values that trade places follow no rule.
     is_swap = np.isin(usual.astype(np.int64) << 32 | before, before.astype(np.int64) << 32 | after)
     is_about = (share >= NEARLY_ALL) & (usual != before) & (before != 0) & ~is_swap
     fits = is_about & (after == usual) & np.isin(records, left.of(column))
-    replacements = np.count_nonzero(left.codes(column, left.of(column))[0])
-    if fits.sum() < max(MANY, (1 - _MOST_UNEXPLAINED) * replacements):
+    if fits.sum() < least:
         return None
     table = pd.DataFrame({"within": within[fits], "before": before[fits], "after": after[fits]})
     subjects = left.codes(left.aligned.subject, records[fits])[1] if left.aligned.subject else records[fits]

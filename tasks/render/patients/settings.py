@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import quote
 
 from cutreview.schemas.profile import StudyProfile
@@ -73,6 +74,8 @@ def batch_page(number: int) -> str:
     return f"batches/{number + 1}.html"
 
 
+# Every listing asks for the same subjects.
+@lru_cache(maxsize=200_000)
 def patient_link(subject: str, suffix: str, packed_in: int) -> str:
     """From the folder of patient profiles. A row's anchor may follow."""
     if packed_in and suffix == "html":

@@ -32,6 +32,9 @@ def fitted(text: pa.Array) -> tuple[pa.Array, np.ndarray]:
 
 
 def _escaped(text: pa.Array) -> pa.Array:
+    # One look at the bytes clears most columns.
+    if not any(map(bytes(joined_bytes(text)).__contains__, (b"&", b"<", b">", b"_x"))):
+        return text
     # Excel would read `_x0041_` as the letter A. Two such codes can share an underscore, so it takes two passes,
     # between which `<` stands for an underscore to escape.
     text = xml_escaped(text)
@@ -91,7 +94,8 @@ class SharedStrings:
         # Only the pairs of value and look that occur are spelt out.
         pairs = pa.array(codes.astype(np.int64) * len(looks) + cell_looks).dictionary_encode()
         value, look = np.divmod(pairs.dictionary.to_numpy(), len(looks))
-        is_long = is_number & mask(pc.match_substring_regex(values, r"^-?\d{12,}$"))
+        is_long = is_number.copy()
+        is_long[is_number] = mask(pc.match_substring_regex(values.filter(is_number), r"^-?\d{12,}$"))
         style = np.array(styles)[look + len(looks) * (is_number.astype(int) + is_long)[value]]
         return EncodedColumn(join_text('<c s="', pa.array(style), '"', bodies.take(value)), pairs.indices.to_numpy())
 
