@@ -7,10 +7,11 @@ import tempfile
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks import accuracy, algorithms, formats, review, runs
+from benchmarks import accuracy, algorithms, checks, formats, review, runs
 
 JOBS = [
     runs.cut,
+    checks.checks,
     algorithms.diff,
     algorithms.collapse,
     formats.xlsx,

@@ -14,6 +14,9 @@ from cutreview.schemas.frame_checks import (
     unique_within,
 )
 
+NOT_CODED = "the event is not coded"
+NOT_SERIOUS = "the event meets a seriousness criterion but is not marked serious"
+
 
 def required(*checks: Check, message: str | None = None) -> Column:
     """A column that must be there, with a value in every row."""
@@ -66,7 +69,7 @@ _ACTIONS = (
 )
 _EVENT = {
     "AETERM": required(),
-    "AEDECOD": required(message="the event is not coded"),
+    "AEDECOD": required(message=NOT_CODED),
     "AESEV": optional(one_of("MILD", "MODERATE", "SEVERE")),
     "AETOXGR": optional(one_of(1, 2, 3, 4, 5)),
     "AEOUT": optional(one_of(*_OUTCOMES)),
@@ -76,7 +79,7 @@ _EVENT = {
 _SERIOUS = across_columns(
     _serious_when_a_criterion_is_met,
     "allowed",
-    "the event meets a seriousness criterion but is not marked serious",
+    NOT_SERIOUS,
     column="AESER",
 )
 

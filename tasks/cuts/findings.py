@@ -103,7 +103,8 @@ class FindingsVersion(DatasetVersion):
 
     def read(self, study: Path) -> Dataset:
         titles = "; ".join(table.title_of(own.code) for own in self.not_checked(study))
-        remarks = (f"Not checked, or not for every record, as the overview explains: {titles}.",) * bool(titles)
+        unsure = "The overview says why. An earlier finding of theirs may show as resolved for that reason alone."
+        remarks = (f"Not checked, or not for every record: {titles}. {unsure}",) * bool(titles)
         dataset = table.findings_dataset(self.findings(study))
         return replace(dataset, sources=tuple(self.snapshot.sources), remarks=remarks)
 

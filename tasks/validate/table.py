@@ -9,6 +9,7 @@ import pandas as pd
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.listings import Column, Listing
+from cutreview.schemas.standard_datasets import NOT_CODED, NOT_SERIOUS
 from cutreview.tasks.columns.meanings import Meanings, summaries
 from cutreview.tasks.validate.checks.catalogue import TITLES
 
@@ -36,6 +37,8 @@ _RULE_TITLES = {
     "profile": "The profile names a missing column",
     "reading": "Assumed on reading",
 }
+# Two rules of AE matter more than their codes suggest.
+_MESSAGE_TITLES = {NOT_SERIOUS: "Not marked serious despite a criterion", NOT_CODED: "An event is not coded"}
 _COLUMNS = {
     "SUBJECT": ColumnInfo(label="Subject"),
     "DATASET": ColumnInfo(label="Dataset"),
@@ -82,8 +85,9 @@ def with_records(findings: pd.DataFrame, datasets: Mapping[str, Meanings]) -> pd
 def findings_dataset(findings: pd.DataFrame) -> Dataset:
     message = findings["message"]
     sentence = message.str.slice(0, 1).str.upper() + message.str.slice(1)
+    titles = findings["rule"].map({rule: title_of(rule) for rule in findings["rule"].unique()}).astype("str")
     frame = findings.assign(
-        check=findings["rule"].map({rule: title_of(rule) for rule in findings["rule"].unique()}).astype("str"),
+        check=message.map(_MESSAGE_TITLES).astype("str").fillna(titles),
         message=sentence.where(message.str.endswith((".", "?", "!")), sentence + "."),
         column=findings["column"].replace("", None),
         row=findings["row"].astype(float),

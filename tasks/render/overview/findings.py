@@ -11,6 +11,7 @@ from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.validate.checks import NotChecked
 from cutreview.tasks.validate.findings import FINDING_COLUMNS
 from cutreview.tasks.validate.table import title_of, urgency
 
@@ -24,7 +25,9 @@ class FindingSection:
     # The open findings for programs: the most urgent first, with `new` for those that the baseline did not have.
     table: pd.DataFrame
     resolved: int
-    # For each check and dataset: `title`, `dataset`, and how many are `open`, `new` and `resolved`.
+    # Those of the resolved that may have gone only because their check can no longer be judged.
+    in_doubt: int
+    # For each check and dataset: `RULE`, `CHECK`, `DATASET`, and how many are `open`, `new` and `resolved`.
     counts: list[dict[str, Any]]
     urgent: list[dict[str, Any]]
     others: list[dict[str, Any]]
@@ -57,7 +60,8 @@ def finding_section(profile: StudyProfile, cuts: Cuts) -> FindingSection:
     return FindingSection(
         table=table.iloc[order].reset_index(drop=True),
         resolved=len(gone),
-        counts=_counts(table, gone),
+        in_doubt=int(gone["RULE"].isin(_newly_unjudged(profile, cuts, not_checked)).sum()),
+        counts=_counts(aligned.new.frame.assign(new=table["new"]), gone),
         urgent=listed(order[:shown]),
         others=listed(order[shown : shown + _MOST_LISTED]),
         not_checked=[check.code for check in not_checked],
@@ -65,8 +69,14 @@ def finding_section(profile: StudyProfile, cuts: Cuts) -> FindingSection:
     )
 
 
-def _counts(table: pd.DataFrame, gone: pd.DataFrame) -> list[dict[str, Any]]:
-    resolved = gone[["RULE", "DATASET"]].rename(columns=str.lower).assign(open=0, new=False, resolved=1)
-    both = pd.concat([table[["rule", "dataset", "new"]].assign(open=1, resolved=0), resolved])
-    counts = both.groupby(["rule", "dataset"]).sum().reset_index().to_dict("records")
-    return [own | {"title": title_of(own["rule"])} for own in sorted(counts, key=lambda own: urgency(own["rule"]))]
+def _counts(now: pd.DataFrame, gone: pd.DataFrame) -> list[dict[str, Any]]:
+    both = pd.concat([now.assign(open=1, resolved=0), gone.assign(open=0, new=False, resolved=1)])
+    counts = both.groupby(["RULE", "CHECK", "DATASET"])[["open", "new", "resolved"]].sum().reset_index()
+    return sorted(counts.to_dict("records"), key=lambda own: urgency(own["RULE"]))
+
+
+def _newly_unjudged(profile: StudyProfile, cuts: Cuts, not_checked: list[NotChecked]) -> list[str]:
+    """The checks that lack something which they had at the baseline."""
+    earlier = study_findings(profile).of(cuts.baseline).not_checked(cuts.study) if cuts.baseline else []
+    before = {own.code: set(own.reasons) for own in earlier}
+    return [own.code for own in not_checked if not set(own.reasons) <= before.get(own.code, set())]
