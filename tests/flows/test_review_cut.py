@@ -272,8 +272,11 @@ def test_verify_finds_any_altered_or_missing_file_or_entry(two_cuts):
 def test_a_dask_cluster_gives_the_same_results_as_threads(two_cuts, tmp_path):
     pytest.importorskip("prefect_dask")
     threads, dask = two_cuts, tmp_path / "dask"
+    threads.configure(patient_profiles={"formats": ["html", "pdf"]})
     shutil.copytree(threads.path, dask)
     threads.run()
+    threads.output("20240201", "patients/S-01.pdf").unlink()
+    assert threads.run().computed == {"render": 1}, "only the batch that is not whole"
     with (dask / "study.yaml").open("a") as profile:
         profile.write("operations: {runner: dask, workers: 2}\n")
     run = cutreview("run", dask)
