@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.datasets import DatasetProfile
-from cutreview.tasks.columns.arrays import TEXT, join_text, mask
-from cutreview.tasks.columns.dates import DayRange, day_range, to_iso
+from cutreview.tasks.columns.arrays import TEXT, mask
+from cutreview.tasks.columns.dates import DayRange, day_range
 from cutreview.tasks.columns.meanings import answers, keys, order
 from cutreview.tasks.columns.meanings.answers import Answer
 from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
+from cutreview.tasks.columns.meanings.dated import iso_dates, with_times
 from cutreview.tasks.columns.meanings.roles import assigned_roles
 from cutreview.tasks.columns.meanings.scales import meanings_on, scale_by_name
 from cutreview.tasks.columns.meanings.structure import is_date_part, structure_of
@@ -215,24 +215,13 @@ class Meanings:
         return as_number(encoded.dictionary)[encoded.indices.to_numpy()]
 
     def date_text(self, column: str | None, rows: np.ndarray | None = None) -> pa.Array:
-        """ISO 8601 where the spelling leaves no doubt. A twin stands in where the column holds no date."""
-        encoded = self.text(column, rows).dictionary_encode()
-        text = to_iso(encoded.dictionary).take(encoded.indices)
-        for twin in self.twins_of(column or ""):
-            if not is_date_part(twin):
-                other = pc.replace_substring_regex(self.date_text(twin, rows), r"[T ]00:00:00(\.0+)?$", "")
-                text = pc.if_else(day_range(text).missing & ~day_range(other).missing, other, text)
-        return text
+        twins = (self.text(twin, rows) for twin in self.twins_of(column or "") if not is_date_part(twin))
+        return iso_dates(self.text(column, rows), twins)
 
     def moment_text(self, column: str | None) -> pa.Array:
         """`date_text`, with the time of day where the form has it in a column of its own."""
         dates, role = self.date_text(column), _TIME_OF.get(self.role_of(column or ""))
-        if role is None or self.column(role) is None:
-            return dates
-        times = pc.replace_substring_regex(self.text(self.column(role)), r"^(\d:)", r"0\1")
-        whole = mask(pc.match_substring_regex(dates, r"^\d{4}-\d\d-\d\d$"))
-        timed = whole & mask(pc.match_substring_regex(times, r"^([01]\d|2[0-3]):\d\d(:\d\d)?$"))
-        return pc.if_else(timed, join_text(dates, "T", times), dates)
+        return with_times(dates, self.text(time)) if role and (time := self.column(role)) else dates
 
     def days(self, *roles: Role) -> DayRange:
         return day_range(self.date_text(self.column(*roles)))

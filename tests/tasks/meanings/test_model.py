@@ -149,6 +149,13 @@ def test_deaths_in_every_usual_form(name, column, values, expected):
     assert answers(meanings_of(Dataset(name, pd.DataFrame({column: values.split("|")}))).died) == expected
 
 
+def test_a_time_in_a_column_of_its_own_joins_a_whole_date():
+    events = pd.DataFrame(
+        {"AETERM": "Rash", "AESTDAT": ["05 MAR 2024", "2024-03", "2024-03-05"], "AESTTIM": ["8:30", "09:00", "UN:UN"]}
+    )
+    assert meanings_of(events).moment_text("AESTDAT").to_pylist() == ["2024-03-05T08:30", "2024-03", "2024-03-05"]
+
+
 def test_the_sites_words_tell_of_a_death_that_the_coded_reason_does_not():
     ends = pd.DataFrame({"DSDECOD": "OTHER", "DSTERM": ["Patient died at home", "Moved away", "Emigrated"]})
     assert answers(meanings_of(ends).died) == "YNN"
