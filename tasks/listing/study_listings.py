@@ -79,7 +79,7 @@ def _ever_sent(cuts: Cuts) -> list[str]:
 
 
 def unknown_datasets(profile: StudyProfile, cuts: Cuts) -> list[str]:
-    """A warning for each dataset that the profile names and no cut has had."""
+    """A warning for each dataset that the profile names, or column that it gives a meaning, and no cut has had."""
     known = [*_ever_sent(cuts), *profile.derived, FINDINGS.upper()]
     received = {name for cut in cuts.revisions() for name in cut.received}
     named = {f"listings.{name}": own.dataset for name, own in profile.listings.items()}
@@ -89,6 +89,20 @@ def unknown_datasets(profile: StudyProfile, cuts: Cuts) -> list[str]:
         f"{PROFILE}, {place}: no cut has a dataset {name}. {nearest_name(name, known)}"
         for place, name in named.items()
         if name.upper() not in known
+    ] + [warning for name in profile.datasets for warning in _unknown_columns(profile, cuts, name)]
+
+
+def _unknown_columns(profile: StudyProfile, cuts: Cuts, name: str) -> list[str]:
+    """The conventions stand in for a column that is not there, so nothing else would show a misspelling."""
+    settings = profile.datasets[name]
+    sent = [column for cut in cuts.revisions() if name in cut.datasets for column in cut.datasets[name].columns]
+    known = {column.upper() for column in (*sent, *settings.rename.values(), "none")}
+    named = {"roles": [column for own in settings.roles.values() for column in own], "values": settings.values}
+    return [
+        f"{PROFILE}, datasets.{name}.{key}: no cut has a column {column}. {nearest_name(column, sent)}"
+        for key, columns in named.items()
+        for column in columns
+        if sent and column.upper() not in known
     ]
 
 

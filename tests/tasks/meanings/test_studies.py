@@ -116,11 +116,12 @@ def test_an_unknown_layout_is_mapped_in_a_few_lines(tmp_path):
     given = [
         "datasets.BETEGEK={kind: subjects, roles: {planned_arm: kar, first_dose: elso}}",
         "datasets.ESEMENY.kind=adverse events",
-        "datasets.ESEMENY.roles={term: mi, start: tol, end: ig, serious: sulyos, outcome: vege}",
+        "datasets.ESEMENY.roles={term: mi, start: tol, end: ig, serious: sulyos, outcome: vege, action: vegee}",
         "datasets.ESEMENY.values={sulyos: {igen: yes, nem: no}, vege: {1: recovered, 4: fatal}}",
     ]
     study = set_up(tmp_path / "study", tmp_path / "cut", given=given_profile([], given))
     result = study.run_steps()
+    assert result.warnings == ["study.yaml, datasets.ESEMENY.roles: no cut has a column vegee. Did you mean 'vege'?"]
     assert [result.priorities[title].records for title in (DEATHS, SERIOUS)] == [1, 1]
     assert listing(study, result, "ae-episodes").column("vege", by="mi") == {"laz": 4}
     assert "B1 ESEMENY New laz, 2024-01-05, fatal" in page_text(study, result)
