@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import Gap, Role
-from cutreview.tasks.columns.meanings import Answer, Doubt, Meanings
+from cutreview.tasks.columns.meanings import Answer, Doubt, Meanings, meanings_of
 from cutreview.tasks.columns.meanings.scales import meanings_on
 
 _MOST_VALUES = 5
@@ -64,3 +64,17 @@ def no_dataset(title: str, kinds: Mapping[str, Role], *, anywhere: bool, kind_is
             reason=f"No column is known to say {_ASKED[role]}.", line=_line("DATASET", {"roles": {role: "COLUMN"}})
         )
     return Gap(reason=f"No dataset is known to hold {kind}.", line=_line("DATASET", {"kind": kind}))
+
+
+def repeated_deaths(datasets: list[Meanings]) -> Iterator[Gap]:
+    """ADaM repeats a subject's death in every record, where it is not read. It must then be told somewhere else."""
+    if any(own.kind == "subjects" and own.died.judged for own in datasets):
+        return
+    for own in (own for own in datasets if own.layout == "adam"):
+        subjects = meanings_of(own.dataset, own.settings.model_copy(update={"kind": "subjects"}))
+        if (column := subjects.column("death_flag", "death_date")) and (subjects.died.yes & ~own.died.yes).any():
+            name, role = own.dataset.name, str(subjects.role_of(column))
+            yield Gap(
+                reason=f"{column} in {name} tells of a subject's death, and no dataset of subjects came with it.",
+                line=_line(name, {"roles": {role: column}}),
+            )

@@ -10,12 +10,14 @@ from cutreview.schemas.meanings import Gap
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import sort_ranks
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.picks import Picks
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import rows_in
-from cutreview.tasks.flag.priorities import Picked, Verdict, rules_of, verdicts
+from cutreview.tasks.flag.gaps import repeated_deaths
+from cutreview.tasks.flag.priorities import DEATHS, Picked, Verdict, rules_of, verdicts
 from cutreview.tasks.render.overview.records import Described, describe
 from cutreview.tasks.review.unreviewed import DatasetReview, ReviewState
 
@@ -47,6 +49,9 @@ def priority_lists(
     """What is not reviewed yet, in the order of the rules; and a warning for each own rule that fits no data."""
     judged = {name: _judged(review) for name, review in reviews.items()}
     found = verdicts(rules_of(profile.overview, profile.labs), judged, first_cut=len(cuts.so_far) == 1)
+    datasets = [cuts.changes(study_dataset(profile, name)) for name in cuts.current.datasets]
+    for verdict in (own for own in found if own.title == DEATHS):
+        verdict.gaps.extend(repeated_deaths([meanings_of(own.new, own.settings) for own in datasets]))
     own_titles = {rule.title for rule in profile.overview.priorities}
     warnings = [
         f"study.yaml, overview.priorities: '{verdict.title}' names no dataset and column of this cut."

@@ -193,3 +193,12 @@ def test_all_layouts_of_one_trial_give_the_same_safety_review(tmp_path):
     assert len(sdtm["serious"]) == (events["AESER"] == "Y").sum() and 0 < len(sdtm["episodes"]) < len(events)
     for layout, own in zip(LAYOUTS[1:], others, strict=True):
         assert own == sdtm, layout
+
+
+def test_a_death_that_only_adae_repeats_is_no_zero(study):
+    study.land("20240101", adae=AE.assign(TRTEMFL="Y", AEOUT="RECOVERED", DTHFL=["Y", "Y", None, None, None]))
+    (reason,) = study.run_steps().not_checked_because["New deaths"]
+    assert "datasets: {ADAE: {roles: {death_flag: DTHFL}}}" in reason
+    study.configure(datasets={"ADAE": {"roles": {"death_flag": "DTHFL"}}})
+    result = study.run_steps()
+    assert (result.priorities["New deaths"].subjects, "New deaths" in result.not_checked) == (1, False)
