@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from benchmarks.accuracy.edits import EDITS, NUMBERINGS, Cleaning
+from benchmarks.accuracy.cleaning import NUMBERINGS, Cleaning
+from benchmarks.accuracy.edits import EDITS
 from benchmarks.accuracy.scoring import score, table
 from benchmarks.accuracy.studies import HELD_OUT, OTHERS, PILOT, raw_exports, real_datasets, simulated_domains
 from cutreview.schemas.tracked import Status
@@ -53,4 +54,4 @@ def accuracy(folder):
         yield job, "", "", f"{own['hidden'].sum()} hidden", "0", not own["hidden"].any()
     by_kind = scores.sort_values("kind", key=lambda kinds: kinds.map({kind: n for n, kind in enumerate(EDITS)}))
     print("", table(by_kind, "kind", "Edit"), table(scores, "numbering", "Record numbers"), sep="\n\n")
-    print("", table(scores, "dataset", "Dataset"), sep="\n")
+    print("", table(scores, "data", "Data"), table(scores, "dataset", "Dataset"), sep="\n\n")

@@ -1,4 +1,4 @@
-"""The datasets that are edited: CDISC's pilot study, others that the rule was not tuned on, and raw exports."""
+"""The datasets that are edited: the pilot study, other domains, some held out from tuning, and raw exports."""
 
 from importlib.resources import files
 

@@ -27,7 +27,7 @@ def compare(
 
     Args:
         keys: Columns that identify a record. Without them, records are matched by content, then by the
-            domain's natural key, then by similarity.
+            domain's natural key, then on likeness.
         subject: The column that matching never crosses. USUBJID and other usual names are found unaided.
         ignore: Columns that are not compared.
         tolerance: The largest absolute difference between numbers that is no change, for all columns or by

@@ -34,7 +34,7 @@ def _find(aligned: Aligned) -> list[Sweep]:
 
     def claimed(sweep: Sweep) -> Sweep:
         twins = {
-            twin: np.intersect1d(left.of(twin), sweep.cells[own])
+            twin: left.among(twin, sweep.cells[own])
             for twin, own in left.meanings.twins.items()
             if own in sweep.cells and twin in left.cells
         }

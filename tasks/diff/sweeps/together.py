@@ -23,7 +23,7 @@ def new_subject_ids(left: Unexplained) -> Iterator[Sweep]:
     former = as_text(left.aligned.before(subject, left.of(subject)))
     records = left.of(subject)[mask(pc.is_in(former, pa.array(list(renamed), TEXT)))]
     columns = [column for column in left.meanings.columns("subject", "other_id", "site") if column in left.cells]
-    cells = {column: np.intersect1d(left.of(column), records) for column in columns}
+    cells = {column: left.among(column, records) for column in columns}
     yield Sweep(new_ids(renamed), cells, renamed_subjects=renamed)
 
 
@@ -48,7 +48,7 @@ def study_days_moved(left: Unexplained) -> Iterator[Sweep]:
         usual, share = commonest(subjects, shifts)
         is_about = (share >= NEARLY_ALL) & (usual != 0)
         if (fits := is_about & (shifts == usual)).sum() >= _FEW:
-            cells[column] = np.intersect1d(records[fits], left.of(column))
+            cells[column] = left.among(column, records[fits])
             breakers.append(records[is_about & ~fits])
             moves |= pd.Series(shifts[fits]).groupby(subjects[fits]).first().to_dict()
     if cells and subject:
@@ -79,7 +79,9 @@ def _converted(left: Unexplained, test: str, unit: str, records: np.ndarray) -> 
         key=lambda column: meanings.role_of(column) == "original_result",
         reverse=meanings.role_of(unit) == "original_unit",
     )
-    touched = [column for column in left.cells if np.isin(records, left.of(column)).any()]
+    if not any(2 * len(left.among(column, records)) > len(records) for column in results):
+        return None
+    touched = [column for column in left.cells if len(left.among(column, records))]
     result = next((column for column in results if column in touched), None)
     if result is None or not (line := _line(*_numbers(left, result, records))):
         return None
@@ -95,7 +97,7 @@ def _converted(left: Unexplained, test: str, unit: str, records: np.ndarray) -> 
         # A difference, like the change from baseline, takes the factor and no offset.
         own = fits if column == unit else max(follows(column, offset), follows(column, 0), key=np.count_nonzero) & fits
         if column == unit or (meanings.role_of(column) == "test") or own.sum() >= NEARLY_ALL * fits.sum():
-            cells[column] = np.intersect1d(records[own], left.of(column))
+            cells[column] = left.among(column, records[own])
     (was, *_), (now, *_) = left.codes(unit, records)
     (name, *_), everywhere = left.codes(test, records)[1], left.codes(unit, left.matched)
     stayed = left.matched[(left.codes(test, left.matched)[1] == name) & (everywhere[0] == was) & (everywhere[1] == was)]
@@ -120,7 +122,7 @@ def _line(before: np.ndarray, after: np.ndarray) -> tuple[float, float] | None:
     known = np.isfinite(before + after) & (before != 0)
     order = np.argsort(before[known], kind="stable")
     before, after, half = before[known][order], after[known][order], known.sum() // 2
-    if half < _FEW:
+    if half < _FEW or (before == after).mean() > 0.5:
         return None
     lines = [(np.median(after / before), 0.0)]
     if (apart := before[-half:] > before[:half]).any():
@@ -128,7 +130,7 @@ def _line(before: np.ndarray, after: np.ndarray) -> tuple[float, float] | None:
         near = np.abs((gaps := after - slope * before) - np.median(gaps)) <= 0.01 * np.abs(after)
         lines += [tuple(np.polyfit(before[near], after[near], 1))] if len(np.unique(before[near])) > 1 else []
     for factor, offset in lines:
-        if factor > 0 and (abs(factor - 1) > 0.01 or offset) and _fits(before, after, factor, offset).mean() >= 0.8:
+        if factor > 0 and _fits(before, after, factor, offset).mean() >= 0.8:
             return float(factor), float(offset)
     return None
 

@@ -36,7 +36,7 @@ class Sweep:
 
     @cached_property
     def records(self) -> np.ndarray:
-        return np.unique(np.concatenate([NO_RECORDS, *self.cells.values()]))
+        return np.flatnonzero(np.bincount(np.concatenate([NO_RECORDS, *self.cells.values()])))
 
     @property
     def extent(self) -> str:
@@ -74,6 +74,10 @@ class Unexplained:
 
     def of(self, column: str | None) -> np.ndarray:
         return self.cells.get(column or "", NO_RECORDS)
+
+    def among(self, column: str, records: np.ndarray) -> np.ndarray:
+        """Those of these records in which the column's change is unexplained."""
+        return records[np.isin(records, self.of(column))]
 
     def remove(self, cells: dict[str, np.ndarray]) -> None:
         for column, records in cells.items():

@@ -21,6 +21,9 @@ _MOST_UNEXPLAINED = 0.2
 def filled_or_emptied(left: Unexplained, column: str) -> Sweep | None:
     if left.meanings.role_of(column) in _OBSERVED:
         return None
+    sides = (side(column, left.of(column)) for side in (left.aligned.before, left.aligned.after))
+    if all(len(as_text(side).drop_null()) for side in sides):
+        return None
     before, after = left.codes(column, left.matched)
     if before.any() and after.any():
         return None
@@ -101,9 +104,9 @@ def of_the_subject(left: Unexplained, column: str) -> Sweep | None:
     subject, records = left.aligned.subject, left.of(column)
     if subject is None or left.meanings.role_of(column) in _OBSERVED:
         return None
-    subjects, first = np.unique(left.codes(subject, records)[1], return_index=True)
-    if len(records) < 3 * len(subjects):
+    if len(records) < 3 * len(left.aligned.after(subject, records).unique()):
         return None
+    subjects, first = np.unique(left.codes(subject, records)[1], return_index=True)
     everyone = left.codes(subject, left.matched)[1]
     if any(pd.Series(side).groupby(everyone).nunique().max() > 1 for side in left.codes(column, left.matched)):
         return None

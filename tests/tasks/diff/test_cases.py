@@ -1,14 +1,16 @@
+import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.accuracy import real_datasets, scores_of
 from cutreview.profiles.simulator import simulate
-from cutreview.schemas.dataset import Dataset
+from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks import compare
 from cutreview.tasks.diff import compare_datasets
 from cutreview.tasks.diff.files import FileComparison
 from cutreview.tasks.diff.tables import alignment_table, table_alignment
-from tests.studies import AE
+from tests.studies import AE, edited
 from tests.support import table
 
 
@@ -106,3 +108,30 @@ def test_a_replacement_in_a_cohort_that_is_dosed_together_is_another_subject():
     days = ["2024-01-08", "2024-01-15", "2024-01-22", "2024-01-29"]
     old = pd.concat(pd.DataFrame({"USUBJID": own, "EXTRT": "X", "EXSTDTC": days}) for own in ("101", "102", "103"))
     assert counts(aligned(old, old.replace({"103": "203"}))) == (4, 0, 4)
+
+
+def test_a_code_that_now_stands_for_something_else_is_reported_once():
+    def cut(values, labels):
+        frame = pd.DataFrame({"USUBJID": ["1", "2", "3"], "SEV": values})
+        return Dataset("X", frame, {"SEV": ColumnInfo(value_labels=labels)})
+
+    old, new = cut(["1", "1", "2"], {"1": "Mild", "2": "Gone"}), cut(["1", "1", "3"], {"1": "Severe", "3": "Come"})
+    found = compare_datasets(old, new, StudyProfile(study="S").dataset("X"))
+    (change,) = found.alignment.column_changes
+    assert str(change) == "Column SEV was relabelled: 1 from 'Mild' to 'Severe' (2 values)."
+    assert found.new.info("SEV").value_labels == {"1": "Severe", "2": "Gone", "3": "Come"}
+
+
+def test_lines_that_an_export_counts_afresh_are_only_renumbered():
+    old = AE.drop(columns=["STUDYID", "USUBJID", "AESEQ"])
+    old.insert(0, "record_id", "1")
+    old = old.assign(redcap_repeat_instance=np.arange(1.0, 6))
+    new = edited(old[1:], "RASH", AESEV="SEVERE").assign(redcap_repeat_instance=np.arange(1.0, 5))
+    summary = compare(old, new).summary()
+    assert (summary["changed_cells"], summary["deleted"], summary["renumbered"]) == ({"AESEV": 1}, 1, 4)
+
+
+def test_the_edits_of_data_cleaning_are_found_in_the_pilots_events():
+    scores = pd.concat(scores_of(real_datasets({"cdiscpilotsdtm": ["ae"]}))).sum(numeric_only=True)
+    assert scores["found"] >= 0.97 * scores["updates"] > 400
+    assert scores["false"] <= 0.01 * scores["updates"] and scores["hidden"] == 0

@@ -79,6 +79,11 @@ def test_a_test_in_new_units_and_the_rows_that_break_the_rule(factor, offset, wo
     assert (sweep.breakers.tolist(), others) == (list(rows[:3]), list(rows[1:3]))
 
 
+def test_a_test_name_in_upper_case_is_no_new_unit():
+    (sweep,), others = swept(LB, LB.assign(LBTEST=LB["LBTEST"].str.upper()))
+    assert "was put in upper case" in str(sweep) and others == []
+
+
 def test_a_corrected_first_dose_moves_the_study_days():
     def with_days(first_dose):
         days = (pd.to_datetime(LB["LBDTC"]) - pd.to_datetime(first_dose)).dt.days
