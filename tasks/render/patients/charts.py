@@ -179,7 +179,7 @@ def _plot(
 
 
 def _rows(kind: type, sections: Sequence[Section], subject: str) -> list:
-    found = []
+    found: list = []
     for section in sections:
         rows = section.rows_of.get(subject, range(0))
         columns = {**section.marks, "status": section.listing.status}

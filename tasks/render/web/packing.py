@@ -50,5 +50,5 @@ class Pack:
         if not compressed:
             return {"data": data, "bytes": base64.b64encode(self._bytes).decode()}
         text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode()
-        parts = {"data": text, "bytes": self._bytes}
+        parts = {"data": text, "bytes": bytes(self._bytes)}
         return {name: base64.b64encode(zlib.compress(part, 2)).decode() for name, part in parts.items()}
