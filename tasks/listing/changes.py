@@ -1,5 +1,7 @@
 """What changed in a listing's rows, cell by cell and in words."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -35,6 +37,14 @@ def listed_changes(fields: Fields, tracked: list[Field], rows: Rows) -> pd.DataF
         "new": stacked([own.after(changed) for own, changed in found]),
     }
     return pd.DataFrame(table).sort_values("row", kind="stable", ignore_index=True)
+
+
+def repeats_another(changes: pd.DataFrame, twins: Mapping[str, str]) -> np.ndarray:
+    """Whether each change is of a twin whose own column changed in that row too, and so says nothing more."""
+    if not twins:
+        return np.zeros(len(changes), dtype=bool)
+    cells = pd.MultiIndex.from_frame(changes[["row", "column"]])
+    return np.asarray(pd.MultiIndex.from_arrays([changes["row"], changes["column"].map(twins)]).isin(cells))
 
 
 def change_details(unshown: pd.DataFrame, rows: Rows) -> pa.Array:

@@ -24,7 +24,7 @@ from cutreview.schemas.tracked import (
 )
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.listing.changes import change_details, listed_changes
+from cutreview.tasks.listing.changes import change_details, listed_changes, repeats_another
 from cutreview.tasks.listing.columns import ColumnMaker, fields_of, naming_columns, text_column, usual_columns
 from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.headers import distinct_headers
@@ -64,7 +64,9 @@ def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None 
     sweeps, sweeping = listed_sweeps(aligned, tracked, rows)
     columns = [text_column(CHANGE, _change_words(rows, heading.change_words), "change", key=True), *data]
     crossing = cell_changes["column"].isin(deciding) & (rows.crossed[cell_changes["row"]] != 0)
-    details = change_details(cell_changes[crossing | ~cell_changes["column"].isin(shown)], rows)
+    is_told = cell_changes["column"].isin(shown) | repeats_another(cell_changes, aligned.meanings.twins)
+    details = change_details(cell_changes[crossing | ~is_told], rows)
+    is_told = cell_changes["column"].isin(shown) | repeats_another(cell_changes, aligned.meanings.twins)
     details = with_pairing(details, aligned, rows)
     if pc.any(pc.not_equal(details, "")).as_py():
         # At the far end of a wide listing nobody would see it.

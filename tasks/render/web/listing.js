@@ -77,7 +77,9 @@ function draw(number) {
     if (!subjectColumn) tr.firstChild.dataset.subject = valueOf(data.subjects, row);
     // In a wide listing the changed cells may be out of sight.
     const changed = data.columns.filter(column => column.old && valueOf(column.old, row) !== null);
-    if (changed.length && data.columns.length > 10) tr.firstChild.dataset.changed = changed.map(column => column.name).join(" ");
+    const names = changed.map(column => column.name);
+    if (names.length > 4) names.splice(3, Infinity, `and ${names.length - 3} more`);
+    if (names.length && data.columns.length > 10) tr.firstChild.dataset.changed = names.join(" ");
     const record = status[row] === UPDATED && data.history?.records[newRow[row]];
     if (record) {
       const button = tr.firstChild.appendChild(element("button", null, "link history"));

@@ -260,6 +260,13 @@ def test_a_workbook_is_ready_to_use_and_continues_past_the_row_limit(tmp_path, m
     assert path.read_bytes() == write(Path(tmp_path), AE, LATER, ["xlsx"])[0].with_suffix(".xlsx").read_bytes()
 
 
+def test_details_name_a_twin_only_where_it_changed_alone(tmp_path):
+    old = pd.DataFrame({"Subject": ["1", "2"], "RecordId": ["7", "8"], "AESER": "No", "AESER_STD": "N"})
+    new = old.assign(AESER=["Yes", "No"], AESER_STD="Y")
+    stem, _ = write(tmp_path, old, new, ["xlsx"], columns=["Subject"])
+    assert [row[2][0] for row in xlsx_cells(stem.with_suffix(".xlsx"))] == ["AESER: No → Yes", "AESER_STD: N → Y"]
+
+
 def test_the_page_searches_sorts_and_filters(tmp_path, browser):
     settings = {"columns": ["AETERM", "AESEV", {"column": "AESTDTC", "date_format": "date9"}], "style": "redline"}
     page = opened(browser, write(tmp_path, AE, LATER, ["html"], **settings)[0])
