@@ -40,8 +40,8 @@ class Limit:
     inclusive: bool
 
     def value(self, values: Values, unit_size: float) -> np.ndarray | float:
-        reference = {"ULN": values.high, "LLN": values.low, "baseline": values.baseline, None: 0.0}[self.of]
-        return self.times * reference + self.plus * unit_size
+        references = {"ULN": values.high, "LLN": values.low, "baseline": values.baseline}
+        return (self.times * references[self.of] if self.of else 0.0) + self.plus * unit_size
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A study's own check: each record must have, or must not have, a partner in another dataset."""
 
 import operator
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -43,7 +44,8 @@ def _has_partner(check: OwnCheck, ours: Records, theirs: Records, rows: np.ndarr
     """A partial or missing date makes no finding: it meets a requirement if it could, and a ban only if it must."""
     keys, count = [np.concatenate([ours.subject, theirs.subject])], len(ours.subject)
     candidates = rows_meeting(theirs.meanings.frame, check.partner.where, theirs.name)
-    left, right, orders = {}, {}, []
+    left, right = {}, {}
+    orders: list[Callable[[pd.Series, pd.Series], pd.Series]] = []
     for name, relations in check.partner.match.items():
         for relation, own in relations.items():
             columns = (ours, _column(ours, own)), (theirs, _column(theirs, name))

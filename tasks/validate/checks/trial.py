@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from cutreview.tasks.columns.values import as_arrow
 # Tables with the columns dataset, row, column and message.
 Findings = Iterator[pd.DataFrame]
 # Fixed words, or one text for each finding.
-Words = str | pa.Array | pd.Series
+Words: TypeAlias = str | pa.Array | pd.Series
 _NO_DATES = pd.DataFrame(
     columns=["dataset", "row", "column", "subject", "text", "earliest", "latest"], dtype="str"
 ).astype({"row": int, "subject": int, "earliest": float, "latest": float})
