@@ -120,7 +120,7 @@ class _Matcher:
             self.records.groups(key),
             self.matched(np.arange(self.records.old_count, len(self.records))),
         )
-        return np.count_nonzero(groups[old] != groups[new]) > 0.02 * len(old)
+        return int(np.count_nonzero(groups[old] != groups[new])) > 0.02 * len(old)
 
     @cached_property
     def stating(self) -> set[str]:
@@ -161,7 +161,7 @@ class _Matcher:
             latest = np.full(len(sizes), -np.inf)
             np.maximum.at(latest, self.subjects[: records.old_count], days[codes[: records.old_count]])
             is_later[new] = days[codes[new]] > latest[self.subjects[new]]
-        return Leftovers(int(self.free[: records.old_count].sum()), len(new), is_later, np.count_nonzero(sizes))
+        return Leftovers(int(self.free[: records.old_count].sum()), len(new), is_later, int(np.count_nonzero(sizes)))
 
     def identical(self, numbers: np.ndarray, columns: list[str], how: MatchedBy) -> None:
         """Pair records that are equal in these columns. Among twins, those with the same number go together."""

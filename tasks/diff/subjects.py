@@ -78,7 +78,7 @@ def _marks_of_the_gone(records: Records, identity: Identity, gone: np.ndarray) -
         rows = np.flatnonzero(wanted) % len(records)
         held = {"mark": codes[wanted], "subject": subjects[rows], "is_old": is_old[rows], "is_rare": is_rare[wanted]}
         marks.append(pd.DataFrame(held).drop_duplicates(["mark", "subject", "is_old"]).assign(kind=kind))
-    table, count = pd.concat(marks, ignore_index=True), np.count_nonzero(np.bincount(subjects[is_old]))
+    table, count = pd.concat(marks, ignore_index=True), int(np.count_nonzero(np.bincount(subjects[is_old])))
     table["holders"] = table.groupby(["kind", "mark", "is_old"])["subject"].transform("size")
     return table.assign(bits=np.log2(np.where(table["is_rare"], max(count, _RARE), count) / table["holders"]))
 

@@ -35,7 +35,8 @@ def new_ids(renamed: dict[str, str]) -> str:
 
 def study_days_moved(left: Unexplained) -> Iterator[Sweep]:
     """Each of a subject's study days moved equally far while the dates stayed."""
-    subject, cells, breakers, moves = left.aligned.subject, {}, [NO_RECORDS], {}
+    subject, cells, breakers = left.aligned.subject, {}, [NO_RECORDS]
+    moves: dict[int, float] = {}
     for column in left.meanings.columns("day", "start_day", "end_day"):
         if subject is None or len(left.of(column)) < _FEW:
             continue

@@ -40,7 +40,8 @@ def letter_case(left: Unexplained, column: str) -> Sweep | None:
     now = after.filter(fits)
     cases = {"was put in upper case": pc.utf8_upper(now), "was put in lower case": pc.utf8_lower(now)}
     what = next((words for words, own in cases.items() if own.equals(now)), "changed only in letter case")
-    breakers = records[~fits] if fits.mean() >= 1 - _MOST_UNEXPLAINED else records[:0]
+    others = records[~fits & mask(before.is_valid())]
+    breakers = others if len(others) <= _MOST_UNEXPLAINED * len(records) else others[:0]
     return Sweep(f"{left.name(column)} {what}", {column: records[fits]}, breakers)
 
 
