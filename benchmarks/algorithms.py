@@ -62,7 +62,7 @@ def diff(folder):
     peers |= {f"datacompy on {engine}": measure(datacompy_diff, folder, engine) for engine in ("Polars", "Pandas")}
     assert keyed.result[0] == truth and all(own.result == keyed.result for own in (unkeyed, *peers.values()))
     for name, peer in sorted(peers.items(), key=lambda own: own[1].seconds):
-        yield faster("Keyed diff, 1M rows × 20", keyed, name, peer, 2)
+        yield faster("Keyed diff, 1M rows × 20", keyed, name, peer, 4)
     yield within("The same, renumbered and without keys", unkeyed, "keyed", keyed, 3)
 
 
