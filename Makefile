@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := cli flows profiles schemas tasks
 
-.PHONY: demo test test-windows test-lowest soak lint types bench
+.PHONY: demo wheel test test-windows test-lowest soak lint types bench
 
 demo: .venv/.installed
 	$(BIN)/cutreview demo demo-study
+
+wheel: | $(BIN)/python
+	$(BIN)/python -m pip wheel -q --no-deps -w dist .
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder

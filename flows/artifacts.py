@@ -108,8 +108,8 @@ def _findings(cuts: Cuts, rendered: Rendered) -> str:
                 f"The first {len(listed['data'])}, new ones first:",
                 markdown_table(listed["columns"], listed["data"]),
             ]
-    in_full = _file(cuts.study, f"{cuts.folder}/data/findings.csv", "findings.csv")
-    return "\n\n".join([*parts, f"All are in {escaped(in_full)}"])
+    in_full = _file(cuts.study, f"{cuts.folder}/index.html", "the overview")
+    return "\n\n".join([*parts, f"Their listing, and the checks that could not be made, are on {escaped(in_full)}"])
 
 
 def _dotsaved(history: History) -> str:

@@ -71,8 +71,12 @@ def test_the_demo_from_a_wheel_needs_no_server_and_sends_nothing_out(from_wheel,
         assert requests == ["GET http://probe.invalid/ HTTP/1.1"], "the proxy must see what is sent to it"
 
 
-def test_the_demo_from_a_git_url(repository, server, tmp_path):
-    check_demo(installed(tmp_path / "env", f"git+{repository.as_uri()}"), tmp_path, os.environ)
+def test_a_study_from_a_git_url(repository, server, tmp_path):
+    command, study = installed(tmp_path / "env", f"git+{repository.as_uri()}") / "cutreview", tmp_path / "study"
+    transfer = Study(tmp_path / "sender").land("20240101", ae=AE)
+    run(command, "init", study, "--from", transfer, cwd=tmp_path)
+    shutil.copytree(transfer, study / "data/20240101")
+    assert json.loads(run(command, "run", study, "--json", cwd=tmp_path))["datasets"]["AE"]["new_rows"] == 5
 
 
 def test_a_teams_own_server_and_worker_run_a_cut_and_a_scan(from_wheel, tmp_path):

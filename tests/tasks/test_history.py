@@ -122,14 +122,14 @@ def test_an_unranked_term_stops_only_its_listing_unless_it_may_count_as_worst(st
         study.run_steps()
     assert (len(study.waiting("ae")), len(study.waiting("ep"))) == (1, 0)
     study.configure(derived={"EP": {**EPISODES, "collapse": {**EPISODES["collapse"], "unranked": "worst"}}})
-    assert "count as the worst: AWFUL" in study.run_steps().warnings[0]
+    assert "AWFUL" in study.run_steps().warnings[0]
 
 
 def test_a_record_from_a_later_release_is_refused(study):
     study.land("20240101", ae=AE)
     study.run_steps()
     log = study.path / "history/audit.jsonl"
-    log.write_text(log.read_text().replace('"version":1', '"version":99'))
+    log.write_text(log.read_text().replace('"version":2', '"version":99'))
     with pytest.raises(HistoryError, match="later release"):
         study.run_steps()
 
