@@ -100,7 +100,7 @@ def test_an_artifact_shows_its_colours(served, page):
         const pixels = new Uint32Array(context.getImageData(0, 0, image.width, image.height).data.buffer);
         return pixels.filter(pixel => pixel === 0xFFCEC7FF).length;
     }"""
-    assert page.evaluate(count_pink, f"data:image/png;base64,{base64.b64encode(picture.screenshot()).decode()}") > 500
+    assert page.evaluate(count_pink, f"data:image/png;base64,{base64.b64encode(page.screenshot()).decode()}") > 500
 
 
 def test_clicks_lead_from_a_run_to_a_patient_profile(served, page):
