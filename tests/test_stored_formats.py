@@ -1,4 +1,4 @@
-"""A study that was written in format 1 opens whole. The fixture is never written again."""
+"""A study that was written in any format opens whole. The fixtures are never written again."""
 
 import shutil
 
@@ -44,3 +44,17 @@ def test_its_workbook_under_review_comes_back_and_the_next_cut_runs(stored, serv
     assert stored.workbook().column(NOTES) == {"RASH": "on the rash", "COUGH": "typed under review"}
     assert stored.workbook("ep").column(NOTES) == {"HEADACHE": "on the episode"}
     assert verify(stored.path).damage == []
+
+
+def test_format_2_keeps_each_reviewers_state(tmp_path):
+    study = Study(tmp_path / "study")
+    shutil.copytree(ROOT / "tests/fixtures/study-format-2", study.path, dirs_exist_ok=True)
+    assert verify(study.path).damage == []
+    (out,) = study.path.glob("listings/data/under_review/*")
+    (out.parent.with_name("completed_review")).mkdir(exist_ok=True)
+    out.rename(out.parent.with_name("completed_review") / out.name)
+    study.land("20240401", ae=edited(AE, "NAUSEA", AESEV="SEVERE"))
+    study.run_steps()
+    monitor, data = (study.workbook("ae", reviewer) for reviewer in ("monitor", "data"))
+    assert (monitor.to_review(), monitor.column(NOTES)) == ({"RASH", "COUGH", "SEPSIS"}, {"NAUSEA": "of the monitor"})
+    assert (data.to_review(), data.column(NOTES)) == (set(), {"RASH": "taken back", "COUGH": "typed under review"})

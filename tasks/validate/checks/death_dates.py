@@ -84,8 +84,17 @@ def _stated_dates(trial: Trial) -> list[pd.DataFrame]:
         if records.meanings.column("death_date"):
             dates.append(records.dates("death_date"))
         elif records.meanings.kind == "disposition" and records.meanings.column("start", "date"):
-            dates.append(records.dates("start", "date", rows=records.meanings.disposition("fatal").yes))
+            dates.append(records.dates("start", "date", rows=_is_the_death(records)))
     return dates
+
+
+def _is_the_death(disposition: Records) -> np.ndarray:
+    """A record that is coded as something else, such as the last contact, may mention a death but does not date it."""
+    meanings, coded = disposition.meanings, disposition.meanings.column("coded_term")
+    if coded is None:
+        return meanings.disposition("fatal").yes
+    is_coded_so = meanings.understood(coded, "disposition").are("fatal") | meanings.says("reason", "fatal").yes
+    return meanings.disposition("fatal").yes & (is_coded_so | ~meanings.filled(coded))
 
 
 def _fatal_ends(trial: Trial) -> list[pd.DataFrame]:

@@ -17,7 +17,6 @@ from cutreview.tasks.diff import compare_datasets
 from cutreview.tasks.listing import track
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import Heading
-from cutreview.tasks.render import xlsx
 from cutreview.tasks.render.formats import write_listing
 from cutreview.tasks.render.paper import foreign
 from tests.readers import html_cells, pdf_runs, pdf_text, pdf_words, rtf_cells, squeezed, xlsx_cells
@@ -239,7 +238,7 @@ def test_wide_listings_have_panels_and_every_page_is_complete(tmp_path, libreoff
 
 
 def test_a_workbook_is_ready_to_use_and_continues_past_the_row_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(xlsx, "ROWS_PER_SHEET", 4)
+    monkeypatch.setattr("cutreview.tasks.render.xlsx.sheets.ROWS_PER_SHEET", 4)
     path = write(tmp_path, AE, LATER, ["xlsx"])[0].with_suffix(".xlsx")
     book = load_workbook(path)
     assert book.sheetnames == ["ae", "ae (2)", "Cell changes", "About"]
