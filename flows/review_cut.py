@@ -53,7 +53,8 @@ def review_cut(
                 across = validate_across.submit(folder, findings, wait_for=checked)
                 request = Request(run.record.name, run.record.user, accept)
                 stamped = [stamp.submit(folder, transfer, profile.gate, request, wait_for=checked)]
-                results([*checked, *stamped, across])
+                results([*checked, across])
+                results(stamped)
         if not render:
             return run.stamped_only()
 
@@ -61,7 +62,7 @@ def review_cut(
         changes = {name: diff.submit(cuts, study_dataset(profile, name), wait_for=stamped) for name in cuts.datasets}
         for name, derived in profile.derived.items():
             if cuts.has(dataset := study_dataset(profile, name)):
-                rows = changes[derived.source]
+                rows: object = changes[derived.source]
                 if derived.collapse:
                     rows = collapse.submit(cuts, name, dataset.source, derived.collapse, wait_for=[rows])
                 # If collapse fails, flag meets the same cause and reports it.

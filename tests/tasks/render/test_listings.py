@@ -84,7 +84,7 @@ def test_cells_sorting_and_wording(study):
     ]
     assert list(book.column("AESTDTC").values())[:2] == ["04 Jan 2024", "UN Jan 2024"]
     assert (book.sheet.column_dimensions["D"].width, book.sheet["D2"].alignment.horizontal) == (33, "center")
-    runs = Workbook(book.path, rich_text=True).sheet["D2"].value
+    runs = Workbook(book.path, rich_text=True).sheet["E2"].value
     assert [(run.font.b, run.font.vertAlign) for run in runs] == [(True, None), (False, "superscript"), (False, None)]
 
 
