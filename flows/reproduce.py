@@ -70,7 +70,11 @@ def render_again(study: str, run: str, destination: str) -> list[FileRef]:
         study_runner().working_on(folder, here, cut.name, Path(results)),
     ):
         datasets = [study_dataset(profile, name) for name in (*cuts.datasets, *profile.derived)]
-        changes = {own.name: (flag if own.derived else diff).submit(cuts, own) for own in datasets if cuts.has(own)}
+        changes = {
+            own.name: flag.submit(cuts, own) if own.derived else diff.submit(cuts, own, profile.overview)
+            for own in datasets
+            if cuts.has(own)
+        }
         reviews = StudyReviews(history, profile, cuts)
         rendered = render_for_review(Path(destination), cuts, profile, reviews, changes)
         render_the_rest(cuts, profile, reviews, rendered)

@@ -59,7 +59,10 @@ def review_cut(
             return run.stamped_only()
 
         cuts, reviews = run.cuts_and_reviews(baseline)
-        changes = {name: diff.submit(cuts, study_dataset(profile, name), wait_for=stamped) for name in cuts.datasets}
+        rules = profile.overview.only_priorities()
+        changes = {
+            name: diff.submit(cuts, study_dataset(profile, name), rules, wait_for=stamped) for name in cuts.datasets
+        }
         for name, derived in profile.derived.items():
             if cuts.has(dataset := study_dataset(profile, name)):
                 rows: object = changes[derived.source]

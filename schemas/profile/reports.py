@@ -39,6 +39,9 @@ class Overview(Section):
     standard_priorities: bool = True
     incidence: Incidence = Incidence()
 
+    def only_priorities(self) -> "Overview":
+        return Overview(priorities=self.priorities, standard_priorities=self.standard_priorities)
+
 
 class ProfileSection(Section):
     title: str = ""

@@ -30,7 +30,7 @@ _COLUMNS = {"title": "str", "id": "int64", "step": "int64", "record": "int64", "
 
 class Picks:
     def __init__(self, cuts: Cuts, dataset: StudyDataset, settings: Overview) -> None:
-        self._cuts, self._dataset, self._settings = cuts, dataset.source, settings
+        self._cuts, self._dataset, self._settings = cuts, dataset.source, settings.only_priorities()
         self.trails = Trails(cuts, dataset)
 
     def at(self, steps: Iterable[int]) -> pd.DataFrame:

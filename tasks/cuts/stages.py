@@ -2,16 +2,19 @@
 
 from cutreview.schemas.changes import ChangeCounts
 from cutreview.schemas.profile.derived import Collapse
+from cutreview.schemas.profile.reports import Overview
 from cutreview.tasks.cuts.datasets import StudyDataset, episode_table
+from cutreview.tasks.cuts.picks import Picks
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.cuts.trail import Trails
 
 
-def diff_dataset(cuts: Cuts, dataset: StudyDataset) -> ChangeCounts:
+def diff_dataset(cuts: Cuts, dataset: StudyDataset, priorities: Overview) -> ChangeCounts:
     counts = cuts.changes(dataset).alignment.counts()
     if cuts.baseline and dataset.is_in(cuts.baseline) != dataset.is_in(cuts.current):
         counts.dataset_change = "added" if dataset.is_in(cuts.current) else "removed"
-    Trails(cuts, dataset).at(cuts.current)
+    picks = Picks(cuts, dataset, priorities)
+    picks.at([picks.trails.step(cuts.current)])
+    picks.trails.at(cuts.current)
     return counts
 
 

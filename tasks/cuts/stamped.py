@@ -1,9 +1,10 @@
 """The stamped cuts that a run sees: the one under review, its baseline, and all the others."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.layout import outputs_of
 from cutreview.tasks.history.records import CutList, History, by_date, read_record
 from cutreview.tasks.history.table_cache import lock_for
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,15 @@ class Cuts(CutList):
         return by_date(read_record(self.study, file, Cut) for file in self.stamps)
 
     @cached_property
-    def _aligned(self) -> dict[str, Aligned]:
+    def _kept(self) -> dict[str, Any]:
         return {}
+
+    def kept(self, key: str, make: Callable[[], _T]) -> _T:
+        """Made once for all the tasks of a run that share this process."""
+        with lock_for(self.study, "kept", key):
+            if key not in self._kept:
+                self._kept[key] = make()
+        return self._kept[key]
 
     def revisions(self) -> list[Cut]:
         return self._revisions
@@ -106,11 +116,7 @@ class Cuts(CutList):
     def since(self, earlier: Cut | None, dataset: StudyDataset) -> Aligned:
         """The current cut against any other. One of the two must have the dataset."""
         versions = dataset.at(earlier), dataset.at(self.current)
-        key, kept = cache_key(aligned_versions, *versions), self._aligned
-        with lock_for(self.study, key):
-            if key not in kept:
-                kept[key] = aligned_versions(self.study, *versions)
-        return kept[key]
+        return self.kept(cache_key(aligned_versions, *versions), lambda: aligned_versions(self.study, *versions))
 
     def between(self, earlier: Cut | None, later: Cut, dataset: StudyDataset) -> Aligned:
         if later.ref == self.current_ref:

@@ -67,6 +67,8 @@ class Trails:
         return [other.ref for other in self.cuts].index(cut.ref)
 
     def ids(self, cut: Cut) -> np.ndarray:
+        if cut.ref == self._stamped.current_ref:
+            return self.at(cut).ids
         rows = self._cache.get(self._keys[self.step(cut)])
         return self.at(cut).ids if rows is None else column_of(rows, "id").to_numpy()
 
@@ -88,7 +90,12 @@ class Trails:
         return steps
 
     def at(self, cut: Cut) -> Trail:
-        last = self.step(cut)
+        # Every output asks for the current one.
+        if cut.ref == self._stamped.current_ref:
+            return self._stamped.kept(self.key(cut), lambda: self._walk_to(self.step(cut)))
+        return self._walk_to(self.step(cut))
+
+    def _walk_to(self, last: int) -> Trail:
         with lock_for(self._stamped.study, "trail", self._name):
             known = next(((step, trail) for step in range(last, -1, -1) if (trail := self._load(step))), None)
             done, trail = known or (-1, _beginning())

@@ -126,8 +126,7 @@ class StudyReviews:
             for record, review in self._all
             if review.dataset == dataset or review.listing == listing
         )
-        overview = self._profile.overview
-        priorities = Overview(priorities=overview.priorities, standard_priorities=overview.standard_priorities)
+        priorities = self._profile.overview.only_priorities()
         return Reviews(self._history.study, returns, self.reviewers, tuple(self._profile.reviewer_columns), priorities)
 
     def names_now(self, name: str, dataset: str, record: object = None) -> list[str]:

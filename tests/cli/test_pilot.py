@@ -41,7 +41,9 @@ def test_counts_and_colours(pilot, name):
     assert (tuple(counts[field] for field in fields), counts["new"]) == (EXPECTED[name], 0)
     book = Workbook(study / f"listings/CDISCPILOT01_{name.lower()}_20170101.xlsx")
     found = Counter((row["Change"].value, column, row[column].fill.fgColor.rgb) for row, column in book.coloured())
-    whole_row = [column for column in book.names if column not in ("New or Changed?", "Reviewer Notes", "Row ID")]
+    whole_row = [
+        column for column in book.names if column not in ("New or Changed?", "Review Later", "Reviewer Notes", "Row ID")
+    ]
     assert found == Counter(
         {("Updated", column, PINK): count for column, count in cells.items()}
         | {("Deleted", column, GREY): deleted for column in whole_row}

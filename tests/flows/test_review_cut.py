@@ -1,7 +1,9 @@
 """The flow, on a real Prefect server."""
 
+import base64
 import errno
 import json
+import re
 import shutil
 from itertools import pairwise
 
@@ -181,7 +183,8 @@ def test_a_server_that_must_hold_no_patient_data(study, server, artifacts, leaks
     held = json.dumps(
         [runs, *(server.of_run(kind, run) for run in runs for kind in ("logs", "artifacts", "task_runs"))]
     )
-    assert [text in held for text in ("SECRET1", "SECRET3", "SECRET4", "SECRET5", "01/02/2024", "svg")] == [leaks] * 6
+    held += "".join(base64.b64decode(picture).decode() for picture in re.findall(r"base64,([\w+/=]+)", held))
+    assert [text in held for text in (*(f"SECRET{number}" for number in range(1, 6)), "01/02/2024")] == [leaks] * 6
     assert any("01/02/2024" in path.read_text() for path in study.path.glob("history/errors/*")) != leaks
 
 

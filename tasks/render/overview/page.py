@@ -1,5 +1,6 @@
 """The page where a monitor starts."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -54,11 +55,14 @@ def publish_overview(
     root: Path, cuts: Cuts, profile: StudyProfile, state: ReviewState, contents: Contents, with_rows: bool
 ) -> RenderedOverview:
     outputs, links = Outputs(root), Links(profile, cuts, contents.listings)
-    reviews = dataset_reviews(profile, cuts, state)
-    priorities, warnings = priority_lists(profile, cuts, reviews)
-    if labs := lab_section(profile, cuts, links):
+    # Reviewers wait for this page, and no other task runs beside it.
+    with ThreadPoolExecutor(1) as beside:
+        liver, counted = beside.submit(lab_section, profile, cuts, links), beside.submit(incidence, profile, cuts)
+        reviews = dataset_reviews(profile, cuts, state)
+        priorities, warnings = priority_lists(profile, cuts, reviews)
+        events, findings = events_to_date(profile, cuts, reviews), finding_section(profile, cuts)
+    if labs := liver.result():
         priorities = [labs.with_spanning_cases(own) if own.title == HYS_LAW else own for own in priorities]
-    findings = finding_section(profile, cuts)
     updated, cells = {}, {}
     sweeps: dict[str, list[Sweep]] = {name: [] for name, counts in contents.datasets.items() if counts.differs}
     for name, counts in contents.datasets.items():
@@ -82,7 +86,7 @@ def publish_overview(
         warnings=[*contents.warnings, *warnings],
         priorities=priorities,
         coverage=coverage(cuts, state, reviews),
-        events=events_to_date(profile, cuts, reviews),
+        events=events,
         events_in_doubt=any(own.gaps for own in priorities if own.title in (DEATHS, SERIOUS)),
         not_checked=titles_by_gap(priorities),
         updated=updated,
@@ -90,7 +94,7 @@ def publish_overview(
         sweeping=sentences(sweeps, lambda name: cuts.changes(study_dataset(profile, name))),
         histories=histories,
         trend=_trend(profile, cuts),
-        incidence=incidence(profile, cuts),
+        incidence=counted.result(),
         findings=findings,
         findings_name=FINDINGS,
         labs=labs,
