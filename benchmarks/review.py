@@ -55,7 +55,8 @@ def review(folder):
         studies = [_prepared(folder, rows) for rows in (70_000, 700_000)]
     small, large = (measure(read_and_mark, study, repeats=1) for study, _, _ in studies)
     for timing, (_, _, changed) in zip((small, large), studies, strict=True):
-        assert timing.result in (changed, changed + 1)
+        # Beyond the edits: the removed row, and results whose grade follows a corrected baseline.
+        assert changed < timing.result < 1.01 * changed
     few, many = (returned for _, returned, _ in studies)
     limit = round(1.2 * many / few, 1)
     yield within(f"Reading back {many:,} rows, and marking the next cut", large, f"{few:,} rows", small, limit)
