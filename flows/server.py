@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from cutreview.flows.middleware import AgainWhenBusy, SameOrigin, is_loopback
 from cutreview.schemas.errors import CutreviewError
@@ -48,6 +49,7 @@ def running_server(listener: socket.socket, studies: list[Path]) -> Iterator[Non
 
     from cutreview.flows.study_files import StudyFiles
 
+    _limit_the_databases_cache()
     password = get_current_settings().server.api.auth_string
     files = StudyFiles(AgainWhenBusy(create_app()), studies, password.get_secret_value() if password else None)
     app = SameOrigin(files, loopback_only=is_loopback(listener.getsockname()[0]))
@@ -63,3 +65,22 @@ def running_server(listener: socket.socket, studies: list[Path]) -> Iterator[Non
     finally:
         server.should_exit = True
         thread.join(15)
+
+
+def _limit_the_databases_cache() -> None:
+    """Prefect lets each connection keep 80 MB of an SQLite database, so a server would grow with every run."""
+    from prefect.settings import get_current_settings
+    from sqlalchemy import Pool, event
+
+    address = get_current_settings().server.database.connection_url
+    if address and not address.get_secret_value().startswith("sqlite"):
+        return
+
+    # Prefect sets its own limit on connecting, which comes before this.
+    @event.listens_for(Pool, "checkout")
+    def limit(connection: Any, record: Any, proxy: Any) -> None:
+        if not record.info.get("is_limited"):
+            cursor = connection.cursor()
+            cursor.execute("PRAGMA cache_size = -1000")
+            cursor.close()
+            record.info["is_limited"] = True
