@@ -1,6 +1,7 @@
 """Decide which record is which, one to one: first what is beyond doubt, then the rest on the weight of evidence."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
@@ -61,7 +62,7 @@ class _Matcher:
     def run(self, subject_ids: Mapping[str, str]) -> None:
         identity, records = self.identity, self.records
         key = identity.keys or [*self.subject, *(identity.natural_key or [])]
-        records.prepare(key)
+        records.prepare([*key, *([] if identity.keys else naming_columns(identity))])
         moved = changed_ids(records, identity, subject_ids) if identity.subject in key else {}
         if moved:
             self.records = records.with_values_joined(self.subject[0], moved)
@@ -208,9 +209,12 @@ class _Matcher:
 
     def weighing(self, numbers: np.ndarray, groups: np.ndarray) -> Weighing:
         records, numbering = self.records, None
-        if self.identity.sequence:
-            contends = np.bincount(self.subjects[numbers], minlength=self.subjects.max() + 1) > 0
-            matched = self.matched(np.flatnonzero(contends[self.subjects[records.old_count :]]) + records.old_count)
-            numbering = Numbering(records, self.identity.sequence[0], self.subjects, matched)
-        likeness = Likeness(self.sample, self.identity)
-        return Weighing(records, numbers, groups[numbers], self.identity, likeness, numbering)
+        with ThreadPoolExecutor(1) as beside:
+            likeness = beside.submit(Likeness, self.sample, self.identity)
+            if self.identity.sequence:
+                contends = np.bincount(self.subjects[numbers], minlength=self.subjects.max() + 1) > 0
+                later = np.flatnonzero(contends[self.subjects[records.old_count :]]) + records.old_count
+                numbering = Numbering(records, self.identity.sequence[0], self.subjects, self.matched(later))
+            contenders = records.only(numbers)
+            order = contenders.order(self.identity.sequence)
+        return Weighing(contenders, order, numbers, groups[numbers], self.identity, likeness.result(), numbering)

@@ -23,20 +23,21 @@ _BATCH = 100_000
 
 
 class Weighing:
-    """Of the records `numbers`, within their `groups`. Pairs are given and taken in the numbers of `records`."""
+    """Of some `records`, within their `groups`. `order` breaks ties. Pairs are given and taken in their `numbers`."""
 
     def __init__(
         self,
         records: Records,
+        order: np.ndarray,
         numbers: np.ndarray,
         groups: np.ndarray,
         identity: Identity,
         likeness: Likeness,
         numbering: Numbering | None,
     ) -> None:
-        self._records, self._numbers, self._groups = records.only(numbers), numbers, groups
+        self._records, self._numbers, self._groups = records, numbers, groups
         self._identity, self._likeness, self._numbering = identity, likeness, numbering
-        self._order = self._records.order(identity.sequence)
+        self._order = order
 
     def most_alike(self) -> Pairs:
         """As many pairs as there can be, the best first."""
