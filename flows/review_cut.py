@@ -52,7 +52,9 @@ def review_cut(
                 ]
                 across = validate_across.submit(folder, findings, wait_for=checked)
                 request = Request(run.record.name, run.record.user, accept)
-                stamped = [stamp.submit(folder, transfer, profile.gate, request, wait_for=checked)]
+                # Stamping moves the snapshots that validation reads.
+                after = [*checked, allow_failure(across)]
+                stamped = [stamp.submit(folder, transfer, profile.gate, request, wait_for=after)]
                 results([*checked, across])
                 results(stamped)
         if not render:

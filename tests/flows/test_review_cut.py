@@ -99,6 +99,10 @@ def test_what_the_server_shows(two_cuts, server):
     chain = ["ingest ae.csv", "validate AE", "stamp 20240201", "diff AE", "collapse EP", "flag EP", "render listing ep"]
     for before, after in pairwise(chain):
         assert tasks[before]["id"] in [link["id"] for link in tasks[after]["task_inputs"]["wait_for"]]
+    validated = {task["id"] for name, task in tasks.items() if name.startswith("validate")}
+    assert len(validated) == 3 and validated <= {
+        own["id"] for own in tasks["stamp 20240201"]["task_inputs"]["wait_for"]
+    }
     artifacts = {own["key"]: own["data"] for own in server.of_run("artifacts", run)}
     assert artifacts.keys() == {
         f"shown-{name}" for name in ("summary", "findings", "dotsaved", "listing-ae", "listing-dm", "listing-ep")
