@@ -66,7 +66,6 @@ def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None 
     crossing = cell_changes["column"].isin(deciding) & (rows.crossed[cell_changes["row"]] != 0)
     is_told = cell_changes["column"].isin(shown) | repeats_another(cell_changes, aligned.meanings.twins)
     details = change_details(cell_changes[crossing | ~is_told], rows)
-    is_told = cell_changes["column"].isin(shown) | repeats_another(cell_changes, aligned.meanings.twins)
     details = with_pairing(details, aligned, rows)
     if pc.any(pc.not_equal(details, "")).as_py():
         # At the far end of a wide listing nobody would see it.

@@ -25,15 +25,7 @@ from cutreview.schemas.tracked import REVIEW_LATER, Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
 from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, NUMBER_FORMATS, EncodedColumn, SharedStrings, rows_xml
-from cutreview.tasks.render.xlsx.parts import (
-    AUTHOR,
-    HEADER_LIMIT,
-    CellComment,
-    comment_boxes,
-    comments_xml,
-    page_text,
-    settled,
-)
+from cutreview.tasks.render.xlsx.parts import AUTHOR, CellComment, comment_boxes, comments_xml, settled
 
 _HEADER = Look(colour="FFFFFF", fill="1F3A5F", bold=True)
 _NOTE_HEADER = Look(colour="1F3A5F", fill="FFE699", bold=True)
@@ -130,15 +122,6 @@ class Book:
             sheet.cell(row, column).comment = Comment("", AUTHOR)
         comment = CellComment(f"{get_column_letter(column)}{row}", row - 1, column - 1, text)
         self._comments.setdefault(sheet, []).append(comment)
-
-    @staticmethod
-    def set_page_text(sheet: Worksheet, header: tuple[str, str, str], footer: str) -> None:
-        """`header` is its left, centre and right. The footer ends in the page's number."""
-        top, bottom, number = sheet.oddHeader, sheet.oddFooter, "Page &P of &N"
-        assert top is not None and bottom is not None
-        top.left.text, top.center.text, top.right.text = page_text(header)
-        (bottom.left.text,) = page_text([footer], HEADER_LIMIT - len(f"&R{number}"))
-        bottom.right.text = number
 
     def _free_title(self, title: str) -> str:
         base = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "-", re.sub(r"[\\/?*:\[\]']", "_", title))[:31] or "Sheet"

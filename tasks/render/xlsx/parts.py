@@ -6,11 +6,13 @@ from typing import NamedTuple
 from xml.etree.ElementTree import canonicalize
 from xml.sax.saxutils import escape
 
+from openpyxl.worksheet.worksheet import Worksheet
+
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.measure import DIGIT, line_count
 
 AUTHOR = "cutreview"
-HEADER_LIMIT = 255
+_HEADER_LIMIT = 255
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _FONT_ORDER = ("b", "i", "strike", "u", "vertAlign", "sz", "color", "name", "family", "charset", "scheme")
 _STRINGS = {
@@ -86,7 +88,16 @@ def comment_boxes(comments: Sequence[CellComment]) -> bytes:
     return _DRAWING.format("".join(boxes)).encode()
 
 
-def page_text(parts: Sequence[str], room: int = HEADER_LIMIT) -> list[str]:
+def set_page_text(sheet: Worksheet, header: tuple[str, str, str], footer: str) -> None:
+    """`header` is its left, centre and right. The footer ends in the page's number."""
+    top, bottom, number = sheet.oddHeader, sheet.oddFooter, "Page &P of &N"
+    assert top is not None and bottom is not None
+    top.left.text, top.center.text, top.right.text = _page_text(header, _HEADER_LIMIT)
+    (bottom.left.text,) = _page_text([footer], _HEADER_LIMIT - len(f"&R{number}"))
+    bottom.right.text = number
+
+
+def _page_text(parts: Sequence[str], room: int) -> list[str]:
     """The parts of a page's header or footer, the longest shortened until they fit. `&` would begin a code there."""
 
     def coded(text: str) -> str:

@@ -17,6 +17,7 @@ from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.wording import old_value_comment
 from cutreview.tasks.render.xlsx.book import Book, column_width
 from cutreview.tasks.render.xlsx.cells import CELL_LIMIT
+from cutreview.tasks.render.xlsx.parts import set_page_text
 
 ABOUT, CELL_CHANGES = "About", "Cell changes"
 ROWS_PER_SHEET = 1_048_575
@@ -90,18 +91,12 @@ def _add_listing(book: Book, title: str, listing: TrackedListing) -> list[str]:
 
 
 def _add_page_text(sheet: Worksheet, listing: TrackedListing) -> None:
-    def text(lines: list[str]) -> str:
-        # A header holds 255 characters in all, and `&` begins a code there. The About sheet has the whole text.
-        return " ".join(filter(None, lines))[:70].replace("&", "&&")
-
-    assert sheet.oddHeader is not None and sheet.oddFooter is not None
+    left, centre, right = (
+        " ".join(getattr(line, place) for line in listing.titles).strip() for place in ("left", "centre", "right")
+    )
+    footnotes = (text for line in listing.footnotes for text in (line.left, line.centre, line.right))
     sheet.page_setup.paperSize = 9 if listing.page.paper == "A4" else 1
-    sheet.oddHeader.left.text = text([line.left for line in listing.titles]) or text([listing.study])
-    sheet.oddHeader.center.text = text([line.centre for line in listing.titles])
-    sheet.oddHeader.right.text = text([line.right for line in listing.titles])
-    footnotes = text([" ".join((line.left, line.centre, line.right)).strip() for line in listing.footnotes])
-    sheet.oddFooter.left.text = f"{text([listing.comparison_text])}  {footnotes}".strip()
-    sheet.oddFooter.right.text = "Page &P of &N"
+    set_page_text(sheet, (left or listing.study, centre, right), " ".join([listing.comparison_text, *footnotes]))
 
 
 def _add_about(book: Book, listing: TrackedListing, notices: list[str]) -> None:

@@ -17,11 +17,6 @@ def complaints(path):
     return [str(error) for error in OpenXmlValidator().validate(path).errors]
 
 
-def two_cells(title="AE"):
-    book = Book()
-    return book, book.add_sheet(title, [text_column("Term", pa.array(["a", "b"]), "data")])
-
-
 def part(path, name):
     with zipfile.ZipFile(path) as workbook:
         return workbook.read(name).decode()
@@ -41,9 +36,10 @@ def test_a_review_workbook_is_valid(study, style):
 
 
 def test_comments_stay_text_and_on_their_sheet(tmp_path):
-    book, _ = two_cells("None")
+    book, columns = Book(), [text_column("Term", pa.array(["a", "b"]), "data")]
+    book.add_sheet("None", columns)
     for title in ("One", "Two"):
-        sheet = book.add_sheet(title, [text_column("Term", pa.array(["a", "b"]), "data")])
+        sheet = book.add_sheet(title, columns)
         book.add_comment(sheet, 2, 1, "_x0041_x0042_ <&>")
         book.add_comment(sheet, 3, 1, f"{title}\r\nwas")
     book.save(path := tmp_path / "book.xlsx")
@@ -53,10 +49,12 @@ def test_comments_stay_text_and_on_their_sheet(tmp_path):
 
 
 @pytest.mark.parametrize("text", ["R&D " * 100, "😀" * 300, "_x0041_" * 50])
-def test_a_page_header_keeps_to_excels_limit(tmp_path, text):
-    book, sheet = two_cells()
-    book.set_page_text(sheet, ("Study S", text, text), text)
-    book.save(path := tmp_path / "book.xlsx")
+def test_a_page_header_keeps_to_excels_limit(study, text):
+    lines = {"titles": [{"left": "Study S", "centre": text, "right": text}], "footnotes": [{"left": text}]}
+    study.configure(listings={"ae": {"dataset": "AE", "formats": "xlsx", **lines}})
+    study.land("20240101", ae=AE)
+    study.run_steps()
+    path = study.workbook().path
     xml = part(path, "xl/worksheets/sheet1.xml").replace("&amp;", "&")
     header, footer = re.findall(r"<odd\w+>(.*?)</", xml)
     assert [230 < len(line.encode("utf-16-le")) // 2 <= 255 for line in (header, footer)] == [True, True]
