@@ -25,6 +25,7 @@ def server(folder):
     (folder / "idle").mkdir(exist_ok=True)
     (folder / "idle/study.yaml").write_text("study: IDLE")
     os.environ.pop("PREFECT_API_URL", None)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Installed code is compiled once, and not at each run.
     os.environ["PREFECT_HOME"] = str(folder / "prefect")
     with subprocess.Popen([COMMAND, "serve", folder / "idle", "--port", str(port)], stdout=subprocess.PIPE) as process:
         try:

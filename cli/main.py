@@ -51,8 +51,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or a redirected file may lack some characters, which is no reason to fail.
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    # Prefect and pandas leave a million objects behind them, which collecting at every turn would only revisit.
-    gc.set_threshold(50_000, 20, 20)
+    # A command is short, and its large data is freed without the collector. A server must not let garbage wait.
+    if sys.argv[1:2] != ["serve"]:
+        gc.set_threshold(50_000)
     try:
         app()
     except (CutreviewError, OSError) as error:
@@ -69,4 +70,4 @@ def main() -> None:
         )
         sys.exit(2)
     finally:
-        gc.freeze()  # Nor need they be collected on the way out.
+        gc.freeze()  # The million objects of Prefect and pandas need not be collected on the way out.

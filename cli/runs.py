@@ -1,8 +1,9 @@
 """The commands that start Prefect: demo, run and serve."""
 
+import gc
 import os
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,17 @@ from cutreview.cli.options import Json, Study, existing
 
 if TYPE_CHECKING:
     from cutreview.schemas.results import RunResult
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Prefect and pandas load a million objects that live to the end, and that collecting would only revisit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _run_flow(study: Path, work: Callable[[], "RunResult"], as_json: bool) -> None:
@@ -32,7 +44,8 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Simulate a study of three cuts and review it, as SDTM and as a raw export."""
-    from cutreview.cli.demo import RAW_STUDY, run_demo
+    with _loading():
+        from cutreview.cli.demo import RAW_STUDY, run_demo
 
     _run_flow(folder, lambda: run_demo(folder), as_json)
     if not as_json:
@@ -52,11 +65,12 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Stamp every new cut in date order, and render the newest."""
-    from cutreview.profiles.loader import load_profile
+    with _loading():
+        from cutreview.profiles.loader import load_profile
 
-    # A typo is reported before the wait for Prefect.
-    load_profile(study / "study.yaml")
-    from cutreview.flows.run_study import run_study
+        # A typo is reported before the wait for Prefect.
+        load_profile(study / "study.yaml")
+        from cutreview.flows.run_study import run_study
 
     _run_flow(study, lambda: run_study(study, cut, baseline, accept=accept, date=date), as_json)
 
@@ -76,7 +90,8 @@ def serve(
             listener = listen(host, port)
             display.say("Starting Prefect ...")
             stack.enter_context(running_server(listener, folders))
-        from cutreview.flows.serve import serve as run_until_stopped
+        with _loading():
+            from cutreview.flows.serve import serve as run_until_stopped
 
         run_until_stopped(folders, display.say, has_own_server=has_own_server)
     display.say("Stopped.")

@@ -11,6 +11,8 @@ from cutreview.schemas.errors import CutreviewError
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.ingest.staging import Staged
 from cutreview.tasks.render.listings import RenderedListing
+from cutreview.tasks.render.overview.incidence import IncidenceTable
+from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.page import RenderedOverview
 from cutreview.tasks.render.patients.parts import StoredSection
 from cutreview.tasks.render.patients.survey import Survey
@@ -45,12 +47,16 @@ def _done(stage: str, result: Any) -> str:
             return f"{_counted(count.subjects, 'subject')}, {count.changed:,} with changes"
         case StoredSection():
             return f"split into {_counted(len(result.parts), 'part')}"
+        case LabSection():
+            return f"{_counted(result.plotted, 'subject')} on the eDISH plot"
+        case IncidenceTable():
+            return f"{_counted(len(result.rows), 'row')}, from {result.dataset}"
         case RenderedOverview():
             first = sum(own.records for own in result.priorities.values())
             return f"{_counted(first, 'record')} to look at first, {_counted(result.findings, 'finding')}"
         case Published():
             return _counted(len(result.outputs), "file")
-    return "done"
+    return "the cut has no data for it"
 
 
 def say_what_was_done(result: Any) -> None:

@@ -5,17 +5,27 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+from prefect import allow_failure
 from prefect.futures import PrefectFuture
 
 from cutreview.flows.patients import submit_patients
-from cutreview.flows.stages import outcome, render_data, render_listing, render_overview, render_survey, results
+from cutreview.flows.stages import (
+    outcome,
+    render_data,
+    render_incidence,
+    render_labs,
+    render_listing,
+    render_overview,
+    render_survey,
+    results,
+)
 from cutreview.schemas.changes import ChangeCounts
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.results import Contents
-from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
+from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.history.stale import as_made, stale_warning
@@ -57,11 +67,6 @@ class Rendered:
         return made
 
 
-def _cells(cuts: Cuts, dataset: StudyDataset) -> int:
-    snapshot = cuts.current.datasets.get(dataset.source.name)
-    return snapshot.rows * len(snapshot.columns) if snapshot else 0
-
-
 def render_for_review(
     root: Path,
     cuts: Cuts,
@@ -72,8 +77,7 @@ def render_for_review(
 ) -> Rendered:
     """The listings and the overview, under `root`. `changes` has the task that each dataset waits for."""
     listings = {}
-    # The largest start first, so that the workers finish together.
-    for own in sorted(reviews.listings, key=lambda own: -_cells(cuts, own.dataset)):
+    for own in sorted(reviews.listings, key=lambda own: -cuts.current.cells(own.dataset.source.name)):
         links, after = patient_links(profile, cuts, own.dataset.name), changes.get(own.dataset.name)
         listings[own.name] = render_listing.submit(
             root, cuts, own, reviews.of_listing(own), links, artifact_rows, wait_for=after and [after]
@@ -82,12 +86,15 @@ def render_for_review(
     profiled = tuple(study_dataset(profile, name) for name in patient_settings(profile, cuts).datasets)
     named = tuple(map(str.upper, profile.patient_profiles.sections))
     survey = render_survey.submit(cuts, profiled, named, profile.overview, wait_for=compared) if profiled else None
+    shown = profile.model_copy(update={"operations": Operations()})
+    sections = [own.submit(cuts, shown, wait_for=compared) for own in (render_labs, render_incidence)]
 
     rendered = Rendered(root, dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
     for future in changes.values():
         outcome(future, rendered.errors)
     rendered.listings = {own.name: made for own in reviews.listings if (made := rendered.take(listings[own.name]))}
     rendered.patients = outcome(survey, rendered.errors) if survey else None
+    labs, incidence = (outcome(own, rendered.errors) for own in sections)
 
     contents = Contents(
         datasets=rendered.datasets,
@@ -95,12 +102,9 @@ def render_for_review(
         patients=rendered.patients.count if rendered.patients and rendered.patients.datasets else None,
         warnings=[*dict.fromkeys(f"Not made: {error}" for error in rendered.errors), *rendered.warnings],
     )
-    shown, linked = (
-        profile.model_copy(update={"operations": Operations()}),
-        [listings[own] for own in rendered.listings],
-    )
+    after = [listings[own] for own in rendered.listings] + [allow_failure(own) for own in sections]
     overview = render_overview.submit(
-        root, cuts, shown, review_state(reviews), contents, artifact_rows > 0, wait_for=linked
+        root, cuts, shown, review_state(reviews), contents, labs, incidence, artifact_rows > 0, wait_for=after
     )
     # They start behind the overview, which would leave the other workers idle.
     rendered.data_files = [

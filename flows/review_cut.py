@@ -47,10 +47,10 @@ def review_cut(
                 merged = [merge.submit(folder, parts, wait_for=read) for parts in delivery.to_merge(results(read))]
                 transfer = delivery.transfer(results(read), results(merged))
                 findings = study_findings(profile).of(transfer)
+                across = validate_across.submit(folder, findings, wait_for=read + merged)
                 checked = [
                     validate.submit(folder, own, wait_for=read + merged) for own in findings.validations.values()
                 ]
-                across = validate_across.submit(folder, findings, wait_for=checked)
                 request = Request(run.record.name, run.record.user, accept)
                 # Stamping moves the snapshots that validation reads.
                 after = [*checked, allow_failure(across)]
@@ -62,9 +62,9 @@ def review_cut(
 
         cuts, reviews = run.cuts_and_reviews(baseline)
         rules = profile.overview.only_priorities()
-        changes = {
-            name: diff.submit(cuts, study_dataset(profile, name), rules, wait_for=stamped) for name in cuts.datasets
-        }
+        # The largest start first, so that the workers finish together.
+        names = sorted(cuts.datasets, key=cuts.current.cells, reverse=True)
+        changes = {name: diff.submit(cuts, study_dataset(profile, name), rules, wait_for=stamped) for name in names}
         for name, derived in profile.derived.items():
             if cuts.has(dataset := study_dataset(profile, name)):
                 rows: object = changes[derived.source]

@@ -35,6 +35,9 @@ def listen(host: str, port: int) -> socket.socket:
         PREFECT_SERVER_UI_API_URL="/api",
         PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS=address,
     )
+    # Prefect would write each state of each task on its own, which takes a tenth of a run's processor time.
+    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "100")
+    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL", "1")
     if _PASSWORD in os.environ:
         os.environ["PREFECT_API_AUTH_STRING"] = os.environ[_PASSWORD]
     return listener

@@ -18,6 +18,8 @@ from cutreview.tasks.ingest.staging import ingest_file, merge_parts
 from cutreview.tasks.render.data import publish_data
 from cutreview.tasks.render.listings import publish_listing
 from cutreview.tasks.render.overview import publish_overview
+from cutreview.tasks.render.overview.incidence import incidence_table
+from cutreview.tasks.render.overview.labs import lab_section
 from cutreview.tasks.render.patients.index import publish_index
 from cutreview.tasks.render.patients.profiles import publish_profiles
 from cutreview.tasks.render.patients.sections import prepare_section
@@ -68,6 +70,8 @@ render_section = stage(prepare_section, "render patient profiles' section {datas
 render_patients = stage(publish_profiles, "render patient profiles, {batch}")
 render_patient_index = stage(publish_index, "render patient profiles' index")
 render_data = stage(publish_data, "render data {dataset}")
+render_labs = stage(lab_section, "render the overview's labs")
+render_incidence = stage(incidence_table, "render the overview's incidence")
 render_overview = stage(publish_overview, "render overview")
 
 

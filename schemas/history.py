@@ -76,6 +76,10 @@ class Transfer(Record):
         """Whether an earlier release's readers read it."""
         return any(source.readers < READERS for own in self.datasets.values() for source in own.sources)
 
+    def cells(self, dataset: str) -> int:
+        snapshot = self.datasets.get(dataset)
+        return snapshot.rows * len(snapshot.columns) if snapshot else 0
+
     @property
     def study_ids(self) -> list[str]:
         return sorted({study for snapshot in self.datasets.values() for study in snapshot.study_ids})

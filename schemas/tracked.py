@@ -84,6 +84,11 @@ class TrackedColumn:
             return self.parts[0].text
         return pc.binary_join_element_wise(*(part.text for part in self.parts), pa.scalar("", pa.large_string()))
 
+    @cached_property
+    def coded(self) -> pa.DictionaryArray:
+        """`text` by its distinct values, which are mostly few."""
+        return self.text.dictionary_encode()
+
     @property
     def filled(self) -> np.ndarray:
         return pc.not_equal(self.text, "").to_numpy(zero_copy_only=False)
@@ -200,8 +205,9 @@ class TrackedListing:
 
     def take(self, rows: np.ndarray) -> Self:
         """The listing with only these rows, in this order."""
-        position = pd.Index(rows).get_indexer(self.cell_changes["row"])
-        changes = self.cell_changes.assign(row=position)[position >= 0]
+        if len(changes := self.cell_changes):
+            position = pd.Index(rows).get_indexer(changes["row"])
+            changes = changes.assign(row=position)[position >= 0].sort_values("row", kind="stable", ignore_index=True)
         return replace(
             self,
             columns=tuple(column.take(rows) for column in self.columns),
@@ -209,7 +215,7 @@ class TrackedListing:
             old_row=self.old_row[rows],
             new_row=self.new_row[rows],
             subject=self.subject.take(rows),
-            cell_changes=changes.sort_values("row", kind="stable", ignore_index=True),
+            cell_changes=changes,
         )
 
 

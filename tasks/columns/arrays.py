@@ -40,6 +40,11 @@ def joined_bytes(text: pa.Array) -> memoryview:
     return memoryview(data)[ends[text.offset] : ends[text.offset + len(text)]]
 
 
+def holds_any(text: pa.Array, *pieces: bytes) -> bool:
+    """False only if no value of a large_string array has any of these. One look at its bytes spares most searches."""
+    return any(map(bytes(joined_bytes(text)).__contains__, pieces))
+
+
 def xml_escaped(text: pa.Array) -> pa.Array:
     """For the content of an XML or HTML element."""
     for character, entity in (("&", "&amp;"), ("<", "&lt;"), (">", "&gt;")):

@@ -1,12 +1,15 @@
 """Values as integers, for grouping, joining and sorting by what they mean."""
 
+import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_arrow, as_number, meaning, rounded_to
 
 
@@ -62,10 +65,15 @@ def natural_ranks(names: pa.Array) -> np.ndarray:
     """As `sort_ranks`, for identifiers: digits count as a number wherever they stand, so S-2 comes before S-10."""
     distinct = names.dictionary_encode(null_encoding="encode")
     text = meaning(distinct.dictionary)
-    padded = pc.replace_substring_regex(pc.utf8_upper(text), r"\d+", "0" * 20 + r"\0")
-    keys = pc.replace_substring_regex(padded, r"0*(\d{20})", r"\1")
+    keys = pa.array([name and _padded(name) for name in text.to_pylist()], TEXT)
     ranks = [pc.rank(own, tiebreaker="dense").to_numpy().astype(np.int64) for own in (keys, text)]
     return combine_codes(ranks, len(text), ordered=True)[distinct.indices.to_numpy()]
+
+
+# Every listing and section sorts the same subjects.
+@lru_cache(maxsize=200_000)
+def _padded(name: str) -> str:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].lstrip("0").zfill(20), name.upper())
 
 
 def combine_codes(columns: Sequence[np.ndarray], length: int, *, ordered: bool = False) -> np.ndarray:

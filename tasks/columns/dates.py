@@ -31,6 +31,8 @@ _ISO = (
 )
 # `2019-03--`, `2019----` and `2019-UN`. With one dash, `2019-` may be a negative number.
 _UNKNOWN_END = r"(?i)^((?:19|20)\d\d)(?:(-(?:0[1-9]|1[012]))-{1,3}|-{2,6}|-(?:UNK?|UK|XX))$"
+_DATE_LIKE = r"(?i)^\d{4}[-/.]|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|unk|xxx|---"
+_PLAIN_ISO = r"^\d{4}-\d\d(?:-\d\d(?:T\d\d:\d\d(?::\d\d)?)?)?$"
 _MAYBE_SPELT = (
     r"(?i)^(?:(?:\d{1,2}(?:st|nd|rd|th)?|unk?|uk|xx|--)?[-/. ]*"
     r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|unk|xxx|---).{0,12}\d{4}|\d{4}[-/.]\w{1,9}[-/.]).{0,24}$"
@@ -61,6 +63,10 @@ def spelt_date(text: str) -> str | None:
 
 def to_iso(text: pa.Array) -> pa.Array:
     """Respell each date that leaves no doubt as ISO 8601, and leave all other text as it is."""
+    # These two patterns clear most columns, and those below take longer to compile than to apply.
+    unusual = pc.and_not(*(pc.match_substring_regex(text, own) for own in (_DATE_LIKE, _PLAIN_ISO)))
+    if not pc.any(unusual).as_py():
+        return text
     text = pc.replace_substring_regex(text, _UNKNOWN_END, r"\1\2")
     spelt = pc.and_not(pc.match_substring_regex(text, _MAYBE_SPELT), pc.match_substring_regex(text, _ISO))
     spelt = spelt.fill_null(False)

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.tasks.columns.arrays import TEXT
+from cutreview.tasks.columns.arrays import TEXT, holds_any, scatter
 from cutreview.tasks.columns.dates import to_iso
 
 SIGNIFICANT_DIGITS = 12
@@ -73,7 +73,8 @@ def as_text(values: pd.Series | pa.Array) -> pa.Array:
         distinct = array.dictionary_encode()
         return _number_text(distinct.dictionary.to_numpy(), 15).take(distinct.indices)
     text = pc.utf8_trim_whitespace(array.cast(TEXT))
-    return pc.if_else(pc.equal(text, ""), None, text)
+    is_blank = pc.equal(text, "")
+    return pc.if_else(is_blank, None, text) if pc.any(is_blank).as_py() else text
 
 
 def stacked_text(arrays: Iterable[pa.Array]) -> pa.Array:
@@ -117,7 +118,8 @@ def meaning(values: pa.Array) -> pa.Array:
     """Text that is equal exactly when the values mean the same."""
     if pa.types.is_floating(values.type):
         return _number_text(values.to_numpy(zero_copy_only=False), SIGNIFICANT_DIGITS)
-    text = pc.replace_substring_regex(as_text(values), r"\r\n?", "\n")
+    if holds_any(text := as_text(values), b"\r"):
+        text = pc.replace_substring_regex(text, r"\r\n?", "\n")
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         text = pc.replace_substring(pc.utf8_normalize(text, "NFC"), "\u00a0", " ")
     # Each program has its own letter case for a logical value.
@@ -131,7 +133,7 @@ def meaning(values: pa.Array) -> pa.Array:
         text = pc.replace_with_mask(
             text, numeric, pc.if_else(pc.match_substring_regex(written, _LONG_WHOLE), exact, rounded)
         )
-    if pc.any(pc.match_substring(text, ":")).as_py():
+    if holds_any(text, b":"):
         text = pc.replace_substring_regex(text, r"^(\d{4}-\d\d-\d\d) (\d\d:\d\d)", r"\1T\2")
         text = pc.replace_substring_regex(to_iso(text), r"^(\d:\d\d(?::\d\d(?:\.\d+)?)?)$", r"0\1")
         clock = (
@@ -147,13 +149,25 @@ def values_at(frame: pd.DataFrame, column: str, rows: np.ndarray) -> pa.Array:
     """A column's values at these rows: null at -1, and everywhere if the frame lacks the column."""
     if column not in frame.columns:
         return pa.nulls(len(rows), pa.float64())
-    return as_arrow(frame[column]).take(pa.array(rows, mask=rows < 0))
+    is_absent = rows < 0
+    return as_arrow(frame[column]).take(pa.array(rows, mask=is_absent if is_absent.any() else None))
 
 
-def either(first: np.ndarray, one: pa.Array, other: pa.Array) -> pa.Array:
-    """`one` where `first` holds and `other` elsewhere, as text if their types differ."""
+def values_of_either(
+    first: np.ndarray, one: pd.DataFrame, other: pd.DataFrame, column: str, rows: np.ndarray
+) -> pa.Array:
+    """As `values_at`: from `one` where `first` holds, and from `other` elsewhere. As text if their types differ."""
     if not first.any():
-        return other
+        return values_at(other, column, rows)
+    few = values_at(one, column, rows[first])
+    if column not in other.columns or (many := as_arrow(other[column])).type != few.type:
+        return _either(first, scatter(few, first), values_at(other, column, np.where(first, -1, rows)))
+    places = rows.copy()
+    places[first] = len(many) + np.arange(len(few))
+    return pa.concat_arrays([many, few]).take(pa.array(places, mask=places < 0))
+
+
+def _either(first: np.ndarray, one: pa.Array, other: pa.Array) -> pa.Array:
     if one.type != other.type:
         if one.null_count == len(one):
             one = pa.nulls(len(one), other.type)

@@ -21,7 +21,7 @@ from cutreview.tasks.diff.alignment import align
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.flag.priorities import Picked, picked_in, rules_of
 from cutreview.tasks.history.cache import cache_key
-from cutreview.tasks.history.table_cache import TableCache, lock_for
+from cutreview.tasks.history.table_cache import TableCache
 from cutreview.tasks.history.tables import facts_of, with_facts
 
 # `record` is a position in the alignment of that step.
@@ -75,12 +75,8 @@ class Picks:
         return old
 
     def _table(self, step: int) -> pa.Table:
-        cache = TableCache(self._cuts.study)
         key = cache_key(Picks._pick, self.trails.key(self.trails.cuts[step]), self._settings)
-        with lock_for(self._cuts.study, key):
-            if (table := cache.get(key)) is None:
-                cache.put(key, table := self._pick(step))
-        return table
+        return self._cuts.kept(key, lambda: TableCache(self._cuts.study).get_or_make(key, lambda: self._pick(step)))
 
     def _pick(self, step: int) -> pa.Table:
         cut, before = self.trails.cuts[step], self.trails.cuts[step - 1] if step else None

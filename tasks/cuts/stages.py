@@ -13,8 +13,8 @@ def diff_dataset(cuts: Cuts, dataset: StudyDataset, priorities: Overview) -> Cha
     if cuts.baseline and dataset.is_in(cuts.baseline) != dataset.is_in(cuts.current):
         counts.dataset_change = "added" if dataset.is_in(cuts.current) else "removed"
     picks = Picks(cuts, dataset, priorities)
-    picks.at([picks.trails.step(cuts.current)])
     picks.trails.at(cuts.current)
+    picks.judgements(picks.trails.step(cuts.current))
     return counts
 
 

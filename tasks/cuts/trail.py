@@ -50,8 +50,11 @@ def first_step(ids: np.ndarray) -> np.ndarray:
 
 def rows_in(values: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """The first position of each wanted value, or -1. Negative values are never found."""
-    found = pc.index_in(pa.array(wanted, pa.int64()), pa.array(values, pa.int64())).fill_null(-1).to_numpy()
-    return np.where(wanted >= 0, found, -1)
+    among, sought = pa.array(values, pa.int64()), pa.array(wanted, pa.int64())
+    # Hashing the few that are wanted is quicker than hashing all the values.
+    rows = np.flatnonzero(pc.is_in(among, sought)) if 4 * len(sought) < len(among) else np.arange(len(among))
+    found = pc.index_in(sought, among.take(rows)).fill_null(-1).to_numpy()
+    return np.where(wanted >= 0, np.append(rows, -1)[found], -1)
 
 
 class Trails:
@@ -59,9 +62,13 @@ class Trails:
         """A derived dataset has the trails of its source."""
         self._stamped, self._dataset, self._name = cuts, dataset.source, dataset.source.name
         self.cuts, self._cache = cuts.revisions(), TableCache(cuts.study)
-        self._keys: list[str] = []
+        self._keys = cuts.kept(cache_key(Trails._chained_keys, self._dataset), self._chained_keys)
+
+    def _chained_keys(self) -> list[str]:
+        keys: list[str] = []
         for cut in self.cuts:
-            self._keys.append(cache_key(Trails._advance, self._keys[-1:], cut.ref, self._dataset.at(cut)))
+            keys.append(cache_key(Trails._advance, keys[-1:], cut.ref, self._dataset.at(cut)))
+        return keys
 
     def step(self, cut: Cut) -> int:
         return [other.ref for other in self.cuts].index(cut.ref)

@@ -13,7 +13,7 @@ from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.arrays import as_series, join_text, text_series
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
-from cutreview.tasks.columns.values import as_text, either, stacked_text, values_at
+from cutreview.tasks.columns.values import as_text, stacked_text, values_at, values_of_either
 from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.diff.matching import MatchedBy
 
@@ -78,7 +78,9 @@ class Aligned:
 
     def latest(self, column: str, records: np.ndarray | slice = slice(None)) -> pa.Array:
         """Current values, and for deleted records the last ones they had."""
-        return either(self.status[records] == Status.DELETED, self.before(column, records), self.after(column, records))
+        is_deleted = self.status[records] == Status.DELETED
+        rows = np.where(is_deleted, self.alignment.old_row[records], self.alignment.new_row[records])
+        return values_of_either(is_deleted, self.old.frame, self.new.frame, column, rows)
 
     def names(self, records: np.ndarray) -> pa.Array:
         """Text that names each record, such as `01-701-1015 / 3 / DIARRHOEA / 2014-01-09`."""

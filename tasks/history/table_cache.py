@@ -12,7 +12,7 @@ import pyarrow as pa
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.files import replacing
 from cutreview.tasks.history.layout import CACHE
-from cutreview.tasks.history.tables import read_table, write_table
+from cutreview.tasks.history.tables import read_table, table_bytes
 
 _LOCKS: defaultdict[Any, threading.RLock] = defaultdict(threading.RLock)
 
@@ -32,7 +32,13 @@ class TableCache:
 
     def put(self, key: str, table: pa.Table) -> None:
         with replacing(self.path(key), durable=False) as partial:
-            write_table(table, partial)
+            partial.write_bytes(table_bytes(table))
+
+    def get_or_make(self, key: str, make: Callable[[], pa.Table]) -> pa.Table:
+        with lock_for(self.study, key):
+            if (table := self.get(key)) is None:
+                self.put(key, table := make())
+        return table
 
 
 def cached_table(make: Callable[..., pa.Table]) -> Callable[..., pa.Table]:
@@ -40,11 +46,7 @@ def cached_table(make: Callable[..., pa.Table]) -> Callable[..., pa.Table]:
 
     @wraps(make)
     def cached(study: Path, *arguments: Any) -> pa.Table:
-        cache, key = TableCache(study), cache_key(make, *arguments)
-        with lock_for(study, key):
-            if (table := cache.get(key)) is None:
-                cache.put(key, table := make(study, *arguments))
-        return table
+        return TableCache(study).get_or_make(cache_key(make, *arguments), lambda: make(study, *arguments))
 
     return cached
 

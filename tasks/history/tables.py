@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cutreview.schemas.dataset import ColumnInfo, Dataset
-from cutreview.tasks.columns.arrays import as_series
+from cutreview.tasks.columns.arrays import TEXT, as_series
 from cutreview.tasks.columns.values import as_arrow
 
 _KEY = b"cutreview"
@@ -27,8 +27,8 @@ def facts_of(table: pa.Table) -> dict[str, Any]:
     return dict(json.loads(table.schema.metadata[_KEY]))
 
 
-def _write(table: pa.Table, file: BinaryIO) -> None:
-    pq.write_table(table, file, compression="zstd", compression_level=1, write_page_checksum=True)
+def _write(table: pa.Table, file: BinaryIO, **options: Any) -> None:
+    pq.write_table(table, file, compression="zstd", compression_level=1, write_page_checksum=True, **options)
 
 
 def write_table(table: pa.Table, path: Path) -> None:
@@ -37,15 +37,21 @@ def write_table(table: pa.Table, path: Path) -> None:
 
 
 def table_bytes(table: pa.Table) -> bytes:
-    _write(table, file := io.BytesIO())
+    """For cutreview's own tables, which nobody queries, and whose whole numbers seldom repeat."""
+    repeating = [
+        own.name for own in table.schema if own.type in (TEXT, pa.float64()) or pa.types.is_dictionary(own.type)
+    ]
+    _write(table, file := io.BytesIO(), write_statistics=False, use_dictionary=repeating)
     return file.getvalue()
 
 
 def read_table(source: bytes, columns: Collection[str] | None = None) -> pa.Table:
-    """Of the `columns` named, those that it has."""
+    """Of the `columns` named, those that it has. Text that was written as codes comes back as text."""
     file = pq.ParquetFile(pa.BufferReader(source), page_checksum_verification=True)
     wanted = None if columns is None else [name for name in file.schema_arrow.names if name in columns]
-    return file.read(wanted).combine_chunks()
+    table = file.read(wanted)
+    plain = [own.with_type(TEXT) if pa.types.is_dictionary(own.type) else own for own in table.schema]
+    return table.cast(pa.schema(plain, table.schema.metadata)).combine_chunks()
 
 
 def column_of(table: pa.Table, name: str) -> pa.Array:

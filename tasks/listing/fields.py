@@ -12,7 +12,7 @@ from cutreview.schemas.errors import DataError, nearest_name
 from cutreview.tasks.columns.arrays import as_series
 from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.names import find_column
-from cutreview.tasks.columns.values import either, values_at
+from cutreview.tasks.columns.values import values_at, values_of_either
 from cutreview.tasks.diff.cells import differing
 from cutreview.tasks.diff.comparison import Aligned
 
@@ -38,11 +38,8 @@ class Field:
 
     def values(self, records: np.ndarray, earlier: np.ndarray) -> pa.Array:
         """Values from the old cut where `earlier` holds, and from the new one elsewhere."""
-        if not earlier.any():
-            return self.after(records)
-        return either(
-            earlier, values_at(self.old, self.name, np.where(earlier, self.old_row[records], -1)), self.after(records)
-        )
+        rows = np.where(earlier, self.old_row[records], self.new_row[records])
+        return values_of_either(earlier, self.old, self.new, self.name, rows)
 
 
 class Fields:

@@ -32,10 +32,14 @@ class Issued(Published):
     awaiting: int
 
 
+def _as_shown(column: TrackedColumn) -> pa.DictionaryArray:
+    return pa.DictionaryArray.from_arrays(column.coded.indices, fitted(column.coded.dictionary)[0], safe=False)
+
+
 def _rows_table(workbook: ReviewWorkbook, columns: tuple[TrackedColumn, ...]) -> pa.Table:
     """What each row showed, and which records it stands for."""
     listing = workbook.listing
-    shown = {f"{SHOWN}{column.header}": fitted(column.text)[0] for column in columns}
+    shown = {f"{SHOWN}{column.header}": _as_shown(column) for column in columns}
     shown |= {f"{IDS}{column}": ids for column, ids in workbook.note_ids.items()}
     shown |= {f"{WAS}{column.header}": column.old for column in columns if column.old is not None}
     origin, records = workbook.sources.stored_records(listing.old_row, listing.new_row)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.tasks.columns.arrays import joined_bytes
+from cutreview.tasks.columns.arrays import holds_any
 
 DIGIT = 556
 BOLD = 1.1
@@ -88,15 +88,14 @@ def line_count(text: str, limit: float) -> int:
     return 1 + sum(1 for _ in line_breaks(text, limit))
 
 
-def rough_lines(text: pa.Array, limit: float) -> np.ndarray | int:
+def rough_lines(text: pa.DictionaryArray, limit: float) -> np.ndarray | int:
     """About how many lines each value takes, without finding where they break."""
-    data = joined_bytes(text)
-    if not len(data) or (pc.max(pc.binary_length(text)).as_py() * DIGIT <= limit and b"\n" not in bytes(data)):
+    longest = pc.max(pc.binary_length(text.dictionary)).as_py() or 0
+    if longest * DIGIT <= limit and not holds_any(text.dictionary, b"\n"):
         return 1
-    distinct = text.dictionary_encode()
-    pieces = pc.split_pattern(distinct.dictionary, "\n")
+    pieces = pc.split_pattern(text.dictionary, "\n")
     share = widths(pieces.flatten()) / limit
     lines = np.add.reduceat(
         np.where(share <= 1, 1, np.ceil(share * 1.1)).astype(np.int64), pieces.offsets.to_numpy()[:-1]
     )
-    return lines[distinct.indices.to_numpy()]
+    return lines[text.indices.to_numpy()]

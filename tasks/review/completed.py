@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
 from cutreview.schemas.errors import HistoryError, TransferError
@@ -88,13 +89,13 @@ def _issued_outputs(study: Path) -> Iterator[Path]:
 def _take_typed_outputs(history: History, known: list[CompletedReview], intake: Intake) -> None:
     """The overview links to these, so reviewers type in them. This comes before any output is replaced."""
     remembered = Memory(history.study).recall("typed_outputs")
+    as_written = {file.sha256 for run in islice(history.runs(), 1) for file in run.outputs}
     for path in _issued_outputs(history.study):
         name = path.relative_to(history.study).as_posix()
         try:
             state = file_state(path)
-            if remembered.get(name) != state:
-                sha256, issue = file_sha256(path), find_issue(history, quick_issue_id(path))
-                so_far = [*known, *intake.reviews]
+            if remembered.get(name) != state and (sha256 := file_sha256(path)) not in as_written:
+                issue, so_far = find_issue(history, quick_issue_id(path)), [*known, *intake.reviews]
                 if issue and sha256 not in (issue.sha256, *(review.sha256 for review in so_far)):
                     review = read_review(history, so_far, ReturnedFile(name, sha256, "", False), path.read_bytes())
                     if review.notes or review.warnings:

@@ -93,6 +93,7 @@ class Shelves:
         waiting = [own for own in self._waiting[reviewer] if listing.name in own.listings]
         current = [own for own in waiting if workbook and own.issue and own.issue.id == issue_id]
         if workbook and not current:
+            self._known[workbook.sha256] = issue_id
             # Before any is taken away, so that a reviewer is never left with none.
             current = [self._copy(workbook, desk.waiting / listing.file_name(self._cuts.current, "xlsx"), waiting)]
             waiting = [own for own in waiting if own.path != current[0].path]

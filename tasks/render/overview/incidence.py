@@ -1,6 +1,6 @@
 """The table of subjects with adverse events, and how it changed since the baseline."""
 
-from dataclasses import dataclass
+from pydantic import BaseModel
 
 from cutreview.schemas.errors import ProfileError, nearest_name
 from cutreview.schemas.history import Cut
@@ -13,8 +13,7 @@ from cutreview.tasks.flag.incidence import ALL, Counts, count_incidence
 from cutreview.tasks.history.layout import PROFILE
 
 
-@dataclass(frozen=True)
-class IncidenceTable:
+class IncidenceTable(BaseModel):
     dataset: str
     emergent_only: bool
     treatment: str | None
@@ -43,7 +42,7 @@ def _count(profile: StudyProfile, cuts: Cuts, cut: Cut | None, name: str) -> tup
     return events.dataset.name, counts
 
 
-def incidence(profile: StudyProfile, cuts: Cuts) -> IncidenceTable | None:
+def incidence_table(cuts: Cuts, profile: StudyProfile) -> IncidenceTable | None:
     if (current := _count(profile, cuts, cuts.current, (profile.overview.incidence.dataset or "").upper())) is None:
         return None
     name, now = current
@@ -72,10 +71,10 @@ def incidence(profile: StudyProfile, cuts: Cuts) -> IncidenceTable | None:
     levels = sorted({("", ""), *((system, term) for system, term, _ in keys)}, key=order)
     rows = [(system, term, [cell((system, term, arm)) for arm in arms]) for system, term in levels]
     return IncidenceTable(
-        name,
-        now.emergent_only,
-        now.treatment,
-        now.by_verbatim,
-        {arm: now.at_risk.get(arm) or None for arm in arms},
-        rows,
+        dataset=name,
+        emergent_only=now.emergent_only,
+        treatment=now.treatment,
+        by_verbatim=now.by_verbatim,
+        treatments={arm: now.at_risk.get(arm) or None for arm in arms},
+        rows=rows,
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel
 
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
@@ -17,7 +18,7 @@ from cutreview.tasks.flag.labs.grading import NO_CRITERION, Ungraded, grade_resu
 from cutreview.tasks.flag.labs.results import lab_results, missing_role
 from cutreview.tasks.flag.labs.signals import results_in
 from cutreview.tasks.listing.wording import printable_text
-from cutreview.tasks.render.links import Links
+from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.overview.edish import edish_plot, edish_points
 from cutreview.tasks.render.overview.priorities import PriorityList
 
@@ -41,8 +42,7 @@ class LiverCase:
     alp: float | None
 
 
-@dataclass(frozen=True)
-class LabSection:
+class LabSection(BaseModel):
     cases: list[LiverCase]
     plot: str
     plotted: int
@@ -61,7 +61,7 @@ class LabSection:
         return [case for case in self.cases if case.subject in listed or (case.is_new and case.spans_datasets)]
 
 
-def lab_section(profile: StudyProfile, cuts: Cuts, links: Links) -> LabSection | None:
+def lab_section(cuts: Cuts, profile: StudyProfile) -> LabSection | None:
     now, before = (_lab_datasets(profile, cuts, cut) for cut in (cuts.current, cuts.baseline))
     if not now:
         return None
@@ -78,7 +78,7 @@ def lab_section(profile: StudyProfile, cuts: Cuts, links: Links) -> LabSection |
     pages = {
         subject: page
         for name in now
-        for subject, page in links.patients(name, points.index.tolist(), points.index[moved].tolist()).items()
+        for subject, page in patient_links(profile, cuts, name).pages(points.index, points.index[moved]).items()
     }
     return LabSection(
         cases=_cases(results, earlier, now, profile.labs.liver_window),

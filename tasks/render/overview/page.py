@@ -1,6 +1,5 @@
 """The page where a monitor starts."""
 
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +18,8 @@ from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.data import publish_frame
 from cutreview.tasks.render.links import Links, value_history
 from cutreview.tasks.render.overview.findings import FindingSection, finding_section
-from cutreview.tasks.render.overview.incidence import incidence
-from cutreview.tasks.render.overview.labs import lab_section
+from cutreview.tasks.render.overview.incidence import IncidenceTable
+from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.priorities import (
     PriorityList,
     coverage,
@@ -52,16 +51,21 @@ class RenderedOverview(Published):
 
 
 def publish_overview(
-    root: Path, cuts: Cuts, profile: StudyProfile, state: ReviewState, contents: Contents, with_rows: bool
+    root: Path,
+    cuts: Cuts,
+    profile: StudyProfile,
+    state: ReviewState,
+    contents: Contents,
+    labs: LabSection | None,
+    incidence: IncidenceTable | None,
+    with_rows: bool,
 ) -> RenderedOverview:
+    """`labs` and `incidence` are made apart, since they take long and no review changes them."""
     outputs, links = Outputs(root), Links(profile, cuts, contents.listings)
-    # Reviewers wait for this page, and no other task runs beside it.
-    with ThreadPoolExecutor(1) as beside:
-        liver, counted = beside.submit(lab_section, profile, cuts, links), beside.submit(incidence, profile, cuts)
-        reviews = dataset_reviews(profile, cuts, state)
-        priorities, warnings = priority_lists(profile, cuts, reviews)
-        events, findings = events_to_date(profile, cuts, reviews), finding_section(profile, cuts)
-    if labs := liver.result():
+    reviews = dataset_reviews(profile, cuts, state)
+    priorities, warnings = priority_lists(profile, cuts, reviews)
+    events, findings = events_to_date(profile, cuts, reviews), finding_section(profile, cuts)
+    if labs:
         priorities = [labs.with_spanning_cases(own) if own.title == HYS_LAW else own for own in priorities]
     updated, cells = {}, {}
     sweeps: dict[str, list[Sweep]] = {name: [] for name, counts in contents.datasets.items() if counts.differs}
@@ -94,7 +98,7 @@ def publish_overview(
         sweeping=sentences(sweeps, lambda name: cuts.changes(study_dataset(profile, name))),
         histories=histories,
         trend=_trend(profile, cuts),
-        incidence=counted.result(),
+        incidence=incidence,
         findings=findings,
         findings_name=FINDINGS,
         labs=labs,

@@ -1,14 +1,12 @@
 """The index of subjects, with those to look at first at the top."""
 
-from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
+import pandas as pd
 
-from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import natural_ranks
+from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
@@ -18,41 +16,36 @@ from cutreview.tasks.render.web import page
 
 _ROWS_ON_A_PAGE = 100
 _COUNTS, _ALERTS = ("new", "updated", "deleted"), ("died", "serious", "unreviewed")
+_ROW = ("subject", "alias", "site", "changed", *_COUNTS, *_ALERTS, "links")
 
 
-def _in_order(names: Collection[str]) -> list[str]:
-    text = pa.array(list(names), TEXT)
-    return list(text.take(np.argsort(natural_ranks(text), kind="stable")).to_pylist())
-
-
-def _subjects(study: Path, sections: tuple[StoredSection, ...]) -> list[dict[str, Any]]:
-    subjects: dict[str, dict[str, Any]] = {}
-    for section in sections:
-        for row in load_table(study, section.subjects).to_pylist():
-            if (own := subjects.get(row["subject"])) is None:
-                own = subjects[row["subject"]] = {**row, "changed": []}
-            else:
-                own["site"], own["alias"] = own["site"] or row["site"], own["alias"] or row["alias"]
-                for name in _COUNTS:
-                    own[name] += row[name]
-                for name in _ALERTS:
-                    own[name] = max(own[name], row[name])
-            if row["new"] or row["updated"] or row["deleted"]:
-                own["changed"].append(section.dataset)
-    subjects.pop("", None)
-    return sorted((subjects[name] for name in _in_order(subjects)), key=lambda own: [-own[name] for name in _ALERTS])
+def _subjects(study: Path, sections: tuple[StoredSection, ...]) -> pd.DataFrame:
+    tables = (load_table(study, own.subjects).to_pandas().assign(changed=f"{own.dataset}, ") for own in sections)
+    rows = pd.concat(tables, ignore_index=True).query("subject != ''")
+    rows["changed"] = rows["changed"].where(rows[list(_COUNTS)].any(axis=1), "").astype(object)
+    totals = dict.fromkeys((*_COUNTS, "changed"), "sum") | dict.fromkeys(_ALERTS, "max")
+    subjects = rows.groupby("subject", as_index=False).agg(totals | {"site": "first", "alias": "first"})
+    subjects["changed"] = subjects["changed"].astype("str").str.removesuffix(", ")
+    alerts = [-subjects[own].astype(int) for own in reversed(_ALERTS)]
+    order = np.lexsort([natural_ranks(as_arrow(subjects["subject"])), *alerts])
+    return subjects.iloc[order].fillna({"site": "", "alias": ""})
 
 
 def publish_index(root: Path, cuts: Cuts, sections: tuple[StoredSection, ...], patients: PatientSettings) -> Published:
     subjects = _subjects(cuts.study, sections)
-    for own in subjects:
-        formats = patients.formats if own["changed"] or not patients.only_changed else ()
-        own["links"] = {suffix: patient_link(own["subject"], suffix, patients.packed_in) for suffix in formats}
+    sites = as_arrow(subjects["site"][subjects["site"] != ""]).unique()
+    subjects["links"] = [
+        {suffix: patient_link(subject, suffix, patients.packed_in) for suffix in patients.formats}
+        if changed or not patients.only_changed
+        else {}
+        for subject, changed in zip(subjects["subject"].tolist(), subjects["changed"].tolist(), strict=True)
+    ]
     text = page(
         "patients.html",
         first=load_section(cuts.study, sections[0].parts[0]).listing,
-        subjects=subjects,
-        sites=_in_order(dict.fromkeys(own["site"] for own in subjects if own["site"])),
+        subjects=list(zip(*(subjects[name].tolist() for name in _ROW), strict=True)),
+        counts={name: int(subjects[name].astype(bool).sum()) for name in ("changed", *_ALERTS)},
+        sites=sites.take(np.argsort(natural_ranks(sites), kind="stable")).to_pylist(),
         judged={name for section in sections for name in section.judged},
         only_changed=patients.only_changed,
         page_rows=_ROWS_ON_A_PAGE,

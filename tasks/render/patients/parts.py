@@ -103,8 +103,15 @@ def _as_table(section: Section) -> pa.Table:
         title=listing.titles[0].left,
         style=listing.style.model_dump(),
         page=listing.page.model_dump(),
-        cell_changes=listing.cell_changes.to_dict("list"),
+        cell_changes=listing.cell_changes.to_dict("list") if len(listing.cell_changes) else None,
     )
+
+
+def _changes(columns: dict[str, list[Any]]) -> pd.DataFrame:
+    return pd.DataFrame(columns, dtype="str").astype({"row": int})
+
+
+_NO_CHANGES = _changes({name: [] for name in ("row", "record", "column", "label", "old", "new")})
 
 
 def load_section(study: Path, part: FileRef) -> Section:
@@ -127,7 +134,7 @@ def load_section(study: Path, part: FileRef) -> Section:
         **facts["listing"],
         **{name: array(name) for name in (*_ROWS, "subject")},
         columns=columns,
-        cell_changes=pd.DataFrame(facts["cell_changes"], dtype="str").astype({"row": int}),
+        cell_changes=_changes(facts["cell_changes"]) if facts["cell_changes"] else _NO_CHANGES,
         style=Style(**facts["style"]),
         titles=(Line(left=facts["title"]),),
         page=Page(**facts["page"]),

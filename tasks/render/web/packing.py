@@ -25,7 +25,8 @@ class Pack:
         return {"at": at, "size": size, "count": len(whole), "rising": rising}
 
     def coded(self, values: pa.Array) -> dict[str, Any]:
-        distinct = values.dictionary_encode(null_encoding="encode")
+        is_coded = pa.types.is_dictionary(values.type)
+        distinct = values if is_coded else values.dictionary_encode(null_encoding="encode")
         return {"values": distinct.dictionary.to_pylist(), "codes": self.numbers(distinct.indices.to_numpy())}
 
     def rows(self, listing: TrackedListing) -> dict[str, Any]:
@@ -38,10 +39,13 @@ class Pack:
 
     def column(self, column: TrackedColumn, listing: TrackedListing) -> dict[str, Any]:
         looks = listing.cell_looks(column)
+        texts = [part.text for part in column.parts] if len(column.parts) > 1 else [column.coded]
         return {
             "header": column.header,
             "align": column.align,
-            "parts": [{"marks": part.marks, **self.coded(part.text)} for part in column.parts],
+            "parts": [
+                {"marks": part.marks, **self.coded(text)} for part, text in zip(column.parts, texts, strict=True)
+            ],
             "looks": self.numbers(looks),
             "old": self.coded(column.old) if column.old is not None and listing.shows_old_values else None,
         }
@@ -51,4 +55,4 @@ class Pack:
             return {"data": data, "bytes": base64.b64encode(self._bytes).decode()}
         text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode()
         parts = {"data": text, "bytes": bytes(self._bytes)}
-        return {name: base64.b64encode(zlib.compress(part, 2)).decode() for name, part in parts.items()}
+        return {name: base64.b64encode(zlib.compress(part, 1)).decode() for name, part in parts.items()}

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.tracked import TrackedColumn, TrackedListing
-from cutreview.tasks.columns.arrays import TEXT, join_text, joined_bytes, xml_escaped
+from cutreview.tasks.columns.arrays import TEXT, holds_any, join_text, joined_bytes, xml_escaped
 from cutreview.tasks.render.measure import BOLD, widest
 
 # In pixels, on a laptop.
@@ -33,7 +33,8 @@ def is_too_wide(listing: TrackedListing) -> bool:
 
 def is_tight(column: TrackedColumn) -> bool:
     """Dates and identifiers would break at their hyphens."""
-    return pc.all(pc.match_substring_regex(column.text.unique(), r"^\S{0,20}$")).as_py() is not False
+    values = column.coded.dictionary
+    return not holds_any(values, b" ", b"\n", b"\t") and (pc.max(pc.utf8_length(values)).as_py() or 0) <= 20
 
 
 def _content(column: TrackedColumn, listing: TrackedListing) -> pa.Array:

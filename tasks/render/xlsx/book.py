@@ -90,7 +90,7 @@ class Book:
             sheet.column_dimensions[letter].hidden = column.role == "id"
             lines = max(lines, line_count(column.header, max(width - 2, 2) * DIGIT))
             if column.role != "id":
-                np.maximum(row_lines, rough_lines(column.text, width * DIGIT), out=row_lines)
+                np.maximum(row_lines, rough_lines(column.coded, width * DIGIT), out=row_lines)
             look = _NOTE_HEADER if column.role == "note" or column.name == REVIEW_LATER else _HEADER
             title_cell = TrackedColumn("", "", (Part(pa.array([column.header], TEXT)),))
             header.append(

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.profile.styles import Look
 from cutreview.schemas.tracked import Part, TrackedColumn
-from cutreview.tasks.columns.arrays import TEXT, join_text, joined_bytes, mask, scatter, xml_escaped
+from cutreview.tasks.columns.arrays import TEXT, holds_any, join_text, joined_bytes, mask, scatter, xml_escaped
 
 FONT, FONT_SIZE = "Arial", 9
 CELL_LIMIT = 32_767
@@ -32,8 +32,7 @@ def fitted(text: pa.Array) -> tuple[pa.Array, np.ndarray]:
 
 
 def _escaped(text: pa.Array) -> pa.Array:
-    # One look at the bytes clears most columns.
-    if not any(map(bytes(joined_bytes(text)).__contains__, (b"&", b"<", b">", b"_x"))):
+    if not holds_any(text, b"&", b"<", b">", b"_x"):
         return text
     # Excel would read `_x0041_` as the letter A. Two such codes can share an underscore, so it takes two passes,
     # between which `<` stands for an underscore to escape.
@@ -72,14 +71,12 @@ class SharedStrings:
         self, column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray, styles: list[int]
     ) -> EncodedColumn:
         """`styles` has a style number for each look in the first of `NUMBER_FORMATS`, then in the next."""
-        text, was_cut = fitted(column.text)
-        self.cut_cells += int(was_cut.sum())
-        is_rich = any(any(part.marks) for part in column.parts)
-        if is_rich:
-            plain = join_text('<t xml:space="preserve">', _escaped(text), "</t>")
-            text = pc.if_else(was_cut, plain, self._runs(column, looks, cell_looks))
-        distinct = text.dictionary_encode()
-        values, codes = distinct.dictionary, distinct.indices.to_numpy()
+        (values, was_cut), codes = fitted(column.coded.dictionary), column.coded.indices.to_numpy()
+        self.cut_cells += int(was_cut[codes].sum()) if was_cut.any() else 0
+        if is_rich := any(any(part.marks) for part in column.parts):
+            plain = join_text('<t xml:space="preserve">', _escaped(values), "</t>").take(codes)
+            rich = pc.if_else(was_cut[codes], plain, self._runs(column, looks, cell_looks)).dictionary_encode()
+            values, codes = rich.dictionary, rich.indices.to_numpy()
         is_number = np.zeros(len(values), dtype=bool)
         if column.numbers is not None:
             is_number[codes] = ~np.isnan(column.numbers)
@@ -92,12 +89,15 @@ class SharedStrings:
         bodies = pc.if_else(is_number, join_text("><v>", values, "</v></c>"), bodies)
 
         # Only the pairs of value and look that occur are spelt out.
-        pairs = pa.array(codes.astype(np.int64) * len(looks) + cell_looks).dictionary_encode()
-        value, look = np.divmod(pairs.dictionary.to_numpy(), len(looks))
+        pairs = codes * len(looks) + cell_looks
+        occurs = np.zeros(len(values) * len(looks), dtype=bool)
+        occurs[pairs] = True
+        value, look = np.divmod(np.flatnonzero(occurs), len(looks))
         is_long = is_number.copy()
         is_long[is_number] = mask(pc.match_substring_regex(values.filter(is_number), r"^-?\d{12,}$"))
         style = np.array(styles)[look + len(looks) * (is_number.astype(int) + is_long)[value]]
-        return EncodedColumn(join_text('<c s="', pa.array(style), '"', bodies.take(value)), pairs.indices.to_numpy())
+        cells = join_text('<c s="', pa.array(style), '"', bodies.take(value))
+        return EncodedColumn(cells, np.cumsum(occurs, dtype=np.int32)[pairs] - 1)
 
     @staticmethod
     def _runs(column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray) -> pa.Array:

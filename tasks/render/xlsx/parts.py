@@ -9,10 +9,10 @@ from xml.sax.saxutils import escape
 from openpyxl.worksheet.worksheet import Worksheet
 
 from cutreview.tasks.listing.wording import printable_text
-from cutreview.tasks.render.measure import DIGIT, line_count
 
 AUTHOR = "cutreview"
 _HEADER_LIMIT = 255
+_LETTERS_ACROSS_A_BOX = 30
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _FONT_ORDER = ("b", "i", "strike", "u", "vertAlign", "sz", "color", "name", "family", "charset", "scheme")
 _STRINGS = {
@@ -81,8 +81,11 @@ def comments_xml(comments: Sequence[CellComment]) -> bytes:
 
 
 def comment_boxes(comments: Sequence[CellComment]) -> bytes:
+    def lines(text: str) -> int:
+        return 1 + text.count("\n") + len(text.encode()) // _LETTERS_ACROSS_A_BOX
+
     boxes = (
-        _BOX.format(id=number, height=30 + 18 * line_count(own.text, 40 * DIGIT), row=own.row, column=own.column)
+        _BOX.format(id=number, height=30 + 18 * lines(own.text), row=own.row, column=own.column)
         for number, own in enumerate(comments, 1026)
     )
     return _DRAWING.format("".join(boxes)).encode()
