@@ -29,7 +29,7 @@ def submit_patients(
     if not sections or len(sections) < len(prepared):
         return []
     batches = [
-        Batch(cuts.study, number, parts, cuts.folder, cuts.current.date)
+        Batch(cuts.study, number, parts, cuts.folder, cuts.current.date, settings.is_slow)
         for number, parts in enumerate(zip(*(section.parts for section in sections), strict=True))
     ]
     return [

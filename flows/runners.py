@@ -4,7 +4,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial, wraps
 from pathlib import Path
 from typing import Any, Self
@@ -16,6 +16,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from cutreview.flows.log import drop_prefects_repeats, say_what_was_done
 from cutreview.flows.privacy import counts_only, guarded
+from cutreview.flows.processes import Processes
 from cutreview.flows.progress import TaskCount
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile import StudyProfile
@@ -53,7 +54,7 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
         self._results.mkdir(parents=True, exist_ok=True)
         self._tags, self._withhold = run_tags(profile, cut), counts_only(profile)
         self._progress = TaskCount(f"cut {cut}")
-        with _threads_or_dask(profile.operations) as self._runner:
+        with closing(Processes()) as self._processes, _threads_or_dask(profile.operations) as self._runner:
             yield
 
     def submit(self, task: Any, parameters: dict[str, Any], wait_for: Any = None, dependencies: Any = None) -> Any:
@@ -63,7 +64,10 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
             result_storage=self._results,
             cache_key_fn=partial(_cache_key, task.fn, self._study, self._results, tags),
         )
-        own.fn = _guarded(task.fn, self._study, self._withhold)
+        function, is_threaded = task.fn, isinstance(self._runner, ThreadPoolTaskRunner)
+        if is_threaded and any(getattr(one, "is_worth_a_process", False) for one in parameters.values()):
+            function = wraps(function)(partial(self._processes.call, function))
+        own.fn = _guarded(function, self._study, self._withhold)
         sealed = {name: one if isinstance(one, PrefectFuture) else _Sealed(one) for name, one in parameters.items()}
         future = self._runner.submit(own, sealed, wait_for=wait_for, dependencies=dependencies)
         self._submitted.append((task.name, future))

@@ -1,7 +1,10 @@
 """Prefect's server and UI in this process, closed to other web origins."""
 
+import ctypes
+import gc
 import os
 import socket
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -13,6 +16,7 @@ from cutreview.flows.middleware import AgainWhenBusy, SameOrigin, is_loopback
 from cutreview.schemas.errors import CutreviewError
 
 _PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"
+_TIDY_EVERY_SECONDS = 60
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -63,11 +67,22 @@ def running_server(listener: socket.socket, studies: list[Path]) -> Iterator[Non
         if not thread.is_alive():
             raise CutreviewError("Prefect's server did not start.", fix="Check that PREFECT_HOME can be written to.")
         time.sleep(0.1)
+    threading.Thread(target=_give_back_memory, args=(thread,), daemon=True).start()
     try:
         yield
     finally:
         server.should_exit = True
         thread.join(15)
+
+
+def _give_back_memory(server: threading.Thread) -> None:
+    """Linux's C library keeps what each thread has freed, so a server that holds no more would still grow."""
+    trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+    while server.is_alive():
+        server.join(_TIDY_EVERY_SECONDS)
+        gc.collect()
+        if trim:
+            trim(0)
 
 
 def _limit_the_databases_cache() -> None:

@@ -29,7 +29,7 @@ from tests.support import COMMAND, end_session, free_port, fresh_environment, pr
 
 PATIENCE_SECONDS = 1500
 # Of the server's memory, between the second quarter of the cuts and the last.
-MOST_GROWTH = 0.1
+MOST_GROWTH = 0.02
 
 
 class Server:

@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
@@ -78,20 +79,29 @@ def _panels(columns: list[TrackedColumn]) -> list[list[TrackedColumn]]:
     others = [column for column in columns if not any(column is key for key in keys)]
     if any(total > 2 * _WIDTH for total in accumulate(map(_width, columns))):
         others.sort(key=lambda column: column.changed is None and column.role == "data")
-    panels = [list(keys)]
+    panels, used = [list(keys)], (for_keys := sum(map(_width, keys)))
     for column in others:
-        if sum(map(_width, [*panels[-1], column])) > _WIDTH:
+        if used + (width := _width(column)) > _WIDTH:
             panels.append(list(keys))
+            used = for_keys
         panels[-1].append(column)
+        used += width
         if len(panels) > _MOST_PANELS:
             break
     return panels
 
 
+@lru_cache(maxsize=4096)
 def _lines(text: str, width: float, weight: float = 1.02) -> list[str]:
     starts = [0, *(at for at, _ in line_breaks(text[:1000], (width - 8) * 1000 / _SIZE / weight))]
     lines = [text[start:end] for start, end in zip(starts, [*starts[1:], 1000], strict=True)]
     return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"]
+
+
+def _cells(column: TrackedColumn, listing: TrackedListing, width: float) -> list[list[str]]:
+    olds = column.old.to_pylist() if column.old is not None and listing.shows_old_values else [None] * len(listing)
+    was = ("" if old is None else f"\nwas: {old or '(blank)'}" for old in olds)
+    return [_lines(text + more, width) for text, more in zip(column.text.to_pylist(), was, strict=True)]
 
 
 def _drawn(listing: TrackedListing, columns: list[TrackedColumn]) -> str:
@@ -123,14 +133,9 @@ def _drawn(listing: TrackedListing, columns: list[TrackedColumn]) -> str:
         [_lines(column.header, width, BOLD) for column, width in zip(columns, widths, strict=True)],
         [header] * len(columns),
     )
-    looks = [listing.cell_looks(column) for column in columns]
+    looks = [listing.cell_looks(column).tolist() for column in columns]
+    cells = [_cells(column, listing, width) for column, width in zip(columns, widths.tolist(), strict=True)]
     for row in range(len(listing)):
-        cells = []
-        for column, width in zip(columns, widths.tolist(), strict=True):
-            old = column.old[row].as_py() if column.old is not None and listing.shows_old_values else None
-            cells.append(
-                _lines(column.text[row].as_py() + ("" if old is None else f"\nwas: {old or '(blank)'}"), width)
-            )
-        draw_row(cells, [listing.looks[own[row]] for own in looks])
+        draw_row([own[row] for own in cells], [listing.looks[own[row]] for own in looks])
     drawing.height = y
     return drawing.svg()

@@ -1,6 +1,7 @@
 """Small SVG drawings."""
 
 import math
+from functools import lru_cache
 from html import escape
 
 from cutreview.schemas.tracked import Status
@@ -9,6 +10,14 @@ from cutreview.tasks.render.measure import width_of
 
 INK, SOFT, RULE, NAVY = "#1b2430", "#5a6675", "#d5dae1", "#1f3a5f"
 STATUS_COLOURS = {Status.NEW: "#14803c", Status.UPDATED: "#c2185b", Status.DELETED: "#767676"}
+
+
+@lru_cache(maxsize=4096)
+def _fitted(text: str, room: float) -> str:
+    text = " ".join(printable_text(text).split())
+    if room and (excess := width_of(text) / room) > 1:
+        text = text[: max(1, int(len(text) / excess) - 2)] + "…"
+    return escape(text)
 
 
 class Drawing:
@@ -20,12 +29,8 @@ class Drawing:
         self, x: float, y: float, text: str, *, anchor: str = "start", fill: str = INK, room: float = 0, more: str = ""
     ) -> None:
         """With `room`, longer text is shortened to fit it."""
-        text = " ".join(printable_text(text[:400]).split())
-        if room and (excess := width_of(text) * self.size / 1000 / room) > 1:
-            text = text[: max(1, int(len(text) / excess) - 2)] + "…"
-        self.parts.append(
-            f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{fill}" {more}>{escape(text)}</text>'
-        )
+        text = _fitted(text[:400], room * 1000 / self.size)
+        self.parts.append(f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{fill}" {more}>{text}</text>')
 
     def line(self, x1: float, y1: float, x2: float, y2: float, stroke: str = RULE, more: str = "") -> None:
         self.parts.append(

@@ -1,19 +1,19 @@
-"""What is drawn on a page of PDF: text, tables and the page's frame. Lengths are points from its top left corner."""
+"""What is drawn on a page of PDF: text and the page's frame. Lengths are points from its top left corner."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, pairwise
 
 from cutreview.schemas.profile.styles import Line, Look
 from cutreview.tasks.render import measure
-from cutreview.tasks.render.paper.lettering import BOLD, ITALIC, SUPERSCRIPT, Lettering, rgb
-from cutreview.tasks.render.paper.pages import GAP, Document, Rows, Text, cells
-from cutreview.tasks.render.paper.sheet import HEADER_FILL, MARGIN, PAD_X, PAD_Y, RULE, Sheet
+from cutreview.tasks.render.paper.lettering import BOLD, ITALIC, Lettering, rgb
+from cutreview.tasks.render.paper.pages import GAP, Document, Text, cells
+from cutreview.tasks.render.paper.sheet import MARGIN, PAD_X, Sheet
 
 _ANCHORS = {"left": 0, "centre": 0.5, "right": 1}
 # How far down a line its letters stand.
 _BASELINE = 0.78
-_PLAIN, _STRONG = Look(), Look(bold=True)
+_PLAIN, STRONG = Look(), Look(bold=True)
 
 
 @dataclass
@@ -40,7 +40,7 @@ class Canvas:
         self.operators.append("Q\n")
 
 
-def _lines(
+def set_lines(
     sheet: Sheet, runs: Sequence[tuple[int, str]], left: float, width: float, align: str, look: Look, weight: float
 ) -> list[Lettering]:
     """Text broken into the same lines that the pages were laid out by."""
@@ -61,7 +61,7 @@ def _lines(
     return lines
 
 
-def _written(lines: Sequence[Lettering]) -> Canvas:
+def written(lines: Sequence[Lettering]) -> Canvas:
     canvas = Canvas()
     for line in lines:
         if line.runs:
@@ -71,54 +71,18 @@ def _written(lines: Sequence[Lettering]) -> Canvas:
 
 def draw_text(canvas: Canvas, sheet: Sheet, block: Text, y: float) -> float:
     """Like the other blocks, gives where it ends."""
-    look, y = (_STRONG, y + GAP) if block.heading else (_PLAIN, y)
-    lines = _lines(sheet, [(0, block.text)], MARGIN, sheet.width, "left", look, measure.BOLD)
-    canvas.place([_written(lines)], y)
+    look, y = (STRONG, y + GAP) if block.heading else (_PLAIN, y)
+    lines = set_lines(sheet, [(0, block.text)], MARGIN, sheet.width, "left", look, measure.BOLD)
+    canvas.place([written(lines)], y)
     return y + len(lines) * sheet.line + 2
-
-
-def draw_rows(canvas: Canvas, sheet: Sheet, block: Rows, y: float) -> float:
-    panel, rows = block.panel, slice(block.start, block.stop)
-    edges = list(accumulate(panel.widths, initial=MARGIN))
-
-    def cell(at: int, runs: list[tuple[int, str]], look: Look, weight: float) -> Canvas:
-        left, width = edges[at] + PAD_X, panel.widths[at] - 2 * PAD_X
-        return _written(_lines(sheet, runs, left, width, panel.columns[at].align, look, weight))
-
-    # Few cells differ, so each is set once however many rows and documents show it.
-    known = panel.encoded.setdefault("pdf", {})
-    if "header" not in known:
-        known["header"] = [cell(at, [(0, own.header)], _STRONG, measure.BOLD) for at, own in enumerate(panel.columns)]
-    columns, fills = [], []
-    for at, column in enumerate(panel.columns):
-        marks = [BOLD * part.bold | ITALIC * part.italic | SUPERSCRIPT * part.superscript for part in column.parts]
-        looks, own = panel.looks[at][rows].tolist(), known.setdefault(at, {})
-        keys = list(zip(looks, *(part.text[rows].to_pylist() for part in column.parts), strict=True))
-        for key in set(keys).difference(own):
-            own[key] = cell(at, list(zip(marks, key[1:], strict=True)), block.looks[key[0]], panel.weights[at])
-        columns.append([own[key] for key in keys])
-        fills.append([block.looks[look].fill for look in looks])
-
-    header = (known["header"], [HEADER_FILL] * len(columns), panel.header_height)
-    body = zip(zip(*columns, strict=True), zip(*fills, strict=True), panel.heights[rows].tolist(), strict=True)
-    for row, colours, height in (header, *body):
-        at = 0
-        for colour, alike in groupby(colours):
-            first, at = at, at + len(list(alike))
-            if colour:
-                canvas.fill(edges[first], y, edges[at] - edges[first], height, colour)
-        canvas.place(row, y + PAD_Y)
-        y += height
-        canvas.fill(MARGIN, y - 0.4, edges[-1] - MARGIN, 0.4, RULE)
-    return y
 
 
 def _draw_three(canvas: Canvas, sheet: Sheet, lines: Sequence[Line], y: float, look: Look, weight: float) -> float:
     for line in lines:
         left, tallest = MARGIN, 1
         for (text, share), align in zip(cells(line), _ANCHORS, strict=True):
-            own = _lines(sheet, [(0, text)], left, share * sheet.width, align, look, weight)
-            canvas.place([_written(own)], y)
+            own = set_lines(sheet, [(0, text)], left, share * sheet.width, align, look, weight)
+            canvas.place([written(own)], y)
             left, tallest = left + share * sheet.width, max(tallest, len(own))
         y += tallest * sheet.line
     return y
@@ -126,18 +90,18 @@ def _draw_three(canvas: Canvas, sheet: Sheet, lines: Sequence[Line], y: float, l
 
 def draw_head(document: Document) -> Canvas:
     canvas, sheet = Canvas(), document.sheet
-    y = _draw_three(canvas, sheet, document.titles, MARGIN, _STRONG, measure.BOLD) + GAP
-    lines = _lines(sheet, [(0, document.comparison)], MARGIN, sheet.width, "left", _PLAIN, measure.BOLD)
-    canvas.place([_written(lines)], y)
+    y = _draw_three(canvas, sheet, document.titles, MARGIN, STRONG, measure.BOLD) + GAP
+    lines = set_lines(sheet, [(0, document.comparison)], MARGIN, sheet.width, "left", _PLAIN, measure.BOLD)
+    canvas.place([written(lines)], y)
     x, y = MARGIN + lines[-1].width, y + (len(lines) - 1) * sheet.line
     for words, look in document.legend:
-        (line,) = _lines(sheet, [(0, words)], PAD_X, sheet.width, "left", look, 1)
+        (line,) = set_lines(sheet, [(0, words)], PAD_X, sheet.width, "left", look, 1)
         x, width = x + sheet.page.font_size, line.width + 2 * PAD_X
         if x + width > MARGIN + sheet.width:
             x, y = MARGIN, y + sheet.line
         if look.fill:
             canvas.fill(x, y, width, sheet.line, look.fill)
-        canvas.place([_written([line])], y, x)
+        canvas.place([written([line])], y, x)
         x += width
     return canvas
 

@@ -1,7 +1,7 @@
 """One line of text as PDF operators, in the Helvetica that every PDF reader has."""
 
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from cutreview.tasks.render.measure import width_of
@@ -31,11 +31,12 @@ _BOLD_WIDTHS = {
 }
 _BOLD_WIDTH = {character: width for width, characters in _BOLD_WIDTHS.items() for character in characters}
 _ESCAPES = str.maketrans({"\\": "\\\\", "(": "\\(", ")": "\\)"})
+# Each run is its marks and its text.
+Runs = tuple[tuple[int, str], ...]
 
 
 class Lettering(NamedTuple):
-    # Each run is its marks and its text.
-    runs: tuple[tuple[int, str], ...]
+    runs: Runs
     x: float
     # The baseline, in points down the page.
     y: float
@@ -47,23 +48,35 @@ class Lettering(NamedTuple):
 
     @property
     def width(self) -> float:
-        return (self.size / 1000) * sum(
-            _measure(text, bool(marks & BOLD)) * (_SMALL if marks & SUPERSCRIPT else 1) for marks, text in self.runs
-        )
+        return self.size / 1000 * _width(self.runs)
 
     def operators(self) -> str | None:
         """None if Helvetica lacks one of its characters."""
-        if not all(text.isascii() or _is_western(text) for _, text in self.runs):
+        if (shown := _shown(self.runs, self.size)) is None:
             return None
         width = self.width if self.anchor or self.struck else 0
-        left, shown = self.x - self.anchor * width, []
-        for marks, text in self.runs:
-            size, rise = (_SMALL * self.size, _RAISED * self.size) if marks & SUPERSCRIPT else (self.size, 0)
-            font = f"/H{marks & (BOLD | ITALIC)} {size:g} Tf"
-            arrow = f")Tj/H{len(FACES)} {size:g} Tf(>)Tj{font}("
-            shown.append(f"{font} {rise:g} Ts({text.translate(_ESCAPES).replace(ARROW, arrow)})Tj")
+        left = self.x - self.anchor * width
         strike = f" {left:.1f} {0.25 * self.size - self.y:.1f} {width:.1f} .45 re f" if self.struck else ""
-        return f"{rgb(self.colour)} rg BT {left:.1f} {-self.y:.1f} Td{''.join(shown)} ET{strike}\n"
+        return f"{rgb(self.colour)} rg BT {left:.1f} {-self.y:.1f} Td{shown} ET{strike}\n"
+
+
+# The same dates, terms and ticks come back in every profile.
+@lru_cache(maxsize=20_000)
+def _width(runs: Runs) -> float:
+    return sum(_measure(text, bool(marks & BOLD)) * (_SMALL if marks & SUPERSCRIPT else 1) for marks, text in runs)
+
+
+@lru_cache(maxsize=20_000)
+def _shown(runs: Runs, full_size: float) -> str | None:
+    if not all(text.isascii() or _is_western(text) for _, text in runs):
+        return None
+    shown = []
+    for marks, text in runs:
+        size, rise = (_SMALL * full_size, _RAISED * full_size) if marks & SUPERSCRIPT else (full_size, 0)
+        font = f"/H{marks & (BOLD | ITALIC)} {size:g} Tf"
+        arrow = f")Tj/H{len(FACES)} {size:g} Tf(>)Tj{font}("
+        shown.append(f"{font} {rise:g} Ts({text.translate(_ESCAPES).replace(ARROW, arrow)})Tj")
+    return "".join(shown)
 
 
 def _is_western(text: str) -> bool:

@@ -8,11 +8,12 @@ from typing import Any, cast
 from pypdf import PdfWriter
 from pypdf.generic import ArrayObject, DictionaryObject, FloatObject, NameObject, NumberObject, PdfObject, StreamObject
 
-from cutreview.tasks.render.paper.canvas import Canvas, draw_foot, draw_head, draw_rows, draw_text
+from cutreview.tasks.render.paper.canvas import Canvas, draw_foot, draw_head, draw_text
 from cutreview.tasks.render.paper.figures import draw_figure
 from cutreview.tasks.render.paper.foreign import glyph_warnings, typeset
 from cutreview.tasks.render.paper.lettering import FACES, Lettering
 from cutreview.tasks.render.paper.pages import Document, Rows, Text
+from cutreview.tasks.render.paper.pdf_rows import draw_rows
 
 _ARROW_GLYPH = b".75 0 0 0 1 1 d1 .03 .28 .5 .06 re .47 .16 m .72 .31 l .47 .46 l f"
 

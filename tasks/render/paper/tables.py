@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.tracked import Part, Status, TrackedColumn, TrackedListing
-from cutreview.tasks.columns.arrays import TEXT, join_text
+from cutreview.tasks.columns.arrays import TEXT, holds_any, join_text, joined_bytes
 from cutreview.tasks.render.measure import BOLD
 from cutreview.tasks.render.paper.sheet import PAD_X, Sheet
 from cutreview.tasks.render.paper.widths import lay_out
@@ -31,8 +31,7 @@ class Panel:
 
     def says_something(self, rows: range) -> bool:
         """Whether these rows hold more here than their key columns."""
-        cells = (column.text[rows.start : rows.stop] for column in self.columns if not column.key)
-        return any(pc.any(pc.not_equal(text, "")).as_py() for text in cells)
+        return any(len(joined_bytes(own.text[rows.start : rows.stop])) for own in self.columns if not own.key)
 
 
 @dataclass(frozen=True)
@@ -98,9 +97,11 @@ def _as_printed(column: TrackedColumn, listing: TrackedListing) -> TrackedColumn
         old = pc.if_else(pc.equal(column.old, ""), "(blank)", column.old)
         was = join_text(pc.if_else(pc.equal(column.text, ""), "", "\n"), "was: ", old)
         parts.append(Part(pc.if_else(column.old.is_valid(), was, pa.scalar("", TEXT)), italic=True))
-    return replace(
-        column, parts=tuple(replace(part, text=pc.replace_substring(part.text, "\t", " ")) for part in parts)
+    tabless = (
+        replace(own, text=pc.replace_substring(own.text, "\t", " ")) if holds_any(own.text, b"\t") else own
+        for own in parts
     )
+    return replace(column, parts=tuple(tabless))
 
 
 def without_repeats(panel: Panel, page_tops: list[int]) -> None:

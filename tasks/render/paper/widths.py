@@ -12,7 +12,7 @@ _LONGEST_WORD, _COMFORTABLE = 26 * DIGIT, 32 * DIGIT
 
 def _needs(column: TrackedColumn, weight: float, sheet: Sheet) -> tuple[float, float, float]:
     """The least width that cuts no word, a comfortable one, and one at which nothing wraps."""
-    distinct, header = column.text.unique(), pa.array([column.header])
+    distinct, header = column.coded.dictionary, pa.array([column.header])
     line = widest(distinct, "\n") * weight
     for_header = max(widest(header, r"\s"), widths(header)[0] / 3.5) * BOLD
     least = min(max(widest(distinct, r"[ \n]") * weight, for_header, 2 * DIGIT), _LONGEST_WORD)

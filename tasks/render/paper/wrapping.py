@@ -13,8 +13,7 @@ from cutreview.tasks.render.measure import line_breaks, line_count, widths
 
 def wrap(column: TrackedColumn, limit: float) -> tuple[TrackedColumn, np.ndarray]:
     """The column with words too long for it broken, and each cell's number of lines."""
-    distinct = column.text.dictionary_encode()
-    values, codes = distinct.dictionary, distinct.indices.to_numpy()
+    values, codes = column.coded.dictionary, column.coded.indices.to_numpy()
     lines = pc.count_substring(values, "\n").to_numpy() + 1
     cuts: dict[int, list[int]] = {}
     for code in np.flatnonzero(widths(values) > limit).tolist():

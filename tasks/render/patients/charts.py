@@ -5,7 +5,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, groupby
 from math import isfinite, isnan
 from typing import NamedTuple
 
@@ -152,8 +152,9 @@ def _plot(
         return x0 + (day - span[0]) / (span[1] - span[0]) * (x1 - x0), y1 - (value - low) / (high - low) * (y1 - y0)
 
     drawing.text(left + 2, top + 10, points[0].label, room=(x1 - left) / 1.08, more='font-weight="bold"')
-    ranged = [point for point in points if isfinite(point.low) or isfinite(point.high)]
-    # Each result's own range holds until the next result's.
+    limited = (point for point in points if isfinite(point.low) or isfinite(point.high))
+    # Each result's range holds until a result has another.
+    ranged = [next(alike) for _, alike in groupby(limited, key=lambda point: (_limit(point.low), _limit(point.high)))]
     starts = [span[0], *(point.day for point in ranged[1:]), span[1]]
     uppers = [
         at(day, point.high if isfinite(point.high) else high)
@@ -176,6 +177,10 @@ def _plot(
         drawing.path(current, f'fill="none" stroke="{INK}" stroke-width=".7"')
     for point in points:
         drawing.mark(*at(point.day, point.value), point.status)
+
+
+def _limit(value: float) -> float | None:
+    return value if isfinite(value) else None
 
 
 def _rows(kind: type, sections: Sequence[Section], subject: str) -> list:

@@ -1,7 +1,7 @@
 """The patient profiles of one batch of subjects."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,7 @@ class Batch:
     # The cut's outputs, and its date.
     folder: str
     date: str
+    is_worth_a_process: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         return f"batch {self.number + 1}"

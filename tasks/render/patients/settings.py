@@ -16,6 +16,8 @@ _MOST_CELLS_AS_FILES, _MOST_SUBJECTS_AS_FILES = 5_000_000, 2_000
 _CELLS_IN_BATCH, _CELLS_IN_PACKED_BATCH = 300_000, 800_000
 # Every batch spends as long on a column as on some hundred of its cells, so a wide study gets larger batches.
 _WIDE = 300
+# A process takes about as long to start as a batch takes to write.
+_BATCHES_FOR_PROCESSES = 4
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ class PatientSettings:
     @property
     def formats(self) -> list[str]:
         return list(self.profile.patient_profiles.formats)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether there are seconds of writing a file for each subject, which one interpreter cannot share out."""
+        return self.batches >= _BATCHES_FOR_PROCESSES and (not self.packed or self.formats != ["html"])
 
     @property
     def packed_in(self) -> int:

@@ -124,7 +124,9 @@ function plot(drawing, left, top, points, axis, span) {
   const margin = (most(values) - least(values)) * 0.12 || Math.abs(values[0]) * 0.1 || 1, low = least(values) - margin, high = most(values) + margin;
   const at = (day, value) => [x0 + ((day - span[0]) / (span[1] - span[0])) * (x1 - x0), y1 - ((value - low) / (high - low)) * (y1 - y0)];
   drawing.text(left + 2, top + 10, points[0].label, { room: (x1 - left) / 1.08, "font-weight": "bold" });
-  const ranged = points.filter(point => known(point.low) || known(point.high)), starts = [span[0], ...ranged.slice(1).map(point => point.day), span[1]];
+  const ranged = points.filter(point => known(point.low) || known(point.high))
+    .filter((point, i, all) => !i || point.low !== all[i - 1].low || point.high !== all[i - 1].high);
+  const starts = [span[0], ...ranged.slice(1).map(point => point.day), span[1]];
   const edge = (side, limit) => ranged.flatMap((point, i) => starts.slice(i, i + 2).map(day => at(day, point[side] ?? limit)));
   if (ranged.length) drawing.path([...edge("high", high), ...edge("low", low).reverse()], { class: "range", fill: NORMAL_RANGE });
   drawing.path([[x0, y0], [x0, y1], [x1, y1]], { fill: "none", stroke: SOFT, "stroke-width": ".6" });
