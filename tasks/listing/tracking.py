@@ -1,7 +1,7 @@
 """From two aligned cuts and a listing's settings to the tracked listing that all formats draw."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -48,7 +48,10 @@ def tracked_fields(fields: Fields, listing: Listing) -> list[Field]:
     return [own for own in fields if len(own.changed) and (listing.track == "all" or own.name in used)]
 
 
-def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None = None) -> TrackedListing:
+def track(
+    fields: Fields, listing: Listing, heading: Heading, owed: Owed | None = None, concealed: Sequence[str] = ()
+) -> TrackedListing:
+    """A change in a `concealed` column marks its row, and is told without its values."""
     aligned = fields.aligned
     specs = listing.columns or usual_columns(fields)
     for name in listing.display:
@@ -61,6 +64,8 @@ def track(fields: Fields, listing: Listing, heading: Heading, owed: Owed | None 
     data = _marked([maker.make(spec) for spec in specs], specs, naming_columns(aligned))
 
     cell_changes = listed_changes(fields, tracked, rows)
+    if concealed:
+        cell_changes.loc[cell_changes["column"].isin(concealed), ["old", "new"]] = "(blinded)"
     sweeps, sweeping = listed_sweeps(aligned, tracked, rows)
     columns = [text_column(CHANGE, _change_words(rows, heading.change_words), "change", key=True), *data]
     crossing = cell_changes["column"].isin(deciding) & (rows.crossed[cell_changes["row"]] != 0)

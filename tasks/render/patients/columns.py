@@ -35,12 +35,13 @@ def section_columns(meanings: Meanings, *, blinded: bool) -> list[Column]:
         dates = _dates(meanings) if meanings.kind != "subjects" else []
         more = [*dates, *others] if is_short_form else dates
         headers = clinical | {name: meanings.short_label(name) for name in more if name not in clinical}
-    treatment = ("planned_arm", "actual_arm", "arm_code", *(("term", "dose") if meanings.kind == "dosing" else ()))
-    return [
-        Column(column=name, label=header)
-        for name, header in headers.items()
-        if not (blinded and meanings.role_of(name) in treatment)
-    ]
+    concealed = treatment_columns(meanings) if blinded else []
+    return [Column(column=name, label=header) for name, header in headers.items() if name not in concealed]
+
+
+def treatment_columns(meanings: Meanings) -> list[str]:
+    roles = ("planned_arm", "actual_arm", "arm_code", *(("term", "dose") if meanings.kind == "dosing" else ()))
+    return [name for name in meanings.frame.columns if meanings.role_of(name) in roles]
 
 
 def section_order(meanings: Meanings) -> list[str]:

@@ -24,7 +24,7 @@ from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.rows import usual_order
 from cutreview.tasks.listing.study_listings import heading
-from cutreview.tasks.render.patients.columns import section_columns, section_order
+from cutreview.tasks.render.patients.columns import section_columns, section_order, treatment_columns
 from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
 from cutreview.tasks.render.patients.picked import picked_rows, with_picked
 from cutreview.tasks.render.patients.row_meanings import TIMELINE, RowMeanings
@@ -103,10 +103,10 @@ def _tracked(cuts: Cuts, dataset: StudyDataset, meanings: Meanings, patients: Pa
         sort=list(dict.fromkeys([subject, *(own.sort or [*section_order(meanings), *usual_order(fields)])])),
         columns=[column.model_copy(update={"key": not at, "once": False}) for at, column in enumerate(columns)],
     )
+    concealed = treatment_columns(meanings) if profile.blinded else []
     try:
-        return track(
-            fields, profile.listing(settings), heading(cuts, dataset, cuts.baseline, profile.study, name.lower())
-        )
+        head = heading(cuts, dataset, cuts.baseline, profile.study, name.lower())
+        return track(fields, profile.listing(settings), head, concealed=concealed)
     except DataError as error:
         raise ProfileError(
             error.cause, file=PROFILE, place=f"patient_profiles.sections.{name}", fix=error.fix
