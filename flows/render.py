@@ -87,14 +87,16 @@ def render_for_review(
     named = tuple(map(str.upper, profile.patient_profiles.sections))
     survey = render_survey.submit(cuts, profiled, named, profile.overview, wait_for=compared) if profiled else None
     shown = profile.model_copy(update={"operations": Operations()})
-    sections = [own.submit(cuts, shown, wait_for=compared) for own in (render_labs, render_incidence)]
+    unlisted = shown.model_copy(update={"listings": {}})
+    labs = render_labs.submit(cuts, unlisted, wait_for=compared)
+    incidence = render_incidence.submit(cuts, unlisted, wait_for=compared)
 
     rendered = Rendered(root, dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
     for future in changes.values():
         outcome(future, rendered.errors)
     rendered.listings = {own.name: made for own in reviews.listings if (made := rendered.take(listings[own.name]))}
     rendered.patients = outcome(survey, rendered.errors) if survey else None
-    labs, incidence = (outcome(own, rendered.errors) for own in sections)
+    sections = outcome(labs, rendered.errors), outcome(incidence, rendered.errors)
 
     contents = Contents(
         datasets=rendered.datasets,
@@ -102,9 +104,9 @@ def render_for_review(
         patients=rendered.patients.count if rendered.patients and rendered.patients.datasets else None,
         warnings=[*dict.fromkeys(f"Not made: {error}" for error in rendered.errors), *rendered.warnings],
     )
-    after = [listings[own] for own in rendered.listings] + [allow_failure(own) for own in sections]
+    parts = [*(listings[own] for own in rendered.listings), allow_failure(labs), allow_failure(incidence)]
     overview = render_overview.submit(
-        root, cuts, shown, review_state(reviews), contents, labs, incidence, artifact_rows > 0, wait_for=after
+        root, cuts, shown, review_state(reviews), contents, *sections, artifact_rows > 0, wait_for=parts
     )
     # They start behind the overview, which would leave the other workers idle.
     rendered.data_files = [

@@ -36,7 +36,7 @@ def log_of(server, run):
 
 def test_only_what_an_edit_touches_is_done_again(two_cuts):
     study = two_cuts
-    everything = {"ingest": 2, "validate": 3, "stamp": 1, "diff": 2, "collapse": 1, "flag": 1, "render": 4}
+    everything = {"ingest": 2, "validate": 3, "stamp": 1, "diff": 2, "collapse": 1, "flag": 1, "render": 6}
     assert study.run().computed == {**everything, "ingest": 1, "validate": 2}, "DM is as in the first cut"
     again = study.run()
     assert (again.computed, again.cached) == ({}, everything)
@@ -50,7 +50,7 @@ def test_only_what_an_edit_touches_is_done_again(two_cuts):
     study.configure(listings={**LISTINGS, "ae": {"dataset": "AE", "titles": "A title"}})
     assert study.run().computed == {"render": 2}
     study.configure(derived={"EP": {**EPISODES, "flags": ["AOCCPFL"]}})
-    assert study.run().computed == {"flag": 1, "render": 2}
+    assert study.run().computed == {"flag": 1, "render": 4}, "the listing, the overview, and its labs and incidence"
 
     study.land("20240201", ae=edited(WORSE, "COUGH", AESER="Y"))
     result = study.run()

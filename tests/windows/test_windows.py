@@ -8,15 +8,17 @@ import subprocess
 import sys
 import threading
 import winreg
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
 import pytest
 
+from cutreview.flows.processes import Processes
 from cutreview.flows.watch import StudyWatch
 from cutreview.schemas.errors import CutreviewError, explained
 from cutreview.tasks.history import files
 from cutreview.tasks.history.verify import verify
+from cutreview.tasks.render.patients.profiles import publish_profiles
 from tests.proxy import logging_proxy
 from tests.studies import AE, NOTES, Workbook, edited
 from tests.support import fresh_environment
@@ -46,6 +48,14 @@ def open_in_excel(path):
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(files, "PATIENCE_SECONDS", 0.05)
+
+
+def test_patient_profiles_can_be_written_by_another_process():
+    with closing(Processes()) as processes:
+        first = processes.call(os.getpid)
+        # It loads every library that a batch needs, while its pipe is being read.
+        assert processes.call(callable, publish_profiles) is True
+        assert processes.call(os.getpid) == first != os.getpid()
 
 
 def test_the_demo_with_its_review_round_trip(tmp_path):

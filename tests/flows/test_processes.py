@@ -1,0 +1,48 @@
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+
+from cutreview.flows.processes import Processes
+from cutreview.tasks.render.patients import profiles, settings
+from tests.studies import AE, DM, Study
+from tests.support import processes_in_session, wait_for
+
+
+def test_a_process_is_used_again_and_an_error_is_raised_here():
+    with closing(Processes()) as processes:
+        first = processes.call(os.getpid)
+        assert processes.call(print, "a library that prints") is None
+        assert processes.call(os.getpid) == first != os.getpid()
+        with pytest.raises(ValueError, match="invalid literal"):
+            processes.call(int, "x")
+        assert processes.call(os.getpid) not in (first, os.getpid())
+
+
+def test_a_killed_run_leaves_no_process_at_work():
+    program = (
+        "import os, time; from cutreview.flows.processes import Processes; own = Processes(); "
+        "print(own.call(os.getpid), flush=True); own.call(time.sleep, 600)"
+    )
+    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE, start_new_session=True) as run:
+        assert int(run.stdout.readline()) in processes_in_session(run.pid)
+        run.kill()
+    wait_for(lambda: not processes_in_session(run.pid), "the process to end", 20)
+
+
+def test_profiles_from_other_processes_are_the_same_files(study, server, tmp_path, monkeypatch):
+    monkeypatch.setattr(settings, "_CELLS_IN_BATCH", 20)
+    study.configure(output={"formats": []}, patient_profiles={"formats": ["html", "pdf"]})
+    study.land("20240101", ae=AE, dm=DM)
+    here = Study(tmp_path / "here")
+    shutil.copytree(study.path, here.path, dirs_exist_ok=True)
+    here.run_steps()
+    monkeypatch.delattr(profiles, "_Writers")  # So that this process cannot write one.
+    study.run()
+    ours, theirs = (
+        {own.name: own.read_bytes() for own in one.path.glob("outputs/*/patients/S-*")} for one in (here, study)
+    )
+    assert len(ours) == 6 and ours == theirs
