@@ -35,6 +35,11 @@ class LogEntry(Record):
     previous: str
     hash: str = ""
 
+    @property
+    def outcome(self) -> str | None:
+        """How a run ended, which saves reading its manifest."""
+        return self.summary.rpartition(" ")[2] if self.event == "run" else None
+
 
 class Snapshot(BaseModel):
     """One dataset of a cut."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +52,18 @@ class Alignment:
         positions = np.empty(len(records), dtype=np.int64)
         positions[self.old_row[records]] = records
         return positions
+
+    def with_deleted(self, old_rows: np.ndarray) -> "Alignment":
+        """With more deleted records at its end."""
+        nowhere = np.full(len(old_rows), -1)
+        return replace(
+            self,
+            old_row=np.append(self.old_row, old_rows),
+            new_row=np.append(self.new_row, nowhere),
+            matched_by=np.pad(self.matched_by, (0, len(old_rows))),
+            renumbered=np.pad(self.renumbered, (0, len(old_rows))),
+            split_from=np.append(self.split_from, nowhere),
+        )
 
     def counts(self) -> ChangeCounts:
         tally = np.bincount(self.status, minlength=len(Status)).tolist()

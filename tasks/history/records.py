@@ -137,7 +137,7 @@ class History(CutList):
         return (self._read(entry, Manifest).profile for entry in self.entries[:position][::-1] if entry.event == "run")
 
     def last_rendered_before(self, cut: Cut) -> Cut | None:
-        finished = {entry.cut for entry in self.entries if entry.event == "run" and entry.summary.endswith("finished")}
+        finished = {entry.cut for entry in self.entries if entry.outcome == "finished"}
         earlier = [other.name for other in self.cuts() if other.moment < cut.moment and other.name in finished]
         runs = (run for name in earlier[-1:] for run in self.runs(name) if run.outcome == "finished")
         return next((self.cut(f"{run.cut}@{run.revision}") for run in runs), None)

@@ -16,8 +16,8 @@ def unfinished_cuts(history: History) -> list[str]:
     for entry in history.entries:
         if entry.event == "stamp":
             since_stamp[entry.cut] = []
-        elif entry.event == "run":
-            since_stamp[entry.cut].append(entry.summary.rpartition(" ")[2])
+        elif entry.outcome:
+            since_stamp[entry.cut].append(entry.outcome)
         elif entry.event != "acceptance" and names:
             since_stamp[names[-1]].append(_REVIEW)
     # An earlier cut that a run stamped on its way to a later one was never meant to be rendered.

@@ -19,9 +19,9 @@ def remember_standing(study: Path, rows: list[Standing], notices: list[str]) -> 
 
 def stopped_cuts(history: History) -> list[str]:
     """Why each cut whose last run was held or failed did not get through."""
-    last = {entry.cut: entry.summary for entry in history.entries if entry.event == "run"}
+    last = {entry.cut: entry.outcome for entry in history.entries if entry.outcome}
     present = {own.name for own in arrivals(history.study)} | {cut.name for cut in history.cuts()}
-    stopped = [name for name, summary in last.items() if name in present and summary.endswith(("held", "failed"))]
+    stopped = [name for name, outcome in last.items() if name in present and outcome in ("held", "failed")]
     runs = (next(history.runs(name)) for name in stopped)
     return [f"Cut {run.cut} {'is held' if run.outcome == 'held' else 'failed'}. {run.error}" for run in runs]
 

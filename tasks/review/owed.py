@@ -1,7 +1,6 @@
 """The comparison that one reviewer's workbook shows: against their last review, with all that they have yet to see."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.cuts.picks import Picks
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.trail import Trails, rows_in
-from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.ingest.shaping import stacked
 from cutreview.tasks.listing.rows import Owed
@@ -62,11 +60,11 @@ def listing_for_review(
     aligned = cuts.since(baseline, dataset)
     if baseline:
         aligned, sources = _with_gone(aligned, sources, np.union1d(anyway, picked))
+    if plain is not None and not sources.gone and listing.settings.show == "all" and not listing.settings.where:
+        return plain, sources
     alignment = aligned.alignment
     records, ids = sources.ids(alignment.old_row, alignment.new_row)
     owed = Owed(*(np.isin(np.arange(len(aligned)), records[np.isin(ids, own)]) for own in (picked, anyway)))
-    if plain is not None and not sources.gone and listing.settings.show == "all" and not listing.settings.where:
-        return plain, sources
     return tracked(cuts, listing, baseline, aligned, owed), sources
 
 
@@ -91,15 +89,5 @@ def _with_gone(aligned: Aligned, sources: Sources, ids: np.ndarray) -> tuple[Ali
         return aligned, sources
     count = sum(len(rows) for _, rows in gone)
     old = replace(stacked([aligned.old, *parts]), remarks=aligned.old.remarks)
-    added = _more_deleted(aligned.alignment, len(aligned.old.frame) + np.arange(count))
+    added = aligned.alignment.with_deleted(len(aligned.old.frame) + np.arange(count))
     return Aligned(old, aligned.new, added, aligned.settings), replace(sources, gone=tuple(gone))
-
-
-def _more_deleted(alignment: Alignment, old_rows: np.ndarray) -> Alignment:
-    def longer(name: str, values: np.ndarray) -> np.ndarray:
-        nothing = -1 if values.dtype == np.int64 else 0
-        return np.append(values, old_rows if name == "old_row" else np.full(len(old_rows), nothing, values.dtype))
-
-    arrays = {own.name: getattr(alignment, own.name) for own in fields(alignment)}
-    grown: dict[str, Any] = {name: longer(name, own) for name, own in arrays.items() if isinstance(own, np.ndarray)}
-    return replace(alignment, **grown)

@@ -1,5 +1,6 @@
 """Which transferred records the rows of a listing stand for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,17 +48,23 @@ class Sources:
     def stored_records(self, old_row: np.ndarray, new_row: np.ndarray) -> tuple[np.ndarray, pa.Array]:
         """As `records`, by the numbers under which the history knows them."""
         origin, records = self.records(old_row, new_row)
-        origins, numbers = origin[pc.list_parent_indices(records).to_numpy()], records.flatten().to_numpy().copy()
-        for at, cut in enumerate([self.cuts.current, *self.origins], -1):
-            numbers[origins == at] = self.cuts.record_numbers(self.dataset, cut)[numbers[origins == at]]
+        cuts = [self.cuts.current, *self.origins]
+        _, numbers = looked_up(origin, records, cuts, lambda cut, own: self.cuts.record_numbers(self.dataset, cut)[own])
         return origin, pa.LargeListArray.from_arrays(records.offsets, numbers)
 
     def ids(self, old_row: np.ndarray, new_row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Two items for each record of these rows: the position of its row, and its identity."""
-        origin, records = self.records(old_row, new_row)
-        rows, numbers = pc.list_parent_indices(records).to_numpy(), records.flatten().to_numpy()
-        ids = np.empty(len(rows), dtype=np.int64)
-        for at, cut in enumerate([self.cuts.current, *self.origins], -1):
-            if (own := origin[rows] == at).any():
-                ids[own] = self.trails.ids(cut)[numbers[own]]
-        return rows, ids
+        cuts = [self.cuts.current, *self.origins]
+        return looked_up(*self.records(old_row, new_row), cuts, lambda cut, own: self.trails.ids(cut)[own])
+
+
+def looked_up(
+    origin: np.ndarray, records: pa.Array, cuts: list[Cut], look_up: Callable[[Cut, np.ndarray], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each record of some rows: its row, and what its own cut has for it. `cuts` starts with that of origin -1."""
+    rows, numbers = pc.list_parent_indices(records).to_numpy(), records.flatten().to_numpy()
+    found, origins = np.empty(len(rows), dtype=np.int64), origin[rows]
+    for at, cut in enumerate(cuts, -1):
+        if (own := origins == at).any():
+            found[own] = look_up(cut, numbers[own])
+    return rows, found

@@ -26,6 +26,7 @@ from cutreview.tasks.history.table_cache import TableCache, lock_for
 from cutreview.tasks.history.tables import column_of, read_table
 from cutreview.tasks.listing.changes import LEFT
 from cutreview.tasks.review.reviews import Reviews
+from cutreview.tasks.review.sources import looked_up
 
 # A record's entry, by its identity, with the values of one that no workbook has held.
 _NEVER_SEEN = {
@@ -120,12 +121,9 @@ def _with_workbook(entries: pd.DataFrame, cuts: Cuts, trails: Trails, copies: li
     for copy in {(copy.file, copy.author): copy for copy in copies}.values():
         later[list(copy.later)] = list(copy.later.values())
 
-    records = column_of(issued, "records")
-    rows, numbers = pc.list_parent_indices(records).to_numpy(), records.flatten().to_numpy()
     origin = column_of(issued, "origin").to_numpy() if "origin" in issued.column_names else gone - 1
-    ids = np.empty(len(rows), dtype=np.int64)
-    for place, ref in enumerate([cut.ref, *(issue.origins or filter(None, [issue.baseline]))], -1):
-        ids[origin[rows] == place] = trails.stored_ids(cuts.cut(ref), numbers[origin[rows] == place])
+    origins = [cut, *map(cuts.cut, issue.origins or filter(None, [issue.baseline]))]
+    rows, ids = looked_up(origin, column_of(issued, "records"), origins, trails.stored_ids)
     rows, ids = rows[ids >= 0], ids[ids >= 0]
 
     def says(header: str, start: str) -> np.ndarray:

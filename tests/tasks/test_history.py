@@ -122,7 +122,9 @@ def test_an_unranked_term_stops_only_its_listing_unless_it_may_count_as_worst(st
         study.run_steps()
     assert (len(study.waiting("ae")), len(study.waiting("ep"))) == (1, 0)
     study.configure(derived={"EP": {**EPISODES, "collapse": {**EPISODES["collapse"], "unranked": "worst"}}})
-    assert "AWFUL" in study.run_steps().warnings[0]
+    assert study.run_steps().warnings == [
+        "Listing ep: AESEV has values with no rank, which count as the worst short of death: AWFUL."
+    ]
 
 
 def test_a_record_from_a_later_release_is_refused(study):

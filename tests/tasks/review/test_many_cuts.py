@@ -70,7 +70,7 @@ def events():
     return simulate(6, 1)[0].datasets["AE"].drop_duplicates(["USUBJID", "AETERM"])
 
 
-@settings(max_examples=3)
+@settings(max_examples=8)
 @given(seed=st.integers(0, 10**6), reviewers=st.lists(st.integers(0, 2), min_size=3, max_size=4))
 def test_random_edits(tmp_path_factory, events, seed, reviewers):
     trial, events = Trial(tmp_path_factory.mktemp("trial") / "study", seed), events.copy()
