@@ -6,21 +6,23 @@ import shutil
 import subprocess
 import sys
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks.data import write_steady_cuts, write_study, write_wide_study
 from benchmarks.studies import (
     PAUSE_SECONDS,
     complete_review,
+    copies_of,
     files_in,
+    init,
     land_next,
     next_cut,
     run,
     second_cut,
     server,
 )
-from benchmarks.timing import apart, faster, measure, memory, within
+from benchmarks.timing import REPEATS, Timing, apart, faster, measure, memory, within
 
 _ROOT, _RELEASE = Path(__file__).parent.parent, "4c1aa90"
 _MILLION_ROWS, _NOTES = 14_000, 20
@@ -44,31 +46,62 @@ def _written(paths):
     return {path: path.stat().st_ctime for path in paths}
 
 
+@dataclass
+class _Round:
+    """A second cut, its review of AE coming back, and between them the read that both are measured against."""
+
+    new: Timing
+    ready: Timing
+    reading: Timing
+    reviewed: Timing
+    files: list[Path]
+    written_again: list[Path]
+    megabytes: float
+    transfer_megabytes: float
+
+
+def _round(study):
+    transfer = land_next(study)
+    new, outputs = run(study), study / "outputs" / transfer.name
+    before, size = _written(files_in(outputs)), _size(outputs)
+    ready = max(_written([outputs / "index.html", *study.glob("listings/*.xlsx")]).values())
+    apart(complete_review, study, "ae", _NOTES)
+    reading, reviewed = measure(pyreadstat_read, transfer, repeats=1), run(study)
+    assert reading.result == _rows(new) and json.loads(reviewed.result)["notes_imported"] == _NOTES
+    assert ready <= min(when for path, when in before.items() if path.is_relative_to(outputs / "patients"))
+    again = [path for path, when in _written(files_in(outputs)).items() if when != before.get(path)]
+    first = replace(new, seconds=ready - new.started)
+    return _Round(new, first, reading, reviewed, list(before), again, size, _size(transfer))
+
+
 def cut(folder, subjects=_MILLION_ROWS):
-    """A second cut, and then its review of AE coming back."""
+    """The contenders take turns, since a shared machine's speed changes from one minute to the next."""
     study = folder / "cut"
     rows = apart(write_study, study, subjects)
     with server(folder):
-        new = second_cut(study)
-        transfer, outputs = max((study / "data").iterdir()), max((study / "outputs").iterdir())
-        before, size = _written(files_in(outputs)), _size(outputs)
-        ready = max(_written([outputs / "index.html", *study.glob("listings/*.xlsx")]).values())
-        apart(complete_review, study, "ae", _NOTES)
-        reviewed = run(study)
-    reading = measure(pyreadstat_read, transfer)
-    assert reading.result == rows == _rows(new) and json.loads(reviewed.result)["notes_imported"] == _NOTES
-    assert ready <= min(when for path, when in before.items() if path.is_relative_to(outputs / "patients"))
+        init(study)
+        next_cut(study)
+        rounds = [_round(own) for own in copies_of(study, REPEATS)]
+    new, ready, reading, reviewed = (
+        min((getattr(own, name) for own in rounds), key=lambda own: own.seconds)
+        for name in ("new", "ready", "reading", "reviewed")
+    )
+    last = rounds[-1]
+    assert rows == _rows(new)
+    for own in rounds:
+        times = ", ".join(f"{one.seconds:.1f}" for one in (own.new, own.ready, own.reviewed, own.reading))
+        print(f"The cut, ready, the review and the read: {times} s", file=sys.stderr)
     yield within(f"A new cut of {rows:,} XPT rows", new, "pyreadstat reading it", reading, 4)
-    yield memory("The same, peak memory", new, 2500)
-    ratio, made = size / _size(transfer), f"{size:,.0f} MB in {len(before)} files"
-    yield "Its outputs", made, f"the transfer: {_size(transfer):,.0f} MB", f"{ratio:.2f}×", "at most 3×", ratio <= 3
-    first = replace(new, seconds=ready - new.started)
-    yield within("The overview and the review workbooks, which come first", first, "the read", reading, 3)
+    yield memory("The same, peak memory", max((own.new for own in rounds), key=lambda own: own.megabytes), 2500)
+    ratio, made = last.megabytes / last.transfer_megabytes, f"{last.megabytes:,.0f} MB in {len(last.files)} files"
+    transfer = f"the transfer: {last.transfer_megabytes:,.0f} MB"
+    yield "Its outputs", made, transfer, f"{ratio:.2f}×", "at most 3×", ratio <= 3
+    yield within("The overview and the review workbooks, which come first", ready, "the read", reading, 3)
     yield within(f"AE's review comes back with {_NOTES} notes", reviewed, "the read", reading, 2)
-    again = [path for path, when in _written(files_in(outputs)).items() if when != before.get(path)]
+    again = last.written_again
     batches = [path for path in again if path.parent.name == "batches"]
     is_touched = all(path in batches or path.name == "index.html" or "_ae" in path.name for path in again)
-    count = f"{len(again)} of {len(before)} files"
+    count = f"{len(again)} of {len(last.files)} files"
     yield "The same, written again", count, "", count, "only what it touches", is_touched and len(batches) <= _NOTES
 
 

@@ -51,17 +51,23 @@ def run(study, command=(COMMAND,)):
     return measure_command(*command, "run", study, "--json")
 
 
-def next_cut(study, repeats=1):
-    """The fastest run for the next cut, all but the last on a copy of the study as it stands."""
-    timings = []
-    for _ in range(repeats - 1):
+def copies_of(study, count):
+    """The study as it stands, so many times. The last is the study itself."""
+    for _ in range(count - 1):
         copy = shutil.copytree(study, study.with_name("copy"))
         run(copy)  # The copy's files have new dates, which a run notes once.
-        land_next(copy)
-        timings.append(run(copy))
+        yield copy
         shutil.rmtree(copy)
-    land_next(study)
-    return min([*timings, run(study)], key=lambda own: own.seconds)
+    yield study
+
+
+def next_cut(study, repeats=1):
+    """The fastest run for the next cut."""
+    timings = []
+    for own in copies_of(study, repeats):
+        land_next(own)
+        timings.append(run(own))
+    return min(timings, key=lambda own: own.seconds)
 
 
 def second_cut(study):
