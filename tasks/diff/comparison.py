@@ -1,5 +1,6 @@
 """The result of comparing two cuts of a dataset."""
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
@@ -82,12 +83,12 @@ class Aligned:
         rows = np.where(is_deleted, self.alignment.old_row[records], self.alignment.new_row[records])
         return values_of_either(is_deleted, self.old.frame, self.new.frame, column, rows)
 
-    def names(self, records: np.ndarray) -> pa.Array:
+    def names(self, records: np.ndarray, without: Collection[str] = ()) -> pa.Array:
         """Text that names each record, such as `01-701-1015 / 3 / DIARRHOEA / 2014-01-09`."""
-        if not self.naming_columns:
+        if not (columns := [column for column in self.naming_columns if column not in without]):
             rows = np.where(self.alignment.new_row < 0, self.alignment.old_row, self.alignment.new_row)[records]
             return join_text("row ", pa.array(rows + 1))
-        parts = [as_text(self.latest(column, records)) for column in self.naming_columns]
+        parts = [as_text(self.latest(column, records)) for column in columns]
         return join_text(*[piece for part in parts for piece in (" / ", part)][1:])
 
     def cell_changes(self) -> pd.DataFrame:

@@ -1,15 +1,13 @@
 """What changed in a listing's rows, cell by cell and in words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.schemas.tracked import (
-    Status,
-)
+from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.arrays import TEXT, join_text, scatter, text_series
 from cutreview.tasks.columns.values import as_text, stacked_text
 from cutreview.tasks.listing.fields import Field, Fields
@@ -19,7 +17,7 @@ from cutreview.tasks.listing.wording import printable
 LEFT = "Left this listing."
 
 
-def listed_changes(fields: Fields, tracked: list[Field], rows: Rows) -> pd.DataFrame:
+def listed_changes(fields: Fields, tracked: list[Field], rows: Rows, concealed: Sequence[str]) -> pd.DataFrame:
     row_of = np.full(len(fields.aligned), -1)
     row_of[rows.record[::-1]] = np.arange(len(rows.record))[::-1]
     found = [(own, own.changed[row_of[own.changed] >= 0]) for own in tracked]
@@ -30,12 +28,14 @@ def listed_changes(fields: Fields, tracked: list[Field], rows: Rows) -> pd.DataF
 
     table = {
         "row": row_of[records],
-        "record": stacked([fields.aligned.names(records)]),
+        "record": stacked([fields.aligned.names(records, without=concealed)]),
         "column": stacked([pa.repeat(own.name, len(changed)) for own, changed in found]),
         "label": stacked([pa.repeat(own.info.label, len(changed)) for own, changed in found]),
         "old": stacked([own.before(changed) for own, changed in found]),
         "new": stacked([own.after(changed) for own, changed in found]),
     }
+    for side in ("old", "new") if concealed else ():
+        table[side] = table[side].mask(table["column"].isin(concealed), "(blinded)")
     return pd.DataFrame(table).sort_values("row", kind="stable", ignore_index=True)
 
 

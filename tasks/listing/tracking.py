@@ -63,9 +63,7 @@ def track(
     maker = ColumnMaker(fields, listing, rows)
     data = _marked([maker.make(spec) for spec in specs], specs, naming_columns(aligned))
 
-    cell_changes = listed_changes(fields, tracked, rows)
-    if concealed:
-        cell_changes.loc[cell_changes["column"].isin(concealed), ["old", "new"]] = "(blinded)"
+    cell_changes = listed_changes(fields, tracked, rows, concealed)
     sweeps, sweeping = listed_sweeps(aligned, tracked, rows)
     columns = [text_column(CHANGE, _change_words(rows, heading.change_words), "change", key=True), *data]
     crossing = cell_changes["column"].isin(deciding) & (rows.crossed[cell_changes["row"]] != 0)

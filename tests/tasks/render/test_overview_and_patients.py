@@ -130,15 +130,17 @@ def test_the_pilots_incidence(data, study, browser, source, settings, expected):
 
 @pytest.mark.parametrize("blinded", [True, False])
 def test_a_blinded_profile_says_that_the_treatment_changed_and_not_to_what(study, blinded):
-    study.configure(blinded=blinded, output={"formats": []}, patient_profiles={"formats": "html"})
+    study.configure(blinded=blinded, output={"formats": []}, patient_profiles={"formats": ["html", "xlsx"]})
     for cut, arm, dose in (("20240101", "Oldomab", 111.5), ("20240201", "Newomab", 222.5)):
         arms = dict.fromkeys(("ARM", "ARMCD", "ACTARM", "ACTARMCD"), arm)
-        doses = DM[["STUDYID", "USUBJID"]].assign(EXSEQ=1, EXTRT=arm, EXDOSE=dose, EXSTDTC="2024-01-01")
+        doses = DM[["STUDYID", "USUBJID"]].assign(EXSEQ=1, EXTRT="Oldomab", EXDOSE=dose, EXSTDTC="2024-01-01")
         study.land(cut, dm=DM.assign(**arms), ex=doses, ae=AE.assign(TRTA=arm))
     study.run_steps()
     page = study.output("20240201", "patients/S-01.html").read_text("utf-8")
-    assert [word in page for word in ("Oldomab", "Newomab", "111.5", "222.5")] == [not blinded] * 4
-    assert [f"{name}: (blinded)" in page for name in ("ACTARMCD", "TRTA")] == [blinded] * 2
+    cells = str([list(sheet.values) for sheet in load_workbook(study.output("20240201", "patients/S-01.xlsx"))])
+    for text in (page, cells):
+        assert [word in text for word in ("Oldomab", "Newomab", "111.5", "222.5")] == [not blinded] * 4
+        assert [f"{name}: (blinded)" in text for name in ("ACTARMCD", "EXDOSE", "TRTA")] == [blinded] * 3
 
 
 def test_only_changed_subjects_get_a_profile_and_the_index_says_which(browser, outputs):
