@@ -65,7 +65,7 @@ def reopen(
     from cutreview.tasks.review.reopening import reopen as take_back
 
     review = take_back(existing(study), listing, reviewer, lambda: display.say("Waiting for a run to finish ..."))
-    display.say(f"Took back {review.file}, the review of cut {review.cut.rpartition('@')[0]}. Its notes stay.")
+    display.say(f"Took back {review.file}, the review of cut {review.cut_name}. Its notes stay.")
     display.say(f'The next run hands its rows out again: cutreview run "{study}"')
 
 

@@ -145,7 +145,7 @@ def _threads_or_dask(settings: Operations) -> Iterator[TaskRunner[Any]]:
         try:
             from prefect_dask import DaskTaskRunner
         except ImportError:
-            fix = 'Install it from the cutreview folder with: pip install ".[dask]"'
+            fix = "Install it beside cutreview with: pip install prefect-dask"
             raise ProfileError(
                 "prefect-dask is not installed.", file=PROFILE, place="operations.runner", fix=fix
             ) from None

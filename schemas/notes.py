@@ -70,3 +70,8 @@ class CompletedReview(Record):
     removed: list[tuple[int, int]] = []
     # Issued rows that were marked to review later, with what the reviewer wrote there.
     later: dict[int, str] = {}
+
+    @property
+    def cut_name(self) -> str:
+        """Without its revision."""
+        return self.cut.rpartition("@")[0]

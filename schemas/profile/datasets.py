@@ -7,6 +7,9 @@ from cutreview.schemas.profile.base import Names, OneOrMore, Section
 from cutreview.schemas.profile.reading import Reading
 from cutreview.schemas.profile.rules import Rule
 
+# The settings that decide what a file is read as.
+READING = ("files", "read", "rename", "drop")
+
 
 class DatasetProfile(Section):
     files: OneOrMore[str] = []

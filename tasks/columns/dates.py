@@ -136,7 +136,7 @@ def _whole(digits: pa.Array) -> np.ndarray:
     return pc.if_else(pc.equal(digits, ""), None, digits).cast(pa.int64()).fill_null(-1).to_numpy()
 
 
-_SAS_EPOCH_DAYS = 3653
+SAS_EPOCH_DAYS = 3653
 _FIRST_DAY, _LAST_DAY = -719162, 2932896
 # SAS has no leap day in the years 4000 and 8000. These are its numbers for 1 March of each, and for its last day.
 _SAS_MARCHES, _SAS_LAST_DAY = (745_154, 2_206_123), 2_936_547
@@ -152,7 +152,7 @@ def sas_dates(numbers: np.ndarray, kind: str) -> pa.Array:
         per_day = 1 if kind == "date" else _DAY_SECONDS
         # R and Python do count those days, and so write 31DEC9999 as a number that SAS never does.
         skipped = np.searchsorted(_SAS_MARCHES, values / per_day, "right") * (values < (_SAS_LAST_DAY + 1) * per_day)
-        since_1970 = values + (skipped - _SAS_EPOCH_DAYS) * per_day
+        since_1970 = values + (skipped - SAS_EPOCH_DAYS) * per_day
         fits = (since_1970 >= _FIRST_DAY * per_day) & (since_1970 < (_LAST_DAY + 1) * per_day)
         if kind == "date":
             fits &= values == np.floor(values)

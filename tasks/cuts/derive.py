@@ -19,6 +19,7 @@ from cutreview.tasks.diff.pairs import best_first
 from cutreview.tasks.flag.occurrences import FirstRows, tie_remark
 from cutreview.tasks.flag.presets import spelt_out
 from cutreview.tasks.flag.timing import TIMING_COLUMNS, timing_columns
+from cutreview.tasks.history.layout import PROFILE
 
 
 def collapsed(name: str, events: Meanings, rules: Collapse) -> tuple[Dataset, np.ndarray]:
@@ -33,7 +34,7 @@ def collapsed(name: str, events: Meanings, rules: Collapse) -> tuple[Dataset, np
         result = collapse(events, rules.model_copy(update=present))
     except DataError as error:
         place = ", ".join(filter(None, (f"derived.{name}.collapse", error.place)))
-        raise ProfileError(error.cause, file="study.yaml", place=place, fix=error.fix) from None
+        raise ProfileError(error.cause, file=PROFILE, place=place, fix=error.fix) from None
     remarks = [f"{source.name} has no column {column}. {nearest_name(column, frame.columns)}" for column in absent]
     episodes = replace(
         source,
@@ -55,7 +56,7 @@ def flagged(name: str, events: Meanings, dosing: Meanings | None, derived: Deriv
         if (existing := find_column(frame, column)) and not derived.overwrite:
             raise ProfileError(
                 f"{derived.source} already has a column {existing}.",
-                file="study.yaml",
+                file=PROFILE,
                 place=f"derived.{name}",
                 fix="Choose another name, or set overwrite: true.",
             )

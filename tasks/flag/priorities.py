@@ -208,7 +208,6 @@ class Verdict:
     """One title across the datasets of a cut. If it is not `judged`, finding nothing is no zero."""
 
     title: str
-    picked: dict[str, Picked]
     judged: bool
     gaps: list[Gap]
 
@@ -223,5 +222,5 @@ def verdicts(rules: list[Rule], picked: Mapping[str, Mapping[str, Picked]], *, f
             rule = next(rule for rule in rules if rule.title == title)
             nowhere = gaps.no_dataset(title, rule.kinds, anywhere=rule.anywhere, kind_is_there=bool(own))
             reasons = [rule.unanswered if own and rule.unanswered else nowhere]
-        found.append(Verdict(title, own, judged, list(dict.fromkeys(reasons))))
+        found.append(Verdict(title, judged, list(dict.fromkeys(reasons))))
     return found

@@ -9,13 +9,12 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.dataset import ColumnInfo
 from cutreview.tasks.columns.arrays import TEXT, mask
-from cutreview.tasks.columns.dates import day_range, sas_dates
+from cutreview.tasks.columns.dates import SAS_EPOCH_DAYS, day_range, sas_dates
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.date_spellings import dates_in_style
 from cutreview.tasks.ingest.number_styles import COMMA, POINT, plainly, signed
 
 Respelling = Callable[[pa.Array], pa.Array]
-_DAYS_FROM_SAS = 3653
 
 
 def unquoted(text: pa.Array) -> pa.Array:
@@ -72,7 +71,7 @@ def _with_three_places(text: pa.Array) -> pa.Array:
 def _by_sas_calendar(text: pa.Array) -> pa.Array:
     if not mask(pc.match_substring_regex(text, r"^[4-9]\d{3}-\d\d-\d\d")).any():
         return text
-    dates = sas_dates(day_range(text).exact + _DAYS_FROM_SAS, "date")
+    dates = sas_dates(day_range(text).exact + SAS_EPOCH_DAYS, "date")
     times = pc.utf8_slice_codeunits(text, 10)
     return pc.coalesce(pc.binary_join_element_wise(dates, times, pa.scalar("", TEXT)), text)
 

@@ -11,6 +11,7 @@ from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.arrays import TEXT, as_series
 from cutreview.tasks.columns.values import as_text, values_at
+from cutreview.tasks.history.layout import PROFILE
 
 
 def is_dropped(column: str, patterns: list[str]) -> bool:
@@ -27,7 +28,7 @@ def new_names(columns: list[str], settings: DatasetProfile, dataset: str) -> dic
         if seen.setdefault(new.upper(), old) != old:
             raise ProfileError(
                 f"renaming makes two columns named {new}, from {seen[new.upper()]} and {old}.",
-                file="study.yaml",
+                file=PROFILE,
                 place=f"datasets.{dataset}.rename",
                 fix="Drop one of them, or choose another name.",
             )

@@ -36,6 +36,6 @@ def all_notes(study: Path) -> tuple[pd.DataFrame, list[str]]:
     for own in book.written:
         # A note on an episode is listed once, and is current while it stands on any of its records.
         if own.note.text and (own.cell_id not in rows or book.state(own) == "current"):
-            about = {"state": book.state(own), "cut": own.review.cut.rpartition("@")[0], "author": own.note.author}
+            about = {"state": book.state(own), "cut": own.review.cut_name, "author": own.note.author}
             rows[own.cell_id] = {**dict(own.review), **dict(own.note), **about}
     return pd.DataFrame(rows.values(), columns=list(NOTE_FIELDS), dtype="str").fillna(""), intake.warnings

@@ -34,7 +34,7 @@ def _sparse(texts: dict[int, str], length: int) -> pa.Array:
 
 
 def _origin(own: Written) -> str:
-    return ", ".join(filter(None, (own.writer, f"cut {own.review.cut.rpartition('@')[0]}")))
+    return ", ".join(filter(None, (own.writer, f"cut {own.review.cut_name}")))
 
 
 def _as_other(own: Written, is_outdated: bool) -> str:

@@ -39,30 +39,29 @@ def marks_of(own: StudyListing, listing: TrackedListing, sources: Sources, due: 
     if not due.vouched.reviewed:
         return Marks(pa.repeat("NA", len(listing)), pa.repeat("", len(listing)), int(is_record.sum()))
     rows, ids = sources.ids(listing.old_row, listing.new_row)
-    seen, is_gone = due.vouched, listing.new_row < 0
+    seen, is_gone, origin = due.vouched, listing.new_row < 0, sources.records(listing.old_row, listing.new_row)[0]
+    last_present, is_later = (
+        np.array([*map(sources.trails.step, sources.origins), -1])[origin],
+        seen.of(ids, "later") != "",
+    )
 
     def with_any(records: np.ndarray) -> np.ndarray:
         return np.bincount(rows[records], minlength=len(listing)) > 0
 
     is_seen = np.where(
         is_gone,
-        ~with_any(~seen.of(ids, "deleted") | (seen.of(ids, "step") <= _steps_last_present(listing, sources)[rows])),
+        ~with_any(~seen.of(ids, "deleted") | (seen.of(ids, "step") <= last_present[rows])),
         _as_vouched(own, listing, sources, due, rows, ids),
     )
-    to_review = ~is_seen | with_any((seen.of(ids, "later") != "") | np.isin(ids, due.picks["id"]))
-    is_added = sources.records(listing.old_row, listing.new_row)[0] > 0
+    to_review = ~is_seen | with_any(is_later | np.isin(ids, due.picks["id"]))
+    is_added = origin > 0
     is_plain = to_review & ((listing.status == Status.UNCHANGED) | is_added)
-    told = is_plain[rows] | (seen.of(ids, "later") != "")
+    told = is_plain[rows] | is_later
     reasons = pd.Series(
         _reasons(sources, due, ids[told], is_added[rows[told]], is_plain[rows[told]]), index=rows[told], dtype="str"
     )
     reasons = reasons[~reasons.index.duplicated()].reindex(range(len(listing)), fill_value="")
     return Marks(pc.if_else(to_review, "Y", "N"), pa.array(reasons, TEXT), int((to_review & is_record).sum()))
-
-
-def _steps_last_present(listing: TrackedListing, sources: Sources) -> np.ndarray:
-    steps = np.array([*map(sources.trails.step, sources.origins), -1])
-    return steps[sources.records(listing.old_row, listing.new_row)[0]]
 
 
 def _as_vouched(

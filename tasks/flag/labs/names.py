@@ -7,6 +7,7 @@ from functools import cache
 from cutreview.profiles.loader import shipped
 from cutreview.schemas.errors import ProfileError, nearest_name
 from cutreview.schemas.profile.labs import Labs
+from cutreview.tasks.history.layout import PROFILE
 
 NO_CRITERIA = "none"
 
@@ -67,8 +68,8 @@ def require_known_names(settings: Labs) -> None:
     for theirs, ours in settings.tests.items():
         if "".join(_words(ours)) not in _shipped_tests():
             fix = nearest_name(ours, [*tests, NO_CRITERIA])
-            raise ProfileError(f"'{ours}' is no known test.", file="study.yaml", place=f"labs.tests.{theirs}", fix=fix)
+            raise ProfileError(f"'{ours}' is no known test.", file=PROFILE, place=f"labs.tests.{theirs}", fix=fix)
     for theirs, ours in settings.units.items():
         if _plain_unit(ours) not in map(_plain_unit, units):
             fix = nearest_name(ours, units)
-            raise ProfileError(f"'{ours}' is no known unit.", file="study.yaml", place=f"labs.units.{theirs}", fix=fix)
+            raise ProfileError(f"'{ours}' is no known unit.", file=PROFILE, place=f"labs.units.{theirs}", fix=fix)

@@ -8,6 +8,7 @@ from typing import Literal
 
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.datasets import READING
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.layout import LANDING
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile, files_under, is_stray, landed_files
@@ -83,6 +84,6 @@ def reading_settings(profile: StudyProfile) -> str:
     own = {
         name: stated
         for name, settings in sorted(profile.datasets.items())
-        if (stated := settings.model_dump(include={"files", "read", "rename", "drop"}, exclude_defaults=True))
+        if (stated := settings.model_dump(include=set(READING), exclude_defaults=True))
     }
     return fingerprint(profile.read.model_dump(exclude_defaults=True), profile.drop, own)[:16]

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cutreview.schemas.profile import StudyProfile
-from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.schemas.profile.datasets import READING, DatasetProfile
 from cutreview.tasks.ingest.edc.survey import survey
 from cutreview.tasks.ingest.landing.naming import claimed_by, is_domain, name_from_file, plain_name
 from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, TEXT_SUFFIXES, LandedFile, has_standard_data
 
-READING = ("files", "read", "rename", "drop")
 _OF_ONE_TABLE = (*TEXT_SUFFIXES, ".sas7bdat", ".parquet", ".json", ".ndjson", ".dsjc")
 
 

@@ -18,9 +18,10 @@ def judged(old, new, profile=None, name="AE"):
     rules = rules_of(profile.overview)
     aligned = compare_datasets(None if old is None else Dataset(name, old), Dataset(name, new), profile.dataset(name))
     terms = pd.Series(aligned.latest("AETERM").to_pylist())
+    picked = picked_in(rules, aligned)
     return {
-        own.title: (terms[own.picked[name].records].tolist() if own.picked else [], own.gaps)
-        for own in verdicts(rules, {name: picked_in(rules, aligned)}, first_cut=old is None)
+        own.title: (terms[picked[own.title].records].tolist() if own.title in picked else [], own.gaps)
+        for own in verdicts(rules, {name: picked}, first_cut=old is None)
     }
 
 
