@@ -16,7 +16,9 @@ from cutreview.flows.middleware import AgainWhenBusy, SameOrigin, is_loopback
 from cutreview.schemas.errors import CutreviewError
 
 _PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"
-_TIDY_EVERY_SECONDS = 60
+_TIDY_EVERY_SECONDS = 10
+# glibc's M_ARENA_MAX: how many heaps the threads are spread over.
+_MOST_HEAPS = -8
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -56,7 +58,8 @@ def running_server(listener: socket.socket, studies: list[Path]) -> Iterator[Non
 
     from cutreview.flows.study_files import StudyFiles
 
-    _limit_the_databases_cache()
+    _limit_the_databases_caches()
+    _call_glibc("mallopt", _MOST_HEAPS, 1)
     password = get_current_settings().server.api.auth_string
     files = StudyFiles(AgainWhenBusy(create_app()), studies, password.get_secret_value() if password else None)
     app = SameOrigin(files, loopback_only=is_loopback(listener.getsockname()[0]))
@@ -75,24 +78,31 @@ def running_server(listener: socket.socket, studies: list[Path]) -> Iterator[Non
         thread.join(15)
 
 
+def _call_glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
+
+
 def _give_back_memory(server: threading.Thread) -> None:
-    """Linux's C library keeps what each thread has freed, so a server that holds no more would still grow."""
-    trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+    """Python and the C library keep the most that they ever held, so a server that holds no more would still grow."""
     while server.is_alive():
         server.join(_TIDY_EVERY_SECONDS)
         gc.collect()
-        if trim:
-            trim(0)
+        _call_glibc("malloc_trim", 0)
 
 
-def _limit_the_databases_cache() -> None:
-    """Prefect lets each connection keep 80 MB of an SQLite database, so a server would grow with every run."""
+def _limit_the_databases_caches() -> None:
+    """Each connection to SQLite would keep 80 MB of the database, and a prepared statement for each size of batch."""
     from prefect.settings import get_current_settings
-    from sqlalchemy import Pool, event
+    from sqlalchemy import Engine, Pool, event
 
     address = get_current_settings().server.database.connection_url
     if address and not address.get_secret_value().startswith("sqlite"):
         return
+
+    @event.listens_for(Engine, "do_connect")
+    def keep_no_statements(dialect: Any, record: Any, arguments: Any, options: dict[str, Any]) -> None:
+        options["cached_statements"] = 0
 
     # Prefect sets its own limit on connecting, which comes before this.
     @event.listens_for(Pool, "checkout")
