@@ -17,8 +17,8 @@ from cutreview.schemas.errors import CutreviewError
 
 _PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"
 _TIDY_EVERY_SECONDS = 10
-# glibc's M_ARENA_MAX: how many heaps the threads are spread over.
-_MOST_HEAPS = -8
+# glibc's number for the setting of how many heaps the threads are spread over.
+_M_ARENA_MAX = -8
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -59,7 +59,7 @@ def running_server(listener: socket.socket, studies: list[Path]) -> Iterator[Non
     from cutreview.flows.study_files import StudyFiles
 
     _limit_the_databases_caches()
-    _call_glibc("mallopt", _MOST_HEAPS, 1)
+    _call_glibc("mallopt", _M_ARENA_MAX, 1)
     password = get_current_settings().server.api.auth_string
     files = StudyFiles(AgainWhenBusy(create_app()), studies, password.get_secret_value() if password else None)
     app = SameOrigin(files, loopback_only=is_loopback(listener.getsockname()[0]))

@@ -39,11 +39,10 @@ def marks_of(own: StudyListing, listing: TrackedListing, sources: Sources, due: 
     if not due.vouched.reviewed:
         return Marks(pa.repeat("NA", len(listing)), pa.repeat("", len(listing)), int(is_record.sum()))
     rows, ids = sources.ids(listing.old_row, listing.new_row)
-    seen, is_gone, origin = due.vouched, listing.new_row < 0, sources.records(listing.old_row, listing.new_row)[0]
-    last_present, is_later = (
-        np.array([*map(sources.trails.step, sources.origins), -1])[origin],
-        seen.of(ids, "later") != "",
-    )
+    seen, is_gone = due.vouched, listing.new_row < 0
+    origin = sources.records(listing.old_row, listing.new_row)[0]
+    last_present = np.array([*map(sources.trails.step, sources.origins), -1])[origin]
+    is_later = seen.of(ids, "later") != ""
 
     def with_any(records: np.ndarray) -> np.ndarray:
         return np.bincount(rows[records], minlength=len(listing)) > 0

@@ -24,7 +24,7 @@ def _dates(meanings: Meanings) -> list[str]:
     return meanings.columns("start", "date")[:1] or [name for name in typed if meanings.role_of(name) is None]
 
 
-def section_columns(meanings: Meanings, *, blinded: bool) -> list[Column]:
+def section_columns(meanings: Meanings, concealed: list[str]) -> list[Column]:
     headers = {name: meanings.label(name) for name in meanings.content}
     if _is_understood(meanings):
         clinical = {name: meanings.short_label(name) for name in (*meanings.columns("other_id")[:1], *meanings.shown)}
@@ -35,7 +35,6 @@ def section_columns(meanings: Meanings, *, blinded: bool) -> list[Column]:
         dates = _dates(meanings) if meanings.kind != "subjects" else []
         more = [*dates, *others] if is_short_form else dates
         headers = clinical | {name: meanings.short_label(name) for name in more if name not in clinical}
-    concealed = treatment_columns(meanings) if blinded else []
     return [Column(column=name, label=header) for name, header in headers.items() if name not in concealed]
 
 

@@ -94,7 +94,8 @@ def _tracked(cuts: Cuts, dataset: StudyDataset, meanings: Meanings, patients: Pa
     profile, fields, name = patients.profile, Fields(cuts.changes(dataset)), dataset.name
     own = {key.upper(): own for key, own in profile.patient_profiles.sections.items()}.get(name) or ProfileSection()
     subject, title = str(fields.aligned.subject), own.title or meanings.title or name
-    columns = own.columns or section_columns(meanings, blinded=profile.blinded) or [Column(column=subject)]
+    concealed = treatment_columns(meanings) if profile.blinded else []
+    columns = own.columns or section_columns(meanings, concealed) or [Column(column=subject)]
     settings = Listing(
         dataset=name,
         show="all",
@@ -103,7 +104,6 @@ def _tracked(cuts: Cuts, dataset: StudyDataset, meanings: Meanings, patients: Pa
         sort=list(dict.fromkeys([subject, *(own.sort or [*section_order(meanings), *usual_order(fields)])])),
         columns=[column.model_copy(update={"key": not at, "once": False}) for at, column in enumerate(columns)],
     )
-    concealed = treatment_columns(meanings) if profile.blinded else []
     try:
         head = heading(cuts, dataset, cuts.baseline, profile.study, name.lower())
         return track(fields, profile.listing(settings), head, concealed=concealed)
