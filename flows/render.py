@@ -32,6 +32,8 @@ from cutreview.tasks.history.stale import as_made, stale_warning
 from cutreview.tasks.listing.study_listings import unknown_datasets
 from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.listings import RenderedListing
+from cutreview.tasks.render.overview.incidence import IncidenceTable
+from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.page import RenderedOverview
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import Survey
@@ -86,10 +88,7 @@ def render_for_review(
     profiled = tuple(study_dataset(profile, name) for name in patient_settings(profile, cuts).datasets)
     named = tuple(map(str.upper, profile.patient_profiles.sections))
     survey = render_survey.submit(cuts, profiled, named, profile.overview, wait_for=compared) if profiled else None
-    shown = profile.model_copy(update={"operations": Operations()})
-    unlisted = shown.model_copy(update={"listings": {}})
-    labs = render_labs.submit(cuts, unlisted, wait_for=compared)
-    incidence = render_incidence.submit(cuts, unlisted, wait_for=compared)
+    labs, incidence = _submit_sections(cuts, profile, compared)
 
     rendered = Rendered(root, dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
     for future in changes.values():
@@ -105,6 +104,7 @@ def render_for_review(
         warnings=[*dict.fromkeys(f"Not made: {error}" for error in rendered.errors), *rendered.warnings],
     )
     parts = [*(listings[own] for own in rendered.listings), allow_failure(labs), allow_failure(incidence)]
+    shown = profile.model_copy(update={"operations": Operations()})
     overview = render_overview.submit(
         root, cuts, shown, review_state(reviews), contents, *sections, artifact_rows > 0, wait_for=parts
     )
@@ -115,6 +115,21 @@ def render_for_review(
     ]
     rendered.overview = rendered.take(overview) or rendered.overview
     return rendered
+
+
+def _submit_sections(
+    cuts: Cuts, profile: StudyProfile, compared: list[PrefectFuture[Any]]
+) -> tuple[PrefectFuture[LabSection | None], PrefectFuture[IncidenceTable | None]]:
+    """The overview's slow parts get only the settings that they read, so that other edits leave them cached."""
+    transferred = {name: study_dataset(profile, name) for name in cuts.datasets}
+    links = {name: patient_links(profile, cuts, name) for name in cuts.datasets}
+    settings, counted = profile.overview.incidence, dict(transferred)
+    if name := (settings.dataset or "").upper():
+        counted[name] = study_dataset(profile, name)
+    return (
+        render_labs.submit(cuts, transferred, profile.labs, links, wait_for=compared),
+        render_incidence.submit(cuts, counted, settings, profile.blinded, wait_for=compared),
+    )
 
 
 def render_the_rest(cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, rendered: Rendered) -> None:

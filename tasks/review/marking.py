@@ -38,9 +38,9 @@ def marks_of(own: StudyListing, listing: TrackedListing, sources: Sources, due: 
     is_record = (listing.status != Status.OLD) | (own.settings.show == "old")
     if not due.vouched.reviewed:
         return Marks(pa.repeat("NA", len(listing)), pa.repeat("", len(listing)), int(is_record.sum()))
-    rows, ids = sources.ids(listing.old_row, listing.new_row)
+    origin, of_rows = sources.records(listing.old_row, listing.new_row)
+    rows, ids = sources.ids_of(origin, of_rows)
     seen, is_gone = due.vouched, listing.new_row < 0
-    origin = sources.records(listing.old_row, listing.new_row)[0]
     last_present = np.array([*map(sources.trails.step, sources.origins), -1])[origin]
     is_later = seen.of(ids, "later") != ""
 

@@ -54,8 +54,12 @@ class Sources:
 
     def ids(self, old_row: np.ndarray, new_row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Two items for each record of these rows: the position of its row, and its identity."""
+        return self.ids_of(*self.records(old_row, new_row))
+
+    def ids_of(self, origin: np.ndarray, records: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+        """As `ids`, from what `records` gave."""
         cuts = [self.cuts.current, *self.origins]
-        return looked_up(*self.records(old_row, new_row), cuts, lambda cut, own: self.trails.ids(cut)[own])
+        return looked_up(origin, records, cuts, lambda cut, own: self.trails.ids(cut)[own])
 
 
 def looked_up(

@@ -50,7 +50,7 @@ def test_only_what_an_edit_touches_is_done_again(two_cuts):
     study.configure(listings={**LISTINGS, "ae": {"dataset": "AE", "titles": "A title"}})
     assert study.run().computed == {"render": 2}
     study.configure(derived={"EP": {**EPISODES, "flags": ["AOCCPFL"]}})
-    assert study.run().computed == {"flag": 1, "render": 4}, "the listing, the overview, and its labs and incidence"
+    assert study.run().computed == {"flag": 1, "render": 2}, "the listing and the overview"
 
     study.land("20240201", ae=edited(WORSE, "COUGH", AESER="Y"))
     result = study.run()

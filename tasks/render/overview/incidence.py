@@ -4,10 +4,10 @@ from pydantic import BaseModel
 
 from cutreview.schemas.errors import ProfileError, nearest_name
 from cutreview.schemas.history import Cut
-from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.reports import Incidence
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.meanings.across import main_events
-from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.incidence import ALL, Counts, count_incidence
 from cutreview.tasks.history.layout import PROFILE
@@ -24,16 +24,17 @@ class IncidenceTable(BaseModel):
     rows: list[tuple[str, str, list[tuple[int, int | None]]]]
 
 
-def _count(profile: StudyProfile, cuts: Cuts, cut: Cut | None, name: str) -> tuple[str, Counts] | None:
+def _count(
+    cuts: Cuts, cut: Cut | None, name: str, known: dict[str, StudyDataset], settings: Incidence, blinded: bool
+) -> tuple[str, Counts] | None:
     """Without a `name`, the cut's main dataset of adverse events is counted."""
-    settings = profile.overview.incidence
-    wanted = [study_dataset(profile, own) for own in dict.fromkeys([*(cut.datasets if cut else ()), name]) if own]
+    wanted = [known[own] for own in dict.fromkeys([*(cut.datasets if cut else ()), name]) if own]
     datasets = {own.name: meanings_of(data, own.settings) for own in wanted if (data := cuts.load(own, cut))}
     events = datasets.get(name) if name else main_events(datasets.values(), analysis_first=True)
     if events is None or not (events.subject and events.column("coded_term", "term")):
         return None
-    counts = count_incidence(events, datasets.values(), settings, blinded=profile.blinded)
-    if settings.treatment and not (counts.treatment or profile.blinded) and cut is cuts.current:
+    counts = count_incidence(events, datasets.values(), settings, blinded=blinded)
+    if settings.treatment and not (counts.treatment or blinded) and cut is cuts.current:
         people = [own for own in datasets.values() if own is events or own.kind == "subjects"]
         fix = nearest_name(settings.treatment, [column for own in people for column in own.frame.columns])
         raise ProfileError(
@@ -42,11 +43,14 @@ def _count(profile: StudyProfile, cuts: Cuts, cut: Cut | None, name: str) -> tup
     return events.dataset.name, counts
 
 
-def incidence_table(cuts: Cuts, profile: StudyProfile) -> IncidenceTable | None:
-    if (current := _count(profile, cuts, cuts.current, (profile.overview.incidence.dataset or "").upper())) is None:
+def incidence_table(
+    cuts: Cuts, datasets: dict[str, StudyDataset], settings: Incidence, blinded: bool
+) -> IncidenceTable | None:
+    """`datasets` are the transferred ones, and the one that the settings name."""
+    if (current := _count(cuts, cuts.current, (settings.dataset or "").upper(), datasets, settings, blinded)) is None:
         return None
     name, now = current
-    before = earlier[1] if (earlier := _count(profile, cuts, cuts.baseline, name)) else None
+    before = earlier[1] if (earlier := _count(cuts, cuts.baseline, name, datasets, settings, blinded)) else None
     # Counts made another way, as before there were dosing dates, are no baseline.
     if before and (before.emergent_only, before.treatment) != (now.emergent_only, now.treatment):
         before = None

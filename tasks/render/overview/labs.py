@@ -8,17 +8,17 @@ import pandas as pd
 from pydantic import BaseModel
 
 from cutreview.schemas.history import Cut
-from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.labs import Labs
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
-from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.labs import liver
 from cutreview.tasks.flag.labs.grading import NO_CRITERION, Ungraded, grade_results
 from cutreview.tasks.flag.labs.results import lab_results, missing_role
 from cutreview.tasks.flag.labs.signals import results_in
 from cutreview.tasks.listing.wording import printable_text
-from cutreview.tasks.render.links import patient_links
+from cutreview.tasks.render.links import PatientLinks
 from cutreview.tasks.render.overview.edish import edish_plot, edish_points
 from cutreview.tasks.render.overview.priorities import PriorityList
 
@@ -61,12 +61,14 @@ class LabSection(BaseModel):
         return [case for case in self.cases if case.subject in listed or (case.is_new and case.spans_datasets)]
 
 
-def lab_section(cuts: Cuts, profile: StudyProfile) -> LabSection | None:
-    now, before = (_lab_datasets(profile, cuts, cut) for cut in (cuts.current, cuts.baseline))
+def lab_section(
+    cuts: Cuts, datasets: dict[str, StudyDataset], settings: Labs, links: dict[str, PatientLinks]
+) -> LabSection | None:
+    now, before = (_lab_datasets(cuts, cut, datasets) for cut in (cuts.current, cuts.baseline))
     if not now:
         return None
     results, earlier = (
-        liver.liver_results({name: lab_results(own, profile.labs) for name, own in side.items()}) if side else None
+        liver.liver_results({name: lab_results(own, settings) for name, own in side.items()}) if side else None
         for side in (now, before)
     )
     assert results is not None
@@ -76,24 +78,22 @@ def lab_section(cuts: Cuts, profile: StudyProfile) -> LabSection | None:
     moved = points["status"] != Status.UNCHANGED
     raised = (points["enzyme"] >= liver.ENZYME_LIMIT) | (points["BILI"] >= liver.BILIRUBIN_LIMIT)
     pages = {
-        subject: page
-        for name in now
-        for subject, page in patient_links(profile, cuts, name).pages(points.index, points.index[moved]).items()
+        subject: page for name in now for subject, page in links[name].pages(points.index, points.index[moved]).items()
     }
     return LabSection(
-        cases=_cases(results, earlier, now, profile.labs.liver_window),
+        cases=_cases(results, earlier, now, settings.liver_window),
         plot=edish_plot(points, pages, compared=cuts.baseline is not None) if len(points) else "",
         plotted=len(points),
         raised=int(raised.sum()),
         moved=int((raised & moved).sum()),
-        ungraded=_ungraded(profile, now),
+        ungraded=_ungraded(now, settings),
     )
 
 
-def _lab_datasets(profile: StudyProfile, cuts: Cuts, cut: Cut | None) -> dict[str, Meanings]:
+def _lab_datasets(cuts: Cuts, cut: Cut | None, datasets: dict[str, StudyDataset]) -> dict[str, Meanings]:
     found = {}
     for name in cut.datasets if cut else ():
-        aligned = cuts.changes(study_dataset(profile, name))
+        aligned = cuts.changes(datasets[name])
         meanings = meanings_of(aligned.new if cut is cuts.current else aligned.old, aligned.settings)
         if meanings.kind == "labs" and missing_role(meanings) is None:
             found[name] = meanings
@@ -127,11 +127,11 @@ def _cases(
     return sorted(map(case, pairs.drop_duplicates("subject").itertuples()), key=lambda own: not own.is_new)
 
 
-def _ungraded(profile: StudyProfile, datasets: dict[str, Meanings]) -> list[tuple[str, Ungraded]]:
+def _ungraded(datasets: dict[str, Meanings], settings: Labs) -> list[tuple[str, Ungraded]]:
     found = []
-    for name, meanings in datasets.items() if profile.labs.ctcae != "none" else ():
+    for name, meanings in datasets.items() if settings.ctcae != "none" else ():
         if (rows := np.isnan(meanings.grades("grade"))).any():
-            labs = results_in(meanings, rows, profile.labs)
-            found += [(name, own) for own in grade_results(labs, profile.labs.ctcae).ungraded]
+            labs = results_in(meanings, rows, settings)
+            found += [(name, own) for own in grade_results(labs, settings.ctcae).ungraded]
     found.sort(key=lambda own: (own[1].reason == NO_CRITERION, own[0], own[1].test, own[1].unit))
     return found[:_MOST_UNGRADED]
