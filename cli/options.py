@@ -50,5 +50,6 @@ def naming_the_read_option() -> Iterator[None]:
 
 def existing(study: Path) -> Path:
     if not (study / "study.yaml").is_file() and not (study / "history").is_dir():
-        raise ProfileError("this is not a study folder.", file=study, fix="Give the folder that holds study.yaml.")
+        fix = "Give the folder that holds study.yaml, and check that its drive is connected."
+        raise ProfileError("this is not a study folder.", file=study, fix=fix)
     return study

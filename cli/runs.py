@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from cutreview.cli import display
-from cutreview.cli.options import Json, Study, existing
+from cutreview.cli.options import Json, Study
 
 if TYPE_CHECKING:
     from cutreview.schemas.results import RunResult
@@ -81,10 +81,10 @@ def serve(
     port: Annotated[int, Option(min=0, max=65535)] = 4200,
 ) -> None:
     """Start Prefect's UI, register the deployments and watch the studies' folders."""
+    from cutreview.cli.served import folders_to_serve
     from cutreview.flows.server import listen, running_server
-    from cutreview.tasks.history.files import absolute
 
-    folders = list(dict.fromkeys(absolute(existing(study)) for study in studies))
+    folders = folders_to_serve(studies)
     with ExitStack() as stack:
         if has_own_server := not os.environ.get("PREFECT_API_URL"):
             listener = listen(host, port)

@@ -36,7 +36,8 @@ def read_profile_text(path: Path) -> str:
         raise ProfileError(
             "there is no study profile here.",
             file=path,
-            fix="Check the study folder's name, or make one with: cutreview init STUDY --from TRANSFER",
+            fix="Check the study folder's name, and that its drive is connected. "
+            "For a new study, run: cutreview init STUDY --from TRANSFER",
         ) from None
 
 

@@ -54,6 +54,7 @@ def test_compare_lists_by_a_profile_and_names_the_listings_that_it_cannot_make(s
         (["history", "nowhere"], "not a study folder"),
         (["status", "."], "no cut has been stamped"),
         (["demo", "."], "not empty"),
+        (["serve", ".", "nowhere"], "nowhere: this is not a study folder"),
         (["serve", ".", "--host", "0.0.0.0"], "needs a password"),
     ],
 )

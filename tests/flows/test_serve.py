@@ -181,17 +181,30 @@ def test_it_sent_nothing_out_and_stops_with_no_process_left(served):
         served.api.client.get("/health")
 
 
-def test_with_a_password_only_those_who_know_it_are_answered(served, tmp_path):
-    port, output = free_port(), tmp_path / "output.txt"
-    environment = fresh_environment(served.output.with_name("home"), PREFECT_SERVER_API_AUTH_STRING="team:secret")
+@pytest.fixture(scope="module")
+def restarted(served):
+    """`serve` once more, now with a password, while a study's share is down."""
+    port, output = free_port(), served.output.with_name("restarted.txt")
+    away = served.bad.path.rename(served.bad.path.with_name("away"))
+    environment = fresh_environment(output.with_name("home"), PREFECT_SERVER_API_AUTH_STRING="team:secret")
     with output.open("w") as file:
         command = [COMMAND, "serve", served.bad.path, "--port", str(port)]
-        process = subprocess.Popen(command, env=environment, stdout=file, start_new_session=True)
+        process = subprocess.Popen(command, env=environment, stdout=file, stderr=file, start_new_session=True)
     try:
-        wait_for(lambda: "Watching" in output.read_text(), "the deployments", 180)
-        clients = (
-            Api(f"http://127.0.0.1:{port}", auth=auth).client for auth in (None, ("team", "x"), ("team", "secret"))
-        )
-        assert [client.post("/flow_runs/filter", json={}).status_code for client in clients] == [401, 401, 200]
+        wait_for(lambda: "Watching" in output.read_text() or process.poll() is not None, "the deployments", 180)
+        assert process.poll() is None, output.read_text()
+        yield SimpleNamespace(address=f"http://127.0.0.1:{port}", output=output, away=away)
     finally:
         end_session(process)
+
+
+def test_with_a_password_only_those_who_know_it_are_answered(restarted):
+    clients = (Api(restarted.address, auth=auth).client for auth in (None, ("team", "x"), ("team", "secret")))
+    assert [client.post("/flow_runs/filter", json={}).status_code for client in clients] == [401, 401, 200]
+
+
+def test_a_study_whose_share_is_down_at_a_restart_is_taken_up_when_it_is_back(served, restarted):
+    wait_for(lambda: "that its drive is connected" in restarted.output.read_text(), "the warning")
+    restarted.away.rename(served.bad.path)
+    served.bad.land("20240201", ae=WORSE)
+    wait_for(lambda: "bad: cut 20240201 finished." in restarted.output.read_text(), "the run")
