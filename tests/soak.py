@@ -28,8 +28,11 @@ from tests.studies import AE, NOTES, Study, Workbook, added, edited
 from tests.support import COMMAND, end_session, free_port, fresh_environment, processes_in_session, wait_for
 
 PATIENCE_SECONDS = 1500
-# Of the server's memory, between the second quarter of the cuts and the last.
-MOST_GROWTH = 0.02
+NAMES = "ABC"
+# The first round fills the server's caches. The other two have equal histories, so only a leak tells them apart.
+ROUNDS = 3
+# Of the server's memory, between the last two rounds.
+MOST_GROWTH = 0.005
 
 
 class Server:
@@ -39,11 +42,12 @@ class Server:
         self.start()
 
     def start(self):
-        command = [COMMAND, "serve", *(study.path for study in self.studies), "--port", str(self.port)]
+        command = [COMMAND, "serve", *self.studies, "--port", str(self.port)]
         with (self.folder / "serve.txt").open("a") as output:
             options = {"stdout": output, "stderr": output, "env": fresh_environment(self.folder / "home")}
             self.process = subprocess.Popen(command, start_new_session=True, **options)
-        wait_for(self.api.is_up, "the server", PATIENCE_SECONDS)
+        wait_for(lambda: self.api.is_up() or self.process.poll() is not None, "the server", PATIENCE_SECONDS)
+        assert self.process.poll() is None, "the server did not start"
 
     def restart(self):
         with self.restarting:
@@ -65,7 +69,8 @@ class Server:
         with self.restarting:
             own = Path(f"/proc/{self.process.pid}")
             status = dict(line.split(":", 1) for line in (own / "status").read_text().splitlines())
-            return int(status["VmRSS"].split()[0]) // 1024, int(status["Threads"]), len(list((own / "fd").iterdir()))
+            megabytes = round(int(status["VmRSS"].split()[0]) / 1024, 1)
+            return megabytes, int(status["Threads"]), len(list((own / "fd").iterdir()))
 
 
 @contextmanager
@@ -85,7 +90,7 @@ class Team:
     """Lands a study's cuts one after another, reviews every third, and makes trouble."""
 
     def __init__(self, study, server, count, seed):
-        self.study, self.server, self.chance = study, server, random.Random(seed)
+        self.study, self.server, self.seed, self.chance = study, server, seed, random.Random(seed)
         self.cuts = [f"{date(2024, 1, 1) + timedelta(number):%Y%m%d}" for number in range(count)]
         self.events, self.notes, self.faults, self.sizes = AE, {}, Counter(), []
 
@@ -96,8 +101,8 @@ class Team:
                 self.review(self.cuts[number - 1], f"EVENT {number - 1}")
             self.events = added(self.events, AETERM=f"EVENT {number}", AESEQ=str(10 + number))
             self.land(cut)
-            # Early, so that one server lives through the rest and its memory can be followed.
-            if number == 2 + self.server.studies.index(self.study) * len(self.cuts) // 20:
+            # Early in the first round, so that one server lives through the rest and its memory can be followed.
+            if self.seed < len(NAMES) and number == 2 + 3 * self.seed:
                 self.kill_the_server(cut)
             elif number and (trouble := self.chance.choices(troubles, [72, 10, 8, 6, 4])[0]):
                 trouble(cut)
@@ -172,39 +177,57 @@ class Team:
         yield from verify(self.study.path).damage
 
 
-def soak(folder, cuts):
+def new_studies(folder):
     settings = {"operations": {"settle_seconds": 0.5}, "output": {"formats": "xlsx"}}
-    studies, started = [Study(folder / name, study=name, **settings) for name in "ABC"], time.monotonic()
-    server = Server(folder, studies)
-    teams = [Team(study, server, len(range(at, cuts, 3)), seed=at) for at, study in enumerate(studies)]
+    return [Study(folder / name, study=name, **settings) for name in NAMES]
+
+
+def one_round(server, studies, cuts, number):
+    """Its problems, and the server's median megabytes."""
+    started = time.monotonic()
+    teams = [Team(study, server, len(range(at, cuts, 3)), seed=3 * number + at) for at, study in enumerate(studies)]
+    with ThreadPoolExecutor(3) as threads:
+        list(threads.map(Team.work, teams))
+    with suppress(AssertionError):
+        wait_for(lambda: len(processes_in_session(server.process.pid)) == 1, "the last runs to end")
+    left = len(processes_in_session(server.process.pid)) - 1
+    problems = [f"{team.study.path.name}: {problem}" for team in teams for problem in team.problems()]
+    problems += [f"{left} processes are left"] * bool(left)
+    megabytes, threads, files = map(median, zip(*(size for team in teams for size in team.sizes), strict=True))
+    notes, seconds = sum(len(team.notes) for team in teams), time.monotonic() - started
+    print(f"Round {number + 1}: {cuts} cuts and {notes} notes in {seconds:.0f} s")
+    print(f"  Faults: {dict(sum((team.faults for team in teams), Counter()))}")
+    print(f"  The server's medians: {megabytes:.1f} MB, {threads} threads, {files} open files", flush=True)
+    return [f"Round {number + 1}: {problem}" for problem in problems], megabytes
+
+
+def soak(folder, cuts):
+    studies, problems, megabytes = new_studies(folder), [], []
+    server = Server(folder, [study.path for study in studies])
     try:
-        with ThreadPoolExecutor(3) as threads:
-            list(threads.map(Team.work, teams))
-        with suppress(AssertionError):
-            wait_for(lambda: len(processes_in_session(server.process.pid)) == 1, "the last runs to end")
-        left = len(processes_in_session(server.process.pid)) - 1
-        states = Counter(run["state_name"] for study in studies for run in server.api.runs(f"study:{study.path.name}"))
+        for number in range(ROUNDS):
+            if number:
+                for study in studies:
+                    study.path.rename(f"{study.path}-round-{number}")
+                studies = new_studies(folder)
+            found, size = one_round(server, studies, cuts, number)
+            problems += found
+            megabytes.append(size)
+        count = server.api.post("/flow_runs/count")
+        pages = (server.api.find("flow_runs", offset=offset, limit=200) for offset in range(0, count, 200))
+        states = Counter(run["state_name"] for page in pages for run in page)
     finally:
         end_session(server.process)
-    problems = [f"{team.study.path.name}: {problem}" for team in teams for problem in team.problems()]
-    print(f"{cuts} cuts and {sum(len(team.notes) for team in teams)} notes in {time.monotonic() - started:.0f} s")
-    print(f"Faults: {dict(sum((team.faults for team in teams), Counter()))}\nRuns: {dict(states)}")
-    quarters = [
-        [size for team in teams for size in team.sizes[at * len(team.sizes) // 4 : (at + 1) * len(team.sizes) // 4]]
-        for at in range(4)
-    ]
-    megabytes, threads, files = zip(*(map(median, zip(*sizes, strict=True)) for sizes in quarters), strict=True)
-    print(f"The server's median by quarter: {megabytes} MB, {threads} threads, {files} open files")
+    print(f"Runs: {dict(states)}")
     problems += ["runs still show as running"] * ("Running" in states)
-    problems += [f"{left} processes are left"] * bool(left)
-    problems += ["the server's memory grew"] * (megabytes[3] > megabytes[1] * (1 + MOST_GROWTH))
-    print("\n".join(problems) or "Every cut is rendered, every note present, every history whole, and no process left.")
+    problems += ["the server's memory grew"] * (megabytes[-1] > megabytes[-2] * (1 + MOST_GROWTH))
+    print("\n".join(problems) or "Every cut is rendered, every note present, every history whole, and no check failed.")
     return bool(problems)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cuts", type=int, nargs="?", default=200)
+    parser.add_argument("cuts", type=int, nargs="?", default=200, help="in each round")
     folder = Path(tempfile.mkdtemp(prefix="cutreview-soak-"))
     print(f"The studies and the server's output are in {folder}", flush=True)
     sys.exit(soak(folder, parser.parse_args().cuts))
