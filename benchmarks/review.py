@@ -45,7 +45,7 @@ def _prepared(folder, rows):
 
 
 def read_and_mark(study):
-    from cutreview.tasks.review.standing import review_status
+    from cutreview.tasks.review.status.summary import review_status
 
     return lambda: next(row.awaiting_review for row in review_status(study)[0] if row.listing == "lb")
 

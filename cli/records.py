@@ -37,7 +37,7 @@ def status(study: Study, as_json: Json = False) -> None:
     """Show where each reviewer's review of each listing stands."""
     from cutreview.tasks.history import History
     from cutreview.tasks.render.start_page import stopped_cuts
-    from cutreview.tasks.review.standing import review_status
+    from cutreview.tasks.review.status.summary import review_status
 
     rows, warnings = review_status(study)
     display.warn([*stopped_cuts(History(study)), *warnings])
@@ -62,7 +62,7 @@ def reopen(
     reviewer: Annotated[str | None, Option(metavar="NAME", help="Whose review. Default: the last by anyone.")] = None,
 ) -> None:
     """Take back the last completed review of a listing. This is recorded, and its notes stay."""
-    from cutreview.tasks.review.reopening import reopen as take_back
+    from cutreview.tasks.review.incoming.reopening import reopen as take_back
 
     review = take_back(existing(study), listing, reviewer, lambda: display.say("Waiting for a run to finish ..."))
     display.say(f"Took back {review.file}, the review of cut {review.cut_name}. Its notes stay.")
@@ -78,7 +78,7 @@ def notes(
 ) -> None:
     """Export every note ever written, edited and cleared ones too."""
     from cutreview.tasks.render.notes import export_notes, notes_csv
-    from cutreview.tasks.review.all_notes import all_notes
+    from cutreview.tasks.review.notes.export import all_notes
 
     table, warnings = all_notes(study)
     display.warn(warnings)

@@ -15,7 +15,7 @@ from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.page import RenderedOverview
 from cutreview.tasks.render.patients.parts import StoredSection
-from cutreview.tasks.render.patients.survey import Survey
+from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.stamp import Stamp
 
 # The process of a deployment's run logs its last words under no flow's name.
@@ -43,7 +43,7 @@ def _done(stage: str, result: Any) -> str:
         case RenderedListing(summary=summary) if summary:
             rows = ", ".join(f"{count:,} {status}" for status, count in summary.counts.items())
             return f"{rows}; as {', '.join(summary.files) or 'no file'}"
-        case Survey(count=count):
+        case PatientSurvey(count=count):
             return f"{_counted(count.subjects, 'subject')}, {count.changed:,} with changes"
         case StoredSection():
             return f"split into {_counted(len(result.parts), 'part')}"

@@ -12,12 +12,17 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.patients.profiles import Batch
 from cutreview.tasks.render.patients.settings import patient_settings
-from cutreview.tasks.render.patients.survey import Survey
+from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.review.reviews import StudyReviews
 
 
 def submit_patients(
-    root: Path, cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, survey: Survey, errors: list[CutreviewError]
+    root: Path,
+    cuts: Cuts,
+    profile: StudyProfile,
+    reviews: StudyReviews,
+    survey: PatientSurvey,
+    errors: list[CutreviewError],
 ) -> list[PrefectFuture[Published]]:
     """If a section fails, that adds to `errors` and no profile is made, since it would pass for whole."""
     settings, dosing = patient_settings(profile, cuts), survey.dosing and study_dataset(profile, survey.dosing)

@@ -36,9 +36,9 @@ from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.page import RenderedOverview
 from cutreview.tasks.render.patients.settings import patient_settings
-from cutreview.tasks.render.patients.survey import Survey
+from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.review.reviews import StudyReviews
-from cutreview.tasks.review.unreviewed import review_state
+from cutreview.tasks.review.status.unreviewed import review_state
 
 _P = TypeVar("_P", bound=Published)
 
@@ -50,7 +50,7 @@ class Rendered:
     warnings: list[str]
     listings: dict[str, RenderedListing] = field(default_factory=dict)
     overview: RenderedOverview = field(default_factory=RenderedOverview)
-    patients: Survey | None = None
+    patients: PatientSurvey | None = None
     data_files: list[PrefectFuture[Published]] = field(default_factory=list)
     outputs: list[FileRef] = field(default_factory=list)
     errors: list[CutreviewError] = field(default_factory=list)

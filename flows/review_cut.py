@@ -10,7 +10,7 @@ from cutreview.flows.states import ending_plainly
 from cutreview.schemas.results import RunResult
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.findings import study_findings
-from cutreview.tasks.stamp import Request
+from cutreview.tasks.stamp import StampRequest
 
 
 @flow(name="review-cut", task_runner=StudyRunner(), persist_result=False)
@@ -51,7 +51,7 @@ def review_cut(
                 checked = [
                     validate.submit(folder, own, wait_for=read + merged) for own in findings.validations.values()
                 ]
-                request = Request(run.record.name, run.record.user, accept)
+                request = StampRequest(run.record.name, run.record.user, accept)
                 # Stamping moves the snapshots that validation reads.
                 after = [*checked, allow_failure(across)]
                 stamped = [stamp.submit(folder, transfer, profile.gate, request, wait_for=after)]

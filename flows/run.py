@@ -33,9 +33,9 @@ from cutreview.tasks.history.stale import remember_stale, stale_outputs, stale_w
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.due import Landed, remember_attempt
 from cutreview.tasks.ingest.staging import Delivery
+from cutreview.tasks.render.distribution import Distribution, distribute_workbooks
 from cutreview.tasks.render.start_page import write_start_page
-from cutreview.tasks.render.stocking import Stocked, stock_desks
-from cutreview.tasks.review.completed import store_reviews
+from cutreview.tasks.review.incoming.completed import store_reviews
 from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.stamp import reading_warnings
 
@@ -170,9 +170,9 @@ class Run:
         """Put the review workbooks on their shelves."""
         history, result = History(self.study), self._result
         self.record.facts["outputs"] = rendered.outputs
-        stocked = Stocked()
+        stocked = Distribution()
         if cuts.current == cuts.cuts()[-1]:
-            stocked = stock_desks(history, cuts, reviews, rendered.listings, self._refused)
+            stocked = distribute_workbooks(history, cuts, reviews, rendered.listings, self._refused)
             write_start_page(history, self.profile)
         rendered.warnings += stocked.warnings
         rendered.errors += stocked.errors

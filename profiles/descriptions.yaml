@@ -189,7 +189,7 @@ Incidence:
 Checks:
   own: The study's own checks across datasets.
   turn_off: The codes of checks that are not run.
-OwnCheck:
+CustomCheck:
   code: Names the check in findings.
   dataset: The dataset whose records are checked.
   where: Check only the records that meet this condition.

@@ -40,7 +40,7 @@ Role = Literal[
 # fmt: on
 
 
-class Gap(BaseModel):
+class NotCheckedReason(BaseModel):
     """Something that was not checked: why, and the line of the study profile that would mend it."""
 
     model_config = ConfigDict(frozen=True)

@@ -5,7 +5,7 @@ from pydantic import BaseModel
 from cutreview.schemas.history import FileRef, Record
 
 
-class Issue(Record):
+class IssuedWorkbook(Record):
     """A workbook as it was handed out. `rows` is a table of what each of its rows showed."""
 
     id: str

@@ -35,6 +35,21 @@ class Status(IntEnum):
 
 
 CHANGE_WORDS = ("", "New", "Updated", "Deleted", "Updated")
+# How a row's ID starts: with a row of the current cut, or with a row that only the baseline has.
+CURRENT_ROW = "r"
+EARLIER_ROW = "o"
+
+
+def row_id(new_row: int, old_row: int = -1) -> str:
+    """Give the ID that links point to: `r12` for row 12 of the current cut, `o7` for row 7 of the baseline.
+
+    The arguments count from 0, and are -1 where that cut lacks the record. The ID is empty if both cuts lack it.
+    """
+    if new_row >= 0:
+        return f"{CURRENT_ROW}{new_row + 1}"
+    if old_row >= 0:
+        return f"{EARLIER_ROW}{old_row + 1}"
+    return ""
 
 
 @dataclass(frozen=True)
@@ -189,10 +204,11 @@ class TrackedListing:
 
     @cached_property
     def row_ids(self) -> pa.Array:
-        """What links point to: `r12` is row 12 (from 1) of this cut's dataset, `o7` row 7 of the baseline's."""
+        """The `row_id` of every row."""
         earlier = (self.status == Status.DELETED) | (self.status == Status.OLD)
         numbers = pa.array(np.where(earlier, self.old_row, self.new_row) + 1).cast(pa.string())
-        return pc.binary_join_element_wise(pc.if_else(earlier, "o", "r"), numbers, "").cast(pa.large_string())
+        prefixes = pc.if_else(earlier, EARLIER_ROW, CURRENT_ROW)
+        return pc.binary_join_element_wise(prefixes, numbers, "").cast(pa.large_string())
 
     def counts(self) -> dict[str, int]:
         tally = np.bincount(self.status, minlength=len(Status))

@@ -14,7 +14,7 @@ from cutreview.tasks.history.layout import LANDING, snapshot_file
 
 
 @dataclass(frozen=True)
-class Request:
+class StampRequest:
     """Who asks for the stamp. The same transfer stamps once, whoever asks, so none of this is in a cache key."""
 
     run: str = field(compare=False)
@@ -39,12 +39,12 @@ class Stamp(BaseModel):
         )
 
 
-def stamp_transfer(study: Path, transfer: Transfer, gate: Gate, request: Request) -> Stamp:
+def stamp_transfer(study: Path, transfer: Transfer, gate: Gate, request: StampRequest) -> Stamp:
     cut = stamp(transfer, History(study), gate, run=request.run, user=request.user, accept=request.accept)
     return Stamp(name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at)
 
 
-def doubts_about(transfer: Transfer, history: History, gate: Gate) -> list[str]:
+def reasons_to_hold(transfer: Transfer, history: History, gate: Gate) -> list[str]:
     """Why this may be a broken transfer or another study's, and not real deletions."""
     cuts = history.cuts()
     earlier = [cut for cut in cuts if cut.moment <= transfer.moment]
@@ -78,7 +78,7 @@ def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: s
             if snapshot.sha256 == standing.datasets[name].sha256:
                 snapshots.keep(history.study, snapshot)  # Mends a stored snapshot that was lost.
         return standing
-    doubts = doubts_about(transfer, history, gate)
+    doubts = reasons_to_hold(transfer, history, gate)
     if doubts and not accept:
         raise CutHeld(
             f"it is held, and nothing was stamped. {' '.join(doubts)}",

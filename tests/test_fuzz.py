@@ -26,7 +26,7 @@ from cutreview.tasks.columns.values import meaning
 from cutreview.tasks.ingest.landing.data_files import DataFile
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.transfer import read_file
-from cutreview.tasks.review.completed import new_reviews
+from cutreview.tasks.review.incoming.completed import new_reviews
 from tests.studies import AE, Study, edited
 
 fuzz = settings(max_examples=int(os.environ.get("CUTREVIEW_TEST_EXAMPLES", "100")))

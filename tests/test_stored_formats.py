@@ -6,8 +6,8 @@ import pytest
 
 from cutreview.flows.reproduce import reproduce
 from cutreview.tasks.history.verify import verify
-from cutreview.tasks.review.all_notes import all_notes
-from cutreview.tasks.review.standing import review_status
+from cutreview.tasks.review.notes.export import all_notes
+from cutreview.tasks.review.status.summary import review_status
 from tests.studies import AE, DM, NOTES, Study, Workbook, edited
 from tests.support import ROOT
 

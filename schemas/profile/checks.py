@@ -37,7 +37,7 @@ class Partner(Section):
         return {column: {"eq": own} if isinstance(own, str) else own for column, own in match.items()}
 
 
-class OwnCheck(Section):
+class CustomCheck(Section):
     code: str = Field(min_length=1)
     dataset: str
     where: Condition | None = None
@@ -60,12 +60,12 @@ class OwnCheck(Section):
 
 
 class Checks(Section):
-    own: list[OwnCheck] = []
+    own: list[CustomCheck] = []
     turn_off: Names = []
 
     @field_validator("own")
     @classmethod
-    def _distinct_codes(cls, checks: list[OwnCheck]) -> list[OwnCheck]:
+    def _distinct_codes(cls, checks: list[CustomCheck]) -> list[CustomCheck]:
         taken = list(get_args(CheckCode))
         for check in checks:
             if check.code in taken:

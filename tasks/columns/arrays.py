@@ -1,5 +1,7 @@
 """Small moves between Arrow, NumPy and pandas that copy no more than they must."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -29,6 +31,26 @@ def mask(flags: pa.Array) -> np.ndarray:
 def scatter(values: pa.Array, where: np.ndarray) -> pa.Array:
     """An array with `values` in the places where `where` holds, and null elsewhere."""
     return values.take(pa.array(np.cumsum(where) - 1, mask=~where))
+
+
+def take_or(values: np.ndarray, rows: np.ndarray, default: Any) -> np.ndarray:
+    """Give the value at each of `rows`, or `default` where the row is -1, which means "no such row"."""
+    # NumPy reads position -1 as the last item, so the default goes there.
+    with_default = np.append(values, default)
+    return with_default[rows]
+
+
+def positions_in(ids: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Give the first position in `ids` of each wanted integer, or -1. A negative integer is never found."""
+    among = pa.array(ids, pa.int64())
+    sought = pa.array(wanted, pa.int64())
+    if 4 * len(sought) < len(among):
+        # Hashing the few that are wanted is quicker than hashing all the IDs.
+        candidates = np.flatnonzero(pc.is_in(among, sought))
+    else:
+        candidates = np.arange(len(among))
+    found = pc.index_in(sought, among.take(candidates)).fill_null(-1).to_numpy()
+    return np.where(wanted >= 0, take_or(candidates, found, -1), -1)
 
 
 def joined_bytes(text: pa.Array) -> memoryview:

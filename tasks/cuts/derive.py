@@ -14,8 +14,8 @@ from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.diff.alignment import Alignment
-from cutreview.tasks.diff.matching import MatchedBy
-from cutreview.tasks.diff.pairs import best_first
+from cutreview.tasks.diff.matching.match import MatchedBy
+from cutreview.tasks.diff.matching.pairs import best_first
 from cutreview.tasks.flag.occurrences import FirstRows, tie_remark
 from cutreview.tasks.flag.presets import spelt_out
 from cutreview.tasks.flag.timing import TIMING_COLUMNS, timing_columns

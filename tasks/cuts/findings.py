@@ -15,7 +15,7 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset, study_dataset
 from cutreview.tasks.diff.alignment import Alignment
-from cutreview.tasks.diff.matching import MatchedBy
+from cutreview.tasks.diff.matching.match import MatchedBy
 from cutreview.tasks.history.table_cache import cached_table
 from cutreview.tasks.history.tables import facts_of, with_facts
 from cutreview.tasks.validate import table, validate

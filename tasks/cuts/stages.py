@@ -4,7 +4,7 @@ from cutreview.schemas.changes import ChangeCounts
 from cutreview.schemas.profile.derived import Collapse
 from cutreview.schemas.profile.reports import Overview
 from cutreview.tasks.cuts.datasets import StudyDataset, episode_table
-from cutreview.tasks.cuts.picks import Picks
+from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
 
 
@@ -12,9 +12,9 @@ def diff_dataset(cuts: Cuts, dataset: StudyDataset, priorities: Overview) -> Cha
     counts = cuts.changes(dataset).alignment.counts()
     if cuts.baseline and dataset.is_in(cuts.baseline) != dataset.is_in(cuts.current):
         counts.dataset_change = "added" if dataset.is_in(cuts.current) else "removed"
-    picks = Picks(cuts, dataset, priorities)
-    picks.trails.at(cuts.current)
-    picks.judgements(picks.trails.step(cuts.current))
+    picks = PriorityHits(cuts, dataset, priorities)
+    picks.lineage.at(cuts.current)
+    picks.judgements(picks.lineage.step(cuts.current))
     return counts
 
 

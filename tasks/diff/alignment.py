@@ -14,10 +14,10 @@ from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.diff.columns import MatchedRows, kind_of
-from cutreview.tasks.diff.identity import identify
-from cutreview.tasks.diff.matching import MatchedBy, Matches, match_records
-from cutreview.tasks.diff.records import Records
+from cutreview.tasks.diff.cells.columns import MatchedRows, kind_of
+from cutreview.tasks.diff.matching.identity import identify
+from cutreview.tasks.diff.matching.match import MatchedBy, Matches, match_records
+from cutreview.tasks.diff.matching.records import Records
 
 _NO_INFO = ColumnInfo()
 

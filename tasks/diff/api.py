@@ -9,8 +9,8 @@ from cutreview.schemas.errors import DataError
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.names import column_list, require_columns, require_frame
 from cutreview.tasks.diff.alignment import align
+from cutreview.tasks.diff.cells.readings import with_stated_styles
 from cutreview.tasks.diff.comparison import Aligned, Comparison
-from cutreview.tasks.diff.readings import with_stated_styles
 from cutreview.tasks.diff.sides import side_by_side
 
 

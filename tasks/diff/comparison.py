@@ -16,7 +16,7 @@ from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_text, stacked_text, values_at, values_of_either
 from cutreview.tasks.diff.alignment import Alignment
-from cutreview.tasks.diff.matching import MatchedBy
+from cutreview.tasks.diff.matching.match import MatchedBy
 
 BY_LIKENESS = "Paired on likeness."
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from cutreview.schemas.dataset import Dataset
-from cutreview.tasks.diff.readings import with_names_alike
+from cutreview.tasks.diff.cells.readings import with_names_alike
 
 
 def side_by_side(old: Dataset | None, new: Dataset | None) -> tuple[Dataset, Dataset]:

@@ -7,17 +7,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cutreview.schemas.meanings import Gap, Role
+from cutreview.schemas.meanings import NotCheckedReason, Role
 from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.labs import Labs
 from cutreview.schemas.profile.reports import Overview, Priority
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.conditions import on_present_columns, rows_meeting
-from cutreview.tasks.columns.meanings import Answer, Doubt, Meanings, badness, meanings_of
+from cutreview.tasks.columns.meanings import Answer, Meanings, UnmappedValues, badness, meanings_of
 from cutreview.tasks.columns.meanings.answers import out_of_range
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.diff.comparison import Aligned
-from cutreview.tasks.flag import gaps
+from cutreview.tasks.flag import not_checked
 from cutreview.tasks.flag.labs import signals
 
 DEATHS, SERIOUS, OUT_OF_RANGE = "New deaths", "New serious events", "Newly out-of-range labs"
@@ -38,8 +38,8 @@ class Rule:
     # A study's own rule names its datasets.
     datasets: tuple[str, ...] = ()
     # In place of the usual gaps: those among the new and changed rows, and the one if no dataset can answer.
-    gaps_among: Callable[[Meanings, np.ndarray], Iterable[Gap]] | None = None
-    unanswered: Gap | None = None
+    gaps_among: Callable[[Meanings, np.ndarray], Iterable[NotCheckedReason]] | None = None
+    unanswered: NotCheckedReason | None = None
 
     def applies_to(self, meanings: Meanings) -> bool:
         names = {meanings.dataset.name.upper(), meanings.domain, meanings.kind.upper()}
@@ -115,7 +115,7 @@ def rows_to_date(rules: Iterable[Rule], meanings: Meanings) -> dict[str, np.ndar
 
 
 @dataclass
-class Picked:
+class DatasetHits:
     """What the rules of one title found in one dataset."""
 
     # One item a record of the alignment.
@@ -123,35 +123,35 @@ class Picked:
     # The columns that were read. One that is new explains why an unchanged record was picked.
     columns: list[str] = field(default_factory=list)
     judged: bool = False
-    gaps: list[Gap] = field(default_factory=list)
+    gaps: list[NotCheckedReason] = field(default_factory=list)
 
 
-def picked_in(rules: list[Rule], aligned: Aligned) -> dict[str, Picked]:
+def hits_in(rules: list[Rule], aligned: Aligned) -> dict[str, DatasetHits]:
     """For each title that applies to the dataset. A value in a new column is judged as if it had been empty."""
     old, new = (meanings_of(side, aligned.settings) for side in (aligned.old, aligned.new))
-    found: dict[str, Picked] = {}
+    found: dict[str, DatasetHits] = {}
     for rule in rules:
         if not (rule.applies_to(new) or rule.applies_to(old)):
             continue
-        picked = found.setdefault(rule.title, Picked(np.zeros(len(aligned), dtype=bool)))
+        picked = found.setdefault(rule.title, DatasetHits(np.zeros(len(aligned), dtype=bool)))
         before, now = rule.asks(old), rule.asks(new)
         records, doubted_side, doubts = _CHANGES[rule.change](aligned, old, new, before, now)
         picked.records |= records
         picked.columns += now.columns
         picked.judged |= now.judged
-        picked.gaps += gaps.unknown_values(doubted_side, doubts)
+        picked.gaps += not_checked.unknown_values(doubted_side, doubts)
         if rule.kinds is _EVENTS and now.judged:
-            picked.gaps += gaps.never_filled(new, now, "serious")
+            picked.gaps += not_checked.never_filled(new, now, "serious")
         if rule.gaps_among:
             touched = aligned.status[: len(new.frame)] != Status.UNCHANGED
             picked.gaps += rule.gaps_among(new, touched | (not set(new.frame.columns) <= set(old.frame.columns)))
     for rule in rules:
         if (own := found.get(rule.title)) and not own.judged and new.kind in rule.kinds and not rule.gaps_among:
-            own.gaps += gaps.missing_role(new, rule.kinds[new.kind])
+            own.gaps += not_checked.missing_role(new, rule.kinds[new.kind])
     return found
 
 
-_Found = tuple[np.ndarray, Meanings, Iterable[Doubt]]
+_Found = tuple[np.ndarray, Meanings, Iterable[UnmappedValues]]
 
 
 def _of_records(flags: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -196,7 +196,7 @@ def _raised(aligned: Aligned, old: Meanings, new: Meanings, before: Answer, now:
         # A value with no rank may be the worse one, or the milder.
         records[changed] |= (later > earlier) | (was.unranked[old_rows] & ~np.isnan(later))
         is_changed = np.isin(np.arange(len(new.frame)), new_rows)
-        doubts.append(Doubt(column, new.scale_of(column) or "severity", is_now.unranked & is_changed))
+        doubts.append(UnmappedValues(column, new.scale_of(column) or "severity", is_now.unranked & is_changed))
     return records, new, doubts
 
 
@@ -209,18 +209,18 @@ class Verdict:
 
     title: str
     judged: bool
-    gaps: list[Gap]
+    gaps: list[NotCheckedReason]
 
 
-def verdicts(rules: list[Rule], picked: Mapping[str, Mapping[str, Picked]], *, first_cut: bool) -> list[Verdict]:
-    """`picked` has the result of `picked_in` for each dataset. On a first cut nothing can have ceased or gone."""
+def verdicts(rules: list[Rule], picked: Mapping[str, Mapping[str, DatasetHits]], *, first_cut: bool) -> list[Verdict]:
+    """`picked` has the result of `hits_in` for each dataset. On a first cut nothing can have ceased or gone."""
     found = []
     for title in dict.fromkeys(rule.title for rule in rules if rule.change == "becomes" or not first_cut):
         own = {name: titles[title] for name, titles in picked.items() if title in titles}
         judged, reasons = any(one.judged for one in own.values()), [gap for one in own.values() for gap in one.gaps]
         if not judged and not reasons:
             rule = next(rule for rule in rules if rule.title == title)
-            nowhere = gaps.no_dataset(title, rule.kinds, anywhere=rule.anywhere, kind_is_there=bool(own))
+            nowhere = not_checked.no_dataset(title, rule.kinds, anywhere=rule.anywhere, kind_is_there=bool(own))
             reasons = [rule.unanswered if own and rule.unanswered else nowhere]
         found.append(Verdict(title, judged, list(dict.fromkeys(reasons))))
     return found

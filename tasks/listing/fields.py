@@ -13,7 +13,7 @@ from cutreview.tasks.columns.arrays import as_series
 from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import values_at, values_of_either
-from cutreview.tasks.diff.cells import differing
+from cutreview.tasks.diff.cells.equality import differing
 from cutreview.tasks.diff.comparison import Aligned
 
 

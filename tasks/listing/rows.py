@@ -30,7 +30,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Owed:
+class PendingRows:
     """Records that a reviewer has yet to see, with one item a record of the alignment."""
 
     # Listed whatever `show` says.
@@ -40,7 +40,7 @@ class Owed:
 
 
 def listing_rows(
-    fields: Fields, listing: Listing, tracked: list[Field], *, first_cut: bool, owed: Owed | None = None
+    fields: Fields, listing: Listing, tracked: list[Field], *, first_cut: bool, owed: PendingRows | None = None
 ) -> Rows:
     alignment = fields.aligned.alignment
     was, is_now = _in_filter(fields, listing)

@@ -19,7 +19,7 @@ from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import Heading, provenance
-from cutreview.tasks.listing.rows import Owed
+from cutreview.tasks.listing.rows import PendingRows
 from cutreview.tasks.listing.tracking import track, tracked_fields
 from cutreview.tasks.validate.table import FINDINGS, LISTING, STATES
 
@@ -125,7 +125,11 @@ def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str,
 
 
 def tracked(
-    cuts: Cuts, listing: StudyListing, baseline: Cut | None, aligned: Aligned | None = None, owed: Owed | None = None
+    cuts: Cuts,
+    listing: StudyListing,
+    baseline: Cut | None,
+    aligned: Aligned | None = None,
+    owed: PendingRows | None = None,
 ) -> TrackedListing:
     """`aligned` stands in for the plain comparison with the baseline."""
     with _naming(listing):

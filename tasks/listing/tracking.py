@@ -30,7 +30,7 @@ from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.heading import Heading
 from cutreview.tasks.listing.pairing import listed_sweeps, with_pairing
-from cutreview.tasks.listing.rows import Owed, Rows, listing_rows
+from cutreview.tasks.listing.rows import PendingRows, Rows, listing_rows
 from cutreview.tasks.listing.wording import printable, printable_text
 
 _SHOWN = {"changes": "changed rows", "current": "current rows", "old": "the baseline's rows"}
@@ -49,7 +49,7 @@ def tracked_fields(fields: Fields, listing: Listing) -> list[Field]:
 
 
 def track(
-    fields: Fields, listing: Listing, heading: Heading, owed: Owed | None = None, concealed: Sequence[str] = ()
+    fields: Fields, listing: Listing, heading: Heading, owed: PendingRows | None = None, concealed: Sequence[str] = ()
 ) -> TrackedListing:
     """A change in a `concealed` column marks its row, and is told without its values."""
     aligned = fields.aligned

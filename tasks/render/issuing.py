@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from cutreview.schemas.notes import Issue
+from cutreview.schemas.notes import IssuedWorkbook
 from cutreview.schemas.tracked import ROW_ID, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT, join_text, scatter
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.history.cache import cache_key
-from cutreview.tasks.history.issues import ID_LENGTH, IDS, SHOWN, WAS, WORKBOOK_ID, issue_file, text_marks
+from cutreview.tasks.history.issued_workbooks import ID_LENGTH, IDS, SHOWN, WAS, WORKBOOK_ID, issued_file, text_marks
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.history.tables import table_bytes, with_facts
@@ -20,8 +20,8 @@ from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.study_listings import StudyListing
 from cutreview.tasks.render.xlsx import write_xlsx
 from cutreview.tasks.render.xlsx.cells import fitted
-from cutreview.tasks.review.marking import derivation_of
-from cutreview.tasks.review.workbooks import ReviewWorkbook
+from cutreview.tasks.review.outgoing.workbooks import ReviewWorkbook
+from cutreview.tasks.review.status.marking import derivation_of
 
 
 class Issued(Published):
@@ -66,13 +66,13 @@ def issue_workbook(outputs: Outputs, path: str, own: StudyListing, workbook: Rev
     row_ids = text_column(ROW_ID, join_text(f"{issue_id}-", listing.row_ids), "id")
     listing = replace(listing, columns=(*columns, row_ids), provenance={**listing.provenance, WORKBOOK_ID: issue_id})
     warnings: list[str] = []
-    rows_file = outputs.publish(issue_file(issue_id, "parquet"), lambda scratch: scratch.write_bytes(rows))
+    rows_file = outputs.publish(issued_file(issue_id, "parquet"), lambda scratch: scratch.write_bytes(rows))
     written = outputs.publish(path, lambda scratch: warnings.extend(write_xlsx(scratch, {own.name: listing})))
 
     def headers(*roles: str) -> list[str]:
         return [column.header for column in columns if column.role in roles]
 
-    issue = Issue(
+    issue = IssuedWorkbook(
         id=issue_id,
         listing=own.name,
         dataset=own.dataset.source.name,
@@ -88,5 +88,5 @@ def issue_workbook(outputs: Outputs, path: str, own: StudyListing, workbook: Rev
         shows_deleted=own.settings.show != "current",
         derivation=derivation_of(own.dataset),
     )
-    record = outputs.publish_text(issue_file(issue_id, "json"), issue.model_dump_json(indent=1))
+    record = outputs.publish_text(issued_file(issue_id, "json"), issue.model_dump_json(indent=1))
     return Issued(id=issue_id, outputs=[written, rows_file, record], warnings=warnings, awaiting=workbook.awaiting)

@@ -9,8 +9,8 @@ import numpy as np
 
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.lineage import Lineage, first_step
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.cuts.trail import Trails, first_step
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.listing.study_listings import study_listings
 from cutreview.tasks.render.patients.settings import FOLDER, patient_link, patient_settings
@@ -69,7 +69,7 @@ def value_history(cuts: Cuts, dataset: StudyDataset, rows: np.ndarray) -> dict[s
     """For these rows of a transferred dataset, by row number: the step at which each came, then its changes."""
     if dataset.derived or not len(rows):
         return None
-    trail = Trails(cuts, dataset).at(cuts.current)
+    trail = Lineage(cuts, dataset).at(cuts.current)
     ids = trail.ids[rows]
     records = {own: [step] for own, step in zip(ids.tolist(), first_step(ids).tolist(), strict=True)}
     changes = trail.changes[trail.changes["id"].isin(ids)].fillna("")

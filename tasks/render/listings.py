@@ -17,11 +17,11 @@ from cutreview.tasks.render.artifacts import listing_markdown
 from cutreview.tasks.render.formats import write_listing
 from cutreview.tasks.render.issuing import Issued, issue_workbook
 from cutreview.tasks.render.links import PatientLinks, value_history
-from cutreview.tasks.review.carrying import Annotated, annotate
-from cutreview.tasks.review.owed import due_to, listing_for_review
+from cutreview.tasks.review.notes.carrying import Annotated, annotate
+from cutreview.tasks.review.outgoing.workbooks import review_workbook
 from cutreview.tasks.review.reviews import Reviews
-from cutreview.tasks.review.sources import Sources
-from cutreview.tasks.review.workbooks import review_workbook
+from cutreview.tasks.review.row_records import RowRecords
+from cutreview.tasks.review.status.pending import listing_for_review, pending_review_of
 
 
 class RenderedListing(Published):
@@ -37,10 +37,10 @@ def publish_listing(
 ) -> RenderedListing:
     outputs, made, formats = Outputs(root), RenderedListing(), listing.settings.formats
     names = dict.fromkeys(["", *reviews.reviewers]) if "xlsx" in formats else {}
-    dues = {name: due_to(cuts, listing, reviews, name) for name in names}
+    dues = {name: pending_review_of(cuts, listing, reviews, name) for name in names}
     plain, shared = None, None
 
-    def issue(path: str, annotated: Annotated, sources: Sources, reviewer: str) -> Issued:
+    def issue(path: str, annotated: Annotated, sources: RowRecords, reviewer: str) -> Issued:
         workbook = review_workbook(listing, annotated, sources, reviews, reviewer, dues[reviewer])
         issued = issue_workbook(outputs, f"{cuts.folder}/{path}", listing, workbook)
         made.outputs += issued.outputs
@@ -48,7 +48,7 @@ def publish_listing(
         return issued
 
     if cuts.has(listing.dataset):
-        plain, sources = tracked(cuts, listing, cuts.baseline), Sources(cuts, listing.dataset, cuts.baseline)
+        plain, sources = tracked(cuts, listing, cuts.baseline), RowRecords(cuts, listing.dataset, cuts.baseline)
         annotated = annotate(plain, sources, reviews)
         shown, files = annotated.listing, {str(suffix): listing.file_name(cuts.current, suffix) for suffix in formats}
         paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}

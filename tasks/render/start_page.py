@@ -9,10 +9,10 @@ from cutreview.tasks.history.files import is_in_use, write_text
 from cutreview.tasks.history.layout import START_PAGE, outputs_of
 from cutreview.tasks.ingest.landing.arrivals import arrivals
 from cutreview.tasks.render.web import page
-from cutreview.tasks.review.standing import Standing
+from cutreview.tasks.review.status.summary import ReviewStatus
 
 
-def remember_standing(study: Path, rows: list[Standing], notices: list[str]) -> None:
+def remember_status(study: Path, rows: list[ReviewStatus], notices: list[str]) -> None:
     """A run that is held, or is of an earlier cut, shows reviews as the last run of the newest cut left them."""
     Memory(study).remember("standing", {"rows": [row.model_dump() for row in rows], "notices": notices})
 
@@ -28,7 +28,7 @@ def stopped_cuts(history: History) -> list[str]:
 
 def write_start_page(history: History, profile: StudyProfile) -> None:
     study, remembered = history.study, Memory(history.study).recall("standing")
-    rows = [Standing(**row) for row in remembered.get("rows", [])]
+    rows = [ReviewStatus(**row) for row in remembered.get("rows", [])]
     overviews = {cut.name: f"{outputs_of(cut.name)}/index.html" for cut in history.cuts()}
     cuts = [(cut, overviews[cut.name] if (study / overviews[cut.name]).is_file() else None) for cut in history.cuts()]
     # Only the last return of each listing and reviewer: what went wrong before it has been overtaken.

@@ -12,7 +12,7 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
 
 @dataclass(frozen=True)
-class Desk:
+class ReviewerFolders:
     """One reviewer's folders. A study that names no reviewers has one, in `listings/` itself."""
 
     study: Path
@@ -31,11 +31,11 @@ class Desk:
         return self.waiting / Path(COMPLETED_REVIEW).name
 
 
-def desks(study: Path) -> list[Desk]:
+def desks(study: Path) -> list[ReviewerFolders]:
     """All that are there. A reviewer who has left the profile may still return a workbook."""
     found = (study / LISTINGS).glob(f"*/{Path(COMPLETED_REVIEW).name}")
     names = {path.parent.name for path in found} - {Path(UNDER_REVIEW).name, Path(COMPLETED_REVIEW).name}
-    return [Desk(study, name) for name in ("", *sorted(names))]
+    return [ReviewerFolders(study, name) for name in ("", *sorted(names))]
 
 
 def files_in(folder: Path) -> list[Path]:

@@ -17,7 +17,7 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.records import read_record
 from cutreview.tasks.listing.study_listings import StudyListing, all_listings, study_listings
-from cutreview.tasks.review.notes import NoteBook
+from cutreview.tasks.review.notes.notebook import NoteBook
 
 
 @dataclass(frozen=True)

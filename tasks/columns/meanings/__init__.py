@@ -1,6 +1,6 @@
 """The one place that says what a dataset is, which role each column plays, and what its values stand for."""
 
-from cutreview.tasks.columns.meanings.answers import Answer, Doubt
+from cutreview.tasks.columns.meanings.answers import Answer, UnmappedValues
 from cutreview.tasks.columns.meanings.keys import named_as_identifiers, suggests_several_records
 from cutreview.tasks.columns.meanings.model import Meanings, meanings_of
 from cutreview.tasks.columns.meanings.ranks import badness
@@ -8,8 +8,8 @@ from cutreview.tasks.columns.meanings.summaries import summaries
 
 __all__ = [
     "Answer",
-    "Doubt",
     "Meanings",
+    "UnmappedValues",
     "badness",
     "meanings_of",
     "named_as_identifiers",

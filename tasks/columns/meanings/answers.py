@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class UnmappedValues:
     """The rows in which a column holds a value that is not understood."""
 
     column: str
@@ -31,7 +31,7 @@ class Answer:
     yes: np.ndarray
     # The columns that were read. If nothing could tell, `judged` is false and no row is a no.
     columns: tuple[str, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[UnmappedValues, ...] = ()
     judged: bool = True
 
     @property
@@ -74,7 +74,7 @@ def says(meanings: Meanings, role: Role, wanted: Collection[str], scale: str | N
 
     def one(column: str) -> Answer:
         values = meanings.understood(column, scale)
-        return Answer(values.are(*wanted), (column,), (Doubt(column, values.scale, values.not_understood),))
+        return Answer(values.are(*wanted), (column,), (UnmappedValues(column, values.scale, values.not_understood),))
 
     return any_of(meanings, map(one, meanings.columns(role)))
 
@@ -132,7 +132,7 @@ def serious(meanings: Meanings) -> Answer:
         return unanswered(meanings)
     stated, denied = says(meanings, "serious", ["yes"]), says(meanings, "serious", ["no"]).yes
     undecided = says(meanings, "serious", ["unknown"])
-    doubts = tuple(Doubt(column, "yes or no", undecided.yes) for column in undecided.columns[:1])
+    doubts = tuple(UnmappedValues(column, "yes or no", undecided.yes) for column in undecided.columns[:1])
     implied = says(meanings, "criterion", ["yes", "serious", FATAL]) | died(meanings).as_hint()
     if meanings.all_serious:
         described = _has_a_value(meanings, "term") | _has_a_value(meanings, "start") | _has_a_value(meanings, "outcome")

@@ -10,7 +10,7 @@ import pandas as pd
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.diff.comparison import Aligned
-from cutreview.tasks.diff.records import Records
+from cutreview.tasks.diff.matching.records import Records
 
 # A rule needs this many records, and holds if it fits this share of those that it is about.
 MANY, NEARLY_ALL = 10, 0.9

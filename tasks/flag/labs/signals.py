@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from cutreview.profiles.yaml_text import as_yaml
-from cutreview.schemas.meanings import Gap
+from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import Answer, Meanings, meanings_of
 from cutreview.tasks.columns.values import as_number
-from cutreview.tasks.flag import gaps
+from cutreview.tasks.flag import not_checked
 from cutreview.tasks.flag.labs import grading
 from cutreview.tasks.flag.labs.liver import BILIRUBIN_LIMIT, liver_results, possible_hys_law
 from cutreview.tasks.flag.labs.results import LabResults, lab_results, missing_role
 
 HYS_LAW, SEVERE_LABS = "Possible Hy's law", "New or worsened grade 3 or 4 labs"
-NO_LIVER_TESTS = Gap(
+NO_LIVER_TESTS = NotCheckedReason(
     reason="No dataset of labs is known to hold both ALT or AST and bilirubin.",
     line="labs: {tests: {NAME: ALT, OTHER_NAME: BILI}}",
 )
@@ -27,10 +27,10 @@ def at_grade(meanings: Meanings, least: int) -> Answer:
     return Answer(meanings.grades("grade") >= least, judged=bool(meanings.column("grade")))
 
 
-def grade_gaps(settings: Labs, meanings: Meanings, rows: np.ndarray) -> Iterator[Gap]:
+def grade_gaps(settings: Labs, meanings: Meanings, rows: np.ndarray) -> Iterator[NotCheckedReason]:
     """Of these rows, those that have no grade and could be severe."""
     if role := missing_role(meanings):
-        yield from gaps.missing_role(meanings, role)
+        yield from not_checked.missing_role(meanings, role)
         return
     if not (rows := rows & np.isnan(meanings.grades("grade"))).any():
         return
@@ -45,7 +45,7 @@ def grade_gaps(settings: Labs, meanings: Meanings, rows: np.ndarray) -> Iterator
                 grading.UNKNOWN_TEST: {"tests": {one.test: "TEST" for one in first}},
                 grading.UNKNOWN_UNIT: {"units": {one.unit: "UNIT" for one in first}},
             }
-            yield Gap(
+            yield NotCheckedReason(
                 reason=f"{reason}, so {_results(count, meanings)} no grade: {named}{' and more' * (own != first)}.",
                 line=f"labs: {as_yaml(mends[reason])}" if reason in mends else "",
             )
@@ -71,13 +71,15 @@ def in_hys_pair(settings: Labs, meanings: Meanings) -> Answer:
     return Answer(yes)
 
 
-def liver_gaps(settings: Labs, meanings: Meanings, rows: np.ndarray) -> Iterator[Gap]:
+def liver_gaps(settings: Labs, meanings: Meanings, rows: np.ndarray) -> Iterator[NotCheckedReason]:
     if role := missing_role(meanings):
-        yield from gaps.missing_role(meanings, role)
+        yield from not_checked.missing_role(meanings, role)
     elif (rows := rows & _not_plainly_low(meanings)).any():
         liver = liver_results({"": results_in(meanings, rows, settings)})
         if count := int((liver["times"].isna() & (liver["test"] != "ALP")).sum()):
-            yield Gap(reason=f"Of ALT, AST and bilirubin, {_results(count, meanings)} no upper limit of normal.")
+            yield NotCheckedReason(
+                reason=f"Of ALT, AST and bilirubin, {_results(count, meanings)} no upper limit of normal."
+            )
 
 
 def _not_plainly_low(meanings: Meanings) -> np.ndarray:

@@ -23,7 +23,7 @@ Heads = dict[LandedFile, list[list[str]]]
 
 
 @dataclass
-class Survey:
+class ExportSurvey:
     aside: set[LandedFile] = field(default_factory=set)
     companions: dict[LandedFile, tuple[LandedFile, ...]] = field(default_factory=dict)
     forms: dict[LandedFile, str] = field(default_factory=dict)
@@ -31,8 +31,11 @@ class Survey:
     of_many_forms: set[LandedFile] = field(default_factory=set)
 
 
-def survey(files: Sequence[LandedFile], profile: StudyProfile) -> Survey:
-    found, layouts = Survey(), {file: wanted(profile.dataset(name_from_file(file, profile)).read) for file in files}
+def survey(files: Sequence[LandedFile], profile: StudyProfile) -> ExportSurvey:
+    found, layouts = (
+        ExportSurvey(),
+        {file: wanted(profile.dataset(name_from_file(file, profile)).read) for file in files},
+    )
     # secuTrial's `.xls` files are text.
     texts = [file for file in files if layouts[file] and file.suffix in (*TEXT_SUFFIXES, ".xls")]
     heads = {file: [*first_rows(file.start()), [], []][:2] for file in texts}
@@ -41,7 +44,7 @@ def survey(files: Sequence[LandedFile], profile: StudyProfile) -> Survey:
         look(found, {file: head for file, head in heads.items() if layout in layouts[file]}, files, profile)
     found.of_many_forms |= {file for file in files if layouts[file] and file not in texts}
     if found.aside >= set(files):
-        return Survey()  # Someone wants to compare just these.
+        return ExportSurvey()  # Someone wants to compare just these.
     return found
 
 
@@ -55,7 +58,7 @@ def _sheet_head(dictionary: LandedFile) -> list[list[str]]:
         return [[], []]  # It is read as any other file, which says what is wrong with it.
 
 
-def _redcap(found: Survey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
+def _redcap(found: ExportSurvey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
     parts = {file: part for file, (header, _) in heads.items() if (part := part_of("redcap", header))}
     found.aside |= parts.keys()
     for file in files:
@@ -72,7 +75,7 @@ def _redcap(found: Survey, heads: Heads, files: Sequence[LandedFile], profile: S
             found.of_many_forms.add(file)
 
 
-def _secutrial(found: Survey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
+def _secutrial(found: ExportSurvey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
     of_patients = [file for file, (header, _) in heads.items() if "MNPPID" in map(bare, header)]
     if not of_patients:
         return
@@ -106,7 +109,7 @@ def _short_name(file: LandedFile) -> str:
     return stem
 
 
-def _items(found: Survey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
+def _items(found: ExportSurvey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
     mapped = profile.read.item_columns
     own = {
         file: name_from_file(file, profile).split("_")

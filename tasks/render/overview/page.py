@@ -8,8 +8,8 @@ import numpy as np
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import Contents, PriorityCount
 from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.lineage import Lineage
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.cuts.trail import Trails
 from cutreview.tasks.diff.sweeps import Sweep, sweeps_of
 from cutreview.tasks.flag.labs.signals import HYS_LAW
 from cutreview.tasks.flag.priorities import DEATHS, OUT_OF_RANGE, SERIOUS
@@ -32,7 +32,7 @@ from cutreview.tasks.render.overview.sweeping import sentences, updated_records
 from cutreview.tasks.render.overview.to_date import events_to_date
 from cutreview.tasks.render.overview.trend import trend_chart
 from cutreview.tasks.render.web import page
-from cutreview.tasks.review.unreviewed import ReviewState
+from cutreview.tasks.review.status.unreviewed import ReviewState
 from cutreview.tasks.validate.table import FINDINGS
 
 _MOST_UPDATED, _MOST_IN_ARTIFACT = 100, 200
@@ -142,5 +142,5 @@ def _trend(profile: StudyProfile, cuts: Cuts) -> str | None:
     if len(cuts.so_far) < 2:
         return None
     names = sorted({name for cut in cuts.so_far for name in cut.datasets})
-    counts = np.sum([Trails(cuts, study_dataset(profile, name)).at(cuts.current).counts for name in names], axis=0)
+    counts = np.sum([Lineage(cuts, study_dataset(profile, name)).at(cuts.current).counts for name in names], axis=0)
     return trend_chart([cuts.name_of(cut) for cut in cuts.so_far[1:]], counts[1:].tolist())

@@ -6,20 +6,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.meanings import Gap
+from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.columns.arrays import TEXT
+from cutreview.tasks.columns.arrays import TEXT, positions_in
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.cuts.datasets import study_dataset
-from cutreview.tasks.cuts.picks import Picks
+from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.cuts.trail import rows_in
-from cutreview.tasks.flag.gaps import repeated_deaths
-from cutreview.tasks.flag.priorities import DEATHS, Picked, Verdict, rules_of, verdicts
+from cutreview.tasks.flag.not_checked import repeated_deaths
+from cutreview.tasks.flag.priorities import DEATHS, DatasetHits, Verdict, rules_of, verdicts
 from cutreview.tasks.render.overview.records import Described, describe
-from cutreview.tasks.review.unreviewed import DatasetReview, ReviewState
+from cutreview.tasks.review.status.unreviewed import DatasetReview, ReviewState
 
 MOST_LISTED = 300
 
@@ -32,13 +31,13 @@ class PriorityList:
     records: list[Described] = field(default_factory=list)
     # Whether any record could be judged. With `gaps`, some could not, and the count may be too low.
     judged: bool = True
-    gaps: list[Gap] = field(default_factory=list)
+    gaps: list[NotCheckedReason] = field(default_factory=list)
 
 
 def dataset_reviews(profile: StudyProfile, cuts: Cuts, state: ReviewState) -> dict[str, DatasetReview]:
     names = sorted({name for cut in cuts.so_far for name in cut.datasets})
     return {
-        name: DatasetReview(cuts, state, Picks(cuts, study_dataset(profile, name), profile.overview), name)
+        name: DatasetReview(cuts, state, PriorityHits(cuts, study_dataset(profile, name), profile.overview), name)
         for name in names
     }
 
@@ -62,7 +61,7 @@ def priority_lists(
     return [_listed(verdict, cuts, reviews, unreviewed) for verdict in found], warnings
 
 
-def _judged(review: DatasetReview) -> dict[str, Picked]:
+def _judged(review: DatasetReview) -> dict[str, DatasetHits]:
     """As at the current cut, with the values that left doubt at the other cuts covered."""
     *earlier, now = map(review.picks.judgements, review.steps)
     for title, picked in now.items():
@@ -80,22 +79,22 @@ def _listed(
         subjects |= set(picks["subject"].dropna().unique())
         # Of too many, the latest cuts' are listed.
         newest = picks.iloc[np.lexsort([sort_ranks(as_arrow(picks["subject"])), -picks["step"]])[:MOST_LISTED]]
-        listed.records += described_picks(cuts, reviews[name].picks, newest).values()
+        listed.records += described_hits(cuts, reviews[name].picks, newest).values()
     order = np.argsort(sort_ranks(pa.array([record.subject for record in listed.records], TEXT)), kind="stable")
     listed.subjects, listed.records = len(subjects), [listed.records[at] for at in order[:MOST_LISTED]]
     return listed
 
 
-def described_picks(cuts: Cuts, picks: Picks, chosen: pd.DataFrame) -> dict[tuple[int, int], Described]:
+def described_hits(cuts: Cuts, picks: PriorityHits, chosen: pd.DataFrame) -> dict[tuple[int, int], Described]:
     """By step and record: each as it was when it was picked, and pointing to its row in the current cut's listings."""
-    trails, found = picks.trails, {}
+    lineage, found = picks.lineage, {}
     for step, own in chosen.groupby("step"):
-        aligned, cut = picks.aligned(step), trails.cuts[step]
+        aligned, cut = picks.aligned(step), lineage.cuts[step]
         columns = [column for picked in picks.judgements(step).values() for column in picked.columns]
         own = own.drop_duplicates("record").set_index("record")
-        trail, ids = trails.at(cuts.current), own["id"].to_numpy()
-        own["row"] = rows_in(trail.ids, ids)
-        own["old_row"] = rows_in(trails.ids(cuts.baseline), ids) if cuts.baseline else -1
+        trail, ids = lineage.at(cuts.current), own["id"].to_numpy()
+        own["row"] = positions_in(trail.ids, ids)
+        own["old_row"] = positions_in(lineage.ids(cuts.baseline), ids) if cuts.baseline else -1
         for record in describe(aligned, own.index.to_numpy(), len(own), columns):
             row, old_row = (int(own.at[record.position, column]) for column in ("row", "old_row"))
             since = ""
@@ -129,9 +128,9 @@ def coverage(cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetReview]) 
     ]
 
 
-def titles_by_gap(lists: list[PriorityList]) -> dict[Gap, list[str]]:
+def titles_by_gap(lists: list[PriorityList]) -> dict[NotCheckedReason, list[str]]:
     """One cause often stops several rules, and is told once."""
-    titles: dict[Gap, list[str]] = {}
+    titles: dict[NotCheckedReason, list[str]] = {}
     for own in lists:
         for gap in own.gaps:
             titles.setdefault(gap, []).append(own.title)

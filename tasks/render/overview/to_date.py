@@ -6,16 +6,15 @@ import numpy as np
 import pyarrow as pa
 
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.columns.arrays import TEXT
+from cutreview.tasks.columns.arrays import TEXT, positions_in
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.cuts.trail import rows_in
 from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, rows_to_date, rules_of
-from cutreview.tasks.render.overview.priorities import described_picks
+from cutreview.tasks.render.overview.priorities import described_hits
 from cutreview.tasks.render.overview.records import Described, describe
-from cutreview.tasks.review.unreviewed import DatasetReview
+from cutreview.tasks.review.status.unreviewed import DatasetReview
 
 _KINDS = {DEATHS: "Death", SERIOUS: "Serious"}
 
@@ -39,19 +38,19 @@ def events_to_date(profile: StudyProfile, cuts: Cuts, reviews: dict[str, Dataset
 
 
 def _events(profile: StudyProfile, cuts: Cuts, name: str, review: DatasetReview) -> list[Event]:
-    dataset, trails = study_dataset(profile, name), review.picks.trails
-    now = trails.step(cuts.current)
+    dataset, lineage = study_dataset(profile, name), review.picks.lineage
+    now = lineage.step(cuts.current)
     tells = any(own.judged for title, own in review.picks.judgements(now).items() if title in _KINDS)
     if dataset.is_in(cuts.current) and not tells and _has_columns_as_ever(cuts, name):
         return []
     picks = review.picks.at(range(now + 1))
     # A fatal serious event stands once, as a death.
     picks = picks[picks["title"].isin(_KINDS)].sort_values("title", key=lambda own: own != DEATHS, kind="stable")
-    trail, meets = trails.at(cuts.current), dict[str, np.ndarray]()
+    trail, meets = lineage.at(cuts.current), dict[str, np.ndarray]()
     if current := cuts.load(dataset, cuts.current):
         rules = [rule for rule in rules_of(profile.overview) if rule.title in _KINDS]
         meets = rows_to_date(rules, meanings_of(current, dataset.settings))
-    rows = rows_in(trail.ids, picks["id"].to_numpy())
+    rows = positions_in(trail.ids, picks["id"].to_numpy())
     holds = np.zeros(len(picks), dtype=bool)
     for title, flags in meets.items():
         holds |= (picks["title"] == title).to_numpy() & np.append(flags, False)[rows]
@@ -64,14 +63,14 @@ def _events(profile: StudyProfile, cuts: Cuts, name: str, review: DatasetReview)
         if len(present)
         else {}
     )
-    as_picked = described_picks(cuts, review.picks, picks[~picks["holds"]])
+    as_picked = described_hits(cuts, review.picks, picks[~picks["holds"]])
     ids, steps, rows = (picks[column].to_numpy() for column in ("id", "step", "row"))
     reviewers = review.reviewed_by(ids, steps, np.append(trail.last_changed, -1)[rows])
     return [
         Event(
             records[pick.row] if pick.holds else as_picked[pick.step, pick.record],
             _KINDS[pick.title],
-            cuts.name_of(trails.cuts[pick.step]),
+            cuts.name_of(lineage.cuts[pick.step]),
             "" if pick.holds else "Deleted since" if pick.row < 0 else "No longer recorded so",
             reviewed_by,
         )

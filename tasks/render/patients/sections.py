@@ -26,14 +26,14 @@ from cutreview.tasks.listing.rows import usual_order
 from cutreview.tasks.listing.study_listings import heading
 from cutreview.tasks.render.patients.columns import section_columns, section_order, treatment_columns
 from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
-from cutreview.tasks.render.patients.picked import picked_rows, with_picked
+from cutreview.tasks.render.patients.priority_hits import rows_with_hits, with_hits
 from cutreview.tasks.render.patients.row_meanings import TIMELINE, RowMeanings
 from cutreview.tasks.render.patients.settings import PatientSettings
 from cutreview.tasks.render.web.table import is_too_wide
-from cutreview.tasks.review.carrying import annotate
+from cutreview.tasks.review.notes.carrying import annotate
 from cutreview.tasks.review.reviews import Reviews
-from cutreview.tasks.review.sources import Sources
-from cutreview.tasks.review.unreviewed import unreviewed_rows
+from cutreview.tasks.review.row_records import RowRecords
+from cutreview.tasks.review.status.unreviewed import unreviewed_rows
 
 _DAY_HEADERS = {"start": "Start Day", "end": "End Day", "date": "Day"}
 
@@ -44,9 +44,9 @@ def prepare_section(
     """`dosing` is the dataset that tells each subject's first dose."""
     aligned = cuts.changes(dataset)
     meanings = aligned.meanings
-    listing, sources = _tracked(cuts, dataset, meanings, patients), Sources(cuts, dataset, cuts.baseline)
+    listing, sources = _tracked(cuts, dataset, meanings, patients), RowRecords(cuts, dataset, cuts.baseline)
     listing = replace(annotate(listing, sources, reviews).listing, notices=(), sheets={})
-    listing = with_picked(listing, picked_rows(cuts, dataset, reviews.priorities))
+    listing = with_hits(listing, rows_with_hits(cuts, dataset, reviews.priorities))
     rows = RowMeanings(aligned, meanings, listing)
     first_dose = _first_doses(cuts.changes(dosing), listing, rows) if dosing else np.full(len(listing), np.nan)
     listing = _with_days(listing, rows, first_dose)

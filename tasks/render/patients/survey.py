@@ -12,10 +12,10 @@ from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.columns.values import as_text, stacked_text
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.render.patients.picked import picked_rows
+from cutreview.tasks.render.patients.priority_hits import rows_with_hits
 
 
-class Survey(BaseModel):
+class PatientSurvey(BaseModel):
     # Those that have a subject column, in the order of their sections.
     datasets: list[str]
     dosing: str | None
@@ -24,7 +24,7 @@ class Survey(BaseModel):
 
 def survey_patients(
     cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple[str, ...], priorities: Overview
-) -> Survey:
+) -> PatientSurvey:
     """Demographics comes first, then the `named` sections, then the others by kind."""
     kinds, places, transferred = list(convention("kinds")), {}, []
     subjects: list[pa.Array] = []
@@ -45,12 +45,12 @@ def survey_patients(
         own = aligned.latest(aligned.subject)
         subjects.append(own.unique())
         is_changed = aligned.status != Status.UNCHANGED
-        is_changed[list(picked_rows(cuts, dataset, priorities))] = True
+        is_changed[list(rows_with_hits(cuts, dataset, priorities))] = True
         changed += [own.filter(is_changed).unique()] if cuts.baseline else []
     subjects_count, changed_count = (
         pc.count_distinct(as_text(stacked_text(own))).as_py() for own in (subjects, changed)
     )
-    return Survey(
+    return PatientSurvey(
         datasets=sorted(places, key=places.__getitem__),
         dosing=source.dataset.name if (source := dosing_source(transferred)) else None,
         count=PatientCount(subjects=subjects_count, changed=changed_count),

@@ -9,7 +9,7 @@ import pandas as pd
 from cutreview.schemas.profile.checks import Checks
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.validate.checks import assessments, death_dates, deaths, dosing, events
-from cutreview.tasks.validate.checks.own import own_check
+from cutreview.tasks.validate.checks.custom import custom_check
 from cutreview.tasks.validate.checks.trial import Findings, Trial
 from cutreview.tasks.validate.findings import described
 
@@ -54,7 +54,9 @@ class Checked:
 
 
 def check_across(datasets: Mapping[str, Meanings], settings: Checks, *, blinded: bool = False) -> Checked:
-    checks = {check.__name__: check for check in CHECKS} | {own.code: partial(own_check, own) for own in settings.own}
+    checks = {check.__name__: check for check in CHECKS} | {
+        own.code: partial(custom_check, own) for own in settings.own
+    }
     trial, found, not_checked = Trial(datasets), [], []
     for code, check in checks.items():
         if code in settings.turn_off:

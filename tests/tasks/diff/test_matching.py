@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from cutreview.profiles.simulator import simulate, true_status
 from cutreview.tasks import compare
-from cutreview.tasks.diff.likeness import Likeness
+from cutreview.tasks.diff.matching.similarity import Similarity
 from tests.studies import AE, added, edited, without
 from tests.support import table
 
@@ -165,8 +165,8 @@ def test_simulated_records_get_their_true_status_though_all_are_renumbered(seed)
 @pytest.mark.parametrize("varied", [True, False])
 def test_one_subject_with_20000_similar_rows_is_not_searched_pair_by_pair(varied, monkeypatch):
     count, rng, tried = 20_000, np.random.default_rng(1), []
-    real = Likeness.weights
-    monkeypatch.setattr(Likeness, "weights", lambda *own: tried.append(len(own[-1])) or real(*own))
+    real = Similarity.weights
+    monkeypatch.setattr(Similarity, "weights", lambda *own: tried.append(len(own[-1])) or real(*own))
     readings = rng.permutation(count) if varied else 5
     old = pd.DataFrame(
         {"USUBJID": "1", "LBSEQ": np.arange(count), "LBTESTCD": "GLUC", "LBSTRESN": readings, "UNIT": "a"}

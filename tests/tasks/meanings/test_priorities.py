@@ -6,7 +6,7 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.diff import compare_datasets
-from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, picked_in, rows_to_date, rules_of, verdicts
+from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, hits_in, rows_to_date, rules_of, verdicts
 from tests.studies import AE, edited, without
 
 EVENTS = AE.assign(AEOUT="RECOVERED")
@@ -18,7 +18,7 @@ def judged(old, new, profile=None, name="AE"):
     rules = rules_of(profile.overview)
     aligned = compare_datasets(None if old is None else Dataset(name, old), Dataset(name, new), profile.dataset(name))
     terms = pd.Series(aligned.latest("AETERM").to_pylist())
-    picked = picked_in(rules, aligned)
+    picked = hits_in(rules, aligned)
     return {
         own.title: (terms[picked[own.title].records].tolist() if own.title in picked else [], own.gaps)
         for own in verdicts(rules, {name: picked}, first_cut=old is None)

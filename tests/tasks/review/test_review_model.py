@@ -7,7 +7,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from cutreview.tasks.review.reopening import reopen
+from cutreview.tasks.review.incoming.reopening import reopen
 from tests.studies import FLAG, LATER, NOTES, Study, Workbook
 
 SEEDS = int(os.environ.get("CUTREVIEW_TEST_HISTORIES", "3"))

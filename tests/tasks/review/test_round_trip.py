@@ -5,9 +5,9 @@ import shutil
 import pandas as pd
 import pytest
 
-from cutreview.tasks.review.all_notes import all_notes
-from cutreview.tasks.review.carrying import OUTDATED
-from cutreview.tasks.review.standing import review_status
+from cutreview.tasks.review.notes.carrying import OUTDATED
+from cutreview.tasks.review.notes.export import all_notes
+from cutreview.tasks.review.status.summary import review_status
 from tests.readers import pdf_text
 from tests.studies import AE, DM, EPISODES, GREY, NOTES, Workbook, added, edited, without
 

@@ -10,8 +10,8 @@ import pytest
 from cutreview.schemas.errors import CutHeld, CutreviewError
 from cutreview.tasks.history.unfinished import unfinished_cuts
 from cutreview.tasks.history.verify import verify
-from cutreview.tasks.review.reopening import reopen
-from cutreview.tasks.review.standing import review_status
+from cutreview.tasks.review.incoming.reopening import reopen
+from cutreview.tasks.review.status.summary import review_status
 from tests.studies import AE, DM, EPISODES, FLAG, LATER, NOTES, Workbook, added, edited, without
 from tests.support import cutreview
 

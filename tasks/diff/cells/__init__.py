@@ -1,0 +1,1 @@
+"""Comparing the cells of matched records."""

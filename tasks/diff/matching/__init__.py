@@ -1,0 +1,1 @@
+"""Matching: which record of the earlier cut is which record of the later one."""

@@ -1,0 +1,1 @@
+"""Workbooks that reviewers return: what they reviewed, and what they wrote."""

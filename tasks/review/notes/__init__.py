@@ -1,0 +1,1 @@
+"""Reviewers' notes, and how they follow their records from cut to cut."""

@@ -1,0 +1,1 @@
+"""Workbooks for reviewers: what each holds, and the folder that it goes to."""

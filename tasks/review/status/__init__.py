@@ -1,0 +1,1 @@
+"""Review status: which records each reviewer has reviewed, and which are pending."""
