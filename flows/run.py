@@ -31,7 +31,7 @@ from cutreview.tasks.history.lock import study_lock
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.stale import remember_stale, stale_outputs, stale_warning
 from cutreview.tasks.ingest.landing.arrivals import loose_files
-from cutreview.tasks.ingest.landing.due import Landed, remember_attempt
+from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
 from cutreview.tasks.ingest.staging import Delivery
 from cutreview.tasks.render.distribution import Distribution, distribute_workbooks
 from cutreview.tasks.render.start_page import write_start_page

@@ -13,7 +13,7 @@ from cutreview.tasks.history.lock import is_being_run
 from cutreview.tasks.history.stale import cuts_with_freed_outputs
 from cutreview.tasks.history.unfinished import failures, unfinished_cuts
 from cutreview.tasks.ingest.landing.arrivals import Arrival
-from cutreview.tasks.ingest.landing.due import Landed
+from cutreview.tasks.ingest.landing.pending import Landed
 from cutreview.tasks.review.folders import review_signature
 
 # Seconds to wait after so many tries in a row that did not finish. The last wait repeats.

@@ -12,7 +12,8 @@ from cutreview.schemas.errors import ProfileError, TransferError, nearest_name
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.ingest.landing.data_files import DataFile
-from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, LandedFile, landed_files
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile, landed_files
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX
 from cutreview.tasks.ingest.transfer import read_file
 
 

@@ -13,15 +13,15 @@ from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.ingest.dataset_json import read_dataset_json, unpack
 from cutreview.tasks.ingest.date_spellings import read_dates
-from cutreview.tasks.ingest.delimited import read_delimited
 from cutreview.tasks.ingest.number_spellings import plain_numbers, read_numbers
-from cutreview.tasks.ingest.parquet import read_parquet
-from cutreview.tasks.ingest.sas import read_sas7bdat
+from cutreview.tasks.ingest.readers.dataset_json import read_dataset_json, unpack
+from cutreview.tasks.ingest.readers.delimited import read_delimited
+from cutreview.tasks.ingest.readers.parquet import read_parquet
+from cutreview.tasks.ingest.readers.sas7bdat import read_sas7bdat
+from cutreview.tasks.ingest.readers.workbook import read_workbook
+from cutreview.tasks.ingest.readers.xpt import read_xpt
 from cutreview.tasks.ingest.table import Table, damaged
-from cutreview.tasks.ingest.workbook import read_workbook
-from cutreview.tasks.ingest.xpt import read_xpt
 
 _XPT, _SAS, _TEXT = "a SAS transport file", "a SAS7BDAT dataset", "a text file such as CSV"
 _WORKBOOK, _PARQUET, _JSON, _PACKED = "an Excel workbook", "a Parquet file", "a JSON file", "a compressed file"

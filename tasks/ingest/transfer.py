@@ -15,7 +15,6 @@ from cutreview.tasks.columns.arrays import as_series, mask
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.edc.forms import read_export
 from cutreview.tasks.ingest.formats import interpret, read_tables
-from cutreview.tasks.ingest.headers import names_a_subject
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
 from cutreview.tasks.ingest.landing.naming import (
     Stated,
@@ -25,9 +24,11 @@ from cutreview.tasks.ingest.landing.naming import (
     name_of_form,
     possible_parents,
 )
-from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, LandedFile, landed_files
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile, landed_files
 from cutreview.tasks.ingest.qualifiers import merge_qualifiers
-from cutreview.tasks.ingest.sas import Catalog, format_name, read_catalog
+from cutreview.tasks.ingest.readers.headers import names_a_subject
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX
+from cutreview.tasks.ingest.readers.sas7bdat import Catalog, format_name, read_catalog
 from cutreview.tasks.ingest.shaping import is_dropped, new_names, stacked
 from cutreview.tasks.ingest.table import Table
 

@@ -10,7 +10,8 @@ from cutreview.tasks.ingest.edc.layouts import part_of, wanted
 from cutreview.tasks.ingest.edc.redcap_labels import with_distinct_header
 from cutreview.tasks.ingest.formats import read_tables
 from cutreview.tasks.ingest.landing.data_files import DataFile
-from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, TEXT_SUFFIXES, LandedFile
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
 from cutreview.tasks.ingest.table import Table
 
 

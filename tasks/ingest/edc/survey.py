@@ -11,7 +11,8 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.ingest.edc.layouts import bare, first_rows, named, part_of, subject_of_items, wanted
 from cutreview.tasks.ingest.landing.naming import name_from_file
-from cutreview.tasks.ingest.landing.transfer_files import TEXT_SUFFIXES, LandedFile
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile
+from cutreview.tasks.ingest.readers.registry import TEXT_SUFFIXES
 
 DECEASED = "DECEASED"
 _DESCRIBING = ("items", "questions", "forms", "codes", "visits", "centres", "patients")

@@ -7,7 +7,8 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import READING, DatasetProfile
 from cutreview.tasks.ingest.edc.survey import survey
 from cutreview.tasks.ingest.landing.naming import claimed_by, is_domain, name_from_file, plain_name
-from cutreview.tasks.ingest.landing.transfer_files import CATALOG_SUFFIX, TEXT_SUFFIXES, LandedFile, has_standard_data
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile, has_standard_data
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
 
 _OF_ONE_TABLE = (*TEXT_SUFFIXES, ".sas7bdat", ".parquet", ".json", ".ndjson", ".dsjc")
 

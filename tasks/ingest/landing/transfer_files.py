@@ -13,13 +13,12 @@ from typing import IO
 
 from cutreview.schemas import limits
 from cutreview.schemas.errors import FileChanged, TransferError
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".psv", ".txt", ".dat")
 DATA_SUFFIXES = (
     *(".xpt", ".xpt5", ".xpt8", ".v8xpt", ".xport", ".sas7bdat", *TEXT_SUFFIXES),
     *(".xlsx", ".xlsm", ".xls", ".parquet", ".json", ".ndjson", ".dsjc"),
 )
-CATALOG_SUFFIX = ".sas7bcat"
 _AGAIN = "Copy the archive again, or ask the sender for a whole one."
 
 

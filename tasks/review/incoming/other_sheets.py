@@ -11,7 +11,7 @@ from cutreview.schemas.tracked import NOTES
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.history.issued_workbooks import text_marks
 from cutreview.tasks.history.tables import column_of, facts_of
-from cutreview.tasks.ingest.workbook import cell_text
+from cutreview.tasks.ingest.readers.workbook import cell_text
 from cutreview.tasks.review.incoming.returned import CellComment
 from cutreview.tasks.review.incoming.sheet import Reading, Typed, cell_address, tidy
 

@@ -15,8 +15,8 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from cutreview.schemas.errors import TransferError
 from cutreview.tasks.history.issued_workbooks import ID_LENGTH, WORKBOOK_ID
-from cutreview.tasks.ingest.workbook import cell_text, read_sheets
-from cutreview.tasks.ingest.xlsx_parts import UNREADABLE, Package
+from cutreview.tasks.ingest.readers.workbook import cell_text, read_sheets
+from cutreview.tasks.ingest.readers.xlsx_parts import UNREADABLE, Package
 
 _ROW_ID = re.compile(rf"([0-9a-f]{{{ID_LENGTH}}})-[ro]\d+")
 

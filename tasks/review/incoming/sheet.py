@@ -16,7 +16,7 @@ from cutreview.tasks.columns.codes import shared_codes
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.history.issued_workbooks import SHOWN
 from cutreview.tasks.history.tables import column_of
-from cutreview.tasks.ingest.workbook import cell_text
+from cutreview.tasks.ingest.readers.workbook import cell_text
 from cutreview.tasks.listing.headers import header_key
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.review.incoming.placing import place_rows

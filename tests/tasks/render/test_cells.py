@@ -4,7 +4,7 @@ from openpyxl import load_workbook
 
 from cutreview.schemas.tracked import Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT
-from cutreview.tasks.ingest.workbook import read_sheets
+from cutreview.tasks.ingest.readers.workbook import read_sheets
 from cutreview.tasks.render.xlsx.book import Book
 
 

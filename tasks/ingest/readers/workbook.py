@@ -16,10 +16,10 @@ from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.dates import sas_dates
 from cutreview.tasks.columns.meanings.names import is_identifier
-from cutreview.tasks.ingest.headers import HEAD_ROWS, fill_table, find_header, names_a_subject
 from cutreview.tasks.ingest.number_spellings import read_text_cells
+from cutreview.tasks.ingest.readers.headers import HEAD_ROWS, fill_table, find_header, names_a_subject
+from cutreview.tasks.ingest.readers.xlsx_parts import UNREADABLE, Package, cells_formatted, fill_unread_cells
 from cutreview.tasks.ingest.table import Table, damaged
-from cutreview.tasks.ingest.xlsx_parts import UNREADABLE, Package, cells_formatted, fill_unread_cells
 
 _HALF_SECOND = dt.timedelta(seconds=0.5)
 _FAR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{3}\d{6,})"[^>/]*>')

@@ -12,8 +12,8 @@ from cutreview.schemas.encodings import decode
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
-from cutreview.tasks.ingest.headers import HEAD_ROWS, fill_table, find_header
-from cutreview.tasks.ingest.quoting import (
+from cutreview.tasks.ingest.readers.headers import HEAD_ROWS, fill_table, find_header
+from cutreview.tasks.ingest.readers.quoting import (
     shows_single_quotes,
     without_backslash_quotes,
     without_bare_na,

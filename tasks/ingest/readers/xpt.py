@@ -17,7 +17,7 @@ from cutreview.schemas.dataset import ColumnInfo
 from cutreview.schemas.encodings import choose_encoding, decode_as
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT, mask
-from cutreview.tasks.ingest.sas import numeric_column
+from cutreview.tasks.ingest.readers.sas7bdat import numeric_column
 from cutreview.tasks.ingest.table import Table, check_width, damaged
 
 _CARD, _SECTOR = 80, 512

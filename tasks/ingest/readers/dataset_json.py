@@ -15,7 +15,7 @@ from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.number_spellings import plain_numbers
-from cutreview.tasks.ingest.sas import numeric_column
+from cutreview.tasks.ingest.readers.sas7bdat import numeric_column
 from cutreview.tasks.ingest.table import Table, damaged
 
 _NUMERIC = ("integer", "float", "double", "decimal")
