@@ -8,16 +8,31 @@ from cutreview.schemas.errors import nearest_name
 from cutreview.schemas.profile.base import Names, Section
 from cutreview.schemas.profile.conditions import Condition
 
-# fmt: off
+# The shipped checks, the most urgent first. A line here registers the function of that name in
+# `tasks/validate/checks/`, and the checks run and are shown in this order.
 CheckCode = Literal[
-    "death_not_in_dm", "death_only_in_dm", "death_flag_and_date", "death_dates_differ", "death_date_incomplete",
-    "fatal_signs_disagree", "event_after_death", "dose_after_death", "assessment_after_death",
-    "ongoing_with_end_date", "resolved_without_end_date", "duplicate_event", "withdrawn_without_discontinuation",
+    "death_not_in_dm",
+    "death_only_in_dm",
+    "death_flag_and_date",
+    "death_dates_differ",
+    "death_date_incomplete",
+    "fatal_signs_disagree",
+    "event_after_death",
+    "dose_after_death",
+    "assessment_after_death",
+    "dose_before_consent",
+    "dose_after_discontinuation",
+    "arms_differ",
+    "withdrawn_without_discontinuation",
     "discontinued_without_event",
-    "first_dose_differs", "last_dose_differs", "dose_before_consent", "dose_after_discontinuation", "arms_differ",
-    "visits_out_of_order", "no_reference_range",
+    "ongoing_with_end_date",
+    "resolved_without_end_date",
+    "duplicate_event",
+    "first_dose_differs",
+    "last_dose_differs",
+    "visits_out_of_order",
+    "no_reference_range",
 ]
-# fmt: on
 Relation = Literal["eq", "lt", "le", "gt", "ge"]
 
 
