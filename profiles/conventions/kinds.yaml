@@ -3,10 +3,10 @@
 #
 #   domains   The prefixes of its columns.
 #   names     The dataset's whole name or label, or one word of its name.
-#   signs     Sets of columns that give it away. One whole set must be there.
-#   filler    Words that its labels repeat, and that tell no column from another.
+#   signs     Sets of columns by which it is recognised. One whole set must be there.
+#   filler    Words that its labels repeat, and that do not help to tell columns apart.
 #   shown     The roles that a reviewer reads first.
-#   brief     The roles that sum a record up in one line.
+#   brief     The roles that describe a record in one line.
 #   needs     The roles without which it cannot be reviewed in full. Of alternatives, one is enough.
 subjects:
   title: Demographics

@@ -1,12 +1,15 @@
 # What each system adds to the forms that it exports. Patterns are written as in roles.yaml.
 #
-#   signs        Sets of columns that give the layout away. One whole set must be there.
+#   signs        Sets of columns by which the layout is recognised. One whole set must be there.
 #   roles        Its own names for roles, which go before those of roles.yaml.
-#   key          The columns by which it tells a subject's records apart for good.
+#   key          The columns that identify a subject's records in every cut.
 #   bookkeeping  Columns that change with no change in the data, and are not compared.
 #   status       The label of a bookkeeping column that its name cannot tell from a question.
 #   background   Columns that are compared, and that listings put last.
-#   twins        Endings of columns that repeat another in a different form.
+#   twins        The endings of companion columns, which repeat another column in a different form.
+#
+#   subject_is_first  The first column is the subject.
+#   of_the_subject    Roles that apply only in datasets of subjects, disposition and deaths.
 rave:
   title: Medidata Rave
   signs: [[RECORDID, 'DATAPAGE(ID|NAME)|RECORDPOSITION|INSTANCE(ID|NAME)|FOLDER(ID|NAME|SEQ)?|(MINCREATED|MAXUPDATED|SAVETS).*'], ['DATAPAGE(ID|NAME)', INSTANCEID]]

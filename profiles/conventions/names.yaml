@@ -1,6 +1,6 @@
-# Other things that names give away. Patterns are written as in roles.yaml.
+# Other things that are recognised by name. Patterns are written as in roles.yaml.
 
-# Words that tell no label from another.
+# Words that do not help to tell labels apart.
 filler: THE|THIS|OF|FOR|TO|WITH|IN|AT|AN?|AS|IS|WAS|IT|OR
 # A form on which every event is serious, by its name or label, and what its labels repeat.
 serious_form: SAES?(LOG|FORM|REPORT)?|SERIOUS(AES?|ADVERSE.*|EVENTS?)
@@ -9,7 +9,7 @@ serious_filler: SERIOUS ADVERSE EVENTS?|SAE
 not_of_a_kind: SUPP.*|.*YN|.*TTE|ANY.*
 # The column that names what an SDTM record is about. Its first two letters are the dataset's prefix.
 topic: ([A-Z]{2})(TESTCD|TERM|TRT|DECOD|SEQ)
-# A dataset of one row a subject has one of the first and none of the second.
+# A dataset of one row per subject has a column that fits the first pattern, and none that fits the second.
 subject_level: ['RFSTDTC|ARM(CD)?|TRT01[AP]|SEX|GENDER|AGE', '(?!TR)[A-Z]{2}SEQ|[A-Z]{2}(TERM|TRT|TESTCD)|PARAMCD|VISIT(NUM)?']
 # `init` proposes to ignore these in any layout.
 export_stamp: (EXPORT|EXTRACT|DOWNLOAD|TRANSFER)(ED)?(AT|ON|DATE|TIME|DATETIME|TIMESTAMP|DT|DTC|TS)|SAVETS
@@ -20,7 +20,7 @@ several_records: '[A-Z]{2}SEQ|.*(TERM|EVENT|DRUG|MEDICATION).*'
 date: .*(DTC|DAT|DATE|DT|DTM|DTTM|DATETIME)|DATE[_ ].*
 iso_date: .*DTC
 text_identifier: \w*(SUBJ|SITE|STUDY|INV|SP|REF|GRP|LNK|REL)ID
-# A question about someone else than the subject.
+# A question about someone other than the subject.
 of_relatives: .*(FAMIL|FATHER|MOTHER|PARENT|SIBLING|RELATIVE|SPOUSE|PARTNER|CAREGIVER|INFANT|DONOR).*
 # For the seriousness criteria, which share a role, where the transfer has no labels.
 criterion_titles: {AESCAN: Cancer, AESCONG: Congenital Anomaly, AESDISAB: Disability, AESHOSP: Hospitalisation,
@@ -29,7 +29,7 @@ titles: {EG: ECG Test Results, RELREC: Related Records, TS: Trial Summary, TA: T
   TV: Trial Visits, TI: Trial Criteria, TX: Trial Sets, SE: Subject Elements, CO: Comments, DV: Protocol Deviations,
   PR: Procedures, ADSL: Subject-Level Analysis, ADAE: Adverse Events Analysis}
 
-# What tells one subject's records apart. The first key whose first part is there applies, with the parts that are there.
+# What identifies a subject's records. The first key whose first part is there applies, with the parts that are there.
 # A part is a list of alternatives: roles in lower case, and names in upper case.
 natural_keys:
   - [[QNAM], [RDOMAIN], [IDVAR], [IDVARVAL]]
@@ -42,6 +42,6 @@ natural_keys:
   - [[ETCD], [ARMCD], [start]]
   - [[VISITNUM, VISIT], [ARMCD]]
 
-# Coding columns that neither name nor label gives away are known by their values, in upper case with blanks.
+# Coding columns with unknown names and labels are recognised by their values, in upper case with blanks.
 body_systems: (BLOOD AND LYMPHATIC SYSTEM|CARDIAC|EAR AND LABYRINTH|ENDOCRINE|EYE|GASTROINTESTINAL|HEPATOBILIARY|IMMUNE SYSTEM|METABOLISM AND NUTRITION|NERVOUS SYSTEM|PSYCHIATRIC|RENAL AND URINARY|VASCULAR|(CONGENITAL|MUSCULOSKELETAL AND|REPRODUCTIVE SYSTEM|RESPIRATORY THORACIC|SKIN AND SUBCUTANEOUS) .*) DISORDERS|GENERAL DISORDERS AND .*|INFECTIONS AND INFESTATIONS|INJURY POISONING .*|INVESTIGATIONS|NEOPLASMS BENIGN .*|PREGNANCY PUERPERIUM .*|PRODUCT ISSUES|SOCIAL CIRCUMSTANCES|SURGICAL AND MEDICAL PROCEDURES
 common_terms: HEADACHE|NAUSEA|DIARRHOEA|VOMITING|FATIGUE|PYREXIA|DIZZINESS|COUGH|RASH|PRURITUS|CONSTIPATION|ANAEMIA|ARTHRALGIA|BACK PAIN|NASOPHARYNGITIS|PNEUMONIA|HYPERTENSION|INSOMNIA|DYSPNOEA|SEPSIS

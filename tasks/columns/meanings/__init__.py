@@ -1,4 +1,8 @@
-"""The one place that says what a dataset is, which role each column plays, and what its values stand for."""
+"""The one place that says what a dataset is, which role each column plays, and what its values stand for.
+
+Start at `model.py`, whose `Meanings` is what the stages use. `clinical_rules.py` says what counts as a death and as a
+serious event. The manual's page is `docs/meanings.md`.
+"""
 
 from cutreview.tasks.columns.meanings.answers import Answer, UnmappedValues
 from cutreview.tasks.columns.meanings.keys import named_as_identifiers, suggests_several_records

@@ -1,31 +1,51 @@
-"""Which of a cut's datasets to ask."""
+"""Choose, among the datasets of a cut, the one to read for adverse events or for dosing dates."""
 
 from collections.abc import Iterable
 
 from cutreview.tasks.columns.meanings.model import Meanings
 
+# The kinds of dataset that can give the date of the first dose. A lower number is preferred.
+_DOSING_PREFERENCE = {"subjects": 0, "dosing": 1, "other": 2, "disposition": 2}
+
 
 def main_events(datasets: Iterable[Meanings], *, analysis_first: bool) -> Meanings | None:
-    """The dataset of all adverse events. An SAE form repeats some of them, and comes last."""
-    able = [own for own in datasets if own.kind == "adverse events" and own.column("coded_term", "term")]
+    """Return the dataset that holds all adverse events, or None.
 
-    def place(own: Meanings) -> tuple[bool, bool, int, str]:
-        return own.all_serious, own.is_analysis != analysis_first, len(own.dataset.name), own.dataset.name
+    An SAE form repeats only some of the events, so it is the last choice. `analysis_first` prefers an ADaM dataset.
+    """
 
-    return min(able, key=place, default=None)
+    def preference(events: Meanings) -> tuple[bool, bool, int, str]:
+        is_other_standard = events.is_analysis != analysis_first
+        name = events.dataset.name
+        return events.all_serious, is_other_standard, len(name), name
+
+    candidates = [
+        dataset for dataset in datasets if dataset.kind == "adverse events" and dataset.column("coded_term", "term")
+    ]
+    return min(candidates, key=preference, default=None)
 
 
 def first_dose_column(source: Meanings) -> str | None:
-    return source.column("start", "date") if source.kind == "dosing" else source.column("first_dose", "reference_start")
+    """Return the column from which the date of a subject's first dose is taken, or None."""
+    if source.kind == "dosing":
+        return source.column("start", "date")
+    return source.column("first_dose", "reference_start")
 
 
 def dosing_source(datasets: Iterable[Meanings], *, analysis_first: bool = False) -> Meanings | None:
-    """The dataset that tells when subjects were dosed: one of subjects if it can, or else the dosing form."""
-    places = {"subjects": 0, "dosing": 1, "other": 2, "disposition": 2}
+    """Return the dataset that says when subjects were dosed, or None.
 
-    def place(own: Meanings) -> tuple[bool, int, bool, bool]:
-        is_blank = not own.filled(first_dose_column(own) or "").any()
-        return is_blank, places[own.kind], own.is_analysis != analysis_first, own.domain != "EX"
+    A dataset of subjects is preferred if it has dosing dates, and the dosing form is next.
+    """
 
-    able = [own for own in datasets if own.kind in places and own.subject and first_dose_column(own)]
-    return min(able, key=place, default=None)
+    def preference(source: Meanings) -> tuple[bool, int, bool, bool]:
+        has_no_dates = not source.filled(first_dose_column(source) or "").any()
+        is_other_standard = source.is_analysis != analysis_first
+        return has_no_dates, _DOSING_PREFERENCE[source.kind], is_other_standard, source.domain != "EX"
+
+    candidates = [
+        dataset
+        for dataset in datasets
+        if dataset.kind in _DOSING_PREFERENCE and dataset.subject and first_dose_column(dataset)
+    ]
+    return min(candidates, key=preference, default=None)

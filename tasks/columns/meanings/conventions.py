@@ -1,4 +1,4 @@
-"""The shipped conventions, and the spellings in which names and values are held against them."""
+"""Load the shipped conventions, and match names and values against their patterns."""
 
 import re
 import unicodedata
@@ -10,30 +10,38 @@ from cutreview.profiles.loader import shipped
 
 
 def convention(name: str) -> Any:
+    """Return the content of a file in profiles/conventions, such as `roles`. Each file's header explains its keys."""
     return shipped(f"conventions/{name}.yaml")
 
 
 def spaced(text: object) -> str:
-    """Upper case without accents, and one blank for any run of punctuation."""
+    """Return the text in upper case without accents, with one blank for any run of punctuation."""
     upper = str(text).upper()
     if not upper.isascii():
-        upper = "".join(letter for letter in unicodedata.normalize("NFKD", upper) if not unicodedata.combining(letter))
+        letters_and_accents = unicodedata.normalize("NFKD", upper)
+        upper = "".join(letter for letter in letters_and_accents if not unicodedata.combining(letter))
     return re.sub(r"[\W_]+", " ", upper).strip()
 
 
 def squeezed(text: object) -> str:
+    """Return only the letters and digits of the text, in upper case: `aest_dt` gives `AESTDT`."""
     return spaced(text).replace(" ", "")
 
 
-# The conventions hold more patterns than `re` keeps compiled.
 @lru_cache(maxsize=4096)
 def compiled(pattern: str) -> re.Pattern[str]:
+    """Compile a pattern once. The conventions hold more patterns than `re` keeps compiled."""
     return re.compile(pattern)
 
 
 def fits(pattern: str | None, *texts: str) -> bool:
+    """Return whether the pattern matches the whole of any of the texts. False if there is no pattern."""
     return pattern is not None and any(map(compiled(pattern).fullmatch, texts))
 
 
 def has_signs(signs: Iterable[list[str]], names: list[str]) -> bool:
-    return any(all(fits(pattern, *names) for pattern in patterns) for patterns in signs)
+    """Return whether the column names show one of the signs.
+
+    A sign is a list of patterns, and each of them must match one of the names.
+    """
+    return any(all(fits(pattern, *names) for pattern in sign) for sign in signs)

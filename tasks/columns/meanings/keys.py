@@ -1,58 +1,107 @@
-"""The columns that tell one subject's records apart."""
-
-from __future__ import annotations
+"""Find the columns that identify a subject's records, and the columns that a system keeps for itself."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
 
+from cutreview.schemas.meanings import Role
+from cutreview.tasks.columns.meanings.column_roles import ColumnRoles
 from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
 from cutreview.tasks.columns.meanings.structure import is_subject_level
-
-if TYPE_CHECKING:
-    from cutreview.tasks.columns.meanings.model import Meanings
+from cutreview.tasks.columns.names import find_column
 
 
-def record_key(meanings: Meanings) -> list[str] | None:
-    dataset, rules = meanings.dataset, meanings.layout_rules
+def record_key(meanings: ColumnRoles) -> list[str] | None:
+    """Return the columns by which an EDC system identifies a subject's records, or None if it has none.
+
+    An empty list means that there is one row per subject.
+    """
+    dataset = meanings.dataset
+    record_ids = meanings.columns("record_id") or None
+
+    # The study profile names the record's ID, or says that there is none.
     if "record_id" in meanings.settings.roles:
-        return meanings.columns("record_id") or None
+        return record_ids
+
+    # The reader of an EDC export has marked the key columns.
     if dataset.layout:
         marked = [column for column in dataset.frame.columns if dataset.info(column).key]
-        return [column for column in marked if column != meanings.subject] if marked else None
-    key = [column for name in rules.get("key", []) for column in dataset.frame.columns if squeezed(column) == name]
-    # A REDCap form without events or repeats has one row a subject.
-    return key if key or "subject_is_first" in rules else meanings.columns("record_id") or None
+        if not marked:
+            return None
+        return [column for column in marked if column != meanings.subject]
+
+    # The conventions list the key columns of the layout.
+    key: list[str] = []
+    for name in meanings.layout_rules.get("key", []):
+        key += [column for column in dataset.frame.columns if squeezed(column) == name]
+    # A REDCap form without events or repeats has none of them, because it has one row per subject.
+    if key or "subject_is_first" in meanings.layout_rules:
+        return key
+    return record_ids
 
 
-def content_key(meanings: Meanings) -> list[str] | None:
-    """None if the layout is not a known one."""
+def content_key(meanings: ColumnRoles) -> list[str] | None:
+    """Return the columns whose content identifies a subject's records, such as the term and the start date.
+
+    An empty list means that there is one row per subject. None means that the conventions have no key for the layout.
+    """
     names = {column: squeezed(column) for column in meanings.frame.columns}
     if meanings.subject and meanings.kind in ("subjects", "other") and is_subject_level(list(names.values())):
         return []
 
-    def first(alternatives: list[Any]) -> str | None:
-        found = (
-            meanings.column(own) if own.islower() else next((c for c, name in names.items() if fits(own, name)), None)
-            for own in alternatives
-        )
-        return next((column for column in found if column is not None), None)
-
     for parts in convention("names")["natural_keys"]:
-        if first(parts[0]):
-            return [column for part in parts if (column := first(part))]
+        if _column_for_part(meanings, names, parts[0]):
+            columns = [_column_for_part(meanings, names, part) for part in parts]
+            return [column for column in columns if column]
     return None
 
 
+def _column_for_part(meanings: ColumnRoles, names: dict[str, str], alternatives: list[Role]) -> str | None:
+    """Return the column for one part of a natural key, from the first alternative that the dataset has.
+
+    An alternative in lower case is a role, and one in upper case is a pattern for the name.
+    """
+    for alternative in alternatives:
+        if alternative.islower():
+            columns = meanings.columns(alternative)
+        else:
+            columns = [column for column, name in names.items() if fits(alternative, name)]
+        if columns:
+            return columns[0]
+    return None
+
+
+def bookkeeping_columns(meanings: ColumnRoles, key: list[str]) -> list[str]:
+    """Return the columns that an EDC system keeps for itself. `key` is the record key, which is never among them."""
+    compared_anyway = [find_column(meanings.frame, name) for name in meanings.settings.compare]
+    exempt = {meanings.subject, *key, *compared_anyway}
+    rules = meanings.layout_rules
+    columns = []
+    for column in meanings.frame.columns:
+        has_system_name = fits(rules.get("bookkeeping"), squeezed(column))
+        is_form_status = meanings.column_info(column).label == rules.get("status")
+        if not (has_system_name or is_form_status) or column in exempt:
+            continue
+        if meanings.role_of(column) in (None, "subject"):
+            columns.append(column)
+    return columns
+
+
 def named_as_identifiers(columns: Iterable[str]) -> list[str]:
-    """For an unknown layout, the likeliest first. Whether one is unique is for the caller to find out."""
+    """Return the columns whose names suggest an identifier, the likeliest first.
+
+    This is for an unknown layout. The caller must find out whether a column is unique.
+    """
     names = list(columns)
-    return [name for pattern in convention("names")["identifier"] for name in names if fits(pattern, str(name).upper())]
+    identifiers = []
+    for pattern in convention("names")["identifier"]:
+        identifiers += [name for name in names if fits(pattern, str(name).upper())]
+    return identifiers
 
 
 def suggests_several_records(columns: Iterable[str]) -> bool:
-    """Whether a subject may come to have a second row, though none has yet."""
+    """Return whether the column names suggest that a subject can have several rows, even if none has yet."""
     return fits(convention("names")["several_records"], *map(squeezed, columns))
 
 
 def export_stamps(columns: Iterable[str]) -> list[str]:
+    """Return the columns whose names say that they hold the date or time of the export."""
     return [column for column in columns if fits(convention("names")["export_stamp"], squeezed(column))]

@@ -1,16 +1,19 @@
-"""What one name says on its own, for the readers, which type a column before there is a dataset."""
+"""Judge a column by its name alone. The readers need this to type a column before there is a dataset."""
 
 from cutreview.schemas.dataset import SUBJECT_NAMES
 from cutreview.tasks.columns.meanings.conventions import convention, fits
 
 
 def is_date_name(column: str) -> bool:
+    """Return whether the name is that of a date or a datetime, such as `AESTDAT`."""
     return fits(convention("names")["date"], column.upper())
 
 
 def is_iso_date_name(column: str) -> bool:
+    """Return whether the name is that of a date that must be ISO 8601 text, such as `AESTDTC`."""
     return fits(convention("names")["iso_date"], column.upper())
 
 
 def is_identifier(column: str) -> bool:
+    """Return whether the name is that of an identifier whose digits are text, such as `SITEID`."""
     return column.upper() in SUBJECT_NAMES or fits(convention("names")["text_identifier"], column.upper())

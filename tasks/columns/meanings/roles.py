@@ -1,7 +1,7 @@
-"""Each role's columns: what names and labels suggest, checked against the values and overruled by the profile."""
+"""Decide which columns play each role.
 
-from collections.abc import Callable
-from typing import Any
+Names and labels make the first suggestion. The values correct and complete it, and the study profile overrules both.
+"""
 
 import numpy as np
 import pandas as pd
@@ -9,61 +9,151 @@ import pandas as pd
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.tasks.columns.meanings.by_name import ColumnsByRole
 from cutreview.tasks.columns.meanings.by_value import coding_by_value, roles_by_code_list
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.columns.meanings.structure import Structure, is_date_part
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, as_number, as_text
 
-_DATES = ("start", "end", "date", "death_date", "consent_date", "first_dose", "last_dose", "birth_date")
+_DATE_ROLES: tuple[Role, ...] = (
+    "start",
+    "end",
+    "date",
+    "death_date",
+    "consent_date",
+    "first_dose",
+    "last_dose",
+    "birth_date",
+)
 
 
 def assigned_roles(
     dataset: Dataset, structure: Structure, settings: DatasetProfile
-) -> tuple[dict[Role, list[str]], dict[str, str]]:
-    """The columns of each role, and each twin with the column that it repeats."""
-    frame, twins = dataset.frame, dict(structure.twins)
-    roles: dict[Any, list[str]] = dict(structure.roles)
-    roles["sequence"] = [column for column in roles.get("sequence", []) if _is_numeric(frame[column])]
-    if structure.kind not in ("subjects", "disposition", "deaths"):
-        for role in convention("layouts").get(structure.layout, {}).get("of_the_subject", []):
-            roles.pop(role, None)
-    # Only the text as it was entered holds a partial date.
-    entered = {own: twin for twin, own in twins.items() if str(twin).upper().endswith("_RAW")}
-    for role in _DATES:
-        roles[role] = [entered.get(column, column) for column in roles.get(role, [])]
+) -> tuple[ColumnsByRole, dict[str, str]]:
+    """Return the columns of each role, and each companion column with the column that it repeats."""
+    frame = dataset.frame
+    stated = _stated_roles(settings)
 
-    stated = {**settings.roles, **{key: [name] for key in ("subject", "sequence") if (name := getattr(settings, key))}}
-    for role, names in stated.items():
-        columns = [column for name in names if (column := find_column(frame, name)) is not None]
-        # A cut that lacks the named column is left to the conventions.
-        if columns or [str(name).lower() for name in names] in ([], ["none"]):
-            roles = {other: [column for column in own if column not in columns] for other, own in roles.items()}
-            roles[role] = columns
+    roles = _suggested_roles(frame, structure)
+    roles = _with_stated_roles(roles, stated, frame)
+    companions = _companions_for_roles(structure.companions, roles)
 
-    with_role = [column for columns in roles.values() for column in columns]
-    other_dates = {own for twin, own in twins.items() if is_date_part(twin) and own in entered and own not in with_role}
-    for column in (own for own in (*with_role, *map(entered.__getitem__, other_dates)) if own in twins):
-        repeated = twins.pop(column)
-        twins = {twin: column if own == repeated else own for twin, own in twins.items()} | {repeated: column}
+    has_code_lists = any(info.value_labels for info in dataset.columns.values())
+    if has_code_lists:
+        candidates = _columns_without_role(frame, roles, companions)
+        _fill_empty_roles(roles, roles_by_code_list(dataset, candidates, structure.kind), stated)
 
-    def fill(find: Callable[[list[str]], dict[str, str]]) -> None:
-        taken = {*twins, *(column for role, columns in roles.items() if role != "coding" for column in columns)}
-        for role, column in find([column for column in frame.columns if column not in taken]).items():
-            if not roles.get(role) and role not in stated:
-                roles["coding"] = [own for own in roles.get("coding", []) if own != column]
-                roles[role] = [column]
-
-    if any(info.value_labels for info in dataset.columns.values()):
-        fill(lambda free: roles_by_code_list(dataset, free, structure.kind))
     if structure.kind in ("adverse events", "history") and not roles.get("coded_term"):
-        fill(lambda free: coding_by_value(frame, free, next(iter(roles.get("body_system", [])), None)))
-    return {role: columns for role, columns in roles.items() if columns}, twins
+        candidates = _columns_without_role(frame, roles, companions)
+        body_system = next(iter(roles.get("body_system", [])), None)
+        _fill_empty_roles(roles, coding_by_value(frame, candidates, body_system), stated)
+
+    filled_roles = {role: columns for role, columns in roles.items() if columns}
+    return filled_roles, companions
+
+
+def _suggested_roles(frame: pd.DataFrame, structure: Structure) -> ColumnsByRole:
+    """Return the roles that names and labels suggest, corrected for this dataset."""
+    # The structure is cached and shared, so neither its dictionary nor its lists may be changed.
+    roles = dict(structure.roles)
+
+    # A --SEQ column that holds words, such as a treatment sequence, is data.
+    roles["sequence"] = [column for column in roles.get("sequence", []) if _is_numeric(frame[column])]
+
+    # ADaM repeats facts about the subject in other datasets, where they say nothing about the record.
+    if structure.kind not in ("subjects", "disposition", "deaths"):
+        layout_rules = convention("layouts").get(structure.layout, {})
+        for role in layout_rules.get("of_the_subject", []):
+            roles.pop(role, None)
+
+    # Only the text as it was entered holds a partial date.
+    raw_column_of = _raw_columns(structure.companions)
+    for role in _DATE_ROLES:
+        roles[role] = [raw_column_of.get(column, column) for column in roles.get(role, [])]
+    return roles
 
 
 def _is_numeric(values: pd.Series) -> bool:
-    """A --SEQ column that holds words, like a treatment sequence, is data."""
     if values.dtype.kind in "fiu":
         return True
     distinct = as_text(as_arrow(values).unique()).drop_null()
-    return not np.isnan(as_number(distinct)).any() or all(text.isdigit() for text in distinct.to_pylist())
+    are_numbers = not np.isnan(as_number(distinct)).any()
+    # Digits with leading zeros do not count as a number elsewhere, but they do here.
+    return are_numbers or all(text.isdigit() for text in distinct.to_pylist())
+
+
+def _raw_columns(companions: dict[str, str]) -> dict[str, str]:
+    """Return each column that has a `_RAW` companion, with that companion."""
+    return {main: companion for companion, main in companions.items() if str(companion).upper().endswith("_RAW")}
+
+
+def _stated_roles(settings: DatasetProfile) -> ColumnsByRole:
+    """Return the column names that the study profile gives for roles."""
+    stated = dict(settings.roles)
+    if settings.subject:
+        stated["subject"] = [settings.subject]
+    if settings.sequence:
+        stated["sequence"] = [settings.sequence]
+    return stated
+
+
+def _with_stated_roles(roles: ColumnsByRole, stated: ColumnsByRole, frame: pd.DataFrame) -> ColumnsByRole:
+    """Return the roles with the study profile's columns in place of the suggested ones."""
+    for role, names in stated.items():
+        found = [find_column(frame, name) for name in names]
+        stated_columns = [column for column in found if column is not None]
+        says_none = [str(name).lower() for name in names] in ([], ["none"])
+        if not stated_columns and not says_none:
+            # This cut lacks the named column, so the conventions apply to it.
+            continue
+        roles = {
+            other_role: [column for column in columns if column not in stated_columns]
+            for other_role, columns in roles.items()
+        }
+        roles[role] = stated_columns
+    return roles
+
+
+def _companions_for_roles(by_name: dict[str, str], roles: ColumnsByRole) -> dict[str, str]:
+    """Return each companion column with its main column, now that the roles are known.
+
+    A companion that has a role becomes the main column of its group.
+    So does the `_RAW` column of a date that has no role.
+    """
+    with_role = [column for columns in roles.values() for column in columns]
+    raw_column_of = _raw_columns(by_name)
+    other_raw_dates = [
+        raw_column_of[main]
+        for companion, main in by_name.items()
+        if is_date_part(companion) and main in raw_column_of and main not in with_role
+    ]
+
+    companions = dict(by_name)
+    for new_main in [*with_role, *dict.fromkeys(other_raw_dates)]:
+        if new_main not in companions:
+            continue
+        old_main = companions.pop(new_main)
+        for companion, main in companions.items():
+            if main == old_main:
+                companions[companion] = new_main
+        companions[old_main] = new_main
+    return companions
+
+
+def _columns_without_role(frame: pd.DataFrame, roles: ColumnsByRole, companions: dict[str, str]) -> list[str]:
+    """Return the columns that can still get a role. A column of the general role `coding` can get a more exact one."""
+    taken = set(companions)
+    for role, columns in roles.items():
+        if role != "coding":
+            taken.update(columns)
+    return [column for column in frame.columns if column not in taken]
+
+
+def _fill_empty_roles(roles: ColumnsByRole, found: dict[Role, str], stated: ColumnsByRole) -> None:
+    """Add the `found` columns to `roles`, for each role that has no column and that the profile does not state."""
+    for role, column in found.items():
+        if roles.get(role) or role in stated:
+            continue
+        roles["coding"] = [coding for coding in roles.get("coding", []) if coding != column]
+        roles[role] = [column]

@@ -1,46 +1,83 @@
-"""A record in one line: by term, date and outcome, and never by its IDs."""
+"""Describe a record in one line, by such things as its term, date and outcome, and never by its IDs."""
 
 import re
 
 import numpy as np
 
 from cutreview.tasks.columns.meanings.model import Meanings
+from cutreview.tasks.columns.meanings.scales import FATAL
 
-# The values of these roles speak for themselves, even as bare numbers.
-_PLAIN = ("term", "coded_term", "test", "test_code", "result", "original_result", "dose", "start", "date", "visit")
-_FIELDS = 4
+# The values of these roles are clear without a label, even as bare numbers.
+_CLEAR_WITHOUT_LABEL = (
+    "term",
+    "coded_term",
+    "test",
+    "test_code",
+    "result",
+    "original_result",
+    "dose",
+    "start",
+    "date",
+    "visit",
+)
+# How many fields describe a record of a form that is not understood.
+_FIRST_FIELDS = 4
+_LONGEST_VALUE = 200
 
 
 def summaries(meanings: Meanings, rows: np.ndarray) -> list[str]:
-    """Such as `Pneumonia, 2024-01-11, Grade 5, FATAL`. A form that is not understood gives its first fields."""
-    told = [column for column in meanings.brief if meanings.role_of(column) not in ("visit", "date", "start")]
-    columns = meanings.brief if told else list(dict.fromkeys([*meanings.brief, *meanings.content[:_FIELDS]]))
-    parts = [_worded(meanings, column, rows) for column in columns]
-    marks = [" " if column in meanings.columns("unit", "original_unit", "dose_unit") else ", " for column in columns]
-    lines = (
-        "".join(mark + text for mark, text in zip(marks, texts, strict=True) if text)
-        for texts in zip(*parts, strict=True)
-    )
-    blank = "No term entered" if meanings.column("term") else "No values"
-    return [line.removeprefix(", ").strip() or blank for line in lines] or [blank] * len(rows)
+    """Return one line for each of these row positions, such as `Pneumonia, 2024-01-11, Grade 5, FATAL`.
+
+    A form that is not understood gives its first fields.
+    """
+    columns = _summary_columns(meanings)
+    empty_line = "No term entered" if meanings.column("term") else "No values"
+    if not columns:
+        return [empty_line] * len(rows)
+
+    units = meanings.columns("unit", "original_unit", "dose_unit")
+    separators = [" " if column in units else ", " for column in columns]
+    phrases_by_column = [_phrases(meanings, column, rows) for column in columns]
+    lines = []
+    for phrases in zip(*phrases_by_column, strict=True):
+        line = "".join(separator + phrase for separator, phrase in zip(separators, phrases, strict=True) if phrase)
+        lines.append(line.removeprefix(", ").strip() or empty_line)
+    return lines
 
 
-def _worded(meanings: Meanings, column: str, rows: np.ndarray) -> list[str]:
-    role, label = meanings.role_of(column), meanings.short_label(column)
+def _summary_columns(meanings: Meanings) -> list[str]:
+    """Return the `brief` columns, and the form's first fields too if those only say when the record is from."""
+    says_more_than_when = any(meanings.role_of(column) not in ("visit", "date", "start") for column in meanings.brief)
+    if says_more_than_when:
+        return meanings.brief
+    return list(dict.fromkeys([*meanings.brief, *meanings.content[:_FIRST_FIELDS]]))
+
+
+def _phrases(meanings: Meanings, column: str, rows: np.ndarray) -> list[str]:
+    """Return what one column adds to the line of each row. It is empty for a blank value."""
+    role = meanings.role_of(column)
+    label = meanings.short_label(column)
     if role == "death_flag":
-        undated = meanings.text(meanings.column("death_date"), rows).is_null().to_numpy(zero_copy_only=False)
-        return [label if died else "" for died in meanings.understood(column).are("yes", "fatal")[rows] & undated]
-    is_date = role in ("start", "date", "death_date")
-    texts = (meanings.date_text(column, rows) if is_date else meanings.text(column, rows)).to_pylist()
+        # A date of death already says that the subject died.
+        is_undated = meanings.text(meanings.column("death_date"), rows).is_null().to_numpy(zero_copy_only=False)
+        is_flagged = meanings.understood(column).are("yes", FATAL)[rows]
+        return [label if is_shown else "" for is_shown in is_flagged & is_undated]
 
-    stated = meanings.stated_words(column)
+    if role in ("start", "date", "death_date"):
+        texts = meanings.date_text(column, rows)
+    else:
+        texts = meanings.text(column, rows)
+    stated_words = meanings.stated_words(column)
 
-    def one(text: str) -> str:
-        # A bare code says nothing, so the profile's word for it stands in.
-        text = stated.get(text, text) if text.isdigit() else text
+    def phrase(text: str) -> str:
+        # A bare code says nothing, so the study profile's word for it is shown.
+        if text.isdigit():
+            text = stated_words.get(text, text)
         if role is None or column not in meanings.brief:
             return f"{label}: {text}"
-        needs_label = role == "death_date" or (role not in _PLAIN and re.fullmatch(r"[\d.]+", text))
-        return f"{label} {text}" if needs_label else text
+        is_unclear_number = role not in _CLEAR_WITHOUT_LABEL and re.fullmatch(r"[\d.]+", text)
+        if role == "death_date" or is_unclear_number:
+            return f"{label} {text}"
+        return text
 
-    return [one(text[:200]) if text else "" for text in texts]
+    return [phrase(text[:_LONGEST_VALUE]) if text else "" for text in texts.to_pylist()]

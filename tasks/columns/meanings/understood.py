@@ -1,4 +1,4 @@
-"""A column's values as what they stand for, worked out once for each distinct value."""
+"""Work out what a column's values stand for, once for each distinct value."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,67 +11,99 @@ import pyarrow as pa
 from cutreview.tasks.columns.meanings.scales import code_in, meaning_on
 from cutreview.tasks.columns.values import as_arrow, meaning
 
+# SAS's special missing values: `.A` to `.Z`, and `._`.
+_SPECIAL_MISSING = re.compile(r"\.[A-Z_]")
+
 
 @dataclass(frozen=True)
 class Distinct:
     """A column's distinct values, and which of them each row has."""
 
+    # For each row, the position of its value in the two lists.
     of_row: np.ndarray
-    # None for a blank, and for SAS's special missing values.
+    # Each value as it is written. None for a blank, and for SAS's special missing values.
     written: list[str | None]
     # The profile's word for each value, or else its label in the transfer, or else the value itself.
     worded: list[str | None]
 
 
 def distinct_values(values: pa.Array, labels: Mapping[str, str], stated: Mapping[str, str]) -> Distinct:
-    encoded = values.dictionary_encode(null_encoding="encode")
-    written = meaning(encoded.dictionary).to_pylist()
-    written = [None if text and text[0] == "." and re.fullmatch(r"\.[A-Z_]", text) else text for text in written]
-    label_of, word_of = _by_code(labels), _by_code(stated)
+    """Return the distinct values of a column.
 
-    def worded(text: str) -> str:
+    `labels` is the transfer's code list, and `stated` has the study profile's words for values.
+    """
+    encoded = values.dictionary_encode(null_encoding="encode")
+    of_row = encoded.indices.to_numpy()
+    texts = meaning(encoded.dictionary).to_pylist()
+    # The test of the first character spares most values the slower pattern.
+    written = [None if text and text[0] == "." and _SPECIAL_MISSING.fullmatch(text) else text for text in texts]
+    if not labels and not stated:
+        return Distinct(of_row, written, written)
+
+    label_of = _by_code(labels)
+    word_of = _by_code(stated)
+
+    def word_for(text: str | None) -> str | None:
+        if not text:
+            return text
         label = label_of.get(text.upper(), text)
         # The profile may name a value by its code or by its label.
         return word_of.get(text.upper()) or word_of.get(label.upper()) or label
 
-    words = [text and worded(text) for text in written] if labels or stated else written
-    return Distinct(encoded.indices.to_numpy(), written, words)
+    return Distinct(of_row, written, [word_for(text) for text in written])
 
 
 def _by_code(words: Mapping[str, str]) -> dict[str, str]:
-    codes = meaning(as_arrow(pd.Series(list(words), dtype="str"))).to_pylist() if words else []
+    """Return the words with their codes in one spelling, so that `1.0` finds the word for `1`."""
+    if not words:
+        return {}
+    codes = meaning(as_arrow(pd.Series(list(words), dtype="str"))).to_pylist()
     return {code.upper(): word for code, word in zip(codes, words.values(), strict=True) if code}
 
 
 @dataclass(frozen=True)
 class Understood:
+    """What each value of a column means on one scale."""
+
     scale: str
+    # For each row, the position of its value in `meanings`.
     of_row: np.ndarray
-    # For each distinct value: its meaning on the scale, empty text for a blank, or None if it is not understood.
+    # For each distinct value: its meaning on the scale, empty text for a blank, or None for an unmapped value.
     meanings: Sequence[str | None]
 
     def are(self, *wanted: str | None) -> np.ndarray:
-        return np.array([own in wanted for own in self.meanings], dtype=bool)[self.of_row]
+        """Return whether each row's value has one of these meanings."""
+        value_is_wanted = np.array([name in wanted for name in self.meanings], dtype=bool)
+        row_is_wanted: np.ndarray = value_is_wanted[self.of_row]
+        return row_is_wanted
 
     @property
     def not_understood(self) -> np.ndarray:
+        """Whether each row has an unmapped value."""
         return self.are(None)
 
-    def completed_by(self, twin: "Understood") -> "Understood":
-        """With the twin's meaning wherever this column has none."""
-        takes_twin = (self.are(None, "") & ~twin.are(None, "")) | (self.are("") & twin.not_understood)
-        of_row = np.where(takes_twin, twin.of_row + len(self.meanings), self.of_row)
-        return Understood(self.scale, of_row, [*self.meanings, *twin.meanings])
+    def completed_by(self, companion: "Understood") -> "Understood":
+        """Return these meanings, with those of a companion column wherever this column has none."""
+        only_companion_has_meaning = self.are(None, "") & ~companion.are(None, "")
+        only_companion_has_value = self.are("") & companion.not_understood
+        uses_companion = only_companion_has_meaning | only_companion_has_value
+        # The companion's meanings follow this column's in the joined list.
+        of_row = np.where(uses_companion, companion.of_row + len(self.meanings), self.of_row)
+        return Understood(self.scale, of_row, [*self.meanings, *companion.meanings])
 
 
 def understand(values: Distinct, scale: str) -> Understood:
-    def one(written: str | None, worded: str | None) -> str | None:
-        if written is None or worded is None:
-            return ""
-        found = meaning_on(scale, worded)
-        # A code like `Y` speaks for itself. A number means only what its label says.
-        if found is None and worded != written and code_in(written) is None:
-            return meaning_on(scale, written)
-        return found
+    """Look up each distinct value on a scale."""
+    pairs = zip(values.written, values.worded, strict=True)
+    meanings = [_meaning_of_value(written, worded, scale) for written, worded in pairs]
+    return Understood(scale, values.of_row, meanings)
 
-    return Understood(scale, values.of_row, list(map(one, values.written, values.worded)))
+
+def _meaning_of_value(written: str | None, worded: str | None, scale: str) -> str | None:
+    if written is None or worded is None:
+        return ""
+    found = meaning_on(scale, worded)
+    # If the label is unmapped, a code such as `Y` still has a meaning. A number means only what its label says.
+    if found is None and worded != written and code_in(written) is None:
+        return meaning_on(scale, written)
+    return found

@@ -20,6 +20,7 @@ def form(name, *columns, **labels):
 
 
 def answers(answer):
+    """Return one letter per row: Y for yes, N for no and ? for unknown."""
     return "".join(np.select([answer.yes, answer.unknown], ["Y", "?"], "N"))
 
 
@@ -100,12 +101,12 @@ def test_coding_columns_are_found_by_their_values():
         ("FAMILY", "alive|deceased", None),
     ],
 )
-def test_a_list_of_choices_gives_its_question_away(name, choices, role):
+def test_a_list_of_choices_shows_the_role(name, choices, role):
     info = ColumnInfo(value_labels={str(code): label for code, label in enumerate(choices.split("|"))})
     assert meanings_of(Dataset(name, pd.DataFrame({"Q7": []}), {"Q7": info})).role_of("Q7") == role
 
 
-def test_raves_bookkeeping_twins_and_partial_dates():
+def test_raves_bookkeeping_companion_columns_and_partial_dates():
     events = table("""
         userid | subjectId | Subject | RecordId | DataPageId | SaveTS | AETERM | AESTDAT    | AESTDAT_RAW | AESTDAT_MM | AESER | AESER_STD
         7      | 88        | 001     | 1        | 5          | now    | Rash   | 2024-01-01 | UN JAN 2024 | 1          | Tak   | Y
@@ -156,7 +157,7 @@ def test_a_time_in_a_column_of_its_own_joins_a_whole_date():
     assert meanings_of(events).moment_text("AESTDAT").to_pylist() == ["2024-03-05T08:30", "2024-03", "2024-03-05"]
 
 
-def test_the_sites_words_tell_of_a_death_that_the_coded_reason_does_not():
+def test_the_reported_term_shows_a_death_that_the_coded_reason_does_not():
     ends = pd.DataFrame({"DSDECOD": "OTHER", "DSTERM": ["Patient died at home", "Moved away", "Emigrated"]})
     assert answers(meanings_of(ends).died) == "YNN"
 
@@ -194,11 +195,13 @@ def test_no_module_outside_the_model_matches_column_names_by_pattern():
     pattern = re.compile(rf"(\.\.|\.\*|\[A-Z\]\S*?)\(?(\w+\|)*[A-Z]*({suffixes})\b")
     assert all(map(pattern.search, ("..STDTC", "(?!RF)..(TERM|TRT)", ".*SEV", "([A-Z]{2}|A)SEQ")))
     found = []
-    for path in (path for layer in ("tasks", "flows", "cli") for path in (ROOT / layer).rglob("*.py")):
-        for node in (
-            ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if "meanings" not in path.parts[-2:-1] else ()
-        ):
+    paths = [path for layer in ("tasks", "flows", "cli") for path in (ROOT / layer).rglob("*.py")]
+    for path in paths:
+        if path.parent.name == "meanings":
+            continue
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             is_pattern = isinstance(node, ast.Constant) and isinstance(node.value, str) and pattern.search(node.value)
             is_test = isinstance(node, ast.Call) and re.search(rf"\.endswith\(\(?'({suffixes})'", ast.unparse(node))
-            found += [f"{path.relative_to(ROOT)}:{node.lineno}"] if is_pattern or is_test else []
+            if is_pattern or is_test:
+                found.append(f"{path.relative_to(ROOT)}:{node.lineno}")
     assert found == []

@@ -51,8 +51,8 @@ def listing(study, result, name):
 
 
 def counts(result, dataset):
-    own = result.datasets[dataset]
-    return own.new, own.updated, own.deleted
+    changes = result.datasets[dataset]
+    return changes.new, changes.updated, changes.deleted
 
 
 @pytest.mark.parametrize(
@@ -149,26 +149,25 @@ def safety_review(cut, layout, folder):
     transfer = cut.write(folder / "data", layout)
     init_study(folder, transfer, StudyProfile(study="X"), lambda name: None)
     profile = load_profile(folder / "study.yaml")
-    datasets = {
-        name: meanings_of(own, profile.dataset(name)) for name, own in read_transfer(transfer, profile).datasets.items()
-    }
-    events, derived = main_events(datasets.values(), analysis_first=False), profile.derived["AE_EPISODES"]
+    transferred = read_transfer(transfer, profile).datasets
+    datasets = {name: meanings_of(dataset, profile.dataset(name)) for name, dataset in transferred.items()}
+    events = main_events(datasets.values(), analysis_first=False)
+    derived = profile.derived["AE_EPISODES"]
     episodes = meanings_of(derive.collapsed("AE", events, derived.collapse)[0], events.settings)
     episodes = meanings_of(derive.flagged("AE", episodes, datasets[derived.timing.source], derived), events.settings)
 
-    def rows(own, where, *roles, more=()):
-        columns = [own.column("other_id", "subject"), *map(own.column, roles), *more]
-        return sorted(
-            zip(
-                *([(text or "").upper() for text in own.date_text(c).filter(where).to_pylist()] for c in columns),
-                strict=True,
-            )
-        )
+    def rows(dataset, where, *roles, more=()):
+        columns = [dataset.column("other_id", "subject"), *map(dataset.column, roles), *more]
+        texts_by_column = []
+        for column in columns:
+            texts = dataset.date_text(column).filter(where).to_pylist()
+            texts_by_column.append([(text or "").upper() for text in texts])
+        return sorted(zip(*texts_by_column, strict=True))
 
     incidence = count_incidence(events, datasets.values(), profile.overview.incidence, blinded=False)
-    assert not any((own.died.judged and own.died.unknown.any()) for own in datasets.values())
+    assert not any((dataset.died.judged and dataset.died.unknown.any()) for dataset in datasets.values())
     return {
-        "died": {subject for own in datasets.values() for (subject,) in rows(own, own.died.yes)},
+        "died": {subject for dataset in datasets.values() for (subject,) in rows(dataset, dataset.died.yes)},
         "serious": rows(events, events.serious.yes, "term", "start"),
         "episodes": rows(
             episodes,
@@ -191,11 +190,11 @@ def test_all_layouts_of_one_trial_give_the_same_safety_review(tmp_path):
     events = cut.datasets["AE"]
     assert sdtm["died"] == set(events["USUBJID"][events["AEOUT"] == "FATAL"]) and len(sdtm["died"]) == 2
     assert len(sdtm["serious"]) == (events["AESER"] == "Y").sum() and 0 < len(sdtm["episodes"]) < len(events)
-    for layout, own in zip(LAYOUTS[1:], others, strict=True):
-        assert own == sdtm, layout
+    for layout, review in zip(LAYOUTS[1:], others, strict=True):
+        assert review == sdtm, layout
 
 
-def test_a_death_that_only_adae_repeats_is_no_zero(study):
+def test_a_death_that_only_adae_repeats_is_not_checked_rather_than_zero(study):
     study.land("20240101", adae=AE.assign(TRTEMFL="Y", AEOUT="RECOVERED", DTHFL=["Y", "Y", None, None, None]))
     (reason,) = study.run_steps().not_checked_because["New deaths"]
     assert "datasets: {ADAE: {roles: {death_flag: DTHFL}}}" in reason
