@@ -28,10 +28,10 @@ def _loading() -> Iterator[None]:
 
 
 def _run_flow(study: Path, work: Callable[[], "RunResult"], as_json: bool) -> None:
-    from cutreview.flows.interrupts import stop_when_told
+    from cutreview.flows.interrupts import exit_on_interrupt
     from cutreview.flows.progress import on_progress
 
-    stop_when_told(display.stopped)
+    exit_on_interrupt(display.stopped)
     with display.progress() as listener:
         on_progress.set(listener)
         result = work()

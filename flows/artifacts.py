@@ -21,126 +21,170 @@ from cutreview.tasks.render.patients.settings import FOLDER, patient_file
 
 
 def slug(name: str) -> str:
-    """Prefect allows lower-case letters, digits and hyphens. Other names keep a hash, so that they stay apart."""
+    """Return a name as part of a Prefect key, which allows only lower-case letters, digits and hyphens.
+
+    A name with other characters gets a hash, so that different names stay different.
+    """
     plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
-    return plain if plain == name.lower() else f"{plain}-{fingerprint(name)[:6]}".lstrip("-")
+    if plain == name.lower():
+        return plain
+    return f"{plain}-{fingerprint(name)[:6]}".lstrip("-")
 
 
-def _file(study: Path, file: str, words: str) -> Link | str:
-    """A link if `serve` offers the file, and else its full path."""
-    return Link(words, address) if (address := address_of(study, file)) else str(study / file)
+def _link_or_path(study: Path, file: str, text: str) -> Link | str:
+    """Return a link to a file if `serve` offers it, and else its full path."""
+    address = address_of(study, file)
+    return Link(text, address) if address else str(study / file)
 
 
-def _listed(items: list[Link | str]) -> str:
-    return "\n".join(f"- {escaped(item)}" for item in items)
+def _overview_link(cuts: Cuts) -> Link | str:
+    return _link_or_path(cuts.study, f"{cuts.folder}/index.html", "the overview")
+
+
+def _bullet_list(entries: list[Link | str]) -> str:
+    return "\n".join(f"- {escaped(entry)}" for entry in entries)
 
 
 def _summary(study: str, cuts: Cuts, rendered: Rendered, unchanged: list[Link | str]) -> str:
-    overview, baseline = rendered.overview, cuts.label(cuts.baseline)
-    start = _file(cuts.study, f"{cuts.folder}/index.html", "the overview")
+    """Return the Markdown of the run's summary. `unchanged` has links to the artifacts that got no new version."""
+    baseline = cuts.label(cuts.baseline)
     parts = [
         f"## {escaped(study)}: cut {escaped(cuts.current.name)}",
         escaped(f"Compared with {baseline}." if baseline else "There is no earlier cut to compare with."),
-    ]
-    known = {
-        title: own for title, own in overview.priorities.items() if own.records or title not in overview.not_checked
-    }
-    if known or overview.not_checked:
-        parts += ["### Look at these first", priorities_markdown(known)]
-    if overview.not_checked:
-        parts.append(markdown_table(["Not checked, or not for every record", "Why"], overview.not_checked_rows))
-    if overview.outputs:
-        parts.append(f"**Start at {escaped(start)}**")
-    if overview.priority_records:
-        parts += ["Up to 20 of each:", _priority_records(cuts, rendered)]
-    changes = [
-        [name, own.new_rows, own.new, own.updated, own.deleted, own.dataset_change or len(own.column_changes) or ""]
-        for name, own in rendered.datasets.items()
-    ]
-    parts += [
+        *_priority_parts(cuts, rendered),
         "### Changes",
-        markdown_table(["Dataset", "Rows", "New", "Updated", "Deleted", "Column changes"], changes),
+        _changes_table(rendered),
         "### Files",
-        _listed(_files(cuts, rendered)),
+        _bullet_list(_file_links(cuts, rendered)),
     ]
     if unchanged:
-        parts += ["### Unchanged since an earlier run", _listed(unchanged)]
+        parts += ["### Unchanged since an earlier run", _bullet_list(unchanged)]
     return "\n\n".join(parts)
 
 
-def _priority_records(cuts: Cuts, rendered: Rendered) -> str:
-    made = {file.path for file in rendered.outputs}
+def _priority_parts(cuts: Cuts, rendered: Rendered) -> list[str]:
+    """Return the summary's paragraphs about priority hits."""
+    overview = rendered.overview
+    # A priority that was not checked must not show as "none".
+    counts = {
+        title: count
+        for title, count in overview.priorities.items()
+        if count.records or title not in overview.not_checked
+    }
+    parts = []
+    if counts or overview.not_checked:
+        parts += ["### Look at these first", priorities_markdown(counts)]
+    if overview.not_checked:
+        parts.append(markdown_table(["Not checked, or not for every record", "Why"], overview.not_checked_rows))
+    if overview.outputs:
+        parts.append(f"**Start at {escaped(_overview_link(cuts))}**")
+    if overview.priority_records:
+        parts += ["Up to 20 of each:", _priority_records_table(cuts, rendered)]
+    return parts
 
-    def linked(subject: str) -> Link | str:
+
+def _changes_table(rendered: Rendered) -> str:
+    rows = []
+    for name, counts in rendered.datasets.items():
+        structure = counts.dataset_change or len(counts.column_changes) or ""
+        rows.append([name, counts.new_rows, counts.new, counts.updated, counts.deleted, structure])
+    return markdown_table(["Dataset", "Rows", "New", "Updated", "Deleted", "Column changes"], rows)
+
+
+def _priority_records_table(cuts: Cuts, rendered: Rendered) -> str:
+    output_paths = {file.path for file in rendered.outputs}
+
+    def link_to_profile(subject: str) -> Link | str:
         page = f"{cuts.folder}/{FOLDER}/{patient_file(subject, 'html')}"
-        return Link(subject, address) if page in made and (address := address_of(cuts.study, page)) else subject
+        address = address_of(cuts.study, page) if page in output_paths else None
+        return Link(subject, address) if address else subject
 
     rows = [
-        [title, linked(subject), record, changes.replace("\n", "; ")]
+        [title, link_to_profile(subject), record, changes.replace("\n", "; ")]
         for title, subject, record, changes in rendered.overview.priority_records
     ]
     return markdown_table(["Change", "Subject", "Record", "What changed"], rows)
 
 
-def _files(cuts: Cuts, rendered: Rendered) -> list[Link | str]:
-    patients = f"{cuts.folder}/{FOLDER}/index.html"
-    files = {patients: "Patient profiles"} if any(file.path == patients for file in rendered.outputs) else {}
-    files |= {"index.html": "What awaits each reviewer", f"{cuts.folder}/": "All files of this cut"}
-    return [_file(cuts.study, file, words) for file, words in files.items()]
+def _file_links(cuts: Cuts, rendered: Rendered) -> list[Link | str]:
+    links = []
+    patient_index = f"{cuts.folder}/{FOLDER}/index.html"
+    if any(file.path == patient_index for file in rendered.outputs):
+        links.append(_link_or_path(cuts.study, patient_index, "Patient profiles"))
+    links.append(_link_or_path(cuts.study, "index.html", "What awaits each reviewer"))
+    links.append(_link_or_path(cuts.study, f"{cuts.folder}/", "All files of this cut"))
+    return links
 
 
 def _listings(study: str, cuts: Cuts, rendered: Rendered) -> dict[str, str]:
-    return {
-        f"{study}-listing-{slug(name)}": f"{own.artifact}\n\nIn full:\n\n"
-        + _listed([_file(cuts.study, f"{cuts.folder}/{file}", file) for file in own.summary.files.values()])
-        for name, own in rendered.listings.items()
-        if own.artifact and own.summary
-    }
+    """Return the Markdown of each listing's artifact, by its key."""
+    artifacts = {}
+    for name, listing in rendered.listings.items():
+        if listing.artifact and listing.summary:
+            files = listing.summary.files.values()
+            links = [_link_or_path(cuts.study, f"{cuts.folder}/{file}", file) for file in files]
+            artifacts[f"{study}-listing-{slug(name)}"] = f"{listing.artifact}\n\nIn full:\n\n{_bullet_list(links)}"
+    return artifacts
 
 
 def _findings(cuts: Cuts, rendered: Rendered) -> str:
+    """Return the Markdown of the findings artifact."""
     overview = rendered.overview
     parts = [f"## Validation findings: {overview.findings:,}"]
     if overview.findings:
         parts.append(markdown_table(["Dataset", "Rule", "Findings", "New"], overview.finding_counts))
-        if listed := overview.finding_rows:
+        listed = overview.finding_rows
+        if listed:
             parts += [
                 f"The first {len(listed['data'])}, new ones first:",
                 markdown_table(listed["columns"], listed["data"]),
             ]
-    in_full = _file(cuts.study, f"{cuts.folder}/index.html", "the overview")
-    return "\n\n".join([*parts, f"Their listing, and the checks that could not be made, are on {escaped(in_full)}"])
+    parts.append(f"Their listing, and the checks that could not be made, are on {escaped(_overview_link(cuts))}")
+    return "\n\n".join(parts)
 
 
 def _dotsaved(history: History) -> str:
-    columns = ["TimeStamp", "PrevStamp", "DataDate", "PrevDataDate", "revision", "run"]
-    rows = [[*(row[column] or "" for column in columns), sum(row["rows"].values())] for row in history.dotsaved()]
-    return f"## DOTsaved\n\n{markdown_table([*columns[:4], 'Revision', 'Run', 'Rows'], rows)}"
+    """Return the Markdown of the DOTsaved artifact."""
+    stamp_columns = ["TimeStamp", "PrevStamp", "DataDate", "PrevDataDate"]
+    rows = []
+    for stamp in history.dotsaved():
+        cells = [stamp[column] or "" for column in (*stamp_columns, "revision", "run")]
+        total_rows = sum(stamp["rows"].values())
+        rows.append([*cells, total_rows])
+    table = markdown_table([*stamp_columns, "Revision", "Run", "Rows"], rows)
+    return f"## DOTsaved\n\n{table}"
 
 
 def _unchanged(artifacts: dict[str, str], description: str) -> dict[str, UUID]:
-    """Those whose latest version says the same, with its ID."""
+    """Return the key and ID of each artifact whose latest version on the server is the same as the new one."""
     wanted = ArtifactCollectionFilter(key=ArtifactCollectionFilterKey(any_=list(artifacts)))
     with get_client(sync_client=True) as client:
-        latest = client.read_latest_artifacts(artifact_filter=wanted)
+        latest_versions = client.read_latest_artifacts(artifact_filter=wanted)
     return {
-        own.key: own.latest_id for own in latest if (own.description, own.data) == (description, artifacts[own.key])
+        latest.key: latest.latest_id
+        for latest in latest_versions
+        if latest.description == description and latest.data == artifacts[latest.key]
     }
 
 
 def _artifact_address(artifact: UUID) -> str:
-    """With no host, since people may know the server by another name than its runs do."""
+    """Return an artifact's address with no host, since people may know the server by another name than its runs do."""
     return urlsplit(ui_address(f"artifacts/artifact/{artifact}")).path
 
 
 def publish_artifacts(name: str, history: History, cuts: Cuts, rendered: Rendered) -> None:
-    """Every run has a summary. The others get a version only when they differ from the last."""
-    study, description = slug(name), escaped(f"Cut {cuts.current.name}")
+    """Create the run's artifacts in Prefect. `name` is the study's name.
+
+    Every run has a summary. The others get a new version only when they differ from the last.
+    """
+    study = slug(name)
+    description = escaped(f"Cut {cuts.current.name}")
     artifacts = {f"{study}-dotsaved": _dotsaved(history), **_listings(study, cuts, rendered)}
     if rendered.overview.outputs:  # Else the findings were never counted.
         artifacts[f"{study}-findings"] = _findings(cuts, rendered)
     unchanged = _unchanged(artifacts, description)
-    links: list[Link | str] = [Link(key, _artifact_address(own)) for key, own in sorted(unchanged.items())]
-    for key, markdown in {f"{study}-summary": _summary(name, cuts, rendered, links), **artifacts}.items():
+    links: list[Link | str] = [Link(key, _artifact_address(unchanged[key])) for key in sorted(unchanged)]
+    artifacts = {f"{study}-summary": _summary(name, cuts, rendered, links), **artifacts}
+    for key, markdown in artifacts.items():
         if key not in unchanged:
             create_markdown_artifact(markdown, key, description)

@@ -11,17 +11,23 @@ from cutreview.profiles.loader import read_profile_text
 from cutreview.schemas.errors import CutreviewError
 from cutreview.tasks.history.layout import PROFILE
 
+_STUDY_LINE = re.compile(r"""^study: *["']?([^"'#\r\n]+)""", re.MULTILINE)
+
 
 def study_name(study: Path) -> str:
-    """As far as a broken profile still gives it, or else the folder's name."""
+    """Return the study's name from its profile, even a broken one, or else the folder's name."""
     with suppress(CutreviewError, OSError):
-        if found := re.search(r"""^study: *["']?([^"'#\r\n]+)""", read_profile_text(study / PROFILE), re.MULTILINE):
+        found = _STUDY_LINE.search(read_profile_text(study / PROFILE))
+        if found:
             return found[1].strip()
     return study.name
 
 
-def announce(study: str, outcome: str, cut: str = "", run: str = "") -> None:
-    """`cut` and `run` are empty when the trouble came before any. No cause is given, since it may quote data."""
+def emit_cut_event(study: str, outcome: str, cut: str = "", run: str = "") -> None:
+    """Emit the Prefect event `cutreview.cut.<outcome>`.
+
+    `cut` and `run` are empty if the failure came before they were known. No cause is given, since it may quote data.
+    """
     resource = {"prefect.resource.id": f"cutreview.study.{slug(study)}", "prefect.resource.name": study}
     payload = {"study": study, "cut": cut, "run": run}
     emit_event(f"cutreview.cut.{outcome}", {**resource, "cutreview.cut": cut}, payload=payload)

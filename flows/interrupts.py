@@ -1,7 +1,7 @@
 """Stop a run at once when its user says so.
 
-Threads cannot be stopped, and a task may take minutes. So the process ends where it stands, with the study's lock
-still held: the history is built to outlast that.
+Threads cannot be stopped, and a task may take minutes. So the process exits immediately, with the study's lock
+still held. The history is built to survive that.
 """
 
 import ctypes
@@ -18,26 +18,31 @@ from prefect import get_client
 from prefect.settings import get_current_settings
 from prefect.states import Cancelled
 
-_PATIENCE_SECONDS = 5
-_under_way: list[UUID] = []
+_CLEANUP_TIMEOUT_SECONDS = 5
+_active_runs: list[UUID] = []
 _handlers: dict[signal.Signals, Callable[[int, Any], None]] = {}
 # Windows holds only their addresses, so they are kept alive here.
 _console_handlers: list[Any] = []
 
 
 @contextmanager
-def under_way(run: UUID) -> Iterator[None]:
-    _listen()  # Prefect has just put in its own handler, which would wait for the tasks.
-    _under_way.append(run)
+def cancelled_on_interrupt(run: UUID) -> Iterator[None]:
+    """Register a flow run, so that it is marked as Cancelled if the process is interrupted during the block."""
+    # Prefect has just installed its own handler, which would wait for the tasks.
+    _install_signal_handlers()
+    _active_runs.append(run)
     try:
         yield
     finally:
-        _under_way.remove(run)
+        _active_runs.remove(run)
 
 
 @contextmanager
-def children_deaf_to_ctrl_c() -> Iterator[None]:
-    """A terminal tells all its processes, but the embedded server must first hear that the run has ended."""
+def children_ignoring_ctrl_c() -> Iterator[None]:
+    """Make the processes that start during the block ignore Ctrl+C.
+
+    A terminal sends Ctrl+C to all its processes, but the embedded server must first learn that the run has ended.
+    """
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True)
         try:
@@ -45,15 +50,18 @@ def children_deaf_to_ctrl_c() -> Iterator[None]:
         finally:
             ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
     else:
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             yield
         finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+            signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
 
 
-def stop_when_told(on_stop: Callable[[], None]) -> None:
-    """For Ctrl+C and SIGTERM. Only for a process that does nothing but run flows."""
+def exit_on_interrupt(on_stop: Callable[[], None]) -> None:
+    """On Ctrl+C or SIGTERM, cancel the active runs, call `on_stop` and exit the process.
+
+    Use this only in a process that does nothing but run flows.
+    """
 
     stopping = threading.Lock()
 
@@ -62,20 +70,23 @@ def stop_when_told(on_stop: Callable[[], None]) -> None:
             return
         try:
             # In threads of their own, since the interrupted code may hold a lock that they need.
-            for last_word in (_cancel_runs, _stop_embedded_server, on_stop):
-                thread = threading.Thread(target=last_word, daemon=True)
+            for cleanup in (_cancel_runs, _stop_embedded_server, on_stop):
+                thread = threading.Thread(target=cleanup, daemon=True)
                 thread.start()
-                thread.join(_PATIENCE_SECONDS)
+                thread.join(_CLEANUP_TIMEOUT_SECONDS)
         finally:
             os._exit(128 + number)
 
     _handlers.update(dict.fromkeys((signal.SIGINT, signal.SIGTERM), stop))
-    _listen()
-    _listen_to_the_console(stop)
+    _install_signal_handlers()
+    _install_console_handler(stop)
 
 
-def _listen_to_the_console(stop: Callable[[int], None]) -> None:
-    """Windows cannot interrupt a wait for a task, but calls a console's handler on a thread of its own."""
+def _install_console_handler(stop: Callable[[int], None]) -> None:
+    """On Windows, call `stop` for a console event such as Ctrl+C.
+
+    Windows cannot interrupt a wait for a task, but it calls a console's handler on a separate thread.
+    """
     if sys.platform == "win32":
 
         @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
@@ -87,13 +98,13 @@ def _listen_to_the_console(stop: Callable[[int], None]) -> None:
         ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
 
 
-def _listen() -> None:
+def _install_signal_handlers() -> None:
     for number, handler in _handlers.items():
         signal.signal(number, handler)
 
 
 def _cancel_runs() -> None:
-    for run in reversed(_under_way):
+    for run in reversed(_active_runs):
         with suppress(Exception), get_client(sync_client=True) as client:
             client.set_flow_run_state(run, Cancelled(message="Stopped by its user."), force=True)
 

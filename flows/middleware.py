@@ -1,15 +1,18 @@
-"""What stands between a browser and Prefect's server."""
+"""Middleware between a browser and Prefect's server: it refuses other origins, and retries when SQLite is busy."""
 
 import asyncio
 import ipaddress
 import random
-from typing import Any
 from urllib.parse import urlsplit
 
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+# The longest wait before each retry, in seconds. The real wait is a random part of it.
 _LONGEST_WAITS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
 
 
 def is_loopback(host: str) -> bool:
+    """Return whether a host name or address means this machine only."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -19,12 +22,14 @@ def is_loopback(host: str) -> bool:
 class SameOrigin:
     """Refuses requests that another site's page makes. CORS alone would only hide the answer from it."""
 
-    def __init__(self, app: Any, *, loopback_only: bool) -> None:
-        self._app, self._loopback_only = app, loopback_only
+    def __init__(self, app: ASGIApp, *, loopback_only: bool) -> None:
+        self._app = app
+        self._loopback_only = loopback_only
 
-    def _allows(self, scope: dict[str, Any]) -> bool:
-        headers = {name: value.decode("latin-1") for name, value in scope["headers"]}
-        host, origin = headers.get(b"host", ""), headers.get(b"origin")
+    def _allows(self, scope: Scope) -> bool:
+        headers: dict[bytes, str] = {name: value.decode("latin-1") for name, value in scope["headers"]}
+        host = headers.get(b"host", "")
+        origin = headers.get(b"origin")
         try:
             # A site can point its own name at 127.0.0.1, and its pages are then of the same origin.
             if self._loopback_only and not is_loopback(urlsplit(f"//{host}").hostname or ""):
@@ -33,7 +38,8 @@ class SameOrigin:
         except ValueError:
             return False
 
-    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on to the server, or refuse it."""
         if scope["type"] == "lifespan" or self._allows(scope):
             await self._app(scope, receive, send)
         elif scope["type"] == "websocket":
@@ -43,26 +49,33 @@ class SameOrigin:
             await send({"type": "http.response.body", "body": b"This server answers only its own pages."})
 
 
-class AgainWhenBusy:
-    """SQLite undoes a request, with 503, if another wrote first. Prefect's client sends it again, but a form cannot."""
+class RetryWhenBusy:
+    """Repeats a request that the server answered with 503.
 
-    def __init__(self, app: Any) -> None:
+    SQLite undoes a request if another wrote first. Prefect's client sends it again, but a form in the UI cannot.
+    """
+
+    def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
-    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
-        request: list[dict[str, Any]] = []
-        for wait in _LONGEST_WAITS if scope["type"] == "http" else ():
-            if await self._is_answered(scope, _replaying(request, receive), send):
-                return
-            await asyncio.sleep(random.uniform(0, wait))
-        await self._app(scope, _replaying(request, receive), send)
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on to the server, again and again while it is busy. The last answer is always sent."""
+        received: list[Message] = []
+        if scope["type"] == "http":
+            for longest_wait in _LONGEST_WAITS:
+                if await self._try_once(scope, _replaying(received, receive), send):
+                    return
+                await asyncio.sleep(random.uniform(0, longest_wait))
+        await self._app(scope, _replaying(received, receive), send)
 
-    async def _is_answered(self, scope: dict[str, Any], receive: Any, send: Any) -> bool:
+    async def _try_once(self, scope: Scope, receive: Receive, send: Send) -> bool:
+        """Pass the request on, and return whether it was answered. A 503 is not sent to the client."""
         is_busy = False
 
-        async def send_unless_busy(message: dict[str, Any]) -> None:
+        async def send_unless_busy(message: Message) -> None:
             nonlocal is_busy
-            is_busy |= message.get("status") == 503
+            if message.get("status") == 503:
+                is_busy = True
             if not is_busy:
                 await send(message)
 
@@ -75,16 +88,16 @@ class AgainWhenBusy:
         return not is_busy
 
 
-def _replaying(request: list[dict[str, Any]], receive: Any) -> Any:
-    """Gives what has come of a request so far, then the rest, which it keeps too."""
-    earlier = list(request)
+def _replaying(received: list[Message], receive: Receive) -> Receive:
+    """Return a `receive` function that gives the messages in `received`, then new ones, which it adds to that list."""
+    to_replay = list(received)
 
-    async def replay() -> dict[str, Any]:
-        if earlier:
-            return earlier.pop(0)
-        message: dict[str, Any] = await receive()
+    async def replay() -> Message:
+        if to_replay:
+            return to_replay.pop(0)
+        message = await receive()
         if message["type"] == "http.request":
-            request.append(message)
+            received.append(message)
         return message
 
     return replay

@@ -15,39 +15,50 @@ from cutreview.tasks.history.files import write_text
 
 
 def counts_only(profile: StudyProfile) -> bool:
-    """Prefect Cloud is never sent rows, whatever the profile says."""
+    """Return whether Prefect's server may be sent only counts, and no patient data.
+
+    Prefect Cloud is never sent rows, whatever the profile says.
+    """
     host = urlsplit(get_current_settings().api.url or "").hostname or ""
     return profile.operations.artifacts == "counts" or host.endswith("prefect.cloud")
 
 
 class Withheld(CutreviewError):
-    """Stands in for an error whose text may quote data. `original` never goes to the server."""
+    """Replaces an error whose text may quote data. `original` never goes to the server."""
 
     original: BaseException | None = None
 
 
 def original(error: BaseException) -> BaseException:
-    return error.original if isinstance(error, Withheld) and error.original else error
+    """Return the error that a `Withheld` replaced. Return any other error as it is."""
+    if isinstance(error, Withheld) and error.original:
+        return error.original
+    return error
 
 
 def _withheld(error: Exception, study: Path) -> Withheld:
+    """Write the error's details to a file in the study, and return a replacement that names only that file."""
     name = f"history/errors/{uuid.uuid4().hex[:12]}.txt"
+    if isinstance(error, CutreviewError):
+        details = f"{error}\n"
+    else:
+        details = "".join(traceback.format_exception(error))
     with suppress(OSError):
-        write_text(
-            study / name,
-            f"{error}\n" if isinstance(error, CutreviewError) else "".join(traceback.format_exception(error)),
-        )
+        write_text(study / name, details)
     what = "The cut is held" if isinstance(error, CutHeld) else f"A {type(error).__name__} stopped this"
-    stand_in = Withheld(
+    replacement = Withheld(
         f"{what}. This server is sent no patient data, so the details are in the study folder, in {name}."
     )
-    stand_in.original = error
-    return stand_in
+    replacement.original = error
+    return replacement
 
 
 @contextmanager
 def guarded(study: Path, *, withhold: bool) -> Iterator[None]:
-    """Errors that leave this block are fit for the server's log."""
+    """Make the errors that leave this block fit for the server's log.
+
+    An `OSError` gets a plain explanation. With `withhold`, every error is replaced by a `Withheld`.
+    """
     try:
         try:
             yield

@@ -1,4 +1,4 @@
-"""Processes beside a run, for work in plain Python, where threads would only take turns.
+"""Helper processes for work in plain Python, which threads cannot do in parallel.
 
 `multiprocessing` would import the user's own script again in each, and leave them behind when a run is killed.
 """
@@ -15,27 +15,30 @@ from typing import IO, Any
 
 
 class Processes:
-    """One is started whenever none is idle."""
+    """A pool of helper processes. A new one starts whenever none is idle."""
 
     def __init__(self) -> None:
         self._idle: list[subprocess.Popen[bytes]] = []
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """If anything goes wrong over there, the function is called here, where an error can be told properly."""
+        """Call a function in a helper process, and return its result.
+
+        If anything goes wrong there, the function is called in this process, where an error can be reported properly.
+        """
         process = None
         try:
-            process = self._take()
+            process = self._idle_or_new()
             assert process.stdin and process.stdout
             _send((function, arguments), process.stdin)
             result = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.PickleError):
             if process:
-                _end(process)
+                _close_and_wait(process)
             return function(*arguments)
         self._idle.append(process)
         return result
 
-    def _take(self) -> subprocess.Popen[bytes]:
+    def _idle_or_new(self) -> subprocess.Popen[bytes]:
         with suppress(IndexError):
             return self._idle.pop()
         return subprocess.Popen(
@@ -47,8 +50,9 @@ class Processes:
         )
 
     def close(self) -> None:
+        """End the idle processes."""
         while self._idle:
-            _end(self._idle.pop())
+            _close_and_wait(self._idle.pop())
 
 
 def _send(value: Any, pipe: IO[bytes]) -> None:
@@ -56,27 +60,32 @@ def _send(value: Any, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def _end(process: subprocess.Popen[bytes]) -> None:
+def _close_and_wait(process: subprocess.Popen[bytes]) -> None:
     with suppress(OSError):
         process.communicate()
 
 
-def _work() -> None:
+def _serve_calls() -> None:
+    """Run in a helper process: read calls from standard input, and write their results to standard output."""
     # Libraries must not touch the pipes: one may print, and on Windows one that loads waits for standard input.
-    requests, results = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    for standard in (0, 1):
-        os.dup2(os.open(os.devnull, os.O_RDWR), standard)
+    requests = os.fdopen(os.dup(0), "rb")
+    results = os.fdopen(os.dup(1), "wb")
+    for descriptor in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
     jobs: SimpleQueue[Any] = SimpleQueue()
 
-    def listen() -> None:
-        """The pipe closes with the run, however that ends. Nothing may be written once its lock is gone."""
+    def read_requests() -> None:
+        """Queue each request, and exit when the pipe closes.
+
+        The pipe closes with the run, however that ends. Nothing may be written once the run's lock is gone.
+        """
         try:
             while True:
                 jobs.put(pickle.load(requests))
         finally:
             os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
+    threading.Thread(target=read_requests, daemon=True).start()
     try:
         while True:
             function, arguments = jobs.get()
@@ -86,4 +95,4 @@ def _work() -> None:
 
 
 if __name__ == "__main__":
-    _work()
+    _serve_calls()

@@ -1,26 +1,32 @@
-"""How a flow tells a waiting user what it is doing."""
+"""How a flow tells a waiting user what it is message."""
 
 from collections import Counter
 from collections.abc import Callable
 from contextvars import ContextVar
 
+# The function that shows progress messages. The command line sets it.
 on_progress: ContextVar[Callable[[str], None] | None] = ContextVar("on_progress", default=None)
 
 
-def report(doing: str) -> None:
-    if (listener := on_progress.get()) is not None:
-        listener(doing)
+def report(message: str) -> None:
+    """Pass a progress message to the listener, if there is one."""
+    listener = on_progress.get()
+    if listener is not None:
+        listener(message)
 
 
 class TaskCount:
-    """Reports how many tasks of each stage are done. They end in other threads, which know no listener."""
+    """Counts the started and finished tasks of each stage, and reports them as progress."""
 
     def __init__(self, subject: str) -> None:
-        self._subject, self._listener = subject, on_progress.get() or (lambda doing: None)
-        self._started, self._done = Counter[str](), Counter[str]()
+        self._subject = subject
+        # Tasks end in other threads, where `on_progress` is not set.
+        self._listener = on_progress.get()
+        self._started = Counter[str]()
+        self._done = Counter[str]()
 
     def started(self, stage: str) -> Callable[[object], None]:
-        """Gives what to call when the task is done."""
+        """Count a task as started, and return the callback that counts it as done."""
         is_idle = self._started == self._done
         self._started[stage] += 1
         if is_idle:
@@ -33,4 +39,5 @@ class TaskCount:
         return done
 
     def _report(self, stage: str) -> None:
-        self._listener(f"{self._subject}, {stage}: {self._done[stage]:,} of {self._started[stage]:,} done")
+        if self._listener is not None:
+            self._listener(f"{self._subject}, {stage}: {self._done[stage]:,} of {self._started[stage]:,} done")

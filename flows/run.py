@@ -1,4 +1,4 @@
-"""What stands around the stages: the study's lock, catching up, handing out, and the record of the run."""
+"""The work around the stages: lock the study, stamp earlier cuts, distribute workbooks and record the run."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -10,11 +10,11 @@ from prefect import get_client, get_run_logger
 from prefect.runtime import flow_run
 
 from cutreview.flows.artifacts import publish_artifacts
-from cutreview.flows.events import announce, study_name
-from cutreview.flows.interrupts import under_way
+from cutreview.flows.events import emit_cut_event, study_name
+from cutreview.flows.interrupts import cancelled_on_interrupt
 from cutreview.flows.privacy import counts_only, guarded, original
 from cutreview.flows.progress import report
-from cutreview.flows.record import RunRecord
+from cutreview.flows.record import Outcome, RunRecord
 from cutreview.flows.render import Rendered
 from cutreview.flows.runners import run_tags, study_runner
 from cutreview.flows.stages import RETRY_DELAYS, raise_all
@@ -44,32 +44,43 @@ from cutreview.tasks.stamp import reading_warnings
 def recorded_run(
     study: str, cut: str, date: str, requested_by: str, *, catch_up_with: Callable[..., object] | None
 ) -> Iterator["Run"]:
-    """`catch_up_with` is the flow that stamps the earlier cuts."""
-    folder, run = absolute(study), None
+    """Lock the study and give a `Run` of one cut. At the end, record the outcome and emit its event.
+
+    `catch_up_with` is the flow that stamps the earlier cuts. With None, they are left as they are.
+    """
+    folder = absolute(study)
+    run: Run | None = None
     try:
-        record = RunRecord(requested_by.strip() or audit.current_user(), read_profile_text(folder / PROFILE))
+        user = requested_by.strip() or audit.current_user()
+        record = RunRecord(user, read_profile_text(folder / PROFILE))
         profile = parse_profile(record.profile_text, folder / PROFILE)
         withhold = counts_only(profile)
-        with under_way(UUID(record.prefect_run)), guarded(folder, withhold=withhold), study_lock(folder, _say_waiting):
+        with (
+            cancelled_on_interrupt(UUID(record.prefect_run)),
+            guarded(folder, withhold=withhold),
+            study_lock(folder, _say_waiting),
+        ):
             run = Run(folder, profile, record, cut.strip(), date)
-            _introduce(run)
+            _name_and_tag(run)
             if catch_up_with:
                 run.catch_up(catch_up_with)
             with run.recording(), study_runner().working_on(folder, profile, run.cut):
                 try:
                     yield run
                 finally:
-                    record.facts |= study_runner().counts()
+                    task_counts = study_runner().counts()
+                    record.computed = task_counts["computed"]
+                    record.cached = task_counts["cached"]
                     record.log_warnings(withhold=withhold)
     except Exception as error:
         outcome = "held" if isinstance(original(error), CutHeld) else "failed"
         if run:
-            announce(run.profile.study, outcome, run.cut, run.record.name)
+            emit_cut_event(run.profile.study, outcome, run.cut, run.record.name)
         else:
-            announce(study_name(folder), outcome, cut.strip())
+            emit_cut_event(study_name(folder), outcome, cut.strip())
         raise
     if run.has_rendered:
-        announce(profile.study, "finished", run.cut, record.name)
+        emit_cut_event(profile.study, "finished", run.cut, record.name)
 
 
 def _say_waiting() -> None:
@@ -77,48 +88,73 @@ def _say_waiting() -> None:
     get_run_logger().info("Waiting for another run of this study to finish.")
 
 
-def _introduce(run: "Run") -> None:
-    """Name and tag the run, now that its cut is known."""
+def _name_and_tag(run: "Run") -> None:
+    """Name and tag the run in Prefect, now that its cut is known."""
     tags = {*flow_run.get_tags(), *run_tags(run.profile, run.cut)}
     with get_client(sync_client=True) as client:
         client.update_flow_run(UUID(run.record.prefect_run), name=f"{run.profile.study} {run.cut}", tags=tags)
 
 
 class Run:
+    """One run of one cut: the steps before, between and after the stages, and the result that they build."""
+
     def __init__(self, study: Path, profile: StudyProfile, record: RunRecord, wanted: str, date: str) -> None:
-        self.study, self.profile, self.record, self._date = study, profile, record, date
+        self.study = study
+        self.profile = profile
+        self.record = record
+        self._date = date
         self._landed = Landed(History(study), profile)
         self.cut = self._landed.choose(wanted, date)
         self.artifact_rows = 0 if counts_only(profile) else profile.operations.artifact_rows
-        self._result, self._refused = RunResult(cut=self.cut, revision=0), list[str]()
-        record.warnings += [
-            f"{LANDING}/{path.name} is in no cut's folder, and was not read." for path in loose_files(study)
-        ]
+        self._result = RunResult(cut=self.cut, revision=0)
+        self._refused_workbooks: list[str] = []
+        for path in loose_files(study):
+            record.warnings.append(f"{LANDING}/{path.name} is in no cut's folder, and was not read.")
 
     @property
     def has_rendered(self) -> bool:
+        """Whether the run made outputs, and did not only stamp its cut."""
         return self._result.overview is not None
 
     def catch_up(self, flow: Callable[..., object]) -> None:
-        """Stamp earlier cuts. One that is held or broken gives a warning, and is not tried again until it changes."""
-        landed, names = self._landed, self._landed.in_order(self._date)
-        for earlier in (landed.arrivals[name] for name in names[: names.index(self.cut)] if name in landed.arrivals):
-            problem = landed.last_attempt(earlier)
-            if problem is None or (not problem and landed.is_outdated(earlier.name)):
-                landed.confirmed.pop(earlier.name, None)
-                problem = ""
-                try:
-                    flow(str(self.study), earlier.name, requested_by=self.record.user, catch_up=False, render=False)
-                except CutreviewError as error:
-                    problem = str(original(error))
+        """Stamp the earlier cuts that have landed.
+
+        One that is held or broken gives a warning, and is not tried again until it changes.
+        """
+        landed = self._landed
+        names = landed.in_order(self._date)
+        earlier_names = names[: names.index(self.cut)]
+        for name in earlier_names:
+            if name not in landed.arrivals:
+                continue
+            problem = self._stamp_earlier_cut(flow, name)
             if problem:
-                outcome = "could not be read again" if landed.is_outdated(earlier.name) else "was passed over"
-                self.record.warnings.append(f"Cut {earlier.name} {outcome}. {problem}")
+                outcome = "could not be read again" if landed.is_outdated(name) else "was passed over"
+                self.record.warnings.append(f"Cut {name} {outcome}. {problem}")
         for name, signature in landed.confirmed.items():
             remember_attempt(self.study, self.profile, name, signature, "")
 
+    def _stamp_earlier_cut(self, flow: Callable[..., object], name: str) -> str:
+        """Run the flow for an earlier cut if it needs that. Return why it is not stamped, or empty text."""
+        landed = self._landed
+        last_problem = landed.last_attempt(landed.arrivals[name])
+        if last_problem:
+            return last_problem
+        is_stamped = last_problem is not None
+        if is_stamped and not landed.is_outdated(name):
+            return ""
+        landed.confirmed.pop(name, None)
+        try:
+            flow(str(self.study), name, requested_by=self.record.user, catch_up=False, render=False)
+        except CutreviewError as error:
+            return str(original(error))
+        return ""
+
     def attempts_at_reading(self) -> Iterator[AbstractContextManager[None]]:
-        """Reading starts over if a file changes meanwhile. A cut that has left the landing folder needs none."""
+        """Yield a context manager for each attempt to read the transfer, until one attempt succeeds.
+
+        Reading starts again if a file changes meanwhile. A cut that has left the landing folder needs no attempt.
+        """
         is_done = self.cut not in self._landed.arrivals
 
         @contextmanager
@@ -128,68 +164,88 @@ class Run:
                 yield
                 is_done = True
             except (FileChanged, OSError) as error:
-                if delay is None or (isinstance(error, OSError) and not explained(error).worth_retrying):
+                is_permanent = isinstance(error, OSError) and not explained(error).worth_retrying
+                if delay is None or is_permanent:
                     raise
                 time.sleep(delay)
 
-        return (attempt(delay) for delay in (*RETRY_DELAYS, None) if not is_done)
+        # No delay follows the last attempt.
+        for delay in (*RETRY_DELAYS, None):
+            if is_done:
+                return
+            yield attempt(delay)
 
     def delivery(self) -> Delivery:
+        """Return the cut's landed files, ready to be read."""
         return Delivery(History(self.study), self.profile, self._landed.arrivals[self.cut], self._date)
 
-    def _stamped(self, history: History) -> Cut:
+    def _record_stamped_cut(self, history: History) -> Cut:
+        """Note the cut's revision and files in the record and the result, and return the cut."""
         cut = history.cut(self.cut)
-        self.record.facts |= {"revision": cut.revision, "inputs": cut.files}
+        self.record.revision = cut.revision
+        self.record.inputs = cut.files
         self._result.revision = cut.revision
         return cut
 
     def stamped_only(self) -> RunResult:
-        self._stamped(History(self.study))
+        """Return the result of a run that stamps its cut and renders nothing."""
+        self._record_stamped_cut(History(self.study))
         return self._result
 
     def cuts_and_reviews(self, baseline: str) -> tuple[Cuts, StudyReviews]:
-        """Takes in the completed reviews. An empty `baseline` leaves the choice to the profile."""
-        history, baseline = History(self.study), baseline.strip()
-        cut = self._stamped(history)
+        """Store the completed reviews, and return the cuts to compare and the study's reviews.
+
+        An empty `baseline` leaves the choice to the profile.
+        """
+        history = History(self.study)
+        baseline = baseline.strip()
+        cut = self._record_stamped_cut(history)
         report("reading completed reviews")
         intake = store_reviews(history, self.record.user, self.profile.reviewers)
-        self._refused = intake.refused
+        self._refused_workbooks = intake.refused
         self.record.warnings += intake.warnings
         self._result.notes_imported = sum(len({note.cell for note in review.notes}) for review in intake.reviews)
+
         earlier = history.baseline(cut, baseline or self.profile.baseline)
         self.record.warnings += reading_warnings(history, cut, earlier)
         cuts = Cuts.of(history, cut, earlier, baseline_named=bool(baseline))
-        self.record.facts |= {
-            "baseline": cuts.baseline_ref,
-            "baseline_named": cuts.baseline_named,
-            "log_length": len(history.entries),
-        }
+        self.record.baseline = cuts.baseline_ref
+        self.record.baseline_named = cuts.baseline_named
+        self.record.log_length = len(history.entries)
         return cuts, StudyReviews(history, self.profile, cuts)
 
     def hand_out(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> None:
-        """Put the review workbooks on their shelves."""
-        history, result = History(self.study), self._result
-        self.record.facts["outputs"] = rendered.outputs
-        stocked = Distribution()
-        if cuts.current == cuts.cuts()[-1]:
-            stocked = distribute_workbooks(history, cuts, reviews, rendered.listings, self._refused)
+        """Distribute the review workbooks, if this is the newest cut, and fill in the run's result."""
+        history = History(self.study)
+        self.record.outputs = rendered.outputs
+        distribution = Distribution()
+        is_newest_cut = cuts.current == cuts.cuts()[-1]
+        if is_newest_cut:
+            distribution = distribute_workbooks(history, cuts, reviews, rendered.listings, self._refused_workbooks)
             write_start_page(history, self.profile)
-        rendered.warnings += stocked.warnings
-        rendered.errors += stocked.errors
+        rendered.warnings += distribution.warnings
+        rendered.errors += distribution.errors
+        self._fill_result(cuts, rendered, distribution)
+
+    def _fill_result(self, cuts: Cuts, rendered: Rendered, distribution: Distribution) -> None:
+        result = self._result
         result.baseline = cuts.name_of(cuts.baseline) if cuts.baseline else None
-        result.datasets, result.overview = rendered.datasets, f"{cuts.folder}/index.html"
-        result.priorities, result.findings = rendered.overview.priorities, rendered.overview.findings
+        result.datasets = rendered.datasets
+        result.overview = f"{cuts.folder}/index.html"
+        result.priorities = rendered.overview.priorities
+        result.findings = rendered.overview.findings
         result.checks_not_made = rendered.overview.checks_not_made
         result.not_checked_because = rendered.overview.not_checked
         result.not_checked = list(result.not_checked_because)
-        for name, own in rendered.listings.items():
-            files = own.summary.files if own.summary else {}
+        for name, listing in rendered.listings.items():
+            files = listing.summary.files if listing.summary else {}
             paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}
-            result.listings[name] = ListingResult(files=paths, state=stocked.state(name))
+            result.listings[name] = ListingResult(files=paths, state=distribution.state(name))
 
     def finish(self, cuts: Cuts, rendered: Rendered) -> RunResult:
+        """Retire old outputs, publish Prefect's artifacts and return the result, or raise the errors of rendering."""
         history = History(self.study)
-        self.record.facts["outputs"] = rendered.outputs
+        self.record.outputs = rendered.outputs
         if not rendered.errors:
             _retire_other_outputs(history, cuts, rendered)
             remember_stale(self.study, self.cut, rendered.stale)
@@ -200,40 +256,51 @@ class Run:
 
     @contextmanager
     def recording(self) -> Iterator[None]:
-        """However the run ends, the history says so."""
+        """Save the run's manifest in the history when the block ends, whether it succeeds or fails."""
         arrival = self._landed.arrivals.get(self.cut)
         signature = arrival.signature() if arrival else None
         try:
             yield
         except Exception as raised:
             error = explained(raised) if isinstance(raised, OSError) else raised
-            # A history can come back, with its share or from a backup, and the same files then deserve another run.
+            # A history can come back, with its share or from a backup. The same files then need another run.
             would_recur = isinstance(error, CutreviewError) and not isinstance(error, PassingFault | HistoryError)
             # A failure to record the failure must not hide its cause.
             with suppress(OSError, CutreviewError):
-                outcome = "held" if isinstance(error, CutHeld) else "failed"
-                self._conclude(outcome, str(error), signature if would_recur else None)
+                outcome: Outcome = "held" if isinstance(error, CutHeld) else "failed"
+                self._save_outcome(outcome, str(error), signature if would_recur else None)
             raise
-        self._conclude("finished" if self.has_rendered else "stamped", "", signature)
-        self._result.run, self._result.warnings = self.record.name, self.record.warnings
-        self._result.computed, self._result.cached = (self.record.facts.get(own, {}) for own in ("computed", "cached"))
+        self._save_outcome("finished" if self.has_rendered else "stamped", "", signature)
+        self._result.run = self.record.name
+        self._result.warnings = self.record.warnings
+        self._result.computed = self.record.computed
+        self._result.cached = self.record.cached
 
-    def _conclude(self, outcome: str, error: str, signature: str | None) -> None:
+    def _save_outcome(self, outcome: Outcome, error: str, signature: str | None) -> None:
+        """Save the manifest, and write the start page.
+
+        With the `signature` of the landed files, also remember the attempt, so that they are not read again.
+        """
         self.record.save(self.study, self.cut, outcome, error)
         if signature is not None:
-            problem = "" if "revision" in self.record.facts else error
+            is_stamped = self.record.revision is not None
+            problem = "" if is_stamped else error
             remember_attempt(self.study, self.profile, self.cut, signature, problem)
         write_start_page(History(self.study), self.profile)
 
 
 def _retire_other_outputs(history: History, cuts: Cuts, rendered: Rendered) -> None:
-    """Files of the cut's earlier runs that this one did not make would pass for current."""
+    """Retire the files that earlier runs of this cut made and this run did not.
+
+    Readers would take them for current files.
+    """
     earlier = set(stale_outputs(history.study).get(cuts.current.name, ()))
     for manifest in history.runs(cuts.current.name):
         earlier |= {file.path for file in manifest.outputs if file.path.startswith(f"{cuts.folder}/")}
         if manifest.outcome == "finished":
             break
-    for path in sorted(earlier - {file.path for file in rendered.outputs}):
+    current = {file.path for file in rendered.outputs}
+    for path in sorted(earlier - current):
         try:
             Outputs(history.study).retire(path)
         except OSError as error:

@@ -4,14 +4,14 @@ import time
 
 from prefect import flow, get_run_logger
 
-from cutreview.flows.events import announce, study_name
+from cutreview.flows.events import emit_cut_event, study_name
 from cutreview.flows.review_cut import review_cut
 from cutreview.flows.watch import StudyWatch
 from cutreview.schemas.errors import CutreviewError, explained
 from cutreview.tasks.history.files import absolute
 
 # What is still being copied after this long is left for the next scan.
-_PATIENCE_SECONDS = 600
+_LONGEST_WAIT_SECONDS = 600
 
 
 @flow(name="scan-studies", persist_result=False)
@@ -21,26 +21,31 @@ def scan_studies(studies: list[str]) -> None:
     Args:
         studies: The studies' folders.
     """
-    watches, failed = [StudyWatch(absolute(study)) for study in studies], []
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+    watches = [StudyWatch(absolute(study)) for study in studies]
+    failed: list[str] = []
+    deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
     while watches:
         for watch in list(watches):
             try:
-                sighting = watch.look()
+                poll = watch.look()
             except (CutreviewError, OSError) as error:
                 get_run_logger().error("%s", explained(error) if isinstance(error, OSError) else error)
-                announce(watch.name or study_name(watch.study), "failed")
+                emit_cut_event(watch.name or study_name(watch.study), "failed")
                 failed.append(watch.study.name)
                 watches.remove(watch)
                 continue
-            if sighting.due:
+            if poll.due:
                 state = review_cut(
-                    str(watch.study), sighting.due, requested_by="scheduled scan", catch_up=False, return_state=True
+                    str(watch.study), poll.due, requested_by="scheduled scan", catch_up=False, return_state=True
                 )
-                which = f"{watch.study.name} {sighting.due}"
-                failed = [other for other in failed if other != which] + ([] if state.is_completed() else [which])
-            elif not sighting.settling or time.monotonic() > deadline:
+                run_name = f"{watch.study.name} {poll.due}"
+                # Only the last attempt at a cut counts.
+                failed = [name for name in failed if name != run_name]
+                if not state.is_completed():
+                    failed.append(run_name)
+            elif not poll.settling or time.monotonic() > deadline:
                 watches.remove(watch)
-        time.sleep(1 if watches else 0)
+        if watches:
+            time.sleep(1)
     if failed:
         raise CutreviewError(f"Held or failed: {', '.join(failed)}.", fix="See those runs.")

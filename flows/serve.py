@@ -4,10 +4,12 @@ import asyncio
 import signal
 from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 from uuid import UUID
 
 from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter
+from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
 from prefect.settings import get_current_settings
 from prefect.states import Crashed
@@ -21,18 +23,16 @@ from cutreview.flows.watcher import Watcher
 
 @explaining_the_server()
 def serve(studies: list[Path], say: Callable[[str], None], *, has_own_server: bool = False) -> None:
+    """Register the deployments, watch the studies and execute their runs, until Ctrl+C.
+
+    `say` prints a line for the user. `has_own_server` says that this process also runs Prefect's server.
+    """
     connect()
-    folders, by_module = [str(study) for study in studies], EntrypointType.MODULE_PATH
     runner = Runner("cutreview", query_seconds=2, prefetch_seconds=0, limit=len(studies) + 2, pause_on_shutdown=False)
-    review = review_cut.to_deployment("review", parameters={"study": folders[0]}, entrypoint_type=by_module)
-    # The form then offers the studies in a list, and no other folder can be run.
-    review._parameter_openapi_schema.properties["study"]["enum"] = folders  # type: ignore[union-attr]
-    deployment = runner.add_deployment(review)  # type: ignore[arg-type]
-    scan = scan_studies.to_deployment("scan", parameters={"studies": folders}, entrypoint_type=by_module)
-    runner.add_deployment(scan)  # type: ignore[arg-type]
+    review_deployment = _add_deployments(runner, studies)
     if has_own_server:
-        _close_abandoned_runs(deployment)  # type: ignore[arg-type]
-    watcher = Watcher(studies, deployment, say)  # type: ignore[arg-type]
+        _close_abandoned_runs(review_deployment)
+    watcher = Watcher(studies, review_deployment, say)
     watcher.start()
 
     async def run() -> None:
@@ -49,9 +49,32 @@ def serve(studies: list[Path], say: Callable[[str], None], *, has_own_server: bo
         watcher.stop()
 
 
+def _add_deployments(runner: Runner, studies: list[Path]) -> UUID:
+    """Register the deployments `review` and `scan`, and return the ID of `review`."""
+    folders = [str(study) for study in studies]
+    by_module = EntrypointType.MODULE_PATH
+    # Prefect's methods return a coroutine only to async code, but their types cannot say so. Hence the casts.
+    review = cast(
+        RunnerDeployment,
+        review_cut.to_deployment("review", parameters={"study": folders[0]}, entrypoint_type=by_module),
+    )
+    # The form then offers the studies in a list, and no other folder can be run.
+    review._parameter_openapi_schema.properties["study"]["enum"] = folders
+    review_id = cast(UUID, runner.add_deployment(review))
+    scan = cast(
+        RunnerDeployment,
+        scan_studies.to_deployment("scan", parameters={"studies": folders}, entrypoint_type=by_module),
+    )
+    runner.add_deployment(scan)
+    return review_id
+
+
 def _close_abandoned_runs(deployment: UUID) -> None:
-    """Runs that died with the last `serve`, as in a power cut, would show as running for ever."""
-    under_way = {"deployment_id": {"any_": [deployment]}, "state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
+    """Mark as Crashed the runs that died with the last `serve`, as in a power cut.
+
+    They would show as running for ever.
+    """
+    unfinished = {"deployment_id": {"any_": [deployment]}, "state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
     with get_client(sync_client=True) as client:
-        for run in client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(under_way)):
+        for run in client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(unfinished)):
             client.set_flow_run_state(run.id, Crashed(message="The server stopped before this run ended."), force=True)

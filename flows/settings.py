@@ -15,38 +15,55 @@ _DEFAULTS = {
     "PREFECT_RUNNER_SERVER_HOST": "127.0.0.1",
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "true",
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
-    # Nothing in a browser has any business with the embedded server.
+    # No web page needs to call the embedded server.
     "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": "http://127.0.0.1",
 }
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def apply_defaults() -> None:
+    """Put cutreview's defaults for Prefect into the environment. Call this before Prefect is imported."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
     if sys.platform in ("win32", "darwin"):
         _keep_system_proxy()
-    # Without this, a company proxy would be sent every call to the local server, patient data included.
-    listed = [host for host in (os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")).split(",") if host]
-    if listed != ["*"]:
-        os.environ["NO_PROXY"] = os.environ["no_proxy"] = ",".join(dict.fromkeys([*listed, *_LOOPBACK]))
+    _bypass_proxy_for_loopback()
+
+
+def _bypass_proxy_for_loopback() -> None:
+    """Add the loopback addresses to NO_PROXY.
+
+    Without this, a company proxy would be sent every call to the local server, patient data included.
+    """
+    no_proxy = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+    hosts = [host for host in no_proxy.split(",") if host]
+    if hosts != ["*"]:
+        distinct_hosts = dict.fromkeys([*hosts, *_LOOPBACK])
+        os.environ["NO_PROXY"] = os.environ["no_proxy"] = ",".join(distinct_hosts)
 
 
 def _keep_system_proxy() -> None:
-    """Python ignores the system's proxy once NO_PROXY is set, so it is first copied into the environment."""
+    """Copy the system's proxy into the environment, since Python ignores it once NO_PROXY is set."""
     from urllib.parse import urlsplit
     from urllib.request import getproxies, getproxies_environment, proxy_bypass
 
-    if getproxies_environment() or not (proxies := getproxies()):
+    if getproxies_environment():
         return
-    server = urlsplit(os.environ.get("PREFECT_API_URL", "")).hostname
+    proxies = getproxies()
+    if not proxies:
+        return
+    direct_hosts = _windows_exceptions()
     # NO_PROXY cannot say `10.*` or `<local>`, so the system is asked about the server's own address.
-    direct = [*_windows_exceptions(), *([server] if server and proxy_bypass(server) else [])]
-    os.environ.update({f"{scheme}_proxy": address for scheme, address in proxies.items()}, no_proxy=",".join(direct))
+    server = urlsplit(os.environ.get("PREFECT_API_URL", "")).hostname
+    if server and proxy_bypass(server):
+        direct_hosts.append(server)
+    for scheme, address in proxies.items():
+        os.environ[f"{scheme}_proxy"] = address
+    os.environ["no_proxy"] = ",".join(direct_hosts)
 
 
 def _windows_exceptions() -> list[str]:
-    """The names and domains that Windows reaches without its proxy."""
+    """Return the names and domains that Windows reaches without its proxy."""
     if sys.platform != "win32":
         return []
     import winreg
@@ -57,7 +74,8 @@ def _windows_exceptions() -> list[str]:
             listed = winreg.QueryValueEx(key, "ProxyOverride")[0].split(";")
     except OSError:
         return []
-    return [name for entry in listed if re.fullmatch(r"[\w.-]+", name := entry.strip().removeprefix("*"))]
+    names = [entry.strip().removeprefix("*") for entry in listed]
+    return [name for name in names if re.fullmatch(r"[\w.-]+", name)]
 
 
 def quiet_console() -> None:

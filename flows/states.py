@@ -20,7 +20,10 @@ _R = TypeVar("_R")
 
 
 def ending_plainly(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """For a flow's function. Prefect still raises the error in whoever called the flow."""
+    """Decorate a flow's function so that a `CutreviewError` ends the run as Held or Failed, with no traceback.
+
+    Prefect still raises the error in the code that called the flow.
+    """
 
     @wraps(function)
     def flow_function(*arguments: _P.args, **options: _P.kwargs) -> Any:
@@ -28,17 +31,19 @@ def ending_plainly(function: Callable[_P, _R]) -> Callable[_P, _R]:
         try:
             return function(*arguments, **options)
         except CutreviewError as error:
-            if not isinstance(held := original(error), CutHeld):
+            cause = original(error)
+            if not isinstance(cause, CutHeld):
                 get_run_logger().error("%s", error)
                 return Failed(message=str(error), data=error)
-            message = _for_the_form(error, held.cut)
-            get_run_logger().warning("%s", f"{message}\n{_form_address(held.cut)}".rstrip())
+            message = _held_message(error, cause.cut)
+            get_run_logger().warning("%s", f"{message}\n{_form_address(cause.cut)}".rstrip())
             return Failed(name="Held", message=message, data=error)
 
     return flow_function
 
 
-def _for_the_form(error: CutreviewError, cut: str) -> str:
+def _held_message(error: CutreviewError, cut: str) -> str:
+    """Return the message of a held cut, with the fix that applies in Prefect's UI."""
     fix = (
         "Ask the sender for a whole transfer. If this one is right, accept it: under Deployments, "
         f"make a custom run of review, with cut {cut} and accept turned on."
@@ -47,8 +52,10 @@ def _for_the_form(error: CutreviewError, cut: str) -> str:
 
 
 def _form_address(cut: str) -> str:
-    """The form, filled in, if the run came from one."""
-    if not (own := deployment.get_id()):
+    """Return the address of the form that accepts the cut, or empty text if no deployment started this run."""
+    deployment_id = deployment.get_id()
+    if not deployment_id:
         return ""
     parameters = {"study": flow_run.get_parameters()["study"], "cut": cut, "accept": True}
-    return ui_address(f"deployments/deployment/{own}/run?parameters={quote(json.dumps(parameters))}")
+    query = quote(json.dumps(parameters))
+    return ui_address(f"deployments/deployment/{deployment_id}/run?parameters={query}")

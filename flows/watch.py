@@ -1,4 +1,4 @@
-"""Watch a study's folders by looking, since network shares send no file events."""
+"""Watch a study's folders by polling, since network shares send no file events."""
 
 import time
 from dataclasses import dataclass
@@ -16,29 +16,51 @@ from cutreview.tasks.ingest.landing.arrivals import Arrival
 from cutreview.tasks.ingest.landing.pending import Landed
 from cutreview.tasks.review.folders import review_signature
 
-# Seconds to wait after so many tries in a row that did not finish. The last wait repeats.
+# Seconds to wait after 0, 1, 2, ... tries in a row that did not finish. The last wait repeats.
 DELAYS = (0, 5, 15, 45, 135, 400, 1200, 3600)
 # Later cuts are compared with a cut, so they wait this many tries for it to be stamped.
-_TRIES_IN_TURN = 4
-_REVIEWS = "/reviews"
+_TRIES_BEFORE_LATER_CUTS = 4
 
 
 @dataclass(frozen=True)
-class Sighting:
+class PollResult:
+    """What one poll of a study found."""
+
     # The cut to run now, if any.
     due: str | None
-    # Whether something is still changing, or has not been still for long enough.
+    # Whether something is still changing, or has not been unchanged for long enough.
     settling: bool
+
+
+_NOTHING_TO_RUN = PollResult(None, settling=False)
+_SETTLING = PollResult(None, settling=True)
 
 
 @dataclass
 class _Job:
-    """A cut, or the completed reviews, in one state. Its tries count even if their runs die and record nothing."""
+    """A cut, or the completed reviews, in one state of their files.
+
+    Its tries count even if their runs die and record nothing.
+    """
 
     state: str
-    seen: float
-    tries: int = 0
+    # Both times are by `time.monotonic`.
+    first_seen: float
     not_before: float = 0
+    tries: int = 0
+
+    def is_unchanged_for(self, seconds: float) -> bool:
+        return time.monotonic() - self.first_seen >= seconds
+
+    def is_delay_over(self) -> bool:
+        return time.monotonic() >= self.not_before
+
+
+def _job_for(state: str, known: _Job | None) -> _Job:
+    """Return the known job if its files are still in this state, and else a new job."""
+    if known is not None and known.state == state:
+        return known
+    return _Job(state, first_seen=time.monotonic())
 
 
 def _delay(tries: int) -> int:
@@ -46,92 +68,130 @@ def _delay(tries: int) -> int:
 
 
 def _has_marker(arrival: Arrival, marker: str) -> bool:
-    """The marker lies in the cut's folder, or beside the cut under its name: `20240115.DONE`."""
+    """Return whether the marker file is in the cut's folder, or beside the cut under its name: `20240115.DONE`."""
     path = arrival.paths[0]
-    beside = (path.with_name(f"{stem}.{marker.lstrip('.')}") for stem in (arrival.name, path.name))
-    return any(own.exists() for own in (path / marker, *beside))
+    suffix = marker.lstrip(".")
+    if (path / marker).exists():
+        return True
+    return any(path.with_name(f"{stem}.{suffix}").exists() for stem in (arrival.name, path.name))
+
+
+def _complete_arrivals(landed: Landed, marker: str | None) -> dict[str, Arrival]:
+    """Return the landed cuts that have files, and their marker if the profile asks for one."""
+    return {
+        name: arrival
+        for name, arrival in landed.arrivals.items()
+        if arrival.all_files() and (not marker or _has_marker(arrival, marker))
+    }
 
 
 class StudyWatch:
+    """Decides, from one poll to the next, which cut of a study needs a run."""
+
     def __init__(self, study: Path) -> None:
         self.study = study
         # What the profile last called the study, if it has ever been read.
         self.name = ""
-        self._jobs: dict[str, _Job] = {}
+        self._cut_jobs: dict[str, _Job] = {}
+        self._reviews_job: _Job | None = None
         self._running: _Job | None = None
-        # For each cut, a state in which its files were read and found to be those that are stamped.
-        self._read: dict[str, str] = {}
+        # For each cut, a state in which its files were hashed and found to be those that are stamped.
+        self._confirmed_states: dict[str, str] = {}
 
-    def _job(self, name: str, state: str) -> _Job:
-        if name not in self._jobs or self._jobs[name].state != state:
-            self._jobs[name] = _Job(state, time.monotonic())
-        return self._jobs[name]
+    def look(self) -> PollResult:
+        """Poll the study's folders once, and return the cut to run now, if any.
 
-    def _start(self, job: _Job, cut: str) -> Sighting:
-        job.tries += 1
-        self._running = job
-        return Sighting(cut, settling=False)
-
-    def look(self) -> Sighting:
-        """Call again only once the run that was due has ended."""
+        After a cut is returned, call this again only once its run has ended.
+        """
         if self._running:
-            self._running.not_before, self._running = time.monotonic() + _delay(self._running.tries), None
-        text = read_profile_text(self.study / PROFILE)
-        profile = parse_profile(text, self.study / PROFILE)
+            self._running.not_before = time.monotonic() + _delay(self._running.tries)
+            self._running = None
+        profile_text = read_profile_text(self.study / PROFILE)
+        profile = parse_profile(profile_text, self.study / PROFILE)
         self.name = profile.study
         if is_being_run(self.study):  # Someone else's run, whose cut would look unfinished.
-            return Sighting(None, settling=True)
+            return _SETTLING
         history = History(self.study)
-        return (
-            self._look_at_cuts(history, profile, text)
-            or self._look_at_reviews(history, profile)
-            or Sighting(None, settling=False)
-        )
+        return self._poll_cuts(history, profile, profile_text) or self._poll_reviews(history, profile)
 
-    def _look_at_cuts(self, history: History, profile: StudyProfile, text: str) -> Sighting | None:
-        settings, landed = profile.operations, Landed(history, profile)
+    def _start(self, job: _Job, cut: str) -> PollResult:
+        job.tries += 1
+        self._running = job
+        return PollResult(cut, settling=False)
+
+    def _poll_cuts(self, history: History, profile: StudyProfile, profile_text: str) -> PollResult | None:
+        """Return the result for the earliest cut that needs a run or a wait, or None if no cut does."""
+        settings = profile.operations
+        landed = Landed(history, profile)
         unfinished = {*unfinished_cuts(history), *cuts_with_freed_outputs(self.study)}
-        arrivals = {name: arrival for name, arrival in landed.arrivals.items() if arrival.all_files()}
-        whole = {name for name, own in arrivals.items() if not settings.marker or _has_marker(own, settings.marker)}
-        configured = fingerprint(profile)
-        # All are noted first, so that cuts that land together settle together.
-        jobs = {
-            name: self._job(name, arrivals[name].signature() + configured if name in whole else configured)
-            for name in landed.in_order()
-            if name in whole or (name in unfinished and name not in landed.arrivals)
-        }
+        complete = _complete_arrivals(landed, settings.marker)
+
+        # All jobs are noted first, so that cuts that land together settle together.
+        profile_hash = fingerprint(profile)
+        jobs: dict[str, _Job] = {}
+        for name in landed.in_order():
+            if name in complete:
+                state = complete[name].signature() + profile_hash
+            elif name in unfinished and name not in landed.arrivals:
+                state = profile_hash
+            else:
+                continue
+            jobs[name] = _job_for(state, self._cut_jobs.get(name))
+            self._cut_jobs[name] = jobs[name]
+
         for name, job in jobs.items():
-            is_still = settings.marker is not None or time.monotonic() - job.seen >= settings.settle_seconds
-            problem = self._problem(landed, arrivals[name], job.state, is_still) if name in whole else ""
-            if problem or (problem == "" and name not in unfinished):
-                job.tries, job.not_before = 0, 0
-            elif problem is None and not is_still:
-                return Sighting(None, settling=True)
-            elif time.monotonic() >= job.not_before and (job.tries or _has_rested(history, name, text)):
+            is_settled = settings.marker is not None or job.is_unchanged_for(settings.settle_seconds)
+            problem = self._last_attempt(landed, complete[name], job.state, is_settled) if name in complete else ""
+            needs_stamping = problem is None
+            needs_finishing = problem == "" and name in unfinished
+            if not needs_stamping and not needs_finishing:
+                job.tries = 0
+                job.not_before = 0
+            elif needs_stamping and not is_settled:
+                return _SETTLING
+            elif job.is_delay_over() and (job.tries or _is_recorded_delay_over(history, name, profile_text)):
                 return self._start(job, name)
-            elif problem is None and 0 < job.tries < _TRIES_IN_TURN:
-                return Sighting(None, settling=True)
+            elif needs_stamping and 0 < job.tries < _TRIES_BEFORE_LATER_CUTS:
+                return _SETTLING
         return None
 
-    def _problem(self, landed: Landed, arrival: Arrival, state: str, is_still: bool) -> str | None:
-        """As `Landed.last_attempt`. Hashing is put off until the files are still, and then done once."""
-        if (problem := landed.last_attempt(arrival, by_content=False)) is not None:
+    def _last_attempt(self, landed: Landed, arrival: Arrival, state: str, is_settled: bool) -> str | None:
+        """Return None if the cut needs stamping, empty text if it is stamped, and else why it could not be.
+
+        This is `Landed.last_attempt`, except that the files are hashed only when they are settled, and only once.
+        """
+        problem = landed.last_attempt(arrival, by_content=False)
+        if problem is not None:
             return problem
-        if is_still and self._read.get(arrival.name) != state and landed.last_attempt(arrival) == "":
-            self._read[arrival.name] = state
-        return "" if self._read.get(arrival.name) == state else None
+        if self._confirmed_states.get(arrival.name) == state:
+            return ""
+        if is_settled and landed.last_attempt(arrival) == "":
+            self._confirmed_states[arrival.name] = state
+            return ""
+        return None
 
-    def _look_at_reviews(self, history: History, profile: StudyProfile) -> Sighting | None:
-        if not history.cuts() or not (reviews := review_signature(self.study)):
-            self._jobs.pop(_REVIEWS, None)
-            return None
-        job = self._job(_REVIEWS, reviews)
-        if time.monotonic() - job.seen < profile.operations.settle_seconds:
-            return Sighting(None, settling=True)
-        return self._start(job, history.cuts()[-1].name) if time.monotonic() >= job.not_before else None
+    def _poll_reviews(self, history: History, profile: StudyProfile) -> PollResult:
+        """Return the newest cut as the one to run, if completed reviews are waiting and have settled."""
+        signature = review_signature(self.study) if history.cuts() else None
+        if not signature:
+            self._reviews_job = None
+            return _NOTHING_TO_RUN
+        job = _job_for(signature, self._reviews_job)
+        self._reviews_job = job
+        if not job.is_unchanged_for(profile.operations.settle_seconds):
+            return _SETTLING
+        if not job.is_delay_over():
+            return _NOTHING_TO_RUN
+        return self._start(job, history.cuts()[-1].name)
 
 
-def _has_rested(history: History, cut: str, profile_text: str) -> bool:
-    """A new watch, as each scan is, takes up the growing delay from the runs on record."""
-    failed = failures(history, cut, profile_text)
-    return len(failed) < 2 or time.time() - failed[0].timestamp() >= _delay(len(failed) - 1)
+def _is_recorded_delay_over(history: History, cut: str, profile_text: str) -> bool:
+    """Return whether the delay after the cut's failed runs in the history is over.
+
+    A new watch, such as that of each scan, has counted no tries itself, and so continues the delay from these.
+    """
+    failure_times = failures(history, cut, profile_text)
+    if len(failure_times) < 2:
+        return True
+    seconds_since_last = time.time() - failure_times[0].timestamp()
+    return seconds_since_last >= _delay(len(failure_times) - 1)

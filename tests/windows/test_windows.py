@@ -158,10 +158,10 @@ def test_ctrl_c_ends_the_wait_for_a_task():
     program = """if True:
         import ctypes, threading
         from concurrent.futures import Future
-        from cutreview.flows.interrupts import stop_when_told
+        from cutreview.flows.interrupts import exit_on_interrupt
 
         ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
-        stop_when_told(lambda: print("stopped", flush=True))
+        exit_on_interrupt(lambda: print("stopped", flush=True))
         threading.Timer(1, ctypes.windll.kernel32.GenerateConsoleCtrlEvent, (0, 0)).start()
         Future().result()
         """

@@ -6,14 +6,14 @@ from unittest.mock import patch
 
 import pytest
 
-from cutreview.flows.watch import Sighting, StudyWatch
+from cutreview.flows.watch import PollResult, StudyWatch
 from cutreview.schemas.errors import HistoryError
 from cutreview.schemas.history import Manifest
 from cutreview.tasks.history import audit
 from cutreview.tasks.history.lock import study_lock
 from tests.studies import AE
 
-NOTHING, SETTLING = Sighting(None, settling=False), Sighting(None, settling=True)
+NOTHING, SETTLING = PollResult(None, settling=False), PollResult(None, settling=True)
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def clock(monkeypatch):
     return now
 
 
-def on_record(study, cut, *outcomes):
+def record_runs(study, cut, *outcomes):
     for outcome in outcomes:
         history, profile = study.history, (study.path / "study.yaml").read_text()
         about = {"prefect_run": "", "requested_by": "", "started_at": "", "software": {}, "profile": profile}
@@ -39,15 +39,15 @@ def stamp(study, cut, *outcomes):
     study.land(cut, ae=AE)
     with patch("cutreview.flows.record.RunRecord.save"):
         study.run_steps(cut)
-    on_record(study, cut, *outcomes)
+    record_runs(study, cut, *outcomes)
 
 
 def test_a_cut_is_due_once_it_has_stopped_changing(study, clock):
-    watch, sightings = StudyWatch(study.path), []
+    watch, polls = StudyWatch(study.path), []
     for clock[0], rows in ((0, 1), (50, 2), (100, None), (111, None)):
         study.land("20240101", **({"ae": AE[:rows]} if rows else {}))
-        sightings.append(watch.look())
-    assert sightings == [SETTLING, SETTLING, SETTLING, Sighting("20240101", settling=False)]
+        polls.append(watch.look())
+    assert polls == [SETTLING, SETTLING, SETTLING, PollResult("20240101", settling=False)]
 
 
 def test_a_marker_says_when_a_cut_is_whole(study):
@@ -65,7 +65,7 @@ def test_a_stamped_cut_is_due_until_a_run_of_it_has_finished(study, clock):
     stamp(study, "20240101")
     seen = [StudyWatch(study.path).look().due]
     for outcome in ("failed", "finished", "failed", "finished"):
-        on_record(study, "20240101", outcome)
+        record_runs(study, "20240101", outcome)
         seen.append(StudyWatch(study.path).look().due)
     assert seen == ["20240101", "20240101", None, "20240101", None]
 
@@ -83,7 +83,7 @@ def test_an_earlier_cut_is_due_if_it_failed_but_not_if_it_was_only_caught_up(stu
         stamp(study, cut, outcome)
     shutil.rmtree(study.path / "data/20240201")
     watch = StudyWatch(study.path)
-    assert [watch.look(), watch.look()] == [Sighting("20240201", settling=False), NOTHING]
+    assert [watch.look(), watch.look()] == [PollResult("20240201", settling=False), NOTHING]
 
 
 def test_runs_that_die_are_tried_again_ever_later_and_soon_hold_up_no_later_cut(study, clock):
