@@ -1,5 +1,6 @@
 """The demo: three simulated cuts in SDTM with a review completed on the way, and the same trial as a raw export."""
 
+from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
@@ -19,42 +20,65 @@ from cutreview.tasks.ingest.propose import init_study
 
 RAW_STUDY = "redcap"
 _MARKER = ".cutreview-demo"
-# A value to look for in a row, how many such rows get the note, and the note with its status.
+
+
+@dataclass(frozen=True)
+class _DemoNote:
+    """A note that the demo's reviewer writes on the first `rows` rows that have a cell equal to `value`."""
+
+    value: str
+    rows: int
+    text: str
+    status: str
+
+
 _NOTES = (
-    ("SEVERE", 4, "Severe: asked the site for a narrative.", "Queried"),
-    ("NOT RECOVERED/NOT RESOLVED", 8, "Ongoing. Check for an end date at the next cut.", "Open"),
-    ("DRUG INTERRUPTED", 3, "The interruption agrees with the dosing record.", "Closed"),
+    _DemoNote("SEVERE", 4, "Severe: asked the site for a narrative.", "Queried"),
+    _DemoNote("NOT RECOVERED/NOT RESOLVED", 8, "Ongoing. Check for an end date at the next cut.", "Open"),
+    _DemoNote("DRUG INTERRUPTED", 3, "The interruption agrees with the dosing record.", "Closed"),
 )
 
 
 def run_demo(study: Path) -> RunResult:
-    """A second call takes up where the first stopped, and overwrites nothing."""
+    """Simulate the demo study in a folder, run its cuts, and return the result of the newest.
+
+    A second call continues where the first stopped, and overwrites nothing.
+    """
     if study.exists() and any(study.iterdir()) and not (study / _MARKER).exists():
         raise CutreviewError("this folder is not empty, and is not a demo.", file=study, fix="Name a new folder.")
     report("simulating a trial")
     make_folders(study)
     (study / _MARKER).touch()
     if not (study / PROFILE).exists():
-        write_text(study / PROFILE, files("cutreview.profiles").joinpath("demo.yaml").read_text(encoding="utf-8"))
-    stamped, cuts = {cut.name for cut in History(study).cuts()}, simulate(40, signals=True)
+        demo_profile = files("cutreview.profiles").joinpath("demo.yaml")
+        write_text(study / PROFILE, demo_profile.read_text(encoding="utf-8"))
+
+    stamped = _stamped_names(study)
+    cuts = simulate(40, signals=True)
     for cut in cuts:
         if cut.name not in stamped:
             cut.write(study / LANDING)
+
     if cuts[-1].name not in stamped:
-        run_study(study, cuts[-2].name)
-        for workbook in (study / LISTINGS).glob(f"*_ae_{cuts[-2].name}.xlsx"):
-            _review(workbook, study / COMPLETED_REVIEW / workbook.name)
+        reviewed_cut = cuts[-2].name
+        run_study(study, reviewed_cut)
+        for workbook in (study / LISTINGS).glob(f"*_ae_{reviewed_cut}.xlsx"):
+            _complete_review(workbook, study / COMPLETED_REVIEW / workbook.name)
     result = run_study(study)
     _run_raw_export(study / RAW_STUDY, cuts[-2:])
     return result
 
 
+def _stamped_names(study: Path) -> set[str]:
+    return {cut.name for cut in History(study).cuts()}
+
+
 def _run_raw_export(study: Path, cuts: list[SimulatedCut]) -> None:
-    """A study of its own, under the profile that `init` writes."""
-    listener = on_progress.get() or (lambda doing: None)
-    token = on_progress.set(lambda doing: listener(f"REDCap export, {doing}"))
+    """Run the cuts as a REDCap export, in a separate study under the profile that `init` writes."""
+    listener = on_progress.get() or (lambda message: None)
+    token = on_progress.set(lambda message: listener(f"REDCap export, {message}"))
     try:
-        stamped = {cut.name for cut in History(study).cuts()} if (study / PROFILE).exists() else set()
+        stamped = _stamped_names(study) if (study / PROFILE).exists() else set()
         landed = [cut.write(study / LANDING, "redcap") for cut in cuts if cut.name not in stamped]
         if not (study / PROFILE).exists():
             init_study(study, landed[0], StudyProfile(study="DEMO-01"), lambda name: report(f"reading {name}"))
@@ -63,14 +87,19 @@ def _run_raw_export(study: Path, cuts: list[SimulatedCut]) -> None:
         on_progress.reset(token)
 
 
-def _review(workbook: Path, completed: Path) -> None:
+def _complete_review(workbook: Path, completed: Path) -> None:
+    """Act as a reviewer: write notes in a workbook, and move it to the folder of completed reviews."""
     book = load_workbook(workbook)
     header, *rows = book.worksheets[0].iter_rows()
     titles = [cell.value for cell in header]
-    for sought, count, note, status in _NOTES:
-        unnoted = (row for row in rows if not row[titles.index(NOTES)].value)
-        for row in [row for row in unnoted if any(cell.value == sought for cell in row)][:count]:
-            row[titles.index(NOTES)].value, row[titles.index("Status")].value = note, status
+    notes_column = titles.index(NOTES)
+    status_column = titles.index("Status")
+    for note in _NOTES:
+        without_note = [row for row in rows if not row[notes_column].value]
+        matching = [row for row in without_note if any(cell.value == note.value for cell in row)]
+        for row in matching[: note.rows]:
+            row[notes_column].value = note.text
+            row[status_column].value = note.status
     book.properties.lastModifiedBy = "Demo reviewer"
     book.save(completed)
     delete(workbook)

@@ -4,8 +4,9 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -17,122 +18,184 @@ if TYPE_CHECKING:
     from cutreview.schemas.results import PriorityCount, RunResult
 
 _MOST_WARNINGS = 20
+_MOST_COLUMN_NAMES = 6
+# The summary of a run has a label on the left of each line. Further lines start under the text.
+_NEXT_LINE = "\n" + " " * len("Look at first: ")
 
 
-def _safe(text: Any) -> Text:
-    """Data is never read as markup, nor as codes for the terminal."""
-    return Text("".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text)))
+def _safe(text: object) -> Text:
+    """Return text for printing, in which data is never read as markup, nor as codes for the terminal."""
+    return Text("".join(_printable(character) for character in str(text)))
+
+
+def _printable(character: str) -> str:
+    """Return a character as it is, or as Python's escape sequence if it cannot be printed."""
+    if character.isprintable() or character == "\n":
+        return character
+    return repr(character)[1:-1]
 
 
 def say(text: str = "") -> None:
+    """Print a line of results."""
     Console(soft_wrap=True).print(_safe(text))
 
 
-def complain(word: str, text: Any) -> None:
-    Console(stderr=True, soft_wrap=True).print(
-        Text(f"{word}: ", "bold red" if word == "Error" else "yellow") + _safe(text)
-    )
+def _say_problem(label: str, style: str, text: object) -> None:
+    Console(stderr=True, soft_wrap=True).print(Text(f"{label}: ", style) + _safe(text))
+
+
+def error(text: object) -> None:
+    """Print an error."""
+    _say_problem("Error", "bold red", text)
 
 
 def stopped() -> None:
+    """Tell the user that the run was interrupted, and show the cursor again."""
     Console(stderr=True).show_cursor()
     print("\nStopped. Nothing stored was harmed, and the next run goes on from here.", file=sys.stderr, flush=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print the first warnings, each once, and say how many more there are."""
     distinct = list(dict.fromkeys(warnings))
     for warning in distinct[:_MOST_WARNINGS]:
-        complain("Warning", warning)
+        _say_problem("Warning", "yellow", warning)
     if len(distinct) > _MOST_WARNINGS:
-        complain("Warning", f"and {len(distinct) - _MOST_WARNINGS} more; --json gives all.")
+        _say_problem("Warning", "yellow", f"and {len(distinct) - _MOST_WARNINGS} more; --json gives all.")
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
+    """Print a value as JSON."""
     print(json.dumps(value, indent=2))
 
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """A spinner in a terminal. In a log, a line for each new kind of work."""
+    """Give a function that shows progress messages.
+
+    In a terminal it updates a spinner. In a log it prints a line for each new kind of work.
+    """
     console = Console(stderr=True)
     if console.is_terminal:
         with console.status("starting") as status:
-            yield lambda doing: status.update(_safe(doing))
+            yield lambda message: status.update(_safe(message))
         return
-    said = set()
+    printed_topics: set[str] = set()
 
-    def line(doing: str) -> None:
-        task, is_counted, _ = doing.partition(": ")
-        if (topic := task if is_counted else doing.split()[0]) not in said:
-            said.add(topic)
+    def print_new_topic(message: str) -> None:
+        # A message with counts is "cut 20240115, diff: 3 of 8 done". Of any other, the first word is the topic.
+        task, has_counts, _ = message.partition(": ")
+        topic = task if has_counts else message.split()[0]
+        if topic not in printed_topics:
+            printed_topics.add(topic)
             print(f"... {task}", file=sys.stderr, flush=True)
 
-    yield line
+    yield print_new_topic
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table, with whole numbers on the right of their columns."""
     rows = list(rows)
     drawn = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for at, header in enumerate(headers):
-        drawn.add_column(header, justify="right" if rows and isinstance(rows[0][at], int) else "left", overflow="fold")
+    for position, header in enumerate(headers):
+        is_numeric = bool(rows) and isinstance(rows[0][position], int)
+        drawn.add_column(header, justify="right" if is_numeric else "left", overflow="fold")
     for row in rows:
-        drawn.add_row(*(_safe(f"{cell:,}" if isinstance(cell, int) else cell or "") for cell in row))
+        drawn.add_row(*map(_table_cell, row))
     console = Console()
-    (console if console.is_terminal else Console(width=200)).print(drawn)
+    if not console.is_terminal:
+        console = Console(width=200)
+    console.print(drawn)
+
+
+def _table_cell(value: object) -> Text:
+    if isinstance(value, int):
+        return _safe(f"{value:,}")
+    return _safe(value or "")
 
 
 def changes(datasets: Mapping[str, "ChangeCounts"]) -> None:
-    def remarks(counts: "ChangeCounts") -> str:
-        columns: dict[str, Sequence[str]] = {
-            "dataset": [counts.dataset_change] if counts.dataset_change else [],
-            "added": counts.columns_added,
-            "removed": counts.columns_removed,
-            "retyped": [own.column for own in counts.column_changes if own.change == "retyped"],
-            "relabelled": [own.column for own in counts.column_changes if own.change == "relabelled"],
-        }
-        listed = (
-            f"{word} {', '.join(names[:6])}{', ...' * (len(names) > 6)}" for word, names in columns.items() if names
-        )
-        return "; ".join(listed)
-
+    """Print a table of the changes in each dataset."""
     rows = [
-        (name, own.new_rows, own.new, own.updated, own.deleted, own.unchanged, remarks(own))
-        for name, own in datasets.items()
+        (name, counts.new_rows, counts.new, counts.updated, counts.deleted, counts.unchanged, _structure(counts))
+        for name, counts in datasets.items()
     ]
     table(("Dataset", "Rows", "New", "Updated", "Deleted", "Unchanged", "Structure"), rows)
 
 
+def _structure(counts: "ChangeCounts") -> str:
+    """Describe the changes to a dataset's structure, such as "added EPOCH; retyped AGE"."""
+    retyped = [change.column for change in counts.column_changes if change.change == "retyped"]
+    relabelled = [change.column for change in counts.column_changes if change.change == "relabelled"]
+    remarks = []
+    if counts.dataset_change:
+        remarks.append(f"dataset {counts.dataset_change}")
+    for verb, columns in (
+        ("added", counts.columns_added),
+        ("removed", counts.columns_removed),
+        ("retyped", retyped),
+        ("relabelled", relabelled),
+    ):
+        if columns:
+            remarks.append(f"{verb} {_first_names(columns)}")
+    return "; ".join(remarks)
+
+
+def _first_names(columns: Sequence[str]) -> str:
+    names = ", ".join(columns[:_MOST_COLUMN_NAMES])
+    return f"{names}, ..." if len(columns) > _MOST_COLUMN_NAMES else names
+
+
+def _plural(noun: str, count: int) -> str:
+    return f"{noun}s" if count > 1 else noun
+
+
 def _affected(count: "PriorityCount") -> str:
-    number = count.subjects or count.records
-    return f"{number:,} {'subject' if count.subjects else 'record'}{'s' * (number > 1)}"
-
-
-def _say_not_checked(reasons_by_title: Mapping[str, list[str]]) -> None:
-    for reason in dict.fromkeys(reason for reasons in reasons_by_title.values() for reason in reasons):
-        titles = ", ".join(title for title, reasons in reasons_by_title.items() if reason in reasons)
-        say(f"Not checked:   {titles}\n{' ' * 15}{reason}")
+    """Return the number of subjects with a priority hit, or of records if the hits have no subject."""
+    if count.subjects:
+        return f"{count.subjects:,} {_plural('subject', count.subjects)}"
+    return f"{count.records:,} {_plural('record', count.records)}"
 
 
 def run_summary(study: Path, result: "RunResult") -> None:
-    from cutreview.tasks.flag.priorities import OUT_OF_RANGE
-
+    """Print what a run found, and where its outputs are."""
     revision = f" (revision {result.revision})" if result.revision > 1 else ""
-    say(
-        f"Cut {result.cut}{revision} "
-        + (f"compared with {result.baseline}" if result.baseline else "has no baseline")
-        + "\n"
-    )
+    comparison = f"compared with {result.baseline}" if result.baseline else "has no baseline"
+    say(f"Cut {result.cut}{revision} {comparison}\n")
     changes(result.datasets)
     say()
-    urgent = {title: count for title, count in result.priorities.items() if count.records and title != OUT_OF_RANGE}
-    if first := [f"{title}: {_affected(count)}" for title, count in urgent.items()]:
-        say("Look at first: " + f"\n{' ' * 15}".join(first))
+    _say_priorities(result.priorities)
     _say_not_checked(result.not_checked_because)
-    unmade = len(result.checks_not_made)
-    not_made = f" (not checked in full: {unmade} check{'s' * (unmade > 1)}, which the overview names)"
-    say(f"Findings:      {result.findings:,}{not_made if unmade else ''}")
+    _say_findings(result.findings, len(result.checks_not_made))
     if result.notes_imported:
         say(f"Notes read:    {result.notes_imported:,}")
     say(f"Start here:    {study / str(result.overview)}")
-    if ready := sum(listing.state == "ready for review" for listing in result.listings.values()):
-        say(f"For review:    {study / 'listings'} ({ready} workbook{'s' * (ready > 1)})")
+    ready = sum(listing.state == "ready for review" for listing in result.listings.values())
+    if ready:
+        say(f"For review:    {study / 'listings'} ({ready} {_plural('workbook', ready)})")
+
+
+def _say_priorities(priorities: Mapping[str, "PriorityCount"]) -> None:
+    from cutreview.tasks.flag.priorities import OUT_OF_RANGE
+
+    lines = [
+        f"{title}: {_affected(count)}" for title, count in priorities.items() if count.records and title != OUT_OF_RANGE
+    ]
+    if lines:
+        say("Look at first: " + _NEXT_LINE.join(lines))
+
+
+def _say_not_checked(reasons_by_title: Mapping[str, list[str]]) -> None:
+    """Print each not-checked reason once, under the titles of the priorities that it applies to."""
+    distinct_reasons = dict.fromkeys(chain.from_iterable(reasons_by_title.values()))
+    for reason in distinct_reasons:
+        titles = ", ".join(title for title, reasons in reasons_by_title.items() if reason in reasons)
+        say(f"Not checked:   {titles}{_NEXT_LINE}{reason}")
+
+
+def _say_findings(findings: int, checks_not_made: int) -> None:
+    line = f"Findings:      {findings:,}"
+    if checks_not_made:
+        checks = _plural("check", checks_not_made)
+        line += f" (not checked in full: {checks_not_made} {checks}, which the overview names)"
+    say(line)

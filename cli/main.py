@@ -1,6 +1,7 @@
 """The entry point. Each command imports what it needs only when it runs, so that help answers at once."""
 
 import gc
+import io
 import os
 import sys
 import traceback
@@ -21,10 +22,21 @@ app = typer.Typer(
 )
 
 
-for command in (
-    *(runs.demo, transfers.init, runs.run, transfers.compare),
-    *(records.history, records.status, records.reopen, records.notes, records.verify, records.reproduce, runs.serve),
-):
+# In the order of the help.
+_COMMANDS = (
+    runs.demo,
+    transfers.init,
+    runs.run,
+    transfers.compare,
+    records.history,
+    records.status,
+    records.reopen,
+    records.notes,
+    records.verify,
+    records.reproduce,
+    runs.serve,
+)
+for command in _COMMANDS:
     app.command()(command)
 
 
@@ -37,7 +49,7 @@ def _print_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _options(
+def _before_any_command(
     version: Annotated[
         bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -48,25 +60,26 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line. Any error is printed as a message with a fix, and gives exit code 2."""
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or a redirected file may lack some characters, which is no reason to fail.
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     # A command is short, and its large data is freed without the collector. A server must not let garbage wait.
     if sys.argv[1:2] != ["serve"]:
         gc.set_threshold(50_000)
     try:
         app()
     except (CutreviewError, OSError) as error:
-        display.complain("Error", explained(error) if isinstance(error, OSError) else error)
+        display.error(explained(error) if isinstance(error, OSError) else error)
         sys.exit(2)
     except Exception as error:
         # Python's own exit code, 1, would read as "the files differ".
         if os.environ.get("CUTREVIEW_DEBUG"):
             traceback.print_exc()
-        display.complain(
-            "Error",
+        display.error(
             f"a fault in cutreview: {type(error).__name__}: {error}\n"
-            "Fix: Report it. CUTREVIEW_DEBUG=1 shows where it is.",
+            "Fix: Report it. CUTREVIEW_DEBUG=1 shows where it is."
         )
         sys.exit(2)
     finally:

@@ -20,21 +20,22 @@ def history(
     stored = History(existing(study))
     if runs:
         fields = ["run", "cut", "revision", "baseline", "outcome", "requested_by", "finished_at"]
-        rows = [manifest.model_dump(include=set(fields)) for manifest in stored.runs()][::-1]
+        rows = [manifest.model_dump(include=set(fields)) for manifest in stored.runs()]
+        rows.reverse()  # The oldest first.
     else:
-        fields, rows = (
-            ["TimeStamp", "PrevStamp", "DataDate", "PrevDataDate", "cut", "revision", "rows"],
-            stored.dotsaved(),
-        )
+        fields = ["TimeStamp", "PrevStamp", "DataDate", "PrevDataDate", "cut", "revision", "rows"]
+        rows = stored.dotsaved()
     if as_json:
-        return display.print_json(rows)
-    display.table(
-        fields, [[sum(row[name].values()) if name == "rows" else row[name] for name in fields] for row in rows]
-    )
+        display.print_json(rows)
+        return
+    if not runs:
+        # DOTsaved has the rows of each dataset. The table shows their total.
+        rows = [{**row, "rows": sum(row["rows"].values())} for row in rows]
+    display.table(fields, [[row[field] for field in fields] for row in rows])
 
 
 def status(study: Study, as_json: Json = False) -> None:
-    """Show where each reviewer's review of each listing stands."""
+    """Show the review status of each listing, for each reviewer."""
     from cutreview.tasks.history import History
     from cutreview.tasks.render.start_page import stopped_cuts
     from cutreview.tasks.review.status.summary import review_status
@@ -42,18 +43,35 @@ def status(study: Study, as_json: Json = False) -> None:
     rows, warnings = review_status(study)
     display.warn([*stopped_cuts(History(study)), *warnings])
     if as_json:
-        return display.print_json([row.model_dump() for row in rows])
-    headers = {
-        **({"reviewer": "Reviewer"} if any(row.reviewer for row in rows) else {}),
-        "listing": "Listing",
-        "newest_cut": "Newest cut",
-        "last_reviewed": "Last reviewed",
-        "state": "State",
-        "awaiting_review": "Rows awaiting review",
-        "waiting_since": "Since",
-        "workbook": "Workbook",
-    }
-    display.table(list(headers.values()), [[getattr(row, name) for name in headers] for row in rows])
+        display.print_json([row.model_dump() for row in rows])
+        return
+    headers = [
+        "Reviewer",
+        "Listing",
+        "Newest cut",
+        "Last reviewed",
+        "State",
+        "Rows awaiting review",
+        "Since",
+        "Workbook",
+    ]
+    cells = [
+        (
+            row.reviewer,
+            row.listing,
+            row.newest_cut,
+            row.last_reviewed,
+            row.state,
+            row.awaiting_review,
+            row.waiting_since,
+            row.workbook,
+        )
+        for row in rows
+    ]
+    if any(row.reviewer for row in rows):
+        display.table(headers, cells)
+    else:
+        display.table(headers[1:], [row[1:] for row in cells])
 
 
 def reopen(
@@ -62,11 +80,11 @@ def reopen(
     reviewer: Annotated[str | None, Option(metavar="NAME", help="Whose review. Default: the last by anyone.")] = None,
 ) -> None:
     """Take back the last completed review of a listing. This is recorded, and its notes stay."""
-    from cutreview.tasks.review.incoming.reopening import reopen as take_back
+    from cutreview.tasks.review.incoming.reopening import reopen as reopen_review
 
-    review = take_back(existing(study), listing, reviewer, lambda: display.say("Waiting for a run to finish ..."))
+    review = reopen_review(existing(study), listing, reviewer, lambda: display.say("Waiting for a run to finish ..."))
     display.say(f"Took back {review.file}, the review of cut {review.cut_name}. Its notes stay.")
-    display.say(f'The next run hands its rows out again: cutreview run "{study}"')
+    display.say(f'The next run issues its rows for review again: cutreview run "{study}"')
 
 
 def notes(
@@ -94,21 +112,18 @@ def notes(
 
 def verify(study: Study, as_json: Json = False) -> None:
     """Check every stored hash and the audit log. Exits with 1 if anything is altered or missing."""
-    from cutreview.tasks.history.verify import verify as check
+    from cutreview.tasks.history.verify import verify as verify_history
 
     with display.progress() as listener:
         listener("checking hashes")
-        result = check(existing(study))
+        result = verify_history(existing(study))
     if as_json:
         display.print_json(vars(result))
     else:
         verdict = f"{len(result.damage):,} altered or missing" if result.damage else "all whole"
-        display.say(
-            "\n".join(
-                [*result.damage, f"Checked {result.entries:,} log entries and {result.files:,} files: {verdict}."]
-            )
-        )
-    raise typer.Exit(int(bool(result.damage)))
+        summary = f"Checked {result.entries:,} log entries and {result.files:,} files: {verdict}."
+        display.say("\n".join([*result.damage, summary]))
+    raise typer.Exit(1 if result.damage else 0)
 
 
 def reproduce(
@@ -117,16 +132,17 @@ def reproduce(
     out: Annotated[Path, Option(metavar="DIR", help="A new folder for the outputs.")],
 ) -> None:
     """Make a past run's outputs again from the history. Exits with 1 if any differ from those recorded."""
-    from cutreview.flows.reproduce import reproduce as again
+    from cutreview.flows.reproduce import reproduce as reproduce_run
 
     with display.progress() as listener:
         listener("rendering")
-        result = again(existing(study), run, out)
+        result = reproduce_run(existing(study), run, out)
     display.warn(f"{path} differs from the file recorded." for path in result.different)
     if result.different:
-        display.say(f"The run used: {', '.join(f'{name} {own}' for name, own in result.manifest.software.items())}")
+        software = ", ".join(f"{name} {version}" for name, version in result.manifest.software.items())
+        display.say(f"The run used: {software}")
     display.say(
         f"Run {result.manifest.run}: {result.identical:,} of {len(result.manifest.outputs):,} files are identical, "
         f"in {result.folder}"
     )
-    raise typer.Exit(int(bool(result.different)))
+    raise typer.Exit(1 if result.different else 0)

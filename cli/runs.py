@@ -17,8 +17,11 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def _loading() -> Iterator[None]:
-    """Prefect and pandas load a million objects that live to the end, and that collecting would only revisit."""
+def _without_garbage_collection() -> Iterator[None]:
+    """Pause the garbage collector during imports, and exempt what they load from later collections.
+
+    Prefect and pandas load a million objects that live to the end, and that collecting would only revisit.
+    """
     gc.disable()
     try:
         yield
@@ -28,6 +31,7 @@ def _loading() -> Iterator[None]:
 
 
 def _run_flow(study: Path, work: Callable[[], "RunResult"], as_json: bool) -> None:
+    """Call `work` while showing its progress, then print its warnings and its result."""
     from cutreview.flows.interrupts import exit_on_interrupt
     from cutreview.flows.progress import on_progress
 
@@ -36,7 +40,10 @@ def _run_flow(study: Path, work: Callable[[], "RunResult"], as_json: bool) -> No
         on_progress.set(listener)
         result = work()
     display.warn(result.warnings)
-    display.print_json(result.model_dump()) if as_json else display.run_summary(study, result)
+    if as_json:
+        display.print_json(result.model_dump())
+    else:
+        display.run_summary(study, result)
 
 
 def demo(
@@ -44,7 +51,7 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Simulate a study of three cuts and review it, as SDTM and as a raw export."""
-    with _loading():
+    with _without_garbage_collection():
         from cutreview.cli.demo import RAW_STUDY, run_demo
 
     _run_flow(folder, lambda: run_demo(folder), as_json)
@@ -65,7 +72,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Stamp every new cut in date order, and render the newest."""
-    with _loading():
+    with _without_garbage_collection():
         from cutreview.profiles.loader import load_profile
 
         # A typo is reported before the wait for Prefect.
@@ -85,12 +92,13 @@ def serve(
     from cutreview.flows.server import listen, running_server
 
     folders = folders_to_serve(studies)
+    has_own_server = not os.environ.get("PREFECT_API_URL")
     with ExitStack() as stack:
-        if has_own_server := not os.environ.get("PREFECT_API_URL"):
+        if has_own_server:
             listener = listen(host, port)
             display.say("Starting Prefect ...")
             stack.enter_context(running_server(listener, folders))
-        with _loading():
+        with _without_garbage_collection():
             from cutreview.flows.serve import serve as run_until_stopped
 
         run_until_stopped(folders, display.say, has_own_server=has_own_server)

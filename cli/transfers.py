@@ -1,11 +1,10 @@
 """The commands that read transfers, and need no study: init and compare."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
@@ -14,8 +13,15 @@ from cutreview.cli import display
 from cutreview.cli.options import Json, Read, Study, naming_the_read_option, with_reading
 from cutreview.schemas.errors import DataError, TransferError
 
+if TYPE_CHECKING:
+    from cutreview.schemas.changes import ChangeCounts
+    from cutreview.schemas.profile import StudyProfile
+    from cutreview.tasks.diff.files import FileComparison
+
 
 class Format(StrEnum):
+    """The formats in which `compare` can write listings."""
+
     XLSX = "xlsx"
     HTML = "html"
     RTF = "rtf"
@@ -24,7 +30,7 @@ class Format(StrEnum):
 
 @contextmanager
 def _naming_the_options_of_init() -> Iterator[None]:
-    """There is no profile yet in which to make the fix."""
+    """Add to an error's fix the option of `init` that makes it, since there is no profile to edit yet."""
     try:
         yield
     except TransferError as error:
@@ -53,13 +59,11 @@ def init(
     with display.progress() as listener, naming_the_read_option(), _naming_the_options_of_init():
         given = with_reading(given_profile(skip or [], settings or []), read)
         proposal = init_study(study, transfer, given, lambda name: listener(f"reading {name}"))
-    display.table(
-        ("Dataset", "Rows", "Holds", "Matched by", "Understood", "Not understood"),
-        (
-            (own.name, own.rows, own.kind, own.matched_by, own.understood, own.not_understood)
-            for own in proposal.datasets
-        ),
-    )
+    rows = [
+        (dataset.name, dataset.rows, dataset.kind, dataset.matched_by, dataset.understood, dataset.not_understood)
+        for dataset in proposal.datasets
+    ]
+    display.table(("Dataset", "Rows", "Holds", "Matched by", "Understood", "Not understood"), rows)
     display.say("\n" + "\n".join(proposal.remarks))
     display.say(f"\nWrote {study / 'study.yaml'}. Next, copy each cut to {study / 'data' / 'YYYYMMDD'} and run:")
     display.say(f'  cutreview run "{study}"')
@@ -77,33 +81,73 @@ def compare(
 ) -> None:
     """Compare two files or two transfers, without a study. Exits with 1 if they differ."""
     from cutreview.profiles.loader import load_profile
-    from cutreview.tasks.diff.files import FileComparison
-    from cutreview.tasks.diff.sweeps import sweeps_of
-    from cutreview.tasks.ingest.edc import detecting
 
     settings = with_reading(load_profile(profile) if profile else None, read)
     with display.progress() as listener, naming_the_read_option():
-        compared = partial(FileComparison, old, new, key or [], on_file=lambda name: listener(f"reading {name}"))
-        try:
-            comparison = compared(settings if profile else detecting(settings))
-        except DataError:
-            if not key or profile or settings.read.layout:
-                raise
-            comparison = compared(settings)  # The keys may be columns of the file as it lies, such as an item's ID.
+        comparison = _read_and_compare(old, new, key or [], settings, listener, has_profile=profile is not None)
         if out:
             from cutreview.tasks.render.compared import write_compared
 
             listener("writing listings")
-            write_compared(comparison, out, [str(own) for own in formats or ([] if profile else Format)])
+            # With no format named, a profile chooses them.
+            default_formats = [] if profile else list(Format)
+            write_compared(comparison, out, [str(name) for name in formats or default_formats])
     counts = comparison.counts()
     display.warn(comparison.warnings)
-    sweeps = {name: own for name, aligned in comparison.aligned.items() if (own := [*map(str, sweeps_of(aligned))])}
+    sweeping_changes = _sweeping_changes(comparison)
     if as_json:
-        datasets = {name: own.model_dump() for name, own in counts.items()}
-        display.print_json({"datasets": datasets, **({"sweeping_changes": sweeps} if sweeps else {})})
+        display.print_json(_comparison_json(counts, sweeping_changes))
     else:
         display.changes(counts)
-        for name, sentences in sweeps.items():
+        for name, sentences in sweeping_changes.items():
             display.say("".join(f"\n{name}: {sentence}" for sentence in sentences))
         display.say(f"\nListings: {out}" if out else "")
-    raise typer.Exit(int(any(own.differs for own in counts.values())))
+    differs = any(dataset_counts.differs for dataset_counts in counts.values())
+    raise typer.Exit(1 if differs else 0)
+
+
+def _read_and_compare(
+    old: Path,
+    new: Path,
+    keys: list[str],
+    settings: "StudyProfile",
+    listener: Callable[[str], None],
+    *,
+    has_profile: bool,
+) -> "FileComparison":
+    """Compare two files or transfers. Without a profile from the user, their layout is detected."""
+    from cutreview.tasks.diff.files import FileComparison
+    from cutreview.tasks.ingest.edc import detecting
+
+    def compare_with(profile: "StudyProfile") -> FileComparison:
+        return FileComparison(old, new, keys, profile, on_file=lambda name: listener(f"reading {name}"))
+
+    if has_profile:
+        return compare_with(settings)
+    try:
+        return compare_with(detecting(settings))
+    except DataError:
+        if not keys or settings.read.layout:
+            raise
+        # The keys may be columns that the file has only before it is rearranged, such as an item's ID.
+        return compare_with(settings)
+
+
+def _sweeping_changes(comparison: "FileComparison") -> dict[str, list[str]]:
+    """Return a sentence for each sweeping change, by dataset. Datasets with none are left out."""
+    from cutreview.tasks.diff.sweeps import sweeps_of
+
+    sentences_by_dataset = {}
+    for name, alignment in comparison.aligned.items():
+        sentences = [str(sweep) for sweep in sweeps_of(alignment)]
+        if sentences:
+            sentences_by_dataset[name] = sentences
+    return sentences_by_dataset
+
+
+def _comparison_json(counts: dict[str, "ChangeCounts"], sweeping_changes: dict[str, list[str]]) -> dict[str, object]:
+    datasets = {name: dataset_counts.model_dump() for name, dataset_counts in counts.items()}
+    document: dict[str, object] = {"datasets": datasets}
+    if sweeping_changes:
+        document["sweeping_changes"] = sweeping_changes
+    return document
