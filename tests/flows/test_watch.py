@@ -109,7 +109,7 @@ def test_a_cut_that_met_a_damaged_history_is_due_once_that_is_restored(study):
     stamp(study, "20240101", "finished")
     study.land("20240201", ae=AE)
     with (
-        patch("cutreview.tasks.stamp.doubts_about", side_effect=HistoryError("it is missing.")),
+        patch("cutreview.tasks.stamp.reasons_to_hold", side_effect=HistoryError("it is missing.")),
         pytest.raises(HistoryError),
     ):
         study.run_steps()
