@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := cli flows profiles schemas tasks
+PYTEST := $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo wheel test test-windows test-lowest soak lint types bench
+.PHONY: demo wheel test test-fast test-windows windows-setup test-lowest soak lint types bytecode bench
 
 demo: .venv/.installed
 	$(BIN)/cutreview demo demo-study
@@ -10,10 +11,20 @@ demo: .venv/.installed
 wheel: | $(BIN)/python
 	$(BIN)/python -m pip wheel -q --no-deps -w dist .
 
-test: .venv/.installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
+test: bytecode
+	$(PYTEST)
 
-test-windows: build/windows/.installed
+# Only the tests that need no server, browser or office program, and are not marked as slow.
+test-fast: bytecode
+	$(PYTEST) -m "not slow"
+
+# The tests start many processes. Where PYTHONDONTWRITEBYTECODE is set, each would compile the sources again.
+bytecode: .venv/.installed-dev
+	@$(BIN)/python -m compileall -q $(PACKAGES)
+
+windows-setup: build/windows/.installed
+
+test-windows: windows-setup
 	tests/windows/wine/test
 
 # The demo on the lowest version of each library that pyproject.toml allows.

@@ -1,3 +1,6 @@
+"""Settings and fixtures for all tests."""
+
+import gc
 import os
 import shutil
 import subprocess
@@ -12,7 +15,8 @@ from tests.studies import Study
 from tests.support import free_port, program, reference_data, samples, wait_for
 
 # Prefect reads its settings on import, so the address of this process's server is fixed before any test loads.
-PORT, HOME = free_port(), tempfile.mkdtemp(prefix="cutreview-tests-")
+PORT = free_port()
+HOME = tempfile.mkdtemp(prefix="cutreview-tests-")
 for name in [name for name in os.environ if name.startswith(("PREFECT_", "CUTREVIEW_DEBUG"))]:
     del os.environ[name]
 os.environ.update(PREFECT_HOME=HOME, PREFECT_API_URL=f"http://127.0.0.1:{PORT}/api")
@@ -28,10 +32,35 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+# As in the command line: Prefect and pandas load a million objects, which frequent collections would only revisit.
+GC_THRESHOLD = 50_000
+gc.set_threshold(GC_THRESHOLD)
+
+# A test that uses one of these, directly or through another fixture, is left out of `make test-fast`.
+SLOW_FIXTURES = {"server", "browser", "libreoffice"}
+SLOWEST_FILES = {
+    "test_installed.py",
+    "test_serve.py",
+    "test_faults.py",
+    "test_docs.py",
+    "test_review_cut.py",
+    "test_pilot.py",
+}
+
+
+# It must run before pytest selects tests by their markers.
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The slowest files go first, so that the workers finish together."""
-    slowest = ("test_installed.py", "test_serve.py", "test_faults.py", "test_docs.py", "test_review_cut.py")
-    items.sort(key=lambda item: item.path.name not in slowest)
+    """Mark the tests that use a slow fixture, and put the slowest files first so that the workers finish together."""
+    for test in items:
+        if SLOW_FIXTURES.intersection(test.fixturenames):
+            test.add_marker(pytest.mark.slow)
+    items.sort(key=lambda test: test.path.name not in SLOWEST_FILES)
+
+
+def pytest_collection_finish():
+    """Exempt the imported modules from garbage collection."""
+    gc.freeze()
 
 
 def pytest_unconfigure():
@@ -64,23 +93,27 @@ def server():
 
 @pytest.fixture
 def study(tmp_path):
+    """An empty study."""
     return Study(tmp_path / "study")
 
 
 @pytest.fixture(scope="session")
 def data():
+    """The folder of reference data."""
     return reference_data()
 
 
 @pytest.fixture(scope="session", name="samples")
 def sample_folder():
+    """The folder of sample exports."""
     return samples()
 
 
 @pytest.fixture(scope="session")
 def libreoffice(tmp_path_factory):
-    """Open files in LibreOffice and save them into a folder in another format, or the same."""
-    soffice, home = program("soffice"), tmp_path_factory.mktemp("libreoffice")
+    """A function that opens files in LibreOffice and saves them into a folder, in another format or the same."""
+    soffice = program("soffice")
+    home = tmp_path_factory.mktemp("libreoffice")
 
     def convert(paths, to, folder):
         command = [soffice, f"-env:UserInstallation={home.as_uri()}", "--headless", "--convert-to", to]
@@ -92,6 +125,7 @@ def libreoffice(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
+    """Chromium, driven by Playwright."""
     from playwright.sync_api import sync_playwright
 
     quiet = [
