@@ -1,4 +1,7 @@
-"""The validate stage. Trial data is dirty by nature, so what it finds is shown and stops nothing."""
+"""The validate stage: rules within each dataset, and checks across datasets.
+
+Trial data always has faults, so findings are shown and stop nothing.
+"""
 
 from cutreview.tasks.validate.findings import validate
 

@@ -1,4 +1,4 @@
-"""All that is wrong within one dataset, in one table."""
+"""Apply the standard rules and the study's own to one dataset, and put the findings in one table."""
 
 from collections.abc import Iterator, Mapping
 
@@ -14,7 +14,7 @@ from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.rules import Rule
 from cutreview.schemas.standard_datasets import SCHEMAS, any_dataset
-from cutreview.tasks.columns.arrays import text_series
+from cutreview.tasks.columns.arrays import take_or, text_series
 from cutreview.tasks.columns.codes import repeated
 from cutreview.tasks.columns.conditions import on_present_columns, rows_meeting
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
@@ -26,79 +26,130 @@ FINDING_COLUMNS = ["dataset", "row", "subject", "column", "value", "rule", "mess
 
 
 def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """All findings in one table. `row` counts from 1, and is missing for a finding about a whole column."""
-    frame, meanings = dataset.frame, meanings_of(dataset, settings)
-    found = [_table(np.array([-1]), "", "reading", remark) for remark in dataset.remarks]
-    domain, prefix = meanings.domain, (meanings.column("sequence", "start") or "--")[:2].upper()
-    is_standard = domain in SCHEMAS and {"STUDYID", "USUBJID"} <= set(frame.columns)
-    found += _failures(SCHEMAS[domain] if is_standard else any_dataset(prefix), frame)
-    if not is_standard and (start := meanings.column("start")) and (end := meanings.column("end")):
-        found += _failures(DataFrameSchema(checks=not_before(end.upper(), start.upper())), frame)
-    known_subject = [Rule(column=["USUBJID"], found_in=name) for name in ["DM", *["ADSL"] * (domain == "ADAE")]]
-    for rule in (*known_subject, *settings.rules):
-        schema = rule_schema(rule, [column.upper() for column in frame.columns], prefix, others)
-        applies = np.append(rows_meeting(frame, on_present_columns(rule.when, frame)), True)
-        for table in _failures(schema, frame, rule.message):
-            found.append(table[applies[table["row"]]])
-    if keys := [column for name in settings.keys if (column := find_column(frame, name))]:
-        found.append(
-            _table(np.flatnonzero(repeated(frame, keys)), keys[-1], "key", f"the key {' + '.join(keys)} repeats")
-        )
-    for name in _named_in(settings):
-        if "*" not in name and "--" not in name and find_column(frame, name) is None:
-            message = f"the profile names this column, but it is missing. {nearest_name(name, frame.columns)}"
-            found.append(_table(np.array([-1]), name, "profile", message))
+    """Return all findings within one dataset. `others` are the datasets in which rules look values up.
 
-    findings = described([table.assign(dataset=dataset.name) for table in found], {dataset.name: meanings})
+    In the result `row` counts from 1, and is missing for a finding about a whole column.
+    """
+    meanings = meanings_of(dataset, settings)
+    tables = [_finding_without_row("", "reading", remark) for remark in dataset.remarks]
+    tables += _standard_findings(dataset.frame, meanings)
+    tables += _rule_findings(dataset.frame, meanings, settings, others)
+    tables += _repeated_keys(dataset.frame, settings)
+    tables += _missing_profile_columns(dataset.frame, settings)
+    findings = combine_findings([table.assign(dataset=dataset.name) for table in tables], {dataset.name: meanings})
     return findings.sort_values(["row", "column", "rule"], na_position="first", ignore_index=True)
 
 
-def described(found: list[pd.DataFrame], datasets: Mapping[str, Meanings]) -> pd.DataFrame:
-    """Tables of dataset, row, column, rule and message as one, with each finding's subject and value.
+def combine_findings(tables: list[pd.DataFrame], datasets: Mapping[str, Meanings]) -> pd.DataFrame:
+    """Stack tables of dataset, row, column, rule and message, and add each finding's subject and value.
 
-    In them `row` counts from 0 and is -1 for no row.
+    In `tables`, `row` counts from 0 and is -1 for no row. In the result it counts from 1 and is missing for no row.
     """
-    tables = [pd.DataFrame(columns=FINDING_COLUMNS, dtype="str").astype({"row": int})]
-    for table in found:
-        for (name, column), own in table.groupby(["dataset", "column"], sort=False):
-            frame, rows = datasets[name].frame, own["row"].to_numpy()
-            subject, value = (as_text(values_at(frame, one, rows)) for one in (datasets[name].subject or "", column))
-            tables.append(own.reset_index(drop=True).assign(subject=text_series(subject), value=text_series(value)))
-    findings = pd.concat(tables, ignore_index=True).drop_duplicates(ignore_index=True)
-    return findings.assign(row=(findings["row"] + 1).astype("Int64").mask(findings["row"] < 0))
+    parts = [pd.DataFrame(columns=FINDING_COLUMNS, dtype="str").astype({"row": int})]
+    for table in tables:
+        for (name, column), part in table.groupby(["dataset", "column"], sort=False):
+            meanings = datasets[name]
+            rows = part["row"].to_numpy()
+            subjects = text_series(as_text(values_at(meanings.frame, meanings.subject or "", rows)))
+            values = text_series(as_text(values_at(meanings.frame, column, rows)))
+            parts.append(part.reset_index(drop=True).assign(subject=subjects, value=values))
+    findings = pd.concat(parts, ignore_index=True).drop_duplicates(ignore_index=True)
+    rows_from_1 = (findings["row"] + 1).astype("Int64")
+    return findings.assign(row=rows_from_1.mask(findings["row"] < 0))
 
 
-def _failures(schema: DataFrameSchema, frame: pd.DataFrame, message: str = "") -> Iterator[pd.DataFrame]:
-    """What pandera finds. Schemas name columns in upper case, and findings as the data does."""
-    spelling = {column.upper(): column for column in reversed(frame.columns)}
-    upper = frame[list(spelling.values())].set_axis(list(spelling), axis=1)
-    try:
-        schema.validate(upper, lazy=True, inplace=True)
-    except SchemaErrors as errors:
-        for error in errors.schema_errors:
-            if error.reason_code == SchemaErrorReason.COLUMN_NOT_IN_DATAFRAME:
-                yield _table(np.array([-1]), str(error.failure_cases), "column", "the column is missing")
-            elif error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:
-                column, words = spelling[error.schema.name], error.schema.description or "the value is missing"
-                yield _table(np.flatnonzero(frame[column].isna()), column, "required", message or words)
-            elif error.check_output is None:
-                raise
-            else:
-                check, passed = error.check, error.check_output
-                column = spelling[check.statistics.get("column") or error.column_name]
-                rows = passed.index[~passed.to_numpy(dtype=bool)].to_numpy()
-                yield _table(rows, column, check.title, message or check.description)
+def _column_prefix(meanings: Meanings) -> str:
+    """Return the two letters that `--` stands for in a rule, such as the AE of AESEQ."""
+    return (meanings.column("sequence", "start") or "--")[:2].upper()
 
 
-def _named_in(settings: DatasetProfile) -> list[str]:
-    """Columns on which the study's own rules and tolerances depend."""
+def _standard_findings(frame: pd.DataFrame, meanings: Meanings) -> Iterator[pd.DataFrame]:
+    """Apply the shipped schema of a CDISC dataset, or else the schema for any dataset."""
+    if meanings.domain in SCHEMAS and {"STUDYID", "USUBJID"} <= set(frame.columns):
+        yield from _schema_findings(SCHEMAS[meanings.domain], frame)
+        return
+    yield from _schema_findings(any_dataset(_column_prefix(meanings)), frame)
+    start = meanings.column("start")
+    end = meanings.column("end")
+    if start and end:
+        yield from _schema_findings(DataFrameSchema(checks=not_before(end.upper(), start.upper())), frame)
+
+
+def _rule_findings(
+    frame: pd.DataFrame, meanings: Meanings, settings: DatasetProfile, others: Mapping[str, pd.DataFrame]
+) -> Iterator[pd.DataFrame]:
+    """Apply the rule that each subject is in DM, and then the rules of the study profile."""
+    subject_datasets = ["DM", "ADSL"] if meanings.domain == "ADAE" else ["DM"]
+    subject_rules = [Rule(column=["USUBJID"], found_in=name) for name in subject_datasets]
+    columns = [column.upper() for column in frame.columns]
+    for rule in (*subject_rules, *settings.rules):
+        schema = rule_schema(rule, columns, _column_prefix(meanings), others)
+        applies = rows_meeting(frame, on_present_columns(rule.when, frame))
+        for table in _schema_findings(schema, frame, rule.message):
+            # A finding about a whole column has no row, and counts whatever the rule's condition.
+            yield table[take_or(applies, table["row"].to_numpy(), True)]
+
+
+def _repeated_keys(frame: pd.DataFrame, settings: DatasetProfile) -> Iterator[pd.DataFrame]:
+    columns = [find_column(frame, name) for name in settings.keys]
+    keys = [column for column in columns if column]
+    if keys:
+        rows = np.flatnonzero(repeated(frame, keys))
+        yield _findings(rows, keys[-1], "key", f"the key {' + '.join(keys)} repeats")
+
+
+def _missing_profile_columns(frame: pd.DataFrame, settings: DatasetProfile) -> Iterator[pd.DataFrame]:
+    for name in _columns_named_in(settings):
+        is_pattern = "*" in name or "--" in name
+        if not is_pattern and find_column(frame, name) is None:
+            message = f"the profile names this column, but it is missing. {nearest_name(name, frame.columns)}"
+            yield _finding_without_row(name, "profile", message)
+
+
+def _columns_named_in(settings: DatasetProfile) -> list[str]:
+    """Return the columns on which the study's own rules and tolerances depend."""
     names = list(settings.tolerance)
     for rule in settings.rules:
-        names += [*([] if rule.required else rule.column), *condition_columns(rule.when), *(rule.unique_within or [])]
-        names += [rule.not_before] if rule.not_before else []
+        if not rule.required:  # A `required` rule reports its missing column itself.
+            names += rule.column
+        names += condition_columns(rule.when)
+        names += rule.unique_within or []
+        if rule.not_before:
+            names.append(rule.not_before)
     return names
 
 
-def _table(rows: np.ndarray, column: str, rule: str, message: str) -> pd.DataFrame:
+def _schema_findings(schema: DataFrameSchema, frame: pd.DataFrame, message: str = "") -> Iterator[pd.DataFrame]:
+    """Yield what pandera finds. A `message` replaces the schema's own.
+
+    Schemas name columns in upper case, and findings name them as the data does.
+    """
+    spelling = {column.upper(): column for column in reversed(frame.columns)}
+    upper_case_frame = frame[list(spelling.values())].set_axis(list(spelling), axis=1)
+    try:
+        schema.validate(upper_case_frame, lazy=True, inplace=True)
+    except SchemaErrors as errors:
+        for error in errors.schema_errors:
+            if error.reason_code == SchemaErrorReason.COLUMN_NOT_IN_DATAFRAME:
+                yield _finding_without_row(str(error.failure_cases), "column", "the column is missing")
+            elif error.reason_code == SchemaErrorReason.SERIES_CONTAINS_NULLS:
+                column = spelling[error.schema.name]
+                rows = np.flatnonzero(frame[column].isna())
+                yield _findings(rows, column, "required", message or error.schema.description or "the value is missing")
+            elif error.check_output is None:
+                raise
+            else:
+                check = error.check
+                passed = error.check_output
+                column = spelling[check.statistics.get("column") or error.column_name]
+                rows = passed.index[~passed.to_numpy(dtype=bool)].to_numpy()
+                yield _findings(rows, column, check.title, message or check.description)
+
+
+def _findings(rows: np.ndarray, column: str, rule: str, message: str) -> pd.DataFrame:
     table = pd.DataFrame({"row": rows, "column": column, "rule": rule, "message": message})
     return table.astype({"column": "str", "rule": "str", "message": "str"})
+
+
+def _finding_without_row(column: str, rule: str, message: str) -> pd.DataFrame:
+    return _findings(np.array([-1]), column, rule, message)

@@ -1,4 +1,4 @@
-"""The one thing in readable data that stops a cut: a missing key column."""
+"""Require the key columns. A missing one is the only fault in readable data that stops a cut."""
 
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import DataError, nearest_name
@@ -9,12 +9,14 @@ from cutreview.tasks.columns.names import find_column
 
 
 def require_keys(dataset: Dataset, settings: DatasetProfile) -> None:
-    frame, meanings = dataset.frame, meanings_of(dataset, settings)
+    """Raise a DataError if the dataset lacks a column that identifies its records."""
+    frame = dataset.frame
+    meanings = meanings_of(dataset, settings)
     needed = [*settings.keys, *(settings.natural_key or [])]
     if settings.sequence and settings.sequence.lower() != "none":
         needed.append(settings.sequence)
-    about_subjects = meanings.domain in SCHEMAS and (settings.subject or "").lower() != "none"
-    if about_subjects and meanings.subject is None:
+    needs_subject = meanings.domain in SCHEMAS and (settings.subject or "").lower() != "none"
+    if needs_subject and meanings.subject is None:
         needed.append(settings.subject or "USUBJID")
     for name in needed:
         if find_column(frame, name) is None:

@@ -18,20 +18,36 @@ from cutreview.tasks.columns.values import as_arrow, as_text
 
 
 def rule_schema(rule: Rule, columns: list[str], prefix: str, others: Mapping[str, pd.DataFrame]) -> DataFrameSchema:
-    """For a frame with these columns, in upper case. In a rule `--` stands for `prefix` and `*` for any text."""
-    own, across = {}, []
+    """Return the schema that applies a rule to a frame with these columns, which are in upper case.
+
+    In a rule, `--` stands for `prefix` and `*` for any text.
+    """
+    column_schemas = {}
+    checks_across_columns = []
+    for column in _columns_of_rule(rule, columns, prefix):
+        column_schemas[column] = Column(checks=list(_value_checks(rule, column, others)), nullable=not rule.required)
+        if rule.not_before:
+            start = rule.not_before.replace("--", prefix).upper()
+            checks_across_columns.append(frame_checks.not_before(column, start))
+        if rule.unique_within is not None:
+            group = [name.upper() for name in rule.unique_within]
+            checks_across_columns.append(frame_checks.unique_within(column, group))
+    return DataFrameSchema(column_schemas, checks=checks_across_columns)
+
+
+def _columns_of_rule(rule: Rule, columns: list[str], prefix: str) -> Iterator[str]:
+    """Yield the columns that a rule names. A required one is included if it is missing, so that pandera reports it."""
     for name in rule.column:
         pattern = name.replace("--", prefix).upper()
-        for column in [column for column in columns if fnmatchcase(column, pattern)] or [pattern] * rule.required:
-            own[column] = Column(checks=list(_value_checks(rule, column, others)), nullable=not rule.required)
-            if rule.not_before:
-                across.append(frame_checks.not_before(column, rule.not_before.replace("--", prefix).upper()))
-            if rule.unique_within is not None:
-                across.append(frame_checks.unique_within(column, [name.upper() for name in rule.unique_within]))
-    return DataFrameSchema(own, checks=across)
+        matching = [column for column in columns if fnmatchcase(column, pattern)]
+        if matching:
+            yield from matching
+        elif rule.required:
+            yield pattern
 
 
 def _value_checks(rule: Rule, column: str, others: Mapping[str, pd.DataFrame]) -> Iterator[Check]:
+    """Yield the checks that a rule makes of each value in a column."""
     if rule.type:
         yield frame_checks.is_date() if rule.type == "date" else frame_checks.is_number()
     if rule.min is not None:
@@ -45,9 +61,12 @@ def _value_checks(rule: Rule, column: str, others: Mapping[str, pd.DataFrame]) -
     if rule.pattern:
         yield Check(_match, pattern=rule.pattern, title="pattern", description=f"this does not match {rule.pattern}")
     other = others.get((rule.found_in or "").upper())
-    if other is not None and (known := find_column(other, column)):
-        among = as_arrow(other[known]).unique()
-        yield Check(_are_among, known=among, title="found_in", description=f"this is not in {rule.found_in}")
+    if other is None:
+        return
+    other_column = find_column(other, column)
+    if other_column:
+        known = as_arrow(other[other_column]).unique()
+        yield Check(_are_among, known=known, title="found_in", description=f"this is not in {rule.found_in}")
 
 
 def _are_allowed(values: pd.Series, allowed: list[str]) -> pd.Series:
@@ -62,4 +81,6 @@ def _match(values: pd.Series, pattern: str) -> pd.Series:
 
 def _are_among(values: pd.Series, known: pa.Array) -> pd.Series:
     codes, _ = shared_codes(as_arrow(values), known)
-    return pd.Series(np.isin(codes[: len(values)], codes[len(values) :]), index=values.index)
+    value_codes = codes[: len(values)]
+    known_codes = codes[len(values) :]
+    return pd.Series(np.isin(value_codes, known_codes), index=values.index)

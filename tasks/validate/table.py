@@ -1,4 +1,4 @@
-"""A cut's findings as a dataset, and which finding is which."""
+"""A cut's findings as a dataset, with their titles, their order and their identity."""
 
 from collections.abc import Mapping
 from hashlib import sha256
@@ -15,9 +15,10 @@ from cutreview.tasks.validate.checks.catalogue import TITLES
 
 # Transferred datasets have names in upper case, so none can have this one.
 FINDINGS = "Findings"
-# A finding's word for each status.
+# The word that the findings listing shows for each row status.
 STATES = ("Still open", "New", "Updated", "Resolved", "Updated")
-# For a finding that comes back after it was resolved. From cut to cut, findings follow their records.
+# These keys recognise a finding that comes back after it was resolved. From one cut to the next, a finding follows
+# its record instead.
 SETTINGS = DatasetProfile(
     kind="other", subject="SUBJECT", sequence="none", keys=["SUBJECT", "DATASET", "RULE", "COLUMN", "RECORD"]
 )
@@ -37,7 +38,7 @@ _RULE_TITLES = {
     "profile": "The profile names a missing column",
     "reading": "Assumed on reading",
 }
-# Two rules of AE matter more than their codes suggest.
+# Two rules of AE get titles of their own, because they matter more than their codes suggest.
 _MESSAGE_TITLES = {NOT_SERIOUS: "Not marked serious despite a criterion", NOT_CODED: "An event is not coded"}
 _COLUMNS = {
     "SUBJECT": ColumnInfo(label="Subject"),
@@ -61,34 +62,41 @@ LISTING = Listing(
 
 
 def title_of(rule: str) -> str:
-    """A study's own check has only its code."""
+    """Return the title of a rule or check. A study's own check has none, so its code is shown as words."""
     return TITLES.get(rule) or _RULE_TITLES.get(rule) or rule.replace("_", " ").capitalize()
 
 
 def urgency(rule: str) -> float:
-    """Lower is more urgent: the shipped checks in their order, a study's own, then the rules within a dataset."""
+    """Return a number that sorts the most urgent rule first.
+
+    The shipped checks come in their order, then a study's own, then the rules within a dataset.
+    """
     order = [*TITLES, *_RULE_TITLES]
-    return order.index(rule) if rule in order else len(TITLES) - 0.5
+    if rule in order:
+        return order.index(rule)
+    return len(TITLES) - 0.5
 
 
 def with_records(findings: pd.DataFrame, datasets: Mapping[str, Meanings]) -> pd.DataFrame:
-    """With the column `record`, which sums up each finding's record."""
+    """Add the column `record`, which has a one-line summary of each finding's record."""
     records = np.full(len(findings), None, dtype=object)
-    for name, own in findings.dropna(subset="row").groupby("dataset"):
-        rows, of_finding = np.unique(own["row"].to_numpy(dtype=int) - 1, return_inverse=True)
-        records[own.index] = np.array([text or None for text in summaries(datasets[name], rows)], dtype=object)[
-            of_finding
-        ]
+    for name, of_dataset in findings.dropna(subset="row").groupby("dataset"):
+        rows = of_dataset["row"].to_numpy(dtype=int) - 1
+        distinct_rows, positions = np.unique(rows, return_inverse=True)
+        texts = [text or None for text in summaries(datasets[name], distinct_rows)]
+        records[of_dataset.index] = np.array(texts, dtype=object)[positions]
     return findings.assign(record=pd.array(records, dtype="str"))
 
 
 def findings_dataset(findings: pd.DataFrame) -> Dataset:
+    """Return the findings as a dataset, with a title for each check and each message as a sentence."""
     message = findings["message"]
-    sentence = message.str.slice(0, 1).str.upper() + message.str.slice(1)
-    titles = findings["rule"].map({rule: title_of(rule) for rule in findings["rule"].unique()}).astype("str")
+    capitalised = message.str.slice(0, 1).str.upper() + message.str.slice(1)
+    title_by_rule = {rule: title_of(rule) for rule in findings["rule"].unique()}
+    titles = findings["rule"].map(title_by_rule).astype("str")
     frame = findings.assign(
         check=message.map(_MESSAGE_TITLES).astype("str").fillna(titles),
-        message=sentence.where(message.str.endswith((".", "?", "!")), sentence + "."),
+        message=capitalised.where(message.str.endswith((".", "?", "!")), capitalised + "."),
         column=findings["column"].replace("", None),
         row=findings["row"].astype(float),
     )
@@ -96,14 +104,19 @@ def findings_dataset(findings: pd.DataFrame) -> Dataset:
 
 
 def finding_numbers(findings: pd.DataFrame, rows: np.ndarray | None = None) -> np.ndarray:
-    """A number for each finding that depends on no other finding. Notes are stored under it, so it must never change.
+    """Return a number for each finding that depends on no other finding.
 
-    `rows` replaces the findings' own rows, from 1 and with 0 for none.
+    Notes are stored under these numbers, so the way that they are made must never change.
+    `rows` replaces the findings' own rows. It counts from 1, and has 0 for no row.
     """
-    rows = findings["row"].fillna(0).to_numpy(dtype=np.int64) if rows is None else rows
-    # Two rules of one kind can fail on one cell. A check across datasets words its one finding by the values.
-    told_by_message = findings["row"].isna() | findings["rule"].isin(_RULE_TITLES)
-    what = findings["dataset"] + "\n" + findings["column"].fillna("") + "\n" + findings["rule"] + "\n"
-    codes, distinct = pd.factorize(what + findings["message"].where(told_by_message, ""))
+    if rows is None:
+        rows = findings["row"].fillna(0).to_numpy(dtype=np.int64)
+    # Two rules of one kind can fail on one cell, so their messages tell them apart. A check across datasets has one
+    # finding per cell, and its message changes with the values.
+    message_identifies = findings["row"].isna() | findings["rule"].isin(_RULE_TITLES)
+    identity = findings["dataset"] + "\n" + findings["column"].fillna("") + "\n" + findings["rule"] + "\n"
+    identity += findings["message"].where(message_identifies, "")
+    codes, distinct = pd.factorize(identity)
     digests = np.array([int(sha256(text.encode()).hexdigest()[:15], 16) for text in distinct], dtype=np.int64)
-    return (digests[codes] + rows) % 2**53
+    numbers: np.ndarray = (digests[codes] + rows) % 2**53
+    return numbers

@@ -1,4 +1,4 @@
-"""Checks across the datasets of one cut. A check's function has the name of its code."""
+"""Checks across the datasets of one cut. `registry.py` says how to add one."""
 
 from cutreview.tasks.validate.checks.catalogue import Checked, NotChecked, check_across
 

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,19 +16,39 @@ from cutreview.tasks.columns.names import require_columns
 from cutreview.tasks.columns.values import as_arrow, as_number
 from cutreview.tasks.validate.checks.trial import Findings, Records, Trial
 
-_ORDER = {"lt": operator.lt, "le": operator.le, "gt": operator.gt, "ge": operator.ge}
+_OPERATORS = {"lt": operator.lt, "le": operator.le, "gt": operator.gt, "ge": operator.ge}
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    """The least and the most that each value of a column can be. They differ for a partial date."""
+
+    low: np.ndarray
+    high: np.ndarray
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """A test such as `partner's value >= checked value`, with a number for each row of the two datasets."""
+
+    holds: Callable[[pd.Series, pd.Series], pd.Series]
+    partner_values: np.ndarray
+    checked_values: np.ndarray
 
 
 def custom_check(check: CustomCheck, trial: Trial) -> Findings:
+    """Yield the findings of a check from the study profile. A missing dataset or column makes it not checked."""
     try:
-        ours, theirs = (_dataset(trial, name) for name in (check.dataset, check.partner.dataset))
-        column = _column(ours, check.column) if check.column else ""
-        rows = rows_meeting(ours.meanings.frame, check.where, ours.name) & (ours.subject > 0)
-        partnered = _has_partner(check, ours, theirs, rows)
+        checked = _dataset(trial, check.dataset)
+        partners = _dataset(trial, check.partner.dataset)
+        column = _column(checked, check.column) if check.column else ""
+        rows = rows_meeting(checked.meanings.frame, check.where, checked.name) & (checked.subject > 0)
+        has_partner = _has_partner(check, checked, partners, rows)
     except DataError as error:
-        trial.gaps.append(f"{error.cause[0].upper()}{error.cause[1:]} {error.fix}")
-    else:
-        yield ours.findings(rows & (partnered if check.forbids else ~partnered), column, check.message)
+        trial.report_not_checked(f"{error.cause[0].upper()}{error.cause[1:]} {error.fix}")
+        return
+    fails = has_partner if check.forbids else ~has_partner
+    yield checked.findings(rows & fails, column, check.message)
 
 
 def _dataset(trial: Trial, name: str) -> Records:
@@ -40,42 +61,76 @@ def _column(records: Records, name: str) -> str:
     return require_columns(records.meanings.frame, [name], "compared", records.name)[0]
 
 
-def _has_partner(check: CustomCheck, ours: Records, theirs: Records, rows: np.ndarray) -> np.ndarray:
-    """A partial or missing date makes no finding: it meets a requirement if it could, and a ban only if it must."""
-    keys, count = [np.concatenate([ours.subject, theirs.subject])], len(ours.subject)
-    candidates = rows_meeting(theirs.meanings.frame, check.partner.where, theirs.name)
-    left, right = {}, {}
-    orders: list[Callable[[pd.Series, pd.Series], pd.Series]] = []
-    for name, relations in check.partner.match.items():
-        for relation, own in relations.items():
-            columns = (ours, _column(ours, own)), (theirs, _column(theirs, name))
+def _has_partner(check: CustomCheck, checked: Records, partners: Records, rows: np.ndarray) -> np.ndarray:
+    """Tell for each checked row whether a record of the other dataset matches it.
+
+    A partial or missing date makes no finding: it meets `requires` if it could, and `forbids` only if it must.
+    """
+    is_required = check.requires is not None
+    checked_count = len(checked.subject)
+    candidates = rows_meeting(partners.meanings.frame, check.partner.where, partners.name)
+    # Each key has the codes of the checked rows, and then those of the partner rows.
+    keys = [np.concatenate([checked.subject, partners.subject])]
+    comparisons = []
+    for partner_name, relations in check.partner.match.items():
+        for relation, checked_name in relations.items():
+            checked_column = _column(checked, checked_name)
+            partner_column = _column(partners, partner_name)
             if relation == "eq":
-                keys.append(shared_codes(*(as_arrow(side.meanings.frame[column]) for side, column in columns))[0])
-                candidates &= keys[-1][count:] > 0
-                continue
-            (our_low, our_high), (their_low, their_high) = _ranges(*columns)
-            theirs_high = (relation in ("gt", "ge")) == (check.requires is not None)
-            place = len(orders)
-            left[f"ours {place}"] = our_low if theirs_high else our_high
-            right[f"theirs {place}"] = their_high if theirs_high else their_low
-            orders.append(_ORDER[relation])
+                checked_values = as_arrow(checked.meanings.frame[checked_column])
+                partner_values = as_arrow(partners.meanings.frame[partner_column])
+                codes, _ = shared_codes(checked_values, partner_values)
+                keys.append(codes)
+                candidates &= codes[checked_count:] > 0  # A missing value equals nothing.
+            else:
+                checked_bounds, partner_bounds = _bounds((checked, checked_column), (partners, partner_column))
+                comparisons.append(_comparison(relation, partner_bounds, checked_bounds, is_required=is_required))
+
     key = combine_codes(keys, len(keys[0]))
-    asked = pd.DataFrame({"key": key[:count], **left})[rows]
+    checked_table = pd.DataFrame({"key": key[:checked_count]})
+    partner_table = pd.DataFrame({"key": key[checked_count:]})
+    for number, comparison in enumerate(comparisons):
+        checked_table[f"checked {number}"] = comparison.checked_values
+        partner_table[f"partner {number}"] = comparison.partner_values
+
+    has_partner = np.zeros(checked_count, dtype=bool)
+    has_partner[rows] = _is_matched(checked_table[rows], partner_table[candidates], comparisons, is_required)
+    return has_partner
+
+
+def _is_matched(
+    checked: pd.DataFrame, partners: pd.DataFrame, comparisons: list[_Comparison], is_required: bool
+) -> pd.Series:
+    """Tell for each line of `checked` whether a line of `partners` has its key and passes all comparisons."""
     # Records that are alike in all that is compared are paired once.
-    pairs = asked.drop_duplicates().merge(pd.DataFrame({"key": key[count:], **right})[candidates].drop_duplicates())
-    for place, holds in enumerate(orders):
-        their, our = pairs[f"theirs {place}"], pairs[f"ours {place}"]
-        pairs = pairs[holds(their, our) | ((their + our).isna() & (check.requires is not None))]
-    met = pairs[list(asked.columns)].drop_duplicates()
-    partnered = np.zeros(count, dtype=bool)
-    partnered[rows] = asked.merge(met, how="left", indicator=True)["_merge"] == "both"
-    return partnered
+    pairs = checked.drop_duplicates().merge(partners.drop_duplicates())
+    for number, comparison in enumerate(comparisons):
+        partner_values = pairs[f"partner {number}"]
+        checked_values = pairs[f"checked {number}"]
+        is_unknown = (partner_values + checked_values).isna()
+        pairs = pairs[comparison.holds(partner_values, checked_values) | (is_unknown & is_required)]
+    matched = pairs[list(checked.columns)].drop_duplicates()
+    return checked.merge(matched, how="left", indicator=True)["_merge"] == "both"
 
 
-def _ranges(*columns: tuple[Records, str]) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The least and the most that each value can be: as numbers, unless a column holds dates."""
-    numbers = [as_number(side.meanings.frame[column]) for side, column in columns]
-    days = [day_range(side.meanings.date_text(column)) for side, column in columns]
-    if any((np.isnan(own) & ~dates.missing).any() for own, dates in zip(numbers, days, strict=True)):
-        return [(own.earliest, own.latest) for own in days]
-    return [(own, own) for own in numbers]
+def _comparison(relation: str, partner: _Bounds, checked: _Bounds, *, is_required: bool) -> _Comparison:
+    """Choose the bounds to compare: those most likely to pass for `requires`, and least likely for `forbids`."""
+    partner_must_be_greater = relation in ("gt", "ge")
+    if partner_must_be_greater == is_required:
+        return _Comparison(_OPERATORS[relation], partner.high, checked.low)
+    return _Comparison(_OPERATORS[relation], partner.low, checked.high)
+
+
+def _bounds(*columns: tuple[Records, str]) -> list[_Bounds]:
+    """Return the bounds of each column: as days if any of them holds dates, and otherwise as numbers."""
+    as_numbers = []
+    as_days = []
+    holds_dates = False
+    for records, column in columns:
+        numbers = as_number(records.meanings.frame[column])
+        days = day_range(records.meanings.date_text(column))
+        as_numbers.append(_Bounds(numbers, numbers))
+        as_days.append(_Bounds(days.earliest, days.latest))
+        if (np.isnan(numbers) & ~days.missing).any():
+            holds_dates = True
+    return as_days if holds_dates else as_numbers

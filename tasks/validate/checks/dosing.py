@@ -1,96 +1,123 @@
-"""Do doses agree with the subject's dates and arm?"""
+"""Checks that doses agree with the subject's dates and arm."""
 
 import pandas as pd
 import pyarrow.compute as pc
 
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.columns.values import meaning
-from cutreview.tasks.validate.checks.trial import (
-    Findings,
-    Records,
-    Trial,
-    among,
-    beside,
-    findings_at,
+from cutreview.tasks.validate.checks.date_tables import (
     first_by_subject,
     last_by_subject,
-    stacked_dates,
+    pair_by_subject,
+    stack_dates,
     surely_after,
     surely_before,
+    surely_different,
 )
+from cutreview.tasks.validate.checks.registry import check
+from cutreview.tasks.validate.checks.trial import Findings, Trial, findings_at
 
 
+@check("First dose differs from the dosing records")
 def first_dose_differs(trial: Trial) -> Findings:
+    """Find each first dose in DM that is not the first dosing record's, and either one without the other."""
     dosing = trial.needed("dosing", ("start", "date"))
-    first = first_by_subject(stacked_dates(own.dates("start", "date") for own in dosing))
-    names = " or ".join(own.name for own in dosing)
-    for dm in trial.needed("subjects", "first_dose") if dosing else ():
-        column, stated = dm.meanings.column("first_dose"), dm.dates("first_dose")
-        yield _differing(stated, first, "first")
-        undosed = stated[~stated["subject"].isin(pd.concat(pd.Series(own.subject) for own in dosing))]
-        ask = f", but no dose is recorded in {names}. Please record the dosing, or remove the date."
-        yield findings_at(undosed, "The first dose is dated ", undosed["text"], ask)
-        rows = among(dm, [first.index.to_numpy()]) & ~dm.meanings.is_dated("first_dose").yes
-        began = first.loc[dm.subject[rows]]
-        words = ("There is no date of first dose, but the first in ", began["dataset"], " is on ", began["text"])
-        yield dm.findings(rows, column, *words, ". Please enter it.")
+    if not dosing:
+        return
+    first_doses = first_by_subject(stack_dates(doses.dates("start", "date") for doses in dosing))
+    dosed_subjects = pd.concat(pd.Series(doses.subject) for doses in dosing)
+    dosing_names = " or ".join(doses.name for doses in dosing)
+    for dm in trial.needed("subjects", "first_dose"):
+        stated = dm.dates("first_dose")
+        yield _differing_dates(stated, first_doses, "first")
+
+        undosed = stated[~stated["subject"].isin(dosed_subjects)]
+        fault = f", but no dose is recorded in {dosing_names}. Please record the dosing, or remove the date."
+        yield findings_at(undosed, "The first dose is dated ", undosed["text"], fault)
+
+        undated = dm.has_subject_in([first_doses.index.to_numpy()]) & ~dm.meanings.is_dated("first_dose").yes
+        recorded = first_doses.loc[dm.subject[undated]]
+        message = (
+            "There is no date of first dose, but the first in ",
+            recorded["dataset"],
+            " is on ",
+            recorded["text"],
+        )
+        yield dm.findings(undated, dm.meanings.column("first_dose"), *message, ". Please enter it.")
 
 
+@check("Last dose differs from the dosing records")
 def last_dose_differs(trial: Trial) -> Findings:
-    """A subject who is still on treatment has no last dose, so a blank is no finding."""
-    dosing = trial.needed("dosing", ("start", "date"))
-    last = last_by_subject(_dose_dates(dosing))
+    """Find each last dose in DM that is not the last date of dosing.
+
+    A subject who is still on treatment has no last dose, so a blank is no finding.
+    """
+    tables = []
+    for doses in trial.needed("dosing", ("start", "date")):
+        tables += [doses.dates("start", "date"), doses.dates("end")]
+    last_doses = last_by_subject(stack_dates(tables))
     for dm in trial.needed("subjects", "last_dose"):
-        yield _differing(dm.dates("last_dose"), last, "last")
+        yield _differing_dates(dm.dates("last_dose"), last_doses, "last")
 
 
+@check("A dose before consent")
 def dose_before_consent(trial: Trial) -> Findings:
-    consents = [own.dates("consent_date") for own in trial.present("subjects", "disposition", "other")]
+    """Find the doses that are dated before the subject's first informed consent."""
+    consents = [records.dates("consent_date") for records in trial.present("subjects", "disposition", "other")]
     for records in trial.present("disposition"):
         consents.append(records.dates("start", "date", rows=records.meanings.disposition("consent").yes))
-    first = first_by_subject(stacked_dates(consents))
-    if first.empty:
-        trial.gaps.append("No date of informed consent was found (datasets.NAME.roles.consent_date).")
+    first_consents = first_by_subject(stack_dates(consents))
+    if first_consents.empty:
+        trial.report_not_checked("No date of informed consent was found (datasets.NAME.roles.consent_date).")
     for doses in trial.needed("dosing", ("start", "date")):
-        pairs = beside(doses.dates("start", "date"), first)
-        yield _out_of_bounds(pairs[surely_before(pairs)], "before informed consent")
+        pairs = pair_by_subject(doses.dates("start", "date"), first_consents)
+        yield _dose_findings(pairs[surely_before(pairs)], "before informed consent")
 
 
+@check("A dose after discontinuation")
 def dose_after_discontinuation(trial: Trial) -> Findings:
-    """A subject may stop one treatment and go on with another, so the last disposition counts."""
-    left, ends = [], []
+    """Find the doses of discontinued subjects that are dated after their last discontinuation or completion.
+
+    A subject may stop one treatment and go on with another, so the last disposition counts.
+    """
+    discontinued_subjects = []
+    end_dates = []
     for records in trial.needed("disposition", ("reason", "coded_term", "term"), ("start", "date")):
-        stopped = trial.yes(records, records.meanings.disposition("discontinued", "adverse event"))
-        left.append(records.subject[stopped])
-        ends.append(records.dates("start", "date", rows=stopped | records.meanings.disposition("completed").yes))
-    last = last_by_subject(stacked_dates(ends))
+        discontinued = trial.yes(records, records.meanings.disposition("discontinued", "adverse event"))
+        completed = records.meanings.disposition("completed").yes
+        discontinued_subjects.append(records.subject[discontinued])
+        end_dates.append(records.dates("start", "date", rows=discontinued | completed))
+    last_ends = last_by_subject(stack_dates(end_dates))
     for doses in trial.needed("dosing", ("start", "date")):
-        rows = among(doses, left)
-        pairs = beside(stacked_dates([doses.dates("start", "date", rows=rows), doses.dates("end", rows=rows)]), last)
-        yield _out_of_bounds(pairs[surely_after(pairs)].drop_duplicates("row"), "after the subject left treatment")
+        rows = doses.has_subject_in(discontinued_subjects)
+        dose_dates = stack_dates([doses.dates("start", "date", rows=rows), doses.dates("end", rows=rows)])
+        pairs = pair_by_subject(dose_dates, last_ends)
+        late = pairs[surely_after(pairs)].drop_duplicates("row")
+        yield _dose_findings(late, "after the subject left treatment")
 
 
+@check("Planned and actual arm differ")
 def arms_differ(trial: Trial) -> Findings:
+    """Find the subjects whose actual arm is not the planned one, apart from screen failures."""
     for dm in trial.needed("subjects", "planned_arm", "actual_arm"):
-        columns = dm.meanings.column("planned_arm"), dm.meanings.column("actual_arm")
-        planned, actual = (dm.meanings.text(column) for column in columns)
-        rows = mask(pc.not_equal(pc.utf8_upper(meaning(planned)), pc.utf8_upper(meaning(actual))))
-        rows = rows & ~dm.meanings.screen_failure.yes
-        words = ("The planned arm is '", planned.filter(rows), "', but the actual arm is '", actual.filter(rows))
-        yield dm.findings(rows, columns[1], *words, "'. Please confirm the treatment that was given.")
+        actual_column = dm.meanings.column("actual_arm")
+        planned = dm.meanings.text(dm.meanings.column("planned_arm"))
+        actual = dm.meanings.text(actual_column)
+        differ = mask(pc.not_equal(pc.utf8_upper(meaning(planned)), pc.utf8_upper(meaning(actual))))
+        rows = differ & ~dm.meanings.screen_failure.yes
+        message = ("The planned arm is '", planned.filter(rows), "', but the actual arm is '", actual.filter(rows))
+        yield dm.findings(rows, actual_column, *message, "'. Please confirm the treatment that was given.")
 
 
-def _dose_dates(dosing: list[Records]) -> pd.DataFrame:
-    return stacked_dates(dates for own in dosing for dates in (own.dates("start", "date"), own.dates("end")))
-
-
-def _differing(stated: pd.DataFrame, dosed: pd.DataFrame, which: str) -> pd.DataFrame:
-    pairs = beside(stated, dosed)
-    pairs = pairs[surely_before(pairs) | surely_after(pairs)]
+def _differing_dates(stated: pd.DataFrame, dosed: pd.DataFrame, which: str) -> pd.DataFrame:
+    """Return a finding for each date in DM that is not the one in the dosing records. `which` is first or last."""
+    pairs = pair_by_subject(stated, dosed)
+    pairs = pairs[surely_different(pairs)]
     other = (f", but the {which} in ", pairs["dataset_other"], " is on ", pairs["text_other"])
     return findings_at(pairs, f"The {which} dose is dated ", pairs["text"], *other, ". Please confirm which is right.")
 
 
-def _out_of_bounds(pairs: pd.DataFrame, words: str) -> pd.DataFrame:
-    bound = (f", {words} on ", pairs["text_other"], " (", pairs["dataset_other"], ")")
-    return findings_at(pairs, "Dosing is recorded on ", pairs["text"], *bound, ". Please check both dates.")
+def _dose_findings(pairs: pd.DataFrame, when: str) -> pd.DataFrame:
+    """Return a finding for each pair of a dose and the date that it should not be before or after."""
+    limit = (f", {when} on ", pairs["text_other"], " (", pairs["dataset_other"], ")")
+    return findings_at(pairs, "Dosing is recorded on ", pairs["text"], *limit, ". Please check both dates.")

@@ -1,4 +1,4 @@
-"""One cut as the checks see it: datasets by what they mean, with subjects numbered alike in all."""
+"""One cut as the checks see it: its datasets by kind, with the same subject numbers in all of them."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -14,143 +14,179 @@ from cutreview.tasks.columns.codes import shared_codes
 from cutreview.tasks.columns.dates import day_range
 from cutreview.tasks.columns.meanings import Answer, Meanings
 from cutreview.tasks.columns.values import as_arrow
+from cutreview.tasks.validate.checks.date_tables import NO_DATES
 
-# Tables with the columns dataset, row, column and message.
+# What a check yields: tables with the columns dataset, row, column and message.
 Findings = Iterator[pd.DataFrame]
-# Fixed words, or one text for each finding.
-Words: TypeAlias = str | pa.Array | pd.Series
-_NO_DATES = pd.DataFrame(
-    columns=["dataset", "row", "column", "subject", "text", "earliest", "latest"], dtype="str"
-).astype({"row": int, "subject": int, "earliest": float, "latest": float})
+# A part of a message: fixed text, or one text for each finding.
+MessagePart: TypeAlias = str | pa.Array | pd.Series
+_MOST_VALUES_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """One dataset."""
+    """One dataset of the cut."""
 
     name: str
     meanings: Meanings
-    # Each row's subject, from 1. A row without one has 0.
+    # Each row's subject, as a number from 1. A row without a subject has 0.
     subject: np.ndarray
     _date_texts: dict[str, pa.Array] = field(default_factory=dict)
 
     def text(self, rows: np.ndarray, *roles: Role) -> pa.Array:
+        """Return the text of the rows in a mask, from the first of the roles that the dataset has."""
         return self.meanings.text(self.meanings.column(*roles)).filter(rows)
 
     def dates(self, *roles: Role, rows: np.ndarray | None = None) -> pd.DataFrame:
-        """A line for each of these rows that has a subject, and a date in the first of the roles that is there."""
+        """Return a table of the dates in the first of the roles that the dataset has.
+
+        It has a line for each row with a subject and a date. The mask `rows` limits it to some rows.
+        """
         column = self.meanings.column(*roles)
-        at = np.flatnonzero((self.subject > 0) & (True if rows is None else rows))
-        if column is None or not len(at):
-            return _NO_DATES
+        wanted = self.subject > 0
+        if rows is not None:
+            wanted = wanted & rows
+        row_numbers = np.flatnonzero(wanted)
+        if column is None or not len(row_numbers):
+            return NO_DATES
         if column not in self._date_texts:
             self._date_texts[column] = self.meanings.date_text(column)
-        text = self._date_texts[column].take(at)
+        text = self._date_texts[column].take(row_numbers)
         days = day_range(text)
-        dates = self.places(at, column, text=text_series(text), earliest=days.earliest, latest=days.latest)
+        dates = self.places(row_numbers, column, text=text_series(text), earliest=days.earliest, latest=days.latest)
         return dates[~days.missing]
 
-    def places(self, rows: np.ndarray, column: str | None, **more: object) -> pd.DataFrame:
-        """For a mask or for row numbers."""
-        at = np.flatnonzero(rows) if rows.dtype == bool else rows
-        place = {"dataset": self.name, "row": at, "column": column or "", "subject": self.subject[at]}
-        return pd.DataFrame(place | more) if len(at) else _NO_DATES
+    def places(self, rows: np.ndarray, column: str | None, **more_columns: object) -> pd.DataFrame:
+        """Return a table of the dataset, row, column and subject of `rows`, which is a mask or row numbers."""
+        row_numbers = np.flatnonzero(rows) if rows.dtype == bool else rows
+        if not len(row_numbers):
+            return NO_DATES
+        place = {"dataset": self.name, "row": row_numbers, "column": column or "", "subject": self.subject[row_numbers]}
+        return pd.DataFrame(place | more_columns)
 
-    def findings(self, rows: np.ndarray, column: str | None, *message: Words) -> pd.DataFrame:
+    def findings(self, rows: np.ndarray, column: str | None, *message: MessagePart) -> pd.DataFrame:
+        """Return a finding in this column for each of `rows`, which is a mask or row numbers."""
         return findings_at(self.places(rows, column), *message)
 
+    def has_subject_in(self, subject_lists: Iterable[np.ndarray]) -> np.ndarray:
+        """Tell for each row whether its subject is in any of these lists."""
+        subjects = np.concatenate([np.zeros(0, dtype=int), *subject_lists])
+        is_listed: np.ndarray = np.isin(self.subject, subjects) & (self.subject > 0)
+        return is_listed
 
-def findings_at(places: pd.DataFrame, *message: Words) -> pd.DataFrame:
+
+def findings_at(places: pd.DataFrame, *message: MessagePart) -> pd.DataFrame:
+    """Return a finding for each line of a table with the columns dataset, row and column."""
     if places.empty:
         return places
-    parts = (as_arrow(part) if isinstance(part, pd.Series) else part for part in message)
-    words = join_text(pa.nulls(len(places), pa.string()), *parts)
-    return places[["dataset", "row", "column"]].reset_index(drop=True).assign(message=text_series(words))
-
-
-def stacked_dates(dates: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    filled = [own for own in dates if len(own)]
-    return pd.concat(filled, ignore_index=True) if filled else _NO_DATES
-
-
-def first_by_subject(dates: pd.DataFrame) -> pd.DataFrame:
-    """Each subject's first date. Its range covers every day on which the first could be."""
-    first = dates.sort_values(["earliest", "text", "dataset"]).drop_duplicates("subject").set_index("subject")
-    return first.assign(latest=dates.groupby("subject")["latest"].min())
-
-
-def last_by_subject(dates: pd.DataFrame) -> pd.DataFrame:
-    last = dates.sort_values(["latest", "text", "dataset"]).drop_duplicates("subject", keep="last").set_index("subject")
-    return last.assign(earliest=dates.groupby("subject")["earliest"].max())
-
-
-def beside(dates: pd.DataFrame, by_subject: pd.DataFrame) -> pd.DataFrame:
-    """Each date with its subject's other date, whose columns end in `_other`."""
-    return dates.join(by_subject.add_suffix("_other"), on="subject", how="inner")
-
-
-def surely_after(pairs: pd.DataFrame) -> pd.Series:
-    return pairs["earliest"] > pairs["latest_other"]
-
-
-def surely_before(pairs: pd.DataFrame) -> pd.Series:
-    return pairs["latest"] < pairs["earliest_other"]
+    parts = [as_arrow(part) if isinstance(part, pd.Series) else part for part in message]
+    # The array of nulls gives one message per place, even if all parts are fixed text.
+    messages = join_text(pa.nulls(len(places), pa.string()), *parts)
+    findings = places[["dataset", "row", "column"]].reset_index(drop=True)
+    return findings.assign(message=text_series(messages))
 
 
 class Trial:
-    """Whatever a check asks for and cannot have is noted in `gaps`, so that no check passes for want of data."""
+    """The datasets of one cut that have subjects.
+
+    Whatever a check asks for and cannot have is kept as a not-checked reason, so no check passes for lack of data.
+    """
 
     def __init__(self, datasets: Mapping[str, Meanings]) -> None:
-        self.gaps: list[str] = []
-        self._without_subject = {name: own.kind for name, own in datasets.items() if own.subject is None}
-        subjects = {name: as_arrow(own.frame[own.subject]) for name, own in datasets.items() if own.subject}
-        codes = shared_codes(*subjects.values())[0] if subjects else np.zeros(0, dtype=int)
-        ends = np.cumsum([len(own) for own in subjects.values()], dtype=int)
-        self.datasets = {
-            name: Records(name, datasets[name], own) for name, own in zip(subjects, np.split(codes, ends), strict=False)
-        }
+        self.datasets = _with_subject_numbers(datasets)
+        self._without_subject = {name: meanings for name, meanings in datasets.items() if meanings.subject is None}
+        self._reasons: list[str] = []
+
+    def report_not_checked(self, *reasons: str) -> None:
+        """Record why the running check cannot be judged, or not for every record."""
+        self._reasons += reasons
+
+    def take_not_checked_reasons(self) -> list[str]:
+        """Return the distinct reasons recorded so far, and start a new list for the next check."""
+        reasons = list(dict.fromkeys(self._reasons))
+        self._reasons = []
+        return reasons
 
     def present(self, *kinds: DatasetKind) -> list[Records]:
-        """The datasets of these kinds. Analysis datasets and doses as collected give way to their SDTM twins."""
+        """Return the datasets of these kinds. It is no fault if there are none.
+
+        ADaM datasets and EC (doses as collected) are used only if the cut has no other dataset of their kind.
+        """
         found = []
         for kind in kinds:
-            own = [records for records in self.datasets.values() if records.meanings.kind == kind]
-            firsthand = [one for one in own if one.meanings.layout != "adam" and one.meanings.domain != "EC"]
-            found += firsthand or own
+            of_kind = [records for records in self.datasets.values() if records.meanings.kind == kind]
+            preferred = [
+                records for records in of_kind if records.meanings.layout != "adam" and records.meanings.domain != "EC"
+            ]
+            found += preferred or of_kind
         return found
 
     def needed(self, kind: DatasetKind, *roles: Role | tuple[Role, ...]) -> list[Records]:
-        """The datasets of a kind that have all these roles. Of a tuple of roles one is enough."""
-        wanted = [own if isinstance(own, tuple) else (own,) for own in roles]
-        nameless = [name for name, own in self._without_subject.items() if own == kind]
-        gaps, found = [lacks(name, "subject") for name in nameless], []
+        """Return the datasets of a kind that have all these roles, and report what is missing as not checked.
+
+        Of a tuple of roles, one is enough.
+        """
+        role_choices = [role if isinstance(role, tuple) else (role,) for role in roles]
+        reasons = [
+            missing_role_reason(name, "subject")
+            for name, meanings in self._without_subject.items()
+            if meanings.kind == kind
+        ]
+        found = []
         for records in self.present(kind):
-            missing = [own[0] for own in wanted if records.meanings.column(*own) is None]
-            gaps += [lacks(records.name, role) for role in missing]
-            found += [] if missing else [records]
-        # Facts about a subject are spread over several forms, and one of them is enough.
-        if not (found and kind == "subjects"):
-            self.gaps += gaps if gaps or found else [f"No dataset is known to hold {kind} (datasets.NAME.kind)."]
+            missing = [choices[0] for choices in role_choices if records.meanings.column(*choices) is None]
+            reasons += [missing_role_reason(records.name, role) for role in missing]
+            if not missing:
+                found.append(records)
+
+        if found and kind == "subjects":
+            # Facts about a subject are spread over several forms, and one of them is enough.
+            return found
+        if not found and not reasons:
+            reasons.append(f"No dataset is known to hold {kind} (datasets.NAME.kind).")
+        self.report_not_checked(*reasons)
         return found
 
     def yes(self, records: Records, answer: Answer) -> np.ndarray:
-        for doubt in answer.doubts:
-            if (rows := doubt.rows & ~answer.yes).any():
-                values = sorted(records.meanings.text(doubt.column).filter(rows).drop_null().unique().to_pylist())
-                shown = ", ".join(f"'{value[:40]}'" for value in values[:3]) + ", …" * (len(values) > 3)
-                setting = f"datasets.{records.name}.values.{doubt.column}"
-                self.gaps.append(f"{records.name}.{doubt.column} holds {shown}, which is not understood ({setting}).")
+        """Tell for each row whether the answer is yes, and report the unmapped values of the other rows."""
+        for unmapped in answer.doubts:
+            rows = unmapped.rows & ~answer.yes
+            if rows.any():
+                self.report_not_checked(_unmapped_values_reason(records, unmapped.column, rows))
         return answer.yes
 
-    def possibly(self, records: Records, answer: Answer) -> np.ndarray:
-        """The subjects for whom the answer is yes, or could be."""
-        return records.subject[self.yes(records, answer) | (answer.unknown & answer.judged)]
+    def possible_subjects(self, records: Records, answer: Answer) -> np.ndarray:
+        """Return the subjects for whom the answer is yes, or could be."""
+        could_be_yes = self.yes(records, answer) | (answer.unknown & answer.judged)
+        subjects: np.ndarray = records.subject[could_be_yes]
+        return subjects
 
 
-def lacks(dataset: str, role: Role) -> str:
+def missing_role_reason(dataset: str, role: Role) -> str:
+    """Return the not-checked reason for a dataset that has no column with this role."""
     return f"{dataset} has no column known as its {role.replace('_', ' ')} (datasets.{dataset}.roles.{role})."
 
 
-def among(records: Records, subjects: Iterable[np.ndarray]) -> np.ndarray:
-    """Whether each row's subject is one of these."""
-    return np.isin(records.subject, np.concatenate([np.zeros(0, dtype=int), *subjects])) & (records.subject > 0)
+def _unmapped_values_reason(records: Records, column: str, rows: np.ndarray) -> str:
+    values = sorted(records.meanings.text(column).filter(rows).drop_null().unique().to_pylist())
+    shown = ", ".join(f"'{value[:40]}'" for value in values[:_MOST_VALUES_SHOWN])
+    if len(values) > _MOST_VALUES_SHOWN:
+        shown += ", …"
+    setting = f"datasets.{records.name}.values.{column}"
+    return f"{records.name}.{column} holds {shown}, which is not understood ({setting})."
+
+
+def _with_subject_numbers(datasets: Mapping[str, Meanings]) -> dict[str, Records]:
+    """Number the subjects, so that one subject has the same number in every dataset."""
+    subject_columns = {
+        name: as_arrow(meanings.frame[meanings.subject]) for name, meanings in datasets.items() if meanings.subject
+    }
+    if not subject_columns:
+        return {}
+    numbers, _ = shared_codes(*subject_columns.values())
+    numbered = {}
+    start = 0
+    for name, column in subject_columns.items():
+        numbered[name] = Records(name, datasets[name], numbers[start : start + len(column)])
+        start += len(column)
+    return numbered

@@ -12,6 +12,7 @@ from cutreview.tasks import read_dataset
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.validate.checks import check_across
 from cutreview.tasks.validate.checks.catalogue import TITLES
+from cutreview.tasks.validate.checks.registry import check as register_check
 from tests.support import table
 
 
@@ -29,13 +30,21 @@ def found(code, **datasets):
 
 
 def reasons(code, **datasets):
-    return [reason for own in checked([code], **datasets).not_checked for reason in own.reasons]
+    return [reason for check in checked([code], **datasets).not_checked for reason in check.reasons]
 
 
 def test_the_profile_knows_every_code():
     assert set(get_args(CheckCode)) == set(TITLES)
     with pytest.raises(ValueError, match="Did you mean 'arms_differ'"):
         Checks(turn_off="arm_differs")
+
+
+def test_a_check_that_is_not_registered_says_where_to_add_it():
+    def brand_new(trial):
+        yield from ()
+
+    with pytest.raises(LookupError, match="Add 'brand_new' to CheckCode"):
+        register_check("A new check")(brand_new)
 
 
 DEATHS = {
@@ -130,9 +139,9 @@ def test_a_value_that_is_not_understood_is_said_and_makes_no_finding():
 
 
 @pytest.mark.parametrize("datasets", [{}, {"XX": "A | B\n1 | 2"}, {"DM": "USUBJID\n1", "AE": "AETERM\nRASH"}])
-def test_no_check_passes_for_want_of_data(datasets):
+def test_no_check_passes_for_lack_of_data(datasets):
     result = checked(**datasets)
-    assert result.findings.empty and [own.code for own in result.not_checked] == list(TITLES)
+    assert result.findings.empty and [check.code for check in result.not_checked] == list(TITLES)
 
 
 def test_datasets_without_rows_have_no_findings():
