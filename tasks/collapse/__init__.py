@@ -1,4 +1,4 @@
-"""The collapse stage: adverse event records, to episodes."""
+"""The collapse stage: join the adverse event records that describe one event into an episode."""
 
 from cutreview.tasks.collapse.api import collapse_events
 

@@ -1,3 +1,5 @@
+"""Which records join into an episode, and which values the episode takes."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -121,13 +123,16 @@ def test_date_values_keep_their_type_and_no_rows_give_no_episodes():
 def brute_force(events, same_onset, contiguous, overlap, gap):
     episodes = []
     for row in events.fillna({"END": np.inf}).sort_values(["START", "END"], kind="stable").itertuples():
-        own = [rows for rows in episodes if (rows[0].USUBJID, rows[0].AEDECOD) == (row.USUBJID, row.AEDECOD)]
-        fitting = [rows for rows in own if same_onset and any(other.START == row.START for other in rows)]
-        for rows in own:
+        of_term = [rows for rows in episodes if (rows[0].USUBJID, rows[0].AEDECOD) == (row.USUBJID, row.AEDECOD)]
+        fitting = [rows for rows in of_term if same_onset and any(other.START == row.START for other in rows)]
+        for rows in of_term:
             end = max(other.END for other in rows)
             if (overlap and end > row.START) or (contiguous and end <= row.START <= end + gap):
                 fitting.append(rows)
-        fitting[0].append(row) if fitting else episodes.append([row])
+        if fitting:
+            fitting[0].append(row)
+        else:
+            episodes.append([row])
     return sorted(
         (
             rows[0].USUBJID,
