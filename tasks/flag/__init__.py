@@ -1,4 +1,4 @@
-"""The flag stage: study days, treatment emergence and occurrence flags."""
+"""The flag stage: study days, treatment emergence, occurrence flags, lab grades and priority hits."""
 
 from cutreview.tasks.flag.api import flag_occurrences
 

@@ -1,4 +1,4 @@
-"""Occurrence flags for Python programs, on plain frames."""
+"""The public function that adds an occurrence flag to a pandas DataFrame."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -29,18 +29,45 @@ def flag_occurrences(
     other values and never by their order.
 
     Args:
-        by: The grouping columns.
-        order: The sort columns. `-AESEV` is descending, severities go by rank, and missing values sort last.
-        where: The rows that qualify, such as `{"AESER": "Y"}`.
+        data: The rows to flag. It is not changed.
+        name: The name of the flag column, such as `AOCCFL`.
+        by: The grouping column or columns. One row of each group is flagged.
+        order: The sort column or columns. `-AESEV` is descending, severities go by rank, and missing values sort last.
+        where: The rows that qualify, such as `{"AESER": "Y"}`. By default all do.
         overwrite: Whether `name` may replace an existing column.
+
+    Returns:
+        A copy of `data` with the flag column.
+
+    Raises:
+        CutreviewError: If a named column is missing, or if `name` exists and `overwrite` is false.
+
+    Example:
+        >>> import pandas as pd
+        >>> events = pd.DataFrame(
+        ...     {
+        ...         "USUBJID": ["001", "001", "002"],
+        ...         "AESTDTC": ["2024-01-05", "2024-02-10", "2024-01-20"],
+        ...         "AESEV": ["MILD", "SEVERE", "MODERATE"],
+        ...     }
+        ... )
+        >>> flagged = flag_occurrences(events, name="AOCCFL", by="USUBJID", order="AESTDTC")
+        >>> flagged["AOCCFL"].tolist()
+        ['Y', '', 'Y']
+
+        To flag each subject's most severe event, and the first of those if there are several:
+
+        >>> flagged = flag_occurrences(events, name="AOCCIFL", by="USUBJID", order=["-AESEV", "AESTDTC"])
+        >>> flagged["AOCCIFL"].tolist()
+        ['', 'Y', 'Y']
     """
     require_frame(data, "data")
     existing = find_column(data, name)
     if existing is not None and not overwrite:
         raise DataError(f"the column '{existing}' already exists.", fix="Choose another name, or pass overwrite=True.")
-    first, ties = FirstRows(meanings_of(data)).find(column_list(by), column_list(order), where)
+    is_first, ties = FirstRows(meanings_of(data)).find(column_list(by), column_list(order), where)
     if ties:
         warnings.warn(tie_remark(name, ties, column_list(order)), stacklevel=2)
     flagged = data.copy(deep=False)
-    flagged[existing or name] = text_series(pc.if_else(first, "Y", "")).array
+    flagged[existing or name] = text_series(pc.if_else(is_first, "Y", "")).array
     return flagged

@@ -26,79 +26,135 @@ TIMING_COLUMNS = {
 
 @dataclass(frozen=True)
 class Dosing:
-    """The first and last dose of each record's subject, as text."""
+    """The dates of the first and the last dose of each record's subject, as text."""
 
     first: pa.Array
     last: pa.Array
 
 
-def dosing_of(subjects: pa.Array, source: Meanings, timing: Timing | None = None) -> Dosing:
-    """`source` has a row a subject, or is a dosing form with a row a dose."""
-    timing, name = timing or Timing(), source.dataset.name
-    key = _needed(source, None, "subject")
-    first = _needed(source, timing.first_dose or first_dose_column(source), "first_dose")
-    if source.kind == "dosing":
-        (last,) = require_columns(source.frame, [timing.last_dose or source.column("end") or first], "dosing", name)
-        return _from_doses(subjects, source, key, first, last)
-    ending = source.column("last_dose", "reference_end")
-    if timing.last_dose or timing.window is not None:
-        ending = _needed(source, timing.last_dose or ending, "last_dose")
-    rows = rows_of_subjects(subjects, source.frame, key)
-    return Dosing(*(source.date_text(column).take(pa.array(rows, mask=rows < 0)) for column in (first, ending)))
-
-
-def _from_doses(subjects: pa.Array, doses: Meanings, key: str, start: str, end: str) -> Dosing:
-    codes, distinct = shared_codes(subjects, as_arrow(doses.frame[key]))
-    asked, dosed = codes[: len(subjects)], codes[len(subjects) :]
-    began, ended = doses.moment_text(start), doses.date_text(end)
-    starts, ends = moment_range(began), moment_range(ended)
-
-    def earliest(text: pa.Array, moments: np.ndarray) -> pa.Array:
-        rows = np.argsort(moments, kind="stable")[: np.count_nonzero(~np.isnan(moments))][::-1]
-        row_of = np.full(len(distinct) + 1, -1)
-        row_of[dosed[rows]] = rows
-        row_of[0] = -1
-        return text.take(pa.array(row_of[asked], mask=row_of[asked] < 0))
-
-    # While the latest record has no end, there is no last dose yet.
-    return Dosing(earliest(began, starts.latest), earliest(ended, -np.fmax(starts.latest, ends.latest)))
-
-
-def _needed(meanings: Meanings, named: str | None, role: Role) -> str:
-    name = meanings.dataset.name
-    if (column := named or meanings.column(role)) is None:
-        raise DataError(
-            f"no column of {name or 'the data'} is known as the {role.replace('_', ' ')}.",
-            fix=f"Name it in study.yaml, under datasets.{name}: roles: {{{role}: COLUMN}}",
-        )
-    return require_columns(meanings.frame, [column], "timing", name)[0]
-
-
-def study_day(dates: DayRange, first_dose: np.ndarray) -> np.ndarray:
-    """Day 1 is the day of the first dose and day -1 the one before. Partial dates have none."""
-    days = dates.exact - first_dose
-    return days + (days >= 0)
-
-
-def is_emergent(onset: pa.Array, end: pa.Array, dosing: Dosing, window: int | None) -> np.ndarray:
-    """A dosed subject's event is emergent unless its dates rule that out."""
-    began, ended, first = moment_range(onset), moment_range(end), moment_range(dosing.first)
-    before_dosing = began.latest < first.earliest
-    over_before_dosing = (ended.latest < first.earliest) & ~(began.earliest >= first.earliest)
-    after_window = np.floor(began.earliest) > day_range(dosing.last).latest + (np.inf if window is None else window)
-    return ~(first.missing | before_dosing | over_before_dosing | after_window)
-
-
 def timing_columns(events: Meanings, source: Meanings, timing: Timing) -> pd.DataFrame:
-    onset = events.moment_text(_needed(events, timing.start, "start"))
-    ending = events.moment_text(_needed(events, timing.end, "end") if timing.end else events.column("end"))
-    dosing = dosing_of(as_arrow(events.frame[_needed(events, None, "subject")]), source, timing)
-    first = day_range(dosing.first).exact
+    """Return ASTDY, AENDY and TRTEMFL for each event. `source` is the dataset that has the dates of dosing."""
+    onset = events.moment_text(_required_column(events, timing.start, "start"))
+    end_column = _required_column(events, timing.end, "end") if timing.end else events.column("end")
+    end = events.moment_text(end_column)
+    subjects = as_arrow(events.frame[_required_column(events, None, "subject")])
+    dosing = dosing_of(subjects, source, timing)
+    first_dose = day_range(dosing.first).exact
+    emergent = is_emergent(onset, end, dosing, timing.window)
     return pd.DataFrame(
         {
-            "ASTDY": study_day(day_range(onset), first),
-            "AENDY": study_day(day_range(ending), first),
-            "TRTEMFL": pd.array(np.where(is_emergent(onset, ending, dosing, timing.window), "Y", "N"), dtype="str"),
+            "ASTDY": study_day(day_range(onset), first_dose),
+            "AENDY": study_day(day_range(end), first_dose),
+            "TRTEMFL": pd.array(np.where(emergent, "Y", "N"), dtype="str"),
         },
         index=events.frame.index,
     )
+
+
+def study_day(dates: DayRange, first_dose: np.ndarray) -> np.ndarray:
+    """Return the study day of each date, or NaN for a partial one.
+
+    Day 1 is the day of the first dose, and the day before is day -1. There is no day 0.
+    """
+    days_after = dates.exact - first_dose
+    days: np.ndarray = np.where(days_after >= 0, days_after + 1, days_after)
+    return days
+
+
+def is_emergent(onset_text: pa.Array, end_text: pa.Array, dosing: Dosing, window: int | None) -> np.ndarray:
+    """Tell for each event whether it is treatment emergent.
+
+    The first case that applies decides. The cases have the same numbers in docs/ae-derivations.md.
+    Each date is a range from the earliest to the latest moment that it can mean, and a comparison with a missing
+    date is false.
+    """
+    onset = moment_range(onset_text)
+    end = moment_range(end_text)
+    first_dose = moment_range(dosing.first)
+    began_on_or_after_first_dose = onset.earliest >= first_dose.earliest
+    last_day_of_window = day_range(dosing.last).latest + (np.inf if window is None else window)
+
+    cases = [
+        # 1. The subject has no first dose.
+        (first_dose.missing, False),
+        # 2. The latest possible onset is before the first dose.
+        (onset.latest < first_dose.earliest, False),
+        # 3. The event ended before the first dose, and its onset is missing or may be before that dose.
+        ((end.latest < first_dose.earliest) & ~began_on_or_after_first_dose, False),
+        # 4. There is a window, and the day of the earliest possible onset is after its last day.
+        (np.floor(onset.earliest) > last_day_of_window, False),
+    ]
+    conditions, results = zip(*cases, strict=True)
+    # 5. Any other event is emergent.
+    emergent: np.ndarray = np.select(conditions, results, default=True)
+    return emergent
+
+
+def dosing_of(subjects: pa.Array, source: Meanings, timing: Timing | None = None) -> Dosing:
+    """Return the first and the last dose of each of these subjects.
+
+    `source` has one row per subject, or is a dosing form with one row per dose.
+    """
+    timing = timing or Timing()
+    subject_column = _required_column(source, None, "subject")
+    first_column = _required_column(source, timing.first_dose or first_dose_column(source), "first_dose")
+    if source.kind == "dosing":
+        end_name = timing.last_dose or source.column("end") or first_column
+        (end_column,) = require_columns(source.frame, [end_name], "dosing", source.dataset.name)
+        return _from_dosing_form(subjects, source, subject_column, first_column, end_column)
+
+    last_column = source.column("last_dose", "reference_end")
+    if timing.last_dose or timing.window is not None:
+        last_column = _required_column(source, timing.last_dose or last_column, "last_dose")
+    rows = rows_of_subjects(subjects, source.frame, subject_column)
+    return Dosing(_text_at(source.date_text(first_column), rows), _text_at(source.date_text(last_column), rows))
+
+
+def _from_dosing_form(
+    subjects: pa.Array, doses: Meanings, subject_column: str, start_column: str, end_column: str
+) -> Dosing:
+    """Take the earliest start as the first dose, and the end of the latest record as the last dose.
+
+    While the latest record has no end, there is no last dose yet.
+    """
+    codes, distinct_subjects = shared_codes(subjects, as_arrow(doses.frame[subject_column]))
+    wanted_subjects = codes[: len(subjects)]
+    subject_of_dose = codes[len(subjects) :]
+
+    def rows_with_lowest(values: np.ndarray) -> np.ndarray:
+        """Return the dosing row of each wanted subject that has the lowest value, or -1."""
+        known_count = np.count_nonzero(~np.isnan(values))
+        lowest_first = np.argsort(values, kind="stable")[:known_count]
+        # Of several rows that are assigned to one subject the last stays, so the lowest must come last.
+        lowest_last = lowest_first[::-1]
+        row_of_subject = np.full(len(distinct_subjects) + 1, -1)
+        row_of_subject[subject_of_dose[lowest_last]] = lowest_last
+        row_of_subject[0] = -1  # Code 0 is a missing subject.
+        rows: np.ndarray = row_of_subject[wanted_subjects]
+        return rows
+
+    start_text = doses.moment_text(start_column)
+    end_text = doses.date_text(end_column)
+    starts = moment_range(start_text).latest
+    latest_moments = np.fmax(starts, moment_range(end_text).latest)
+    return Dosing(
+        first=_text_at(start_text, rows_with_lowest(starts)),
+        last=_text_at(end_text, rows_with_lowest(-latest_moments)),
+    )
+
+
+def _text_at(text: pa.Array, rows: np.ndarray) -> pa.Array:
+    """Return the text at each row, or null where the row is -1."""
+    return text.take(pa.array(rows, mask=rows < 0))
+
+
+def _required_column(meanings: Meanings, named: str | None, role: Role) -> str:
+    """Return the column that the profile names, or else the one with this role. Raise a DataError if there is none."""
+    dataset = meanings.dataset.name
+    column = named or meanings.column(role)
+    if column is None:
+        raise DataError(
+            f"no column of {dataset or 'the data'} is known as the {role.replace('_', ' ')}.",
+            fix=f"Name it in study.yaml, under datasets.{dataset}: roles: {{{role}: COLUMN}}",
+        )
+    return require_columns(meanings.frame, [column], "timing", dataset)[0]

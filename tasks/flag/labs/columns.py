@@ -1,4 +1,4 @@
-"""Grades as columns of a dataset of labs."""
+"""Add the CTCAE grade and term as columns to a dataset of labs."""
 
 from dataclasses import replace
 
@@ -12,23 +12,26 @@ from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.flag.labs.grading import grade_results
 from cutreview.tasks.flag.labs.results import lab_results, missing_role
 
-GRADE, TERM = "CTCAEGR", "CTCAETRM"
+GRADE = "CTCAEGR"
+TERM = "CTCAETRM"
 # The term only names the grade, and cannot change unless a compared column does.
 _INFOS = {GRADE: ColumnInfo(kind="number", label="CTCAE Grade"), TERM: ColumnInfo(label="CTCAE Term", compared=False)}
 
 
 def is_graded(meanings: Meanings, settings: Labs) -> bool:
+    """Tell whether a dataset gets the grade columns."""
     return settings.ctcae != "none" and meanings.kind == "labs" and missing_role(meanings) is None
 
 
 def grade_columns(meanings: Meanings, settings: Labs) -> pa.Table:
+    """Return the grade and the CTCAE term of each row."""
     grades = grade_results(lab_results(meanings, settings), settings.ctcae)
     terms = pa.array(grades.terms, TEXT).take(pa.array(grades.term, mask=grades.term < 0))
     return pa.table({GRADE: pa.array(grades.grade, from_pandas=True), TERM: terms})
 
 
 def with_grades(dataset: Dataset, grades: pa.Table) -> Dataset:
-    """A column of the data's own is never replaced."""
+    """Return the dataset with the grade columns. A column that it already has is never replaced."""
     added = {name: info for name, info in _INFOS.items() if find_column(dataset.frame, name) is None}
     columns = {name: as_series(grades[name].combine_chunks()) for name in added}
     return replace(dataset, frame=dataset.frame.assign(**columns), columns=dataset.columns | added)

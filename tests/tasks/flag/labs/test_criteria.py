@@ -130,19 +130,21 @@ def test_both_sides_of_every_limit(version):
 def test_the_table_would_notice_any_shipped_limit_moving(version):
     unnoticed = []
     for criterion in criteria(version):
-        own = [case for other, case in cases(version) if other is criterion]
+        its_cases = [case for other, case in cases(version) if other is criterion]
         for scale in criterion.scales:
             for limit in scale.limits:
                 moved = replace(limit, times=limit.times * 1.001, plus=limit.plus * 1.001)
-                other = replace(scale, limits=tuple(moved if one is limit else one for one in scale.limits))
-                changed = replace(criterion, scales=tuple(other if one is scale else one for one in criterion.scales))
-                unnoticed += [] if any(misgraded(changed, case) for case in own) else [(criterion.term, limit)]
+                other = replace(scale, limits=tuple(moved if kept is limit else kept for kept in scale.limits))
+                changed = replace(
+                    criterion, scales=tuple(other if kept is scale else kept for kept in criterion.scales)
+                )
+                unnoticed += [] if any(misgraded(changed, case) for case in its_cases) else [(criterion.term, limit)]
     assert unnoticed == []
 
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_every_published_term_is_shipped(samples, version):
     published = pd.read_csv(samples / "ctcae" / VERSIONS[version])
-    assert {own.term: own.direction[0].upper() for own in criteria(version)} == dict(
+    assert {criterion.term: criterion.direction[0].upper() for criterion in criteria(version)} == dict(
         zip(published["TERM"], published["DIRECTION"], strict=True)
     )

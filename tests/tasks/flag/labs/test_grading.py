@@ -47,7 +47,7 @@ def test_tests_and_units_in_their_usual_spellings():
         1       | Kalium                   |            | 2       | mM       | 3.5      | 5.1      |
     """)
     assert_graded_as_expected(labs)
-    assert [(own.test, own.reason, own.in_doubt) for own in graded(labs).ungraded] == [
+    assert [(ungraded.test, ungraded.reason, ungraded.in_doubt) for ungraded in graded(labs).ungraded] == [
         ("Haemoglobin", grading.NO_RANGE, 1),
         ("Lymphocytes", grading.UNKNOWN_UNIT, 1),
         ("Glucose", grading.NO_CRITERION, 0),
@@ -79,7 +79,20 @@ def test_a_high_baseline_counts_for_later_results_of_its_subject_in_version_5():
     assert_graded_as_expected(labs.assign(expected=labs["in version 4"]), ctcae="4.03")
 
 
-def test_the_datas_own_grade_stands_and_original_units_stand_in():
+@pytest.mark.parametrize("first_date", ["2023-12-01", ""])
+@pytest.mark.parametrize(("first", "last", "expected"), [(30, 210, 0), (210, 30, 3)])
+def test_of_several_baselines_the_last_counts(first_date, first, last, expected):
+    labs = table(f"""
+        USUBJID | LBTESTCD | LBDTC        | LBBLFL | LBSTRESN | LBSTNRHI
+        1       | ALT      | {first_date} | Y      | {first}  | 40
+        1       | ALT      | 2024-01-01   | Y      | {last}   | 40
+        1       | ALT      | 2024-02-01   |        | 300      | 40
+    """)
+    assert graded(labs).grade[-1] == expected
+    assert graded(labs[::-1]).grade[0] == expected
+
+
+def test_a_recorded_grade_is_kept_and_an_original_result_replaces_a_missing_one():
     labs = table("""
         USUBJID | LBTESTCD | LBSTRESN | LBSTRESU | LBSTNRLO | LBORRES | LBORRESU | LBORNRLO | LBFAST | ATOXGR | expected
         1       | HGB      | 70       | g/L      | 120      | 7       | g/dL     | 12       |        | 4       | 4

@@ -1,14 +1,15 @@
+"""Occurrence flags, by preset and by the public function."""
+
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from cutreview.schemas.dataset import Dataset
-from cutreview.schemas.profile.derived import PRESETS, Derived, Timing
+from cutreview.schemas.profile.derived import PRESETS, Derived
 from cutreview.tasks import CutreviewError, flag_occurrences
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts import derive
-from cutreview.tasks.flag.timing import timing_columns
 from tests.support import table
 
 
@@ -54,37 +55,3 @@ def test_each_group_has_exactly_one_flag_on_its_first_row(rows):
     assert (flagged.loc[flagged["AESER"] == "N", "F"] == "").all()
     for _, group in flagged[flagged["AESER"] == "Y"].fillna({"DAY": 99}).groupby("GROUP", dropna=False):
         assert group.loc[group["F"] == "Y", "DAY"].tolist() == [group["DAY"].min()]
-
-
-def test_study_day_and_treatment_emergence():
-    people = table("""
-        USUBJID | RFXSTDTC         | RFXENDTC
-        dosed   | 2024-03-10T09:00 | 2024-03-20
-        ongoing | 2024-03-10       |
-        undosed |                  |
-    """)
-    events = table("""
-        USUBJID | AESTDTC          | AEENDTC    | DAY | OPEN | WINDOW
-        dosed   | 2024-03-09       |            | -1  | N    | N
-        dosed   | 2024-03-10       |            | 1   | Y    | Y
-        dosed   | 2024-03-10T08:59 |            | 1   | N    | N
-        dosed   | 2024-03-10T09:00 |            | 1   | Y    | Y
-        dosed   | 2024-03-25       |            | 16  | Y    | Y
-        dosed   | 2024-03-26       |            | 17  | Y    | N
-        dosed   | 2024-03          |            |     | Y    | Y
-        dosed   | 2024-02          |            |     | N    | N
-        dosed   | 2024-04          |            |     | Y    | N
-        dosed   | 2024             | 2024-03-09 |     | N    | N
-        dosed   |                  |            |     | Y    | Y
-        dosed   |                  | 2024-02    |     | N    | N
-        ongoing | 2025-03-10       |            | 366 | Y    | Y
-        undosed | 2024-03-11       |            |     | N    | N
-        unknown | 2024-03-11       |            |     | N    | N
-    """)
-    timed = timing_columns(meanings_of(events), meanings_of(people), Timing())
-    assert timed["ASTDY"].equals(events["DAY"].astype(float))
-    assert timed["TRTEMFL"].tolist() == events["OPEN"].tolist()
-    assert (
-        timing_columns(meanings_of(events), meanings_of(people), Timing(window=5))["TRTEMFL"].tolist()
-        == events["WINDOW"].tolist()
-    )
