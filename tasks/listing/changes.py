@@ -15,48 +15,70 @@ from cutreview.tasks.listing.rows import Rows
 from cutreview.tasks.listing.wording import printable
 
 LEFT = "Left this listing."
+_ENTERED = "Entered this listing."
 
 
 def listed_changes(fields: Fields, tracked: list[Field], rows: Rows, concealed: Sequence[str]) -> pd.DataFrame:
-    row_of = np.full(len(fields.aligned), -1)
-    row_of[rows.record[::-1]] = np.arange(len(rows.record))[::-1]
-    found = [(own, own.changed[row_of[own.changed] >= 0]) for own in tracked]
-    records = np.concatenate([np.empty(0, dtype=np.int64), *(changed for _, changed in found)])
+    """Return a table of the changed cells in these rows, sorted by row. `concealed` columns show no values."""
+    # Assigned from the bottom up, so that a record with two rows gets the first.
+    row_of_record = np.full(len(fields.aligned), -1)
+    row_of_record[rows.record[::-1]] = np.arange(len(rows.record))[::-1]
 
-    def stacked(arrays: list[pa.Array]) -> pd.Series:
-        return text_series(printable(stacked_text(arrays))[0].fill_null(""))
-
+    # Each field, with the listed records in which it changed.
+    changes = [(field, field.changed[row_of_record[field.changed] >= 0]) for field in tracked]
+    records = np.concatenate([np.empty(0, dtype=np.int64), *(changed for _, changed in changes)])
     table = {
-        "row": row_of[records],
-        "record": stacked([fields.aligned.names(records, without=concealed)]),
-        "column": stacked([pa.repeat(own.name, len(changed)) for own, changed in found]),
-        "label": stacked([pa.repeat(own.info.label, len(changed)) for own, changed in found]),
-        "old": stacked([own.before(changed) for own, changed in found]),
-        "new": stacked([own.after(changed) for own, changed in found]),
+        "row": row_of_record[records],
+        "record": _stacked([fields.aligned.names(records, without=concealed)]),
+        "column": _stacked([pa.repeat(field.name, len(changed)) for field, changed in changes]),
+        "label": _stacked([pa.repeat(field.info.label, len(changed)) for field, changed in changes]),
+        "old": _stacked([field.before(changed) for field, changed in changes]),
+        "new": _stacked([field.after(changed) for field, changed in changes]),
     }
-    for side in ("old", "new") if concealed else ():
-        table[side] = table[side].mask(table["column"].isin(concealed), "(blinded)")
+    if concealed:
+        is_concealed = table["column"].isin(concealed)
+        table["old"] = table["old"].mask(is_concealed, "(blinded)")
+        table["new"] = table["new"].mask(is_concealed, "(blinded)")
     return pd.DataFrame(table).sort_values("row", kind="stable", ignore_index=True)
 
 
-def repeats_another(changes: pd.DataFrame, twins: Mapping[str, str]) -> np.ndarray:
-    """Whether each change is of a twin whose own column changed in that row too, and so says nothing more."""
-    if not twins:
+def _stacked(arrays: list[pa.Array]) -> pd.Series:
+    """Put arrays end to end as printable text, with missing values blank."""
+    text, _ = printable(stacked_text(arrays))
+    return text_series(text.fill_null(""))
+
+
+def repeats_another(changes: pd.DataFrame, companions: Mapping[str, str]) -> np.ndarray:
+    """Return whether each change is in a companion column whose main column changed in the same row.
+
+    Such a change says nothing more. `companions` gives the main column of each companion column.
+    """
+    if not companions:
         return np.zeros(len(changes), dtype=bool)
-    cells = pd.MultiIndex.from_frame(changes[["row", "column"]])
-    return np.asarray(pd.MultiIndex.from_arrays([changes["row"], changes["column"].map(twins)]).isin(cells))
+    changed_cells = pd.MultiIndex.from_frame(changes[["row", "column"]])
+    main_cells = pd.MultiIndex.from_arrays([changes["row"], changes["column"].map(companions)])
+    return np.asarray(main_cells.isin(changed_cells))
 
 
 def change_details(unshown: pd.DataFrame, rows: Rows) -> pa.Array:
-    """Why a row is marked when its cells do not say: it crossed the filter, or changed in a column not shown."""
-    crossed = np.where((rows.status == Status.OLD) & (np.diff(rows.record, prepend=-1) == 0), 0, rows.crossed)
-    text = pa.array([f"{LEFT} ", "", "Entered this listing. "], TEXT).take(crossed + 1)
+    """Return text that says why a row is marked, where its cells do not show that.
+
+    The row crossed the listing's filter, or has some of the changes in `unshown`, which is sorted by row.
+    """
+    crossed = np.where((rows.status == Status.OLD) & rows.is_second, 0, rows.crossed)
+    # `crossed` is -1, 0 or 1.
+    text = pa.array([f"{LEFT} ", "", f"{_ENTERED} "], TEXT).take(crossed + 1)
     if len(unshown):
-        old, new = (unshown[side].mask(unshown[side] == "", "(blank)") for side in ("old", "new"))
-        changed, starts = np.unique(unshown["row"], return_index=True)
-        lists = pa.LargeListArray.from_arrays(
-            np.append(starts, len(unshown)), as_text(unshown["column"] + ": " + old + " → " + new)
-        )
-        where = np.isin(np.arange(len(text)), changed)
-        text = join_text(text, scatter(pc.binary_join(lists, pa.scalar("; ", TEXT)), where))
+        text = join_text(text, _changes_in_words(unshown, len(text)))
     return pc.utf8_rtrim_whitespace(text)
+
+
+def _changes_in_words(changes: pd.DataFrame, row_count: int) -> pa.Array:
+    """Return text such as `AESEV: MILD → SEVERE; AESER: N → Y` for each row, or null if it has no change."""
+    old = changes["old"].mask(changes["old"] == "", "(blank)")
+    new = changes["new"].mask(changes["new"] == "", "(blank)")
+    phrases = as_text(changes["column"] + ": " + old + " → " + new)
+    changed_rows, starts = np.unique(changes["row"], return_index=True)
+    phrases_by_row = pa.LargeListArray.from_arrays(np.append(starts, len(changes)), phrases)
+    text = pc.binary_join(phrases_by_row, pa.scalar("; ", TEXT))
+    return scatter(text, np.isin(np.arange(row_count), changed_rows))

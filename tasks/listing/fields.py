@@ -1,4 +1,4 @@
-"""The values that a listing can draw on: its dataset's own columns, and those joined by subject."""
+"""The values that a listing can show: the columns of its dataset, and columns joined by subject."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -31,34 +31,39 @@ class Field:
     changed: np.ndarray
 
     def before(self, records: np.ndarray) -> pa.Array:
+        """Return these records' values in the old cut."""
         return values_at(self.old, self.name, self.old_row[records])
 
     def after(self, records: np.ndarray) -> pa.Array:
+        """Return these records' values in the new cut."""
         return values_at(self.new, self.name, self.new_row[records])
 
     def values(self, records: np.ndarray, earlier: np.ndarray) -> pa.Array:
-        """Values from the old cut where `earlier` holds, and from the new one elsewhere."""
+        """Return these records' values: from the old cut where `earlier` holds, and from the new cut elsewhere."""
         rows = np.where(earlier, self.old_row[records], self.new_row[records])
         return values_of_either(earlier, self.old, self.new, self.name, rows)
 
 
 class Fields:
+    """The fields of one listing, found by name in any letter case."""
+
     def __init__(self, aligned: Aligned) -> None:
         self.aligned = aligned
-        alignment, none = aligned.alignment, np.empty(0, dtype=np.int64)
+        self.joined: list[Field] = []
+        alignment = aligned.alignment
+        no_records = np.empty(0, dtype=np.int64)
         self._fields = {
             column.upper(): Field(
-                column,
-                aligned.holder(column).info(column),
-                aligned.old.frame,
-                aligned.new.frame,
-                alignment.old_row,
-                alignment.new_row,
-                alignment.changed.get(column, none),
+                name=column,
+                info=aligned.holder(column).info(column),
+                old=aligned.old.frame,
+                new=aligned.new.frame,
+                old_row=alignment.old_row,
+                new_row=alignment.new_row,
+                changed=alignment.changed.get(column, no_records),
             )
             for column in aligned.columns
         }
-        self.joined: list[Field] = []
 
     def __iter__(self) -> Iterator[Field]:
         return iter(self._fields.values())
@@ -67,78 +72,76 @@ class Fields:
         return name.upper() in self._fields
 
     def __getitem__(self, name: str) -> Field:
+        self.require(name)
+        return self._fields[name.upper()]
+
+    def require(self, name: str) -> None:
+        """Raise a `DataError` unless there is a field of this name."""
         if name not in self:
             fix = f"{nearest_name(name, (field.name for field in self))} A column of another dataset needs 'join'."
             raise DataError(f"{self.aligned.new.name} has no column '{name}'.", fix=fix)
-        return self._fields[name.upper()]
 
     def join_all(
         self, join: Mapping[str, list[str]], datasets: Collection[str], aligned: Callable[[str], Aligned]
     ) -> None:
-        """Add the columns that a listing's `join` names. `aligned` gives any of `datasets`."""
+        """Add the columns that a listing's `join` names. `aligned` returns the alignment of any of `datasets`."""
         for other, names in join.items():
             if other.upper() not in datasets:
                 raise DataError(f"there is no dataset {other} to join.", fix=nearest_name(other, datasets))
             self._join(aligned(other.upper()), names)
 
     def _join(self, other: Aligned, names: list[str]) -> None:
-        """Add columns of a dataset that has one row a subject."""
+        """Add columns of a dataset that has one row per subject."""
         subject = self.aligned.subject
-        key = subject and (other.find(subject) or other.subject)
-        if not subject or not key:
+        other_subject = (other.find(subject) or other.subject) if subject else None
+        if not subject or not other_subject:
             raise DataError(f"{other.new.name} cannot be joined without a subject column.", fix="Set 'subject'.")
-        rows = [
-            rows_of_subjects(subjects, side.frame, key) if key in side.frame.columns else np.full(len(subjects), -1)
-            for subjects, side in ((self.aligned.before(subject), other.old), (self.aligned.after(subject), other.new))
-        ]
+        old_row = _subject_rows(self.aligned.before(subject), other.old.frame, other_subject)
+        new_row = _subject_rows(self.aligned.after(subject), other.new.frame, other_subject)
         for name in names:
-            if (column := other.find(name)) is None:
+            column = other.find(name)
+            if column is None:
                 raise DataError(f"{other.new.name} has no column '{name}'.", fix=nearest_name(name, other.columns))
-            if column.upper() == key.upper():
-                continue
-            compared = (
-                len(other.old.frame)
-                and len(other.new.frame)
-                and not find_column(pd.DataFrame(columns=other.settings.ignore), column)
-            )
-            self.add(
-                column,
-                other.holder(column).info(column),
-                other.old.frame,
-                other.new.frame,
-                rows,
-                compared=bool(compared),
-            )
+            if column.upper() != other_subject.upper():
+                self._add_joined(other, column, old_row, new_row)
 
-    def add(
-        self,
-        name: str,
-        info: ColumnInfo,
-        old: pd.DataFrame,
-        new: pd.DataFrame,
-        rows: list[np.ndarray],
-        *,
-        compared: bool,
-    ) -> None:
-        if name in self:
-            raise DataError(f"{self.aligned.new.name} has its own column {name}.", fix="Take it out of 'join'.")
-        alignment = self.aligned.alignment
-        matched = np.flatnonzero((alignment.old_row >= 0) & (alignment.new_row >= 0))
-        if compared and name in old.columns and name in new.columns:
-            changed = matched[differing(values_at(old, name, rows[0][matched]), values_at(new, name, rows[1][matched]))]
-        else:
-            changed = matched[:0]
-        self._fields[name.upper()] = Field(name, info, old, new, rows[0], rows[1], changed)
-        self.joined.append(self[name])
+    def _add_joined(self, other: Aligned, column: str, old_row: np.ndarray, new_row: np.ndarray) -> None:
+        """Add one column of `other`. `old_row` and `new_row` give each listed record's row there."""
+        if column in self:
+            raise DataError(f"{self.aligned.new.name} has its own column {column}.", fix="Take it out of 'join'.")
+        old = other.old.frame
+        new = other.new.frame
+        changed = np.empty(0, dtype=np.int64)
+        if _is_compared(other, column):
+            alignment = self.aligned.alignment
+            matched = np.flatnonzero((alignment.old_row >= 0) & (alignment.new_row >= 0))
+            before = values_at(old, column, old_row[matched])
+            after = values_at(new, column, new_row[matched])
+            changed = matched[differing(before, after)]
+        field = Field(column, other.holder(column).info(column), old, new, old_row, new_row, changed)
+        self._fields[column.upper()] = field
+        self.joined.append(field)
 
     def frames(self, names: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """These columns in the old and the new cut, with one row a record. A column that a cut lacks is left out."""
-        records, fields = np.arange(len(self.aligned)), [self[name] for name in names]
-        return (
-            pd.DataFrame(
-                {f.name: as_series(f.before(records)) for f in fields if f.name in f.old.columns}, index=records
-            ),
-            pd.DataFrame(
-                {f.name: as_series(f.after(records)) for f in fields if f.name in f.new.columns}, index=records
-            ),
-        )
+        """Return these columns in the old and the new cut, with one row per record.
+
+        A column that a cut lacks is left out of its frame.
+        """
+        records = np.arange(len(self.aligned))
+        fields = [self[name] for name in names]
+        old = {field.name: as_series(field.before(records)) for field in fields if field.name in field.old.columns}
+        new = {field.name: as_series(field.after(records)) for field in fields if field.name in field.new.columns}
+        return pd.DataFrame(old, index=records), pd.DataFrame(new, index=records)
+
+
+def _subject_rows(subjects: pa.Array, frame: pd.DataFrame, subject_column: str) -> np.ndarray:
+    """Return each subject's row in the frame, or -1."""
+    if subject_column not in frame.columns:
+        return np.full(len(subjects), -1)
+    return rows_of_subjects(subjects, frame, subject_column)
+
+
+def _is_compared(aligned: Aligned, column: str) -> bool:
+    """Return whether both cuts have rows and this column, and the profile does not ignore it."""
+    in_both = all(len(frame) and column in frame.columns for frame in (aligned.old.frame, aligned.new.frame))
+    return in_both and not find_column(pd.DataFrame(columns=aligned.settings.ignore), column)

@@ -7,12 +7,17 @@ from importlib.metadata import version
 from cutreview.schemas.tracked import CHANGE_WORDS
 from cutreview.tasks.diff.comparison import Aligned
 
+MATCHED_BY = "Records matched by"
+
 
 @dataclass(frozen=True)
 class Heading:
+    """The text of a listing that does not come from its rows or its settings."""
+
     study: str
     name: str
     cut: str
+    # None for a first cut.
     baseline: str | None
     notices: tuple[str, ...] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
@@ -23,14 +28,16 @@ class Heading:
 
 
 def provenance(aligned: Aligned, dataset: str) -> dict[str, str]:
+    """Return labelled lines that say where a listing's data came from, and how it was compared."""
     settings = aligned.settings
-    facts = {
+    ignored = [aligned.find(name) for name in settings.ignore]
+    lines = {
         "Dataset": dataset,
-        "Records matched by": " + ".join(settings.keys) or "content, then natural key, then likeness",
-        "Not compared": ", ".join(column for name in settings.ignore if (column := aligned.find(name))),
+        MATCHED_BY: " + ".join(settings.keys) or "content, then natural key, then similarity",
+        "Not compared": ", ".join(column for column in ignored if column),
         "Tolerance": ", ".join(f"{column} {limit:g}" for column, limit in settings.tolerance.items()),
         "Files": aligned.new.source_text(),
         "Baseline files": aligned.old.source_text(),
         "Made by": f"cutreview {version('cutreview')}",
     }
-    return {name: text for name, text in facts.items() if text}
+    return {label: text for label, text in lines.items() if text}

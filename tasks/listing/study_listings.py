@@ -1,6 +1,6 @@
-"""A study's listings, each with all of the profile that it needs, tracked against an earlier cut."""
+"""A study's listings, each with the settings that it needs, tracked against an earlier cut."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -18,7 +18,7 @@ from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing.fields import Fields
-from cutreview.tasks.listing.heading import Heading, provenance
+from cutreview.tasks.listing.heading import MATCHED_BY, Heading, provenance
 from cutreview.tasks.listing.rows import PendingRows
 from cutreview.tasks.listing.tracking import track, tracked_fields
 from cutreview.tasks.validate.table import FINDINGS, LISTING, STATES
@@ -26,6 +26,8 @@ from cutreview.tasks.validate.table import FINDINGS, LISTING, STATES
 
 @dataclass(frozen=True)
 class StudyListing:
+    """One listing of a study: its settings, its dataset and the datasets that it joins."""
+
     name: str
     settings: Listing
     dataset: StudyDataset
@@ -35,93 +37,139 @@ class StudyListing:
     title: str
 
     def file_name(self, cut: Cut, suffix: str) -> str:
+        """Return the name of this listing's file for a cut, such as `ABC_ae_20240201.xlsx`."""
         return f"{self.study}_{self.name}_{safe_name(cut.name)}.{suffix}"
 
 
 def all_listings(profile: StudyProfile, datasets: Iterable[str]) -> dict[str, Listing]:
-    """The profile's listings, then one for each dataset that has none, so that no change goes unlisted."""
-    listings = {name: profile.listing(own) for name, own in profile.listings.items()}
-    usual = {dataset: profile.listing(Listing(dataset=dataset)) for dataset in datasets}
-    for name, own in listings.items():
-        if own.dataset == FINDINGS.upper() and own.dataset not in (*usual, *profile.derived):
-            listings[name] = own.model_copy(update={"dataset": FINDINGS})
-    if FINDINGS in usual:
-        usual[FINDINGS] = profile.listing(LISTING).model_copy(update={"dataset": FINDINGS})
-    listed = {listing.dataset for listing in listings.values()}
-    for dataset, listing in usual.items() if profile.list_other_datasets else ():
-        if dataset not in listed:
-            name = safe_name(dataset.lower())
-            while name in map(str.lower, listings):
-                name += "-all"
-            listings[name] = listing
+    """Return the profile's listings by name, then a default one for each dataset that has none.
+
+    The default listings make sure that no change goes unlisted.
+    """
+    defaults = {dataset: _default_listing(profile, dataset) for dataset in datasets}
+    listings = {}
+    for name, settings in profile.listings.items():
+        listing = profile.listing(settings)
+        # `FINDINGS` means the validation findings, unless the study has a dataset of that name.
+        is_study_dataset = listing.dataset in defaults or listing.dataset in profile.derived
+        if listing.dataset == FINDINGS.upper() and not is_study_dataset:
+            listing = listing.model_copy(update={"dataset": FINDINGS})
+        listings[name] = listing
+    if profile.list_other_datasets:
+        listed = {listing.dataset for listing in listings.values()}
+        for dataset, listing in defaults.items():
+            if dataset not in listed:
+                listings[_unused_name(dataset, listings)] = listing
     return listings
 
 
+def _default_listing(profile: StudyProfile, dataset: str) -> Listing:
+    if dataset == FINDINGS:
+        return profile.listing(LISTING).model_copy(update={"dataset": FINDINGS})
+    return profile.listing(Listing(dataset=dataset))
+
+
+def _unused_name(dataset: str, used: Collection[str]) -> str:
+    """Return a name for a dataset's default listing that differs from the used names in more than letter case."""
+    name = safe_name(dataset.lower())
+    while name in map(str.lower, used):
+        name += "-all"
+    return name
+
+
 def study_listings(profile: StudyProfile, cuts: Cuts) -> list[StudyListing]:
-    """Those of datasets that the current cut lacks are among them. Findings have one from the first finding on."""
+    """Return all the listings of a study, including those of datasets that the current cut lacks.
+
+    Findings have a default listing from the first cut with a finding onwards.
+    """
     findings = study_findings(profile)
-    found = profile.list_other_datasets and any(validate_cut(cuts.study, findings.of(cut)) for cut in cuts.so_far[::-1])
-    return [
-        StudyListing(
-            name,
-            own,
-            findings if own.dataset == FINDINGS else study_dataset(profile, own.dataset),
-            tuple(study_dataset(profile, other.upper()) for other in own.join),
-            profile.study,
-            profile.title,
-        )
-        for name, own in all_listings(profile, [*_ever_sent(cuts), *[FINDINGS] * found]).items()
-    ]
+    datasets = _ever_sent(cuts)
+    if profile.list_other_datasets and any(validate_cut(cuts.study, findings.of(cut)) for cut in cuts.so_far[::-1]):
+        datasets.append(FINDINGS)
+    listings = []
+    for name, settings in all_listings(profile, datasets).items():
+        dataset = findings if settings.dataset == FINDINGS else study_dataset(profile, settings.dataset)
+        joined = tuple(study_dataset(profile, other.upper()) for other in settings.join)
+        listings.append(StudyListing(name, settings, dataset, joined, profile.study, profile.title))
+    return listings
 
 
 def _ever_sent(cuts: Cuts) -> list[str]:
+    """Return the names of the datasets that any cut has had."""
     return sorted({name for cut in cuts.revisions() for name in cut.datasets})
 
 
 def unknown_datasets(profile: StudyProfile, cuts: Cuts) -> list[str]:
-    """A warning for each dataset that the profile names, or column that it gives a meaning, and no cut has had."""
+    """Return a warning for each dataset that the profile names and no cut has had.
+
+    A column to which the profile gives a meaning, and which no cut has had, gets a warning too.
+    """
     known = [*_ever_sent(cuts), *profile.derived, FINDINGS.upper()]
     received = {name for cut in cuts.revisions() for name in cut.received}
-    named = {f"listings.{name}": own.dataset for name, own in profile.listings.items()}
-    named |= {f"derived.{name}": own.source for name, own in profile.derived.items()}
-    named |= {f"datasets.{name}": name for name in profile.datasets if name not in received}
-    return [
+    dataset_at = {f"listings.{name}": listing.dataset for name, listing in profile.listings.items()}
+    dataset_at |= {f"derived.{name}": derived.source for name, derived in profile.derived.items()}
+    dataset_at |= {f"datasets.{name}": name for name in profile.datasets if name not in received}
+    warnings = [
         f"{PROFILE}, {place}: no cut has a dataset {name}. {nearest_name(name, known)}"
-        for place, name in named.items()
+        for place, name in dataset_at.items()
         if name.upper() not in known
-    ] + [warning for name in profile.datasets for warning in _unknown_columns(profile, cuts, name)]
+    ]
+    for name in profile.datasets:
+        warnings += _unknown_columns(profile, cuts, name)
+    return warnings
 
 
 def _unknown_columns(profile: StudyProfile, cuts: Cuts, name: str) -> list[str]:
-    """The conventions stand in for a column that is not there, so nothing else would show a misspelling."""
+    """Return a warning for each column under a dataset's `roles` or `values` that no cut has had.
+
+    The conventions take the place of a column that is not there, so nothing else would show a misspelling.
+    """
     settings = profile.datasets[name]
-    sent = [column for cut in cuts.revisions() if name in cut.datasets for column in cut.datasets[name].columns]
+    sent: list[str] = []
+    for cut in cuts.revisions():
+        if name in cut.datasets:
+            sent += cut.datasets[name].columns
+    if not sent:
+        return []
     known = {column.upper() for column in (*sent, *settings.rename.values(), "none")}
-    named = {"roles": [column for own in settings.roles.values() for column in own], "values": settings.values}
+    named = [("roles", column) for columns in settings.roles.values() for column in columns]
+    named += [("values", column) for column in settings.values]
     return [
         f"{PROFILE}, datasets.{name}.{key}: no cut has a column {column}. {nearest_name(column, sent)}"
-        for key, columns in named.items()
-        for column in columns
-        if sent and column.upper() not in known
+        for key, column in named
+        if column.upper() not in known
     ]
 
 
 def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str, name: str, title: str = "") -> Heading:
+    """Return the heading of a listing that compares a dataset of the current cut with `baseline`."""
     aligned = cuts.since(baseline, dataset)
-    source, notices = dataset.source.name, list(aligned.new.remarks)
+    source = dataset.source.name
+    notices = list(aligned.new.remarks)
     if baseline and not dataset.is_in(baseline):
         notices.append(f"The baseline has no dataset {source}, so every row is new.")
     if not dataset.is_in(cuts.current):
         notices.append(f"This cut has no dataset {source}, so every row is deleted.")
-    if (keys := dataset.settings.keys) and not aligned.settings.keys:
+    keys = dataset.settings.keys
+    if keys and not aligned.settings.keys:
         notices.append(f"The baseline lacks one of the keys {', '.join(keys)}, so records were matched without them.")
     origin = provenance(aligned, f"{dataset}, derived from {source}" if dataset.derived else source)
-    words = {"title": title, "date": cuts.current.date}
-    head = Heading(study, name, cuts.name_of(cuts.current), cuts.label(baseline), tuple(notices), origin, words)
+    dataset_heading = Heading(
+        study=study,
+        name=name,
+        cut=cuts.name_of(cuts.current),
+        baseline=cuts.label(baseline),
+        notices=tuple(notices),
+        provenance=origin,
+        words={"title": title, "date": cuts.current.date},
+    )
     if dataset.name != FINDINGS:
-        return head
-    origin |= {"Records matched by": "their rule, and the record that they are about"}
-    return replace(head, provenance=origin, change_words=STATES if baseline else ("Open", *STATES[1:]))
+        return dataset_heading
+    return replace(
+        dataset_heading,
+        provenance=origin | {MATCHED_BY: "their rule, and the record that they are about"},
+        change_words=STATES if baseline else ("Open", *STATES[1:]),
+    )
 
 
 def tracked(
@@ -129,34 +177,41 @@ def tracked(
     listing: StudyListing,
     baseline: Cut | None,
     aligned: Aligned | None = None,
-    owed: PendingRows | None = None,
+    pending: PendingRows | None = None,
 ) -> TrackedListing:
-    """`aligned` stands in for the plain comparison with the baseline."""
-    with _naming(listing):
+    """Return a study's listing with its changes since `baseline`.
+
+    If `aligned` is given, it is used in place of the plain comparison with the baseline.
+    """
+    with _as_profile_error(listing):
         fields = _fields(cuts, listing, baseline, aligned or cuts.since(baseline, listing.dataset))
-        head = heading(cuts, listing.dataset, baseline, listing.study, listing.name, listing.title)
-        return track(fields, listing.settings, head, owed)
+        listing_heading = heading(cuts, listing.dataset, baseline, listing.study, listing.name, listing.title)
+        return track(fields, listing.settings, listing_heading, pending)
 
 
 def unchanged_rows(cuts: Cuts, listing: StudyListing, earlier: Cut) -> np.ndarray:
-    """For each row of the listed dataset, its row in an earlier cut if the listing would not mark it, or else -1."""
+    """Return each current row's position in an earlier cut, or -1 if the listing would mark the row as changed."""
     aligned = cuts.since(earlier, listing.dataset)
     rows = aligned.alignment.old_row.copy()
-    with _naming(listing):
-        for field in tracked_fields(_fields(cuts, listing, earlier, aligned), listing.settings):
+    with _as_profile_error(listing):
+        fields = _fields(cuts, listing, earlier, aligned)
+        for field in tracked_fields(fields, listing.settings):
             rows[field.changed] = -1
     return rows[: len(aligned.new.frame)]
 
 
 def _fields(cuts: Cuts, listing: StudyListing, baseline: Cut | None, aligned: Aligned) -> Fields:
-    fields, joined = Fields(aligned), {own.name: own for own in listing.joined if own.is_in(cuts.current, baseline)}
+    """Return the fields of the listed dataset, with those that the listing joins."""
+    fields = Fields(aligned)
+    joined = {dataset.name: dataset for dataset in listing.joined if dataset.is_in(cuts.current, baseline)}
     known = [*cuts.current.datasets, *joined]
     fields.join_all(listing.settings.join, known, lambda name: cuts.since(baseline, joined[name]))
     return fields
 
 
 @contextmanager
-def _naming(listing: StudyListing) -> Iterator[None]:
+def _as_profile_error(listing: StudyListing) -> Iterator[None]:
+    """Report a `DataError` as an error in this listing's part of the study profile."""
     try:
         yield
     except DataError as error:

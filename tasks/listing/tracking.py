@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -13,89 +14,99 @@ from cutreview.schemas.profile import replaced
 from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.styles import Line, Look, Style
-from cutreview.schemas.tracked import (
-    CHANGE,
-    DETAILS,
-    NOTES,
-    REVIEW_FLAG,
-    Status,
-    TrackedColumn,
-    TrackedListing,
-)
+from cutreview.schemas.tracked import CHANGE, DETAILS, NOTES, REVIEW_FLAG, Status, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.changes import change_details, listed_changes, repeats_another
-from cutreview.tasks.listing.columns import ColumnMaker, fields_of, naming_columns, text_column, usual_columns
+from cutreview.tasks.listing.columns import ColumnMaker, default_columns, fields_of, naming_columns, text_column
 from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.heading import Heading
-from cutreview.tasks.listing.pairing import listed_sweeps, with_pairing
+from cutreview.tasks.listing.matching import listed_sweeps, sweeping_column, with_matching_details
 from cutreview.tasks.listing.rows import PendingRows, Rows, listing_rows
 from cutreview.tasks.listing.wording import printable, printable_text
 
 _SHOWN = {"changes": "changed rows", "current": "current rows", "old": "the baseline's rows"}
+# With more data columns than this, nobody would see a column at the far end.
+_WIDE_LISTING = 12
 
 
 def full_style(style: Style) -> Style:
-    looks = shipped("styles.yaml")[style.name]
-    return style.model_copy(update={name: replaced(Look(**look), getattr(style, name)) for name, look in looks.items()})
+    """Return the style with the shipped defaults for all that it does not state."""
+    defaults = shipped("styles.yaml")[style.name]
+    looks = {name: replaced(Look(**default), getattr(style, name)) for name, default in defaults.items()}
+    return style.model_copy(update=looks)
 
 
 def tracked_fields(fields: Fields, listing: Listing) -> list[Field]:
-    """Those with changes that mark a row."""
-    used = [own.name for spec in listing.columns or usual_columns(fields) for own in fields_of(spec, fields)]
-    used += [fields[name].name for name in condition_columns(listing.where)]
-    return [own for own in fields if len(own.changed) and (listing.track == "all" or own.name in used)]
+    """Return the fields that have changes which mark a row of this listing."""
+    specs = listing.columns or default_columns(fields)
+    used = _shown_names(fields, specs) | _filter_names(fields, listing)
+    changed = [field for field in fields if len(field.changed)]
+    if listing.track == "all":
+        return changed
+    return [field for field in changed if field.name in used]
+
+
+def _shown_names(fields: Fields, specs: list[Column]) -> set[str]:
+    """Return the names of the fields that these columns show."""
+    return {field.name for spec in specs for field in fields_of(spec, fields)}
+
+
+def _filter_names(fields: Fields, listing: Listing) -> set[str]:
+    """Return the names of the fields that the listing's `where` reads."""
+    return {fields[name].name for name in condition_columns(listing.where)}
 
 
 def track(
-    fields: Fields, listing: Listing, heading: Heading, owed: PendingRows | None = None, concealed: Sequence[str] = ()
+    fields: Fields,
+    listing: Listing,
+    heading: Heading,
+    pending: PendingRows | None = None,
+    concealed: Sequence[str] = (),
 ) -> TrackedListing:
-    """A change in a `concealed` column marks its row, and is told without its values."""
+    """Build a tracked listing: its rows, its columns, and the changes in them.
+
+    A change in a `concealed` column marks its row, and is reported without its values.
+    """
     aligned = fields.aligned
-    specs = listing.columns or usual_columns(fields)
+    specs = listing.columns or default_columns(fields)
     for name in listing.display:
-        fields[name]  # A misspelt name is an error, though nothing would show it.
-    shown = {used.name for spec in specs for used in fields_of(spec, fields)}
-    deciding = {fields[name].name for name in condition_columns(listing.where)}
+        # A misspelt name is an error, even if no column shows it.
+        fields.require(name)
     tracked = tracked_fields(fields, listing)
-    rows = listing_rows(fields, listing, tracked, first_cut=heading.baseline is None, owed=owed)
+    rows = listing_rows(fields, listing, tracked, first_cut=heading.baseline is None, pending=pending)
+
     maker = ColumnMaker(fields, listing, rows)
-    data = _marked([maker.make(spec) for spec in specs], specs, naming_columns(aligned))
+    data_columns = [maker.make(spec) for spec in specs]
+    data_columns = _with_keys(data_columns, specs, naming_columns(aligned))
+    data_columns = _with_repeats(data_columns, specs)
 
     cell_changes = listed_changes(fields, tracked, rows, concealed)
-    sweeps, sweeping = listed_sweeps(aligned, tracked, rows)
-    columns = [text_column(CHANGE, _change_words(rows, heading.change_words), "change", key=True), *data]
-    crossing = cell_changes["column"].isin(deciding) & (rows.crossed[cell_changes["row"]] != 0)
-    is_told = cell_changes["column"].isin(shown) | repeats_another(cell_changes, aligned.meanings.twins)
-    details = change_details(cell_changes[crossing | ~is_told], rows)
-    details = with_pairing(details, aligned, rows)
+    sweeps = listed_sweeps(aligned, tracked, rows)
+    details = _details(fields, listing, specs, rows, cell_changes)
+    explaining = []
     if pc.any(pc.not_equal(details, "")).as_py():
-        # At the far end of a wide listing nobody would see it.
-        columns.insert(2 if len(data) > 12 else len(columns), text_column(DETAILS, details, "details"))
-    if sweeping:
-        columns.insert(2 if len(data) > 12 else len(columns), *sweeping)
+        explaining.append(text_column(DETAILS, details, "details"))
+    if sweeps:
+        explaining.append(sweeping_column(aligned, tracked, rows, sweeps))
+    columns = [_change_column(rows, heading.change_words), *data_columns]
+    for column in explaining:
+        position = 2 if len(data_columns) > _WIDE_LISTING else len(columns)
+        columns.insert(position, column)
 
     notices = [*heading.notices, *map(str, aligned.alignment.column_changes), *map(str, sweeps)]
     if listing.show != "all":
-        left_out = f"; {rows.unseen:,} changed rows are left out" if rows.unseen else ""
+        left_out = f"; {rows.left_out:,} changed rows are left out" if rows.left_out else ""
         notices.append(f"Only {_SHOWN[listing.show]} are shown{left_out}.")
     warnings = list(aligned.new.warnings)
     if maker.replaced_characters:
         warnings.append(
             f"Control characters in {maker.replaced_characters:,} values are shown by code, such as <U+0007>."
         )
-    words = {
-        "study": heading.study,
-        "listing": heading.name,
-        "cut": heading.cut,
-        "baseline": heading.baseline or "none",
-    }
+
     label = aligned.meanings.title
-    title = Line(centre=f"{label} ({heading.name})" if label else heading.name)
-    subject = (
-        fields[aligned.subject].values(rows.record, rows.earlier) if aligned.subject else pa.nulls(len(rows.record))
-    )
+    default_title = Line(centre=f"{label} ({heading.name})" if label else heading.name)
     return TrackedListing(
         study=heading.study,
         name=heading.name,
@@ -105,11 +116,11 @@ def track(
         status=rows.status,
         old_row=aligned.alignment.old_row[rows.record],
         new_row=aligned.alignment.new_row[rows.record],
-        subject=printable(as_text(subject))[0].fill_null(""),
+        subject=_subjects(fields, rows),
         cell_changes=cell_changes,
         style=full_style(listing.style),
-        titles=_lines(listing.titles or [title], {**heading.words, **words}),
-        footnotes=_lines(listing.footnotes, {**heading.words, **words}),
+        titles=_filled_lines(listing.titles or [default_title], heading),
+        footnotes=_filled_lines(listing.footnotes, heading),
         page=listing.page,
         print_notes=listing.print_notes,
         notices=tuple(map(printable_text, [*warnings, *notices])),
@@ -119,36 +130,77 @@ def track(
     )
 
 
-def _change_words(rows: Rows, words: tuple[str, ...]) -> pa.Array:
-    """The second row of a redline pair shows the earlier values."""
-    is_second = np.diff(rows.record, prepend=-1) == 0
-    return pa.array([*words, "Earlier"]).take(np.where(is_second, len(words), rows.status))
+def _details(fields: Fields, listing: Listing, specs: list[Column], rows: Rows, cell_changes: pd.DataFrame) -> pa.Array:
+    """Return the text of the column `Change Details`."""
+    changed_column = cell_changes["column"]
+    row_crossed = rows.crossed[cell_changes["row"]] != 0
+    explains_crossing = changed_column.isin(_filter_names(fields, listing)) & row_crossed
+    is_shown = changed_column.isin(_shown_names(fields, specs))
+    is_repeat = repeats_another(cell_changes, fields.aligned.meanings.twins)
+    details = change_details(cell_changes[explains_crossing | ~(is_shown | is_repeat)], rows)
+    return with_matching_details(details, fields.aligned, rows)
+
+
+def _change_column(rows: Rows, status_words: tuple[str, ...]) -> TrackedColumn:
+    """Return the column `Change`. The second row of a redline pair says "Earlier"."""
+    words = pa.array([*status_words, "Earlier"])
+    positions = np.where(rows.is_second, len(status_words), rows.status)
+    return text_column(CHANGE, words.take(positions), "change", key=True)
+
+
+def _subjects(fields: Fields, rows: Rows) -> pa.Array:
+    """Return each row's subject as text, which is blank if it has none."""
+    if fields.aligned.subject:
+        values = fields[fields.aligned.subject].values(rows.record, rows.earlier)
+    else:
+        values = pa.nulls(len(rows.record))
+    text, _ = printable(as_text(values))
+    return text.fill_null("")
 
 
 def with_blank_review_columns(listing: TrackedListing) -> TrackedListing:
-    """Outside a study nothing has been reviewed, but a workbook has the same columns."""
+    """Add empty review columns, so that a workbook made outside a study has the same columns as any other."""
     flag = text_column(REVIEW_FLAG, pa.repeat("NA", len(listing)), "review")
     notes = text_column(NOTES, pa.repeat("", len(listing)), "note", width=36)
     return replace(listing, columns=distinct_headers([*listing.columns, flag, notes]))
 
 
-def _marked(columns: list[TrackedColumn], specs: list[Column], naming: list[str]) -> list[TrackedColumn]:
-    """Mark the key columns, and the cells that repeat the one above."""
-    if all(spec.key is None for spec in specs):
-        keys = [column.name for column in columns if column.name in naming[:3]] or [columns[0].name]
-        columns = [replace(column, key=column.name in keys) for column in columns]
+def _with_keys(columns: list[TrackedColumn], specs: list[Column], naming: list[str]) -> list[TrackedColumn]:
+    """Make key columns of the first three naming columns, or else the first column, unless any spec states `key`."""
+    if any(spec.key is not None for spec in specs):
+        return columns
+    keys = [column.name for column in columns if column.name in naming[:3]] or [columns[0].name]
+    return [replace(column, key=column.name in keys) for column in columns]
+
+
+def _with_repeats(columns: list[TrackedColumn], specs: list[Column]) -> list[TrackedColumn]:
+    """In the columns with `once`, mark the unchanged cells that repeat the cell above.
+
+    A cell counts as a repeat only if the cells of the `once` columns to its left repeat too.
+    """
     repeats = np.arange(len(columns[0].text)) > 0
-    for position, (column, spec) in enumerate(zip(columns, specs, strict=True)):
+    marked = []
+    for column, spec in zip(columns, specs, strict=True):
         if spec.once and len(repeats):
-            repeats = repeats & np.append(False, mask(pc.equal(column.text[1:], column.text[:-1])))
-            columns[position] = replace(
-                column, repeats=repeats if column.changed is None else repeats & ~column.changed
-            )
-    return columns
+            same_as_above = mask(pc.equal(column.text[1:], column.text[:-1]))
+            repeats = repeats & np.append(False, same_as_above)
+            unchanged_repeats = repeats if column.changed is None else repeats & ~column.changed
+            column = replace(column, repeats=unchanged_repeats)
+        marked.append(column)
+    return marked
 
 
-def _lines(lines: list[Line], words: Mapping[str, str]) -> tuple[Line, ...]:
+def _filled_lines(lines: list[Line], heading: Heading) -> tuple[Line, ...]:
+    """Fill in the names in braces, such as `{cut}`, in titles or footnotes. An unknown name stays as it is."""
+    words: Mapping[str, str] = {
+        **heading.words,
+        "study": heading.study,
+        "listing": heading.name,
+        "cut": heading.cut,
+        "baseline": heading.baseline or "none",
+    }
+
     def filled(text: str) -> str:
-        return printable_text(re.sub(r"\{(\w+)\}", lambda name: words.get(name[1], name[0]), text))
+        return printable_text(re.sub(r"\{(\w+)\}", lambda match: words.get(match[1], match[0]), text))
 
     return tuple(Line(left=filled(line.left), centre=filled(line.centre), right=filled(line.right)) for line in lines)

@@ -23,6 +23,7 @@ def _write_csv(table: pa.Table, path: Path) -> None:
 
 
 def publish_frame(outputs: Outputs, stem: str, frame: pd.DataFrame) -> list[FileRef]:
+    """Write a table as Parquet and as CSV. `stem` is their path without the suffix."""
     table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
     return [
         outputs.publish(f"{stem}.parquet", partial(write_table, table)),
@@ -31,13 +32,15 @@ def publish_frame(outputs: Outputs, stem: str, frame: pd.DataFrame) -> list[File
 
 
 def publish_comparison(outputs: Outputs, folder: str, name: str, aligned: Aligned) -> list[FileRef]:
-    comparison, stem = Comparison(aligned), f"{folder}/{safe_name(name.lower())}"
-    return publish_frame(outputs, f"{stem}_rows", comparison.rows) + publish_frame(
-        outputs, f"{stem}_cells", comparison.cells
-    )
+    """Write the rows and the changed cells of one comparison into a folder."""
+    comparison = Comparison(aligned)
+    stem = f"{folder}/{safe_name(name.lower())}"
+    row_files = publish_frame(outputs, f"{stem}_rows", comparison.rows)
+    cell_files = publish_frame(outputs, f"{stem}_cells", comparison.cells)
+    return row_files + cell_files
 
 
 def publish_data(root: Path, cuts: Cuts, dataset: StudyDataset) -> Published:
-    return Published(
-        outputs=publish_comparison(Outputs(root), f"{cuts.folder}/data", dataset.name, cuts.changes(dataset))
-    )
+    """Write a dataset's comparison with the baseline into the cut's `data` folder."""
+    files = publish_comparison(Outputs(root), f"{cuts.folder}/data", dataset.name, cuts.changes(dataset))
+    return Published(outputs=files)

@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 import numpy as np
 
@@ -17,71 +16,112 @@ from cutreview.tasks.render.artifacts import listing_markdown
 from cutreview.tasks.render.formats import write_listing
 from cutreview.tasks.render.issuing import Issued, issue_workbook
 from cutreview.tasks.render.links import PatientLinks, value_history
+from cutreview.tasks.render.web.listing import ListingLinks
 from cutreview.tasks.review.notes.carrying import Annotated, annotate
 from cutreview.tasks.review.outgoing.workbooks import review_workbook
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords
 from cutreview.tasks.review.status.pending import listing_for_review, pending_review_of
 
+# The name under which a workbook is issued to no reviewer in particular.
+_ANY_REVIEWER = ""
+
 
 class RenderedListing(Published):
+    """What was written for one listing."""
+
     # None if neither the cut nor its baseline has the dataset.
     summary: ListingSummary | None = None
+    # Markdown for Prefect's UI.
     artifact: str = ""
-    # By reviewer.
+    # The workbook to distribute, by reviewer.
     for_review: dict[str, Issued] = {}
 
 
 def publish_listing(
     root: Path, cuts: Cuts, listing: StudyListing, reviews: Reviews, links: PatientLinks, artifact_rows: int
 ) -> RenderedListing:
-    outputs, made, formats = Outputs(root), RenderedListing(), listing.settings.formats
-    names = dict.fromkeys(["", *reviews.reviewers]) if "xlsx" in formats else {}
-    dues = {name: pending_review_of(cuts, listing, reviews, name) for name in names}
-    plain, shared = None, None
+    """Write a listing in each of its formats, and a workbook for each reviewer who needs a different one."""
+    writer = _ListingWriter(Outputs(root), cuts, listing, reviews)
+    since_baseline = None
+    if cuts.has(listing.dataset):
+        since_baseline = tracked(cuts, listing, cuts.baseline)
+        writer.write_formats(since_baseline, links, artifact_rows)
+    if "xlsx" in listing.settings.formats:
+        for reviewer in reviews.reviewers:
+            writer.write_for_reviewer(reviewer, since_baseline)
+    rendered = writer.rendered
+    rendered.warnings = [f"Listing {listing.name}: {warning}" for warning in dict.fromkeys(rendered.warnings)]
+    return rendered
 
-    def issue(path: str, annotated: Annotated, sources: RowRecords, reviewer: str) -> Issued:
-        workbook = review_workbook(listing, annotated, sources, reviews, reviewer, dues[reviewer])
-        issued = issue_workbook(outputs, f"{cuts.folder}/{path}", listing, workbook)
-        made.outputs += issued.outputs
-        made.warnings += issued.warnings
+
+class _ListingWriter:
+    """Writes the files of one listing, and records them in `rendered`."""
+
+    def __init__(self, outputs: Outputs, cuts: Cuts, listing: StudyListing, reviews: Reviews) -> None:
+        self.rendered = RenderedListing()
+        self._outputs = outputs
+        self._cuts = cuts
+        self._listing = listing
+        self._reviews = reviews
+        reviewers = dict.fromkeys([_ANY_REVIEWER, *reviews.reviewers]) if "xlsx" in listing.settings.formats else {}
+        self._pending = {reviewer: pending_review_of(cuts, listing, reviews, reviewer) for reviewer in reviewers}
+        # The workbook in the cut's folder, once it is written.
+        self._shared_workbook: Issued | None = None
+
+    def write_formats(self, since_baseline: TrackedListing, links: PatientLinks, artifact_rows: int) -> None:
+        """Write the comparison with the cut's baseline in each format, with its summary and its artifact."""
+        cuts = self._cuts
+        dataset = self._listing.dataset
+        rendered = self.rendered
+        records = RowRecords(cuts, dataset, cuts.baseline)
+        annotated = annotate(since_baseline, records, self._reviews)
+        shown = annotated.listing
+        formats = self._listing.settings.formats
+        files = {str(suffix): self._listing.file_name(cuts.current, suffix) for suffix in formats}
+        for suffix, file in files.items():
+            if suffix == "xlsx":
+                self._shared_workbook = self._issue(file, annotated, records, _ANY_REVIEWER)
+                continue
+            page_links = _page_links(cuts, dataset, shown, links) if suffix == "html" else None
+            write = partial(write_listing, listing=shown, suffix=suffix, warnings=rendered.warnings, links=page_links)
+            rendered.outputs.append(self._outputs.publish(f"{cuts.folder}/{file}", write))
+        rendered.warnings += shown.warnings
+        title = next((line.centre for line in shown.titles if line.centre), shown.titles[0].left)
+        rendered.summary = ListingSummary(title=title, counts=shown.counts(), files=files)
+        rendered.artifact = listing_markdown(shown, artifact_rows)
+
+    def write_for_reviewer(self, reviewer: str, since_baseline: TrackedListing | None) -> None:
+        """Write a workbook of the changes since a reviewer's last review, unless the shared workbook will do."""
+        cuts = self._cuts
+        pending = self._pending[reviewer]
+        if not self._listing.dataset.is_in(cuts.current, pending.baseline(cuts)):
+            return
+        since_review, records = listing_for_review(cuts, self._listing, pending, since_baseline)
+        has_same_rows = since_review is since_baseline
+        has_same_notes = reviewer == _ANY_REVIEWER or not self._reviews.returns
+        if self._shared_workbook and has_same_rows and has_same_notes:
+            self.rendered.for_review[reviewer] = self._shared_workbook
+            return
+        path = PurePosixPath("since_last_review", reviewer, self._listing.file_name(cuts.current, "xlsx"))
+        annotated = annotate(since_review, records, self._reviews, reviewer or None)
+        self.rendered.for_review[reviewer] = self._issue(path.as_posix(), annotated, records, reviewer)
+
+    def _issue(self, path: str, annotated: Annotated, records: RowRecords, reviewer: str) -> Issued:
+        """Write a review workbook at a path inside the cut's folder."""
+        workbook = review_workbook(self._listing, annotated, records, self._reviews, reviewer, self._pending[reviewer])
+        issued = issue_workbook(self._outputs, f"{self._cuts.folder}/{path}", self._listing, workbook)
+        self.rendered.outputs += issued.outputs
+        self.rendered.warnings += issued.warnings
         return issued
 
-    if cuts.has(listing.dataset):
-        plain, sources = tracked(cuts, listing, cuts.baseline), RowRecords(cuts, listing.dataset, cuts.baseline)
-        annotated = annotate(plain, sources, reviews)
-        shown, files = annotated.listing, {str(suffix): listing.file_name(cuts.current, suffix) for suffix in formats}
-        paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}
-        for suffix, path in paths.items():
-            if suffix == "xlsx":
-                shared = issue(files[suffix], annotated, sources, "")
-                continue
-            targets = _link_targets(cuts, listing.dataset, shown, links) if suffix == "html" else None
-            write = partial(write_listing, listing=shown, suffix=suffix, warnings=made.warnings, links=targets)
-            made.outputs.append(outputs.publish(path, write))
-        made.warnings += shown.warnings
-        title = next((line.centre for line in shown.titles if line.centre), shown.titles[0].left)
-        made.summary = ListingSummary(title=title, counts=shown.counts(), files=files)
-        made.artifact = listing_markdown(shown, artifact_rows)
 
-    for reviewer in reviews.reviewers if dues else ():
-        if listing.dataset.is_in(cuts.current, dues[reviewer].baseline(cuts)):
-            own, sources = listing_for_review(cuts, listing, dues[reviewer], plain)
-            if shared and own is plain and (not reviewer or not reviews.returns):
-                made.for_review[reviewer] = shared
-                continue
-            path = PurePosixPath("since_last_review", reviewer, listing.file_name(cuts.current, "xlsx")).as_posix()
-            made.for_review[reviewer] = issue(
-                path, annotate(own, sources, reviews, reviewer or None), sources, reviewer
-            )
-    made.warnings = [f"Listing {listing.name}: {warning}" for warning in dict.fromkeys(made.warnings)]
-    return made
-
-
-def _link_targets(cuts: Cuts, dataset: StudyDataset, listing: TrackedListing, links: PatientLinks) -> dict[str, Any]:
-    subjects = (listing.subject, listing.subject.filter(listing.status != Status.UNCHANGED))
-    return {
-        "index": "index.html",
-        "patients": links.pages(*(own.unique().to_pylist() for own in subjects)),
-        "history": value_history(cuts, dataset, np.unique(listing.new_row[listing.status == Status.UPDATED])),
-    }
+def _page_links(cuts: Cuts, dataset: StudyDataset, listing: TrackedListing, links: PatientLinks) -> ListingLinks:
+    subjects = listing.subject.unique().to_pylist()
+    changed_subjects = listing.subject.filter(listing.status != Status.UNCHANGED).unique().to_pylist()
+    updated_rows = np.unique(listing.new_row[listing.status == Status.UPDATED])
+    return ListingLinks(
+        overview="index.html",
+        patients=links.pages(subjects, changed_subjects),
+        history=value_history(cuts, dataset, updated_rows),
+    )

@@ -1,24 +1,32 @@
-"""Markdown in which text stays text."""
+"""Markdown in which a value is never taken for markup."""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+
+_ASCII_PUNCTUATION = r"([!-/:-@\[-`{-~])"
 
 
 @dataclass(frozen=True)
 class Link:
+    """A value that is written as a link."""
+
     words: str
     # Already quoted as a URL.
     address: str
 
 
-def escaped(text: Any) -> str:
+def escaped(text: object) -> str:
+    """Return a value as one line of Markdown, with a backslash before each punctuation mark."""
     if isinstance(text, Link):
         return f"[{escaped(text.words)}]({text.address})"
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+    one_line = " ".join(str(text).split())
+    return re.sub(_ASCII_PUNCTUATION, r"\\\1", one_line)
 
 
-def markdown_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    lines = [map(escaped, headers), ["---"] * len(headers), *(map(escaped, row) for row in rows)]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+def markdown_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Return a table with every header and cell escaped."""
+    lines = [[escaped(header) for header in headers], ["---"] * len(headers)]
+    for row in rows:
+        lines.append([escaped(cell) for cell in row])
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)

@@ -132,4 +132,4 @@ def _packed_page(sections: Sequence[Section], cut_day: int) -> str:
 
     data = {"cutDay": cut_day, "sections": list(map(packed, sections))}
     about = {"tracked": sections[0].listing.baseline is not None, "widths": BYTE_WIDTHS}
-    return page("batch.html", first=sections[0].listing, about=about, data=pack.sealed(data, compressed=True))
+    return page("batch.html", first=sections[0].listing, about=about, data=pack.payload(data, compressed=True))

@@ -22,7 +22,7 @@ from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing import track
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.headers import distinct_headers
-from cutreview.tasks.listing.rows import usual_order
+from cutreview.tasks.listing.rows import default_order
 from cutreview.tasks.listing.study_listings import heading
 from cutreview.tasks.render.patients.columns import section_columns, section_order, treatment_columns
 from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
@@ -101,7 +101,7 @@ def _tracked(cuts: Cuts, dataset: StudyDataset, meanings: Meanings, patients: Pa
         show="all",
         headers="labels",
         titles=[Line(left=title if name in (title, meanings.domain) else f"{title} ({name})")],
-        sort=list(dict.fromkeys([subject, *(own.sort or [*section_order(meanings), *usual_order(fields)])])),
+        sort=list(dict.fromkeys([subject, *(own.sort or [*section_order(meanings), *default_order(fields)])])),
         columns=[column.model_copy(update={"key": not at, "once": False}) for at, column in enumerate(columns)],
     )
     try:

@@ -1,5 +1,6 @@
-"""A tracked listing as one page. Its rows travel as columns of codes, and a script draws a screenful at a time."""
+"""A tracked listing as one web page. Its rows are packed by column, and `listing.js` draws some at a time."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -8,17 +9,35 @@ from cutreview.tasks.render.measure import DIGIT, widest
 from cutreview.tasks.render.web.packing import Pack
 from cutreview.tasks.render.web.templates import page
 
-# The text of a smaller page stays as it is, where a search of the folder finds it.
+# The text of a smaller page is not compressed, so that a search of the folder finds it.
 _CELLS_TO_COMPRESS = 1_000_000
+_SAMPLE_ROWS = 5_000
+# In digits.
+_MAX_COLUMN_WIDTH = 30
+
+
+@dataclass(frozen=True)
+class ListingLinks:
+    """What a listing's page links to. Outside a study there is nothing."""
+
+    overview: str | None = None
+    # The address of each subject's profile.
+    patients: dict[str, str] = field(default_factory=dict)
+    # The `value_history` of the updated rows.
+    history: dict[str, Any] | None = None
 
 
 def screen_width(column: TrackedColumn) -> int:
-    """In digits. Narrow columns never wrap, and prose gets room to."""
-    sample = column.text[:: max(1, len(column.text) // 5_000)].unique()
-    return round(column.width or min(widest(sample, "\n") / DIGIT * 1.05 + 1, 30))
+    """Return a column's width in digits. Short values never wrap, and long text gets room to wrap."""
+    if column.width:
+        return round(column.width)
+    step = max(1, len(column.text) // _SAMPLE_ROWS)
+    sample = column.text[::step].unique()
+    width = widest(sample, "\n") / DIGIT * 1.05 + 1
+    return round(min(width, _MAX_COLUMN_WIDTH))
 
 
-def _column(pack: Pack, column: TrackedColumn, listing: TrackedListing) -> dict[str, Any]:
+def _packed_column(pack: Pack, column: TrackedColumn, listing: TrackedListing) -> dict[str, Any]:
     return {
         **pack.column(column, listing),
         "name": column.name,
@@ -32,7 +51,7 @@ def _column(pack: Pack, column: TrackedColumn, listing: TrackedListing) -> dict[
 
 
 def drawn_columns(listing: TrackedListing) -> list[TrackedColumn]:
-    """Notes take room only once there are some."""
+    """Return the columns that the page shows. A column of notes is shown only if it has some."""
     return [
         column
         for column in listing.columns
@@ -40,16 +59,17 @@ def drawn_columns(listing: TrackedListing) -> list[TrackedColumn]:
     ]
 
 
-def write_html(path: Path, listing: TrackedListing, links: dict[str, Any] | None = None) -> None:
-    """`links` may have `index`, the pages of `patients` by subject, and the `history` of updated rows."""
-    links, pack, columns = links or {}, Pack(), drawn_columns(listing)
+def write_html(path: Path, listing: TrackedListing, links: ListingLinks | None = None) -> None:
+    """Write a listing as a web page that needs no other file."""
+    links = links or ListingLinks()
+    columns = drawn_columns(listing)
+    pack = Pack()
     data = {
         **pack.rows(listing),
-        "columns": [_column(pack, column, listing) for column in columns],
-        "patients": links.get("patients", {}),
-        "history": links.get("history"),
+        "columns": [_packed_column(pack, column, listing) for column in columns],
+        "patients": links.patients,
+        "history": links.history,
     }
-    sealed = pack.sealed(data, compressed=len(listing) * len(columns) > _CELLS_TO_COMPRESS)
-    path.write_text(
-        page("listing.html", listing=listing, data=sealed, index=links.get("index")), encoding="utf-8", newline="\n"
-    )
+    payload = pack.payload(data, compressed=len(listing) * len(columns) > _CELLS_TO_COMPRESS)
+    text = page("listing.html", listing=listing, data=payload, overview=links.overview)
+    path.write_text(text, encoding="utf-8", newline="\n")
