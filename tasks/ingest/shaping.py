@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.dataset import Dataset
+from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.arrays import TEXT, as_series
@@ -15,48 +15,69 @@ from cutreview.tasks.history.layout import PROFILE
 
 
 def is_dropped(column: str, patterns: list[str]) -> bool:
+    """Return whether a column matches one of the patterns of `drop`, in any letter case."""
     return any(fnmatchcase(column.upper(), pattern.upper()) for pattern in patterns)
 
 
 def new_names(columns: list[str], settings: DatasetProfile, dataset: str) -> dict[str, str]:
-    """The columns that stay, each with the name that it takes."""
-    renamed = {old.upper(): new for old, new in settings.rename.items()}
-    names = {column: renamed.get(column.upper(), column) for column in columns if not is_dropped(column, settings.drop)}
-    names = {old: new for old, new in names.items() if not is_dropped(new, settings.drop)}
-    seen: dict[str, str] = {}
-    for old, new in names.items():
-        if seen.setdefault(new.upper(), old) != old:
+    """Return the columns that are kept, each with its name after `rename`.
+
+    A column is dropped if `drop` matches either its old or its new name.
+    """
+    renames = {old.upper(): new for old, new in settings.rename.items()}
+    names = {}
+    old_by_new: dict[str, str] = {}
+    for old in columns:
+        new = renames.get(old.upper(), old)
+        if is_dropped(old, settings.drop) or is_dropped(new, settings.drop):
+            continue
+        first_with_name = old_by_new.setdefault(new.upper(), old)
+        if first_with_name != old:
             raise ProfileError(
-                f"renaming makes two columns named {new}, from {seen[new.upper()]} and {old}.",
+                f"renaming makes two columns named {new}, from {first_with_name} and {old}.",
                 file=PROFILE,
                 place=f"datasets.{dataset}.rename",
                 fix="Drop one of them, or choose another name.",
             )
+        names[old] = new
     return names
 
 
 def shaped(dataset: Dataset, settings: DatasetProfile) -> Dataset:
-    """A stored dataset under today's `rename` and `drop`. Columns renamed when it was stamped stay as they are."""
-    present = {column.upper() for column in dataset.frame.columns}
-    pending = {old: new for old, new in settings.rename.items() if new.upper() not in present}
-    names = new_names(list(dataset.frame.columns), settings.model_copy(update={"rename": pending}), dataset.name)
-    if list(names.values()) == list(dataset.frame.columns):
+    """Return a stored dataset with the current `rename` and `drop` applied.
+
+    Columns that were already renamed when it was stamped stay as they are.
+    """
+    columns = list(dataset.frame.columns)
+    present = {column.upper() for column in columns}
+    renames_left = {old: new for old, new in settings.rename.items() if new.upper() not in present}
+    names = new_names(columns, settings.model_copy(update={"rename": renames_left}), dataset.name)
+    if list(names.values()) == columns:
         return dataset
     frame = dataset.frame[list(names)].rename(columns=names)
     return replace(dataset, frame=frame, columns={new: dataset.info(old) for old, new in names.items()})
 
 
 def stacked(parts: list[Dataset]) -> Dataset:
+    """Return one dataset with the rows of all parts, like a SET statement in SAS.
+
+    Columns are matched in any letter case. Each takes its spelling and description from the first part that
+    has it, and is text if it is text in any part.
+    """
     if len(parts) == 1:
         return parts[0]
-    spelling: dict[str, str] = {}
+    spellings: dict[str, str] = {}
     for part in parts:
         for column in part.frame.columns:
-            spelling.setdefault(column.upper(), column)
-    frames = [part.frame.rename(columns=lambda column: spelling[column.upper()]) for part in parts]
-    infos = {spelling[column.upper()]: info for part in reversed(parts) for column, info in part.columns.items()}
+            spellings.setdefault(column.upper(), column)
+    infos: dict[str, ColumnInfo] = {}
+    for part in reversed(parts):
+        for column, info in part.columns.items():
+            infos[spellings[column.upper()]] = info
+    frames = [part.frame.rename(columns=lambda column: spellings[column.upper()]) for part in parts]
+
     columns = {}
-    for column in spelling.values():
+    for column in spellings.values():
         arrays = [values_at(frame, column, frame.index.to_numpy()) for frame in frames]
         if any(array.type == TEXT for array in arrays):
             arrays = [as_text(array) for array in arrays]

@@ -1,4 +1,8 @@
-"""The ingest stage: a landed cut's files become snapshots, which wait in the cache until the cut is stamped."""
+"""The tasks of the ingest stage: a cut's files become snapshots, which wait in the cache until the cut is stamped.
+
+A run calls `ingest_file` for each of `Delivery.files`, then `merge_parts` for each of `Delivery.to_merge`, and
+gives all the results to `Delivery.transfer`.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,89 +15,122 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History, snapshots
 from cutreview.tasks.history.files import is_whole
 from cutreview.tasks.history.layout import snapshot_file, staged_file
-from cutreview.tasks.ingest.landing.arrivals import Arrival, reading_settings
+from cutreview.tasks.ingest.assembly import assemble, parent_domains
+from cutreview.tasks.ingest.landing.arrivals import Arrival, CutDate, reading_settings
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
 from cutreview.tasks.ingest.landing.naming import check_distinct, is_supplemental, possible_parents
 from cutreview.tasks.ingest.landing.transfer_files import changed_while_read
-from cutreview.tasks.ingest.transfer import assemble, parents_of, read_file
+from cutreview.tasks.ingest.transfer import read_file
 
 
 class Staged(BaseModel):
+    """The snapshots that one task made."""
+
     snapshots: list[Snapshot]
 
     def holds(self, study: Path) -> bool:
-        places = ((snapshot_file(own.sha256), staged_file(own.sha256)) for own in self.snapshots)
-        return all(any(is_whole(study, file) for file in pair) for pair in places)
+        """Return whether this cached result is still valid: each snapshot is whole, in the history or the cache."""
+        return all(
+            is_whole(study, snapshot_file(snapshot.sha256)) or is_whole(study, staged_file(snapshot.sha256))
+            for snapshot in self.snapshots
+        )
 
 
 @dataclass(frozen=True)
 class Parts:
-    """Split datasets, and qualifiers with their parents."""
+    """The snapshots that must be put together: split datasets, and qualifiers with their parents."""
 
     snapshots: tuple[Snapshot, ...]
-    # Only which files make up a dataset.
+    # It has only the `files` settings, so that no other setting is part of the cache key.
     profile: StudyProfile
 
 
 def ingest_file(study: Path, source: DataFile) -> Staged:
-    return Staged(
-        snapshots=[
-            snapshots.stage(study, own, parents_of(own) if is_supplemental(list(own.frame.columns)) else [])
-            for own in read_file(source)
-        ]
-    )
+    """Read one file, and stage a snapshot of each dataset in it."""
+    datasets = read_file(source)
+    return Staged(snapshots=[snapshots.stage(study, dataset, parent_domains(dataset)) for dataset in datasets])
 
 
 def merge_parts(study: Path, parts: Parts) -> Staged:
+    """Join split datasets and merge qualifiers, and stage a snapshot of each dataset that results."""
     datasets = assemble([snapshots.load(study, part) for part in parts.snapshots], parts.profile)
-    return Staged(snapshots=[snapshots.stage(study, own, []) for own in datasets.values()])
+    return Staged(snapshots=[snapshots.stage(study, dataset, []) for dataset in datasets.values()])
 
 
 class Delivery:
-    """A landed cut's files, as they were when they were hashed."""
+    """The files of one cut in the landing folder, as they were when they were hashed."""
 
     def __init__(self, history: History, profile: StudyProfile, arrival: Arrival, date: str) -> None:
-        self._profile, self._arrival, self._signature = profile, arrival, arrival.signature()
-        self._dated = arrival.dated(date)
-        if standing := next((cut for cut in history.cuts() if cut.name == arrival.name), None):
-            self._dated = standing.date, standing.time, standing.date_source
-        self._landed = arrival.files(profile)
-        self.files = data_files(self._landed, profile)
+        self._profile = profile
+        self._arrival = arrival
+        self._signature = arrival.signature()
+        self._date = arrival.dated(date)
+        # A cut that is sent again keeps the date that it was stamped with.
+        stamped = next((cut for cut in history.cuts() if cut.name == arrival.name), None)
+        if stamped is not None:
+            self._date = CutDate(stamped.date, stamped.time, stamped.date_source)
+        self._landed_files = arrival.files(profile)
+        # The files to read, each with its settings.
+        self.files = data_files(self._landed_files, profile)
 
     def to_merge(self, read: list[Staged]) -> list[Parts]:
-        """Empty, if each dataset came whole in one file."""
-        parts = [part for staged in read for part in staged.snapshots]
+        """Return what `merge_parts` must be called with: one item, or none if each dataset came whole in one file.
+
+        `read` has the result of `ingest_file` for each of `files`.
+        """
+        parts = _all_snapshots(read)
         names = sorted({part.name for part in parts})
+        names_to_merge = set()
         for name in names:
-            check_distinct(name, [part.sources[0].name for part in parts if part.name == name], self._profile)
-        wanted = {name for name in names if sum(part.name == name for part in parts) > 1}
-        wanted |= {part.name for part in parts if is_supplemental(part.columns)}
-        wanted |= {parent for part in parts for domain in part.parents for parent in possible_parents(domain, names)}
-        split = {name: {"files": own.files} for name, own in self._profile.datasets.items() if own.files}
-        profile = StudyProfile.model_validate({"study": self._profile.study, "datasets": split})
-        return [Parts(tuple(part for part in parts if part.name in wanted), profile)] if wanted else []
+            file_names = [part.sources[0].name for part in parts if part.name == name]
+            check_distinct(name, file_names, self._profile)
+            if len(file_names) > 1:
+                names_to_merge.add(name)
+        for part in parts:
+            if is_supplemental(part.columns):
+                names_to_merge.add(part.name)
+            for domain in part.parents:
+                names_to_merge.update(possible_parents(domain, names))
+        if not names_to_merge:
+            return []
+        parts_to_merge = tuple(part for part in parts if part.name in names_to_merge)
+        return [Parts(parts_to_merge, _only_files_settings(self._profile))]
 
     def transfer(self, read: list[Staged], merged: list[Staged]) -> Transfer:
+        """Return the record of the whole transfer, from the results of `ingest_file` and `merge_parts`."""
         if self._arrival.signature() != self._signature:
             raise changed_while_read(str(self._arrival.paths[0]))
-        parts = [part for staged in read for part in staged.snapshots]
+        parts = _all_snapshots(read)
         if not parts:
             fix = "Check that this is the data transfer."
             raise TransferError("it holds no dataset.", file=self._arrival.paths[0], fix=fix)
-        used_up = {part.name for own in self.to_merge(read) for part in own.snapshots}
-        whole = [part for part in parts if part.name not in used_up] + [own for one in merged for own in one.snapshots]
-        date, time, date_source = self._dated
+
+        merged_names = {part.name for group in self.to_merge(read) for part in group.snapshots}
+        datasets = [part for part in parts if part.name not in merged_names]
+        datasets += _all_snapshots(merged)
+        datasets.sort(key=lambda dataset: dataset.name)
+
+        rows_received = dict.fromkeys(sorted({part.name for part in parts}), 0)
+        for part in parts:
+            rows_received[part.name] += part.rows
+        left_out = [source.file.name for source, staged in zip(self.files, read, strict=True) if not staged.snapshots]
         return Transfer(
             name=self._arrival.name,
-            date=date,
-            time=time,
-            date_source=date_source,
-            files={file.name: file.sha256 for file in self._landed},
+            date=self._date.date,
+            time=self._date.time,
+            date_source=self._date.source,
+            files={file.name: file.sha256 for file in self._landed_files},
             reading=reading_settings(self._profile),
-            datasets={own.name: own for own in sorted(whole, key=lambda own: own.name)},
-            received={
-                name: sum(part.rows for part in parts if part.name == name)
-                for name in sorted({part.name for part in parts})
-            },
-            left_out=[own.file.name for own, staged in zip(self.files, read, strict=True) if not staged.snapshots],
+            datasets={dataset.name: dataset for dataset in datasets},
+            received=rows_received,
+            left_out=left_out,
         )
+
+
+def _all_snapshots(results: list[Staged]) -> list[Snapshot]:
+    return [snapshot for staged in results for snapshot in staged.snapshots]
+
+
+def _only_files_settings(profile: StudyProfile) -> StudyProfile:
+    datasets = {name: {"files": settings.files} for name, settings in profile.datasets.items() if settings.files}
+    return StudyProfile.model_validate({"study": profile.study, "datasets": datasets})

@@ -1,1 +1,1 @@
-"""The landing folder: the cuts in it, their files, and which are due. No data is read here."""
+"""The landing folder: the cuts in it, their files, and which cuts need a run. No dataset is read here."""

@@ -1,4 +1,8 @@
-"""A data file with all that reading it depends on, so that no other file or setting can change what it is read as."""
+"""Give each data file of a transfer the settings and the other files that reading it depends on.
+
+A `DataFile` is the cache key of reading that file. So it must have all that can change the result. It has no
+more than that, so that a change to another file or setting does not make a run read it again.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,82 +10,115 @@ from dataclasses import dataclass
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import READING, DatasetProfile
 from cutreview.tasks.ingest.edc.survey import survey
-from cutreview.tasks.ingest.landing.naming import claimed_by, is_domain, name_from_file, plain_name
-from cutreview.tasks.ingest.landing.transfer_files import LandedFile, has_standard_data
+from cutreview.tasks.ingest.landing.naming import UNNAMED, claimed_by, is_domain, name_from_file, plain_name
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
 
-_OF_ONE_TABLE = (*TEXT_SUFFIXES, ".sas7bdat", ".parquet", ".json", ".ndjson", ".dsjc")
+# For each dataset in the profile, the names of some of its settings.
+_SettingNames = dict[str, Sequence[str]]
 
 
 @dataclass(frozen=True)
 class DataFile:
+    """A file that may hold datasets, with all that reading it depends on."""
+
     file: LandedFile
-    # Only the settings for reading.
+    # It has only the settings that can affect how this file is read.
     profile: StudyProfile
     # The files that describe it: format catalogs, a data dictionary, design tables.
     companions: tuple[LandedFile, ...] = ()
-    # Among other files it may be a note or a specification, above all beside ones that are data beyond doubt.
+    # Among other files it may be a note or a specification, above all beside files that are certainly data.
     is_alone: bool = True
     is_beside_data: bool = False
-    # Its name in an EDC export, without what the names of the export's files share.
+    # Its name in an EDC export, without the part that the names of all the export's files share.
     form: str = ""
 
     @property
     def dataset(self) -> str:
-        """The dataset that its name suggests."""
-        return _dataset(self.file, self.form, self.profile)
+        """The dataset that the file's name suggests."""
+        return _suggested_dataset(self.file, self.form, self.profile)
 
 
 def data_files(files: Sequence[LandedFile], profile: StudyProfile) -> list[DataFile]:
-    """The files of a transfer that may hold datasets."""
+    """Return the files of a transfer that may hold datasets, each with what reading it depends on."""
+    is_alone = len(files) == 1
     catalogs = tuple(file for file in files if file.suffix == CATALOG_SUFFIX)
     export = survey(files, profile)
-    named = {
-        file: _dataset(file, export.forms.get(file, ""), profile)
-        for file in files
-        if (file not in catalogs or len(files) == 1) and file not in export.aside
-    }
-    standard, in_files = {file for file in named if has_standard_data([file])}, set(named.values())
-    return [
-        DataFile(
+    dataset_by_file = {}
+    for file in files:
+        # A catalog alone is read, so that the message says what it is.
+        if file not in export.aside and (is_alone or file not in catalogs):
+            dataset_by_file[file] = _suggested_dataset(file, export.forms.get(file, ""), profile)
+    certain_data = {file for file in dataset_by_file if file.is_certainly_data}
+    datasets_with_files = set(dataset_by_file.values())
+
+    sources = []
+    for file, dataset in dataset_by_file.items():
+        has_many_forms = file in export.of_many_forms
+        settings = _relevant_settings(file, dataset, profile, datasets_with_files, has_many_forms)
+        source = DataFile(
             file,
-            _for_reading(profile, _settings(file, name, profile, in_files, file in export.of_many_forms)),
-            companions=catalogs if file.suffix == ".sas7bdat" else export.companions.get(file, ()),
-            is_alone=len(files) == 1,
-            is_beside_data=bool(standard - {file}),
+            _reduced_profile(profile, settings),
+            companions=catalogs if file.uses_catalogs else export.companions.get(file, ()),
+            is_alone=is_alone,
+            is_beside_data=bool(certain_data - {file}),
             form=export.forms.get(file, ""),
         )
-        for file, name in named.items()
-    ]
+        sources.append(source)
+    return sources
 
 
-def _dataset(file: LandedFile, form: str, profile: StudyProfile) -> str:
+def _suggested_dataset(file: LandedFile, form: str, profile: StudyProfile) -> str:
     return claimed_by(file, profile) or plain_name(form) or name_from_file(file, profile)
 
 
-def _settings(
-    file: LandedFile, own: str, profile: StudyProfile, in_files: set[str], of_many_forms: bool
-) -> dict[str, Sequence[str]]:
-    """For each dataset, the settings that can bear on this file."""
-    names = profile.datasets
-    if of_many_forms or (own == "DATA" and file.suffix not in TEXT_SUFFIXES):
-        return dict.fromkeys(names, READING)
-    if file.suffix not in _OF_ONE_TABLE:
-        # Its sheets or members can be any dataset, though hardly one that has a file of its own beside a domain's.
-        others = (name for name in names if name not in in_files or names[name].files or not is_domain(own))
-        return dict.fromkeys([*others, *names.keys() & {own}], READING)
+def _relevant_settings(
+    file: LandedFile, dataset: str, profile: StudyProfile, datasets_with_files: set[str], has_many_forms: bool
+) -> _SettingNames:
+    """Return the settings that can affect how a file is read. `dataset` is what the file's name suggests."""
+    is_named_by_content = dataset == UNNAMED and file.suffix not in TEXT_SUFFIXES
+    if has_many_forms or is_named_by_content:
+        return dict.fromkeys(profile.datasets, READING)
+    if file.has_one_table:
+        return _settings_for_one_table(file, dataset, profile)
+
+    # Its sheets or members can be any dataset. But a file that is named as a domain is unlikely to hold a dataset
+    # that has another file to itself.
+    relevant: _SettingNames = {}
+    for name, settings in profile.datasets.items():
+        has_another_file = name != dataset and name in datasets_with_files and not settings.files
+        if not (has_another_file and is_domain(dataset)):
+            relevant[name] = READING
+    return relevant
+
+
+def _settings_for_one_table(file: LandedFile, dataset: str, profile: StudyProfile) -> _SettingNames:
+    relevant: _SettingNames = {}
     # Qualifiers obey their parents' `drop`.
-    dropping = [name for name in names if names[name].drop and not is_domain(own)]
-    if dropping and file.suffix in TEXT_SUFFIXES and b"QNAM" not in file.start().replace(b"\0", b"").upper():
-        dropping = []
+    datasets_with_drop = [name for name, settings in profile.datasets.items() if settings.drop]
+    if datasets_with_drop and _may_hold_qualifiers(file, dataset):
+        relevant = dict.fromkeys(datasets_with_drop, ("drop",))
     # Its STUDYID or DOMAIN may show that only the end of its name is the dataset's.
-    return dict.fromkeys(dropping, ("drop",)) | {name: READING for name in names if f"_{own}".endswith(f"_{name}")}
+    for name in profile.datasets:
+        if dataset == name or dataset.endswith(f"_{name}"):
+            relevant[name] = READING
+    return relevant
 
 
-def _for_reading(profile: StudyProfile, keys: dict[str, Sequence[str]]) -> StudyProfile:
-    datasets = {
-        name: DatasetProfile.model_construct(**{key: getattr(settings, key) for key in keys[name]})
-        for name, settings in profile.datasets.items()
-        if name in keys
-    }
+def _may_hold_qualifiers(file: LandedFile, dataset: str) -> bool:
+    if is_domain(dataset):
+        return False
+    if file.suffix in TEXT_SUFFIXES:
+        # Without its zero bytes, UTF-16 text can be searched as ASCII.
+        return b"QNAM" in file.start().replace(b"\0", b"").upper()
+    return True
+
+
+def _reduced_profile(profile: StudyProfile, relevant: _SettingNames) -> StudyProfile:
+    """Return a profile with only the study's settings for reading, and the `relevant` ones of its datasets."""
+    datasets = {}
+    for name, settings in profile.datasets.items():
+        if name in relevant:
+            values = {setting: getattr(settings, setting) for setting in relevant[name]}
+            datasets[name] = DatasetProfile.model_construct(**values)
     return StudyProfile.model_construct(study=profile.study, read=profile.read, drop=profile.drop, datasets=datasets)

@@ -1,4 +1,4 @@
-"""Which dataset a file or sheet is, and which datasets belong together."""
+"""Decide which dataset a file or sheet is, and which datasets belong together."""
 
 import re
 from dataclasses import dataclass
@@ -8,80 +8,106 @@ from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 
-_DATE = re.compile(
-    r"(?<!\d)(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d|[0-3]\d[-_]?(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[-_]?20\d\d)"
+# The name of a dataset for which no other is found.
+UNNAMED = "DATA"
+# A dataset that has all these columns is a SUPP-- dataset.
+QUALIFIER_COLUMNS = {"RDOMAIN", "USUBJID", "QNAM", "QVAL"}
+
+# Such as 20240130, 2024-01-30 or 30JAN2024, with or without a time.
+_DATE_IN_NAME = re.compile(
+    r"(?<!\d)(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d"
+    r"|[0-3]\d[-_]?(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[-_]?20\d\d)"
     r"(?:[-_T ]?\d\d[-_.]?\d\d(?:[-_.]?\d\d)?)?(?!\d)"
 )
-QUALIFIER_COLUMNS = {"RDOMAIN", "USUBJID", "QNAM", "QVAL"}
-_STANDARD = re.compile(r"(SUPP)?[A-Z]{2}|AD[A-Z]{2,6}|RELREC")
+_CDISC_NAME = re.compile(r"(SUPP)?[A-Z]{2}|AD[A-Z]{2,6}|RELREC")
 
 
 @dataclass(frozen=True)
-class Stated:
-    """What a table says of itself, in upper case: its name as a member or sheet, its STUDYID and its DOMAIN."""
+class NameClues:
+    """What a table's content says about which dataset it is. All text is in upper case."""
 
-    name: str = ""
+    # Its name as a member or sheet.
+    table_name: str = ""
+    # The STUDYID and DOMAIN of its first row.
     study: str = ""
     domain: str = ""
     is_sheet: bool = False
 
 
-_UNREAD = Stated()
+# For a file that has not been read yet.
+_NO_CLUES = NameClues()
 
 
 def is_domain(name: str) -> bool:
-    """Whether this is the name of an SDTM domain or an ADaM dataset. Qualifiers are neither."""
-    return _STANDARD.fullmatch(name) is not None and not name.startswith("SUPP")
+    """Return whether this is the name of an SDTM domain or an ADaM dataset. SUPP-- datasets are neither."""
+    return _CDISC_NAME.fullmatch(name) is not None and not name.startswith("SUPP")
 
 
 def claimed_by(file: LandedFile, profile: StudyProfile) -> str | None:
-    """The dataset whose `files` setting names this file."""
+    """Return the dataset whose `files` setting names this file, or None."""
     return next((name for name, settings in profile.datasets.items() if file.matches(settings.files)), None)
 
 
-def name_from_file(file: LandedFile, profile: StudyProfile, stated: Stated = _UNREAD) -> str:
-    """`STUDY_20240130_AE.csv`, `ae_2024-01-30.xpt` and `study-ae.xpt` are all AE."""
-    if claimed := claimed_by(file, profile):
+def name_from_file(file: LandedFile, profile: StudyProfile, clues: NameClues = _NO_CLUES) -> str:
+    """Return the dataset that a file's name stands for, without any date or study prefix.
+
+    `STUDY_20240130_AE.csv`, `ae_2024-01-30.xpt` and `study-ae.xpt` are all AE.
+    """
+    claimed = claimed_by(file, profile)
+    if claimed:
         return claimed
     stem = PurePosixPath(file.name).stem.upper()
-    pieces = [piece for piece in map(plain_name, _DATE.split(stem)) if piece]
+    around_dates = [plain_name(piece) for piece in _DATE_IN_NAME.split(stem)]
+    pieces = [piece for piece in around_dates if piece]
     if not pieces:
-        return plain_name(stated.name) or "DATA"
+        return plain_name(clues.table_name) or UNNAMED
     for name in (pieces[-1], pieces[0]):
-        if name in profile.datasets or _STANDARD.fullmatch(name):
+        if _is_known(name, profile):
             return name
     name = pieces[-1]
-    for study in (profile.study, stated.study):
+    for study in (profile.study, clues.study):
         name = name.removeprefix(f"{plain_name(study)}_")
-    last = name.rpartition("_")[2]
-    return last if last == stated.domain else name
+    last_word = name.split("_")[-1]
+    return last_word if last_word == clues.domain else name
 
 
-def name_of(stated: Stated, file: LandedFile, profile: StudyProfile, *, alone: bool) -> str:
-    """Sheets and members that share a file go by their own names."""
-    own = plain_name(stated.name)
-    if not alone and own:
-        as_file = LandedFile(stated.name, file.path)
-        return claimed_by(as_file, profile) or own
-    by_file = name_from_file(file, profile, stated)
-    known = by_file in profile.datasets or _STANDARD.fullmatch(by_file)
-    if stated.is_sheet and not known and (own in profile.datasets or _STANDARD.fullmatch(own)):
-        return own
-    return by_file
+def name_of_table(clues: NameClues, file: LandedFile, profile: StudyProfile, *, alone: bool) -> str:
+    """Return the dataset that a table is. `alone` says whether it is the only table in its file.
+
+    Sheets and members that share a file have their own names. A table alone is named after its file, unless
+    it is a sheet with a known name in a file with an unknown one.
+    """
+    table_name = plain_name(clues.table_name)
+    if table_name and not alone:
+        # The `files` setting can also name a sheet or a member.
+        return claimed_by(LandedFile(clues.table_name, file.path), profile) or table_name
+    file_name = name_from_file(file, profile, clues)
+    if clues.is_sheet and _is_known(table_name, profile) and not _is_known(file_name, profile):
+        return table_name
+    return file_name
 
 
 def name_of_form(form: str, file: LandedFile, profile: StudyProfile, *, alone: bool) -> str:
-    """A form of an EDC export goes by its own name, unless the profile gives it or its file another."""
-    claimed = claimed_by(file, profile) if alone else None
-    return claimed or claimed_by(LandedFile(form, file.path), profile) or plain_name(form) or "DATA"
+    """Return the dataset that a form of an EDC export is.
+
+    It has the form's name, unless a `files` setting names the form, or names a file that has no other form.
+    """
+    claimed_as_file = claimed_by(file, profile) if alone else None
+    claimed_as_form = claimed_by(LandedFile(form, file.path), profile)
+    return claimed_as_file or claimed_as_form or plain_name(form) or UNNAMED
+
+
+def _is_known(name: str, profile: StudyProfile) -> bool:
+    return name in profile.datasets or _CDISC_NAME.fullmatch(name) is not None
 
 
 def plain_name(text: str) -> str:
+    """Return text as a dataset's name: at most 60 upper-case letters, digits and single underscores."""
     return re.sub(r"[\W_]+", "_", text.upper()).strip("_")[:60]
 
 
 def check_distinct(name: str, files: list[str], profile: StudyProfile) -> None:
-    """Two files of one name are a split dataset only if the profile says so."""
+    """Raise an error if several files are the same dataset, unless the profile says that it is split."""
     if len(files) > 1 and not profile.dataset(name).files:
         raise TransferError(
             f"these files are all dataset {name}.",
@@ -91,14 +117,17 @@ def check_distinct(name: str, files: list[str], profile: StudyProfile) -> None:
 
 
 def is_supplemental(columns: list[str]) -> bool:
+    """Return whether these are the columns of a SUPP-- dataset."""
     return {column.upper() for column in columns} >= QUALIFIER_COLUMNS
 
 
 def is_split_of(name: str, domain: str) -> bool:
-    """Whether a dataset is named as a part of a domain, like LBCH of LB."""
+    """Return whether a dataset is named as a part of a domain, like LBCH of LB."""
     return name.startswith(domain) and len(name) <= 4
 
 
 def possible_parents(domain: str, names: list[str]) -> list[str]:
-    """The domain's dataset, or else its split parts."""
-    return [domain] if domain in names else [name for name in names if is_split_of(name, domain)]
+    """Return which of these datasets a domain's qualifiers can belong to: the domain, or else its split parts."""
+    if domain in names:
+        return [domain]
+    return [name for name in names if is_split_of(name, domain)]

@@ -1,10 +1,10 @@
-"""The files of a transfer, in a folder or a zip. Archives are read in memory and never unpacked to disk."""
+"""List and open the files of a transfer, in a folder or a zip. Zips are read in memory and never unpacked to disk."""
 
 import hashlib
 import os
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -13,131 +13,162 @@ from typing import IO
 
 from cutreview.schemas import limits
 from cutreview.schemas.errors import FileChanged, TransferError
-from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, DATA_SUFFIXES, format_by_suffix, format_names
 
-DATA_SUFFIXES = (
-    *(".xpt", ".xpt5", ".xpt8", ".v8xpt", ".xport", ".sas7bdat", *TEXT_SUFFIXES),
-    *(".xlsx", ".xlsm", ".xls", ".parquet", ".json", ".ndjson", ".dsjc"),
-)
-_AGAIN = "Copy the archive again, or ask the sender for a whole one."
+_WANTED_SUFFIXES = (*DATA_SUFFIXES, CATALOG_SUFFIX)
+_MEBIBYTE = 2**20
 
 
 @dataclass(frozen=True)
 class LandedFile:
+    """One file of a transfer, on disk or inside a zip."""
+
     # The path inside the transfer, with forward slashes.
     name: str
-    # A file is known by its name and hash, wherever its study lies.
+    # The file or its zip on disk. Two files are equal by their names and hashes, so that a study can move.
     path: str = field(compare=False)
+    # Its name inside the zip, if it is in one.
     member: str | None = None
+    # Empty until the file has been hashed.
     sha256: str = ""
-
-    @property
-    def suffix(self) -> str:
-        return PurePosixPath(self.name).suffix.lower()
 
     def __str__(self) -> str:
         return self.path if self.member is None else f"{self.path}: {self.member}"
 
+    @property
+    def suffix(self) -> str:
+        """The suffix in lower case, such as `.xpt`."""
+        return PurePosixPath(self.name).suffix.lower()
+
+    @property
+    def has_one_table(self) -> bool:
+        """Whether its suffix is of a format that never holds several tables."""
+        file_format = format_by_suffix(self.name)
+        return file_format is not None and file_format.has_one_table
+
+    @property
+    def uses_catalogs(self) -> bool:
+        """Whether its suffix is of a format whose value labels are in SAS format catalogs."""
+        file_format = format_by_suffix(self.name)
+        return file_format is not None and file_format.uses_catalogs
+
+    @property
+    def is_certainly_data(self) -> bool:
+        """Whether its suffix is one that notes, specifications and catalogs do not have."""
+        file_format = format_by_suffix(self.name)
+        if file_format is None:
+            return self.suffix != CATALOG_SUFFIX
+        return self.suffix not in file_format.uncertain_suffixes
+
     def matches(self, patterns: list[str]) -> bool:
-        """Whether a pattern fits the path, the file name or the name without its suffix, in any letter case."""
+        """Return whether a pattern fits the path, the file name or the name without its suffix, in any letter case."""
         path = PurePosixPath(self.name.lower())
-        wanted = [pattern.lower().replace("\\", "/") for pattern in patterns]
-        return any(fnmatchcase(name, pattern) for pattern in wanted for name in (str(path), path.name, path.stem))
+        for pattern in patterns:
+            pattern = pattern.lower().replace("\\", "/")
+            if any(fnmatchcase(name, pattern) for name in (str(path), path.name, path.stem)):
+                return True
+        return False
+
+    def digest(self) -> str:
+        """Return the SHA-256 hash of the content, without holding it all in memory."""
+        sha256 = hashlib.sha256()
+        with self._opened() as file:
+            while block := file.read(_MEBIBYTE):
+                sha256.update(block)
+        return sha256.hexdigest()
+
+    def start(self) -> bytes:
+        """Return the first bytes, enough to hold the widest header."""
+        with self._opened() as file:
+            return file.read(_MEBIBYTE)
+
+    def read(self) -> tuple[bytes, str]:
+        """Return the content and its hash. Raise an error if the file has changed since it was hashed."""
+        with self._opened() as file:
+            data = file.read()
+        sha256 = hashlib.sha256(data).hexdigest()
+        if self.sha256 and self.sha256 != sha256:
+            raise changed_while_read(str(self))
+        return data, sha256
 
     @contextmanager
     def _opened(self) -> Iterator[IO[bytes]]:
         if self.member is None:
             with Path(self.path).open("rb") as file:
                 yield file
-            return
-        with _archive(Path(self.path)) as archive, archive.open(self.member) as member:
-            yield member
-
-    def digest(self) -> str:
-        with self._opened() as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
-
-    def start(self) -> bytes:
-        """Enough to hold the widest header."""
-        with self._opened() as file:
-            return file.read(2**20)
-
-    def read(self) -> tuple[bytes, str]:
-        """The bytes and their hash, which must be the one seen when the run began."""
-        with self._opened() as file:
-            data = file.read()
-        sha256 = hashlib.sha256(data).hexdigest()
-        if self.sha256 not in ("", sha256):
-            raise changed_while_read(str(self))
-        return data, sha256
+        else:
+            with _opened_zip(Path(self.path)) as archive, archive.open(self.member) as member:
+                yield member
 
 
 def changed_while_read(file: str) -> FileChanged:
+    """Return the error for a file or transfer that changed during a run."""
     return FileChanged("it changed while it was being read.", file=file, fix="Run again once copying has finished.")
 
 
-def has_standard_data(files: Sequence[LandedFile]) -> bool:
-    """Whether some files are data beyond doubt, so that a workbook among them may be a specification."""
-    return any(file.suffix not in (".xlsx", ".xlsm", ".xls", ".txt", ".dat", ".json", CATALOG_SUFFIX) for file in files)
+def is_zip(path: Path) -> bool:
+    """Return whether a path is named as a zip archive."""
+    return path.suffix.lower() == ".zip"
 
 
 def is_stray(name: str) -> bool:
-    """Hidden files, and those that Office, macOS and Windows leave behind."""
+    """Return whether a path is hidden, or is one that Office, macOS or Windows leaves behind."""
     return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts)
 
 
 def files_under(folder: Path) -> list[Path]:
+    """Return the files in a folder and its subfolders, sorted, without hidden and temporary ones."""
+
     def fail(error: OSError) -> None:
         # A subfolder that cannot be listed would look like deleted datasets.
         raise error
 
-    found = []
+    paths = []
     for parent, _, names in os.walk(folder, onerror=fail, followlinks=True):
-        found += [Path(parent, name) for name in names]
-        _check_count(len(found), folder)
-    return sorted(path for path in found if not is_stray(path.relative_to(folder).as_posix()))
+        paths += [Path(parent, name) for name in names]
+        _check_count(len(paths), folder)
+    return sorted(path for path in paths if not is_stray(path.relative_to(folder).as_posix()))
 
 
 def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
-    """The data files and format catalogs of a transfer, by name."""
+    """Return the data files and format catalogs in a folder or a zip, sorted by name.
+
+    `skip` has the patterns of files to leave out. A single file is returned whatever its name is.
+    """
     if not transfer.exists():
         raise TransferError("there is no such file or folder.", file=transfer, fix="Check the path.")
-    if transfer.is_file() and transfer.suffix.lower() != ".zip":
+    if transfer.is_dir():
+        files = _files_in_folder(transfer, skip)
+    elif is_zip(transfer):
+        files = _files_in_zip(transfer, "", skip)
+    elif transfer.is_file():
         _check_size(transfer.stat().st_size, transfer)
         return [LandedFile(transfer.name, str(transfer))]
-    files = []
-    for path in files_under(transfer) if transfer.is_dir() else [transfer]:
-        own = LandedFile(path.relative_to(transfer).as_posix() if path != transfer else "", str(path))
-        if own.matches(skip) and path != transfer:
-            continue
-        if path.suffix.lower() == ".zip":
-            files += _members(path, f"{own.name}/" if own.name else "", skip)
-        elif own.suffix in (*DATA_SUFFIXES, CATALOG_SUFFIX):
-            _check_size(path.stat().st_size, path)
-            files.append(own)
+    else:
+        # Such as a pipe or a device.
+        files = []
     if not any(file.suffix in DATA_SUFFIXES for file in files):
-        raise TransferError(
-            "it holds no data files.",
-            file=transfer,
-            fix="Put XPT, SAS7BDAT, CSV, XLSX, Parquet or Dataset-JSON files in it.",
-        )
+        raise TransferError("it holds no data files.", file=transfer, fix=f"Put {format_names()} files in it.")
     return sorted(files, key=lambda file: file.name)
 
 
-@contextmanager
-def _archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeError) as error:
-        raise TransferError(f"this zip archive is truncated or damaged ({error}).", file=path, fix=_AGAIN) from None
-    except (RuntimeError, NotImplementedError):
-        cause = "this zip archive has a password, or a compression method that cannot be read."
-        raise TransferError(cause, file=path, fix="Unpack it into a folder of the same name.") from None
+def _files_in_folder(folder: Path, skip: list[str]) -> list[LandedFile]:
+    files = []
+    for path in files_under(folder):
+        file = LandedFile(path.relative_to(folder).as_posix(), str(path))
+        if file.matches(skip):
+            continue
+        if is_zip(path):
+            files += _files_in_zip(path, f"{file.name}/", skip)
+        elif file.suffix in _WANTED_SUFFIXES:
+            _check_size(path.stat().st_size, path)
+            files.append(file)
+    return files
 
 
-def _members(path: Path, prefix: str, skip: list[str]) -> list[LandedFile]:
-    with _archive(path) as archive:
+def _files_in_zip(path: Path, prefix: str, skip: list[str]) -> list[LandedFile]:
+    """Return the data files and catalogs in a zip, with `prefix` before each name."""
+    with _opened_zip(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
     _check_count(len(members), path)
     if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
@@ -152,13 +183,26 @@ def _members(path: Path, prefix: str, skip: list[str]) -> list[LandedFile]:
         if is_stray(str(name)) or file.matches(skip):
             continue
         if file.suffix == ".zip":
-            raise TransferError(
-                "it is a zip inside a zip.", file=str(file), fix="Unpack the outer one, or list this under skip."
-            )
-        if file.suffix in (*DATA_SUFFIXES, CATALOG_SUFFIX):
+            fix = "Unpack the outer one, or list this under skip."
+            raise TransferError("it is a zip inside a zip.", file=str(file), fix=fix)
+        if file.suffix in _WANTED_SUFFIXES:
             _check_size(member.file_size, str(file))
             files.append(file)
     return files
+
+
+@contextmanager
+def _opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Open a zip, and explain any error that opening or reading it raises."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeError) as error:
+        fix = "Copy the archive again, or ask the sender for a whole one."
+        raise TransferError(f"this zip archive is truncated or damaged ({error}).", file=path, fix=fix) from None
+    except (RuntimeError, NotImplementedError):
+        cause = "this zip archive has a password, or a compression method that cannot be read."
+        raise TransferError(cause, file=path, fix="Unpack it into a folder of the same name.") from None
 
 
 def _check_size(size: int, file: Path | str) -> None:
@@ -169,6 +213,5 @@ def _check_size(size: int, file: Path | str) -> None:
 
 def _check_count(count: int, transfer: Path) -> None:
     if count > limits.FILES:
-        raise TransferError(
-            f"it holds more than the limit of {limits.FILES:,} files.", file=transfer, fix="Check the path."
-        )
+        cause = f"it holds more than the limit of {limits.FILES:,} files."
+        raise TransferError(cause, file=transfer, fix="Check the path.")

@@ -1,1 +1,1 @@
-"""One reader for each file format. `registry.py` lists them."""
+"""One reader for each file format, with their helpers. To add a format, see `registry.py`."""

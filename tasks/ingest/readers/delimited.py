@@ -1,4 +1,4 @@
-"""CSV, TSV and their relatives."""
+"""The reader of CSV, TSV and other delimited text files."""
 
 import csv
 import io
@@ -12,7 +12,8 @@ from cutreview.schemas.encodings import decode
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
-from cutreview.tasks.ingest.readers.headers import HEAD_ROWS, fill_table, find_header
+from cutreview.tasks.ingest.readers.file_format import FileFormat
+from cutreview.tasks.ingest.readers.headers import HEAD_ROWS, fill_table, find_header, head_length, names_a_subject
 from cutreview.tasks.ingest.readers.quoting import (
     shows_single_quotes,
     without_backslash_quotes,
@@ -23,17 +24,28 @@ from cutreview.tasks.ingest.table import Table, check_width, damaged
 
 csv.field_size_limit(2**31 - 1)
 _HEAD_CHARACTERS = 2**21
+_USUAL_DELIMITERS = ",\t;|"
+_DOS_END_OF_FILE = "\x1a"
+# Excel's way to state the delimiter: a first line such as `sep=;`.
+_SEPARATOR_LINE = re.compile(r'"?sep=([!#-~\t])"?(?=[\r\n])')
+# What R writes without quotes: missing and logical values, numbers and dates.
+_UNQUOTED_IN_R = re.compile(r"NA|NaN|TRUE|FALSE|-?Inf|[-+\d.,:eE TZ]*")
 
 
 def read_delimited(data: bytes, reading: Reading) -> list[Table]:
+    """Return the one table in a text file, with every column as text."""
     text, encoding = decode(data, reading.encoding)
     if text.endswith("\0" * 16):
         raise damaged("it is truncated: it ends in zeros, as a copy that was interrupted does.")
-    text = text.rstrip("\x1a")
+    text = text.rstrip(_DOS_END_OF_FILE)
+
     delimiter = reading.delimiter
-    if stated := re.match(r'"?sep=([!#-~\t])"?(?=[\r\n])', text):
-        delimiter, text = delimiter or stated[1], text[stated.end() :]
+    separator_line = _SEPARATOR_LINE.match(text)
+    if separator_line:
+        delimiter = delimiter or separator_line[1]
+        text = text[separator_line.end() :]
     delimiter = delimiter or _find_delimiter(text)
+
     text = without_backslash_quotes(text, delimiter)
     if shows_single_quotes(text, delimiter):
         text = without_single_quotes(text, delimiter)
@@ -41,60 +53,91 @@ def read_delimited(data: bytes, reading: Reading) -> list[Table]:
         return [_table(text, delimiter, encoding, reading)]
     except TransferError:
         # A program that quotes only where it must gives no sign of its single quotes until a value needs them.
-        if (requoted := without_single_quotes(text, delimiter)) == text:
+        requoted = without_single_quotes(text, delimiter)
+        if requoted == text:
             raise
     return [_table(requoted, delimiter, encoding, reading)]
 
 
+def starts_like_data(data: bytes) -> bool:
+    """Return whether one of a text file's first ten lines is a header with a subject column."""
+    start = data[:20_000].replace(b"\0", b"").decode("ascii", "ignore")
+    for line in start.replace('"', "").splitlines()[:10]:
+        for delimiter in _USUAL_DELIMITERS:
+            if delimiter in line and names_a_subject(line.split(delimiter)):
+                return True
+    return False
+
+
 def _table(text: str, delimiter: str, encoding: str, reading: Reading) -> Table:
-    head, ends = _first_rows(text, delimiter, max(HEAD_ROWS, reading.header_row or 0))
+    head, row_ends = _first_rows(text, delimiter, head_length(reading))
     header = find_header(head, reading)
     if header is None:
         raise damaged("it holds no rows, not even a header.")
     width = len(head[header])
     check_width(width)
-    start = ends[header - 1] if header else 0
-    # R quotes all text and writes a missing value as a bare NA. Elsewhere NA is a value.
-    quotes_text = _quotes_all_text(text[start : ends[-1]], delimiter)
-    body = _regular_columns(text[ends[header] :], delimiter, width, quotes_text)
+    header_start = row_ends[header - 1] if header else 0
+    body_start = row_ends[header]
+
+    # R quotes all text and writes a missing value as NA without quotes. Elsewhere NA is a value.
+    is_na_missing = _quotes_all_text(text[header_start : row_ends[-1]], delimiter)
+    body = _parse_with_arrow(text[body_start:], delimiter, width, is_na_missing)
     if body is None:
-        body = _checked_columns(
-            without_bare_na(text, delimiter) if quotes_text else text, ends[header], delimiter, width
-        )
-    table = Table({",": "csv", "\t": "tsv"}.get(delimiter, f"text separated by {delimiter}"), encoding=encoding)
+        if is_na_missing:
+            text = without_bare_na(text, delimiter)
+        body = _parse_row_by_row(text, body_start, delimiter, width)
+
+    format_name = {",": "csv", "\t": "tsv"}.get(delimiter, f"text separated by {delimiter}")
+    table = Table(format_name, encoding=encoding)
     fill_table(table, head, header, body, reading)
     return table
 
 
 def _first_rows(text: str, delimiter: str, count: int) -> tuple[list[list[str]], list[int]]:
-    """The first rows, and where in the text each ends."""
+    """Return the first rows, and the position in the text where each ends."""
     source = io.StringIO(text[:_HEAD_CHARACTERS], newline="")
     reader = csv.reader(iter(source.readline, ""), delimiter=delimiter, skipinitialspace=True)
-    rows = [(row, source.tell()) for row in islice(reader, count)]
-    return [row for row, _ in rows], [end for _, end in rows]
+    rows = []
+    ends = []
+    for row in islice(reader, count):
+        rows.append(row)
+        ends.append(source.tell())
+    return rows, ends
 
 
 def _find_delimiter(text: str) -> str:
-    def evidence(delimiter: str) -> tuple[int, int]:
-        widths = [len(row) for row in _first_rows(text, delimiter, HEAD_ROWS)[0] if len(row) > 1]
-        return max(((widths.count(width), width) for width in widths), default=(0, 0))
-
-    best = max(",\t;|", key=evidence)
-    # A file of one column has no delimiter, whatever a few of its values hold.
+    """Return the delimiter that splits the most of the first rows into the same number of fields."""
+    best = max(_USUAL_DELIMITERS, key=lambda delimiter: _most_common_width(text, delimiter))
     lines = [line for line in text[:10_000].splitlines()[:HEAD_ROWS] if line.strip()]
-    return best if lines and (best in lines[0] or evidence(best)[0] > 1 or len(lines) < 3) else ","
+    if not lines:
+        return ","
+    if best in lines[0] or len(lines) < 3:
+        return best
+    # A file of one column has no delimiter, even if one of its values holds such a character.
+    row_count, _ = _most_common_width(text, best)
+    return best if row_count > 1 else ","
+
+
+def _most_common_width(text: str, delimiter: str) -> tuple[int, int]:
+    """Return how many of the first rows have the most common number of fields above one, and that number."""
+    rows, _ = _first_rows(text, delimiter, HEAD_ROWS)
+    widths = [len(row) for row in rows if len(row) > 1]
+    return max(((widths.count(width), width) for width in widths), default=(0, 0))
 
 
 def _quotes_all_text(sample: str, delimiter: str) -> bool:
-    bare = re.split(f"[{re.escape(delimiter)}\r\n]", re.sub(r'"[^"]*("|$)', "", sample))
-    return sample.startswith('"') and all(
-        re.fullmatch(r"NA|NaN|TRUE|FALSE|-?Inf|[-+\d.,:eE TZ]*", cell) for cell in bare
-    )
+    """Return whether these lines are quoted as R does it: all text is, and nothing else."""
+    if not sample.startswith('"'):
+        return False
+    outside_quotes = re.sub(r'"[^"]*("|$)', "", sample)
+    cells = re.split(f"[{re.escape(delimiter)}\r\n]", outside_quotes)
+    return all(_UNQUOTED_IN_R.fullmatch(cell) for cell in cells)
 
 
-def _regular_columns(body: str, delimiter: str, width: int, quotes_text: bool) -> list[pa.Array] | None:
-    """The quick way, for a file with nothing odd in it."""
-    if body.count('"') % 2 or f'{delimiter} "' in body:
+def _parse_with_arrow(body: str, delimiter: str, width: int, is_na_missing: bool) -> list[pa.Array] | None:
+    """Return the columns by the quick way, or None if the file has anything irregular."""
+    has_unpaired_quote = body.count('"') % 2 == 1
+    if has_unpaired_quote or f'{delimiter} "' in body:
         return None
     names = [str(position) for position in range(width)]
     try:
@@ -105,7 +148,7 @@ def _regular_columns(body: str, delimiter: str, width: int, quotes_text: bool) -
             arrow_csv.ConvertOptions(
                 column_types=dict.fromkeys(names, TEXT),
                 null_values=["NA"],
-                strings_can_be_null=quotes_text,
+                strings_can_be_null=is_na_missing,
                 quoted_strings_can_be_null=False,
             ),
         )
@@ -114,29 +157,46 @@ def _regular_columns(body: str, delimiter: str, width: int, quotes_text: bool) -
     return [column.combine_chunks() for column in table.columns]
 
 
-def _checked_columns(text: str, start: int, delimiter: str, width: int) -> list[pa.Array]:
-    """Row by row, to pass over blank lines and to name the line at fault."""
-    lines_above = len(re.findall(r"\r\n|\r|\n", text[:start]))
-    # An unclosed quote swallows the marker, which is how it is found.
-    marker = "\0end"
-    source = io.StringIO(f"{text[start:]}\n{marker}", newline="")
+def _parse_row_by_row(text: str, body_start: int, delimiter: str, width: int) -> list[pa.Array]:
+    """Return the columns by the slow way, which skips blank lines and can name the line that has a fault."""
+    lines_above = len(re.findall(r"\r\n|\r|\n", text[:body_start]))
+    # After an unclosed quote this last line becomes part of a value, which is how that quote is found.
+    end_marker = "\0end"
+    source = io.StringIO(f"{text[body_start:]}\n{end_marker}", newline="")
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], lines_above + 1
+    rows = []
+    line = lines_above + 1
     for row in reader:
-        if row == [marker]:
+        if row == [end_marker]:
             break
-        if row and row[-1].endswith(marker):
+        if row and row[-1].endswith(end_marker):
             raise damaged("a quoted value never ends, so the file is truncated or has a stray quote.", f"line {line}")
         if any(cell.strip() for cell in row):
-            if len(row) < width:
-                cause = f"it has {len(row)} of the header's {width} fields, so the file is truncated or damaged."
-                raise damaged(cause, f"line {line}")
-            if any(cell.strip() for cell in row[width:]):
-                raise TransferError(
-                    f"it has {len(row)} fields, but the header has {width}.",
-                    place=f"line {line}",
-                    fix=f"Put quotes around values that hold {delimiter!r}, or set read.delimiter or read.header_row.",
-                )
+            _check_field_count(row, width, delimiter, line)
             rows.append(row[:width])
         line = lines_above + reader.line_num + 1
-    return [pa.array(column, TEXT) for column in (zip(*rows, strict=True) if rows else [[]] * width)]
+    columns = zip(*rows, strict=True) if rows else [()] * width
+    return [pa.array(column, TEXT) for column in columns]
+
+
+def _check_field_count(row: list[str], width: int, delimiter: str, line: int) -> None:
+    if len(row) < width:
+        cause = f"it has {len(row)} of the header's {width} fields, so the file is truncated or damaged."
+        raise damaged(cause, f"line {line}")
+    if any(cell.strip() for cell in row[width:]):
+        raise TransferError(
+            f"it has {len(row)} fields, but the header has {width}.",
+            place=f"line {line}",
+            fix=f"Put quotes around values that hold {delimiter!r}, or set read.delimiter or read.header_row.",
+        )
+
+
+FORMAT = FileFormat(
+    name="CSV",
+    description="a text file such as CSV",
+    suffixes=(".csv", ".tsv", ".tab", ".psv", ".txt", ".dat"),
+    signature=None,
+    read=read_delimited,
+    has_one_table=True,
+    uncertain_suffixes=(".txt", ".dat"),
+)

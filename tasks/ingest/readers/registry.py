@@ -1,4 +1,42 @@
-"""The file formats that cutreview reads."""
+"""The list of the file formats that cutreview reads.
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".psv", ".txt", ".dat")
+To add a format, write a module in this folder that defines `FORMAT = FileFormat(...)`, and add the module's name
+to `READER_MODULES`. All lists of suffixes, and all messages that list the formats, are made from that.
+"""
+
+from importlib import import_module
+from pathlib import PurePosixPath
+
+from cutreview.tasks.ingest.readers import delimited
+from cutreview.tasks.ingest.readers.file_format import FileFormat
+
+# Signatures are tried in this order, and messages list the formats in this order.
+READER_MODULES = (
+    "xpt",
+    "sas7bdat",
+    "delimited",
+    "workbook",
+    "parquet",
+    "dataset_json",
+    "compressed_json",
+)
+
+FORMATS: tuple[FileFormat, ...] = tuple(import_module(f"{__package__}.{name}").FORMAT for name in READER_MODULES)
+
+_BY_SUFFIX = {suffix: file_format for file_format in FORMATS for suffix in file_format.suffixes}
+
+DATA_SUFFIXES = tuple(_BY_SUFFIX)
+TEXT_SUFFIXES = delimited.FORMAT.suffixes
+# A SAS format catalog holds value labels for other files, and no dataset.
 CATALOG_SUFFIX = ".sas7bcat"
+
+
+def format_by_suffix(file_name: str) -> FileFormat | None:
+    """Return the format that a file's suffix stands for, or None if no format has that suffix."""
+    return _BY_SUFFIX.get(PurePosixPath(file_name).suffix.lower())
+
+
+def format_names() -> str:
+    """Return the names of all formats for a message, in the form "A, B or C"."""
+    names = list(dict.fromkeys(file_format.name for file_format in FORMATS))
+    return f"{', '.join(names[:-1])} or {names[-1]}"

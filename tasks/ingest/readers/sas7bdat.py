@@ -1,69 +1,27 @@
-"""SAS7BDAT files and format catalogs, and what a SAS format says about a numeric column."""
+"""The reader of SAS7BDAT files."""
 
 import io
 import re
-from typing import Any
+from functools import partial
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyreadstat
 
-from cutreview.schemas.dataset import ColumnInfo, Kind
+from cutreview.schemas.dataset import ColumnInfo
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
-from cutreview.tasks.columns.dates import sas_dates
-from cutreview.tasks.columns.values import as_arrow, as_text
+from cutreview.tasks.columns.values import as_arrow
+from cutreview.tasks.ingest.readers.file_format import FileFormat
+from cutreview.tasks.ingest.readers.sas_formats import numeric_column
 from cutreview.tasks.ingest.table import Table, damaged
-
-_KINDS: dict[Kind, str] = {
-    "datetime": r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)"
-    r"|(B|E|IS)8601(DN|DT|DX|DZ|LX)|NLDATM[A-Z]*|EURDFDT",
-    "time": r"TIME|TIMEAMPM|TOD|HHMM|MMSS|HOUR|(B|E|IS)8601(TM|TZ|TX|LZ)|NLTIM(E|AP)",
-    "date": r"DATE|DAY|DOWNAME|JULDAY|JULIAN|MONNAME|MONTH|MONYY|QTRR?|YEAR|YYMON|(WEEK|WORD)DAT[EX]|WEEKDAY|WEEK[UVW]"
-    r"|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|(B|E|IS)8601DA|NLDATE[A-Z]*|EURDF(DD|DE|MY|WDX|WKX)|MINGUO|NENGO",
-}
-
-Catalog = dict[str, dict[str, str]]
-
-
-def format_name(sas_format: str) -> str:
-    return re.sub(r"\d*\.?\d*$", "", sas_format).upper()
-
-
-def numeric_column(
-    numbers: np.ndarray, special: pa.Array | None, sas_format: str, label: str
-) -> tuple[pa.Array, ColumnInfo]:
-    """`special` holds `.A` and its like, and null for all other rows."""
-    name = format_name(sas_format)
-    kind: Kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, name)), "number")
-    if name == "TOD" and (numbers > 86_400).any():
-        kind = "datetime"
-    values = pa.array(numbers, from_pandas=True) if kind == "number" else sas_dates(numbers, kind)
-    if special is not None:
-        values = pc.coalesce(special.cast(TEXT), as_text(values))
-    return values, ColumnInfo(kind=kind, label=label, format=sas_format)
 
 
 def read_sas7bdat(data: bytes, reading: Reading) -> list[Table]:
-    def read(encoding: str | None) -> tuple:
-        return pyreadstat.read_sas7bdat(
-            io.BytesIO(data), user_missing=True, disable_datetime_conversion=True, encoding=encoding
-        )
-
-    stand_in = None
+    """Return the one table in a SAS7BDAT file."""
     try:
-        try:
-            frame, meta = read(None)
-        except (pyreadstat.ReadstatError, UnicodeError):
-            # The file states its encoding, so the setting only stands in when that fails.
-            if reading.encoding is None:
-                raise
-            # pyreadstat's iconv names encodings otherwise than Python does. Latin-1 hands over the bytes as they are.
-            (frame, meta), stand_in = read("ISO-8859-1"), reading.encoding
-        return [_table(frame, meta, stand_in)]
+        return [_read_in_either_encoding(data, reading)]
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
         if isinstance(error, UnicodeError) or re.search("encoding|character set", str(error)):
             raise TransferError(
@@ -73,38 +31,63 @@ def read_sas7bdat(data: bytes, reading: Reading) -> list[Table]:
         raise damaged(f"this SAS dataset is truncated or damaged ({error}).") from None
 
 
-def _table(frame: pd.DataFrame, meta: Any, stand_in: str | None) -> Table:
-    def text(raw: str | None) -> str:
-        return (raw or "").encode("latin-1").decode(stand_in) if stand_in else raw or ""
+def _read_in_either_encoding(data: bytes, reading: Reading) -> Table:
+    """Read in the encoding that the file states. The setting `read.encoding` is used only if that fails."""
+    read = partial(pyreadstat.read_sas7bdat, user_missing=True, disable_datetime_conversion=True)
+    true_encoding = None
+    try:
+        frame, metadata = read(io.BytesIO(data), encoding=None)
+    except (pyreadstat.ReadstatError, UnicodeError):
+        if reading.encoding is None:
+            raise
+        # pyreadstat has other names for encodings than Python. Latin-1 keeps each byte, for Python to decode.
+        frame, metadata = read(io.BytesIO(data), encoding="ISO-8859-1")
+        true_encoding = reading.encoding
+    return _table(frame, metadata, true_encoding)
 
-    encoding = stand_in or (meta.file_encoding or "").lower()
-    table = Table("sas7bdat", text(meta.table_name), text(meta.file_label), encoding)
-    for name, values in frame.items():
-        label, sas_format = text(meta.column_names_to_labels[name]), meta.original_variable_types[name] or ""
-        if meta.readstat_variable_types[name] == "string":
-            values = values.astype("category").map(text, na_action="ignore") if stand_in else values
-            table.add(text(name), as_arrow(values).cast(TEXT), ColumnInfo(label=label, format=sas_format))
-            continue
-        numbers, special = pd.to_numeric(values, errors="coerce").astype(float), None
-        if (tagged := numbers.isna() & values.notna()).any():
-            special = as_arrow("." + values.where(tagged).astype("str"))
-        table.add(text(name), *numeric_column(numbers.to_numpy(), special, sas_format, label))
+
+def _table(frame: pd.DataFrame, metadata: pyreadstat.metadata_container, true_encoding: str | None) -> Table:
+    """Build the table. With `true_encoding`, all text was read as Latin-1 and is decoded again."""
+
+    def decoded(text: str | None) -> str:
+        if not text:
+            return ""
+        if true_encoding:
+            return text.encode("latin-1").decode(true_encoding)
+        return text
+
+    encoding = true_encoding or (metadata.file_encoding or "").lower()
+    table = Table("sas7bdat", decoded(metadata.table_name), decoded(metadata.file_label), encoding)
+    for name, column in frame.items():
+        label = decoded(metadata.column_names_to_labels[name])
+        sas_format = metadata.original_variable_types[name] or ""
+        if metadata.readstat_variable_types[name] == "string":
+            if true_encoding:
+                column = column.astype("category").map(decoded, na_action="ignore")
+            values = as_arrow(column).cast(TEXT)
+            info = ColumnInfo(label=label, format=sas_format)
+        else:
+            numbers = pd.to_numeric(column, errors="coerce").astype(float)
+            special = _special_missing_values(column, numbers)
+            values, info = numeric_column(numbers.to_numpy(), special, sas_format, label)
+        table.add(decoded(name), values, info)
     return table
 
 
-def read_catalog(data: bytes) -> Catalog:
-    """Value labels by format name."""
-    try:
-        formats = pyreadstat.read_sas7bcat(io.BytesIO(data))[1].value_labels
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
-        raise damaged(f"this SAS format catalog cannot be read ({error}).") from None
+def _special_missing_values(column: pd.Series, numbers: pd.Series) -> pa.Array | None:
+    """Return `.A` where pyreadstat gave the letter `A` among numbers, or None if it gave no letter."""
+    is_letter = numbers.isna() & column.notna()
+    if not is_letter.any():
+        return None
+    return as_arrow("." + column.where(is_letter).astype("str"))
 
-    def code(name: str, value: str | float) -> str:
-        if isinstance(value, str):
-            return value if name.startswith("$") else f".{value}"
-        return as_text(pa.array([float(value)], from_pandas=True))[0].as_py() or ""
 
-    return {
-        format_name(name): {code(name, value): str(label) for value, label in labels.items()}
-        for name, labels in formats.items()
-    }
+FORMAT = FileFormat(
+    name="SAS7BDAT",
+    description="a SAS7BDAT dataset",
+    suffixes=(".sas7bdat",),
+    signature=rb"\0{12}\xc2\xea\x81\x60",
+    read=read_sas7bdat,
+    has_one_table=True,
+    uses_catalogs=True,
+)

@@ -1,10 +1,10 @@
-"""Excel workbooks: a dataset a sheet."""
+"""The reader of Excel workbooks, which have one dataset per sheet."""
 
 import datetime as dt
 import io
 import re
 import zipfile
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -17,123 +17,197 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.dates import sas_dates
 from cutreview.tasks.columns.meanings.names import is_identifier
 from cutreview.tasks.ingest.number_spellings import read_text_cells
-from cutreview.tasks.ingest.readers.headers import HEAD_ROWS, fill_table, find_header, names_a_subject
-from cutreview.tasks.ingest.readers.xlsx_parts import UNREADABLE, Package, cells_formatted, fill_unread_cells
+from cutreview.tasks.ingest.readers import delimited
+from cutreview.tasks.ingest.readers.file_format import ZIP_ARCHIVE, FileFormat
+from cutreview.tasks.ingest.readers.headers import fill_table, find_header, head_length, names_a_subject
+from cutreview.tasks.ingest.readers.xlsx_parts import UNREADABLE, Cell, Package, cells_formatted, fill_unread_cells
 from cutreview.tasks.ingest.table import Table, damaged
 
+_SUFFIXES = (".xlsx", ".xlsm", ".xls")
 _HALF_SECOND = dt.timedelta(seconds=0.5)
+# A cell with three letters in its column and at least six digits in its row.
 _FAR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{3}\d{6,})"[^>/]*>')
+_NAME_OF_NOTES = re.compile(r"(?i)note|read ?me|about|info|cover|contents|legend")
+# Patterns of Excel's number formats.
+_SHOWS_ONLY_TIME = r"^[^dy\[]*h[^dy]*$"
+_SHOWS_FRACTION_OF_SECOND = r"s\]?\.0"
+
+_DateOrTime = dt.date | dt.time | dt.timedelta
 
 
-def read_sheets(data: bytes) -> dict[str, list[list[Any]]]:
-    """Every sheet's cells, from A1."""
-    try:
-        parts, formats = _sheet_parts(data) if data.startswith(b"PK") else ({}, [])
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except (CalamineError, OSError, *UNREADABLE) as error:
-        raise damaged(f"this workbook is damaged, truncated or protected by a password ({error}).") from None
-    for name, xml in parts.items():
-        fill_unread_cells(xml, sheets.get(name, []))
-        _times_as_shown(xml, sheets.get(name, []), formats)
-    return sheets
+@dataclass(frozen=True)
+class _Sheet:
+    """A sheet in which a header was found."""
 
+    name: str
+    rows: list[list[Cell]]
+    # The first rows as text, and the position of the header among them.
+    head: list[list[str]]
+    header: int
 
-def _times_as_shown(xml: bytes, rows: list[list[Any]], formats: list[str]) -> None:
-    for row, column in cells_formatted(xml, rows, formats, r"^[^dy\[]*h[^dy]*$"):
-        # A time of day that was filled down past midnight is held as a day in January 1900.
-        if isinstance(value := rows[row][column], dt.date) and value.year <= 1900:
-            rows[row][column] = value.time() if isinstance(value, dt.datetime) else dt.time()
-    for row, column in cells_formatted(xml, rows, formats, r"s\]?\.0"):
-        if isinstance(value := rows[row][column], dt.datetime | dt.time | dt.timedelta):
-            rows[row][column] = _time_text(value)
-
-
-def _sheet_parts(data: bytes) -> tuple[dict[str, bytes], list[str]]:
-    """Each sheet's XML, and the workbook's number formats."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
-            raise TransferError("this workbook unpacks to more than the limit of 4 GiB.", fix="Ask for CSV or XPT.")
-        package = Package(archive)
-        parts = {name: archive.read(part) for name, part in package.sheets().items()}
-        formats = package.number_formats()
-    for name, xml in parts.items():
-        # Sheets are read as full rectangles, so one far cell would exhaust memory.
-        if far := _FAR_CELL.search(xml):
-            place = f"sheet '{name}', cell {far[1].decode()}"
-            raise TransferError("a cell lies far outside any table.", place=place, fix="Delete that cell.")
-    return parts, formats
-
-
-def cell_text(value: Any) -> str:
-    if isinstance(value, str):
-        return value.replace("_x000D_", "")
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, dt.date | dt.time | dt.timedelta):
-        return _time_text(_to_the_second(value))
-    return repr(value).removesuffix(".0")
-
-
-def _time_text(value: dt.date | dt.time | dt.timedelta) -> str:
-    if isinstance(value, dt.timedelta):
-        return str(sas_dates(np.array([value.total_seconds()]), "time")[0].as_py())
-    return value.isoformat()
-
-
-def _to_the_second(value: dt.date | dt.time | dt.timedelta) -> dt.date | dt.time | dt.timedelta:
-    """Times that were filled down or calculated drift by milliseconds, which their cells do not show."""
-    if isinstance(value, dt.timedelta):
-        return dt.timedelta(seconds=round(value.total_seconds()))
-    if isinstance(value, dt.time) and value.microsecond:
-        return (dt.datetime.combine(dt.date.min, value) + _HALF_SECOND).time().replace(microsecond=0)
-    if isinstance(value, dt.datetime) and value.microsecond:
-        return (min(value, dt.datetime.max - _HALF_SECOND) + _HALF_SECOND).replace(microsecond=0)
-    return value
+    @property
+    def column_names(self) -> list[str]:
+        """The cells of the header."""
+        return self.head[self.header]
 
 
 def read_workbook(data: bytes, reading: Reading, *, wanted: frozenset[str] | None = None) -> list[Table]:
-    """Read the sheets that hold data. With `wanted`, a sheet must be one of those or have a subject column."""
-    found = []
+    """Return one table for each sheet that holds data.
+
+    With `wanted`, a sheet must have one of those names or a subject column.
+    """
+    sheets = []
     for name, rows in read_sheets(data).items():
-        head = [[cell_text(cell) for cell in row] for row in rows[: max(HEAD_ROWS, reading.header_row or 0)]]
-        if (header := find_header(head, reading)) is not None:
-            found.append((name, rows, head, header))
-    if not found and wanted is None:
+        head = [list(map(cell_text, row)) for row in rows[: head_length(reading)]]
+        header = find_header(head, reading)
+        if header is not None:
+            sheets.append(_Sheet(name, rows, head, header))
+    if not sheets and wanted is None:
         raise damaged("this workbook holds no table.")
 
-    def is_data(name: str, names: list[str]) -> bool:
-        if names_a_subject(names) or name.upper() in (wanted or ()):
-            return True
-        is_prose = sum(map(bool, names)) < 2 or re.match(r"(?i)note|read ?me|about|info|cover|contents|legend", name)
-        return wanted is None and (len(found) == 1 or not is_prose)
-
-    tables, left_out = [], []
-    for name, rows, head, header in found:
-        if not is_data(name, head[header]):
-            left_out.append(f"Sheet '{name}' does not look like a dataset and was left out.")
-            continue
-        cells = list(zip(*rows[header + 1 :], strict=True)) or [()] * len(head[header])
-        table = Table("xlsx", name)
-        try:
-            fill_table(table, head, header, [pa.array(list(map(cell_text, column)), TEXT) for column in cells], reading)
-        except TransferError as error:
-            error.place = f"sheet '{name}'"
-            raise
-        for title, column in zip(head[header], cells, strict=True):
-            if title.strip() in table.columns:
-                _use_cell_types(table, title.strip(), column, reading)
-        tables.append(table)
+    tables = []
+    left_out = []
+    for sheet in sheets:
+        if _holds_data(sheet, wanted, is_only_sheet=len(sheets) == 1):
+            tables.append(_table(sheet, reading))
+        else:
+            left_out.append(f"Sheet '{sheet.name}' does not look like a dataset and was left out.")
     if tables:
         tables[0].remarks += left_out
     return tables
 
 
-def _use_cell_types(table: Table, name: str, cells: tuple[Any, ...], reading: Reading) -> None:
+def _holds_data(sheet: _Sheet, wanted: frozenset[str] | None, *, is_only_sheet: bool) -> bool:
+    if names_a_subject(sheet.column_names):
+        return True
+    if wanted is not None:
+        return sheet.name.upper() in wanted
+    if is_only_sheet:
+        return True
+    named_columns = [name for name in sheet.column_names if name]
+    return len(named_columns) >= 2 and not _NAME_OF_NOTES.match(sheet.name)
+
+
+def _table(sheet: _Sheet, reading: Reading) -> Table:
+    records = sheet.rows[sheet.header + 1 :]
+    columns = list(zip(*records, strict=True)) or [()] * len(sheet.column_names)
+    table = Table("xlsx", sheet.name)
+    try:
+        body = [pa.array(list(map(cell_text, cells)), TEXT) for cells in columns]
+        fill_table(table, sheet.head, sheet.header, body, reading)
+    except TransferError as error:
+        error.place = f"sheet '{sheet.name}'"
+        raise
+    for name, cells in zip(sheet.column_names, columns, strict=True):
+        if name.strip() in table.columns:
+            _use_cell_types(table, name.strip(), cells, reading)
+    return table
+
+
+def _use_cell_types(table: Table, name: str, cells: tuple[Cell, ...], reading: Reading) -> None:
+    """Refine a column by what its text does not show: which cells are datetimes, numbers or text."""
     distinct = set(cells)
     # Excel cannot tell midnight from no time at all.
     if any(isinstance(cell, dt.datetime) for cell in distinct):
-        table.columns[name] = table.columns[name].model_copy(update={"kind": "datetime"})
+        table.update_info(name, kind="datetime")
     if not is_identifier(name) and any(cell and isinstance(cell, str) for cell in distinct):
         numbers = [cell_text(cell) for cell in distinct if isinstance(cell, float)]
         read_text_cells(table, name, pa.array(numbers, TEXT), reading)
+
+
+def read_sheets(data: bytes) -> dict[str, list[list[Cell]]]:
+    """Return the rows of every sheet from cell A1, by the sheet's name."""
+    # An .xlsx file is a zip of XML files. The older .xls is not.
+    xml_by_sheet: dict[str, bytes] = {}
+    number_formats: list[str] = []
+    try:
+        if data.startswith(b"PK"):
+            xml_by_sheet, number_formats = _read_xml(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    except (CalamineError, OSError, *UNREADABLE) as error:
+        raise damaged(f"this workbook is damaged, truncated or protected by a password ({error}).") from None
+    for name, xml in xml_by_sheet.items():
+        rows = sheets.get(name, [])
+        fill_unread_cells(xml, rows)
+        _read_times_as_shown(xml, rows, number_formats)
+    return sheets
+
+
+def _read_xml(data: bytes) -> tuple[dict[str, bytes], list[str]]:
+    """Return each sheet's XML, and the workbook's number formats."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
+            raise TransferError("this workbook unpacks to more than the limit of 4 GiB.", fix="Ask for CSV or XPT.")
+        package = Package(archive)
+        xml_by_sheet = {name: archive.read(part) for name, part in package.sheets().items()}
+        number_formats = package.number_formats()
+    for name, xml in xml_by_sheet.items():
+        # Sheets are read as full rectangles, so one far cell would exhaust memory.
+        far_cell = _FAR_CELL.search(xml)
+        if far_cell:
+            place = f"sheet '{name}', cell {far_cell[1].decode()}"
+            raise TransferError("a cell lies far outside any table.", place=place, fix="Delete that cell.")
+    return xml_by_sheet, number_formats
+
+
+def _read_times_as_shown(xml: bytes, rows: list[list[Cell]], number_formats: list[str]) -> None:
+    """Change the times in `rows` to what their number formats show."""
+    for row, column in cells_formatted(xml, rows, number_formats, _SHOWS_ONLY_TIME):
+        value = rows[row][column]
+        # A time of day that was filled down past midnight is held as a day in January 1900.
+        if isinstance(value, dt.date) and value.year <= 1900:
+            rows[row][column] = value.time() if isinstance(value, dt.datetime) else dt.time()
+    for row, column in cells_formatted(xml, rows, number_formats, _SHOWS_FRACTION_OF_SECOND):
+        value = rows[row][column]
+        # As text, it is not rounded to the second later.
+        if isinstance(value, dt.datetime | dt.time | dt.timedelta):
+            rows[row][column] = _iso_text(value)
+
+
+def cell_text(value: object) -> str:
+    """Return a cell's value as text. Dates and times are ISO 8601, rounded to the second."""
+    if isinstance(value, str):
+        # This is how Excel stores a carriage return.
+        return value.replace("_x000D_", "")
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, _DateOrTime):
+        return _iso_text(_rounded_to_second(value))
+    return repr(value).removesuffix(".0")
+
+
+def _iso_text(value: _DateOrTime) -> str:
+    if isinstance(value, dt.timedelta):
+        return str(sas_dates(np.array([value.total_seconds()]), "time")[0].as_py())
+    return value.isoformat()
+
+
+def _rounded_to_second(value: _DateOrTime) -> _DateOrTime:
+    """Round a time to the nearest second.
+
+    Times that were filled down or calculated drift by milliseconds, which their cells do not show.
+    """
+    if isinstance(value, dt.timedelta):
+        return dt.timedelta(seconds=round(value.total_seconds()))
+    if isinstance(value, dt.time) and value.microsecond:
+        moment = dt.datetime.combine(dt.date.min, value)
+        return (moment + _HALF_SECOND).time().replace(microsecond=0)
+    if isinstance(value, dt.datetime) and value.microsecond:
+        # The last moment of the year 9999 cannot be rounded up.
+        moment = min(value, dt.datetime.max - _HALF_SECOND)
+        return (moment + _HALF_SECOND).replace(microsecond=0)
+    return value
+
+
+FORMAT = FileFormat(
+    name="XLSX",
+    description="an Excel workbook",
+    suffixes=_SUFFIXES,
+    # An .xls file, or a zip whose first member is a part of an .xlsx file.
+    signature=rb"\xd0\xcf\x11\xe0|PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|xl/)",
+    read=read_workbook,
+    uncertain_suffixes=_SUFFIXES,
+    # Spreadsheets are often text under another name.
+    also_accepts=(delimited.FORMAT.description, ZIP_ARCHIVE),
+)
