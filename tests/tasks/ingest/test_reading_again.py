@@ -27,7 +27,11 @@ def stored(tmp_path):
 
 def changes(result):
     assert len(result.datasets) == 6
-    return {name: (own.new, own.deleted, own.changed_cells) for name, own in result.datasets.items() if own.differs}
+    return {
+        name: (counts.new, counts.deleted, counts.changed_cells)
+        for name, counts in result.datasets.items()
+        if counts.differs
+    }
 
 
 def test_a_cut_whose_files_are_there_is_read_again_and_keeps_its_review(stored):

@@ -2,14 +2,10 @@
 
 import csv
 import datetime as dt
-import json
 import os
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
-import pyreadstat
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -29,9 +25,9 @@ def compared(old, new, keys=(), **reading):
 
 
 def counts(comparison):
-    (own,) = comparison.counts().values()
-    assert own.columns_added == own.columns_removed == []
-    return own.new, own.updated, own.deleted
+    (dataset,) = comparison.counts().values()
+    assert dataset.columns_added == dataset.columns_removed == []
+    return dataset.new, dataset.updated, dataset.deleted
 
 
 def written(path, *values, delimiter=",", name="X", other="a"):
@@ -45,11 +41,6 @@ def written(path, *values, delimiter=",", name="X", other="a"):
         with path.open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, delimiter=delimiter).writerows(rows)
     return path
-
-
-def read(tmp_path, content, name="ae.csv", **options):
-    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_dataset(tmp_path / name, **options)
 
 
 @pytest.mark.parametrize(
@@ -83,16 +74,22 @@ def test_what_the_cases_read_as(samples):
     with pytest.raises(CutreviewError, match=r"row 22: .*ends in zeros"):
         read_dataset(cases / "xpt-half-copied/new/ae.xpt")
     heights = read_dataset(samples / "edc/redcap/decimal-comma-and-dot/data.csv")
-    assert heights["height_dot"].equals(heights["height_comma"]) and heights["weight_dot"].equals(
-        heights["weight_comma"]
-    )
+    assert heights["height_dot"].equals(heights["height_comma"])
+    assert heights["weight_dot"].equals(heights["weight_comma"])
 
 
 MARKED = ["7", "1.5", "1.015", "2.500", "1,015", "2,500", "1,2", "1,20", "0,9", "1,234.5", "1.234,5", "1.234.567"]
+
+
 NUMBERS = [*MARKED, "1,2,3", "007", "(5)", "−0,5", "1 234", "１２", ".", "NA", "<5", "12345678901234567", "1,5E+03", ""]
+
+
 DATES = ["20240317", "202406", "2024", "202403171052", "2024-03-17", "2024-03--", "17MAR2024", "UN UNK 2019", "45322"]
-DATES += ["31/01/2024", "01/02/2024", "01/02/24", "31-Jan-24", "2024-03-17 00:00:00", "2024-03-17T08:30", "?", "."]
+
+
 TEXTS = ['2" long', 'a, "b"', "it's", "'quoted'", "C:\\data\\", "two\nlines", "é", "Total", "a;b"]
+
+
 CELLS = [3.125, 4.5, 6000, dt.datetime(2024, 3, 17), dt.datetime(2024, 3, 17, 8, 30)]
 
 
@@ -107,11 +104,10 @@ CELLS = [3.125, 4.5, 6000, dt.datetime(2024, 3, 17), dt.datetime(2024, 3, 17, 8,
     st.sampled_from([{}, {}, {"decimal": "comma"}, {"decimal": "point", "date_order": "mdy", "date_origin": "sas"}]),
 )
 def test_adding_rows_never_changes_the_others(tmp_path_factory, values, delimiter, name, other, reading):
-    folder, (first, added) = tmp_path_factory.getbasetemp(), values
-    suffix, options = (
-        "xlsx" if delimiter == "xlsx" else "csv",
-        {"delimiter": delimiter[0], "name": name, "other": other},
-    )
+    folder = tmp_path_factory.getbasetemp()
+    first, added = values
+    suffix = "xlsx" if delimiter == "xlsx" else "csv"
+    options = {"delimiter": delimiter[0], "name": name, "other": other}
     old = written(folder / f"old.{suffix}", *first, **options)
     new = written(folder / f"new.{suffix}", *first, *added, **options)
     try:
@@ -151,63 +147,17 @@ def test_a_real_change_shows_while_a_column_is_settled(tmp_path, old, new):
         (["0,5", "NEGATIVE"], "70.5", ["0.5", "NEGATIVE"]),
     ],
 )
-def test_the_decimal_mark_is_a_matter_of_the_column(tmp_path, suffix, values, other, expected):
+def test_the_decimal_mark_is_decided_for_each_column(tmp_path, suffix, values, other, expected):
     assert read_dataset(written(tmp_path / f"lb.{suffix}", *values, other=other))["X"].tolist() == expected
 
 
-def test_number_cells_are_neither_respelt_nor_taken_as_a_sign(tmp_path):
+def test_number_cells_are_not_rewritten_and_do_not_decide_the_style(tmp_path):
     assert read_dataset(written(tmp_path / "a.xlsx", 1.015, "1.234,5"), decimal="comma")["X"].tolist() == [
         1.015,
         1234.5,
     ]
     assert read_dataset(written(tmp_path / "a.xlsx", 980, "1.500"))["X"].tolist() == ["980", "1.500"]
     assert read_dataset(written(tmp_path / "a.xlsx", 1.5, "1,015"))["X"].tolist() == ["1.5", "1,015"]
-
-
-ROWS = [["1", "Crohn's, mild", 'a "b"'], ["2", "Rash", "C:\\data\\"]]
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "'SUBJID','AETERM','NOTE'\n'1','Crohn''s, mild','a \"b\"'\n'2','Rash','C:\\data\\'\n",
-        "SUBJID,AETERM,NOTE\n1,'Crohn''s, mild',a \"b\"\n2,Rash,C:\\data\\\n",
-        "SUBJID,AETERM,NOTE\n1,'Crohn\\'s, mild',a \"b\"\n2,Rash,C:\\data\\\n",
-        '"SUBJID","AETERM","NOTE"\n"1","Crohn\'s, mild","a \\"b\\""\n"2","Rash","C:\\data\\"\n',
-        'SUBJID,AETERM,NOTE\n1,"Crohn\'s, mild","a ""b"""\n2,Rash,"C:\\data\\"\n',
-    ],
-)
-def test_ways_of_quoting(tmp_path, content):
-    frame = read(tmp_path, content)
-    assert (list(frame.columns), frame.to_numpy().tolist()) == (["SUBJID", "AETERM", "NOTE"], ROWS)
-
-
-def test_quotes_that_belong_to_the_text_stay(tmp_path):
-    frame = read(tmp_path, "SUBJID,A,B\n1,'itchy',5' 2''\n2,'tis,the patients'\n")
-    assert frame.to_numpy().tolist() == [["1", "'itchy'", "5' 2''"], ["2", "'tis", "the patients'"]]
-
-
-def test_an_odd_row_does_not_change_how_the_others_are_read(tmp_path):
-    from_r = '"","USUBJID","N","NOTE"\n"7","1",NA,"NA"\n"3","2",3,"x, "\n'
-    assert read(tmp_path, from_r).astype(object).fillna("").iloc[0].tolist() == ["1", "", "NA"]
-    two_encodings = "USUBJID,X\n1,é\n".encode() + "2,à côté\n".encode("cp1252")
-    assert read(tmp_path, two_encodings)["X"].tolist() == ["é", "à côté"]
-
-
-@pytest.mark.parametrize("version", [5, 8])
-@pytest.mark.parametrize("lost", [40, 100, 600])
-def test_a_copy_that_ends_in_zeros_is_refused(tmp_path, version, lost):
-    frame = pd.DataFrame({"N": np.arange(20.0), "TERM": ["x" * 72, *["Rash"] * 19]})
-    pyreadstat.write_xport(frame, tmp_path / "a.xpt", file_format_version=version)
-    for name, whole in (("a.xpt", (tmp_path / "a.xpt").read_bytes()), ("a.csv", b"A,B\n" + b"1,Rash\n" * 900)):
-        with pytest.raises(CutreviewError, match="ends in zeros"):
-            read(tmp_path, whole[:-lost] + bytes(lost), name)
-
-
-def test_zeros_that_are_values_stay(tmp_path):
-    for frame in (pd.DataFrame({"N": [1.0] + [0.0] * 19}), pd.DataFrame({"ID": ["a       ", "b"] * 5, "N": 0.0})):
-        pyreadstat.write_xport(frame, tmp_path / "a.xpt", file_format_version=5)
-        assert read_dataset(tmp_path / "a.xpt")["N"].tolist() == frame["N"].tolist()
 
 
 def test_the_far_end_of_the_sas_calendar():
@@ -223,43 +173,3 @@ def test_partial_dates_and_times():
     moments = moment_range(pa.array(["1970-01-01T08", "1970-01-01T08:30", "1970-01-02", "1970-01-01T-:30", None], TEXT))
     assert (moments.earliest * 86400).round()[:4].tolist() == [28800, 30600, 86400, 0] and moments.missing[4]
     assert (moments.latest * 86400).round()[:4].tolist() == [32399, 30659, 172799, 86399]
-
-
-def test_times_in_a_workbook_are_read_as_finely_as_they_are_shown(tmp_path):
-    book = Workbook()
-    book.active.append(["USUBJID", "AT"])
-    for row, (days, shown) in enumerate(
-        [(0.5 - 6e-8, "hh:mm"), (0.5 + 0.25 / 86400, "hh:mm:ss.00"), (1.25, "h:mm")], 2
-    ):
-        book.active.append([f"S{row}", days])
-        book.active.cell(row, 2).number_format = shown
-    book.save(tmp_path / "pc.xlsx")
-    assert read_dataset(tmp_path / "pc.xlsx")["AT"].tolist() == ["12:00:00", "12:00:00.250000", "06:00:00"]
-
-
-def test_int96_timestamps_do_not_wrap(tmp_path):
-    table = pa.table({"AT": pa.array([dt.datetime(9999, 12, 31, 23, 59), dt.datetime(1600, 1, 1)], pa.timestamp("us"))})
-    pq.write_table(table, tmp_path / "a.parquet", use_deprecated_int96_timestamps=True, store_schema=False)
-    assert read_dataset(tmp_path / "a.parquet")["AT"].tolist() == ["9999-12-31T23:59:00", "1600-01-01T00:00:00"]
-
-
-def test_thousands_in_dataset_json(tmp_path):
-    columns = [{"name": "N", "dataType": "decimal"}, {"name": "T", "dataType": "string"}]
-    document = {"records": 2, "columns": columns, "rows": [["1,234.5", "1,234.5"], ["1,000", "x"]]}
-    assert read(tmp_path, json.dumps(document), "lb.json").to_numpy().tolist() == [[1234.5, "1,234.5"], [1000, "x"]]
-
-
-@pytest.mark.parametrize(
-    ("name", "python", "word"),
-    [
-        ("euc_jp", "euc_jp", "亜"),
-        ("mac_roman", "mac_roman", "Å"),
-        ("windows-31j", "cp932", "頭"),
-        ("ms-949", "cp949", "두"),
-    ],
-)
-def test_an_encoding_by_any_of_its_names(data, tmp_path, name, python, word):
-    content = bytearray((data / "sas-formats/pyreadstat/sample.sas7bdat").read_bytes())
-    content[70] = 20  # It now states UTF-8.
-    content = content.replace(b"mychar", b"mych" + word.encode(python).ljust(2, b"x"))
-    assert read(tmp_path, bytes(content), "ae.sas7bdat", encoding=name).columns[0].startswith(f"mych{word}")

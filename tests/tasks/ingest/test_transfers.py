@@ -34,9 +34,8 @@ def zip_of(path, files):
 
 
 def names(path, **profile):
-    return {
-        name: len(own.frame) for name, own in read_transfer(path, StudyProfile(study="X", **profile)).datasets.items()
-    }
+    transfer = read_transfer(path, StudyProfile(study="X", **profile))
+    return {name: len(dataset.frame) for name, dataset in transfer.datasets.items()}
 
 
 @pytest.mark.parametrize("pack", [folder_of, zip_of])
@@ -110,14 +109,18 @@ def test_a_study_changes_format_without_a_false_change(study):
     for number, suffix in enumerate(("csv", "tsv", "xlsx", "parquet"), 2):
         folder = study.land(f"20240{number}01")
         for name, frame in cut.datasets.items():
-            path, frame = folder / f"{name}.{suffix}", frame.sample(frac=1, random_state=number)
+            path = folder / f"{name}.{suffix}"
+            frame = frame.sample(frac=1, random_state=number)
             if suffix in ("csv", "tsv"):
                 frame.rename(columns=str.lower).to_csv(path, index=False, sep="," if suffix == "csv" else "\t")
+            elif suffix == "xlsx":
+                frame.to_excel(path, index=False)
             else:
-                getattr(frame, "to_excel" if suffix == "xlsx" else "to_parquet")(path, index=False)
+                frame.to_parquet(path, index=False)
         result = study.run_steps()
         assert len(result.datasets) == 8
-        assert [name for name, own in result.datasets.items() if own.differs or own.column_changes] == [], suffix
+        changed = [name for name, counts in result.datasets.items() if counts.differs or counts.column_changes]
+        assert changed == [], suffix
 
 
 def test_a_sas_date_that_gains_its_format_updates_no_row(study):
@@ -140,8 +143,8 @@ def test_qualifiers_follow_a_renumbered_record(study):
     study.land("20240101", ae=AE, suppae=qualifiers(("S-01", 1, "AETRTEM", "Y"), ("S-01", 2, "AETRTEM", "N")))
     swapped = AE.assign(AESEQ=["2", "1", "1", "2", "1"])
     later = [("S-01", 2, "AETRTEM", "Y"), ("S-01", 1, "AETRTEM", "N"), ("S-02", 1, "AESOSP", "FIRST OF ITS KIND")]
-    homeless = [("S-02", 9, "AETRTEM", "Y"), ("S-03", 1, "AETRTEM", "Y"), ("S-03", 1, "AETRTEM", "N")]
-    study.land("20240201", ae=swapped, suppae=qualifiers(*later, *homeless))
+    unmergeable = [("S-02", 9, "AETRTEM", "Y"), ("S-03", 1, "AETRTEM", "Y"), ("S-03", 1, "AETRTEM", "N")]
+    study.land("20240201", ae=swapped, suppae=qualifiers(*later, *unmergeable))
     result = study.run_steps()
     assert (result.datasets["AE"].changed_cells, result.datasets["AE"].columns_added) == ({"AESOSP": 1}, [])
     assert study.workbook().column("AETRTEM") == {"HEADACHE": "Y", "NAUSEA": "N"}
@@ -153,7 +156,7 @@ def test_dropped_columns_are_never_stored(study):
     study.land("20240101", dm=DM, ae=AE, suppae=qualifiers(("S-01", 1, "AEBLINDX", "Placebo")))
     study.run_steps()
     stored = [pq.read_table(path) for path in study.path.glob("history/**/*.parquet")]
-    assert stored and not any("Placebo" in str(own.to_pydict()) for own in stored)
+    assert stored and not any("Placebo" in str(snapshot.to_pydict()) for snapshot in stored)
     assert study.history.cuts()[0].datasets["DM"].columns[3:5] == ["GENDER", "AGE"]
 
 
@@ -196,5 +199,5 @@ def test_raw_exports(tmp_path, files, later, name, subject, keys, changed):
     profile = load_profile(study.path / "study.yaml")
     assert (profile.subject, profile.dataset(name).keys) == (subject, keys)
     assert f"The subject column is {subject}." in proposal.remarks
-    assert {own.matched_by for own in proposal.datasets} == {" + ".join(keys)}
+    assert {dataset.matched_by for dataset in proposal.datasets} == {" + ".join(keys)}
     assert study.run_steps().datasets[name].changed_cells == changed

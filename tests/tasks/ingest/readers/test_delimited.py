@@ -1,23 +1,12 @@
-import datetime as dt
-import gzip
-import json
-
-import pandas as pd
 import pytest
-from openpyxl import Workbook
 
-from cutreview.tasks import CutreviewError, compare, read_dataset
+from cutreview.tasks import CutreviewError
+from tests.tasks.ingest.support import BODY, CLEAN, EXPECTED, HEADER, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-CLEAN = "USUBJID,LBTEST,LBSTRESN,LBDTC\n00008,Hémoglobine,1234.5,2024-01-31\n00009,None,-0.25,2024-02-01\n"
-EXPECTED = [["00008", "Hémoglobine", 1234.5, "2024-01-31"], ["00009", "None", -0.25, "2024-02-01"]]
-HEADER, BODY = CLEAN.split("\n", 1)
+
+
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def read(tmp_path, content, name="lb.csv", **options):
-    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_dataset(tmp_path / name, **options)
 
 
 def dated(first, second):
@@ -64,10 +53,6 @@ def test_an_ordinary_file_reads_as_a_clean_one(tmp_path, content):
     assert (list(frame.columns), frame.to_numpy().tolist()) == (HEADER.split(","), EXPECTED)
 
 
-def test_a_text_file_named_xls(tmp_path):
-    assert read(tmp_path, CLEAN.replace(",", "\t"), "lb.xls").to_numpy().tolist() == EXPECTED
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -90,7 +75,7 @@ def test_an_ambiguous_or_damaged_file_names_its_cause(tmp_path, content, message
         read(tmp_path, content)
 
 
-def test_settings_settle_the_doubt(tmp_path):
+def test_settings_settle_what_is_ambiguous(tmp_path):
     assert read(tmp_path, dated("01/02/2024", "03/04/2024"), date_order="mdy")["LBDTC"][0] == "2024-01-02"
     assert read(tmp_path, "USUBJID;X\n1;1,234\n", decimal="comma")["X"][0] == 1.234
     assert read(tmp_path, "X\nГемоглобин\n".encode("cp1251"), encoding="cp1251")["X"][0] == "Гемоглобин"
@@ -125,60 +110,31 @@ def test_whatever_is_assumed_gives_a_warning(tmp_path):
         read(tmp_path, ORDINARY["windows-1252"])
 
 
-def test_a_workbook_has_a_dataset_a_sheet(tmp_path):
-    book = Workbook()
-    book.active.title = "Notes"
-    book.active.append(["Exported for review"])
-    sheet = book.create_sheet("lb")
-    for row in (["Laboratory report"], [], HEADER.split(",")):
-        sheet.append([None, *row])
-    sheet.append([None, "00008", "Hémoglobine", 1234.5, dt.datetime(2024, 1, 31)])
-    sheet.append([None, "00009", "None", "-0.25", "01 Feb 2024"])
-    other = book.create_sheet("AE")
-    for row in (["USUBJID", "X", "Y"], ["1", "#N/A", "=1+1"]):
-        other.append(row)
-    book.save(tmp_path / "transfer.xlsx")
-    assert read_dataset(tmp_path / "transfer.xlsx", name="LB").to_numpy().tolist() == EXPECTED
-    assert read_dataset(tmp_path / "transfer.xlsx", name="AE").to_numpy().tolist() == [["1", "#N/A", "=1+1"]]
-    with pytest.raises(CutreviewError, match="damaged, truncated"):
-        read(tmp_path, (tmp_path / "transfer.xlsx").read_bytes()[:3000], "half.xlsx")
-    other["XFD1048576"] = "stray"
-    book.save(tmp_path / "transfer.xlsx")
-    with pytest.raises(CutreviewError, match="XFD1048576: a cell lies far outside"):
-        read_dataset(tmp_path / "transfer.xlsx")
+ROWS = [["1", "Crohn's, mild", 'a "b"'], ["2", "Rash", "C:\\data\\"]]
 
 
-def test_parquet_types(tmp_path):
-    frame = pd.DataFrame(
-        {
-            "ID": [2**60, 2**60 + 1],
-            "DAY": [dt.date(2024, 1, 31), None],
-            "AT": pd.to_datetime(["2024-01-31 08:15", "2024-02-01 00:00"]),
-            "ARM": pd.Categorical(["A", None]),
-            "N": pd.array([1, None], dtype="Int32"),
-        }
-    )
-    frame.to_parquet(tmp_path / "x.parquet")
-    assert read_dataset(tmp_path / "x.parquet").iloc[0].tolist() == [
-        str(2**60),
-        "2024-01-31",
-        "2024-01-31T08:15:00",
-        "A",
-        1,
-    ]
-    assert compare(frame, read_dataset(tmp_path / "x.parquet")).equal
+@pytest.mark.parametrize(
+    "content",
+    [
+        "'SUBJID','AETERM','NOTE'\n'1','Crohn''s, mild','a \"b\"'\n'2','Rash','C:\\data\\'\n",
+        "SUBJID,AETERM,NOTE\n1,'Crohn''s, mild',a \"b\"\n2,Rash,C:\\data\\\n",
+        "SUBJID,AETERM,NOTE\n1,'Crohn\\'s, mild',a \"b\"\n2,Rash,C:\\data\\\n",
+        '"SUBJID","AETERM","NOTE"\n"1","Crohn\'s, mild","a \\"b\\""\n"2","Rash","C:\\data\\"\n',
+        'SUBJID,AETERM,NOTE\n1,"Crohn\'s, mild","a ""b"""\n2,Rash,"C:\\data\\"\n',
+    ],
+)
+def test_ways_of_quoting(tmp_path, content):
+    frame = read(tmp_path, content)
+    assert (list(frame.columns), frame.to_numpy().tolist()) == (["SUBJID", "AETERM", "NOTE"], ROWS)
 
 
-def test_dataset_json_1_0_and_damaged_1_1(tmp_path):
-    items = [
-        {"name": "ITEMGROUPDATASEQ", "type": "integer"},
-        {"name": "USUBJID", "label": "Subject", "type": "string"},
-        {"name": "TRTSDT", "type": "integer", "displayFormat": "DATE9."},
-    ]
-    group = {"records": 1, "name": "ADSL", "items": items, "itemData": [[1, "007", 19725]]}
-    frame = read(tmp_path, json.dumps({"clinicalData": {"itemGroupData": {"IG.ADSL": group}}}), "adsl.json")
-    assert (frame.to_numpy().tolist(), frame.attrs["labels"]) == ([["007", "2014-01-02"]], {"USUBJID": "Subject"})
-    lines = json.dumps({"records": 3, "columns": [{"name": "X", "dataType": "integer"}]}) + "\n[1]\n[2]\n"
-    for name, content in (("a.ndjson", lines), ("a.json", lines[:30]), ("a.dsjc", gzip.compress(lines.encode())[:-12])):
-        with pytest.raises(CutreviewError, match="truncated"):
-            read(tmp_path, content, name)
+def test_quotes_that_belong_to_the_text_stay(tmp_path):
+    frame = read(tmp_path, "SUBJID,A,B\n1,'itchy',5' 2''\n2,'tis,the patients'\n")
+    assert frame.to_numpy().tolist() == [["1", "'itchy'", "5' 2''"], ["2", "'tis", "the patients'"]]
+
+
+def test_an_odd_row_does_not_change_how_the_others_are_read(tmp_path):
+    from_r = '"","USUBJID","N","NOTE"\n"7","1",NA,"NA"\n"3","2",3,"x, "\n'
+    assert read(tmp_path, from_r).astype(object).fillna("").iloc[0].tolist() == ["1", "", "NA"]
+    two_encodings = "USUBJID,X\n1,é\n".encode() + "2,à côté\n".encode("cp1252")
+    assert read(tmp_path, two_encodings)["X"].tolist() == ["é", "à côté"]
