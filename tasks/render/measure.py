@@ -1,4 +1,7 @@
-"""How wide text is in Arial, in thousandths of the font size. Estimates err on the wide side."""
+"""Estimate how wide text is in Arial, and where its lines break.
+
+Widths are in thousandths of the font size. Estimates err on the wide side.
+"""
 
 import re
 from collections.abc import Iterator
@@ -9,11 +12,14 @@ import pyarrow.compute as pc
 
 from cutreview.tasks.columns.arrays import holds_any
 
+# The width of one digit.
 DIGIT = 556
+# How many times wider bold text is.
 BOLD = 1.1
-# Fewer values than this are measured sooner than Arrow is started on them.
-_FEW = 16
-_ASCII = {
+# Up to this many values, plain Python is faster than a call to Arrow.
+_FEW_VALUES = 16
+# The ASCII characters of each width. All others are as wide as a digit.
+_ASCII_BY_WIDTH = {
     191: "'",
     222: "ijl",
     260: "|",
@@ -30,72 +36,101 @@ _ASCII = {
     944: "%W",
     1015: "@",
 }
-# By UTF-8 byte. A character's first byte says roughly what script it is in, and carries its whole width.
-_BYTES = np.array([DIGIT] * 0x80 + [0] * 0x40 + [780] * 0x20 + [1050] * 0x10 + [1350] * 0x10)
-for _width, _characters in _ASCII.items():
-    _BYTES[list(_characters.encode())] = _width
-BYTE_WIDTHS = _BYTES.tolist()
-# A line does not break before closing punctuation, even after a space.
+# A line feed, a word or a run of spaces. A line does not break before closing punctuation, even after a space.
 _WORD = re.compile(r"\n|[^ \n]+(?: +[/)\]!?,.:;]+(?= |$))*| +")
 
 
+def _width_table() -> np.ndarray:
+    """Return the width of each of the 256 bytes of UTF-8.
+
+    A character's first byte says roughly what script it is in, and carries its whole width.
+    """
+    table = np.full(256, DIGIT)
+    table[0x80:0xC0] = 0  # The later bytes of a character.
+    table[0xC0:0xE0] = 780  # Characters of two bytes, such as Greek and Cyrillic.
+    table[0xE0:0xF0] = 1050  # Of three bytes, such as Chinese.
+    table[0xF0:] = 1350  # Of four bytes, such as emoji.
+    for width, characters in _ASCII_BY_WIDTH.items():
+        table[list(characters.encode())] = width
+    return table
+
+
+_WIDTH_TABLE = _width_table()
+BYTE_WIDTHS: list[int] = _WIDTH_TABLE.tolist()
+
+
 def widths(text: pa.Array) -> np.ndarray:
-    """The width of each value set on one line."""
+    """Return the width of each value when it is set on one line."""
     text = text.cast(pa.large_string())
-    _, offsets, data = text.buffers()
+    _, offset_buffer, data = text.buffers()
     if not len(text) or data is None:
         return np.zeros(len(text), dtype=np.int64)
-    ends = np.frombuffer(offsets, np.int64)[text.offset : text.offset + len(text) + 1]
-    running = np.append(0, np.cumsum(_BYTES[np.frombuffer(data, np.uint8)[ends[0] : ends[-1]]]))
-    return np.diff(running[ends - ends[0]])
+    # Arrow keeps all values end to end, with the offset at which each begins.
+    offsets = np.frombuffer(offset_buffer, np.int64)[text.offset : text.offset + len(text) + 1]
+    all_bytes = np.frombuffer(data, np.uint8)[offsets[0] : offsets[-1]]
+    width_so_far = np.append(0, np.cumsum(_WIDTH_TABLE[all_bytes]))
+    return np.diff(width_so_far[offsets - offsets[0]])
 
 
 def widest(text: pa.Array, separator: str) -> int:
-    """The widest piece of any value, split at a pattern."""
-    if len(text) <= _FEW and not text.null_count:
-        pieces = (piece for value in text.to_pylist() for piece in re.split(separator, value, flags=re.ASCII))
+    """Split every value at a regular expression, and return the width of the widest piece."""
+    if len(text) <= _FEW_VALUES and not text.null_count:
+        pieces = []
+        for value in text.to_pylist():
+            pieces += re.split(separator, value, flags=re.ASCII)
         return max(map(width_of, pieces), default=0)
-    return int(widths(pc.split_pattern_regex(text, separator).flatten()).max(initial=0))
+    all_pieces = pc.split_pattern_regex(text, separator).flatten()
+    return int(widths(all_pieces).max(initial=0))
 
 
 def width_of(text: str) -> int:
+    """Return the width of one text when it is set on one line."""
     return sum(map(BYTE_WIDTHS.__getitem__, text.encode()))
 
 
 def line_breaks(text: str, limit: float) -> Iterator[tuple[int, bool]]:
-    """Where each line after the first begins, and whether that cuts a word."""
-    used = 0
-    for word in _WORD.finditer(text):
-        if word[0] == "\n":
-            used = 0
-            yield word.end(), False
+    """Yield the offset at which each line after the first begins, and whether that break is inside a word."""
+    line_width = 0
+    for match in _WORD.finditer(text):
+        word = match[0]
+        if word == "\n":
+            line_width = 0
+            yield match.end(), False
             continue
-        width = width_of(word[0])
-        if used and used + width > limit and not word[0].isspace():
-            used = 0
-            yield word.start(), False
-        if width <= limit or word[0].isspace():
-            used += width
+        word_width = width_of(word)
+        if line_width and line_width + word_width > limit and not word.isspace():
+            line_width = 0
+            yield match.start(), False
+        if word_width <= limit or word.isspace():
+            line_width += word_width
             continue
-        for at, character in enumerate(word[0], word.start()):
-            if used and used + width_of(character) > limit:
-                used = 0
-                yield at, True
-            used += width_of(character)
+        # The word is wider than a whole line.
+        for offset, character in enumerate(word, match.start()):
+            character_width = width_of(character)
+            if line_width and line_width + character_width > limit:
+                line_width = 0
+                yield offset, True
+            line_width += character_width
 
 
 def line_count(text: str, limit: float) -> int:
+    """Return the number of lines that a text takes, where no line is wider than `limit`."""
     return 1 + sum(1 for _ in line_breaks(text, limit))
 
 
 def rough_lines(text: pa.DictionaryArray, limit: float) -> np.ndarray | int:
-    """About how many lines each value takes, without finding where they break."""
-    longest = pc.max(pc.binary_length(text.dictionary)).as_py() or 0
-    if longest * DIGIT <= limit and not holds_any(text.dictionary, b"\n"):
+    """Estimate how many lines each value takes, without finding where they break.
+
+    The result is the number 1 if every value takes one line.
+    """
+    most_bytes = pc.max(pc.binary_length(text.dictionary)).as_py() or 0
+    if most_bytes * DIGIT <= limit and not holds_any(text.dictionary, b"\n"):
         return 1
-    pieces = pc.split_pattern(text.dictionary, "\n")
-    share = widths(pieces.flatten()) / limit
-    lines = np.add.reduceat(
-        np.where(share <= 1, 1, np.ceil(share * 1.1)).astype(np.int64), pieces.offsets.to_numpy()[:-1]
-    )
-    return lines[text.indices.to_numpy()]
+    paragraphs = pc.split_pattern(text.dictionary, "\n")
+    full_lines = widths(paragraphs.flatten()) / limit
+    # Wrapped lines are not quite full, so a tenth is added.
+    paragraph_lines = np.where(full_lines <= 1, 1, np.ceil(full_lines * 1.1)).astype(np.int64)
+    first_paragraphs = paragraphs.offsets.to_numpy()[:-1]
+    value_lines = np.add.reduceat(paragraph_lines, first_paragraphs)
+    row_lines: np.ndarray = value_lines[text.indices.to_numpy()]
+    return row_lines

@@ -1,4 +1,4 @@
-"""A figure on a page of PDF, from the few elements of SVG that `Drawing` writes."""
+"""Draw a figure on a page of PDF, from the few elements of SVG that `Drawing` writes."""
 
 import re
 from functools import cache
@@ -6,58 +6,102 @@ from xml.etree import ElementTree
 
 from cutreview.schemas.tracked import Figure
 from cutreview.tasks.render.paper.canvas import Canvas
-from cutreview.tasks.render.paper.lettering import BOLD, Lettering, rgb
 from cutreview.tasks.render.paper.sheet import MARGIN, Sheet
+from cutreview.tasks.render.paper.text_lines import BOLD, TextLine, rgb
 
 _ANCHORS = {"start": 0, "middle": 0.5, "end": 1}
+# A relative step of an SVG path: move (m), line (l) or close (z).
 _STEP = re.compile(r"([ml])(-?[\d.]+) ?(-?[\d.]+)|z")
 
 
-def _outline(path: str) -> str:
-    """Points in absolute steps, or a mark: one point, and then a shape in relative steps."""
-    points, is_mark, shape = path[1:].partition("m")
-    if is_mark:
-        return f"1 0 0 1 {points} cm {_shape(f'm{shape}')}"
-    start, _, rest = points.partition("L")
-    return f"{start} m {rest.replace('L', ' l ')} l" if rest else f"{start} m"
+def draw_figure(canvas: Canvas, sheet: Sheet, figure: Figure, y: float) -> float:
+    """Draw a figure from `y` down, made smaller if it is wider than the page, and return where it ends."""
+    svg = ElementTree.fromstring(figure.svg)
+    font_size = float(svg.attrib["font-size"])
+    labels = Canvas()
+    # The y axis is turned to point down, as in SVG, so that the shapes' numbers can stay as they are.
+    shapes = ["q 1 0 0 -1 0 0 cm\n"]
+    for element in svg:
+        tag = element.tag.rpartition("}")[2]
+        if tag == "text":
+            labels.write(_label(element, font_size))
+        elif tag == "circle":
+            shapes.append(_circle(element.attrib))
+        else:
+            shapes.append(_rectangle_or_path(tag, element.attrib))
+    shapes.append("Q\n")
+    scale = min(1, sheet.text_width / figure.width)
+    canvas.place([Canvas(shapes), labels], y, MARGIN, scale)
+    return y + figure.height * scale + 2
+
+
+def _label(element: ElementTree.Element, font_size: float) -> TextLine:
+    attributes = element.attrib
+    marks = BOLD if "font-weight" in attributes else 0
+    runs = ((marks, element.text or ""),)
+    anchor = _ANCHORS[attributes["text-anchor"]]
+    return TextLine(runs, float(attributes["x"]), float(attributes["y"]), font_size, anchor, attributes["fill"])
+
+
+def _circle(attributes: dict[str, str]) -> str:
+    """Return the operators for a filled circle, which is drawn as a line of no length with round ends."""
+    centre = f"{attributes['cx']} {attributes['cy']}"
+    diameter = 2 * float(attributes["r"])
+    return f"{rgb(attributes['fill'])} RG {diameter} w 1 J {centre} m {centre} l S 0 J\n"
+
+
+def _rectangle_or_path(tag: str, attributes: dict[str, str]) -> str:
+    set_colours, paint = _paint_operators(
+        attributes.get("fill", ""),
+        attributes.get("stroke", ""),
+        attributes.get("stroke-width"),
+        attributes.get("opacity"),
+    )
+    if tag == "rect":
+        outline = f"{attributes['x']} {attributes['y']} {attributes['width']} {attributes['height']} re"
+    else:
+        outline = _path_outline(attributes["d"])
+    return f"q {set_colours}{outline} {paint} Q\n"
+
+
+def _path_outline(path: str) -> str:
+    """Convert an SVG path to PDF operators.
+
+    The path is either a line through absolute points, or a marker: one point, and then a shape in relative steps.
+    """
+    points, is_marker, steps = path[1:].partition("m")
+    if is_marker:
+        shape = _marker_outline(f"m{steps}")
+        return f"1 0 0 1 {points} cm {shape}"
+    first_point, _, later_points = points.partition("L")
+    if not later_points:
+        return f"{first_point} m"
+    return f"{first_point} m {later_points.replace('L', ' l ')} l"
 
 
 @cache
-def _shape(steps: str) -> str:
-    x, y, operators = 0.0, 0.0, []
-    for step, across, down in _STEP.findall(steps):
-        x, y = x + float(across or 0), y + float(down or 0)
-        operators.append(f"{x:.1f} {y:.1f} {step}" if step else "h")
+def _marker_outline(steps: str) -> str:
+    x = 0.0
+    y = 0.0
+    operators = []
+    for command, across, down in _STEP.findall(steps):
+        x += float(across or 0)
+        y += float(down or 0)
+        operators.append(f"{x:.1f} {y:.1f} {command}" if command else "h")
     return " ".join(operators)
 
 
 @cache
-def _paint(fill: str, stroke: str, width: str, opacity: str) -> tuple[str, str]:
-    """What comes before an outline, and after it. Paper is white, so a pale colour stands for a sheer one."""
+def _paint_operators(fill: str, stroke: str, stroke_width: str, opacity: str) -> tuple[str, str]:
+    """Return the operators that set the colours before an outline, and the one that paints it afterwards."""
     if opacity:
-        fill = bytes(round(255 - (255 - part) * float(opacity)) for part in bytes.fromhex(fill[1:])).hex()
-    filled, stroked = fill not in ("", "none"), bool(stroke)
-    before = (f"{rgb(fill)} rg " if filled else "") + (f"{rgb(stroke)} RG {width} w " if stroked else "")
-    return before, "B" if filled and stroked else "f" if filled else "S"
-
-
-def draw_figure(canvas: Canvas, sheet: Sheet, figure: Figure, y: float) -> float:
-    root, text = ElementTree.fromstring(figure.svg), Canvas()
-    # Shapes are drawn upside down, as SVG has them, so that their numbers can stay as they are.
-    size, shapes = float(root.attrib["font-size"]), ["q 1 0 0 -1 0 0 cm\n"]
-    for element in root:
-        tag, at = element.tag.rpartition("}")[2], element.attrib
-        if tag == "text":
-            runs = ((BOLD * ("font-weight" in at), element.text or ""),)
-            text.write(Lettering(runs, float(at["x"]), float(at["y"]), size, _ANCHORS[at["text-anchor"]], at["fill"]))
-        elif tag == "circle":
-            # A line of no length with round ends.
-            centre = f"{at['cx']} {at['cy']}"
-            shapes.append(f"{rgb(at['fill'])} RG {2 * float(at['r'])} w 1 J {centre} m {centre} l S 0 J\n")
-        else:
-            before, after = _paint(at.get("fill", ""), at.get("stroke", ""), at.get("stroke-width"), at.get("opacity"))
-            outline = f"{at['x']} {at['y']} {at['width']} {at['height']} re" if tag == "rect" else _outline(at["d"])
-            shapes.append(f"q {before}{outline} {after} Q\n")
-    scale = min(1, sheet.width / figure.width)
-    canvas.place([Canvas([*shapes, "Q\n"]), text], y, MARGIN, scale)
-    return y + figure.height * scale + 2
+        # Paper is white, so a paler colour looks the same as a transparent one.
+        channels = bytes.fromhex(fill[1:])
+        fill = bytes(round(255 - (255 - channel) * float(opacity)) for channel in channels).hex()
+    set_fill = "" if fill in ("", "none") else f"{rgb(fill)} rg "
+    set_stroke = f"{rgb(stroke)} RG {stroke_width} w " if stroke else ""
+    if set_fill and set_stroke:
+        return set_fill + set_stroke, "B"
+    if set_fill:
+        return set_fill, "f"
+    return set_stroke, "S"

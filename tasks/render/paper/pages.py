@@ -1,4 +1,4 @@
-"""What stands on each page. RTF and PDF draw the same pages."""
+"""Decide what goes on each page. RTF and PDF draw the same pages."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,22 +9,27 @@ import numpy as np
 from cutreview.schemas.profile.styles import Line, Look
 from cutreview.schemas.tracked import Figure, PatientProfile, TrackedListing
 from cutreview.tasks.render.measure import BOLD, line_count
-from cutreview.tasks.render.paper.sheet import MARGIN, Sheet
-from cutreview.tasks.render.paper.tables import Panel, PaperTable, prepare, without_repeats
+from cutreview.tasks.render.paper.sheet import MARGIN, PLAIN_WEIGHT, Sheet
+from cutreview.tasks.render.paper.tables import Panel, PaperTable, blank_repeats, paper_table
 
+# The space above a heading, and between the body of a page and its header or footer.
 GAP = 6.0
-# Kept free on each page, for readers that set text a little taller.
-_SLACK = 14.0
+# Kept free on each page, for programs that set text a little taller.
+_SPARE_HEIGHT = 14.0
 
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph or a heading."""
+
     text: str
     heading: bool = False
 
 
 @dataclass(frozen=True)
 class Rows:
+    """The rows of a panel that are on one page: from `start` up to, but not including, `stop`."""
+
     panel: Panel
     looks: tuple[Look, ...]
     start: int
@@ -36,146 +41,220 @@ Block = Text | Rows | Figure
 
 @dataclass
 class Document:
+    """A document's pages, which are filled block by block from the top."""
+
     sheet: Sheet
     title: str
     titles: tuple[Line, ...]
     legend: tuple[tuple[str, Look], ...]
+    # The sentence that says which cuts are compared.
     comparison: str
     footnotes: tuple[Line, ...]
+    # The footer's last line, left of the page's number.
     source: str
     pages: list[list[Block]] = field(default_factory=lambda: [[]])
-    _used: float = 0
-
-    def _height(self, lines: Sequence[Line], weight: float) -> float:
-        return self.sheet.line * sum(
-            max(line_count(text, self.sheet.measure(share * self.sheet.width) / weight) for text, share in cells(line))
-            for line in lines
-        )
+    # How much of the last page's body is filled.
+    _used_height: float = 0
 
     @cached_property
     def top(self) -> float:
-        """Where the body begins, under the titles and the legend."""
+        """The height above the body, which the margin, the titles and the legend take."""
         legend = "      ".join([self.comparison, *(words for words, _ in self.legend)])
-        return MARGIN + self._height([*self.titles, Line(left=legend)], BOLD) + 2 * GAP
+        return MARGIN + self._titles_height([*self.titles, Line(left=legend)], BOLD) + 2 * GAP
 
     @cached_property
     def bottom(self) -> float:
-        return MARGIN + self._height([*self.footnotes, Line(left=self.source, right="Page")], 1.02) + GAP
+        """The height below the body, which the footer and the margin take."""
+        footer = [*self.footnotes, Line(left=self.source, right="Page")]
+        return MARGIN + self._titles_height(footer, PLAIN_WEIGHT) + GAP
 
     @property
-    def room(self) -> float:
-        return self.sheet.size[1] - self.top - self.bottom - _SLACK
+    def body_height(self) -> float:
+        """The height that blocks may fill on each page."""
+        return self.sheet.height - self.top - self.bottom - _SPARE_HEIGHT
 
     @property
     def most_lines(self) -> int:
-        """The tallest row, leaving room for a heading and a header."""
-        return max(3, int(self.room * 0.6 / self.sheet.line))
-
-    def new_page(self) -> None:
-        if self.pages[-1]:
-            self.pages.append([])
-        self._used = 0
-
-    def text_height(self, text: Text) -> float:
-        lines = line_count(text.text, self.sheet.measure(self.sheet.width) / BOLD)
-        return lines * self.sheet.line + (GAP + 3 if text.heading else 2)
+        """The most lines that a row may have, which leaves room for a heading and the column headers."""
+        return max(3, int(self.body_height * 0.6 / self.sheet.line_height))
 
     def add(self, block: Block, height: float, keep_with: float = 0) -> None:
-        if self._used + height + keep_with > self.room:
-            self.new_page()
+        """Add a block, on a new page unless it fits on this one with `keep_with` more points below it."""
+        if self._used_height + height + keep_with > self.body_height:
+            self._new_page()
         self.pages[-1].append(block)
-        self._used += height
+        self._used_height += height
 
     def add_text(self, text: str, *, heading: bool = False, keep_with: float = 0) -> None:
-        self.add(Text(text, heading), self.text_height(Text(text, heading)), keep_with)
+        """Add a paragraph or a heading."""
+        block = Text(text, heading)
+        self.add(block, self._text_height(block), keep_with)
 
     def add_table(self, table: PaperTable, rows: range, heading: str = "", *, side_by_side: bool) -> list[int]:
-        """Flow rows over pages, and give the first row of each. Side by side, all panels break at the same rows."""
-        panels = [
-            panel for at, panel in enumerate(table.panels) if side_by_side or not at or panel.says_something(rows)
-        ]
-        numbered, tops, room = list(enumerate(panels, 1)), [], self.room
-        for group in [numbered] if side_by_side else [[one] for one in numbered]:
-            ends = np.cumsum(np.max([panel.heights[rows.start : rows.stop] for _, panel in group], axis=0))
-            above = max(panel.header_height for _, panel in group) + self.text_height(Text(heading, True)) * bool(
-                heading or len(numbered) > 1
+        """Add a table's rows over as many pages as they need, and return the first row of each page.
+
+        Side by side, all panels break at the same rows and take turns, page by page. Otherwise each panel runs to its
+        end before the next begins, and a later panel with no data is left out.
+        """
+        panels = table.panels
+        if not side_by_side:
+            panels = [panels[0], *(panel for panel in panels[1:] if panel.has_data(rows))]
+        if len(panels) > 1:
+            labels = [f"columns, part {number} of {len(panels)}" for number in range(1, len(panels) + 1)]
+        else:
+            labels = [""]
+        labelled_panels = list(zip(labels, panels, strict=True))
+        if side_by_side:
+            return self._add_panels(table, labelled_panels, rows, heading)
+        first_rows = []
+        for labelled_panel in labelled_panels:
+            first_rows += self._add_panels(table, [labelled_panel], rows, heading)
+        return first_rows
+
+    def _add_panels(self, table: PaperTable, panels: list[tuple[str, Panel]], rows: range, heading: str) -> list[int]:
+        """Add labelled panels that break at the same rows, and return the first row of each page."""
+        row_heights = np.max([panel.heights[rows.start : rows.stop] for _, panel in panels], axis=0)
+        # Position n has the height of the first n rows.
+        height_before = np.append(0, np.cumsum(row_heights))
+        # The padding lets the loop look past the last row.
+        keep_with_previous = np.append(table.keep_with_previous[rows.start : rows.stop], [False, False])
+        header_height = max(panel.header_height for _, panel in panels)
+        if heading or any(label for label, _ in panels):
+            header_height += self._text_height(Text(heading, heading=True))
+
+        body_height = self.body_height
+        first_rows = []
+        start = 0
+        while True:
+            # A page takes at least one row, or one pair of rows.
+            fewest = 2 if keep_with_previous[start + 1] else 1
+            earliest_stop = min(start + fewest, len(rows))
+            least_height = height_before[earliest_stop] - height_before[start]
+            if start > 0 or self._used_height + header_height + least_height > body_height:
+                self._new_page()
+            height_limit = height_before[start] + body_height - self._used_height - header_height
+            stop = int(np.searchsorted(height_before[1:], height_limit, "right"))
+            if keep_with_previous[stop]:
+                stop -= 1
+            stop = max(stop, earliest_stop)
+
+            for position, (label, panel) in enumerate(panels):
+                if position > 0:
+                    self._new_page()
+                title = _table_title(heading, label, is_continued=start > 0)
+                if title:
+                    self.pages[-1].append(Text(title, heading=True))
+                self.pages[-1].append(Rows(panel, table.listing.looks, rows.start + start, rows.start + stop))
+                self._used_height += header_height + height_before[stop] - height_before[start] + 2
+            first_rows.append(rows.start + start)
+            if stop == len(rows):
+                return first_rows
+            start = stop
+
+    def _new_page(self) -> None:
+        if self.pages[-1]:
+            self.pages.append([])
+        self._used_height = 0
+
+    def _titles_height(self, titles: Sequence[Line], weight: float) -> float:
+        lines = 0
+        for title in titles:
+            lines += max(
+                line_count(text, self.sheet.line_limit(share * self.sheet.text_width, weight))
+                for text, share in line_cells(title)
             )
-            done, follows = 0, np.append(table.follows[rows.start : rows.stop], [False, False])
-            while True:
-                before = ends[done - 1] if done else 0
-                least = min(done + 1 + int(follows[done + 1]), len(ends))
-                if done or self._used + above + (ends[least - 1] - before if least else 0) > room:
-                    self.new_page()
-                stop = int(np.searchsorted(ends, before + room - self._used - above, "right"))
-                stop = max(stop - int(follows[stop]), least)
-                for number, panel in group:
-                    if number != group[0][0]:
-                        self.new_page()
-                    part = f"columns, part {number} of {len(numbered)}" if len(numbered) > 1 else ""
-                    title = ", ".join(filter(None, (heading, "continued" if heading and done else "", part)))
-                    self.pages[-1] += [Text(title[0].upper() + title[1:], True)] if title else []
-                    self.pages[-1].append(Rows(panel, table.listing.looks, rows.start + done, rows.start + stop))
-                    self._used += above + (ends[stop - 1] if stop else 0) - before + 2
-                tops.append(rows.start + done)
-                if (done := stop) == len(ends):
-                    break
-        return tops
+        return self.sheet.line_height * lines
+
+    def _text_height(self, block: Text) -> float:
+        lines = line_count(block.text, self.sheet.line_limit(self.sheet.text_width, BOLD))
+        spacing = GAP + 3 if block.heading else 2
+        return lines * self.sheet.line_height + spacing
 
 
-def cells(line: Line) -> list[tuple[str, float]]:
-    """The left, centre and right text of a line, each with its share of the page's width."""
+def _table_title(heading: str, panel_label: str, *, is_continued: bool) -> str:
+    """Return the text above a table's rows, such as "Labs, continued, columns, part 2 of 3". It may be empty."""
+    parts = []
+    if heading:
+        parts.append(heading)
+    if heading and is_continued:
+        parts.append("continued")
+    if panel_label:
+        parts.append(panel_label)
+    title = ", ".join(parts)
+    return title[:1].upper() + title[1:]
+
+
+def line_cells(line: Line) -> list[tuple[str, float]]:
+    """Return the left, centre and right text of a title or footnote, each with its share of the page's width."""
     if line.centre:
-        side = 0.25 if line.left or line.right else 0.02
-        return [(line.left, side), (line.centre, 1 - 2 * side), (line.right, side)]
-    left = 0.96 if not line.right else 0.02 if not line.left else 0.7
-    return [(line.left, left), ("", 0.02), (line.right, 0.98 - left)]
+        side_share = 0.25 if line.left or line.right else 0.02
+        return [(line.left, side_share), (line.centre, 1 - 2 * side_share), (line.right, side_share)]
+    if not line.right:
+        left_share = 0.96
+    elif not line.left:
+        left_share = 0.02
+    else:
+        left_share = 0.7
+    return [(line.left, left_share), ("", 0.02), (line.right, 0.98 - left_share)]
 
 
-def _document(listing: TrackedListing, title: str, titles: tuple[Line, ...]) -> Document:
-    source = f"Study {listing.study}, {title}"
+def _empty_document(listing: TrackedListing, title: str, titles: tuple[Line, ...]) -> Document:
     return Document(
-        Sheet(listing.page),
-        f"{listing.study} {title}",
-        titles,
-        listing.legend,
-        listing.comparison_text,
-        listing.footnotes,
-        source,
+        sheet=Sheet(listing.page),
+        title=f"{listing.study} {title}",
+        titles=titles,
+        legend=listing.legend,
+        comparison=listing.comparison_text,
+        footnotes=listing.footnotes,
+        source=f"Study {listing.study}, {title}",
     )
 
 
 def listing_document(listing: TrackedListing) -> Document:
-    document = _document(listing, f"listing {listing.name}", listing.titles)
-    table = prepare(listing, document.sheet, document.most_lines)
+    """Lay out a listing on pages."""
+    document = _empty_document(listing, f"listing {listing.name}", listing.titles)
+    table = paper_table(listing, document.sheet, document.most_lines)
     for notice in listing.notices:
         document.add_text(notice)
-    tops = document.add_table(table, range(len(table.rows)), side_by_side=True)
+    first_rows = document.add_table(table, range(len(table.listing_rows)), side_by_side=True)
     if not len(listing):
         document.add_text("No rows.")
     for panel in table.panels:
-        without_repeats(panel, tops)
+        blank_repeats(panel, first_rows)
     return document
 
 
 class PatientDocuments:
-    """Sections are made ready once, and each subject's document takes its rows from them."""
+    """Lays out patient profiles on pages.
+
+    The sections' tables are prepared once, and each subject's document takes its rows from them.
+    """
 
     def __init__(self, sections: Sequence[TrackedListing]) -> None:
-        self._first = sections[0]
-        blank = self._blank("")
-        self._tables = [prepare(section, blank.sheet, blank.most_lines) for section in sections]
-
-    def _blank(self, subject: str) -> Document:
-        return _document(self._first, f"subject {subject}", (Line(centre=f"Patient profile: {subject}"),))
+        self._first_section = sections[0]
+        sample = self._start_document("")
+        self._tables = [paper_table(section, sample.sheet, sample.most_lines) for section in sections]
 
     def of(self, patient: PatientProfile, *, figures: bool) -> Document:
-        document = self._blank(patient.subject)
+        """Lay out one subject's profile. With `figures`, they follow the first section."""
+        document = self._start_document(patient.subject)
         for position, (table, rows) in enumerate(zip(self._tables, patient.rows, strict=True)):
             if rows:
-                printed = range(*np.searchsorted(table.rows, [rows.start, rows.stop]).tolist())
-                document.add_table(table, printed, table.listing.titles[0].left, side_by_side=False)
-            for figure in patient.figures if figures and position == 0 else ():
-                if figure.title:
-                    document.add_text(figure.title, heading=True, keep_with=figure.height + 2)
-                document.add(figure, figure.height * min(1, document.sheet.width / figure.width) + 2)
+                start, stop = np.searchsorted(table.listing_rows, [rows.start, rows.stop]).tolist()
+                heading = table.listing.titles[0].left
+                document.add_table(table, range(start, stop), heading, side_by_side=False)
+            if figures and position == 0:
+                for figure in patient.figures:
+                    _add_figure(document, figure)
         return document
+
+    def _start_document(self, subject: str) -> Document:
+        title = Line(centre=f"Patient profile: {subject}")
+        return _empty_document(self._first_section, f"subject {subject}", (title,))
+
+
+def _add_figure(document: Document, figure: Figure) -> None:
+    if figure.title:
+        document.add_text(figure.title, heading=True, keep_with=figure.height + 2)
+    scale = min(1, document.sheet.text_width / figure.width)
+    document.add(figure, figure.height * scale + 2)

@@ -1,6 +1,8 @@
-"""Cells too wide or too tall for paper, broken so that no text is clipped."""
+"""Break up the cells that are too wide or too tall for paper, so that no text is clipped."""
 
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,61 +13,89 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.render.measure import line_breaks, line_count, widths
 
 
-def wrap(column: TrackedColumn, limit: float) -> tuple[TrackedColumn, np.ndarray]:
-    """The column with words too long for it broken, and each cell's number of lines."""
-    values, codes = column.coded.dictionary, column.coded.indices.to_numpy()
-    lines = pc.count_substring(values, "\n").to_numpy() + 1
-    cuts: dict[int, list[int]] = {}
+class WrappedColumn(NamedTuple):
+    """A column whose words all fit its width, and the number of lines of each cell."""
+
+    column: TrackedColumn
+    lines: np.ndarray
+
+
+def wrap(column: TrackedColumn, limit: float) -> WrappedColumn:
+    """Count each cell's lines, and put line feeds into the words that are wider than `limit`."""
+    values = column.coded.dictionary
+    codes = column.coded.indices.to_numpy()
+    value_lines = pc.count_substring(values, "\n").to_numpy() + 1
+    # By the code of a value, the offsets at which its words must break.
+    word_breaks: dict[int, list[int]] = {}
     for code in np.flatnonzero(widths(values) > limit).tolist():
         breaks = list(line_breaks(values[code].as_py(), limit))
-        lines[code] = len(breaks) + 1
-        if inside_words := [at for at, cuts_word in breaks if cuts_word]:
-            cuts[code] = inside_words
-    if cuts:
-        affected = np.isin(codes, list(cuts))
-        cells = zip(_cells(column, affected), codes[affected].tolist(), strict=True)
-        broken = [["\n".join(pieces) for pieces in _split(texts, cuts[code])] for texts, code in cells]
-        column = _with_cells(column, affected, broken)
-    return column, lines[codes]
+        value_lines[code] = len(breaks) + 1
+        offsets = [offset for offset, is_inside_word in breaks if is_inside_word]
+        if offsets:
+            word_breaks[code] = offsets
+    if word_breaks:
+        has_long_word = np.isin(codes, list(word_breaks))
+        cells = []
+        for texts, code in zip(_cells(column, has_long_word), codes[has_long_word].tolist(), strict=True):
+            cells.append(["\n".join(pieces) for pieces in _split_parts(texts, word_breaks[code])])
+        column = _replace_cells(column, has_long_word, cells)
+    return WrappedColumn(column, value_lines[codes])
+
+
+def continue_in_rows(wrapped: WrappedColumn, listing_rows: np.ndarray, limit: float, most_lines: int) -> WrappedColumn:
+    """Spread the cells that are too tall over the printed rows that continue them. Short key cells repeat there.
+
+    `listing_rows` has the listing's row for each printed row.
+    """
+    column = wrapped.column
+    row_counts = np.bincount(listing_rows)
+    is_continued = row_counts > 1
+    cells = []
+    for texts, row_count in zip(_cells(column, is_continued), row_counts[is_continued].tolist(), strict=True):
+        whole_text = "".join(texts)
+        line_starts = [offset for offset, _ in line_breaks(whole_text, limit)]
+        row_starts = line_starts[most_lines - 1 :: most_lines]
+        if column.key and not row_starts:
+            cells += [list(texts)] * row_count
+            continue
+        # A cell that ends before the last of its rows is empty in the others.
+        row_starts += [len(whole_text)] * (row_count - 1 - len(row_starts))
+        pieces_by_part = _split_parts(texts, row_starts[: row_count - 1], keep_empty=True)
+        cells += [list(pieces) for pieces in zip(*pieces_by_part, strict=True)]
+    is_replaced = is_continued[listing_rows]
+    lines = wrapped.lines[listing_rows]
+    lines[is_replaced] = [line_count("".join(cell), limit) for cell in cells]
+    return WrappedColumn(_replace_cells(column.take(listing_rows), is_replaced, cells), lines)
 
 
 def _cells(column: TrackedColumn, where: np.ndarray) -> list[tuple[str, ...]]:
-    return list(zip(*(part.text.filter(where).to_pylist() for part in column.parts), strict=True))
+    """Return the cells where a mask holds, each as the texts of its parts."""
+    texts_by_part = [part.text.filter(where).to_pylist() for part in column.parts]
+    return list(zip(*texts_by_part, strict=True))
 
 
-def _with_cells(column: TrackedColumn, where: np.ndarray, cells: list[list[str]]) -> TrackedColumn:
-    texts = (pa.array([cell[at] for cell in cells], TEXT) for at in range(len(column.parts)))
-    parts = (
-        replace(part, text=pc.replace_with_mask(part.text, where, new))
-        for part, new in zip(column.parts, texts, strict=True)
-    )
+def _replace_cells(column: TrackedColumn, where: np.ndarray, cells: list[list[str]]) -> TrackedColumn:
+    parts = []
+    for position, part in enumerate(column.parts):
+        texts = pa.array([cell[position] for cell in cells], TEXT)
+        parts.append(replace(part, text=pc.replace_with_mask(part.text, where, texts)))
     return replace(column, parts=tuple(parts))
 
 
-def _split(texts: tuple[str, ...], cuts: list[int], *, keep_empty: bool = False) -> list[list[str]]:
-    """Each part of a cell in pieces, cut at these offsets into the whole cell."""
-    split, start = [], 0
+def _split_parts(texts: tuple[str, ...], offsets: list[int], *, keep_empty: bool = False) -> list[list[str]]:
+    """Split each part of a cell into pieces, at offsets into the whole cell.
+
+    With `keep_empty`, an offset outside a part gives it an empty piece, so that all parts have as many pieces.
+    """
+    pieces_by_part = []
+    part_start = 0
     for text in texts:
-        own = [min(max(at - start, 0), len(text)) for at in cuts if keep_empty or start <= at < start + len(text)]
-        split.append([text[a:b] for a, b in zip([0, *own], [*own, len(text)], strict=True)])
-        start += len(text)
-    return split
-
-
-def continued(
-    column: TrackedColumn, lines: np.ndarray, rows: np.ndarray, limit: float, most_lines: int
-) -> tuple[TrackedColumn, np.ndarray]:
-    """Spread over-tall cells over the rows that continue them. Short key cells repeat there."""
-    copies = np.bincount(rows)
-    cells = []
-    for texts, count in zip(_cells(column, copies > 1), copies[copies > 1].tolist(), strict=True):
-        cuts = [at for at, _ in line_breaks("".join(texts), limit)][most_lines - 1 :: most_lines]
-        if column.key and not cuts:
-            cells += [list(texts)] * count
-            continue
-        cuts += [len("".join(texts))] * (count - 1 - len(cuts))
-        cells += [list(pieces) for pieces in zip(*_split(texts, cuts[: count - 1], keep_empty=True), strict=True)]
-    spread = (copies > 1)[rows]
-    lines = lines[rows]
-    lines[spread] = [line_count("".join(cell), limit) for cell in cells]
-    return _with_cells(column.take(rows), spread, cells), lines
+        bounds = [0]
+        for offset in offsets:
+            offset_in_part = offset - part_start
+            if keep_empty or 0 <= offset_in_part < len(text):
+                bounds.append(min(max(offset_in_part, 0), len(text)))
+        bounds.append(len(text))
+        pieces_by_part.append([text[start:stop] for start, stop in pairwise(bounds)])
+        part_start += len(text)
+    return pieces_by_part

@@ -1,4 +1,7 @@
-"""A workbook of tables. openpyxl makes its styles and sheet settings, and the rows are streamed in."""
+"""Build a workbook of tables.
+
+openpyxl makes a shell, with the styles and the sheets' settings but no cells. The rows are streamed into it as XML.
+"""
 
 import datetime as dt
 import io
@@ -25,51 +28,70 @@ from cutreview.schemas.tracked import REVIEW_LATER, Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
 from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, NUMBER_FORMATS, EncodedColumn, SharedStrings, rows_xml
-from cutreview.tasks.render.xlsx.parts import AUTHOR, CellComment, comment_boxes, comments_xml, settled
+from cutreview.tasks.render.xlsx.parts import AUTHOR, CellComment, canonical_part, comment_boxes, comments_xml
 
-_HEADER = Look(colour="FFFFFF", fill="1F3A5F", bold=True)
-_NOTE_HEADER = Look(colour="1F3A5F", fill="FFE699", bold=True)
+_HEADER_LOOK = Look(colour="FFFFFF", fill="1F3A5F", bold=True)
+# For the columns that a reviewer types in.
+_NOTE_HEADER_LOOK = Look(colour="1F3A5F", fill="FFE699", bold=True)
 # No clock time goes into a workbook, so that the same content always gives the same bytes.
-_NO_TIME = dt.datetime(2000, 1, 1)
-_WIDEST, _PRINTED_WIDTH = 45, 250
-# Excel calls a workbook damaged if a list of choices is longer.
-_LONGEST_LIST = 255
-_HEIGHTS = pa.array(["", "", *(f' ht="{12 * lines + 3}"' for lines in range(2, 34))])
+_FIXED_TIME = dt.datetime(2000, 1, 1)
+# Widths are in digits, which is Excel's unit.
+_NARROWEST_COLUMN = 7
+_WIDEST_COLUMN = 45
+_PRINTED_PAGE_WIDTH = 250
+# Excel calls a workbook damaged if a list of choices has more characters.
+_LONGEST_CHOICE_LIST = 255
+# A sheet with more cells may be too large for an ordinary zip entry.
+_MOST_CELLS_WITHOUT_ZIP64 = 40_000_000
+# The height attribute of a row, by its number of lines. One line needs none.
+_HEIGHT_ATTRIBUTES = pa.array(["", "", *(f' ht="{12 * lines + 3}"' for lines in range(2, 34))])
 
 
 @dataclass(frozen=True)
-class _Sheet:
+class _SheetCells:
+    """The cells of one sheet, which wait until the workbook is saved."""
+
     sheet: Worksheet
     header: list[EncodedColumn]
     body: list[EncodedColumn]
     header_height: int
-    # Lines in each row. Not every reader fits rows to their text.
-    lines: np.ndarray
+    # The lines of text in each row. Not every program fits rows to their text.
+    row_lines: np.ndarray
+
+    @property
+    def row_count(self) -> int:
+        """The number of rows under the header."""
+        return len(self.row_lines)
 
 
 def column_width(column: TrackedColumn) -> float:
-    """In digits, which is Excel's unit."""
+    """Return a column's width in digits, which is Excel's unit."""
     if column.width:
         return column.width
     header = pa.array([column.header])
     # The header may wrap onto three lines, and needs room for its filter button.
-    for_header = max(widest(header, r"\s"), widths(header)[0] / 3) * BOLD / DIGIT + 3
-    sample = column.text[:: max(1, len(column.text) // 5_000)].unique()
-    return round(min(max(for_header, widest(sample, "\n") / DIGIT + 1.5, 7), _WIDEST), 1)
+    header_width: float = max(widest(header, r"\s"), widths(header)[0] / 3) * BOLD / DIGIT + 3
+    step = max(1, len(column.text) // 5_000)
+    sample = column.text[::step].unique()
+    value_width = widest(sample, "\n") / DIGIT + 1.5
+    return round(min(max(header_width, value_width, _NARROWEST_COLUMN), _WIDEST_COLUMN), 1)
 
 
 class Book:
+    """A workbook that is being built. Add sheets and comments, and then save it."""
+
     def __init__(self) -> None:
         self._workbook = Workbook()
         self._workbook.remove(self._workbook.worksheets[0])
         self._strings = SharedStrings()
-        self._sheets: list[_Sheet] = []
-        self._styles: dict[tuple, int] = {}
+        self._sheets: list[_SheetCells] = []
+        self._style_numbers: dict[tuple[Look, str, str], int] = {}
         self._comments: dict[Worksheet, list[CellComment]] = {}
 
     @property
-    def cut_cells(self) -> int:
-        return self._strings.cut_cells
+    def truncated_cells(self) -> int:
+        """How many cells so far were longer than Excel allows."""
+        return self._strings.truncated_cells
 
     def add_sheet(
         self,
@@ -81,57 +103,121 @@ class Book:
         frozen: int = 0,
         filtered: bool = True,
     ) -> Worksheet:
+        """Add a sheet with one row of headers.
+
+        `cell_looks` has, for each column, each cell's position in `looks`. The first `frozen` columns do not scroll.
+        """
         sheet: Worksheet = self._workbook.create_sheet(self._free_title(title))
-        count, header, body, lines = len(columns[0].text), [], [], 1
-        row_lines = np.ones(count, dtype=np.int64)
+        row_count = len(columns[0].text)
+        if cell_looks is None:
+            cell_looks = [np.zeros(row_count, dtype=np.int8)] * len(columns)
+        header = []
+        body = []
+        header_lines = 1
+        row_lines = np.ones(row_count, dtype=np.int64)
         for position, column in enumerate(columns):
-            letter, width = get_column_letter(position + 1), column_width(column)
+            letter = get_column_letter(position + 1)
+            width = column_width(column)
+            is_hidden = column.role == "id"
             sheet.column_dimensions[letter].width = width
-            sheet.column_dimensions[letter].hidden = column.role == "id"
-            lines = max(lines, line_count(column.header, max(width - 2, 2) * DIGIT))
-            if column.role != "id":
+            sheet.column_dimensions[letter].hidden = is_hidden
+            header_lines = max(header_lines, line_count(column.header, max(width - 2, 2) * DIGIT))
+            if not is_hidden:
                 np.maximum(row_lines, rough_lines(column.coded, width * DIGIT), out=row_lines)
-            look = _NOTE_HEADER if column.role == "note" or column.name == REVIEW_LATER else _HEADER
-            title_cell = TrackedColumn("", "", (Part(pa.array([column.header], TEXT)),))
-            header.append(
-                self._strings.encode(title_cell, (look,), np.zeros(1, int), [self._style(sheet, look, "left", "@")])
-            )
-            own = np.zeros(count, dtype=np.int8) if cell_looks is None else cell_looks[position]
-            styles = [self._style(sheet, look, column.align, form) for form in NUMBER_FORMATS for look in looks]
-            body.append(self._strings.encode(column, looks, own, styles))
-            listed = ",".join(column.choices).replace('"', '""')
-            if count and 0 < len(listed) <= _LONGEST_LIST:
-                # Other text is let through: a reviewer's words matter more than a tidy list.
-                choices = DataValidation(type="list", formula1=f'"{listed}"', allow_blank=True)
-                choices.add(f"{letter}2:{letter}{count + 1}")
-                sheet.add_data_validation(choices)
+            header.append(self._encode_header(sheet, column))
+            body.append(self._encode_body(sheet, column, looks, cell_looks[position]))
+            if row_count:
+                _add_choices(sheet, f"{letter}2:{letter}{row_count + 1}", column.choices)
         sheet.freeze_panes = f"{get_column_letter(frozen + 1)}2"
         if filtered:
-            sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{count + 1}"
-        _set_up_printing(
-            sheet,
-            sum(dimension.width for dimension in sheet.column_dimensions.values() if not dimension.hidden),
-            frozen,
-        )
-        self._sheets.append(_Sheet(sheet, header, body, min(13 * lines + 5, 200), row_lines))
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{row_count + 1}"
+        _set_up_printing(sheet, frozen)
+        header_height = min(13 * header_lines + 5, 200)
+        self._sheets.append(_SheetCells(sheet, header, body, header_height, row_lines))
         return sheet
 
     def add_comment(self, sheet: Worksheet, row: int, column: int, text: str) -> None:
+        """Add a comment to a cell. Rows and columns count from 1."""
         if sheet not in self._comments:
-            # One is enough for openpyxl to list the parts that hold comments, which `save` fills.
+            # One comment is enough for openpyxl to list the parts that hold comments, which `save` fills.
             sheet.cell(row, column).comment = Comment("", AUTHOR)
         comment = CellComment(f"{get_column_letter(column)}{row}", row - 1, column - 1, text)
         self._comments.setdefault(sheet, []).append(comment)
 
-    def _free_title(self, title: str) -> str:
-        base = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "-", re.sub(r"[\\/?*:\[\]']", "_", title))[:31] or "Sheet"
-        taken = {"history", *(name.lower() for name in self._workbook.sheetnames)}
-        numbered = (f"{base[:25]} ({number})" for number in range(2, 10_000))
-        return next(name for name in chain([base], numbered) if name.lower() not in taken)
+    def save(self, path: Path) -> None:
+        """Write the workbook to a file."""
+        sheet_parts = {f"xl/worksheets/sheet{number}.xml": cells for number, cells in enumerate(self._sheets, 1)}
+        replaced_parts = self._replaced_parts()
+        with (
+            zipfile.ZipFile(self._shell()) as shell,
+            zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
+        ):
+            for name in dict.fromkeys([*shell.namelist(), *replaced_parts]):
+                is_huge = False
+                if name in replaced_parts:
+                    pieces = replaced_parts[name]
+                elif name in sheet_parts:
+                    cells = sheet_parts[name]
+                    pieces = _sheet_xml(canonical_part(name, shell.read(name)), cells)
+                    is_huge = len(cells.body) * cells.row_count > _MOST_CELLS_WITHOUT_ZIP64
+                else:
+                    pieces = [canonical_part(name, shell.read(name))]
+                with target.open(name, "w", force_zip64=is_huge) as member:
+                    for piece in pieces:
+                        member.write(piece)
+            for entry in target.infolist():
+                entry.create_system = 0  # A zip's directory would say which system wrote it.
 
-    def _style(self, sheet: Worksheet, look: Look, align: str, number_format: str) -> int:
-        if (key := (look, align, number_format)) not in self._styles:
-            cell, rule = Cell(sheet, row=1, column=1), Side(style="thin", color="FFD0D4DA")
+    def _shell(self) -> io.BytesIO:
+        """Return the workbook as openpyxl writes it, without its cells."""
+        properties = self._workbook.properties
+        properties.creator = AUTHOR
+        properties.created = _FIXED_TIME
+        properties.modified = _FIXED_TIME
+        shell = io.BytesIO()
+        ExcelWriter(self._workbook, zipfile.ZipFile(shell, "w")).save()
+        return shell
+
+    def _replaced_parts(self) -> dict[str, Iterable[bytes | memoryview]]:
+        """Return, by their names in the zip, the parts that take nothing from the shell: strings and comments."""
+        parts: dict[str, Iterable[bytes | memoryview]] = {"xl/sharedStrings.xml": self._strings.xml()}
+        commented_sheets = [cells.sheet for cells in self._sheets if cells.sheet in self._comments]
+        for number, sheet in enumerate(commented_sheets, 1):
+            parts[f"xl/comments/comment{number}.xml"] = [comments_xml(self._comments[sheet])]
+            parts[f"xl/drawings/commentsDrawing{number}.vml"] = [comment_boxes(self._comments[sheet])]
+        return parts
+
+    def _encode_header(self, sheet: Worksheet, column: TrackedColumn) -> EncodedColumn:
+        is_for_typing = column.role == "note" or column.name == REVIEW_LATER
+        look = _NOTE_HEADER_LOOK if is_for_typing else _HEADER_LOOK
+        cell = TrackedColumn("", "", (Part(pa.array([column.header], TEXT)),))
+        style = self._style_number(sheet, look, "left", "@")
+        return self._strings.encode(cell, (look,), np.zeros(1, int), [style])
+
+    def _encode_body(
+        self, sheet: Worksheet, column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray
+    ) -> EncodedColumn:
+        styles = []
+        for number_format in NUMBER_FORMATS:
+            styles += [self._style_number(sheet, look, column.align, number_format) for look in looks]
+        return self._strings.encode(column, looks, cell_looks, styles)
+
+    def _free_title(self, title: str) -> str:
+        """Return a sheet name like `title` that Excel allows and that no other sheet has."""
+        allowed = re.sub(r"[\\/?*:\[\]']", "_", title)
+        # Excel would read `_x0041_` as the letter A.
+        allowed = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "-", allowed)
+        allowed = allowed[:31] or "Sheet"
+        # Excel reserves the name History.
+        taken = {"history", *(name.lower() for name in self._workbook.sheetnames)}
+        numbered = (f"{allowed[:25]} ({number})" for number in range(2, 10_000))
+        return next(name for name in chain([allowed], numbered) if name.lower() not in taken)
+
+    def _style_number(self, sheet: Worksheet, look: Look, align: str, number_format: str) -> int:
+        """Return the number by which cells refer to a style, which is added to the workbook if it is new."""
+        key = (look, align, number_format)
+        if key not in self._style_numbers:
+            cell = Cell(sheet, row=1, column=1)
             colour = f"FF{look.colour}" if look.colour else None
             cell.font = Font(
                 name=FONT, size=FONT_SIZE, bold=look.bold, italic=look.italic, strike=look.strikethrough, color=colour
@@ -140,55 +226,45 @@ class Book:
                 cell.fill = PatternFill("solid", fgColor=f"FF{look.fill}")
             horizontal = "center" if align == "centre" else align
             cell.alignment = Alignment(horizontal=horizontal, vertical="top", wrap_text=True)
+            rule = Side(style="thin", color="FFD0D4DA")
             cell.border = Border(left=rule, right=rule, top=rule, bottom=rule)
             cell.number_format = number_format
-            self._styles[key] = cell.style_id
-        return self._styles[key]
-
-    def save(self, path: Path) -> None:
-        properties = self._workbook.properties
-        properties.creator, properties.created, properties.modified = AUTHOR, _NO_TIME, _NO_TIME
-        shell = io.BytesIO()
-        ExcelWriter(self._workbook, zipfile.ZipFile(shell, "w")).save()
-        sheets = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(self._sheets, 1)}
-        ours: dict[str, Iterable[bytes | memoryview]] = {"xl/sharedStrings.xml": self._strings.xml()}
-        commented = (self._comments[own.sheet] for own in self._sheets if own.sheet in self._comments)
-        for number, comments in enumerate(commented, 1):
-            ours[f"xl/comments/comment{number}.xml"] = [comments_xml(comments)]
-            ours[f"xl/drawings/commentsDrawing{number}.vml"] = [comment_boxes(comments)]
-        with (
-            zipfile.ZipFile(shell) as source,
-            zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
-        ):
-            for name in dict.fromkeys([*source.namelist(), *ours]):
-                if name not in ours:
-                    part = settled(name, source.read(name))
-                    ours[name] = _filled(part, sheets[name]) if name in sheets else [part]
-                huge = name in sheets and len(sheets[name].body) * len(sheets[name].body[0].codes) > 4e7
-                with target.open(name, "w", force_zip64=huge) as member:
-                    for piece in ours[name]:
-                        member.write(piece)
-            for entry in target.infolist():
-                entry.create_system = 0  # A zip's directory would say which system wrote it.
+            self._style_numbers[key] = cell.style_id
+        return self._style_numbers[key]
 
 
-def _filled(shell: bytes, own: _Sheet) -> Iterable[bytes | memoryview]:
-    before, after = re.split(rb"<sheetData\s*/>|<sheetData>.*</sheetData>", shell, flags=re.DOTALL)
-    extent = f"A1:{get_column_letter(len(own.body))}{len(own.body[0].codes) + 1}"
+def _add_choices(sheet: Worksheet, cell_range: str, choices: tuple[str, ...]) -> None:
+    """Give cells a drop-down list. Other text is allowed too: a reviewer's words matter more than a tidy list."""
+    choice_list = ",".join(choices).replace('"', '""')
+    if 0 < len(choice_list) <= _LONGEST_CHOICE_LIST:
+        validation = DataValidation(type="list", formula1=f'"{choice_list}"', allow_blank=True)
+        validation.add(cell_range)
+        sheet.add_data_validation(validation)
+
+
+def _sheet_xml(empty_sheet: bytes, cells: _SheetCells) -> Iterable[bytes | memoryview]:
+    """Yield a sheet's XML: that of the shell's empty sheet, with the rows put in."""
+    before, after = re.split(rb"<sheetData\s*/>|<sheetData>.*</sheetData>", empty_sheet, flags=re.DOTALL)
+    extent = f"A1:{get_column_letter(len(cells.body))}{cells.row_count + 1}"
     yield re.sub(rb'<dimension ref="[^"]*"', f'<dimension ref="{extent}"'.encode(), before) + b"<sheetData>"
-    yield from rows_xml(own.header, 1, pa.array([f' ht="{own.header_height}" customHeight="1"']))
-    yield from rows_xml(own.body, 2, _HEIGHTS.take(np.minimum(own.lines, len(_HEIGHTS) - 1)))
-    # Identifiers are text on purpose, so Excel need not mark each as a number gone wrong.
-    quiet = f'<ignoredErrors><ignoredError sqref="{extent}" numberStoredAsText="1"/></ignoredErrors>'.encode()
-    yield b"</sheetData>" + re.sub(rb"(?=<legacyDrawing|</worksheet>)", quiet, after, count=1)
+    yield from rows_xml(cells.header, 1, pa.array([f' ht="{cells.header_height}" customHeight="1"']))
+    heights = _HEIGHT_ATTRIBUTES.take(np.minimum(cells.row_lines, len(_HEIGHT_ATTRIBUTES) - 1))
+    yield from rows_xml(cells.body, 2, heights)
+    # Identifiers are text on purpose, so Excel need not warn of "a number stored as text".
+    no_warnings = f'<ignoredErrors><ignoredError sqref="{extent}" numberStoredAsText="1"/></ignoredErrors>'.encode()
+    yield b"</sheetData>" + re.sub(rb"(?=<legacyDrawing|</worksheet>)", no_warnings, after, count=1)
 
 
-def _set_up_printing(sheet: Worksheet, width: float, frozen: int) -> None:
+def _set_up_printing(sheet: Worksheet, frozen: int) -> None:
+    """Print in landscape, as many pages across as the columns need, with the headers and frozen columns on each."""
+    width = sum(dimension.width for dimension in sheet.column_dimensions.values() if not dimension.hidden)
     sheet.page_setup.orientation = "landscape"
     assert sheet.sheet_properties.pageSetUpPr is not None
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = int(width // _PRINTED_WIDTH) + 1, 0
+    sheet.page_setup.fitToWidth = int(width // _PRINTED_PAGE_WIDTH) + 1
+    sheet.page_setup.fitToHeight = 0  # As many pages down as it takes.
     sheet.print_title_rows = "1:1"
-    if frozen and width > _PRINTED_WIDTH:
+    if frozen and width > _PRINTED_PAGE_WIDTH:
         sheet.print_title_cols = f"A:{get_column_letter(frozen)}"
-    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    sheet.page_margins.left = 0.4
+    sheet.page_margins.right = 0.4

@@ -1,4 +1,4 @@
-"""A sheet's rows as XML, built a column at a time."""
+"""Build a sheet's rows as XML, one column at a time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,115 +11,164 @@ from cutreview.schemas.profile.styles import Look
 from cutreview.schemas.tracked import Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT, holds_any, join_text, joined_bytes, mask, scatter, xml_escaped
 
-FONT, FONT_SIZE = "Arial", 9
+FONT = "Arial"
+FONT_SIZE = 9
+# The most text that Excel allows in a cell, in units of UTF-16.
 CELL_LIMIT = 32_767
 # For text, numbers, and whole numbers of 12 digits or more, which General would show as 1.0012E+11.
 NUMBER_FORMATS = ("@", "General", "0")
-_CUT_MARK = " [cut]"
+_TRUNCATION_MARK = " [cut]"
 _ROWS_AT_ONCE = 10_000
 
 
 def fitted(text: pa.Array) -> tuple[pa.Array, np.ndarray]:
-    """Text within Excel's limit for a cell, and which values had to be cut."""
-    long = mask(pc.greater(pc.binary_length(text), CELL_LIMIT))
-    if not long.any():
-        return text, long
-    units = [value.encode("utf-16-le") for value in text.filter(long).to_pylist()]
-    long[long] = [len(value) > 2 * CELL_LIMIT for value in units]
-    room = 2 * (CELL_LIMIT - len(_CUT_MARK))
-    short = [value[:room].decode("utf-16-le", "ignore") + _CUT_MARK for value in units if len(value) > 2 * CELL_LIMIT]
-    return pc.replace_with_mask(text, long, pa.array(short, text.type)), long
-
-
-def _escaped(text: pa.Array) -> pa.Array:
-    if not holds_any(text, b"&", b"<", b">", b"_x"):
-        return text
-    # Excel would read `_x0041_` as the letter A. Two such codes can share an underscore, so it takes two passes,
-    # between which `<` stands for an underscore to escape.
-    text = xml_escaped(text)
-    for _ in range(2 if pc.any(pc.match_substring(text, "_x")).as_py() else 0):
-        text = pc.replace_substring_regex(text, r"_(x[0-9A-Fa-f]{4}[_<])", r"<\1")
-    return pc.replace_substring(text, "<", "_x005F_")
-
-
-def _run_properties(part: Part, look: Look) -> str:
-    marks = {"<b/>": part.bold or look.bold, "<i/>": part.italic or look.italic, "<strike/>": look.strikethrough}
-    return (
-        f"<rPr>{''.join(mark for mark, is_on in marks.items() if is_on)}"
-        + ('<vertAlign val="superscript"/>' if part.superscript else "")
-        + f'<sz val="{FONT_SIZE}"/>'
-        + (f'<color rgb="FF{look.colour}"/>' if look.colour else "")
-        + f'<rFont val="{FONT}"/></rPr>'
-    )
+    """Truncate text to Excel's limit for a cell. Return the text, and which values were truncated."""
+    # Only a value with that many bytes of UTF-8 can have too many units of UTF-16.
+    may_be_too_long = mask(pc.greater(pc.binary_length(text), CELL_LIMIT))
+    if not may_be_too_long.any():
+        return text, may_be_too_long
+    as_utf16 = [value.encode("utf-16-le") for value in text.filter(may_be_too_long).to_pylist()]
+    byte_limit = 2 * CELL_LIMIT
+    is_too_long = may_be_too_long.copy()
+    is_too_long[may_be_too_long] = [len(value) > byte_limit for value in as_utf16]
+    bytes_kept = byte_limit - 2 * len(_TRUNCATION_MARK)
+    truncated = [
+        value[:bytes_kept].decode("utf-16-le", "ignore") + _TRUNCATION_MARK
+        for value in as_utf16
+        if len(value) > byte_limit
+    ]
+    return pc.replace_with_mask(text, is_too_long, pa.array(truncated, text.type)), is_too_long
 
 
 @dataclass(frozen=True)
 class EncodedColumn:
-    """Cell `i` is `cells[codes[i]]`."""
+    """A column as XML. `cells` has the distinct cells, and the cell of row `i` is `cells[codes[i]]`."""
 
     cells: pa.Array
     codes: np.ndarray
 
 
 class SharedStrings:
+    """A workbook's table of texts. A cell holds only the number of its text in this table."""
+
     def __init__(self) -> None:
-        self._items: list[pa.Array] = []
+        self._batches: list[pa.Array] = []
         self._count = 0
-        self.cut_cells = 0
+        self.truncated_cells = 0
 
     def encode(
         self, column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray, styles: list[int]
     ) -> EncodedColumn:
-        """`styles` has a style number for each look in the first of `NUMBER_FORMATS`, then in the next."""
-        (values, was_cut), codes = fitted(column.coded.dictionary), column.coded.indices.to_numpy()
-        self.cut_cells += int(was_cut[codes].sum()) if was_cut.any() else 0
-        if is_rich := any(any(part.marks) for part in column.parts):
-            plain = join_text('<t xml:space="preserve">', _escaped(values), "</t>").take(codes)
-            rich = pc.if_else(was_cut[codes], plain, self._runs(column, looks, cell_looks)).dictionary_encode()
-            values, codes = rich.dictionary, rich.indices.to_numpy()
+        """Add a column's texts to the table, and return its cells as XML.
+
+        `styles` has a style number for each look in the first of `NUMBER_FORMATS`, then in the next, and so on.
+        """
+        values, is_truncated = fitted(column.coded.dictionary)
+        codes = column.coded.indices.to_numpy()
+        if is_truncated.any():
+            self.truncated_cells += int(is_truncated[codes].sum())
+
+        is_rich_text = any(any(part.marks) for part in column.parts)
+        if is_rich_text:
+            # From here on the values are XML. A truncated cell loses its bold and italic.
+            plain = _text_elements(values).take(codes)
+            rich = pc.if_else(is_truncated[codes], plain, _rich_text(column, looks, cell_looks)).dictionary_encode()
+            values = rich.dictionary
+            codes = rich.indices.to_numpy()
+
         is_number = np.zeros(len(values), dtype=bool)
         if column.numbers is not None:
             is_number[codes] = ~np.isnan(column.numbers)
         is_string = ~is_number & mask(pc.not_equal(values, ""))
         strings = values.filter(is_string)
-        self._items.append(strings if is_rich else join_text('<t xml:space="preserve">', _escaped(strings), "</t>"))
-        numbered = scatter(pa.array(np.arange(self._count, self._count + len(strings))), is_string)
-        self._count += len(strings)
-        bodies = pc.if_else(is_string, join_text(' t="s"><v>', numbered, "</v></c>"), pa.scalar("/>", TEXT))
-        bodies = pc.if_else(is_number, join_text("><v>", values, "</v></c>"), bodies)
+        string_numbers = self._add(strings if is_rich_text else _text_elements(strings))
 
-        # Only the pairs of value and look that occur are spelt out.
+        # For each value, the XML of its cell after the style: empty, a string or a number.
+        string_endings = join_text(' t="s"><v>', scatter(string_numbers, is_string), "</v></c>")
+        endings = pc.if_else(is_string, string_endings, pa.scalar("/>", TEXT))
+        endings = pc.if_else(is_number, join_text("><v>", values, "</v></c>"), endings)
+
+        # XML is made only for the pairs of value and look that occur.
         pairs = codes * len(looks) + cell_looks
         occurs = np.zeros(len(values) * len(looks), dtype=bool)
         occurs[pairs] = True
-        value, look = np.divmod(np.flatnonzero(occurs), len(looks))
-        is_long = is_number.copy()
-        is_long[is_number] = mask(pc.match_substring_regex(values.filter(is_number), r"^-?\d{12,}$"))
-        style = np.array(styles)[look + len(looks) * (is_number.astype(int) + is_long)[value]]
-        cells = join_text('<c s="', pa.array(style), '"', bodies.take(value))
-        return EncodedColumn(cells, np.cumsum(occurs, dtype=np.int32)[pairs] - 1)
-
-    @staticmethod
-    def _runs(column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray) -> pa.Array:
-        runs = []
-        for part in column.parts:
-            properties = pa.array([_run_properties(part, look) for look in looks]).take(cell_looks)
-            run = join_text("<r>", properties, '<t xml:space="preserve">', _escaped(part.text), "</t></r>")
-            runs.append(pc.if_else(pc.equal(part.text, ""), None, run))
-        return join_text(*runs)
+        pair_values, pair_looks = np.divmod(np.flatnonzero(occurs), len(looks))
+        pair_formats = _number_formats(values, is_number)[pair_values]
+        pair_styles = np.array(styles)[pair_looks + len(looks) * pair_formats]
+        cells = join_text('<c s="', pa.array(pair_styles), '"', endings.take(pair_values))
+        return EncodedColumn(cells, codes=np.cumsum(occurs, dtype=np.int32)[pairs] - 1)
 
     def xml(self) -> Iterator[bytes | memoryview]:
+        """Yield the table as the workbook's part `sharedStrings.xml`."""
         yield b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
         yield b'<sst xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
-        for items in self._items:
-            yield joined_bytes(join_text("<si>", items, "</si>"))
+        for batch in self._batches:
+            yield joined_bytes(join_text("<si>", batch, "</si>"))
         yield b"</sst>"
+
+    def _add(self, strings: pa.Array) -> pa.Array:
+        """Add strings that are XML already, and return their numbers."""
+        numbers = np.arange(self._count, self._count + len(strings))
+        self._batches.append(strings)
+        self._count += len(strings)
+        return pa.array(numbers)
 
 
 def rows_xml(columns: list[EncodedColumn], first_row: int, attributes: pa.Array) -> Iterator[memoryview]:
-    count = len(columns[0].codes)
-    for start in range(0, count, _ROWS_AT_ONCE):
-        rows = slice(start, min(start + _ROWS_AT_ONCE, count))
-        numbers = pa.array(np.arange(rows.start, rows.stop) + first_row)
-        cells = (column.cells.take(column.codes[rows]) for column in columns)
-        yield joined_bytes(join_text('<row r="', numbers, '"', attributes[rows], ">", *cells, "</row>"))
+    """Yield the XML of rows, numbered from `first_row`. `attributes` has each row's further attributes."""
+    row_count = len(columns[0].codes)
+    for start in range(0, row_count, _ROWS_AT_ONCE):
+        stop = min(start + _ROWS_AT_ONCE, row_count)
+        numbers = pa.array(np.arange(start, stop) + first_row)
+        cells = [column.cells.take(column.codes[start:stop]) for column in columns]
+        yield joined_bytes(join_text('<row r="', numbers, '"', attributes[start:stop], ">", *cells, "</row>"))
+
+
+def _number_formats(values: pa.Array, is_number: np.ndarray) -> np.ndarray:
+    """Return each value's position in `NUMBER_FORMATS`."""
+    is_long_integer = mask(pc.match_substring_regex(values.filter(is_number), r"^-?\d{12,}$"))
+    formats = np.zeros(len(values), dtype=int)
+    formats[is_number] = np.where(is_long_integer, 2, 1)
+    return formats
+
+
+def _text_elements(text: pa.Array) -> pa.Array:
+    return join_text('<t xml:space="preserve">', _escaped(text), "</t>")
+
+
+def _rich_text(column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray) -> pa.Array:
+    """Return each cell as XML, with a run in its own font for each part that is not empty."""
+    runs = []
+    for part in column.parts:
+        properties = pa.array([_run_properties(part, look) for look in looks]).take(cell_looks)
+        run = join_text("<r>", properties, '<t xml:space="preserve">', _escaped(part.text), "</t></r>")
+        runs.append(pc.if_else(pc.equal(part.text, ""), None, run))
+    return join_text(*runs)
+
+
+def _run_properties(part: Part, look: Look) -> str:
+    properties = ""
+    if part.bold or look.bold:
+        properties += "<b/>"
+    if part.italic or look.italic:
+        properties += "<i/>"
+    if look.strikethrough:
+        properties += "<strike/>"
+    if part.superscript:
+        properties += '<vertAlign val="superscript"/>'
+    properties += f'<sz val="{FONT_SIZE}"/>'
+    if look.colour:
+        properties += f'<color rgb="FF{look.colour}"/>'
+    return f'<rPr>{properties}<rFont val="{FONT}"/></rPr>'
+
+
+def _escaped(text: pa.Array) -> pa.Array:
+    """Escape text for XML, and for Excel, which would read `_x0041_` as the letter A."""
+    if not holds_any(text, b"&", b"<", b">", b"_x"):
+        return text
+    text = xml_escaped(text)
+    # No `<` is left, so it can mark the underscores to escape. Two codes can share an underscore, hence two passes.
+    if pc.any(pc.match_substring(text, "_x")).as_py():
+        for _ in range(2):
+            text = pc.replace_substring_regex(text, r"_(x[0-9A-Fa-f]{4}[_<])", r"<\1")
+    return pc.replace_substring(text, "<", "_x005F_")

@@ -1,4 +1,7 @@
-"""A workbook's small parts, in the same bytes on every system, and with or without lxml behind openpyxl."""
+"""Write a workbook's small parts: comments, page headers and those that openpyxl makes.
+
+Their bytes are the same on every system, whether or not openpyxl uses lxml.
+"""
 
 import re
 from collections.abc import Sequence
@@ -11,11 +14,14 @@ from openpyxl.worksheet.worksheet import Worksheet
 from cutreview.tasks.listing.wording import printable_text
 
 AUTHOR = "cutreview"
-_HEADER_LIMIT = 255
+# The most text that Excel allows in a page's header or footer.
+_PAGE_TEXT_LIMIT = 255
 _LETTERS_ACROSS_A_BOX = 30
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+# The order in which the schema wants a font's settings.
 _FONT_ORDER = ("b", "i", "strike", "u", "vertAlign", "sz", "color", "name", "family", "charset", "scheme")
-_STRINGS = {
+# The parts that must list the table of shared strings, each with its entry.
+_SHARED_STRINGS_ENTRIES = {
     "[Content_Types].xml": '<Override PartName="/xl/sharedStrings.xml" '
     'ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"/>',
     "xl/_rels/workbook.xml.rels": '<Relationship Id="rIdStrings" Target="sharedStrings.xml" '
@@ -39,79 +45,85 @@ _BOX = (
 
 
 class CellComment(NamedTuple):
-    # As A1, and as numbers from 0.
+    """A comment on a cell, whose place is given both as `A1` and as numbers from 0."""
+
     cell: str
     row: int
     column: int
     text: str
 
 
-def literal(text: str) -> str:
-    """Excel would read `_x0041_` as the letter A."""
-    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", printable_text(text))
-
-
-def settled(name: str, part: bytes) -> bytes:
-    """A part as openpyxl wrote it, in canonical XML and as the schemas want it."""
+def canonical_part(name: str, part: bytes) -> bytes:
+    """Rewrite a part that openpyxl wrote, in canonical XML and as the schemas require."""
     text = canonicalize(part)
     if name == "xl/styles.xml":
-        text = re.sub(r"(?<=<font>).*?(?=</font>)", _in_font_order, text)
+        text = re.sub(r"(?<=<font>).*?(?=</font>)", _sort_font_settings, text)
     # Some releases of openpyxl write no table of shared strings, and so do not list one.
-    if name in _STRINGS and "sharedStrings" not in text:
-        end = text.rindex("</")
-        text = text[:end] + _STRINGS[name] + text[end:]
+    if name in _SHARED_STRINGS_ENTRIES and "sharedStrings" not in text:
+        closing_tag = text.rindex("</")
+        text = text[:closing_tag] + _SHARED_STRINGS_ENTRIES[name] + text[closing_tag:]
     return (_DECLARATION + text).encode()
 
 
-def _in_font_order(font: re.Match[str]) -> str:
-    settings = {found[1]: found[0] for found in re.finditer(r"<(\w+)[^>]*></\1>", font[0])}
-    return "".join(settings[name] for name in sorted(settings, key=_FONT_ORDER.index))
+def _sort_font_settings(font: re.Match[str]) -> str:
+    element_by_tag = {element[1]: element[0] for element in re.finditer(r"<(\w+)[^>]*></\1>", font[0])}
+    return "".join(element_by_tag[tag] for tag in sorted(element_by_tag, key=_FONT_ORDER.index))
 
 
 def comments_xml(comments: Sequence[CellComment]) -> bytes:
-    listed = "".join(
-        f'<comment ref="{own.cell}" authorId="0"><text><t xml:space="preserve">{escape(literal(own.text))}</t></text>'
-        "</comment>"
-        for own in comments
-    )
+    """Return the part that holds the text of one sheet's comments."""
+    elements = []
+    for comment in comments:
+        text = escape(_literal(comment.text))
+        elements.append(
+            f'<comment ref="{comment.cell}" authorId="0"><text><t xml:space="preserve">{text}</t></text></comment>'
+        )
     return (
         f'{_DECLARATION}<comments xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
-        f"<authors><author>{AUTHOR}</author></authors><commentList>{listed}</commentList></comments>"
+        f"<authors><author>{AUTHOR}</author></authors><commentList>{''.join(elements)}</commentList></comments>"
     ).encode()
 
 
 def comment_boxes(comments: Sequence[CellComment]) -> bytes:
-    def lines(text: str) -> int:
-        return 1 + text.count("\n") + len(text.encode()) // _LETTERS_ACROSS_A_BOX
-
-    boxes = (
-        _BOX.format(id=number, height=30 + 18 * lines(own.text), row=own.row, column=own.column)
-        for number, own in enumerate(comments, 1026)
-    )
+    """Return the part that draws the boxes of one sheet's comments, each tall enough for its text."""
+    boxes = []
+    for shape_id, comment in enumerate(comments, 1026):
+        lines = 1 + comment.text.count("\n") + len(comment.text.encode()) // _LETTERS_ACROSS_A_BOX
+        boxes.append(_BOX.format(id=shape_id, height=30 + 18 * lines, row=comment.row, column=comment.column))
     return _DRAWING.format("".join(boxes)).encode()
 
 
 def set_page_text(sheet: Worksheet, header: tuple[str, str, str], footer: str) -> None:
-    """`header` is its left, centre and right. The footer ends in the page's number."""
-    top, bottom, number = sheet.oddHeader, sheet.oddFooter, "Page &P of &N"
+    """Set a printed page's header, which has a left, centre and right text, and its footer with the page's number."""
+    top = sheet.oddHeader
+    bottom = sheet.oddFooter
     assert top is not None and bottom is not None
-    top.left.text, top.center.text, top.right.text = _page_text(header, _HEADER_LIMIT)
-    (bottom.left.text,) = _page_text([footer], _HEADER_LIMIT - len(f"&R{number}"))
-    bottom.right.text = number
+    page_number = "Page &P of &N"
+    top.left.text, top.center.text, top.right.text = _fit_page_text(header, _PAGE_TEXT_LIMIT)
+    (bottom.left.text,) = _fit_page_text([footer], _PAGE_TEXT_LIMIT - len(f"&R{page_number}"))
+    bottom.right.text = page_number
 
 
-def _page_text(parts: Sequence[str], room: int) -> list[str]:
-    """The parts of a page's header or footer, the longest shortened until they fit. `&` would begin a code there."""
-
-    def coded(text: str) -> str:
-        # openpyxl would take `&[Date]` for a code even after another `&`.
-        return literal(text).replace("&[", "& [").replace("&", "&&")
-
-    def length(text: str) -> int:
-        return len(coded(text).encode("utf-16-le")) // 2 + len("&L")
-
-    texts = [" ".join(part.split())[:room] for part in parts]
-    while sum(map(length, texts)) > room:
-        longest = texts.index(max(texts, key=length))
+def _fit_page_text(parts: Sequence[str], limit: int) -> list[str]:
+    """Escape the parts of a page's header or footer, and shorten the longest until they fit within `limit`."""
+    texts = [" ".join(part.split())[:limit] for part in parts]
+    while sum(map(_stored_length, texts)) > limit:
+        longest = texts.index(max(texts, key=_stored_length))
         texts[longest] = texts[longest].removesuffix("…")[:-1] + "…"
-    return [coded(text) for text in texts]
+    return [_escape_page_text(text) for text in texts]
+
+
+def _stored_length(text: str) -> int:
+    """Return how much of the limit a part takes: its units of UTF-16, and the code that says where it goes."""
+    return len(_escape_page_text(text).encode("utf-16-le")) // 2 + len("&L")
+
+
+def _escape_page_text(text: str) -> str:
+    """Double each `&`, which would begin a code in a page's header or footer."""
+    # openpyxl would take `&[Date]` for a code even after another `&`.
+    return _literal(text).replace("&[", "& [").replace("&", "&&")
+
+
+def _literal(text: str) -> str:
+    """Escape text so that Excel shows it as it is. Excel would read `_x0041_` as the letter A."""
+    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", printable_text(text))

@@ -1,6 +1,6 @@
-"""Tracked listings as a workbook."""
+"""Write tracked listings as a workbook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import takewhile
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 from openpyxl.worksheet.worksheet import Worksheet
 
-from cutreview.schemas.profile.styles import Look
+from cutreview.schemas.profile.styles import Line, Look
 from cutreview.schemas.tracked import DETAILS, OTHER_NOTES, REVIEW_DETAILS, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
@@ -19,105 +19,161 @@ from cutreview.tasks.render.xlsx.book import Book, column_width
 from cutreview.tasks.render.xlsx.cells import CELL_LIMIT
 from cutreview.tasks.render.xlsx.parts import set_page_text
 
-ABOUT, CELL_CHANGES = "About", "Cell changes"
+ABOUT = "About"
+CELL_CHANGES = "Cell changes"
+# Excel's limit, less the row of headers.
 ROWS_PER_SHEET = 1_048_575
 # Excel grows slow with many more.
 _MOST_COMMENTS = 5_000
+# In digits.
 _SCREEN_WIDTH = 150
-_ASIDES = (DETAILS, REVIEW_DETAILS, OTHER_NOTES)
+# The columns that explain a row's change or its notes.
+_DETAIL_COLUMNS = (DETAILS, REVIEW_DETAILS, OTHER_NOTES)
+# Excel's codes for paper sizes.
+_PAPER_A4 = 9
+_PAPER_LETTER = 1
 
 
 def write_xlsx(path: Path, listings: Mapping[str, TrackedListing]) -> list[str]:
-    """Write a sheet for each listing, then the cell changes and what the first says about itself. Gives warnings."""
-    book, first = Book(), next(iter(listings.values()))
+    """Write a workbook with one sheet per listing, and return warnings.
+
+    The first listing's further sheets follow, then all the cell changes, and last the About sheet of the first listing.
+    """
+    book = Book()
+    first_listing = next(iter(listings.values()))
     notices = [notice for listing in listings.values() for notice in listing.notices]
     for title, listing in listings.items():
-        for start in range(0, max(len(listing), 1), ROWS_PER_SHEET):
-            whole = len(listing) <= ROWS_PER_SHEET
-            part = listing if whole else listing.take(np.arange(start, min(start + ROWS_PER_SHEET, len(listing))))
+        for part in _split_at_row_limit(listing):
             notices += _add_listing(book, title, part)
-    for title, frame in first.sheets.items():
+    for title, frame in first_listing.sheets.items():
         add_frame(book, title, frame)
-    changes = pd.concat({title: listing.cell_changes for title, listing in listings.items()}, names=["section"])
-    changes = changes.reset_index("section").drop(columns=["row", *(["section"] if len(listings) == 1 else [])])
-    add_frame(book, CELL_CHANGES, changes.rename(columns=str.capitalize))
-    cut = f"{book.cut_cells:,} cells were cut at Excel's limit of {CELL_LIMIT:,} characters."
-    warnings = [cut] if book.cut_cells else []
-    _add_about(book, first, [*dict.fromkeys(notices), *warnings])
+    add_frame(book, CELL_CHANGES, _cell_changes(listings))
+    warnings = []
+    if book.truncated_cells:
+        warnings.append(f"{book.truncated_cells:,} cells were cut at Excel's limit of {CELL_LIMIT:,} characters.")
+    _add_about(book, first_listing, [*dict.fromkeys(notices), *warnings])
     book.save(path)
     return warnings
 
 
 def add_frame(book: Book, title: str, frame: pd.DataFrame) -> None:
+    """Add a table as plain text, on as many sheets as its rows need."""
     for start in range(0, max(len(frame), 1), ROWS_PER_SHEET):
         part = frame.iloc[start : start + ROWS_PER_SHEET]
-        book.add_sheet(title, [text_column(str(name), as_text(values), "data") for name, values in part.items()])
+        columns = [text_column(str(name), as_text(values), "data") for name, values in part.items()]
+        book.add_sheet(title, columns)
 
 
-def _in_sheet_order(columns: Sequence[TrackedColumn]) -> list[TrackedColumn]:
-    """In a listing wider than a screen, notes stand frozen at the left, in sight of whatever they are about."""
-    is_wide = sum(column_width(column) for column in columns if column.role == "data") > _SCREEN_WIDTH
-    place = {"change": 0, "review": 1, "note": 2 if is_wide else 4, "about": 5, "id": 6}
-    ordered = sorted(columns, key=lambda column: place.get(column.role, 3))
-    # In a wide listing these come just after the columns that tell which record it is, and so stay on the first screen.
-    asides = [own for own in ordered if is_wide and own.role != "data" and own.name in _ASIDES]
-    rest = [column for column in ordered if not any(column is own for own in asides)]
-    after = [at for at, column in enumerate(rest, 1) if column.role == "data"][:3][-1] if asides else 0
-    return [*rest[:after], *asides, *rest[after:]]
+def _split_at_row_limit(listing: TrackedListing) -> Iterator[TrackedListing]:
+    if len(listing) <= ROWS_PER_SHEET:
+        yield listing
+        return
+    for start in range(0, len(listing), ROWS_PER_SHEET):
+        stop = min(start + ROWS_PER_SHEET, len(listing))
+        yield listing.take(np.arange(start, stop))
+
+
+def _cell_changes(listings: Mapping[str, TrackedListing]) -> pd.DataFrame:
+    """Return all listings' changed cells. If there are several listings, a first column says which."""
+    by_title = {title: listing.cell_changes for title, listing in listings.items()}
+    changes = pd.concat(by_title, names=["section"]).reset_index("section").drop(columns="row")
+    if len(listings) == 1:
+        changes = changes.drop(columns="section")
+    return changes.rename(columns=str.capitalize)
 
 
 def _add_listing(book: Book, title: str, listing: TrackedListing) -> list[str]:
+    """Add a listing's sheet, and return notices about it."""
     columns = _in_sheet_order(listing.columns)
-    leading = len(list(takewhile(lambda column: column.role != "data", columns)))
-    frozen = leading + 1 if sum(map(column_width, columns[: leading + 1])) < 0.6 * _SCREEN_WIDTH else 1
-    sheet = book.add_sheet(
-        title, columns, listing.looks, [listing.cell_looks(column) for column in columns], frozen=frozen
-    )
+    cell_looks = [listing.cell_looks(column) for column in columns]
+    sheet = book.add_sheet(title, columns, listing.looks, cell_looks, frozen=_frozen_count(columns))
     _add_page_text(sheet, listing)
-    changed = [
-        (at, column.old) for at, column in enumerate(columns, 1) if column.old is not None and listing.shows_old_values
-    ]
-    cells = sorted(
-        (row, at) for at, old in changed for row in np.flatnonzero(old.is_valid())[: _MOST_COMMENTS + 1].tolist()
-    )
-    olds = dict(changed)
-    for row, at in cells[:_MOST_COMMENTS]:
-        book.add_comment(sheet, row + 2, at, old_value_comment(olds[at][row].as_py()))
-    if len(cells) > _MOST_COMMENTS:
-        return [
-            f"The first {_MOST_COMMENTS:,} changed cells have their old value as a comment; '{CELL_CHANGES}' has all."
-        ]
-    return []
+    if not listing.shows_old_values:
+        return []
+    return _add_old_value_comments(book, sheet, columns)
+
+
+def _in_sheet_order(columns: Sequence[TrackedColumn]) -> list[TrackedColumn]:
+    """Order columns for a sheet.
+
+    In a listing that is wider than a screen, notes are frozen at the left, so that they stay in sight of any column.
+    """
+    is_wide = sum(column_width(column) for column in columns if column.role == "data") > _SCREEN_WIDTH
+    rank = {"change": 0, "review": 1, "note": 2 if is_wide else 4, "data": 3, "details": 3, "about": 5, "id": 6}
+    ordered = sorted(columns, key=lambda column: rank[column.role])
+    details = [column for column in ordered if _is_detail(column)]
+    if not is_wide or not details:
+        return ordered
+    # The details go after the first three data columns, which tell which record it is, to stay on the first screen.
+    others = [column for column in ordered if not _is_detail(column)]
+    data_positions = [position for position, column in enumerate(others) if column.role == "data"]
+    insert_at = data_positions[:3][-1] + 1
+    return [*others[:insert_at], *details, *others[insert_at:]]
+
+
+def _is_detail(column: TrackedColumn) -> bool:
+    return column.role != "data" and column.name in _DETAIL_COLUMNS
+
+
+def _frozen_count(columns: list[TrackedColumn]) -> int:
+    """Return how many columns to freeze: all up to the first data column, or one if those fill most of the screen."""
+    before_data = list(takewhile(lambda column: column.role != "data", columns))
+    count = len(before_data) + 1
+    width = sum(map(column_width, columns[:count]))
+    return count if width < 0.6 * _SCREEN_WIDTH else 1
+
+
+def _add_old_value_comments(book: Book, sheet: Worksheet, columns: list[TrackedColumn]) -> list[str]:
+    """Give changed cells their old values as comments, from the top. Return a notice if there are too many."""
+    old_values = {number: column.old for number, column in enumerate(columns, 1) if column.old is not None}
+    changed_cells = []
+    for column_number, values in old_values.items():
+        rows = np.flatnonzero(values.is_valid())[: _MOST_COMMENTS + 1]
+        changed_cells += [(row, column_number) for row in rows.tolist()]
+    changed_cells.sort()
+    for row, column_number in changed_cells[:_MOST_COMMENTS]:
+        comment = old_value_comment(old_values[column_number][row].as_py())
+        # A sheet counts rows from 1, and its first row has the headers.
+        book.add_comment(sheet, row + 2, column_number, comment)
+    if len(changed_cells) <= _MOST_COMMENTS:
+        return []
+    return [f"The first {_MOST_COMMENTS:,} changed cells have their old value as a comment; '{CELL_CHANGES}' has all."]
 
 
 def _add_page_text(sheet: Worksheet, listing: TrackedListing) -> None:
-    left, centre, right = (
-        " ".join(getattr(line, place) for line in listing.titles).strip() for place in ("left", "centre", "right")
-    )
-    footnotes = (text for line in listing.footnotes for text in (line.left, line.centre, line.right))
-    sheet.page_setup.paperSize = 9 if listing.page.paper == "A4" else 1
-    set_page_text(sheet, (left or listing.study, centre, right), " ".join([listing.comparison_text, *footnotes]))
+    """Set the paper size, and put the titles and footnotes in the header and footer of printed pages."""
+    left = " ".join(title.left for title in listing.titles).strip()
+    centre = " ".join(title.centre for title in listing.titles).strip()
+    right = " ".join(title.right for title in listing.titles).strip()
+    footer = [listing.comparison_text]
+    for footnote in listing.footnotes:
+        footer += [footnote.left, footnote.centre, footnote.right]
+    sheet.page_setup.paperSize = _PAPER_A4 if listing.page.paper == "A4" else _PAPER_LETTER
+    set_page_text(sheet, (left or listing.study, centre, right), " ".join(footer))
 
 
 def _add_about(book: Book, listing: TrackedListing, notices: list[str]) -> None:
-    def joined(lines: tuple) -> list[str]:
-        return ["   ".join(filter(None, (line.left, line.centre, line.right))) for line in lines]
+    """Add the sheet that says what the workbook shows: its cuts, legend, notices and provenance."""
+    plain = Look()
+    rows = [("Study", listing.study, plain)]
+    rows += [("Title", _as_one_text(title), plain) for title in listing.titles]
+    rows.append(("Cut", listing.cut, plain))
+    rows.append(("Baseline", listing.baseline or "None: there is no earlier cut, so nothing is coloured.", plain))
+    rows += [("Legend", words, look) for words, look in listing.legend]
+    rows += [("Notice", notice, plain) for notice in notices]
+    rows += [("Footnote", _as_one_text(footnote), plain) for footnote in listing.footnotes]
+    rows += [(name, value, plain) for name, value in listing.provenance.items()]
 
-    rows = [
-        ("Study", listing.study, Look()),
-        *(("Title", text, Look()) for text in joined(listing.titles)),
-        ("Cut", listing.cut, Look()),
-        ("Baseline", listing.baseline or "None: there is no earlier cut, so nothing is coloured.", Look()),
-        *(("Legend", words, look) for words, look in listing.legend),
-        *(("Notice", notice, Look()) for notice in notices),
-        *(("Footnote", text, Look()) for text in joined(listing.footnotes)),
-        *((name, value, Look()) for name, value in listing.provenance.items()),
-    ]
-    items, values, own_looks = zip(*rows, strict=True)
-    looks = tuple(dict.fromkeys([Look(bold=True), *own_looks]))
+    names, values, value_looks = zip(*rows, strict=True)
     columns = [
-        text_column("Item", pa.array(items, TEXT), "data", width=28),
+        text_column("Item", pa.array(names, TEXT), "data", width=28),
         text_column("Value", pa.array(values, TEXT), "data", width=110),
     ]
-    cell_looks = [np.zeros(len(rows), dtype=np.int8), np.array([looks.index(look) for look in own_looks])]
+    # The names have the first look, which is bold.
+    looks = tuple(dict.fromkeys([Look(bold=True), *value_looks]))
+    cell_looks = [np.zeros(len(rows), dtype=np.int8), np.array([looks.index(look) for look in value_looks])]
     book.add_sheet(ABOUT, columns, looks, cell_looks, filtered=False)
+
+
+def _as_one_text(line: Line) -> str:
+    return "   ".join(text for text in (line.left, line.centre, line.right) if text)

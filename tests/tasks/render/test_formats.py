@@ -23,7 +23,8 @@ from tests.readers import html_cells, pdf_runs, pdf_text, pdf_words, rtf_cells, 
 from tests.studies import AE, added, edited, without
 from tests.support import cutreview
 
-BLUE, PURPLE = "0000FF", "7030A0"
+BLUE = "0000FF"
+PURPLE = "7030A0"
 LATER = added(without(edited(AE, "NAUSEA", AESEV="SEVERE"), "RASH"), AETERM="FALL", AESTDTC="2024-02-01")
 
 
@@ -46,15 +47,19 @@ def opened(browser, path, fragment=""):
 
 
 def test_the_trackchg_paper_in_all_four_formats(data, tmp_path, browser, libreoffice):
-    profile, paper = files("cutreview.profiles") / "examples/ae_listing.yaml", data / "papers/trackchg"
+    profile = files("cutreview.profiles") / "examples/ae_listing.yaml"
+    paper = data / "papers/trackchg"
     assert (
         cutreview("compare", paper / "20220101", paper / "20220401", "--profile", profile, "--out", tmp_path).returncode
         == 1
     )
     stem = tmp_path / "adae"
-    workbook, web = xlsx_cells(stem.with_suffix(".xlsx")), html_cells(opened(browser, stem))
+    workbook = xlsx_cells(stem.with_suffix(".xlsx"))
+    web = html_cells(opened(browser, stem))
     printed = rtf_cells(stem.with_suffix(".rtf"), libreoffice)
-    plain, new, old = ("", "", False), (BLUE, "", False), (PURPLE, "", True)
+    plain = ("", "", False)
+    new = (BLUE, "", False)
+    old = (PURPLE, "", True)
     assert [{cell[1:] for cell in row} for row in workbook] == [
         {look} for look in (plain, plain, new, old, *[plain] * 3, new, plain, old)
     ]
@@ -140,7 +145,7 @@ def test_text_stays_text_in_every_format(tmp_path, browser, libreoffice):
     ):
         assert [row[2][0] for row in rows] == expected
     text = squeezed(pdf_text(stem.with_suffix(".pdf")))
-    assert [own for own in (*expected, "{x} \\b #let <i> &P") if own not in text] == []
+    assert [value for value in (*expected, "{x} \\b #let <i> &P") if value not in text] == []
     sheet = load_workbook(stem.with_suffix(".xlsx")).worksheets[0]
     assert [{cell.data_type for cell in sheet[column][1:]} for column in "BC"] == [{"n"}, {"s"}]
     assert page.title() == "S ae CUT2"
@@ -160,7 +165,7 @@ def test_lines_in_other_scripts_stand_in_their_rows_on_every_page(tmp_path, monk
         assert places[text] == pytest.approx(places[name], abs=0.9)
 
 
-def test_a_page_break_never_parts_a_redline_pair(tmp_path):
+def test_a_page_break_never_splits_a_redline_pair(tmp_path):
     old = pd.DataFrame({"ID": [f"id{n:03}" for n in range(150)], "TEXT": ["a\n" * (n % 4) + "b" for n in range(150)]})
     stem, _ = write(tmp_path, old, old.assign(TEXT="c"), ["pdf", "rtf"], keys=["ID"], style="redline")
     for pages in (
@@ -168,7 +173,9 @@ def test_a_page_break_never_parts_a_redline_pair(tmp_path):
         stem.with_suffix(".rtf").read_text().split("\\pagebb"),
     ):
         names = [re.findall(r"id\d{3}", page) for page in pages]
-        assert len(pages) > 8 and sum(map(len, names)) == 300 and all(own[::2] == own[1::2] for own in names)
+        assert len(pages) > 8
+        assert sum(map(len, names)) == 300
+        assert all(on_page[::2] == on_page[1::2] for on_page in names)
 
 
 def test_a_character_with_no_glyph_gives_a_warning(tmp_path):
@@ -259,7 +266,7 @@ def test_a_workbook_is_ready_to_use_and_continues_past_the_row_limit(tmp_path, m
     assert path.read_bytes() == write(Path(tmp_path), AE, LATER, ["xlsx"])[0].with_suffix(".xlsx").read_bytes()
 
 
-def test_details_name_a_twin_only_where_it_changed_alone(tmp_path):
+def test_details_name_a_companion_column_only_where_it_changed_alone(tmp_path):
     old = pd.DataFrame({"Subject": ["1", "2"], "RecordId": ["7", "8"], "AESER": "No", "AESER_STD": "N"})
     new = old.assign(AESER=["Yes", "No"], AESER_STD="Y")
     stem, _ = write(tmp_path, old, new, ["xlsx"], columns=["Subject"])

@@ -13,7 +13,7 @@ from cutreview.tasks.render.xlsx.book import Book
 from tests.studies import AE, edited
 
 
-def complaints(path):
+def schema_errors(path):
     return [str(error) for error in OpenXmlValidator().validate(path).errors]
 
 
@@ -30,22 +30,24 @@ def test_a_review_workbook_is_valid(study, style):
     study.land("20240201", ae=AE)
     study.run_steps()
     path = study.workbook().path
-    assert complaints(path) == []
+    assert schema_errors(path) == []
     with zipfile.ZipFile(path) as workbook:
         assert {(entry.create_system, entry.date_time[0]) for entry in workbook.infolist()} == {(0, 1980)}
 
 
 def test_comments_stay_text_and_on_their_sheet(tmp_path):
-    book, columns = Book(), [text_column("Term", pa.array(["a", "b"]), "data")]
+    book = Book()
+    columns = [text_column("Term", pa.array(["a", "b"]), "data")]
     book.add_sheet("None", columns)
     for title in ("One", "Two"):
         sheet = book.add_sheet(title, columns)
         book.add_comment(sheet, 2, 1, "_x0041_x0042_ <&>")
         book.add_comment(sheet, 3, 1, f"{title}\r\nwas")
-    book.save(path := tmp_path / "book.xlsx")
+    path = tmp_path / "book.xlsx"
+    book.save(path)
     assert "_x005F_x0041_x005F_x0042_ &lt;&amp;&gt;" in part(path, "xl/comments/comment1.xml")
     comments = [sheet["A3"].comment and sheet["A3"].comment.text for sheet in load_workbook(path)]
-    assert (comments, complaints(path)) == ([None, "One\nwas", "Two\nwas"], [])
+    assert (comments, schema_errors(path)) == ([None, "One\nwas", "Two\nwas"], [])
 
 
 @pytest.mark.parametrize("text", ["R&D " * 100, "😀" * 300, "_x0041_" * 50])
@@ -59,4 +61,4 @@ def test_a_page_header_keeps_to_excels_limit(study, text):
     header, footer = re.findall(r"<odd\w+>(.*?)</", xml)
     assert [230 < len(line.encode("utf-16-le")) // 2 <= 255 for line in (header, footer)] == [True, True]
     assert re.findall(r"&(.)", f"{header}{footer}".replace("&&", "")) == list("LCRLRPN")
-    assert header.startswith("&LStudy S&C") and complaints(path) == []
+    assert header.startswith("&LStudy S&C") and schema_errors(path) == []
