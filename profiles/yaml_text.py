@@ -1,4 +1,4 @@
-"""YAML in which every scalar is text, with the line of each setting."""
+"""Read and write YAML in which every scalar is text."""
 
 import json
 import re
@@ -10,83 +10,112 @@ import yaml
 from cutreview.schemas import limits
 from cutreview.schemas.errors import ProfileError
 
+# The line of each setting, by its path, such as ("listings", "ae", "dataset").
 Lines = dict[tuple[str, ...], int]
 
 
 def parse_yaml(text: str, file: str | Path) -> tuple[Any, Lines]:
-    """Scalars stay text, since YAML would read `NO` as false and `007` as 7."""
-    lines: Lines = {}
-    too_large = ProfileError(
-        f"it nests deeper than {limits.PROFILE_DEPTH} levels, or has more than {limits.PROFILE_VALUES:,} values.",
-        file=file,
-        fix="Check its brackets and aliases.",
-    )
+    """Return the data in YAML text, and the line of each setting.
+
+    Scalars stay text, since YAML would read `NO` as false and `007` as 7.
+    """
     # Text copied from a web page brings no-break spaces with it.
-    text = text.replace("\u00a0", " ")
+    root = _parse_nodes(text.replace("\u00a0", " "), file)
+    lines: Lines = {}
+    if root is None:
+        return None, lines
+    data = _node_value(root, (), lines, file)
+    return data, lines
 
-    def build(node: yaml.Node, path: tuple[str, ...]) -> Any:
-        lines.setdefault(path, node.start_mark.line + 1)
-        # Aliases can nest without end, or multiply a small file into a vast one.
-        if len(path) > limits.PROFILE_DEPTH or len(lines) > limits.PROFILE_VALUES:
-            raise too_large
-        if isinstance(node, yaml.SequenceNode):
-            return [build(item, (*path, str(index))) for index, item in enumerate(node.value)]
-        if isinstance(node, yaml.MappingNode):
-            mapping = {}
-            for key, value in node.value:
-                name, line = _text(key, file), key.start_mark.line + 1
-                if name in mapping:
-                    raise ProfileError(f"'{name}' stands twice.", file=file, place=f"line {line}", fix="Merge the two.")
-                lines[(*path, name)] = line
-                mapping[name] = build(value, (*path, name))
-            merged = mapping.pop("<<", None)
-            return {**merged, **mapping} if isinstance(merged, dict) else mapping
-        return None if not getattr(node, "style", None) and node.value in ("", "~", "null") else _text(node, file)
 
+def as_yaml(value: object) -> str:
+    """Write a value as YAML on one line, with quotes only where they are needed."""
+    if isinstance(value, list):
+        return "[" + ", ".join(map(as_yaml, value)) + "]"
+    if isinstance(value, dict):
+        entries = [f"{as_yaml(key)}: {as_yaml(entry)}" for key, entry in value.items()]
+        return "{" + ", ".join(entries) + "}"
+    text = str(value)
+    if re.fullmatch(r"[A-Za-z_]([\w. -]*\w)?|\d+", text) and text.lower() != "null":
+        return text
+    return json.dumps(text, ensure_ascii=False)
+
+
+def _parse_nodes(text: str, file: str | Path) -> yaml.Node | None:
+    """Return PyYAML's tree of the text, or raise a `ProfileError` that explains a mistake in its syntax."""
     try:
         loader = yaml.BaseLoader(text)
-        root = loader.get_single_node()
+        return loader.get_single_node()
     except RecursionError:
-        raise too_large from None
+        raise _too_large(file) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise ProfileError("it holds a control character.", file=file, place=f"line {line}", fix="Delete it.") from None
     except (ValueError, OverflowError):
-        raise _bad_escape(file, loader.get_mark()) from None
+        raise _bad_escape(file, loader.line) from None
     except yaml.MarkedYAMLError as error:
         if "escape" in str(error.problem) and error.problem_mark:
-            raise _bad_escape(file, error.problem_mark) from None
+            raise _bad_escape(file, error.problem_mark.line) from None
         raise ProfileError(
             f"this is not valid YAML: {error.problem}.",
             file=file,
             place=f"line {error.problem_mark.line + 1}" if error.problem_mark else "",
             fix="Indent with spaces, and put quotes around text that holds ':', '#' or '{'.",
         ) from None
-    return (None if root is None else build(root, ())), lines
 
 
-def as_yaml(value: Any) -> str:
-    """On one line, and with quotes only where they are needed."""
-    if isinstance(value, list):
-        return f"[{', '.join(map(as_yaml, value))}]"
-    if isinstance(value, dict):
-        return f"{{{', '.join(f'{as_yaml(key)}: {as_yaml(own)}' for key, own in value.items())}}}"
-    is_plain = re.fullmatch(r"[A-Za-z_]([\w. -]*\w)?|\d+", str(value)) and str(value).lower() != "null"
-    return str(value) if is_plain else json.dumps(str(value), ensure_ascii=False)
+def _node_value(node: yaml.Node, path: tuple[str, ...], lines: Lines, file: str | Path) -> object:
+    """Convert a node to a list, a dict, text or None, and add the lines of all that is in it to `lines`."""
+    lines.setdefault(path, node.start_mark.line + 1)
+    # Aliases can nest without end, or multiply a small file into a vast one.
+    if len(path) > limits.PROFILE_DEPTH or len(lines) > limits.PROFILE_VALUES:
+        raise _too_large(file)
+    if isinstance(node, yaml.SequenceNode):
+        return [_node_value(child, (*path, str(index)), lines, file) for index, child in enumerate(node.value)]
+    if isinstance(node, yaml.MappingNode):
+        return _mapping_value(node, path, lines, file)
+    is_quoted = bool(getattr(node, "style", None))
+    if not is_quoted and node.value in ("", "~", "null"):
+        return None
+    return _node_text(node, file)
 
 
-def _text(node: yaml.Node, file: str | Path) -> str:
-    """JSON spells an emoji as two escapes, and one of them alone is no character."""
+def _mapping_value(node: yaml.MappingNode, path: tuple[str, ...], lines: Lines, file: str | Path) -> dict[str, object]:
+    mapping = {}
+    for key, value in node.value:
+        name = _node_text(key, file)
+        line = key.start_mark.line + 1
+        if name in mapping:
+            raise ProfileError(f"'{name}' stands twice.", file=file, place=f"line {line}", fix="Merge the two.")
+        lines[(*path, name)] = line
+        mapping[name] = _node_value(value, (*path, name), lines, file)
+    # `<<: *name` brings in the settings of another mapping.
+    inherited = mapping.pop("<<", None)
+    if isinstance(inherited, dict):
+        return {**inherited, **mapping}
+    return mapping
+
+
+def _node_text(node: yaml.Node, file: str | Path) -> str:
+    """Return a scalar's text. JSON spells an emoji as two escapes, which are joined; one alone is an error."""
     try:
         return str(node.value).encode("utf-16", "surrogatepass").decode("utf-16")
     except UnicodeError:
-        raise _bad_escape(file, node.start_mark) from None
+        raise _bad_escape(file, node.start_mark.line) from None
 
 
-def _bad_escape(file: str | Path, mark: Any) -> ProfileError:
+def _too_large(file: str | Path) -> ProfileError:
+    return ProfileError(
+        f"it nests deeper than {limits.PROFILE_DEPTH} levels, or has more than {limits.PROFILE_VALUES:,} values.",
+        file=file,
+        fix="Check its brackets and aliases.",
+    )
+
+
+def _bad_escape(file: str | Path, line_from_zero: int) -> ProfileError:
     return ProfileError(
         "a backslash between double quotes begins no code that YAML knows.",
         file=file,
-        place=f"line {mark.line + 1}",
+        place=f"line {line_from_zero + 1}",
         fix="Use single quotes around a path or a pattern, or write the backslash twice.",
     )

@@ -1,4 +1,4 @@
-"""The database on one day, as SDTM."""
+"""Turn the database, as it is on one day, into SDTM datasets and their files."""
 
 from pathlib import Path
 
@@ -9,46 +9,63 @@ from cutreview.profiles.loader import shipped
 from cutreview.profiles.simulator.database import STUDY
 
 
-def _iso(days: pd.Series, known_by: int) -> pd.Series:
-    text = np.datetime_as_string(days.fillna(0).to_numpy().astype(np.int64).astype("datetime64[D]"))
-    return pd.Series(text, index=days.index, dtype="str").where(days <= known_by, "")
+# The database's columns of days, and the endings of their names in SDTM.
+_DATE_COLUMNS = {"start": "STDTC", "end": "ENDTC", "collected": "DTC"}
 
 
-def as_sent(name: str, records: pd.DataFrame, day: int, number: int, rng: np.random.Generator) -> pd.DataFrame:
+def as_sent(domain: str, records: pd.DataFrame, day: int, cut_number: int, rng: np.random.Generator) -> pd.DataFrame:
+    """Return a domain as the cut of this day has it. Cuts are numbered from 0."""
     records = records[records["entered"] <= day].sort_values("USUBJID", kind="stable")
     sent = records[[column for column in records.columns if column.isupper()]].copy()
-    if name == "DM":
-        sent["RFSTDTC"] = sent["RFXSTDTC"] = _iso(records["dosed"], day)
-        sent["RFXENDTC"], sent["DTHDTC"] = _iso(records["stopped"], day), _iso(records["died"], day)
+    if domain == "DM":
+        first_dose = _iso_dates(records["dosed"], day)
+        sent["RFSTDTC"] = first_dose
+        sent["RFXSTDTC"] = first_dose
+        sent["RFXENDTC"] = _iso_dates(records["stopped"], day)
+        sent["DTHDTC"] = _iso_dates(records["died"], day)
         sent["DTHFL"] = np.where(records["died"] <= day, "Y", "")
     else:
+        # Each cut numbers a subject's records in a new random order, so --SEQ identifies nothing.
         shuffled = records["USUBJID"].iloc[rng.permutation(len(records))]
-        sent.insert(1, f"{name}SEQ", shuffled.groupby(shuffled).cumcount() + 1.0 + 100 * number)
-    if name == "AE":
+        sequence = shuffled.groupby(shuffled).cumcount() + 1.0 + 100 * cut_number
+        sent.insert(1, f"{domain}SEQ", sequence)
+    if domain == "AE":
         sent.loc[records["coded"] > day, ["AEDECOD", "AEBODSYS"]] = ""
-        ended = np.where(records["end"] <= day, "RECOVERED/RESOLVED", "NOT RECOVERED/NOT RESOLVED")
-        sent["AEOUT"] = np.where(records["fatal"], "FATAL", ended)
-        if number >= 2:
+        outcome = np.where(records["end"] <= day, "RECOVERED/RESOLVED", "NOT RECOVERED/NOT RESOLVED")
+        sent["AEOUT"] = np.where(records["fatal"], "FATAL", outcome)
+        # The third cut adds a column.
+        if cut_number >= 2:
             sent["EPOCH"] = np.where(records["start"] < records["dosed"], "SCREENING", "TREATMENT")
-    if name == "LB":
-        low, high = sent["LBSTRESN"] < sent["LBSTNRLO"], sent["LBSTRESN"] > sent["LBSTNRHI"]
-        sent["LBNRIND"] = np.select([low, high], ["LOW", "HIGH"], "NORMAL")
-    for own, suffix in (("start", "STDTC"), ("end", "ENDTC"), ("collected", "DTC")):
-        if own in records:
-            sent[name + suffix] = _iso(records[own], day)
+    if domain == "LB":
+        is_low = sent["LBSTRESN"] < sent["LBSTNRLO"]
+        is_high = sent["LBSTRESN"] > sent["LBSTNRHI"]
+        sent["LBNRIND"] = np.select([is_low, is_high], ["LOW", "HIGH"], "NORMAL")
+    for column, suffix in _DATE_COLUMNS.items():
+        if column in records:
+            sent[domain + suffix] = _iso_dates(records[column], day)
     if "partial" in records:
-        sent.loc[records["partial"], f"{name}STDTC"] = sent[f"{name}STDTC"].str[: 4 if name == "MH" else 7]
-    sent.insert(0, "DOMAIN", name)
+        known_length = len("YYYY") if domain == "MH" else len("YYYY-MM")
+        sent.loc[records["partial"], f"{domain}STDTC"] = sent[f"{domain}STDTC"].str[:known_length]
+    sent.insert(0, "DOMAIN", domain)
     sent.insert(0, "STUDYID", STUDY)
     return sent
 
 
 def write_xpt(datasets: dict[str, pd.DataFrame], folder: Path) -> None:
+    """Write each dataset as a SAS transport file of version 5, with its labels."""
     import pyreadstat
 
     terms = shipped("simulator/terms.yaml")
-    for name, frame in datasets.items():
-        labels = {column: terms["labels"].get(column) or terms["labels"][f"--{column[2:]}"] for column in frame}
-        pyreadstat.write_xport(
-            frame, folder / f"{name.lower()}.xpt", terms["datasets"][name], labels, name, file_format_version=5
-        )
+    known_labels = terms["labels"]
+    for domain, frame in datasets.items():
+        # A label that domains share is listed under a name such as --SEQ.
+        labels = {column: known_labels.get(column) or known_labels[f"--{column[2:]}"] for column in frame}
+        path = folder / f"{domain.lower()}.xpt"
+        pyreadstat.write_xport(frame, path, terms["datasets"][domain], labels, domain, file_format_version=5)
+
+
+def _iso_dates(days: pd.Series, cut_day: int) -> pd.Series:
+    """Return days as ISO 8601 dates. A day that is missing, or after the cut, is empty."""
+    dates = days.fillna(0).to_numpy().astype(np.int64).astype("datetime64[D]")
+    text = pd.Series(np.datetime_as_string(dates), index=days.index, dtype="str")
+    return text.where(days <= cut_day, "")

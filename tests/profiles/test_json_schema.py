@@ -21,10 +21,10 @@ def problems(text, schema=SCHEMA):
     return [error.message for error in Draft7Validator(schema).iter_errors(yaml.safe_load(text))]
 
 
-def test_it_is_a_schema_that_needs_no_other():
+def test_the_schema_is_valid_and_refers_only_to_itself():
     Draft7Validator.check_schema(SCHEMA)
     assert set(re.findall(r'"\$ref": "(.*)"', schema_text())) == {
-        f"#/definitions/{own}" for own in SCHEMA["definitions"]
+        f"#/definitions/{name}" for name in SCHEMA["definitions"]
     }
 
 
@@ -38,11 +38,13 @@ def test_the_shipped_profiles_and_those_in_the_manual():
     for page in ROOT.glob("docs/*.md"):
         blocks = re.findall(r"```yaml\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
         texts += [block if "study" in yaml.safe_load(block) else f"study: S\n{block}" for block in blocks]
-    assert len(texts) > 10 and [found for text in texts if (found := problems(text))] == []
+    assert len(texts) > 10
+    assert [problem for text in texts for problem in problems(text)] == []
 
 
 def test_init_writes_it_beside_a_profile_that_names_it_and_fits_it(tmp_path):
-    transfer, study = Study(tmp_path / "source").land("20240101", ae=AE, dm=DM), tmp_path / "study"
+    transfer = Study(tmp_path / "source").land("20240101", ae=AE, dm=DM)
+    study = tmp_path / "study"
     assert cutreview("init", study, "--from", transfer).returncode == 0
     text = (study / "study.yaml").read_text("utf-8")
     named = re.match(r"# yaml-language-server: \$schema=(\S+)\n", text)[1]
@@ -87,13 +89,14 @@ def test_mistakes(text):
         parse_profile(f"study: S\n{text}")
 
 
-def test_no_description_outlives_its_key():
+def test_every_description_is_of_a_key_that_exists():
     def keys(model):
         for name, field in model.model_fields.items():
-            yield from ((own.__name__, name) for own in model.__mro__)
+            yield from ((base.__name__, name) for base in model.__mro__)
             for inner in _models_in(field.annotation):
                 yield from keys(inner)
 
-    sections = {model: own for model, own in shipped("descriptions.yaml").items() if model != "Condition"}
-    assert {(model, key) for model, own in sections.items() for key in own} - set(keys(StudyProfile)) == set()
+    sections = {model: texts for model, texts in shipped("descriptions.yaml").items() if model != "Condition"}
+    described = {(model, key) for model, texts in sections.items() for key in texts}
+    assert described - set(keys(StudyProfile)) == set()
     assert SCHEMA["properties"]["title"]["description"] == "Shown on the overview."

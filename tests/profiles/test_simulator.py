@@ -9,7 +9,7 @@ def cuts():
     return simulate(12, signals=True)
 
 
-def test_rave_keeps_record_ids_while_its_bookkeeping_churns(cuts):
+def test_rave_keeps_record_ids_while_its_bookkeeping_columns_change(cuts):
     old, new = (cut.forms("rave")["AE"] for cut in cuts[1:])
     status = true_status(cuts[1].datasets["AE"], cuts[2].datasets["AE"].drop(columns="EPOCH"))
     unchanged = status.index[status == "unchanged"]
@@ -24,9 +24,9 @@ def test_the_last_cut_brings_the_signals(cuts):
         labs = cut.datasets["LB"].query("LBTESTCD == @test")
         return set(labs.loc[labs["LBSTRESN"] >= times * labs["LBSTNRHI"], "USUBJID"])
 
-    events, people, labs = (cuts[2].datasets[name] for name in ("AE", "DM", "LB"))
+    events, subjects, labs = (cuts[2].datasets[name] for name in ("AE", "DM", "LB"))
     assert len(high(cuts[2], "ALT", 3) & high(cuts[2], "BILI", 2) - high(cuts[2], "ALP", 2)) == 1
     assert not high(cuts[1], "ALT", 3)
     assert len(labs.query("LBTESTCD == 'HGB' and LBSTRESN < 80")) == 1
-    died = pd.merge(events.query("AEOUT == 'FATAL'"), people, on="USUBJID")
+    died = pd.merge(events.query("AEOUT == 'FATAL'"), subjects, on="USUBJID")
     assert sorted(died["DTHFL"]) == ["", "Y"]

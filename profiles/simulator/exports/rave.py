@@ -1,19 +1,22 @@
-"""Medidata Rave's clinical views: a file a form, with the system's columns first and twins beside most fields."""
+"""Export as Medidata Rave's clinical views do.
+
+There is one file per form, with the system's columns first, and companion columns beside most fields.
+"""
 
 import zlib
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from cutreview.profiles.simulator.database import STUDY
-from cutreview.profiles.simulator.exports.forms import Field, Form, design, subject_numbers
+from cutreview.profiles.simulator.exports.forms import IDS_PER_FORM, Field, Form, design, subject_numbers
 
 RECORD_IDS = ("DataPageId", "RecordId", "RecordPosition")
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
 def table(form: Form) -> pd.DataFrame:
+    """Return a form with Rave's columns."""
     columns = _system_columns(form)
     for field in form.fields:
         values = form.values[field.source]
@@ -31,57 +34,67 @@ def table(form: Form) -> pd.DataFrame:
 
 
 def write(tables: dict[str, pd.DataFrame], folder: Path) -> None:
+    """Write each form's file."""
     for domain, records in tables.items():
         records.to_csv(folder / f"{domain.lower()}.csv", index=False)
 
 
-def _system_columns(form: Form) -> dict[str, Any]:
-    notes, title, number = form.notes, design(form.domain).title, subject_numbers(form)
-    site = notes["site"].astype(int)
-    folder = notes["visit"].replace("", "Screening" if form.domain in ("DM", "MH") else "Logs")
-    instance = 100 * number + notes["visit_number"]
+def _system_columns(form: Form) -> dict[str, object]:
+    metadata = form.metadata
+    title = design(form.domain).title
+    subject_number = subject_numbers(form)
+    site = metadata["site"].astype(int)
+    folder = metadata["visit"].replace("", "Screening" if form.domain in ("DM", "MH") else "Logs")
+    instance = 100 * subject_number + metadata["visit_number"]
     return {
-        "userid": 7000 + site + 500 * notes["verified"],
+        "userid": 7000 + site + 500 * metadata["verified"],
         "projectid": 41,
         "project": STUDY,
         "studyid": 86,
         "environmentName": "Prod",
-        "subjectId": 250_000 + number,
+        "subjectId": 250_000 + subject_number,
         "StudySiteId": 3000 + site,
-        "Subject": notes["subject"],
+        "Subject": metadata["subject"],
         "siteid": 900 + site,
-        "Site": "Hospital " + notes["site"],
-        "SiteNumber": notes["site"],
+        "Site": "Hospital " + metadata["site"],
+        "SiteNumber": metadata["site"],
         "SiteGroup": "World",
         "instanceId": instance,
         "InstanceName": folder,
         "InstanceRepeatNumber": 0,
-        "folderid": 5200 + notes["visit_number"],
+        "folderid": 5200 + metadata["visit_number"],
         "Folder": folder.str.upper().str.replace(" ", ""),
         "FolderName": folder,
-        "FolderSeq": notes["visit_number"],
+        "FolderSeq": metadata["visit_number"],
         "TargetDays": "",
-        "DataPageId": 10 * instance + notes["id"] // 10_000_000,
+        "DataPageId": 10 * instance + metadata["id"] // IDS_PER_FORM,
         "DataPageName": title,
         "PageRepeatNumber": 0,
         "RecordDate": "",
-        "RecordId": notes["id"],
-        "RecordPosition": 0 if form.domain == "DM" else notes["line"],
-        "MinCreated": notes["created"].dt.strftime("%Y-%m-%dT%H:%M:%S"),
-        "MaxUpdated": notes["edited"].dt.strftime("%Y-%m-%dT%H:%M:%S"),
+        "RecordId": metadata["id"],
+        "RecordPosition": 0 if form.domain == "DM" else metadata["line"],
+        "MinCreated": metadata["created"].dt.strftime("%Y-%m-%dT%H:%M:%S"),
+        "MaxUpdated": metadata["edited"].dt.strftime("%Y-%m-%dT%H:%M:%S"),
         "SaveTS": f"{form.exported:%Y-%m-%d}T02:00:00",
-        "StudyEnvSiteNumber": notes["site"],
+        "StudyEnvSiteNumber": metadata["site"],
     }
 
 
 def _date_columns(name: str, dates: pd.Series) -> dict[str, pd.Series]:
-    """Only `_RAW` and the parts show that a date is incomplete. The others take the first day that it could be."""
-    year, month, day = dates.str[:4], dates.str[5:7], dates.str[8:10]
-    spelt = month.replace({"": "UNK", **{f"{number:02}": own for number, own in enumerate(_MONTHS, 1)}})
-    imputed = (year + "-" + month.replace("", "01") + "-" + day.replace("", "01") + "T00:00:00").where(dates != "", "")
+    """Return a date's column and its companions.
+
+    Only `_RAW` and the parts show that a date is incomplete. The others take the first day that it could be.
+    """
+    year = dates.str[:4]
+    month = dates.str[5:7]
+    day = dates.str[8:10]
+    month_names = {f"{number:02}": month_name for number, month_name in enumerate(_MONTHS, 1)}
+    as_typed = day.replace("", "UN") + " " + month.replace({"": "UNK", **month_names}) + " " + year
+    first_possible = year + "-" + month.replace("", "01") + "-" + day.replace("", "01") + "T00:00:00"
+    imputed = first_possible.where(dates != "", "")
     return {
         name: imputed,
-        f"{name}_RAW": (day.replace("", "UN") + " " + spelt + " " + year).where(dates != "", ""),
+        f"{name}_RAW": as_typed.where(dates != "", ""),
         f"{name}_INT": imputed,
         f"{name}_YYYY": year,
         f"{name}_MM": month.str.lstrip("0"),
@@ -89,19 +102,30 @@ def _date_columns(name: str, dates: pd.Series) -> dict[str, pd.Series]:
     }
 
 
-def _coding_columns(form: Form, field: Field) -> dict[str, Any]:
-    """The coder's columns go by the name of the verbatim term. The codes are made up."""
-    verbatim, terms = form.fields[0].cdash, form.values[field.source]
-    codes = terms.map({term: str(10_000_000 + zlib.crc32(term.encode()) % 90_000) for term in terms.unique() if term})
-    columns: dict[str, Any] = {}
+def _coding_columns(form: Form, field: Field) -> dict[str, object]:
+    """Return the coder's columns for a field. Their names begin with that of the verbatim term."""
+    verbatim = form.fields[0].cdash
+    terms = form.values[field.source]
+    codes = terms.map({term: _made_up_code(term) for term in terms.unique() if term})
+    columns: dict[str, object] = {}
     if field.source.endswith("BODSYS"):
         levels = ["SOC"]
+    elif form.domain == "CM":
+        levels = ["PRODUCT"]
+        columns[f"{verbatim}_CoderDictName"] = "WHODrug"
+        columns[f"{verbatim}_CoderDictVersion"] = "202309"
     else:
-        levels = ["PRODUCT"] if form.domain == "CM" else ["LLT", "PT"]
-        columns[f"{verbatim}_CoderDictName"] = "WHODrug" if form.domain == "CM" else "MedDRA"
-        columns[f"{verbatim}_CoderDictVersion"] = "202309" if form.domain == "CM" else "26.1"
+        levels = ["LLT", "PT"]
+        columns[f"{verbatim}_CoderDictName"] = "MedDRA"
+        columns[f"{verbatim}_CoderDictVersion"] = "26.1"
     for level in levels:
-        columns |= {f"{verbatim}_{level}": terms, f"{verbatim}_{level}_CODE": codes.fillna("")}
+        columns[f"{verbatim}_{level}"] = terms
+        columns[f"{verbatim}_{level}_CODE"] = codes.fillna("")
     if "PT" in levels:
-        columns |= dict.fromkeys((f"{verbatim}_{level}" for level in ("HLT", "HLT_CODE", "HLGT", "HLGT_CODE")), "")
+        for suffix in ("HLT", "HLT_CODE", "HLGT", "HLGT_CODE"):
+            columns[f"{verbatim}_{suffix}"] = ""
     return columns
+
+
+def _made_up_code(term: str) -> str:
+    return str(10_000_000 + zlib.crc32(term.encode()) % 90_000)

@@ -1,8 +1,7 @@
-"""secuTrial's standard export: tab-separated `.xls` files of forms, among those of the audit trail and the design."""
+"""Export as secuTrial's standard export does: tab-separated `.xls` files of forms, audit trails and the design."""
 
 import csv
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -11,38 +10,44 @@ from cutreview.profiles.simulator.exports.forms import Form, design, subject_num
 RECORD_IDS = ("mnpdocid",)
 _ITEM_TYPES = {"date": "Checked Date (dd.mm.yyyy)", "partial": "Date (dd.mm.yyyy)", "number": "Number 4,1"}
 # Exported once, in the lists of patients, centres and visits.
-_LISTED = ["mnpaid", "mnpctrname", "mnpvislabel"]
+_ONLY_IN_LISTS = ["mnpaid", "mnpctrname", "mnpvislabel"]
 
 
 def table(form: Form) -> pd.DataFrame:
-    notes, number = form.notes, subject_numbers(form)
-    columns: dict[str, Any] = {
-        "mnppid": number,
-        "mnpaid": notes["subject"],
-        "mnpctrname": "Hospital " + notes["site"],
-        "mnpdocid": notes["id"],
-        "mnplastedit": notes["edited"].astype("str"),
-        "mnpptnid": 381 + 220 * notes["verified"],
+    """Return a form with secuTrial's columns, and with the names of its patients, centres and visits."""
+    metadata = form.metadata
+    subject_number = subject_numbers(form)
+    columns: dict[str, object] = {
+        "mnppid": subject_number,
+        "mnpaid": metadata["subject"],
+        "mnpctrname": "Hospital " + metadata["site"],
+        "mnpdocid": metadata["id"],
+        "mnplastedit": metadata["edited"].astype("str"),
+        "mnpptnid": 381 + 220 * metadata["verified"],
     }
-    if notes["visit_number"].any():
+    if metadata["visit_number"].any():
         columns |= {
-            "mnpvisid": 10_800 + notes["visit_number"],
-            "mnpvislabel": notes["visit"],
-            "mnpcvpid": 100 * number + notes["visit_number"],
-            "mnpvisno": notes["visit_number"],
-            "mnpvisfdt": notes["created"].astype("str"),
+            "mnpvisid": 10_800 + metadata["visit_number"],
+            "mnpvislabel": metadata["visit"],
+            "mnpcvpid": 100 * subject_number + metadata["visit_number"],
+            "mnpvisno": metadata["visit_number"],
+            "mnpvisfdt": metadata["created"].astype("str"),
         }
-    columns |= {"mnpfs0": notes["verified"].astype(int), "mnpfs1": 0, "mnpfs2": 0, "mnpfcs0": 4, "mnpfsqa": ""}
-    columns |= {"sigstatus": 1 + notes["verified"], "mnpvslbl": f"({form.exported:%d.%m.%Y} - 02:00:00 (CET))"}
+    columns |= {"mnpfs0": metadata["verified"].astype(int), "mnpfs1": 0, "mnpfs2": 0, "mnpfcs0": 4, "mnpfsqa": ""}
+    columns |= {"sigstatus": 1 + metadata["verified"], "mnpvslbl": f"({form.exported:%d.%m.%Y} - 02:00:00 (CET))"}
     for field in form.fields:
-        columns[field.name] = form.coded(field).str.replace("-", "") if field.is_date else form.coded(field)
+        answers = form.coded(field)
+        columns[field.name] = answers.str.replace("-", "") if field.is_date else answers
     return pd.DataFrame(columns)
 
 
 def write(tables: dict[str, pd.DataFrame], folder: Path) -> None:
+    """Write each form, its audit trail, the design tables, and the lists of patients, centres and visits."""
     files = _design_tables(list(tables)) | _lists(pd.concat(tables.values(), ignore_index=True))
     for domain, records in tables.items():
-        files[domain.lower()] = records = records.drop(columns=_LISTED, errors="ignore")
+        records = records.drop(columns=_ONLY_IN_LISTS, errors="ignore")
+        files[domain.lower()] = records
+        # The audit trail has each verified record as it was before.
         verified = records[records["mnpfs0"] == 1]
         files[f"at{domain.lower()}"] = verified.assign(mnpatdocid=verified.index + 1, mnpfs0=0)
     for name, records in files.items():
@@ -51,7 +56,9 @@ def write(tables: dict[str, pd.DataFrame], folder: Path) -> None:
 
 
 def _lists(records: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    patients = records.drop_duplicates("mnppid").assign(mnpctrid=records["mnpctrname"].str.rpartition(" ")[2], mnpcs4=0)
+    """Return the lists of patients (`cn`), centres (`ctr`) and visits (`vp`)."""
+    centre_ids = records["mnpctrname"].str.rpartition(" ")[2]
+    patients = records.drop_duplicates("mnppid").assign(mnpctrid=centre_ids, mnpcs4=0)
     visits = records.reindex(columns=["mnpvisid", "mnpvisno", "mnpvislabel"]).dropna().drop_duplicates()
     return {
         "cn": patients[["mnppid", "mnpaid", "mnpctrid", "mnpcs4"]],
@@ -61,18 +68,22 @@ def _lists(records: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _design_tables(domains: list[str]) -> dict[str, pd.DataFrame]:
-    forms, items, codes = [], list[tuple[Any, ...]](), []
-    for number, domain in enumerate(domains, 1):
-        name = f"mnpdemo01{domain.lower()}"
-        forms.append({"formid": number, "formtablename": name, "formname": design(domain).title})
+    """Return the tables of forms (`fs`), questions (`qs`), items (`is`) and code lists (`cl`)."""
+    form_rows = []
+    item_rows: list[tuple[int, int, str, str, str, str]] = []
+    code_rows = []
+    for form_id, domain in enumerate(domains, 1):
+        table_name = f"mnpdemo01{domain.lower()}"
+        form_rows.append({"formid": form_id, "formtablename": table_name, "formname": design(domain).title})
         for field in design(domain).fields:
-            kind = "Horizontal Radiobutton" if field.words else _ITEM_TYPES.get(field.kind, "Textfield 80")
-            items.append((len(items) + 1, number, field.name, kind, field.label, ""))
-            codes += [(f"{name}.{field.name}", field.codes[term], words) for term, words in field.words.items()]
-    described = pd.DataFrame(forms)
+            item_type = "Horizontal Radiobutton" if field.words else _ITEM_TYPES.get(field.kind, "Textfield 80")
+            item_rows.append((len(item_rows) + 1, form_id, field.name, item_type, field.label, ""))
+            for term, words in field.words.items():
+                code_rows.append((f"{table_name}.{field.name}", field.codes[term], words))
+    forms = pd.DataFrame(form_rows)
     return {
-        "fs": described,
-        "qs": described.assign(fgid=described["formid"], fglabel=described["formname"]),
-        "is": pd.DataFrame(items, columns=["ffid", "fgid", "ffcolname", "itemtype", "fflabel", "unit"]),
-        "cl": pd.DataFrame(codes, columns=["column", "code", "value"]),
+        "fs": forms,
+        "qs": forms.assign(fgid=forms["formid"], fglabel=forms["formname"]),
+        "is": pd.DataFrame(item_rows, columns=["ffid", "fgid", "ffcolname", "itemtype", "fflabel", "unit"]),
+        "cl": pd.DataFrame(code_rows, columns=["column", "code", "value"]),
     }
