@@ -1,7 +1,8 @@
-"""The one page to bookmark: the newest cut, what awaits each reviewer, and what stands in the way."""
+"""The study's start page: the newest cut, what awaits each reviewer, and what needs attention."""
 
 from pathlib import Path
 
+from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
@@ -12,40 +13,60 @@ from cutreview.tasks.render.web import page
 from cutreview.tasks.review.status.summary import ReviewStatus
 
 
-def remember_status(study: Path, rows: list[ReviewStatus], notices: list[str]) -> None:
-    """A run that is held, or is of an earlier cut, shows reviews as the last run of the newest cut left them."""
+def save_status(study: Path, rows: list[ReviewStatus], notices: list[str]) -> None:
+    """Save the review status, for the start page of a later run that is held, fails or is of an earlier cut."""
     Memory(study).remember("standing", {"rows": [row.model_dump() for row in rows], "notices": notices})
 
 
 def stopped_cuts(history: History) -> list[str]:
-    """Why each cut whose last run was held or failed did not get through."""
-    last = {entry.cut: entry.outcome for entry in history.entries if entry.outcome}
-    present = {own.name for own in arrivals(history.study)} | {cut.name for cut in history.cuts()}
-    stopped = [name for name, outcome in last.items() if name in present and outcome in ("held", "failed")]
-    runs = (next(history.runs(name)) for name in stopped)
-    return [f"Cut {run.cut} {'is held' if run.outcome == 'held' else 'failed'}. {run.error}" for run in runs]
+    """Return a message for each cut whose last run was held or failed."""
+    last_outcomes = {entry.cut: entry.outcome for entry in history.entries if entry.outcome}
+    landed = {arrival.name for arrival in arrivals(history.study)}
+    stamped = {cut.name for cut in history.cuts()}
+    messages = []
+    for name, outcome in last_outcomes.items():
+        if outcome in ("held", "failed") and (name in landed or name in stamped):
+            run = next(history.runs(name))
+            what_happened = "is held" if run.outcome == "held" else "failed"
+            messages.append(f"Cut {run.cut} {what_happened}. {run.error}")
+    return messages
 
 
 def write_start_page(history: History, profile: StudyProfile) -> None:
-    study, remembered = history.study, Memory(history.study).recall("standing")
-    rows = [ReviewStatus(**row) for row in remembered.get("rows", [])]
-    overviews = {cut.name: f"{outputs_of(cut.name)}/index.html" for cut in history.cuts()}
-    cuts = [(cut, overviews[cut.name] if (study / overviews[cut.name]).is_file() else None) for cut in history.cuts()]
-    # Only the last return of each listing and reviewer: what went wrong before it has been overtaken.
-    returns = {(own.listing, own.reviewer, own.is_completed): own for own in history.reviews()}
+    """Write the study's `index.html`, unless it would stay the same."""
+    saved = Memory(history.study).recall("standing")
+    rows_by_reviewer: dict[str | None, list[ReviewStatus]] = {}
+    for row in (ReviewStatus(**row) for row in saved.get("rows", [])):
+        rows_by_reviewer.setdefault(row.reviewer, []).append(row)
+    cuts = [(cut, _overview_link(history.study, cut)) for cut in reversed(history.cuts())]
     text = page(
         "start.html",
         profile=profile,
-        cuts=cuts[::-1],
-        newest=next(((cut, link) for cut, link in reversed(cuts) if link), None),
-        desks={name: [row for row in rows if row.reviewer == name] for name in dict.fromkeys(r.reviewer for r in rows)},
-        problems=[*stopped_cuts(history), *remembered.get("notices", [])],
-        remarks=[f"{own.file}: {warning}" for own in returns.values() for warning in own.warnings],
+        cuts=cuts,
+        newest=next(((cut, link) for cut, link in cuts if link), None),
+        rows_by_reviewer=rows_by_reviewer,
+        problems=[*stopped_cuts(history), *saved.get("notices", [])],
+        remarks=_workbook_warnings(history),
     )
     try:
-        if not (study / START_PAGE).is_file() or (study / START_PAGE).read_bytes() != text.encode():
-            write_text(study / START_PAGE, text)
+        _write_if_changed(history.study / START_PAGE, text)
     except OSError as error:
-        # A program that holds the page must not fail the run. The next one writes it.
+        # A program that holds the page open must not fail the run. The next run writes it.
         if not is_in_use(error):
             raise
+
+
+def _overview_link(study: Path, cut: Cut) -> str | None:
+    link = f"{outputs_of(cut.name)}/index.html"
+    return link if (study / link).is_file() else None
+
+
+def _workbook_warnings(history: History) -> list[str]:
+    """Return the warnings about the last returned workbook of each listing and reviewer. Earlier ones are outdated."""
+    last_reviews = {(review.listing, review.reviewer, review.is_completed): review for review in history.reviews()}
+    return [f"{review.file}: {warning}" for review in last_reviews.values() for warning in review.warnings]
+
+
+def _write_if_changed(path: Path, text: str) -> None:
+    if not path.is_file() or path.read_bytes() != text.encode():
+        write_text(path, text)

@@ -9,61 +9,81 @@ from cutreview.tasks.history.layout import COMPLETED_REVIEW, LISTINGS, UNDER_REV
 from cutreview.tasks.ingest.landing.transfer_files import files_under
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_UNDER_REVIEW_NAME = Path(UNDER_REVIEW).name
+_COMPLETED_NAME = Path(COMPLETED_REVIEW).name
+_WINDOWS_FILES = ("thumbs.db", "desktop.ini")
 
 
 @dataclass(frozen=True)
 class ReviewerFolders:
-    """One reviewer's folders. A study that names no reviewers has one, in `listings/` itself."""
+    """One reviewer's folders. A study that names no reviewers has one set, in `listings/` itself."""
 
     study: Path
     reviewer: str = ""
 
     @property
     def waiting(self) -> Path:
+        """The folder of the workbooks that are ready for review."""
         return self.study / LISTINGS / self.reviewer
 
     @property
     def under_review(self) -> Path:
-        return self.waiting / Path(UNDER_REVIEW).name
+        """The folder of the workbooks that the reviewer is working on."""
+        return self.waiting / _UNDER_REVIEW_NAME
 
     @property
     def completed(self) -> Path:
-        return self.waiting / Path(COMPLETED_REVIEW).name
+        """The folder of the workbooks that the reviewer has completed."""
+        return self.waiting / _COMPLETED_NAME
 
 
-def desks(study: Path) -> list[ReviewerFolders]:
-    """All that are there. A reviewer who has left the profile may still return a workbook."""
-    found = (study / LISTINGS).glob(f"*/{Path(COMPLETED_REVIEW).name}")
-    names = {path.parent.name for path in found} - {Path(UNDER_REVIEW).name, Path(COMPLETED_REVIEW).name}
+def all_reviewer_folders(study: Path) -> list[ReviewerFolders]:
+    """Return the folders of every reviewer that has any on disk.
+
+    The profile is not asked, because a reviewer who has left it may still return a workbook.
+    """
+    completed_folders = (study / LISTINGS).glob(f"*/{_COMPLETED_NAME}")
+    names = {path.parent.name for path in completed_folders} - {_UNDER_REVIEW_NAME, _COMPLETED_NAME}
     return [ReviewerFolders(study, name) for name in ("", *sorted(names))]
 
 
 def files_in(folder: Path) -> list[Path]:
-    found = files_under(folder) if folder.is_dir() else []
-    return [path for path in found if path.name.lower() not in ("thumbs.db", "desktop.ini")]
+    """Return the files in a folder and its subfolders, without those that Windows puts there."""
+    if not folder.is_dir():
+        return []
+    return [path for path in files_under(folder) if path.name.lower() not in _WINDOWS_FILES]
 
 
 def file_state(path: Path) -> str:
+    """Return a file's size and times, which show that it changed without reading it."""
     stat = path.stat()
     return f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
 
 
 def lock_file(path: Path) -> Path | None:
-    """The file that Excel or LibreOffice keeps beside a workbook while it is open."""
-    names = (f"~${path.name}", f"~${path.name[2:]}", f".~lock.{path.name}#")
-    return next((lock for name in names if (lock := path.with_name(name)).exists()), None)
+    """Return the file that Excel or LibreOffice keeps beside a workbook while it is open, if there is one."""
+    for name in (f"~${path.name}", f"~${path.name[2:]}", f".~lock.{path.name}#"):
+        lock = path.with_name(name)
+        if lock.exists():
+            return lock
+    return None
 
 
 def review_signature(study: Path) -> str | None:
-    """Stands for the completed workbooks that no run has seen, and those that left review. None if there are none."""
+    """Return a hash of the review activity that no run has seen, or None if there is none.
+
+    That is the new or changed completed workbooks, and the workbooks that have left `under_review`.
+    """
     memory = Memory(study)
-    seen = memory.recall("completed")
+    known_states = {name: state for name, (state, _sha256) in memory.recall("completed").items()}
     states = {
         path.relative_to(study / LISTINGS).as_posix(): file_state(path)
-        for desk in desks(study)
-        for path in files_in(desk.completed)
+        for folders in all_reviewer_folders(study)
+        for path in files_in(folders.completed)
         if not lock_file(path)
     }
-    unseen = {name: state for name, state in states.items() if seen.get(name, [""])[0] != state}
-    returned = [name for name in memory.recall("under_review") if not (study / name).exists()]
-    return fingerprint(unseen, returned) if unseen or returned else None
+    unseen = {name: state for name, state in states.items() if known_states.get(name) != state}
+    left_review = [name for name in memory.recall("under_review") if not (study / name).exists()]
+    if not unseen and not left_review:
+        return None
+    return fingerprint(unseen, left_review)

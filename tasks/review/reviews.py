@@ -1,4 +1,4 @@
-"""The workbooks that came back, sorted by the listing or dataset that they bear on."""
+"""The stored reviews of a study, grouped by the listing or dataset that they apply to."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -21,12 +21,13 @@ from cutreview.tasks.review.notes.notebook import NoteBook
 
 
 @dataclass(frozen=True)
-class Return:
-    """A returned workbook: a stored record, or one that came back since the last run."""
+class ReviewRef:
+    """A reference to the review in one returned workbook, and how that review relates to a listing."""
 
+    # The stored record, or the review itself if it came back since the last run.
     record: FileRef | CompletedReview
-    # Whether it is of the listing in hand, under this or an earlier name.
-    is_own: bool = False
+    # Whether it is a review of this listing, under its present name or an earlier one.
+    is_of_listing: bool = False
     # Whether its listing is gone from the profile.
     is_orphan: bool = False
     is_reopened: bool = False
@@ -34,114 +35,149 @@ class Return:
 
 @dataclass(frozen=True)
 class Reviews:
-    """Those of one listing, with the others of its dataset for their notes. Oldest first."""
+    """The reviews of one listing, oldest first.
+
+    The reviews of the dataset's other listings are included, because their notes are shown too.
+    """
 
     study: Path
-    returns: tuple[Return, ...]
+    returns: tuple[ReviewRef, ...]
     # The one reviewer of a study that names none is "".
     reviewers: tuple[str, ...]
     columns: tuple[ReviewerColumn, ...]
     priorities: Overview
 
     @cached_property
-    def _read(self) -> list[tuple[Return, CompletedReview]]:
-        return [
-            (
-                own,
-                read_record(self.study, own.record, CompletedReview) if isinstance(own.record, FileRef) else own.record,
-            )
-            for own in self.returns
-        ]
+    def _loaded(self) -> list[tuple[ReviewRef, CompletedReview]]:
+        return [(ref, self._load(ref.record)) for ref in self.returns]
+
+    def _load(self, record: FileRef | CompletedReview) -> CompletedReview:
+        if isinstance(record, FileRef):
+            return read_record(self.study, record, CompletedReview)
+        return record
 
     @cached_property
-    def book(self) -> NoteBook:
-        return NoteBook([review for _, review in self._read])
+    def notebook(self) -> NoteBook:
+        """All the notes of these reviews."""
+        return NoteBook([review for _, review in self._loaded])
 
     @cached_property
-    def _return_of(self) -> dict[int, Return]:
-        return {id(review): own for own, review in self._read}
+    def _refs_by_review(self) -> dict[int, ReviewRef]:
+        return {id(review): ref for ref, review in self._loaded}
 
-    def is_own(self, review: CompletedReview) -> bool:
-        return self._return_of[id(review)].is_own
+    def is_of_listing(self, review: CompletedReview) -> bool:
+        """Return whether a review is of this listing, and not of another listing of the dataset."""
+        return self._refs_by_review[id(review)].is_of_listing
 
     def is_orphan(self, review: CompletedReview) -> bool:
-        return self._return_of[id(review)].is_orphan
+        """Return whether a review's listing is gone from the profile."""
+        return self._refs_by_review[id(review)].is_orphan
 
-    def completed(self, reviewer: str, dataset: str) -> list[CompletedReview]:
-        """The reviewer's reviews of the listing that stand."""
+    def _by_reviewer(self, reviewer: str) -> list[tuple[ReviewRef, CompletedReview]]:
         return [
-            review
-            for own, review in self._read
-            if own.is_own and not own.is_reopened and review.is_completed and reviewer in self.reviewers
-            if (review.reviewer.lower(), review.dataset) == (reviewer.lower(), dataset)
+            (ref, review)
+            for ref, review in self._loaded
+            if ref.is_of_listing and review.reviewer.lower() == reviewer.lower()
         ]
 
-    def reopened(self, reviewer: str) -> int:
-        return sum(
-            own.is_own and own.is_reopened and one.reviewer.lower() == reviewer.lower() for own, one in self._read
-        )
+    def completed(self, reviewer: str, dataset: str) -> list[CompletedReview]:
+        """Return the reviewer's completed reviews of the listing, without those that were reopened."""
+        return [
+            review
+            for ref, review in self._by_reviewer(reviewer)
+            if reviewer in self.reviewers and review.is_completed and not ref.is_reopened and review.dataset == dataset
+        ]
+
+    def count_reopened(self, reviewer: str) -> int:
+        """Return how many of the reviewer's reviews of the listing were reopened."""
+        return sum(ref.is_reopened for ref, _ in self._by_reviewer(reviewer))
 
     def cuts_reviewed(self, cuts: Cuts, dataset: StudyDataset, reviewer: str) -> list[Cut]:
-        """Up to the current one, by date."""
+        """Return the cuts that the reviewer completed a review of, by date and up to the current one."""
         reviewed = {review.cut for review in self.completed(reviewer, dataset.source.name)}
         return [cut for cut in cuts.so_far if cut.ref in reviewed]
 
 
 class StudyReviews:
-    """A workbook that comes back leaves the outputs of other datasets cached."""
+    """All the reviews of a study, from which each task is given only those that it needs.
+
+    So a workbook that comes back leaves the outputs of other datasets cached.
+    """
 
     def __init__(
         self, history: History, profile: StudyProfile, cuts: Cuts, unstored: Sequence[CompletedReview] = ()
     ) -> None:
-        self._history, self._profile, self._reopened = history, profile, set(history.files("reopening"))
+        self._history = history
+        self._profile = profile
+        self._reopened = set(history.files("reopening"))
         self._all: list[tuple[FileRef | CompletedReview, CompletedReview]] = [
             *zip(history.files("notes"), history.reviews(), strict=True),
-            *((own, own) for own in unstored),
+            *((review, review) for review in unstored),
         ]
         self.last_rendered = history.last_rendered_before(cuts.current)
         self.reviewers = tuple(profile.reviewers) or ("",)
-        self._every_listing, self._heirs = study_listings(profile, cuts), dict[tuple[str, str], list[str]]()
-        # A dataset that has gone is listed until its going has been reviewed.
-        self.listings = [
-            own
-            for own in self._every_listing
-            if cuts.has(own.dataset)
-            or any(
-                own.dataset.is_in(*self.of_listing(own).cuts_reviewed(cuts, own.dataset, one)[-1:])
-                for one in self.reviewers
-            )
-        ]
+        self._every_listing = study_listings(profile, cuts)
+        self._successors: dict[tuple[str, str], list[str]] = {}
+        self.listings = [listing for listing in self._every_listing if self._is_listed(listing, cuts)]
+
+    def _is_listed(self, listing: StudyListing, cuts: Cuts) -> bool:
+        """Return whether a listing is made. A dataset that has gone is listed until its deletion is reviewed."""
+        if cuts.has(listing.dataset):
+            return True
+        reviews = self.of_listing(listing)
+        for reviewer in self.reviewers:
+            last_reviewed = reviews.cuts_reviewed(cuts, listing.dataset, reviewer)[-1:]
+            if listing.dataset.is_in(*last_reviewed):
+                return True
+        return False
 
     def of_listing(self, listing: StudyListing) -> Reviews:
+        """Return the reviews that apply to a listing."""
         return self.of_dataset(listing.dataset.source.name, listing.name)
 
     def of_dataset(self, dataset: str, listing: str = "") -> Reviews:
-        returns = tuple(
-            Return(
-                record,
-                is_own=not listing or listing in self.names_now(review.listing, review.dataset, record),
-                is_orphan=not self.names_now(review.listing, review.dataset, record),
-                is_reopened=isinstance(record, FileRef) and record in self._reopened,
+        """Return the reviews of a transferred dataset. With no `listing`, all count as reviews of the listing."""
+        refs = []
+        for record, review in self._all:
+            if review.dataset != dataset and review.listing != listing:
+                continue
+            file = record if isinstance(record, FileRef) else None
+            names = self.current_names(review.listing, review.dataset, file)
+            refs.append(
+                ReviewRef(
+                    record,
+                    is_of_listing=not listing or listing in names,
+                    is_orphan=not names,
+                    is_reopened=file in self._reopened,
+                )
             )
-            for record, review in self._all
-            if review.dataset == dataset or review.listing == listing
-        )
+        columns = tuple(self._profile.reviewer_columns)
         priorities = self._profile.overview.only_priorities()
-        return Reviews(self._history.study, returns, self.reviewers, tuple(self._profile.reviewer_columns), priorities)
+        return Reviews(self._history.study, tuple(refs), self.reviewers, columns, priorities)
 
-    def names_now(self, name: str, dataset: str, record: object = None) -> list[str]:
-        """What a listing is called today. A name that has gone passes to the dataset's listings that came after it."""
-        if any(own.name == name for own in self._every_listing):
+    def current_names(self, name: str, dataset: str, review_file: FileRef | None = None) -> list[str]:
+        """Return what a listing is called today.
+
+        A name that is no longer in the profile passes to the listings of its dataset that were added after it.
+        """
+        if any(listing.name == name for listing in self._every_listing):
             return [name]
-        if (name, dataset) not in self._heirs:
-            heirs = [own for own in self._every_listing if own.dataset.source.name == dataset]
-            for text in self._history.profiles_before(record if isinstance(record, FileRef) else None):
-                with suppress(ProfileError):
-                    if name in (then := all_listings(parse_profile(text), [dataset])):
-                        was_derived = then[name].dataset != dataset
-                        heirs = [
-                            own for own in heirs if own.name not in then and bool(own.dataset.derived) == was_derived
-                        ]
-                        break
-            self._heirs[name, dataset] = [own.name for own in heirs]
-        return self._heirs[name, dataset]
+        if (name, dataset) not in self._successors:
+            successors = self._find_successors(name, dataset, review_file)
+            self._successors[name, dataset] = [listing.name for listing in successors]
+        return self._successors[name, dataset]
+
+    def _find_successors(self, name: str, dataset: str, review_file: FileRef | None) -> list[StudyListing]:
+        """Return the dataset's listings that the last profile with this name did not have yet."""
+        candidates = [listing for listing in self._every_listing if listing.dataset.source.name == dataset]
+        for profile_text in self._history.profiles_before(review_file):
+            with suppress(ProfileError):
+                earlier_listings = all_listings(parse_profile(profile_text), [dataset])
+                if name in earlier_listings:
+                    was_derived = earlier_listings[name].dataset != dataset
+                    return [
+                        listing
+                        for listing in candidates
+                        if listing.name not in earlier_listings and bool(listing.dataset.derived) == was_derived
+                    ]
+        return candidates

@@ -1,4 +1,4 @@
-"""What a returned workbook says: which rows came back, and which notes it adds, edits or clears."""
+"""Turn a returned workbook into a review: which rows came back, and which notes it adds, edits or clears."""
 
 from dataclasses import dataclass
 
@@ -12,119 +12,192 @@ from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.issued_workbooks import IDS, SHOWN, find_issued
 from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import read_table
-from cutreview.tasks.review.incoming.reading import read_notes
-from cutreview.tasks.review.incoming.returned import Returned, read_returned
-from cutreview.tasks.review.incoming.sheet import Reading, Typed
+from cutreview.tasks.review.incoming.entries import Entry, Reading
+from cutreview.tasks.review.incoming.reading import read_entries
+from cutreview.tasks.review.incoming.returned import ReturnedWorkbook, read_returned
 from cutreview.tasks.review.notes.notebook import NoteBook
+
+# Notes by the note column and the issued row of their cell.
+_NotesByCell = dict[tuple[str, int], list[Note]]
+# A note's column, issued row and text, and whether it is a comment.
+_Content = tuple[str, int | None, str, bool]
 
 
 @dataclass(frozen=True)
 class ReturnedFile:
+    """The file of a returned workbook."""
+
     name: str
     sha256: str
+    # Whose folder it is in.
     reviewer: str
+    # False for an output that was typed in.
     is_completed: bool
 
 
 def read_review(history: History, known: list[CompletedReview], file: ReturnedFile, data: bytes) -> CompletedReview:
+    """Read the bytes of a returned workbook as a review. `known` are all the reviews before it."""
     returned = read_returned(data)
-    if (issue := find_issued(history, returned.issue_id)) is None:
+    workbook = find_issued(history, returned.workbook_id)
+    if workbook is None:
         raise TransferError("this study did not issue it.", fix="Move it to the study that it belongs to.")
-    issued = read_table(read_stored(history.study, issue.rows))
-    reading = read_notes(returned, issue, issued)
-    earlier = [review for review in known if (review.file, review.issue) == (file.name, issue.id)]
-    # The same file can come back to two reviewers' folders.
-    is_twin = any(review.sha256 == file.sha256 for review in known)
-    changes = _Changes(issue, issued, returned, fingerprint(file.sha256, file.name) if is_twin else file.sha256)
-    is_held = np.zeros(len(issued) + 2, dtype=bool)
-    is_held[[0, -1]] = True
-    is_held[np.concatenate(reading.held) + 1] = True
-    edges = np.flatnonzero(np.diff(is_held)).tolist()
+    issued = read_table(read_stored(history.study, workbook.rows))
+    reading = read_entries(returned, workbook, issued)
+
+    # The same file can come back to two reviewers' folders, and its notes then need other IDs.
+    is_duplicate = any(review.sha256 == file.sha256 for review in known)
+    file_hash = fingerprint(file.sha256, file.name) if is_duplicate else file.sha256
+    earlier_saves = [review for review in known if review.file == file.name and review.issue == workbook.id]
+    notes = _NoteMaker(workbook, issued, returned, file_hash[:12]).notes(reading, earlier_saves, NoteBook(known))
     return CompletedReview(
         file=file.name,
         sha256=file.sha256,
-        issue=issue.id,
-        listing=issue.listing,
-        dataset=issue.dataset,
-        cut=issue.cut,
+        issue=workbook.id,
+        listing=workbook.listing,
+        dataset=workbook.dataset,
+        cut=workbook.cut,
         author=returned.author,
         imported_at=audit.now(),
-        notes=changes.notes(reading, earlier, NoteBook(known)),
+        notes=notes,
         warnings=reading.warnings,
         reviewer=file.reviewer,
         is_completed=file.is_completed,
-        removed=list(zip(edges[::2], edges[1::2], strict=True)) if file.is_completed else [],
+        removed=_removed_ranges(reading, len(issued)) if file.is_completed else [],
         later=reading.later,
     )
 
 
-def _said(note: Note) -> tuple[str, int | None, str, bool]:
-    return note.column, note.issued_row, note.text, note.is_comment
+def _removed_ranges(reading: Reading, row_count: int) -> list[tuple[int, int]]:
+    """Return the issued rows that did not come back, as ranges that exclude their end."""
+    is_removed = np.ones(row_count, dtype=bool)
+    is_removed[np.concatenate(reading.rows_by_sheet)] = False
+    # The value changes at the start and at the end of each range.
+    edges = np.flatnonzero(np.diff(is_removed, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-class _Changes:
-    def __init__(self, issue: IssuedWorkbook, issued: pa.Table, returned: Returned, mark: str) -> None:
-        self._issue, self._issued, self._returned, self._mark = issue, issued, returned, mark
+def _content(entry: Entry) -> _Content:
+    return entry.column, entry.row, entry.text, entry.comment is not None
 
-    def notes(self, reading: Reading, earlier: list[CompletedReview], book: NoteBook) -> list[Note]:
-        """`earlier` are the imports of a file of this name, before it was saved again or replaced."""
-        undone = {old for review in earlier for note in review.notes for old in note.replaces}
-        # What a later workbook has edited since is not typed anew by saving this one again.
-        before = {_said(note): at for at, one in enumerate(earlier) for note in one.notes if note.id not in undone}
-        said = [(one.column, one.row, one.text, one.comment is not None) for one in reading.typed]
-        typed = [one for one, words in zip(reading.typed, said, strict=True) if words not in before]
-        last_held = max((before[words] for words in said if words in before), default=None)
 
-        in_cells: dict[tuple[str, int], list[Note]] = {}
-        for review in self._surely_seen(earlier, last_held):
-            for note in review.notes:
-                if note.text and note.issued_row is not None and not note.is_comment and not book.is_replaced(note):
-                    in_cells.setdefault((note.column, note.issued_row), []).append(note)
-        if last_held is not None or not typed:
-            touched = {(one.column, one.row) for one in reading.typed if one.comment is None}
-            typed += [
-                Typed(column, self._issued[f"{SHOWN}{column}"][row].as_py(), row, notes[0].record, notes[0].cell)
-                for (column, row), notes in in_cells.items()
-                if (column, row) not in touched and row in reading.seen.get(column, ())
-            ]
-        return [note for number, one in enumerate(typed) for note in self._for_records(one, number, in_cells)]
+def _last_save_by_content(earlier_saves: list[CompletedReview]) -> dict[_Content, int]:
+    """Return the last of the saves that added each note, without the notes that one of the saves replaced.
 
-    def _surely_seen(self, earlier: list[CompletedReview], last_held: int | None) -> list[CompletedReview]:
-        """Only someone who saw a note can clear it, and another copy can land under the same name.
+    A note that another workbook has edited since is included, so saving this file again does not add it anew.
+    """
+    replaced_ids = {old_id for save in earlier_saves for note in save.notes for old_id in note.replaces}
+    return {
+        (note.column, note.issued_row, note.text, note.is_comment): number
+        for number, save in enumerate(earlier_saves)
+        for note in save.notes
+        if note.id not in replaced_ids
+    }
 
-        So a file undoes only its own author's notes, and only from a save of which it still holds one, or from before.
+
+def _notes_by_cell(saves: list[CompletedReview], notebook: NoteBook) -> _NotesByCell:
+    """Return the notes that these saves typed in cells, and that nothing has replaced."""
+    by_cell: _NotesByCell = {}
+    for save in saves:
+        for note in save.notes:
+            if note.text and note.issued_row is not None and not note.is_comment and not notebook.is_replaced(note):
+                by_cell.setdefault((note.column, note.issued_row), []).append(note)
+    return by_cell
+
+
+@dataclass(frozen=True)
+class _NoteMaker:
+    """Turns the entries of one returned workbook into notes."""
+
+    workbook: IssuedWorkbook
+    issued: pa.Table
+    returned: ReturnedWorkbook
+    id_prefix: str
+
+    def notes(self, reading: Reading, earlier_saves: list[CompletedReview], notebook: NoteBook) -> list[Note]:
+        """Return the new notes. `earlier_saves` are the reviews of this file before it was saved again or replaced."""
+        save_of = _last_save_by_content(earlier_saves)
+        new_entries = [entry for entry in reading.entries if _content(entry) not in save_of]
+        saves_still_held = [save_of[_content(entry)] for entry in reading.entries if _content(entry) in save_of]
+        last_held = max(saves_still_held, default=None)
+
+        seen_notes = _notes_by_cell(self._saves_surely_seen(earlier_saves, last_held), notebook)
+        if last_held is not None or not new_entries:
+            new_entries += self._undone_entries(reading, seen_notes)
+        return [
+            note
+            for number, entry in enumerate(new_entries)
+            for note in self._note_per_record(entry, number, seen_notes)
+        ]
+
+    def _saves_surely_seen(self, earlier_saves: list[CompletedReview], last_held: int | None) -> list[CompletedReview]:
+        """Return the earlier saves whose notes this file may replace or clear.
+
+        Only someone who saw a note can clear it, and another copy can arrive under the same name. So a file undoes
+        only its own author's notes, and only from a save of which it still holds a note, or from one before that.
+        If it holds none, a single earlier save with notes counts, provided that the author is named.
         """
-        author = self._returned.author
-        if last_held is None:
-            last_held = 0 if author and sum(bool(review.notes) for review in earlier) == 1 else -1
-            earlier = [review for review in earlier if review.notes]
-        return [review for review in earlier[: last_held + 1] if review.author == author]
+        author = self.returned.author
+        with_notes = [save for save in earlier_saves if save.notes]
+        if last_held is not None:
+            candidates = earlier_saves[: last_held + 1]
+        elif author and len(with_notes) == 1:
+            candidates = with_notes
+        else:
+            candidates = []
+        return [save for save in candidates if save.author == author]
 
-    def _for_records(self, typed: Typed, number: int, in_cells: dict[tuple[str, int], list[Note]]) -> list[Note]:
-        cut, records, replaces = self._issue.cut, [None], []
-        if typed.row is not None:
-            records = self._issued["records"][typed.row].as_py()
-            if self._issued["gone"][typed.row].as_py():
-                origins = self._issue.origins
-                cut = origins[self._issued["origin"][typed.row].as_py()] if origins else str(self._issue.baseline)
-            if typed.comment is None:
-                replaces = self._issued[f"{IDS}{typed.column}"][typed.row].as_py().split()
-                replaces += [note.id for note in in_cells.get((typed.column, typed.row), [])]
+    def _undone_entries(self, reading: Reading, seen_notes: _NotesByCell) -> list[Entry]:
+        """Return an entry for each cell that an earlier save changed, and that is as it was issued again."""
+        changed_cells = {(entry.column, entry.row) for entry in reading.entries if entry.comment is None}
+        entries = []
+        for (column, row), notes in seen_notes.items():
+            came_back = row in reading.rows_by_column.get(column, ())
+            if came_back and (column, row) not in changed_cells:
+                issued_text = self.issued[f"{SHOWN}{column}"][row].as_py()
+                entries.append(Entry(column, issued_text, row, notes[0].record, notes[0].cell))
+        return entries
+
+    def _note_per_record(self, entry: Entry, number: int, seen_notes: _NotesByCell) -> list[Note]:
+        """Return a note for each record of the entry's row, or one unplaced note."""
+        cut = self.workbook.cut
+        records: list[int | None] = [None]
+        replaced_ids: list[str] = []
+        if entry.row is not None:
+            cut = self._cut_of(entry.row)
+            records = self.issued["records"][entry.row].as_py()
+            if entry.comment is None:
+                replaced_ids = self.issued[f"{IDS}{entry.column}"][entry.row].as_py().split()
+                replaced_ids += [note.id for note in seen_notes.get((entry.column, entry.row), [])]
+
+        author = self.returned.author
+        written_at = self.returned.saved_at
+        if entry.comment:
+            author = entry.comment.author or author
+            written_at = entry.comment.written_at or written_at
         return [
             Note(
-                id=f"{self._mark[:12]}.{number}.{part}",
-                column=typed.column,
-                text=typed.text,
+                id=f"{self.id_prefix}.{number}.{part}",
+                column=entry.column,
+                text=entry.text,
                 cut=cut,
-                row=row,
-                issued_row=typed.row,
-                record=typed.record,
-                cell=typed.cell,
-                is_comment=typed.comment is not None,
-                author=(typed.comment and typed.comment.author) or self._returned.author,
-                written_at=(typed.comment and typed.comment.written_at) or self._returned.saved_at,
-                replaces=replaces if part == 0 else [],
-                unplaced_because=typed.unplaced_because,
+                row=record,
+                issued_row=entry.row,
+                record=entry.record,
+                cell=entry.cell,
+                is_comment=entry.comment is not None,
+                author=author,
+                written_at=written_at,
+                replaces=replaced_ids if part == 0 else [],
+                unplaced_because=entry.unplaced_because,
             )
-            for part, row in enumerate(records)
+            for part, record in enumerate(records)
         ]
+
+    def _cut_of(self, row: int) -> str:
+        """Return the cut that has the records of an issued row."""
+        if not self.issued["gone"][row].as_py():
+            return self.workbook.cut
+        if not self.workbook.origins:
+            return str(self.workbook.baseline)
+        origin: int = self.issued["origin"][row].as_py()
+        return self.workbook.origins[origin]

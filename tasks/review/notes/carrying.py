@@ -1,6 +1,7 @@
 """Carry notes forward onto the rows of a listing."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,128 +12,168 @@ from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, OTHER_NOTES, TrackedC
 from cutreview.tasks.columns.arrays import TEXT, scatter
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers, header_key
-from cutreview.tasks.review.notes.locating import Located, locate
-from cutreview.tasks.review.notes.notebook import Written
+from cutreview.tasks.review.notes.locating import LocatedNote, locate
+from cutreview.tasks.review.notes.notebook import WrittenNote
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords
 
-UNPLACED, EARLIER = "Unplaced notes", "Earlier notes"
+UNPLACED = "Unplaced notes"
+EARLIER = "Earlier notes"
 OUTDATED = "Written before the record last changed."
 
 
 @dataclass(frozen=True)
 class Annotated:
+    """A listing with its note columns."""
+
     listing: TrackedListing
-    # For each reviewer's column, the ids of the notes in each row's cell, separated by blanks.
+    # For each note column, the IDs of the notes in each row's cell, separated by blanks.
     note_ids: dict[str, pa.Array]
 
 
-def _sparse(texts: dict[int, str], length: int) -> pa.Array:
-    where = np.zeros(length, dtype=bool)
-    where[list(texts)] = True
-    return scatter(pa.array([texts[row] for row in sorted(texts)], TEXT), where).fill_null("")
-
-
-def _origin(own: Written) -> str:
-    return ", ".join(filter(None, (own.writer, f"cut {own.review.cut_name}")))
-
-
-def _as_other(own: Written, is_outdated: bool) -> str:
-    column = "" if own.note.column == NOTES else f"{own.note.column}: "
-    origin = f"{_origin(own)}, listing {own.review.listing}{'. ' + OUTDATED if is_outdated else ''}"
-    return f"{column}{own.note.text} [{origin}]"
+def has_note_column(header: str, columns: list[TrackedColumn]) -> bool:
+    """Return whether one of the columns that reviewers type notes in has this header."""
+    return any(header_key(column.header) == header_key(header) for column in columns if column.role == "note")
 
 
 def free_header(header: str, columns: list[TrackedColumn]) -> str:
-    """A study may have had a reviewers' column of this name first."""
-    is_taken = any(header_key(own.header) == header_key(header) for own in columns if own.role == "note")
-    return f"{header} (cutreview)" if is_taken else header
+    """Return a header for a column that cutreview adds. A study may have a note column of that name already."""
+    return f"{header} (cutreview)" if has_note_column(header, columns) else header
 
 
 def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, reviewer: str | None = None) -> Annotated:
-    """Add a reviewer's columns, with the notes of others beside them. With no `reviewer`, anyone's count as own."""
-    cuts, source = sources.cuts, sources.dataset.source.name
-    standing = [own for own in reviews.book.standing() if cuts.cut(own.review.cut).position <= cuts.current.position]
-    placed = [own for own in standing if own.note.row is not None and own.review.dataset == source]
-    mine = {
-        id(review)
-        for review in {id(own.review): own.review for own in standing}.values()
-        if reviews.is_own(review) and (reviewer is None or review.reviewer.lower() == reviewer.lower())
-    }
+    """Add a reviewer's note columns to a listing, with the notes of others beside them.
 
-    choices = {NOTES: (), **{column.name: tuple(column.choices) for column in reviews.columns}}
-    cells: dict[str, dict[int, list[Located]]] = {column: defaultdict(list) for column in choices}
-    details: dict[int, list[str]] = defaultdict(list)
-    others: dict[int, list[str]] = defaultdict(list)
-    shown = set()
-    for found in locate(placed, listing, sources, reviews.book):
-        own, row, is_outdated = found.written, found.row, found.is_outdated
-        shown.add(own.cell_id)
-        if id(own.review) in mine:
-            cells.setdefault(own.note.column, defaultdict(list))[row].append(found)
-            details[row].append(_origin(own) + (f". {OUTDATED}" if is_outdated else ""))
+    With no `reviewer`, the note columns have everyone's notes on this listing.
+    """
+    cuts = sources.cuts
+    dataset = sources.dataset.source.name
+    notes = [
+        written
+        for written in reviews.notebook.in_force()
+        if cuts.cut(written.review.cut).position <= cuts.current.position
+    ]
+    placed = [written for written in notes if written.is_placed and written.review.dataset == dataset]
+    located = locate(placed, listing, sources, reviews.notebook)
+
+    reviewer_notes = []
+    other_notes = []
+    for found in located:
+        review = found.written.review
+        is_by_reviewer = reviewer is None or review.reviewer.lower() == reviewer.lower()
+        if is_by_reviewer and reviews.is_of_listing(review):
+            reviewer_notes.append(found)
         else:
-            others[row].append(_as_other(own, is_outdated))
-    # A listing that was removed has no workbook to keep its notes in sight.
-    standing = [own for own in standing if reviews.is_own(own.review) or reviews.is_orphan(own.review)]
+            other_notes.append(found)
 
-    def joined(texts: dict[int, list[str]], separator: str = "\n") -> pa.Array:
-        return _sparse({row: separator.join(dict.fromkeys(own)) for row, own in texts.items()}, len(listing))
+    note_columns, note_ids = _note_columns(reviewer_notes, reviews, len(listing))
+    columns = [*listing.columns, *note_columns]
+    if other_notes:
+        text = _cells(other_notes, _as_other_note, len(listing))
+        columns.append(text_column(free_header(OTHER_NOTES, columns), text, "about", width=32))
+    if reviewer_notes:
+        text = _cells(reviewer_notes, _note_details, len(listing))
+        columns.append(text_column(NOTE_DETAILS, text, "about", width=34))
+    listing = replace(listing, columns=distinct_headers(columns))
 
-    columns = list(listing.columns)
-    for column, by_row in cells.items():
-        text = joined({row: [one.written.note.text for one in notes] for row, notes in by_row.items()})
-        columns.append(
-            text_column(column, text, "note", width=18 if choices.get(column) else 36, choices=choices.get(column, ()))
-        )
-    if others:
-        columns.append(text_column(free_header(OTHER_NOTES, columns), joined(others), "about", width=32))
-    if details:
-        columns.append(text_column(NOTE_DETAILS, joined(details), "about", width=34))
-    note_ids = {
-        column: joined(
-            {row: [one.written.note.id for one in notes if not one.is_inherited] for row, notes in own.items()}, " "
-        )
-        for column, own in cells.items()
+    # A listing that was removed has no workbook to keep its notes in sight, so the dataset's other listings do.
+    to_keep = [
+        written for written in notes if reviews.is_of_listing(written.review) or reviews.is_orphan(written.review)
+    ]
+    return Annotated(_with_note_sheets(listing, to_keep, located), note_ids)
+
+
+def _note_columns(
+    notes: list[LocatedNote], reviews: Reviews, row_count: int
+) -> tuple[list[TrackedColumn], dict[str, pa.Array]]:
+    """Return the columns that the reviewer types in, and the IDs of the notes in their cells."""
+    choices_by_name = {column.name: tuple(column.choices) for column in reviews.columns}
+    notes_by_name: dict[str, list[LocatedNote]] = {name: [] for name in (NOTES, *choices_by_name)}
+    # A column that has left the profile is shown for as long as it has notes.
+    for found in notes:
+        notes_by_name.setdefault(found.written.note.column, []).append(found)
+
+    columns = []
+    note_ids = {}
+    for name, in_column in notes_by_name.items():
+        choices = choices_by_name.get(name, ())
+        text = _cells(in_column, lambda found: found.written.note.text, row_count)
+        columns.append(text_column(name, text, "note", width=18 if choices else 36, choices=choices))
+        # Typing over an inherited note must not replace it on the record that it was written on.
+        replaceable = [found for found in in_column if not found.is_inherited]
+        note_ids[name] = _cells(replaceable, lambda found: found.written.note.id, row_count, separator=" ")
+    return columns, note_ids
+
+
+def _cells(
+    notes: list[LocatedNote], text_of: Callable[[LocatedNote], str], row_count: int, separator: str = "\n"
+) -> pa.Array:
+    """Return a column in which each row has the distinct texts of its notes."""
+    texts_by_row: dict[int, list[str]] = defaultdict(list)
+    for found in notes:
+        texts_by_row[found.row].append(text_of(found))
+    rows = sorted(texts_by_row)
+    cells = [separator.join(dict.fromkeys(texts_by_row[row])) for row in rows]
+    has_text = np.zeros(row_count, dtype=bool)
+    has_text[rows] = True
+    return scatter(pa.array(cells, TEXT), has_text).fill_null("")
+
+
+def _writer_and_cut(written: WrittenNote) -> str:
+    cut = f"cut {written.review.cut_name}"
+    return f"{written.writer}, {cut}" if written.writer else cut
+
+
+def _outdated_remark(found: LocatedNote) -> str:
+    return f". {OUTDATED}" if found.is_outdated else ""
+
+
+def _note_details(found: LocatedNote) -> str:
+    return _writer_and_cut(found.written) + _outdated_remark(found)
+
+
+def _as_other_note(found: LocatedNote) -> str:
+    written = found.written
+    column = "" if written.note.column == NOTES else f"{written.note.column}: "
+    source = f"{_writer_and_cut(written)}, listing {written.review.listing}{_outdated_remark(found)}"
+    return f"{column}{written.note.text} [{source}]"
+
+
+def _with_note_sheets(listing: TrackedListing, notes: list[WrittenNote], located: list[LocatedNote]) -> TrackedListing:
+    """Add the sheets, and the notices, for those of the notes that no row shows."""
+    shown_cells = {found.written.cell_id for found in located}
+    unplaced = [written for written in notes if not written.is_placed]
+    # A note on an episode is listed once, and not once per record.
+    unlisted = {
+        written.cell_id: written for written in notes if written.is_placed and written.cell_id not in shown_cells
     }
 
-    unplaced = [own for own in standing if own.note.row is None]
-    absent = list(
-        {own.cell_id: own for own in standing if own.note.row is not None and own.cell_id not in shown}.values()
-    )
-    sheets = {title: _sheet(notes) for title, notes in ((UNPLACED, unplaced), (EARLIER, absent)) if notes}
-    warnings = []
-    if UNPLACED in sheets:
-        warnings.append(
-            f"{len(unplaced):,} notes could not be placed with certainty; see the workbook's sheet '{UNPLACED}'."
-        )
-    notices = [*listing.notices, *warnings]
-    if EARLIER in sheets:
+    sheets = {}
+    notices = list(listing.notices)
+    warnings = list(listing.warnings)
+    if unplaced:
+        sheets[UNPLACED] = _sheet(unplaced)
+        warning = f"{len(unplaced):,} notes could not be placed with certainty; see the workbook's sheet '{UNPLACED}'."
+        warnings.append(warning)
+        notices.append(warning)
+    if unlisted:
+        sheets[EARLIER] = _sheet(list(unlisted.values()))
         notices.append(
-            f"{len(absent):,} notes are on records that are not listed now; see the workbook's sheet '{EARLIER}'."
+            f"{len(unlisted):,} notes are on records that are not listed now; see the workbook's sheet '{EARLIER}'."
         )
-    return Annotated(
-        replace(
-            listing,
-            columns=distinct_headers(columns),
-            sheets=sheets,
-            notices=tuple(notices),
-            warnings=(*listing.warnings, *warnings),
-        ),
-        note_ids,
-    )
+    return replace(listing, sheets=sheets, notices=tuple(notices), warnings=tuple(warnings))
 
 
-def _sheet(notes: list[Written]) -> pd.DataFrame:
+def _sheet(notes: list[WrittenNote]) -> pd.DataFrame:
     rows = [
         {
-            "Note": own.note.text,
-            "Column": own.note.column,
-            "Record as it stood": own.note.record,
-            "Why it is here": own.note.unplaced_because or "The record is deleted, or no longer in this listing.",
-            "Written by": _origin(own),
-            "File": f"{own.review.file}, {own.note.cell}",
+            "Note": written.note.text,
+            "Column": written.note.column,
+            "Record as it stood": written.note.record,
+            "Why it is here": written.note.unplaced_because or "The record is deleted, or no longer in this listing.",
+            "Written by": _writer_and_cut(written),
+            "File": f"{written.review.file}, {written.note.cell}",
         }
-        for own in notes
+        for written in notes
     ]
     return pd.DataFrame(rows, dtype="str")

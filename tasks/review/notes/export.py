@@ -1,7 +1,6 @@
-"""Every note ever written."""
+"""The table of every note ever written, for `cutreview notes`."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -9,7 +8,7 @@ from cutreview.profiles.loader import read_profile_text
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.review.incoming.completed import new_reviews
-from cutreview.tasks.review.notes.notebook import NoteBook
+from cutreview.tasks.review.notes.notebook import NoteBook, NoteState, WrittenNote
 
 NOTE_FIELDS = (
     "listing",
@@ -28,14 +27,35 @@ NOTE_FIELDS = (
 
 
 def all_notes(study: Path) -> tuple[pd.DataFrame, list[str]]:
-    read_profile_text(study / PROFILE)
+    """Return every note of a study, edited and cleared ones too, and the warnings about returned workbooks."""
+    read_profile_text(study / PROFILE)  # This raises an error if the folder is not a study.
     history = History(study)
     intake = new_reviews(history)
-    book = NoteBook([*history.reviews(), *intake.reviews])
-    rows: dict[str, dict[str, Any]] = {}
-    for own in book.written:
-        # A note on an episode is listed once, and is current while it stands on any of its records.
-        if own.note.text and (own.cell_id not in rows or book.state(own) == "current"):
-            about = {"state": book.state(own), "cut": own.review.cut_name, "author": own.note.author}
-            rows[own.cell_id] = {**dict(own.review), **dict(own.note), **about}
-    return pd.DataFrame(rows.values(), columns=list(NOTE_FIELDS), dtype="str").fillna(""), intake.warnings
+    notebook = NoteBook([*history.reviews(), *intake.reviews])
+    rows_by_cell: dict[str, dict[str, str]] = {}
+    for written in notebook.written:
+        state = notebook.state(written)
+        # A note on an episode is listed once, and is current while it is current on any of its records.
+        if written.note.text and (written.cell_id not in rows_by_cell or state == "current"):
+            rows_by_cell[written.cell_id] = _row(written, state)
+    table = pd.DataFrame(rows_by_cell.values(), columns=list(NOTE_FIELDS), dtype="str")
+    return table.fillna(""), intake.warnings
+
+
+def _row(written: WrittenNote, state: NoteState) -> dict[str, str]:
+    note = written.note
+    review = written.review
+    return {
+        "listing": review.listing,
+        "record": note.record,
+        "column": note.column,
+        "text": note.text,
+        "state": state,
+        "cut": review.cut_name,
+        "author": note.author,
+        "written_at": note.written_at,
+        "file": review.file,
+        "cell": note.cell,
+        "imported_at": review.imported_at,
+        "reviewer": review.reviewer,
+    }

@@ -1,53 +1,72 @@
-"""All notes that reviewers have written, and which of them still stand."""
+"""All the notes that reviewers have written, and which of them are still in force."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from cutreview.schemas.notes import CompletedReview, Note
 
+NoteState = Literal["current", "unplaced", "retyped", "edited", "cleared", "clearing"]
+
 
 @dataclass(frozen=True)
-class Written:
+class WrittenNote:
+    """A note, with the review that it came in."""
+
     note: Note
     review: CompletedReview
 
     @property
     def writer(self) -> str:
-        """The reviewer's name in the profile, and the name that Excel saved."""
-        reviewer, author = self.review.reviewer, self.note.author
-        return f"{reviewer} ({author})" if reviewer and author else reviewer or author
+        """Who wrote it: the reviewer's name in the profile, and the name that Excel saved."""
+        reviewer = self.review.reviewer
+        author = self.note.author
+        if reviewer and author:
+            return f"{reviewer} ({author})"
+        return reviewer or author
 
     @property
     def cell_id(self) -> str:
-        """Shared by the notes that one cell gave to each record of an episode."""
+        """The ID of the cell that it was typed in. The notes on all records of an episode share it."""
         return self.note.id.rpartition(".")[0]
+
+    @property
+    def is_placed(self) -> bool:
+        """Whether its record is known."""
+        return self.note.row is not None
 
 
 class NoteBook:
+    """The notes of some reviews, oldest first."""
+
     def __init__(self, reviews: Sequence[CompletedReview]) -> None:
-        self.written = [Written(note, review) for review in reviews for note in review.notes]
-        self._replaced_by = {old: own.note for own in self.written for old in own.note.replaces}
-        # An unplaced note is settled once the same words are typed on a record of its listing.
+        self.written = [WrittenNote(note, review) for review in reviews for note in review.notes]
+        self._replaced_by = {old_id: written.note for written in self.written for old_id in written.note.replaces}
+        self._position = {written.note.id: position for position, written in enumerate(self.written)}
         self._last_placed = {
-            (own.review.listing, own.note.text): at for at, own in enumerate(self.written) if own.note.row is not None
+            (written.review.listing, written.note.text): position
+            for position, written in enumerate(self.written)
+            if written.is_placed
         }
-        self._position = {own.note.id: at for at, own in enumerate(self.written)}
 
     def is_replaced(self, note: Note) -> bool:
+        """Return whether a later note edited or cleared this one."""
         return note.id in self._replaced_by
 
-    def state(self, own: Written) -> str:
-        note = own.note
+    def state(self, written: WrittenNote) -> NoteState:
+        """Return what has become of a note. An empty note, which only clears another, is "clearing"."""
+        note = written.note
         if not note.text:
             return "clearing"
         if self.is_replaced(note):
             return "edited" if self._replaced_by[note.id].text else "cleared"
-        if note.row is not None:
+        if written.is_placed:
             return "current"
-        retyped = self._last_placed.get((own.review.listing, note.text), -1)
-        is_later = retyped > self._position[note.id] and self.written[retyped].review is not own.review
-        return "retyped" if is_later else "unplaced"
+        # An unplaced note is settled once a later review has the same words on a record of its listing.
+        retyped_at = self._last_placed.get((written.review.listing, note.text), -1)
+        is_retyped = retyped_at > self._position[note.id] and self.written[retyped_at].review is not written.review
+        return "retyped" if is_retyped else "unplaced"
 
-    def standing(self) -> list[Written]:
-        """Oldest first."""
-        return [own for own in self.written if self.state(own) in ("current", "unplaced")]
+    def in_force(self) -> list[WrittenNote]:
+        """Return the notes that were not edited, cleared or retyped, oldest first."""
+        return [written for written in self.written if self.state(written) in ("current", "unplaced")]

@@ -1,4 +1,4 @@
-"""Keep each reviewer's folder stocked with one workbook for each listing that awaits their review."""
+"""Keep one workbook in each reviewer's folder for each listing that awaits their review."""
 
 import re
 import shutil
@@ -14,19 +14,21 @@ from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import delete, file_sha256, is_in_use, replacing
 from cutreview.tasks.history.issued_workbooks import find_issued
 from cutreview.tasks.listing.study_listings import StudyListing
-from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, ReviewerFolders, desks, files_in, lock_file
-from cutreview.tasks.review.incoming.returned import quick_issue_id
+from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, ReviewerFolders, all_reviewer_folders, files_in, lock_file
+from cutreview.tasks.review.incoming.returned import quick_workbook_id
 from cutreview.tasks.review.reviews import StudyReviews
-
-READY, IN_REVIEW, REVIEWED, NOT_ISSUED = "ready for review", "under review", "reviewed", "not issued"
 
 
 @dataclass(frozen=True)
-class Workbook:
+class WorkbookFile:
+    """A workbook in a review folder."""
+
     path: Path
     # What its listing is called today.
     listings: list[str]
-    issue: IssuedWorkbook | None
+    # None if it cannot be read, or this study did not issue it.
+    issued: IssuedWorkbook | None
+    # Whether it still has the bytes that it was issued with.
     is_untouched: bool
 
 
@@ -34,82 +36,113 @@ class ReviewFolders:
     """The workbooks that wait for each reviewer, and those that they have under review."""
 
     def __init__(self, history: History, cuts: Cuts, reviews: StudyReviews) -> None:
-        self._history, self._study, self._cuts, self._reviews = history, history.study, cuts, reviews
+        self._history = history
+        self._study = history.study
+        self._cuts = cuts
+        self._reviews = reviews
         self._memory = Memory(self._study)
-        self._known: dict[str, str] = self._memory.recall("workbooks")
-        self._present: dict[str, str] = {}
+        # Workbook IDs by file hash, so that a file is opened only once. The next run gets those that this one met.
+        self._known_ids: dict[str, str] = self._memory.recall("workbooks")
+        self._ids_met: dict[str, str] = {}
 
-    def _identify(self, path: Path) -> Workbook:
+    def _identify(self, path: Path) -> WorkbookFile:
+        """Find out which listing and which issued workbook a file is."""
         try:
             sha256 = file_sha256(path)
         except OSError:
             sha256 = ""
-        if sha256 not in self._known:
-            self._known[sha256] = quick_issue_id(path) if sha256 else ""
-        self._present[sha256] = self._known[sha256]
-        if issue := find_issued(self._history, self._known[sha256]):
-            return Workbook(path, self._reviews.names_now(issue.listing, issue.dataset), issue, issue.sha256 == sha256)
-        # One that cannot be read, perhaps because it is open, is known by its name.
-        named = [
-            own.name
-            for own in sorted(self._reviews.listings, key=lambda own: -len(own.name))
-            if not self._known[sha256] and re.search(re.escape(f"{own.study}_{own.name}_"), path.name, re.IGNORECASE)
-        ]
-        return Workbook(path, named[:1], None, False)
+        if sha256 not in self._known_ids:
+            self._known_ids[sha256] = quick_workbook_id(path) if sha256 else ""
+        workbook_id = self._known_ids[sha256]
+        self._ids_met[sha256] = workbook_id
 
-    def _workbooks(self, paths: list[Path]) -> list[Workbook]:
+        issued = find_issued(self._history, workbook_id)
+        if issued:
+            listings = self._reviews.current_names(issued.listing, issued.dataset)
+            return WorkbookFile(path, listings, issued, is_untouched=issued.sha256 == sha256)
+        # One that cannot be read, perhaps because it is open, is known by its name.
+        listings = [] if workbook_id else self._listings_by_file_name(path)
+        return WorkbookFile(path, listings, None, is_untouched=False)
+
+    def _listings_by_file_name(self, path: Path) -> list[str]:
+        """Return the longest name of a listing that a file's name contains, or nothing."""
+        for listing in sorted(self._reviews.listings, key=lambda listing: -len(listing.name)):
+            if re.search(re.escape(f"{listing.study}_{listing.name}_"), path.name, re.IGNORECASE):
+                return [listing.name]
+        return []
+
+    def _workbooks(self, paths: list[Path]) -> list[WorkbookFile]:
         return [self._identify(path) for path in paths if path.suffix.lower() in WORKBOOK_SUFFIXES and path.is_file()]
 
     @cached_property
-    def _waiting(self) -> dict[str, list[Workbook]]:
-        names = dict.fromkeys([*self._reviews.reviewers, ""])
-        return {
-            name: self._workbooks(sorted(ReviewerFolders(self._study, name).waiting.glob("[!~.]*"))) for name in names
-        }
+    def _waiting(self) -> dict[str, list[WorkbookFile]]:
+        by_reviewer = {}
+        # `listings/` itself can have workbooks from before the study named its reviewers.
+        for reviewer in dict.fromkeys([*self._reviews.reviewers, ""]):
+            folder = ReviewerFolders(self._study, reviewer).waiting
+            by_reviewer[reviewer] = self._workbooks(sorted(folder.glob("[!~.]*")))
+        return by_reviewer
 
     @cached_property
-    def _under_review(self) -> dict[str, list[Workbook]]:
+    def _under_review(self) -> dict[str, list[WorkbookFile]]:
         return {
-            name: self._workbooks(files_in(ReviewerFolders(self._study, name).under_review))
-            for name in self._reviews.reviewers
+            reviewer: self._workbooks(files_in(ReviewerFolders(self._study, reviewer).under_review))
+            for reviewer in self._reviews.reviewers
         }
 
     def under_review(self, listing: StudyListing, reviewer: str) -> list[Path]:
-        return [own.path for own in self._under_review[reviewer] if listing.name in own.listings]
+        """Return the workbooks of a listing that the reviewer has in `under_review`."""
+        return [file.path for file in self._under_review[reviewer] if listing.name in file.listings]
 
     def ready(self, listing: StudyListing, reviewer: str) -> list[Path]:
-        """The waiting workbooks of the current cut."""
-        waiting = (own for own in self._waiting[reviewer] if listing.name in own.listings)
-        return [own.path for own in waiting if own.issue and own.issue.cut == self._cuts.current_ref]
+        """Return the workbooks of a listing at the current cut that wait for the reviewer."""
+        waiting = [file for file in self._waiting[reviewer] if listing.name in file.listings]
+        return [file.path for file in waiting if file.issued and file.issued.cut == self._cuts.current_ref]
 
     def name_of(self, path: Path) -> str:
+        """Return a file's path from the study folder."""
         return path.relative_to(self._study).as_posix()
 
-    def hand_out(self, listing: StudyListing, reviewer: str, workbook: FileRef | None, issue_id: str) -> list[str]:
-        """Put a workbook in place of the earlier ones, or with None take those away. Gives what to tell the user."""
-        desk = ReviewerFolders(self._study, reviewer)
-        for folder in (desk.under_review, desk.completed):
-            folder.mkdir(parents=True, exist_ok=True)
-        if held := ", ".join(path.name for path in self.under_review(listing, reviewer)):
-            where = self.name_of(desk.waiting)
-            return [f"Listing {listing.name} is under review ({held}), so its workbook in {where}/ was not replaced."]
-        waiting = [own for own in self._waiting[reviewer] if listing.name in own.listings]
-        current = [own for own in waiting if workbook and own.issue and own.issue.id == issue_id]
-        if workbook and not current:
-            self._known[workbook.sha256] = issue_id
-            # Before any is taken away, so that a reviewer is never left with none.
-            current = [self._copy(workbook, desk.waiting / listing.file_name(self._cuts.current, "xlsx"), waiting)]
-            waiting = [own for own in waiting if own.path != current[0].path]
-        others = [own for own in self._waiting[reviewer] if listing.name not in own.listings]
-        stayed = {
-            own.path: (own, self._take_away(own)) for own in waiting if own not in current or not own.is_untouched
-        }
-        kept = [own for own, why in stayed.values() if why]
-        self._waiting[reviewer] = [*others, *(own for own in current if own.is_untouched), *kept]
-        return [why for _, why in stayed.values() if why]
+    def distribute(self, listing: StudyListing, reviewer: str, workbook: FileRef | None, workbook_id: str) -> list[str]:
+        """Put a workbook in place of the listing's earlier ones, and return the warnings for the user.
 
-    def _copy(self, workbook: FileRef, path: Path, waiting: list[Workbook]) -> Workbook:
-        replaceable = [own.path for own in waiting if own.is_untouched and not lock_file(own.path)]
+        With no `workbook`, the earlier ones are only removed.
+        """
+        folders = ReviewerFolders(self._study, reviewer)
+        for folder in (folders.under_review, folders.completed):
+            folder.mkdir(parents=True, exist_ok=True)
+        in_review = ", ".join(path.name for path in self.under_review(listing, reviewer))
+        if in_review:
+            where = self.name_of(folders.waiting)
+            return [
+                f"Listing {listing.name} is under review ({in_review}), so its workbook in {where}/ was not replaced."
+            ]
+
+        waiting = [file for file in self._waiting[reviewer] if listing.name in file.listings]
+        current = [file for file in waiting if workbook and file.issued and file.issued.id == workbook_id]
+        if workbook and not current:
+            self._known_ids[workbook.sha256] = workbook_id
+            # Copy before any is removed, so that a reviewer is never left with none.
+            copied = self._copy(workbook, folders.waiting / listing.file_name(self._cuts.current, "xlsx"), waiting)
+            current = [copied]
+            waiting = [file for file in waiting if file.path != copied.path]
+
+        remaining = [file for file in self._waiting[reviewer] if listing.name not in file.listings]
+        remaining += [file for file in current if file.is_untouched]
+        warnings = []
+        for file in waiting:
+            if file in current and file.is_untouched:
+                continue
+            why_it_stays = self._remove(file)
+            if why_it_stays:
+                remaining.append(file)
+                warnings.append(why_it_stays)
+        self._waiting[reviewer] = remaining
+        return warnings
+
+    def _copy(self, workbook: FileRef, path: Path, waiting: list[WorkbookFile]) -> WorkbookFile:
+        """Copy a workbook to `path`, or to a numbered name beside it if the file there cannot be replaced."""
+        replaceable = [file.path for file in waiting if file.is_untouched and not lock_file(file.path)]
         for number in range(1, 10_000):
             target = path if number == 1 else path.with_stem(f"{path.stem} ({number})")
             if target.exists() and target not in replaceable:
@@ -123,14 +156,14 @@ class ReviewFolders:
                     raise
         return self._identify(target)
 
-    def _take_away(self, workbook: Workbook) -> str:
-        """Gives why it stays, if it does."""
-        name = self.name_of(workbook.path)
-        if not workbook.is_untouched:
+    def _remove(self, file: WorkbookFile) -> str:
+        """Delete a workbook and return "", or return why it stays."""
+        name = self.name_of(file.path)
+        if not file.is_untouched:
             return f"{name} was edited, so it stays. Move it to completed_review/ when done."
         try:
-            if not lock_file(workbook.path):
-                delete(workbook.path)  # It is a copy of an output, and outputs are kept.
+            if not lock_file(file.path):
+                delete(file.path)  # It is a copy of an output, and outputs are kept.
                 return ""
         except OSError as error:
             if not is_in_use(error):
@@ -138,15 +171,19 @@ class ReviewFolders:
         return f"{name} is open in another program, so it stays."
 
     def tidy(self) -> list[str]:
-        """Take away the workbooks of listings, or of a reviewer, that the profile no longer has."""
-        listed = {own.name for own in self._reviews.listings}
-        stale = [
-            own
-            for reviewer, waiting in self._waiting.items()
-            for own in waiting
-            if own.issue and (reviewer not in self._reviews.reviewers or listed.isdisjoint(own.listings))
-        ]
-        self._memory.remember("workbooks", self._present)
-        held = [path for desk in desks(self._study) for path in files_in(desk.under_review)]
-        self._memory.remember("under_review", dict.fromkeys(map(self.name_of, held), ""))
-        return [why for own in stale if (why := self._take_away(own))]
+        """Remove the workbooks of listings or reviewers that the profile no longer has, and return the warnings.
+
+        It also notes what the folders hold, for the next run and for the watcher.
+        """
+        listed = {listing.name for listing in self._reviews.listings}
+        obsolete = []
+        for reviewer, waiting in self._waiting.items():
+            has_left = reviewer not in self._reviews.reviewers
+            obsolete += [file for file in waiting if file.issued and (has_left or listed.isdisjoint(file.listings))]
+
+        self._memory.remember("workbooks", self._ids_met)
+        in_review = [path for folders in all_reviewer_folders(self._study) for path in files_in(folders.under_review)]
+        self._memory.remember("under_review", {self.name_of(path): "" for path in in_review})
+
+        reasons_to_stay = [self._remove(file) for file in obsolete]
+        return [reason for reason in reasons_to_stay if reason]

@@ -6,10 +6,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.tracked import REVIEW_DETAILS, REVIEW_FLAG, REVIEW_LATER, TrackedListing
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.listing.columns import text_column
-from cutreview.tasks.listing.headers import distinct_headers, header_key
+from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.study_listings import StudyListing
-from cutreview.tasks.review.notes.carrying import Annotated, free_header
+from cutreview.tasks.review.notes.carrying import Annotated, free_header, has_note_column
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords
 from cutreview.tasks.review.status.marking import marks_of
@@ -18,37 +19,54 @@ from cutreview.tasks.review.status.pending import PendingReview
 
 @dataclass(frozen=True)
 class ReviewWorkbook:
+    """All that a reviewer's workbook shows, before it is written."""
+
     listing: TrackedListing
-    # For each reviewer's column, the ids of the notes in each row's cell.
+    # For each note column, the IDs of the notes in each row's cell.
     note_ids: dict[str, pa.Array]
     sources: RowRecords
+    # The number of records to review.
     awaiting: int
 
 
 def review_workbook(
-    own: StudyListing, annotated: Annotated, sources: RowRecords, reviews: Reviews, reviewer: str, due: PendingReview
+    study_listing: StudyListing,
+    annotated: Annotated,
+    sources: RowRecords,
+    reviews: Reviews,
+    reviewer: str,
+    pending: PendingReview,
 ) -> ReviewWorkbook:
+    """Add the review columns, and the facts about the last review, to a listing that has its notes."""
     listing = annotated.listing
-    marks, columns = marks_of(own, listing, sources, due), list(listing.columns)
-    columns.append(text_column(REVIEW_FLAG, marks.flags, "review", width=11))
-    if not any(header_key(one.header) == header_key(REVIEW_LATER) for one in columns if one.role == "note"):
+    marks = marks_of(study_listing, listing, sources, pending)
+    columns = [*listing.columns, text_column(REVIEW_FLAG, marks.flags, "review", width=11)]
+    if not has_note_column(REVIEW_LATER, columns):
         columns.append(text_column(REVIEW_LATER, pa.repeat("", len(listing)), "review", width=9))
     if pc.any(pc.not_equal(marks.reasons, "")).as_py():
         columns.append(text_column(free_header(REVIEW_DETAILS, columns), marks.reasons, "about", width=32))
 
-    last = due.vouched.reviewed[-1] if due.vouched.reviewed else None
-    about = {"Last completed review": sources.cuts.label(last) or f"None yet, so '{REVIEW_FLAG}' is NA."}
-    if reviewer not in reviews.reviewers and reviews.returns:
-        about = {"Last completed review": f"This copy is no reviewer's own, so '{REVIEW_FLAG}' is NA."}
-    if reopened := reviews.reopened(reviewer):
-        about["Reviews taken back"] = str(reopened)
-    # What went wrong with the last workbook is told where its reviewer will look.
-    returned = reviews.completed(reviewer, own.dataset.source.name)[-1:]
-    notices = [f"In {review.file}: {warning}" for review in returned for warning in review.warnings]
+    # What went wrong with the last workbook is shown where its reviewer will look.
+    last_review = reviews.completed(reviewer, study_listing.dataset.source.name)[-1:]
+    notices = [f"In {review.file}: {warning}" for review in last_review for warning in review.warnings]
     marked = replace(
         listing,
         columns=distinct_headers(columns),
-        provenance={**about, **listing.provenance},
+        provenance={**_about_reviews(sources.cuts, reviews, reviewer, pending), **listing.provenance},
         notices=(*listing.notices, *notices),
     )
     return ReviewWorkbook(marked, annotated.note_ids, sources, marks.awaiting)
+
+
+def _about_reviews(cuts: Cuts, reviews: Reviews, reviewer: str, pending: PendingReview) -> dict[str, str]:
+    """Return the lines of the sheet About that describe the reviewer's earlier reviews."""
+    if reviewer not in reviews.reviewers and reviews.returns:
+        last_review = f"This copy is no reviewer's own, so '{REVIEW_FLAG}' is NA."
+    else:
+        last_cut = pending.reviewed.cuts[-1] if pending.reviewed.cuts else None
+        last_review = cuts.label(last_cut) or f"None yet, so '{REVIEW_FLAG}' is NA."
+    about = {"Last completed review": last_review}
+    reopened_count = reviews.count_reopened(reviewer)
+    if reopened_count:
+        about["Reviews taken back"] = str(reopened_count)
+    return about

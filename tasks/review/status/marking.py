@@ -1,161 +1,168 @@
-"""`New or Changed?` for one reviewer: `N` only where they vouched for the record, and its values are still those."""
+"""The column `New or Changed?` of one reviewer's workbook.
+
+`marks_of` has the cases of the table "When a row is Y or N" in docs/reviewers-guide.md, in the same order.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.tracked import Status, TrackedListing
-from cutreview.tasks.columns.arrays import TEXT, mask
+from cutreview.tasks.columns.arrays import mask, take_or
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts.datasets import StudyDataset
-from cutreview.tasks.cuts.lineage import first_step
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.issued_workbooks import SHOWN, read_issued
 from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import column_of, read_table
 from cutreview.tasks.listing.study_listings import StudyListing, unchanged_rows
-from cutreview.tasks.review.row_records import RowRecords
+from cutreview.tasks.review.row_records import RowRecords, rows_with_any
 from cutreview.tasks.review.status.pending import PendingReview
+from cutreview.tasks.review.status.reasons import review_details
+from cutreview.tasks.review.status.reviewed_records import RecordStatus, ReviewedRecords
+
+_Y = True
+_N = False
 
 
 @dataclass(frozen=True)
 class Marks:
+    """What a workbook tells its reviewer about each row."""
+
+    # `Y`, `N` or `NA`.
     flags: pa.Array
     # Why a row is `Y`, where its colour does not say.
     reasons: pa.Array
-    # Records to review. Redline's two rows count once.
+    # The number of records to review. Redline's two rows count once.
     awaiting: int
 
 
 def derivation_of(dataset: StudyDataset) -> str:
-    return fingerprint(dataset.derived.model_dump(exclude_defaults=True))[:16] if dataset.derived else ""
+    """Return a hash of the settings of a derived dataset, or "" for a transferred one."""
+    if not dataset.derived:
+        return ""
+    return fingerprint(dataset.derived.model_dump(exclude_defaults=True))[:16]
 
 
-def marks_of(own: StudyListing, listing: TrackedListing, sources: RowRecords, due: PendingReview) -> Marks:
-    is_record = (listing.status != Status.OLD) | (own.settings.show == "old")
-    if not due.vouched.reviewed:
-        return Marks(pa.repeat("NA", len(listing)), pa.repeat("", len(listing)), int(is_record.sum()))
-    origin, of_rows = sources.records(listing.old_row, listing.new_row)
-    rows, ids = sources.ids_of(origin, of_rows)
-    seen, is_gone = due.vouched, listing.new_row < 0
-    last_present = np.array([*map(sources.lineage.step, sources.origins), -1])[origin]
-    is_later = seen.of(ids, "later") != ""
+def marks_of(
+    study_listing: StudyListing, listing: TrackedListing, sources: RowRecords, pending: PendingReview
+) -> Marks:
+    """Mark each row of a listing `Y` or `N` for one reviewer, or `NA` if they have completed no review of it."""
+    row_count = len(listing)
+    is_counted = (listing.status != Status.OLD) | (study_listing.settings.show == "old")
+    if not pending.reviewed.cuts:
+        return Marks(pa.repeat("NA", row_count), pa.repeat("", row_count), int(is_counted.sum()))
 
-    def with_any(records: np.ndarray) -> np.ndarray:
-        return np.bincount(rows[records], minlength=len(listing)) > 0
+    # `rows` and `status` have one value per record, and the conditions below have one per row.
+    origin, records = sources.records(listing.old_row, listing.new_row)
+    rows, ids = sources.ids_of(origin, records)
+    status = pending.reviewed.of(ids)
 
-    is_seen = np.where(
-        is_gone,
-        ~with_any(~seen.of(ids, "deleted") | (seen.of(ids, "step") <= last_present[rows])),
-        _as_vouched(own, listing, sources, due, rows, ids),
-    )
-    to_review = ~is_seen | with_any(is_later | np.isin(ids, due.picks["id"]))
-    is_added = origin > 0
-    is_plain = to_review & ((listing.status == Status.UNCHANGED) | is_added)
-    told = is_plain[rows] | is_later
-    reasons = pd.Series(
-        _reasons(sources, due, ids[told], is_added[rows[told]], is_plain[rows[told]]), index=rows[told], dtype="str"
-    )
-    reasons = reasons[~reasons.index.duplicated()].reindex(range(len(listing)), fill_value="")
-    return Marks(pc.if_else(to_review, "Y", "N"), pa.array(reasons, TEXT), int((to_review & is_record).sum()))
+    is_kept_for_later = rows_with_any(rows, status.is_kept_for_later, row_count)
+    has_unreviewed_hit = rows_with_any(rows, np.isin(ids, pending.hits["id"]), row_count)
+    is_deleted = listing.new_row < 0
+    deletion_is_reviewed = _deletion_is_reviewed(sources, origin, rows, status)
+    values_are_reviewed = _values_are_reviewed(study_listing, listing, sources, pending.reviewed, rows, status)
+    derived_values_differ = _derived_values_differ(listing, sources, rows, status)
+
+    # The first case that applies decides.
+    cases = [
+        (is_kept_for_later, _Y),
+        (has_unreviewed_hit, _Y),
+        (is_deleted & deletion_is_reviewed, _N),
+        (is_deleted, _Y),
+        (derived_values_differ, _Y),
+        (values_are_reviewed, _N),
+    ]
+    to_review = np.select([applies for applies, _ in cases], [flag for _, flag in cases], default=_Y)
+
+    reasons = review_details(listing, sources, pending, to_review, origin, rows, status)
+    return Marks(pc.if_else(to_review, "Y", "N"), reasons, int((to_review & is_counted).sum()))
 
 
-def _as_vouched(
-    own: StudyListing,
+def _deletion_is_reviewed(
+    sources: RowRecords, origin: np.ndarray, rows: np.ndarray, status: RecordStatus
+) -> np.ndarray:
+    """Return the rows whose records were all reviewed as deleted, after the cut that the row is from."""
+    origin_steps = np.array([sources.lineage.step(cut) for cut in sources.origins], dtype=np.int64)
+    last_present = take_or(origin_steps, origin, -1)
+    is_reviewed = status.shown_as_deleted & (status.reviewed_step > last_present[rows])
+    return ~rows_with_any(rows, ~is_reviewed, len(origin))
+
+
+def _values_are_reviewed(
+    study_listing: StudyListing,
     listing: TrackedListing,
     sources: RowRecords,
-    due: PendingReview,
+    reviewed: ReviewedRecords,
     rows: np.ndarray,
-    ids: np.ndarray,
+    status: RecordStatus,
 ) -> np.ndarray:
-    """Which rows have the values that the reviewer last vouched for."""
-    cuts, lineage, seen = sources.cuts, sources.lineage, due.vouched
-    steps = np.full(len(listing), -1)
-    np.maximum.at(steps, rows, seen.of(ids, "step"))
-    is_seen = np.zeros(len(listing), dtype=bool)
-    last_changed = np.zeros(int(listing.new_row.max(initial=0)) + 2, dtype=np.int64)
-    of_records = cuts.rows_of_records(own.dataset, cuts.current)
-    listed = of_records < len(last_changed) - 1
-    np.maximum.at(last_changed, of_records[listed], lineage.at(cuts.current).last_changed[listed])
-    # An older review is opened only for records that have not changed since.
-    worth_a_look = (last_changed[listing.new_row] <= steps) | (own.settings.track == "shown")
-    for step in {*steps[worth_a_look & (listing.new_row >= 0)].tolist(), lineage.step(seen.reviewed[-1])} - {-1}:
+    """Return the rows that have the values that the reviewer last reviewed."""
+    lineage = sources.lineage
+    reviewed_step = np.full(len(listing), -1)
+    np.maximum.at(reviewed_step, rows, status.reviewed_step)
+
+    # To save time, a cut before the last reviewed one is compared only if one of its rows may be unchanged.
+    last_changed = take_or(sources.last_changed(), listing.new_row, -1)
+    may_be_unchanged = (last_changed <= reviewed_step) | (study_listing.settings.track == "shown")
+    steps_to_compare = set(reviewed_step[may_be_unchanged & (listing.new_row >= 0)].tolist())
+    steps_to_compare.add(lineage.step(reviewed.cuts[-1]))
+    steps_to_compare.discard(-1)
+
+    is_reviewed = np.zeros(len(listing), dtype=bool)
+    for step in steps_to_compare:
         cut = lineage.cuts[step]
-        if own.dataset.is_in(cut):
-            then = np.append(unchanged_rows(cuts, own, cut), -1)[listing.new_row]
-            is_seen |= (steps <= step) & np.append(_vouched_rows(sources, due, step), False)[then]
-    if own.dataset.derived:
-        is_seen &= _still_shown(own, listing, sources, due, rows, ids)
-    return is_seen
+        if not study_listing.dataset.is_in(cut):
+            continue
+        same_row_then = take_or(unchanged_rows(sources.cuts, study_listing, cut), listing.new_row, -1)
+        was_reviewed_then = take_or(_rows_reviewed_at(sources, reviewed, step), same_row_then, False)
+        is_reviewed |= was_reviewed_then & (reviewed_step <= step)
+    return is_reviewed
 
 
-def _vouched_rows(sources: RowRecords, due: PendingReview, step: int) -> np.ndarray:
-    """Of the listed dataset at a reviewed cut."""
+def _rows_reviewed_at(sources: RowRecords, reviewed: ReviewedRecords, step: int) -> np.ndarray:
+    """Return, for each row of the dataset at a step, whether all its records were last reviewed at that step."""
     cut = sources.lineage.cuts[step]
-    ids, of_records = sources.lineage.ids(cut), sources.cuts.rows_of_records(sources.dataset, cut)
-    is_vouched = (due.vouched.of(ids, "step") == step) & ~due.vouched.of(ids, "deleted")
-    return np.bincount(of_records, ~is_vouched) == 0
+    status = reviewed.of(sources.lineage.ids(cut))
+    is_reviewed = (status.reviewed_step == step) & ~status.shown_as_deleted
+    row_of_record = sources.cuts.rows_of_records(sources.dataset, cut)
+    unreviewed_count = np.bincount(row_of_record, weights=~is_reviewed)
+    all_reviewed: np.ndarray = unreviewed_count == 0
+    return all_reviewed
 
 
-def _still_shown(
-    own: StudyListing,
-    listing: TrackedListing,
-    sources: RowRecords,
-    due: PendingReview,
-    rows: np.ndarray,
-    ids: np.ndarray,
+def _derived_values_differ(
+    listing: TrackedListing, sources: RowRecords, rows: np.ndarray, status: RecordStatus
 ) -> np.ndarray:
-    """Under other settings the same records give other derived values, which the reviewer never saw."""
-    same, compared = np.ones(len(listing), dtype=bool), _compared_columns(sources)
-    issues, issued_rows = due.vouched.of(ids, "issue"), due.vouched.of(ids, "row")
-    for issue in (read_issued(sources.cuts.study, one) for one in sorted(set(issues) - {""})):
-        if issue.derivation != derivation_of(own.dataset):
-            issued, now = read_table(read_stored(sources.cuts.study, issue.rows)), rows[issues == issue.id]
-            for column in listing.columns:
-                if column.header in issue.data_headers and column.name in compared:
-                    then = column_of(issued, f"{SHOWN}{column.header}").take(issued_rows[issues == issue.id])
-                    same[now[mask(pc.not_equal(then, column.text.take(now)))]] = False
-    return same
+    """Return the rows that were reviewed under other settings of a derived dataset, and showed other values then."""
+    differs = np.zeros(len(listing), dtype=bool)
+    if not sources.dataset.derived:
+        return differs
+    study = sources.cuts.study
+    compared = _compared_columns(sources)
+    for workbook_id in sorted(set(status.workbook_id) - {""}):
+        workbook = read_issued(study, workbook_id)
+        if workbook.derivation == derivation_of(sources.dataset):
+            continue
+        issued = read_table(read_stored(study, workbook.rows))
+        is_from_workbook = status.workbook_id == workbook.id
+        rows_now = rows[is_from_workbook]
+        rows_then = status.issued_row[is_from_workbook]
+        for column in listing.columns:
+            if column.header in workbook.data_headers and column.name in compared:
+                text_then = column_of(issued, f"{SHOWN}{column.header}").take(rows_then)
+                is_different = mask(pc.not_equal(text_then, column.text.take(rows_now)))
+                differs[rows_now[is_different]] = True
+    return differs
 
 
 def _compared_columns(sources: RowRecords) -> set[str]:
+    """Return the names of the columns in which a change marks a row."""
     aligned = sources.cuts.since(sources.baseline, sources.dataset)
     meanings = meanings_of(aligned.new, aligned.settings)
-    left_out = {*meanings.columns("sequence"), *meanings.bookkeeping, *map(aligned.find, aligned.settings.ignore)}
+    ignored = [aligned.find(name) for name in aligned.settings.ignore]
+    left_out = {*meanings.columns("sequence"), *meanings.bookkeeping, *ignored}
     return {name for name in aligned.new.frame.columns if aligned.new.info(name).compared and name not in left_out}
-
-
-def _reasons(
-    sources: RowRecords, due: PendingReview, ids: np.ndarray, is_gone: np.ndarray, is_plain: np.ndarray
-) -> np.ndarray:
-    """A row that is plain has no colour to show its changes, so they are spelt out."""
-    lineage, seen = sources.lineage, due.vouched
-    names = np.array([*map(sources.cuts.name_of, lineage.cuts), ""], dtype=object)
-    steps, later = seen.of(ids, "step"), seen.of(ids, "later")
-    reasons = np.where(steps >= 0, "You last reviewed it at cut " + names[steps] + ".", "You have not reviewed it yet.")
-    reasons = np.where(seen.of(ids, "removed"), "It was not in the workbook that came back.", reasons)
-    reasons = np.where(later != "", "Kept for later: " + later, reasons)
-
-    went = names[lineage.last_seen(ids[is_gone], sources.cuts.current) + 1]
-    came_and_went = "It came in cut " + names[first_step(ids[is_gone])] + " and went in cut " + went + "."
-    fate = np.where(steps[is_gone] >= 0, "It went in cut " + went + ".", came_and_went)
-    reasons[is_gone] = fate + np.where(later[is_gone] != "", "\n" + reasons[is_gone], "")
-
-    picks, changes = due.picks[due.picks["id"].isin(ids)], lineage.at(sources.cuts.current).changes
-    changes = changes[changes["id"].isin(ids[is_plain]) & (changes["step"] > lineage.step(seen.reviewed[0]))].fillna(
-        "(blank)"
-    )
-    changes = changes[changes["step"] > seen.of(changes["id"].to_numpy(), "step")]
-    events = pd.concat(
-        [
-            picks.assign(text=picks["title"] + "."),
-            changes.assign(text=changes["column"] + ": " + changes["old"] + " → " + changes["new"]),
-        ]
-    ).sort_values("step", kind="stable")
-    lines = "\nCut " + names[events["step"].to_numpy(np.int64)] + ", " + events["text"].to_numpy(object)
-    return reasons + pd.Series(lines).groupby(events["id"].to_numpy()).sum().reindex(ids, fill_value="").to_numpy(
-        object
-    )

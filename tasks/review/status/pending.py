@@ -1,4 +1,4 @@
-"""The comparison that one reviewer's workbook shows: against their last review, with all that they have yet to see."""
+"""The comparison that one reviewer's workbook shows: against their last review, with every pending record."""
 
 from dataclasses import dataclass, replace
 
@@ -7,8 +7,7 @@ import pandas as pd
 
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import TrackedListing
-from cutreview.tasks.columns.arrays import positions_in
-from cutreview.tasks.cuts.lineage import Lineage
+from cutreview.tasks.columns.arrays import positions_in, take_or
 from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
@@ -16,83 +15,118 @@ from cutreview.tasks.ingest.shaping import stacked
 from cutreview.tasks.listing.rows import PendingRows
 from cutreview.tasks.listing.study_listings import StudyListing, tracked
 from cutreview.tasks.review.reviews import Reviews
-from cutreview.tasks.review.row_records import RowRecords
-from cutreview.tasks.review.status.reviewed_records import ReviewedRecords, vouched
+from cutreview.tasks.review.row_records import RowRecords, rows_with_any
+from cutreview.tasks.review.status.reviewed_records import ReviewedRecords, reviewed_records
 
 
 @dataclass(frozen=True)
 class PendingReview:
-    """Where one reviewer stands with one listing."""
+    """What one reviewer has reviewed in one listing, and the priority hits that they have not."""
 
-    vouched: ReviewedRecords
-    # What priority rules picked since their first review, and they have not vouched for since.
-    picks: pd.DataFrame
+    reviewed: ReviewedRecords
+    # The priority hits since their first review whose records they have not reviewed since.
+    hits: pd.DataFrame
 
     def baseline(self, cuts: Cuts) -> Cut | None:
-        earlier = [cut for cut in self.vouched.reviewed if cut.ref != cuts.current_ref]
-        return earlier[-1] if earlier and not cuts.baseline_named else cuts.baseline
+        """Return the last earlier cut that they reviewed, or the run's baseline if there is none or it was named."""
+        earlier = [cut for cut in self.reviewed.cuts if cut.ref != cuts.current_ref]
+        if cuts.baseline_named or not earlier:
+            return cuts.baseline
+        return earlier[-1]
 
 
 def pending_review_of(cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str) -> PendingReview:
-    seen = vouched(cuts, listing.dataset, reviews, reviewer)
-    return PendingReview(
-        seen, seen.unseen_since_first_review(PriorityHits(cuts, listing.dataset, reviews.priorities), cuts.current)
-    )
+    """Work out what one reviewer has yet to review in one listing."""
+    reviewed = reviewed_records(cuts, listing.dataset, reviews, reviewer)
+    priority_hits = PriorityHits(cuts, listing.dataset, reviews.priorities)
+    return PendingReview(reviewed, reviewed.unreviewed_hits(priority_hits, cuts.current))
 
 
 def listing_for_review(
-    cuts: Cuts, listing: StudyListing, due: PendingReview, plain: TrackedListing | None = None
+    cuts: Cuts, listing: StudyListing, pending: PendingReview, plain: TrackedListing | None = None
 ) -> tuple[TrackedListing, RowRecords]:
-    """`plain` is the listing against the run's baseline, which serves if it holds all that is owed."""
-    baseline, dataset, seen = due.baseline(cuts), listing.dataset, due.vouched
-    sources, plain = RowRecords(cuts, dataset, baseline), plain if baseline == cuts.baseline else None
-    if not seen.reviewed or listing.settings.show == "old":
-        return tracked(cuts, listing, baseline) if plain is None else plain, sources
-    lineage, entries = Lineage(cuts, dataset), seen.entries
-    trail, picked = lineage.at(cuts.current), due.picks["id"].to_numpy()
-    # Records that the reviewer believes to be in the listing, and that changed or went after they last saw them.
-    known = entries.index[(entries["step"] >= 0) & ~entries["out"]].to_numpy()
-    now = positions_in(trail.ids, known)
-    is_stale = np.append(trail.last_changed, len(lineage.cuts))[now] > seen.of(known, "step")
-    anyway = np.concatenate([seen.left_open, np.intersect1d(known, picked)])
-    if listing.settings.show != "current":
-        anyway = np.append(anyway, known[is_stale & ((now < 0) | (listing.settings.track == "all"))])
-    if not len(anyway) and not len(picked):
-        return tracked(cuts, listing, baseline) if plain is None else plain, sources
+    """Return a listing against the reviewer's baseline, with a row for every pending record.
 
-    aligned = cuts.since(baseline, dataset)
-    if baseline:
-        aligned, sources = _with_gone(aligned, sources, np.union1d(anyway, picked))
-    if plain is not None and not sources.gone and listing.settings.show == "all" and not listing.settings.where:
+    `plain` is the listing against the run's baseline. It is returned itself if it already is that listing.
+    """
+    baseline = pending.baseline(cuts)
+    sources = RowRecords(cuts, listing.dataset, baseline)
+    if baseline != cuts.baseline:
+        plain = None
+
+    hit_ids = required_ids = np.empty(0, dtype=np.int64)
+    if pending.reviewed.cuts and listing.settings.show != "old":
+        hit_ids = pending.hits["id"].to_numpy()
+        required_ids = _required_ids(listing, sources, pending.reviewed, hit_ids)
+    if not len(required_ids) and not len(hit_ids):
+        if plain is None:
+            plain = tracked(cuts, listing, baseline)
         return plain, sources
-    alignment = aligned.alignment
-    records, ids = sources.ids(alignment.old_row, alignment.new_row)
-    owed = PendingRows(*(np.isin(np.arange(len(aligned)), records[np.isin(ids, own)]) for own in (picked, anyway)))
-    return tracked(cuts, listing, baseline, aligned, owed), sources
+
+    aligned = cuts.since(baseline, listing.dataset)
+    if baseline:
+        aligned, sources = _with_gone_records(aligned, sources, np.union1d(required_ids, hit_ids))
+    shows_every_row = listing.settings.show == "all" and not listing.settings.where
+    if plain is not None and shows_every_row and not sources.gone:
+        return plain, sources
+
+    rows, ids = sources.ids(aligned.alignment.old_row, aligned.alignment.new_row)
+    has_hit = rows_with_any(rows, np.isin(ids, hit_ids), len(aligned))
+    is_required = rows_with_any(rows, np.isin(ids, required_ids), len(aligned))
+    return tracked(cuts, listing, baseline, aligned, PendingRows(has_hit, is_required)), sources
 
 
-def _with_gone(aligned: Aligned, sources: RowRecords, ids: np.ndarray) -> tuple[Aligned, RowRecords]:
-    """Add, as deleted, the records that neither cut has. Each is as the last cut that had it showed it."""
-    cuts, dataset, lineage = sources.cuts, sources.dataset, sources.lineage
+def _required_ids(
+    listing: StudyListing, sources: RowRecords, reviewed: ReviewedRecords, hit_ids: np.ndarray
+) -> np.ndarray:
+    """Return the IDs of the records that must have a row, whatever the listing's filter says."""
+    status = reviewed.status
+    is_believed_listed = (status.reviewed_step >= 0) & ~status.known_as_unlisted
+    believed_listed = status.ids[is_believed_listed]
+    required = [reviewed.left_open, np.intersect1d(believed_listed, hit_ids)]
+    if listing.settings.show == "current":
+        return np.concatenate(required)
+
+    # Add those that were deleted or changed after the reviewer last saw them.
+    lineage_now = sources.lineage.at(sources.cuts.current)
+    rows_now = positions_in(lineage_now.ids, believed_listed)
+    is_deleted = rows_now < 0
+    has_changed = take_or(lineage_now.last_changed, rows_now, -1) > status.reviewed_step[is_believed_listed]
+    tracks_all_columns = listing.settings.track == "all"
+    required.append(believed_listed[is_deleted | (has_changed & tracks_all_columns)])
+    return np.concatenate(required)
+
+
+def _with_gone_records(aligned: Aligned, sources: RowRecords, ids: np.ndarray) -> tuple[Aligned, RowRecords]:
+    """Add, as deleted, those of the records that neither cut has. Each has the values of the last cut that had it."""
+    cuts = sources.cuts
+    lineage = sources.lineage
     assert sources.baseline is not None
-    present = np.append(lineage.ids(cuts.current), lineage.ids(sources.baseline))
-    ids = ids[positions_in(present, ids) < 0]
-    steps, gone, parts = lineage.last_seen(ids, cuts.current), [], []
-    for step in np.unique(steps[steps >= 0]).tolist():
+    present_ids = np.append(lineage.ids(cuts.current), lineage.ids(sources.baseline))
+    gone_ids = ids[positions_in(present_ids, ids) < 0]
+    last_steps = lineage.last_seen(gone_ids, cuts.current)
+
+    gone_rows = []
+    gone_datasets = []
+    for step in np.unique(last_steps[last_steps >= 0]).tolist():
         cut = lineage.cuts[step]
-        of_records, then = cuts.rows_of_records(dataset, cut), lineage.ids(cut)
+        row_of_record = cuts.rows_of_records(sources.dataset, cut)
+        ids_then = lineage.ids(cut)
         # An episode is gone only with the last of its records.
-        rows = np.setdiff1d(
-            of_records[positions_in(then, ids[steps == step])], of_records[positions_in(present, then) >= 0]
-        )
-        if len(rows) and (earlier := cuts.load(dataset, cut)):
-            columns = [column for column in earlier.frame.columns if aligned.find(column)]
-            frame = earlier.frame[columns].iloc[rows].reset_index(drop=True)
-            gone.append((cut, rows))
-            parts.append(replace(earlier, frame=frame, columns={c: earlier.info(c) for c in columns}, sources=()))
-    if not parts:
+        with_gone_record = row_of_record[positions_in(ids_then, gone_ids[last_steps == step])]
+        with_present_record = row_of_record[positions_in(present_ids, ids_then) >= 0]
+        rows = np.setdiff1d(with_gone_record, with_present_record)
+        earlier = cuts.load(sources.dataset, cut) if len(rows) else None
+        if not earlier:
+            continue
+        columns = {name: earlier.info(name) for name in earlier.frame.columns if aligned.find(name)}
+        frame = earlier.frame[list(columns)].iloc[rows].reset_index(drop=True)
+        gone_rows.append((cut, rows))
+        gone_datasets.append(replace(earlier, frame=frame, columns=columns, sources=()))
+    if not gone_rows:
         return aligned, sources
-    count = sum(len(rows) for _, rows in gone)
-    old = replace(stacked([aligned.old, *parts]), remarks=aligned.old.remarks)
-    added = aligned.alignment.with_deleted(len(aligned.old.frame) + np.arange(count))
-    return Aligned(old, aligned.new, added, aligned.settings), replace(sources, gone=tuple(gone))
+
+    added_count = sum(len(rows) for _, rows in gone_rows)
+    old = replace(stacked([aligned.old, *gone_datasets]), remarks=aligned.old.remarks)
+    alignment = aligned.alignment.with_deleted(len(aligned.old.frame) + np.arange(added_count))
+    return Aligned(old, aligned.new, alignment, aligned.settings), replace(sources, gone=tuple(gone_rows))

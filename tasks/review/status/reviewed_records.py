@@ -1,9 +1,10 @@
-"""What one reviewer has vouched for in one listing, record by record.
+"""What one reviewer has reviewed in one listing, record by record.
 
-A completed workbook vouches for the rows that it still held, as it showed them, less those marked to review later.
+`_outcomes` has the cases of the table "What a completed workbook does" in docs/reviewers-guide.md, in the same order.
 """
 
 from dataclasses import dataclass
+from enum import IntEnum
 from itertools import groupby
 
 import numpy as np
@@ -12,9 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.history import Cut
-from cutreview.schemas.notes import CompletedReview
-from cutreview.schemas.tracked import DETAILS, REVIEW_FLAG
-from cutreview.tasks.columns.arrays import mask, positions_in
+from cutreview.schemas.notes import CompletedReview, IssuedWorkbook
+from cutreview.schemas.tracked import CURRENT_ROW, DETAILS, REVIEW_FLAG
+from cutreview.tasks.columns.arrays import TEXT, mask, positions_in, take_or
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.lineage import Lineage
 from cutreview.tasks.cuts.priority_hits import PriorityHits, no_hits
@@ -26,129 +27,237 @@ from cutreview.tasks.history.table_cache import TableCache, lock_for
 from cutreview.tasks.history.tables import column_of, read_table
 from cutreview.tasks.listing.changes import LEFT
 from cutreview.tasks.review.reviews import Reviews
-from cutreview.tasks.review.row_records import looked_up
+from cutreview.tasks.review.row_records import look_up_records
 
-# A record's entry, by its identity, with the values of one that no workbook has held.
-_NEVER_SEEN = {
-    # The step of the cut at which it was last vouched for, and the workbook and row that showed it.
-    "step": -1,
-    "issue": "",
-    "row": -1,
+_ISSUED_COLUMNS = ("id", "gone", "origin", "records", f"{SHOWN}{REVIEW_FLAG}", f"{SHOWN}{DETAILS}")
+
+
+@dataclass(frozen=True)
+class RecordStatus:
+    """What one reviewer has done with some records. Each array has one value per record."""
+
+    ids: np.ndarray
+    # The step of the cut at which the record was last reviewed, or -1 if it never was.
+    reviewed_step: np.ndarray
+    # The issued workbook that showed it then, and its row there.
+    workbook_id: np.ndarray
+    issued_row: np.ndarray
     # Whether that row showed it as deleted.
-    "deleted": False,
-    # Whether the reviewer knows that it has gone, or has left the listing.
-    "out": False,
-    # Whether a later workbook had it to review and came back without it, and what marked it for later.
-    "removed": False,
-    "later": "",
-}
-_TYPES = {
-    "step": "int64",
-    "issue": "str",
-    "row": "int64",
-    "deleted": bool,
-    "out": bool,
-    "removed": bool,
-    "later": "str",
-}
+    shown_as_deleted: np.ndarray
+    # Whether the reviewer knows that it was deleted, or has left the listing.
+    known_as_unlisted: np.ndarray
+    # Whether a later workbook had it to review, and came back without it.
+    was_removed: np.ndarray
+    # What the reviewer typed in `Review Later`, or "".
+    later_text: np.ndarray
+
+    @property
+    def is_kept_for_later(self) -> np.ndarray:
+        """Whether each record is marked in `Review Later`."""
+        is_marked: np.ndarray = self.later_text != ""
+        return is_marked
+
+    def of(self, ids: np.ndarray) -> "RecordStatus":
+        """Return a copy for these records, in this order. One that no workbook has held is not reviewed."""
+        positions = positions_in(self.ids, ids)
+        return RecordStatus(
+            ids=ids,
+            reviewed_step=take_or(self.reviewed_step, positions, -1),
+            workbook_id=take_or(self.workbook_id, positions, ""),
+            issued_row=take_or(self.issued_row, positions, -1),
+            shown_as_deleted=take_or(self.shown_as_deleted, positions, False),
+            known_as_unlisted=take_or(self.known_as_unlisted, positions, False),
+            was_removed=take_or(self.was_removed, positions, False),
+            later_text=take_or(self.later_text, positions, ""),
+        )
 
 
 @dataclass(frozen=True)
 class ReviewedRecords:
-    entries: pd.DataFrame
-    # The cuts that the reviewer completed a workbook of, by date.
-    reviewed: list[Cut]
+    """The result of all of one reviewer's completed reviews of one listing."""
 
-    def of(self, ids: np.ndarray, field: str) -> np.ndarray:
-        values = self.entries[field].to_numpy()
-        return np.append(values, np.array([_NEVER_SEEN[field]], values.dtype))[
-            positions_in(self.entries.index.to_numpy(), ids)
-        ]
+    # Of every record that a completed workbook was issued with.
+    status: RecordStatus
+    # The cuts that the reviewer completed a workbook of, by date.
+    cuts: list[Cut]
+
+    def of(self, ids: np.ndarray) -> RecordStatus:
+        """Return the status of the records with these lineage IDs."""
+        return self.status.of(ids)
 
     @property
     def left_open(self) -> np.ndarray:
-        return self.entries.index[self.entries["removed"] | (self.entries["later"] != "")].to_numpy()
+        """The IDs of the records that the reviewer kept for later, or removed from a workbook."""
+        ids: np.ndarray = self.status.ids[self.status.was_removed | self.status.is_kept_for_later]
+        return ids
 
-    def unseen(self, picks: pd.DataFrame) -> pd.DataFrame:
-        """The picks whose records were not vouched for at that cut or since."""
-        return picks[self.of(picks["id"].to_numpy(), "step") < picks["step"].to_numpy()]
-
-    def unseen_since_first_review(self, picks: PriorityHits, current: Cut) -> pd.DataFrame:
-        if not self.reviewed:
+    def unreviewed_hits(self, priority_hits: PriorityHits, current: Cut) -> pd.DataFrame:
+        """Return the priority hits after the first review whose records were not reviewed at that cut or since."""
+        if not self.cuts:
             return no_hits()
-        return self.unseen(picks.at(range(picks.lineage.step(self.reviewed[0]) + 1, picks.lineage.step(current) + 1)))
+        lineage = priority_hits.lineage
+        hits = priority_hits.at(range(lineage.step(self.cuts[0]) + 1, lineage.step(current) + 1))
+        reviewed_step = self.of(hits["id"].to_numpy()).reviewed_step
+        return hits[reviewed_step < hits["step"].to_numpy()]
 
 
-def vouched(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, reviewer: str) -> ReviewedRecords:
-    """Each workbook adds to the account of those before it, so a late cut costs no more than an early one."""
-    lineage, cache = Lineage(cuts, dataset), TableCache(cuts.study)
-    reviewed, completed = (
-        reviews.cuts_reviewed(cuts, dataset, reviewer),
-        reviews.completed(reviewer, dataset.source.name),
-    )
-    workbooks, keys = [], [""]
-    for cut in reviewed:
-        own = [review for review in completed if review.cut == cut.ref]
-        for _, group in groupby(own, key=lambda review: review.issue):
-            workbooks.append(list(group))
-            marks = [(copy.issue, copy.file, copy.author, copy.removed, copy.later) for copy in workbooks[-1]]
+def reviewed_records(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, reviewer: str) -> ReviewedRecords:
+    """Add up a reviewer's completed workbooks of one listing.
+
+    The result is cached, and later workbooks are added to it, so a late cut costs no more than an early one.
+    """
+    lineage = Lineage(cuts, dataset)
+    cache = TableCache(cuts.study)
+    reviewed_cuts = reviews.cuts_reviewed(cuts, dataset, reviewer)
+    completed = reviews.completed(reviewer, dataset.source.name)
+
+    # A workbook can come back in several copies. `keys[n]` is the key of the status after the first n workbooks.
+    workbooks: list[list[CompletedReview]] = []
+    keys = [""]
+    for cut in reviewed_cuts:
+        reviews_of_cut = [review for review in completed if review.cut == cut.ref]
+        for _, group in groupby(reviews_of_cut, key=lambda review: review.issue):
+            copies = list(group)
+            marks = [(copy.issue, copy.file, copy.author, copy.removed, copy.later) for copy in copies]
+            workbooks.append(copies)
             keys.append(cache_key(_with_workbook, keys[-1], lineage.key(cut), marks))
+
     with lock_for(cuts.study, keys[-1]):
-        known = ((at, table) for at in range(len(workbooks), 0, -1) if (table := cache.get(keys[at])) is not None)
-        done, table = next(known, (0, None))
-        entries = pd.DataFrame(columns=["id", *_TYPES]) if table is None else table.to_pandas()
-        entries = entries.astype({"id": "int64", **_TYPES}).set_index("id")
-        for copies in workbooks[done:]:
-            entries = _with_workbook(entries, cuts, lineage, copies)
-        if done < len(workbooks):
-            cache.put(keys[-1], pa.Table.from_pandas(entries.reset_index(), preserve_index=False))
-    return ReviewedRecords(entries, reviewed)
+        cached_count, status = _latest_cached(cache, keys)
+        for copies in workbooks[cached_count:]:
+            status = _with_workbook(status, cuts, lineage, copies)
+        if cached_count < len(workbooks):
+            cache.put(keys[-1], _as_table(status))
+    return ReviewedRecords(status, reviewed_cuts)
 
 
-def _with_workbook(entries: pd.DataFrame, cuts: Cuts, lineage: Lineage, copies: list[CompletedReview]) -> pd.DataFrame:
-    issue = read_issued(cuts.study, copies[0].issue)
-    wanted = ("id", "gone", "origin", "records", f"{SHOWN}{REVIEW_FLAG}", f"{SHOWN}{DETAILS}")
-    issued, cut = read_table(read_stored(cuts.study, issue.rows), wanted), cuts.cut(copies[0].cut)
-    gone = mask(column_of(issued, "gone"))
+def _latest_cached(cache: TableCache, keys: list[str]) -> tuple[int, RecordStatus]:
+    """Return the largest number of workbooks whose result is in the cache, and that result."""
+    for count in range(len(keys) - 1, 0, -1):
+        table = cache.get(keys[count])
+        if table is not None:
+            arrays = {name: column_of(table, name).to_numpy(zero_copy_only=False) for name in table.column_names}
+            return count, RecordStatus(**arrays)
+    numbers = np.empty(0, dtype=np.int64)
+    texts = np.empty(0, dtype=object)
+    flags = np.empty(0, dtype=bool)
+    return 0, RecordStatus(numbers, numbers, texts, numbers, flags, flags, flags, texts)
 
-    came_back, later = np.zeros(len(issued), dtype=bool), np.full(len(issued), "", dtype=object)
+
+def _as_table(status: RecordStatus) -> pa.Table:
+    return pa.table(
+        {name: pa.array(values, TEXT if values.dtype == object else None) for name, values in vars(status).items()}
+    )
+
+
+class _Outcome(IntEnum):
+    """What a completed workbook does to a record."""
+
+    NO_EFFECT = 0
+    KEPT_FOR_LATER = 1
+    REVIEWED = 2
+    REMOVED = 3
+
+
+def _outcomes(
+    issued: pa.Table, copies: list[CompletedReview], rows: np.ndarray, ids: np.ndarray, later_text: np.ndarray
+) -> np.ndarray:
+    """Return the outcome for each record of each issued row. The first case that applies decides."""
+    # A record can have two rows, and a mark in either one counts.
+    is_marked_for_later = np.isin(ids, ids[later_text != ""])
+    is_deleted_row = mask(column_of(issued, "gone"))
+    is_current_row = mask(pc.starts_with(column_of(issued, "id"), CURRENT_ROW))
+    is_earlier_row = ~is_deleted_row & ~is_current_row
+    came_back = _came_back(copies, len(issued))
+    was_n = _starts_with(issued, REVIEW_FLAG, "N") & ~_starts_with(issued, REVIEW_FLAG, "NA")
+
+    cases = [
+        (is_marked_for_later, _Outcome.KEPT_FOR_LATER),
+        (is_earlier_row[rows], _Outcome.NO_EFFECT),
+        (came_back[rows], _Outcome.REVIEWED),
+        (was_n[rows], _Outcome.NO_EFFECT),
+    ]
+    return np.select([applies for applies, _ in cases], [outcome for _, outcome in cases], default=_Outcome.REMOVED)
+
+
+def _with_workbook(before: RecordStatus, cuts: Cuts, lineage: Lineage, copies: list[CompletedReview]) -> RecordStatus:
+    """Return the status after one more completed workbook, which came back in these copies."""
+    workbook = read_issued(cuts.study, copies[0].issue)
+    issued = read_table(read_stored(cuts.study, workbook.rows), _ISSUED_COLUMNS)
+    cut = cuts.cut(copies[0].cut)
+    rows, ids = _issued_records(workbook, issued, cut, cuts, lineage)
+    later_text = _later_texts(copies, len(issued))[rows]
+    outcome = _outcomes(issued, copies, rows, ids, later_text)
+
+    status = before.of(np.append(before.ids, np.setdiff1d(ids, before.ids)))
+    positions = positions_in(status.ids, ids)
+
+    reviewed = positions[outcome == _Outcome.REVIEWED]
+    reviewed_rows = rows[outcome == _Outcome.REVIEWED]
+    is_deleted_row = mask(column_of(issued, "gone"))
+    has_left_listing = _starts_with(issued, DETAILS, LEFT)
+    status.reviewed_step[reviewed] = lineage.step(cut)
+    status.workbook_id[reviewed] = workbook.id
+    status.issued_row[reviewed] = reviewed_rows
+    status.shown_as_deleted[reviewed] = is_deleted_row[reviewed_rows]
+    status.known_as_unlisted[reviewed] = (is_deleted_row | has_left_listing)[reviewed_rows]
+    status.was_removed[reviewed] = False
+    status.later_text[reviewed] = ""
+
+    status.was_removed[positions[outcome == _Outcome.REMOVED]] = True
+
+    has_later_text = (outcome == _Outcome.KEPT_FOR_LATER) & (later_text != "")
+    status.later_text[positions[has_later_text]] = later_text[has_later_text]
+
+    if workbook.baseline and workbook.shows_deleted:
+        # A record that was deleted since the baseline and had no row was outside the filter, or part of another row.
+        baseline_ids = lineage.ids(cuts.cut(workbook.baseline))
+        deleted_without_row = np.setdiff1d(baseline_ids, np.append(lineage.ids(cut), ids))
+        status.known_as_unlisted[np.isin(status.ids, deleted_without_row)] = True
+    return status
+
+
+def _issued_records(
+    workbook: IssuedWorkbook, issued: pa.Table, cut: Cut, cuts: Cuts, lineage: Lineage
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return, for each record of an issued workbook that has a lineage ID, its row and that ID."""
+    # Older workbooks store no origins. All their deleted rows are from the baseline.
+    if "origin" in issued.column_names:
+        origin = column_of(issued, "origin").to_numpy()
+    else:
+        origin = np.where(mask(column_of(issued, "gone")), 0, -1)
+    origin_refs = workbook.origins
+    if not origin_refs and workbook.baseline:
+        origin_refs = [workbook.baseline]
+    origin_cuts = [cut, *map(cuts.cut, origin_refs)]
+    rows, ids = look_up_records(origin, column_of(issued, "records"), origin_cuts, lineage.stored_ids)
+    return rows[ids >= 0], ids[ids >= 0]
+
+
+def _came_back(copies: list[CompletedReview], row_count: int) -> np.ndarray:
+    """Return which issued rows are in at least one of the copies."""
+    came_back = np.zeros(row_count, dtype=bool)
     for copy in copies:
-        held = np.ones(len(issued), dtype=bool)
+        is_in_copy = np.ones(row_count, dtype=bool)
         for first, end in copy.removed:
-            held[first:end] = False
-        came_back |= held
+            is_in_copy[first:end] = False
+        came_back |= is_in_copy
+    return came_back
+
+
+def _later_texts(copies: list[CompletedReview], row_count: int) -> np.ndarray:
+    """Return what any copy has in `Review Later` for each issued row, or ""."""
+    texts = np.full(row_count, "", dtype=object)
     # A file that is saved again replaces its own marks, and no other copy's.
-    for copy in {(copy.file, copy.author): copy for copy in copies}.values():
-        later[list(copy.later)] = list(copy.later.values())
+    last_saves = {(copy.file, copy.author): copy for copy in copies}
+    for copy in last_saves.values():
+        texts[list(copy.later)] = list(copy.later.values())
+    return texts
 
-    origin = column_of(issued, "origin").to_numpy() if "origin" in issued.column_names else gone - 1
-    origins = [cut, *map(cuts.cut, issue.origins or filter(None, [issue.baseline]))]
-    rows, ids = looked_up(origin, column_of(issued, "records"), origins, lineage.stored_ids)
-    rows, ids = rows[ids >= 0], ids[ids >= 0]
 
-    def says(header: str, start: str) -> np.ndarray:
-        name = f"{SHOWN}{header}"
-        return mask(pc.starts_with(column_of(issued, name), start)) if name in issued.column_names else gone & False
-
-    # Redline's earlier values stand in a row of their own, which vouches for nothing.
-    shows_record = gone | mask(pc.starts_with(column_of(issued, "id"), "r"))
-    is_kept = np.isin(ids, ids[later[rows] != ""])
-    is_vouched = (came_back & shows_record)[rows] & ~is_kept
-    was_to_review = ~says(REVIEW_FLAG, "N") | says(REVIEW_FLAG, "NA")
-    is_removed = (~came_back & shows_record & was_to_review)[rows] & ~is_kept
-
-    new = pd.DataFrame(_NEVER_SEEN, index=pd.Index(np.setdiff1d(ids, entries.index), name="id")).astype(_TYPES)
-    entries = pd.concat([entries, new])
-    columns = {name: entries[name].to_numpy(copy=True) for name in _TYPES}
-    at = positions_in(entries.index.to_numpy(), ids)
-    seen = rows[is_vouched]
-    shown = {"step": lineage.step(cut), "issue": issue.id, "row": seen, "deleted": gone[seen]}
-    for name, values in {**_NEVER_SEEN, **shown, "out": (gone | says(DETAILS, LEFT))[seen]}.items():
-        columns[name][at[is_vouched]] = values
-    columns["removed"][at[is_removed]] = True
-    columns["later"][at[later[rows] != ""]] = later[rows][later[rows] != ""]
-    if issue.baseline and issue.shows_deleted:
-        # What went since its baseline and had no row was outside its filter, or stood as part of another row.
-        went = np.setdiff1d(lineage.ids(cuts.cut(issue.baseline)), np.append(lineage.ids(cut), ids))
-        columns["out"] |= np.isin(entries.index, went)
-    return pd.DataFrame(columns, index=entries.index).astype(_TYPES)
+def _starts_with(issued: pa.Table, header: str, start: str) -> np.ndarray:
+    """Return which issued rows showed text with this start in a column. None did if there was no such column."""
+    name = f"{SHOWN}{header}"
+    if name not in issued.column_names:
+        return np.zeros(len(issued), dtype=bool)
+    return mask(pc.starts_with(column_of(issued, name), start))

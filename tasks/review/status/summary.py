@@ -1,4 +1,4 @@
-"""Where each reviewer's review of each listing stands."""
+"""The review status of each reviewer and listing, for `cutreview status` and the start page."""
 
 from pathlib import Path
 
@@ -6,18 +6,26 @@ from pydantic import BaseModel
 
 from cutreview.profiles.loader import load_profile
 from cutreview.schemas.errors import HistoryError
+from cutreview.schemas.history import Cut
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing.study_listings import StudyListing
 from cutreview.tasks.review.incoming.completed import new_reviews
-from cutreview.tasks.review.outgoing.distribution import IN_REVIEW, NOT_ISSUED, READY, REVIEWED, ReviewFolders
+from cutreview.tasks.review.outgoing.distribution import ReviewFolders
 from cutreview.tasks.review.reviews import Reviews, StudyReviews
 from cutreview.tasks.review.status.marking import marks_of
 from cutreview.tasks.review.status.pending import listing_for_review, pending_review_of
 
+NOT_ISSUED = "not issued"
+READY = "ready for review"
+IN_REVIEW = "under review"
+REVIEWED = "reviewed"
+
 
 class ReviewStatus(BaseModel):
+    """How far one reviewer is with one listing."""
+
     listing: str
     newest_cut: str
     last_reviewed: str | None
@@ -27,53 +35,87 @@ class ReviewStatus(BaseModel):
     reviewer: str | None
     # The day on which the oldest cut that they have not finished was stamped.
     waiting_since: str | None
-    # From the study folder.
+    # The path from the study folder.
     workbook: str | None
 
 
 def is_reviewed(cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str, awaiting: int) -> bool:
+    """Return whether the reviewer has completed a review of the current cut, and has no record left to review."""
     return not awaiting and cuts.current in reviews.cuts_reviewed(cuts, listing.dataset, reviewer)
 
 
-def standing(
-    cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str, awaiting: int, shelves: ReviewFolders
+def status_of(
+    cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str, awaiting: int, folders: ReviewFolders
 ) -> ReviewStatus:
-    reviewed = reviews.cuts_reviewed(cuts, listing.dataset, reviewer)
-    held, ready = shelves.under_review(listing, reviewer), shelves.ready(listing, reviewer)
-    is_done = is_reviewed(cuts, listing, reviews, reviewer, awaiting)
-    unfinished = [cut for cut in cuts.so_far if not reviewed or cut.position > reviewed[-1].position] or [cuts.current]
-    workbooks = held or ([] if is_done else ready)
+    """Return the review status of a listing in which the reviewer has `awaiting` records to review."""
+    under_review = folders.under_review(listing, reviewer)
+    ready = folders.ready(listing, reviewer)
+    workbook = None
+    if under_review:
+        state = IN_REVIEW
+        workbook = folders.name_of(under_review[0])
+    elif is_reviewed(cuts, listing, reviews, reviewer, awaiting):
+        state = REVIEWED
+    elif ready:
+        state = READY
+        workbook = folders.name_of(ready[0])
+    else:
+        state = NOT_ISSUED
+
+    reviewed_cuts = reviews.cuts_reviewed(cuts, listing.dataset, reviewer)
+    last_reviewed = reviewed_cuts[-1] if reviewed_cuts else None
     return ReviewStatus(
         listing=listing.name,
         newest_cut=cuts.current.name,
-        last_reviewed=cuts.name_of(reviewed[-1]) if reviewed else None,
-        state=IN_REVIEW if held else REVIEWED if is_done else READY if ready else NOT_ISSUED,
+        last_reviewed=cuts.name_of(last_reviewed) if last_reviewed else None,
+        state=state,
         awaiting_review=awaiting,
         reviewer=reviewer or None,
-        waiting_since=min(cut.stamped_at for cut in unfinished)[:10] if awaiting else None,
-        workbook=shelves.name_of(workbooks[0]) if workbooks else None,
+        waiting_since=_waiting_since(cuts, last_reviewed) if awaiting else None,
+        workbook=workbook,
     )
 
 
+def _waiting_since(cuts: Cuts, last_reviewed: Cut | None) -> str:
+    """Return the first day on which a cut after the last reviewed one was stamped, or else the current cut's day."""
+    unreviewed = [cut for cut in cuts.so_far if last_reviewed is None or cut.position > last_reviewed.position]
+    stamped_at = min((cut.stamped_at for cut in unreviewed), default=cuts.current.stamped_at)
+    return stamped_at[:10]
+
+
 def newest_cut(history: History) -> Cuts:
+    """Return the study's cuts with the newest as the current one, and the one before it as the baseline."""
     if not history.cuts():
-        raise HistoryError(
-            "no cut has been stamped yet.", file=history.study, fix=f'Run: cutreview run "{history.study}"'
-        )
-    return Cuts.of(history, history.cuts()[-1], history.baseline(history.cuts()[-1], "previous"))
+        fix = f'Run: cutreview run "{history.study}"'
+        raise HistoryError("no cut has been stamped yet.", file=history.study, fix=fix)
+    newest = history.cuts()[-1]
+    return Cuts.of(history, newest, history.baseline(newest, "previous"))
 
 
 def review_status(study: Path) -> tuple[list[ReviewStatus], list[str]]:
-    """It changes nothing. Workbooks completed since the last run count already."""
-    profile, history = load_profile(study / PROFILE), History(study)
-    cuts, intake = newest_cut(history), new_reviews(history, profile.reviewers)
-    reviews = StudyReviews(history, profile, cuts, intake.reviews)
-    shelves, rows = ReviewFolders(history, cuts, reviews), []
-    for reviewer in reviews.reviewers:
-        for listing in (own for own in reviews.listings if "xlsx" in own.settings.formats):
-            own, awaiting = reviews.of_listing(listing), 0
-            due = pending_review_of(cuts, listing, own, reviewer)
-            if listing.dataset.is_in(cuts.current, due.baseline(cuts)):
-                awaiting = marks_of(listing, *listing_for_review(cuts, listing, due), due).awaiting
-            rows.append(standing(cuts, listing, own, reviewer, awaiting, shelves))
-    return rows, intake.warnings
+    """Return the review status of every reviewer and listing, and the warnings about returned workbooks.
+
+    It changes nothing in the study. Workbooks that were completed since the last run count already.
+    """
+    profile = load_profile(study / PROFILE)
+    history = History(study)
+    cuts = newest_cut(history)
+    intake = new_reviews(history, profile.reviewers)
+    study_reviews = StudyReviews(history, profile, cuts, intake.reviews)
+    folders = ReviewFolders(history, cuts, study_reviews)
+    listings = [listing for listing in study_reviews.listings if "xlsx" in listing.settings.formats]
+    statuses = []
+    for reviewer in study_reviews.reviewers:
+        for listing in listings:
+            reviews = study_reviews.of_listing(listing)
+            awaiting = _count_awaiting(cuts, listing, reviews, reviewer)
+            statuses.append(status_of(cuts, listing, reviews, reviewer, awaiting, folders))
+    return statuses, intake.warnings
+
+
+def _count_awaiting(cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str) -> int:
+    pending = pending_review_of(cuts, listing, reviews, reviewer)
+    if not listing.dataset.is_in(cuts.current, pending.baseline(cuts)):
+        return 0
+    tracked_listing, sources = listing_for_review(cuts, listing, pending)
+    return marks_of(listing, tracked_listing, sources, pending).awaiting
