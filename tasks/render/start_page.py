@@ -1,21 +1,41 @@
 """The study's start page: the newest cut, what awaits each reviewer, and what needs attention."""
 
+from contextlib import suppress
 from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
 
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History
-from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import is_in_use, write_text
 from cutreview.tasks.history.layout import START_PAGE, outputs_of
 from cutreview.tasks.ingest.landing.arrivals import arrivals
 from cutreview.tasks.render.web import page
 from cutreview.tasks.review.status.summary import ReviewStatus
 
+# This file is beside the start page. It cannot be in the cache, which may be deleted, because a run that stops early
+# cannot make it again. It cannot be in the history, whose files never change.
+STATUS_FILE = ".review_status.json"
+
+
+class _SavedStatus(BaseModel):
+    """The review status, and the warnings about workbooks, as the last run of the newest cut left them."""
+
+    rows: list[ReviewStatus] = []
+    notices: list[str] = []
+
 
 def save_status(study: Path, rows: list[ReviewStatus], notices: list[str]) -> None:
     """Save the review status, for the start page of a later run that is held, fails or is of an earlier cut."""
-    Memory(study).remember("standing", {"rows": [row.model_dump() for row in rows], "notices": notices})
+    _write_if_changed(study / STATUS_FILE, _SavedStatus(rows=rows, notices=notices).model_dump_json(indent=1))
+
+
+def _saved_status(study: Path) -> _SavedStatus:
+    """Return the saved review status. It is empty if the file is missing or damaged, until a run saves it again."""
+    with suppress(OSError, ValidationError):
+        return _SavedStatus.model_validate_json((study / STATUS_FILE).read_bytes())
+    return _SavedStatus()
 
 
 def stopped_cuts(history: History) -> list[str]:
@@ -34,9 +54,9 @@ def stopped_cuts(history: History) -> list[str]:
 
 def write_start_page(history: History, profile: StudyProfile) -> None:
     """Write the study's `index.html`, unless it would stay the same."""
-    saved = Memory(history.study).recall("standing")
+    saved = _saved_status(history.study)
     rows_by_reviewer: dict[str | None, list[ReviewStatus]] = {}
-    for row in (ReviewStatus(**row) for row in saved.get("rows", [])):
+    for row in saved.rows:
         rows_by_reviewer.setdefault(row.reviewer, []).append(row)
     cuts = [(cut, _overview_link(history.study, cut)) for cut in reversed(history.cuts())]
     text = page(
@@ -45,15 +65,10 @@ def write_start_page(history: History, profile: StudyProfile) -> None:
         cuts=cuts,
         newest=next(((cut, link) for cut, link in cuts if link), None),
         rows_by_reviewer=rows_by_reviewer,
-        problems=[*stopped_cuts(history), *saved.get("notices", [])],
+        problems=[*stopped_cuts(history), *saved.notices],
         remarks=_workbook_warnings(history),
     )
-    try:
-        _write_if_changed(history.study / START_PAGE, text)
-    except OSError as error:
-        # A program that holds the page open must not fail the run. The next run writes it.
-        if not is_in_use(error):
-            raise
+    _write_if_changed(history.study / START_PAGE, text)
 
 
 def _overview_link(study: Path, cut: Cut) -> str | None:
@@ -68,5 +83,10 @@ def _workbook_warnings(history: History) -> list[str]:
 
 
 def _write_if_changed(path: Path, text: str) -> None:
-    if not path.is_file() or path.read_bytes() != text.encode():
-        write_text(path, text)
+    try:
+        if not path.is_file() or path.read_bytes() != text.encode():
+            write_text(path, text)
+    except OSError as error:
+        # A program that holds the file open must not fail the run. The next run writes it.
+        if not is_in_use(error):
+            raise
