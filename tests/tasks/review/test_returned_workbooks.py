@@ -37,9 +37,9 @@ def position(book, name):
 
 def move_columns(book):
     for name in (NOTES, "AETERM"):
-        at = position(book, name)
-        letter = book.sheet.cell(1, at).column_letter
-        book.sheet.move_range(f"{letter}1:{letter}9", cols=book.sheet.max_column + 1 - at)
+        column = position(book, name)
+        letter = book.sheet.cell(1, column).column_letter
+        book.sheet.move_range(f"{letter}1:{letter}9", cols=book.sheet.max_column + 1 - column)
 
 
 def filter_and_hide(book):
@@ -52,7 +52,8 @@ def rename_and_reorder_sheets(book):
 
 
 def copy_to_a_new_workbook(book):
-    values, book.book = list(book.sheet.values), NewWorkbook()
+    values = list(book.sheet.values)
+    book.book = NewWorkbook()
     for row in values:
         book.book.active.append(row)
 
@@ -105,13 +106,12 @@ def test_threaded_comments(study, book):
     book.row("RASH")["AETERM"].comment = Comment(
         "[Threaded comment]\n\nYour version...\n\nComment:\n    Query?", "tc={1}"
     )
-    cell, path = book.row("RASH")["AETERM"].coordinate, book.complete()
+    cell = book.row("RASH")["AETERM"].coordinate
+    path = book.complete()
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
-    kinds, space = (
-        "http://schemas.microsoft.com/office/2017/10/relationships",
-        "http://schemas.microsoft.com/office/spreadsheetml/2018/threadedcomments",
-    )
+    kinds = "http://schemas.microsoft.com/office/2017/10/relationships"
+    space = "http://schemas.microsoft.com/office/spreadsheetml/2018/threadedcomments"
     for links, kind, target in (
         ("xl/_rels/workbook.xml.rels", "person", "persons/person.xml"),
         ("xl/worksheets/_rels/sheet1.xml.rels", "threadedComment", "../threadedComments/threadedComment1.xml"),
@@ -137,7 +137,8 @@ def test_threaded_comments(study, book):
 @pytest.mark.parametrize("ids_left_behind", [False, True])
 def test_edits_to_data_cells_are_reported_and_never_taken_as_data(study, book, ids_left_behind):
     book.row("SYNCOPE")["AESEV"].value = "MILD"
-    book.sheet.cell(1, 30, "Scratch"), book.sheet.cell(2, 30, "x")
+    book.sheet.cell(1, 30, "Scratch")
+    book.sheet.cell(2, 30, "x")
     if ids_left_behind:
         book.sort(by_term, but=["Row ID", "None"])
     book.complete()
@@ -148,10 +149,8 @@ def test_edits_to_data_cells_are_reported_and_never_taken_as_data(study, book, i
 
 
 def test_a_note_that_cannot_be_placed_is_kept_until_it_is_typed_again(study, book):
-    (
-        book.sheet.cell(8, position(book, NOTES), "Where is the fall?"),
-        book.sheet.cell(8, position(book, "AETERM"), "FALL"),
-    )
+    book.sheet.cell(8, position(book, NOTES), "Where is the fall?")
+    book.sheet.cell(8, position(book, "AETERM"), "FALL")
     book.complete()
     notes, unplaced, warnings = next_cut(study)
     assert (notes, unplaced, "Unplaced notes" in warnings) == (TYPED, ["Where is the fall?"], True)
@@ -163,13 +162,13 @@ def test_a_note_that_cannot_be_placed_is_kept_until_it_is_typed_again(study, boo
 @pytest.mark.parametrize(("but", "placed"), [([], True), (["Row ID"], False)])
 def test_identical_rows_are_told_apart_only_by_ids_that_moved_with_them(study, but, placed):
     study.configure(listings={"ae": {"dataset": "AE", "columns": ["USUBJID", "AETERM"]}})
-    twins = pd.concat([AE, AE[:1].assign(AESEQ="3", AESTDTC="2024-01-04")])
-    study.land("20240101", ae=twins)
+    with_duplicate = pd.concat([AE, AE[:1].assign(AESEQ="3", AESTDTC="2024-01-04")])
+    study.land("20240101", ae=with_duplicate)
     study.run_steps()
     book = study.workbook()
     book.rows[1][NOTES].value = "the second headache"
     book.sort(by_term, but=but).complete()
-    unplaced = next_cut(study, twins)[1]
+    unplaced = next_cut(study, with_duplicate)[1]
     assert [row[NOTES].value for row in study.workbook().rows[:2]] == [None, "the second headache" if placed else None]
     assert unplaced == ([] if placed else ["the second headache"])
 

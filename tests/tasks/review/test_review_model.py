@@ -11,10 +11,8 @@ from cutreview.tasks.review.incoming.reopening import reopen
 from tests.studies import FLAG, LATER, NOTES, Study, Workbook
 
 SEEDS = int(os.environ.get("CUTREVIEW_TEST_HISTORIES", "3"))
-REVIEWERS, VALUES = (
-    ("monitor", "data"),
-    {"AESEV": ["MILD", "SEVERE"], "AESER": ["N", "Y"], "AEOUT": ["UNKNOWN", "FATAL"]},
-)
+REVIEWERS = ("monitor", "data")
+VALUES = {"AESEV": ["MILD", "SEVERE"], "AESER": ["N", "Y"], "AEOUT": ["UNKNOWN", "FATAL"]}
 LISTINGS = [{}, {"where": {"AESEV": "SEVERE"}}, {"show": "changes"}, {"style": "redline"}, {"sort": "-AETERM"}]
 
 
@@ -23,13 +21,21 @@ def values_of(row):
 
 
 def record_rows(book):
-    """Less redline's rows of earlier values."""
+    """Return a workbook's rows, without redline's rows of earlier values."""
     return [row for row in book.rows if row["Change"].value == "Deleted" or "-r" in row["Row ID"].value]
+
+
+def is_same_record(shown, reviewed):
+    """Compare two results of `values_of`. The other values of a deleted record do not count."""
+    is_deleted = shown[1]
+    return shown[:2] == reviewed[:2] if is_deleted else shown == reviewed
 
 
 class Trial:
     def __init__(self, path, seed):
-        self.chance, self.listing, self.held = random.Random(seed), "ae", []
+        self.chance = random.Random(seed)
+        self.listing = "ae"
+        self.held = []
         self.study = Study(
             path,
             reviewers=list(REVIEWERS),
@@ -39,7 +45,8 @@ class Trial:
             output={"formats": "xlsx"},
             list_other_datasets=False,
         )
-        self.cuts, self.notes = {}, {}
+        self.cuts = {}
+        self.notes = {}
         self.returned = {name: [] for name in REVIEWERS}
         self.send("20240110", {f"T{number}": self.some_values() for number in range(6)})
 
@@ -48,11 +55,13 @@ class Trial:
 
     def send(self, cut, events):
         self.cuts[cut] = events
-        rows = [{"USUBJID": "S-01", "AETERM": term, "AEDECOD": term, **own} for term, own in events.items()]
+        rows = [{"USUBJID": "S-01", "AETERM": term, "AEDECOD": term, **values} for term, values in events.items()]
         self.study.land(cut, ae=pd.DataFrame(self.chance.sample(rows, len(rows))))
 
     def edited(self, cut):
-        events = {term: own for term, own in self.cuts[cut].items() if term == "T0" or self.chance.random() < 0.85}
+        events = {
+            term: values for term, values in self.cuts[cut].items() if term == "T0" or self.chance.random() < 0.85
+        }
         return events | {f"T{self.chance.randrange(9)}": self.some_values() for _ in range(2)}
 
     def new_cut(self):
@@ -64,7 +73,8 @@ class Trial:
             self.send(f"{earlier[:6]}20", self.edited(earlier))
 
     def revision(self):
-        self.send(cut := self.chance.choice(sorted(self.cuts)), self.edited(cut))
+        cut = self.chance.choice(sorted(self.cuts))
+        self.send(cut, self.edited(cut))
 
     def profile_edit(self):
         self.listing += "x" * self.chance.randrange(2)
@@ -73,8 +83,9 @@ class Trial:
     def take(self):
         """A reviewer keeps a copy, to return now or much later."""
         reviewer = self.chance.choice(REVIEWERS)
-        own = self.study.waiting(self.listing, reviewer)
-        paths = own if own and self.chance.random() < 0.8 else sorted(self.study.path.glob("outputs/*/*.xlsx"))
+        paths = self.study.waiting(self.listing, reviewer)
+        if not paths or self.chance.random() >= 0.8:
+            paths = sorted(self.study.path.glob("outputs/*/*.xlsx"))
         self.held.append((reviewer, Workbook(self.chance.choice(paths))))
 
     def review(self):
@@ -85,24 +96,28 @@ class Trial:
         if not self.held:
             return
         reviewer, book = self.held.pop(which)
-        vouched, removed = set(), []
+        reviewed = set()
+        removed = []
         for row in record_rows(book):
             fate = self.chance.choice(["seen"] * 4 + ["noted", "later", "removed"])
             if fate == "noted" and not row[NOTES].value:
                 row[NOTES].value = text = f"note {len(self.notes)}."
                 self.notes[text] = row["AETERM"].value
             row[LATER].value = "x" if fate == "later" else None
-            removed += [row[LATER].row] * (fate == "removed")
-            vouched |= {values_of(row)} if fate in ("seen", "noted") else set()
+            if fate == "removed":
+                removed.append(row[LATER].row)
+            if fate in ("seen", "noted"):
+                reviewed.add(values_of(row))
         for number in reversed(removed):
             book.sheet.delete_rows(number)
         book.sort(lambda row: self.chance.random())
-        self.returned[reviewer].append(vouched)
+        self.returned[reviewer].append(reviewed)
         name = f"{sum(map(len, self.returned.values()))}{self.chance.random()}.xlsx"
         book.book.save(self.study.path / "listings" / reviewer / "completed_review" / name)
 
     def take_back(self):
-        if self.returned[reviewer := self.chance.choice(REVIEWERS)]:
+        reviewer = self.chance.choice(REVIEWERS)
+        if self.returned[reviewer]:
             reopen(self.study.path, self.listing, reviewer, print)
             self.returned[reviewer].pop()
 
@@ -111,24 +126,25 @@ class Trial:
         flags = []
         for reviewer, returned in self.returned.items():
             waiting = self.study.waiting(self.listing, reviewer)
-            own = self.study.path.glob(f"outputs/{max(self.cuts)}/since_last_review/{reviewer}/*.xlsx")
-            book = Workbook(waiting[0] if waiting else next(own))
+            outputs = self.study.path.glob(f"outputs/{max(self.cuts)}/since_last_review/{reviewer}/*.xlsx")
+            book = Workbook(waiting[0] if waiting else next(outputs))
             for row in record_rows(book):
-                flags.append(flag := row[FLAG].value)
+                flag = row[FLAG].value
+                flags.append(flag)
                 assert (flag == "NA") == (not returned) and (waiting or flag == "N")
-                values = values_of(row)
-                assert flag != "N" or any(
-                    values[:2] == own[:2] and (values[1] or values == own) for one in returned for own in one
-                )
+                if flag == "N":
+                    assert any(is_same_record(values_of(row), values) for review in returned for values in review)
             listed = {row["AETERM"].value for row in book.rows}
-            told = dict.fromkeys(listed, "")
+            notes_by_term = dict.fromkeys(listed, "")
             for row in book.rows:
-                told[row["AETERM"].value] += " ".join(
-                    row[own].value or "" for own in (NOTES, "Other Notes") if own in row
+                notes_by_term[row["AETERM"].value] += " ".join(
+                    row[header].value or "" for header in (NOTES, "Other Notes") if header in row
                 )
             aside = [row[0] for sheet in ("Earlier notes", "Unplaced notes") for row in book.table(sheet)]
             for text, term in self.notes.items():
-                assert [own for own in listed if text in told[own]] == [term] * (term in listed), text
+                assert [listed_term for listed_term in listed if text in notes_by_term[listed_term]] == [term] * (
+                    term in listed
+                ), text
                 assert term in listed or text in aside
         return flags
 

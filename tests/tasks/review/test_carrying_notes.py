@@ -117,6 +117,22 @@ def test_a_note_stays_with_a_deleted_row_and_returns_with_its_record(study):
     assert (book.column(NOTES), book.table("Earlier notes")) == ({"RASH": "mine; why deleted?"}, [])
 
 
+@pytest.mark.parametrize("was_deleted", [False, True])
+def test_a_deleted_record_does_not_return_as_one_that_is_only_similar(study, was_deleted):
+    cut(study, 1)
+    study.workbook().note(RASH="mine").complete()
+    cut(study, 2, without(AE, "RASH") if was_deleted else AE)
+    study.workbook().complete()
+    cut(study, 3, edited(AE, "RASH", AESEQ="7", AETERM="SKIN RASH", AESTDTC="2024-01-10"))
+    book = study.workbook()
+    earlier_notes = [row[0] for row in book.table("Earlier notes")]
+    if was_deleted:
+        assert (book.column(NOTES), earlier_notes) == ({}, ["mine"])
+    else:
+        # This shows that the two are similar enough to be matched from one cut to the next.
+        assert (book.column(NOTES), earlier_notes) == ({"SKIN RASH": "mine"}, [])
+
+
 def test_notes_follow_episodes_that_merge_and_split(study):
     study.configure(derived={"EP": EPISODES}, listings={"ep": {"dataset": "EP"}})
     apart = added(AE, AETERM="HEADACHE", AEDECOD="Headache", AESTDTC="2024-01-20", AEENDTC="2024-01-22")
@@ -158,11 +174,12 @@ def test_edited_and_cleared_notes_stay_in_the_history(study):
 def test_copies_are_merged_and_further_columns_carried(study):
     study.configure(reviewer_columns=[{"name": "Status", "choices": ["Open", "Closed"]}])
     cut(study, 1)
-    one, other = study.workbook(), study.workbook()
-    assert one.sheet.data_validations.dataValidation[0].formula1 == '"Open,Closed"'
-    one.row("RASH")["Status"].value = "Open"
-    one.note(RASH="agreed", COUGH="from one").complete("S_ae_20240101 - Copy.xlsx")
-    other.note(RASH="agreed", COUGH="from the other", NAUSEA="only here").complete("S_ae_20240101_MD.xlsx")
+    first_copy = study.workbook()
+    second_copy = study.workbook()
+    assert first_copy.sheet.data_validations.dataValidation[0].formula1 == '"Open,Closed"'
+    first_copy.row("RASH")["Status"].value = "Open"
+    first_copy.note(RASH="agreed", COUGH="from one").complete("S_ae_20240101 - Copy.xlsx")
+    second_copy.note(RASH="agreed", COUGH="from the other", NAUSEA="only here").complete("S_ae_20240101_MD.xlsx")
     study.configure(reviewer_columns=[])
     cut(study, 2)
     book = study.workbook()

@@ -1,4 +1,4 @@
-"""Nothing is marked as seen that was not seen."""
+"""A record counts as reviewed only if its reviewer returned it with those values."""
 
 import json
 import re
@@ -10,12 +10,14 @@ import pytest
 from cutreview.schemas.errors import CutHeld, CutreviewError
 from cutreview.tasks.history.unfinished import unfinished_cuts
 from cutreview.tasks.history.verify import verify
+from cutreview.tasks.render.start_page import STATUS_FILE
 from cutreview.tasks.review.incoming.reopening import reopen
 from cutreview.tasks.review.status.summary import review_status
 from tests.studies import AE, DM, EPISODES, FLAG, LATER, NOTES, Workbook, added, edited, without
 from tests.support import cutreview
 
-WHY, OTHERS = "Review Details", "Other Notes"
+WHY = "Review Details"
+OTHERS = "Other Notes"
 EVENTS = AE.assign(AEOUT="RECOVERED/RESOLVED")
 FATAL = added(EVENTS, AETERM="SEPSIS", AEDECOD="Sepsis", AESER="Y", AEOUT="FATAL", AESTDTC="2024-01-25")
 
@@ -30,13 +32,14 @@ def cut(study, month, ae=EVENTS, run=True, **more):
     return study.run_steps() if run else None
 
 
-def first(result):
-    return {title: own.records for title, own in result.priorities.items() if own.records}
+def priority_counts(result):
+    return {title: priority.records for title, priority in result.priorities.items() if priority.records}
 
 
 def page_text(path, section=""):
     text = path.read_text(encoding="utf-8")
-    text = text[text.index(f'id="{section}"') :].partition("</details>")[0] if section else text
+    if section:
+        text = text[text.index(f'id="{section}"') :].partition("</details>")[0]
     return " ".join(re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", text).split())
 
 
@@ -44,21 +47,21 @@ def test_a_death_is_listed_until_it_is_reviewed(study):
     cut(study, 1)
     study.workbook().complete()
     cut(study, 2, FATAL)
-    assert first(cut(study, 3, FATAL)) == {"New deaths": 1, "New serious events": 1}
+    assert priority_counts(cut(study, 3, FATAL)) == {"New deaths": 1, "New serious events": 1}
     overview = study.output("20240301", "index.html")
     assert "since the review of cut 20240101" in page_text(overview)
     assert re.search("S-01 AE Death SEPSIS.* 20240201 Nobody yet S-02 AE Serious", page_text(overview, "to-date"))
     study.workbook().complete(author="M. Monitor")
-    assert first(study.run_steps()) == {}
+    assert priority_counts(study.run_steps()) == {}
     assert "20240201 M. Monitor at cut 20240301" in page_text(overview, "to-date")
 
 
 def test_cuts_that_land_together_are_covered_though_nothing_was_ever_reviewed(study):
     cut(study, 1)
     cut(study, 2, FATAL, run=False)
-    assert first(cut(study, 3, FATAL))["New deaths"] == 1
+    assert priority_counts(cut(study, 3, FATAL))["New deaths"] == 1
     assert "since cut 20240101" in page_text(study.output("20240301", "index.html"))
-    assert first(cut(study, 4, FATAL)) == {}
+    assert priority_counts(cut(study, 4, FATAL)) == {}
     assert "SEPSIS" in page_text(study.output("20240401", "index.html"), "to-date")
 
 
@@ -68,7 +71,7 @@ def test_the_first_death_brings_its_columns(study):
     study.workbook("dm").complete()
     result = cut(study, 2, dm=DM.assign(DTHFL=[None, "Y", None], DTHDTC=[None, "2024-01-30", None], RACE="ASIAN"))
     book = study.workbook("dm")
-    assert (first(result), book.to_review("USUBJID")) == ({"New deaths": 1}, {"S-02"})
+    assert (priority_counts(result), book.to_review("USUBJID")) == ({"New deaths": 1}, {"S-02"})
     assert "Cut 20240201, New deaths" in book.row("S-02", "USUBJID")[WHY].value
 
 
@@ -78,7 +81,7 @@ def test_a_column_that_returns_is_judged_against_its_last_known_values(study):
     cut(study, 2, before.drop(columns="AESER"))
     study.workbook().complete()
     result = cut(study, 3, edited(edited(before, "RASH", AESER="Y"), "SYNCOPE", AESER="N"))
-    assert first(result) == {"New serious events": 1, "Serious changed to non-serious": 1}
+    assert priority_counts(result) == {"New serious events": 1, "Serious changed to non-serious": 1}
     assert study.workbook().to_review() == {"RASH", "SYNCOPE"}
 
 
@@ -94,7 +97,7 @@ def test_what_came_and_went_or_changed_back_between_two_reviews(study, listing):
     assert (book.to_review(), book.row("SEPSIS")["Change"].value) == ({"SEPSIS", "RASH"}, "Deleted")
     assert "It came in cut 20240201 and went in cut 20240301." in book.row("SEPSIS")[WHY].value
     assert "Cut 20240301, AESER: Y → N" in book.row("RASH")[WHY].value
-    assert first(result)["New deaths"] == 1
+    assert priority_counts(result)["New deaths"] == 1
     assert "Deleted since" in page_text(study.output("20240301", "index.html"), "to-date")
     book.note(SEPSIS="why deleted?").complete()
     assert study.run_steps().listings[listing].state == "reviewed"
@@ -116,7 +119,7 @@ def test_each_reviewer_has_their_own_workbook_and_sees_the_notes_of_all(study):
     result = study.run_steps()
     book = study.workbook("ae", "monitor")
     assert (study.waiting("ae", "data"), study.waiting(), book.to_review()) == ([], [], {"SEPSIS"})
-    assert (first(result)["New deaths"], book.column(NOTES)) == (1, {})
+    assert (priority_counts(result)["New deaths"], book.column(NOTES)) == (1, {})
     assert book.column(OTHERS) == {
         "SEPSIS": "query sent [data (D. Manager), cut 20240201, listing ae]",
         "SYNCOPE": "narrative asked [monitor (M. Monitor), cut 20240101, listing sae]",
@@ -151,7 +154,7 @@ def test_rows_kept_for_later_or_removed_stay_to_be_reviewed(study, settings):
     study.configure(listings={"ae": {"dataset": "AE", **settings}})
     cut(study, 1)
     study.workbook().complete()
-    later = without(FATAL, "COUGH").assign(AEENDTC=lambda own: own["AEENDTC"].mask(own["AETERM"] == "RASH"))
+    later = without(FATAL, "COUGH").assign(AEENDTC=lambda events: events["AEENDTC"].mask(events["AETERM"] == "RASH"))
     cut(study, 2, later)
     book = study.workbook().mark(LATER, SEPSIS="after the narrative").remove("COUGH")
     book.complete()
@@ -159,10 +162,10 @@ def test_rows_kept_for_later_or_removed_stay_to_be_reviewed(study, settings):
     assert study.workbook().to_review() == {"SEPSIS", "COUGH"}
     result = cut(study, 3, later)
     book = study.workbook()
-    assert (book.to_review(), first(result)["New deaths"]) == ({"SEPSIS", "COUGH"}, 1)
+    assert (book.to_review(), priority_counts(result)["New deaths"]) == ({"SEPSIS", "COUGH"}, 1)
     assert book.row("SEPSIS")[WHY].value.startswith("Kept for later: after the narrative")
     book.complete()
-    assert first(cut(study, 4, later)) == {} and study.workbook().to_review() == set()
+    assert priority_counts(cut(study, 4, later)) == {} and study.workbook().to_review() == set()
 
 
 def test_a_review_can_be_taken_back_and_its_notes_stay(study):
@@ -175,7 +178,7 @@ def test_a_review_can_be_taken_back_and_its_notes_stay(study):
     assert study.run_steps().listings["ae"].state == "reviewed"
     assert "Did you mean 'ae'?" in cutreview("reopen", study.path, "aee").stderr
     assert "Took back completed_review/S_ae_20240201.xlsx" in cutreview("reopen", study.path, "AE").stdout
-    assert unfinished_cuts(study.history) and first(study.run_steps())["New deaths"] == 1
+    assert unfinished_cuts(study.history) and priority_counts(study.run_steps())["New deaths"] == 1
     book = study.workbook()
     assert (book.to_review(), book.column(NOTES)) == ({"SEPSIS"}, {"SEPSIS": "mine"})
     reopen(study.path, "ae", None, print)
@@ -188,7 +191,7 @@ def test_a_review_can_be_taken_back_and_its_notes_stay(study):
     assert [entry.event for entry in study.history.entries].count("reopening") == 2
 
 
-def test_a_copy_from_the_outputs_vouches_only_for_what_it_showed(study):
+def test_a_copy_from_the_outputs_marks_as_reviewed_only_what_it_showed(study):
     cut(study, 1)
     study.workbook().complete()
     later = edited(without(EVENTS, "SYNCOPE"), "RASH", AEENDTC="2024-01-13")
@@ -198,7 +201,7 @@ def test_a_copy_from_the_outputs_vouches_only_for_what_it_showed(study):
     result = cut(study, 4, later)
     book = study.workbook()
     assert (book.to_review(), book.row("SYNCOPE")["Change"].value) == ({"SYNCOPE"}, "Deleted")
-    assert first(result) == {"Deleted serious events": 1}
+    assert priority_counts(result) == {"Deleted serious events": 1}
 
 
 def test_a_widened_or_renamed_listing(study):
@@ -267,15 +270,16 @@ def test_notes_typed_on_other_sheets(study):
     book = study.workbook()
     assert set(book.column(NOTES)["RASH"].split("\n")) == {"beside a change", "over a value"}
     assert [row[0] for row in book.table("Unplaced notes")] == ["on the About sheet"]
-    for told in (warning, str(book.table("About")), page_text(study.path / "index.html")):
-        assert "is not one that was issued" in told
+    for text in (warning, str(book.table("About")), page_text(study.path / "index.html")):
+        assert "is not one that was issued" in text
 
 
 def test_a_note_shows_on_both_halves_of_a_split_term(study, samples):
     case = samples / "cases/matching/term-split"
     old, new = (pd.read_csv(next((case / side).iterdir()), dtype=str) for side in ("old", "new"))
     cut(study, 1, old)
-    (whole,), halves = set(old["AETERM"]) - set(new["AETERM"]), set(new["AETERM"]) - set(old["AETERM"])
+    (whole,) = set(old["AETERM"]) - set(new["AETERM"])
+    halves = set(new["AETERM"]) - set(old["AETERM"])
     study.workbook().note(**{whole: "on both"}).complete()
     cut(study, 2, new)
     book = study.workbook()
@@ -286,7 +290,29 @@ def test_a_note_shows_on_both_halves_of_a_split_term(study, samples):
     assert study.workbook().column(NOTES) == {**dict.fromkeys(halves, "on both"), half: "its own"}
 
 
-def test_the_page_to_bookmark(study, browser):
+def test_the_start_page_keeps_its_workbooks_when_the_cache_is_deleted(study):
+    cut(study, 1)
+    (study.path / "listings/completed_review/notes.docx").write_text("text")
+    cut(study, 2)
+    shutil.rmtree(study.path / "history/cache")
+    with pytest.raises(CutHeld):
+        cut(study, 3, EVENTS[:1])
+    page = study.path / "index.html"
+    assert 'href="listings/S_ae_20240201.xlsx"' in page.read_text(encoding="utf-8")
+    assert "Cut 20240301 is held" in page_text(page)
+    assert "notes.docx does not count" in page_text(page)
+
+
+def test_a_damaged_status_file_stops_no_run_and_is_saved_again(study):
+    cut(study, 1)
+    (study.path / STATUS_FILE).write_bytes(b'{"rows": [\xff')
+    with pytest.raises(CutHeld):
+        cut(study, 2, EVENTS[:1])
+    cut(study, 2)
+    assert "listings/S_ae_20240201.xlsx" in page_text(study.path / "index.html")
+
+
+def test_the_start_page(study, browser):
     study.configure(reviewers=["monitor", "data"], title="<b>A title</b>")
     cut(study, 1)
     study.workbook("ae", "data").complete(folder="under_review")
@@ -297,7 +323,7 @@ def test_the_page_to_bookmark(study, browser):
     page = browser.new_page()
     page.goto((study.path / "index.html").as_uri())
     text = " ".join(page.inner_text("main").split())
-    for told in (
+    for expected in (
         "<b>A title</b>",
         "Cut 20240301 is held",
         "monitor/completed_review/notes.docx does not count",
@@ -305,7 +331,7 @@ def test_the_page_to_bookmark(study, browser):
         "(today) never ready for review listings/monitor/S_ae_20240201.xlsx",
         "never under review listings/data/under_review/S_ae_20240101.xlsx",
     ):
-        assert told in text
+        assert expected in text
     page.click("text=Open the newest cut")
     assert page.inner_text("h1") == "S: data cut 20240201"
     assert [row.awaiting_review for row in review_status(study.path)[0]] == [6, 6]

@@ -13,11 +13,9 @@ from tests.studies import NOTES, Study
 
 class Trial:
     def __init__(self, path, seed):
-        self.study, self.rng, self.written = (
-            Study(path, study="DEMO-01", ignore=["TRACER"]),
-            np.random.default_rng(seed),
-            {},
-        )
+        self.study = Study(path, study="DEMO-01", ignore=["TRACER"])
+        self.rng = np.random.default_rng(seed)
+        self.written = {}
 
     def land(self, name, events):
         self.study.land(name, ae=events.assign(TRACER=[f"t{number}" for number in events.index]))
@@ -25,22 +23,25 @@ class Trial:
         self.check()
 
     def review(self, reviewers, save=lambda path: None):
-        copies, earlier = [self.study.workbook() for _ in range(reviewers)], dict(self.written)
+        copies = [self.study.workbook() for _ in range(reviewers)]
+        earlier = dict(self.written)
         replaced = {}
         for number, book in enumerate(copies):
             # After a skipped cut, a record that changed much can stand as both deleted and new.
             current = {row["TRACER"].value for row in book.rows if row["Change"].value != "Deleted"}
             rows = [row for row in book.rows if row["Change"].value != "Deleted" or row["TRACER"].value not in current]
-            for at in self.rng.choice(len(rows), min(6, len(rows)), replace=False):
-                tracer, text = rows[at]["TRACER"].value, f"note {self.rng.integers(1e9)}"
+            for position in self.rng.choice(len(rows), min(6, len(rows)), replace=False):
+                tracer = rows[position]["TRACER"].value
+                text = f"note {self.rng.integers(1e9)}"
                 is_cleared = tracer in earlier and self.rng.random() < 0.3
-                rows[at][NOTES].value = None if is_cleared else text
+                rows[position][NOTES].value = None if is_cleared else text
                 replaced.setdefault(tracer, set()).update([] if is_cleared else [text])
             handling = self.rng.integers(3)
             if handling:
                 book.sort(lambda row: self.rng.random(), but=["Row ID"] * (handling - 1))
             unnoted = [row[NOTES].row for row in book.rows if row["TRACER"].value not in replaced]
-            book.sheet.delete_rows(unnoted[0]) if unnoted else None
+            if unnoted:
+                book.sheet.delete_rows(unnoted[0])
             save(book.complete(f"{book.path.stem}_{number}.xlsx"))
         self.written = {tracer: texts for tracer, texts in (earlier | replaced).items() if texts}
 
@@ -73,7 +74,8 @@ def events():
 @settings(max_examples=8)
 @given(seed=st.integers(0, 10**6), reviewers=st.lists(st.integers(0, 2), min_size=3, max_size=4))
 def test_random_edits(tmp_path_factory, events, seed, reviewers):
-    trial, events = Trial(tmp_path_factory.mktemp("trial") / "study", seed), events.copy()
+    trial = Trial(tmp_path_factory.mktemp("trial") / "study", seed)
+    events = events.copy()
     for month, count in enumerate([*reviewers, 0], 1):
         for column, values in (("AESEV", ["MILD", "SEVERE"]), ("AEENDTC", ["", "2025-01-01"]), ("AEREL", ["RELATED"])):
             events.loc[trial.rng.choice(events.index, 3), column] = trial.rng.choice(values)
