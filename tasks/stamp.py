@@ -6,7 +6,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from cutreview.schemas.errors import CutHeld
-from cutreview.schemas.history import Cut, Transfer
+from cutreview.schemas.history import Cut, Snapshot, Transfer
 from cutreview.schemas.profile import Gate
 from cutreview.tasks.history import History, audit, snapshots
 from cutreview.tasks.history.files import is_whole
@@ -15,7 +15,10 @@ from cutreview.tasks.history.layout import LANDING, snapshot_file
 
 @dataclass(frozen=True)
 class StampRequest:
-    """Who asks for the stamp. The same transfer stamps once, whoever asks, so none of this is in a cache key."""
+    """Who asks for the stamp, and whether they accept a held transfer.
+
+    The same transfer is stamped once, whoever asks, so none of this is in a cache key.
+    """
 
     run: str = field(compare=False)
     user: str = field(compare=False)
@@ -23,113 +26,158 @@ class StampRequest:
 
 
 class Stamp(BaseModel):
-    """A row of DOTsaved, by reference."""
+    """A reference to a row of DOTsaved."""
 
     name: str
     revision: int
     stamped_at: str
 
     def holds(self, study: Path) -> bool:
-        """A cached stamp is void once the cut has been sent again, or the history put back from a backup."""
+        """Tell whether this cached stamp is still valid.
+
+        It is not once the cut has been sent again, the history restored from a backup, or a snapshot damaged.
+        """
         cut = History(study).find(self.name)
-        return (
-            cut is not None
-            and (cut.revision, cut.stamped_at) == (self.revision, self.stamped_at)
-            and all(is_whole(study, snapshot_file(own.sha256)) for own in cut.datasets.values())
-        )
+        if cut is None or cut.revision != self.revision or cut.stamped_at != self.stamped_at:
+            return False
+        return all(is_whole(study, snapshot_file(snapshot.sha256)) for snapshot in cut.datasets.values())
 
 
 def stamp_transfer(study: Path, transfer: Transfer, gate: Gate, request: StampRequest) -> Stamp:
+    """Run the stamp stage, and return a reference to the cut."""
     cut = stamp(transfer, History(study), gate, run=request.run, user=request.user, accept=request.accept)
     return Stamp(name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at)
 
 
-def reasons_to_hold(transfer: Transfer, history: History, gate: Gate) -> list[str]:
-    """Why this may be a broken transfer or another study's, and not real deletions."""
-    cuts = history.cuts()
-    earlier = [cut for cut in cuts if cut.moment <= transfer.moment]
-    reference = earlier[-1] if earlier else None
-    if reference and reference.name == transfer.name and reference.files == transfer.files:
-        return []  # The same files, read under other settings.
-    doubts = []
-    expected = {*gate.study_ids, *((reference or cuts[0]).study_ids if cuts else [])}
-    if expected and (foreign := [study for study in transfer.study_ids if study not in expected]):
-        doubts.append(f"Its STUDYID is {', '.join(foreign)}, but this study's is {', '.join(sorted(expected))}.")
-    for name, before in reference.received.items() if reference else ():
-        where = f"cut {reference.name}" if reference and reference.name != transfer.name else "its last revision"
-        if (rows := transfer.received.get(name)) is None:
-            doubts.append(f"{name} is missing; it had {before:,} rows in {where}.")
-        elif before - rows > gate.max_row_loss * before:
-            doubts.append(f"{name} has {rows:,} rows, {1 - rows / before:.0%} fewer than the {before:,} in {where}.")
-    return doubts
-
-
 def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: str, accept: bool) -> Cut:
-    """The same content stamps once. Other content under the same name is a new revision."""
-    standing = next((cut for cut in history.cuts() if cut.name == transfer.name), None)
-    if standing and standing.is_outdated and _same_records(transfer, standing, history):
-        for snapshot in transfer.datasets.values():
-            snapshots.keep(history.study, snapshot)
-        # It keeps its revision, so that reviews and notes of it hold for the values as they are read now.
-        history.add_cut(cut := standing.model_copy(update=dict(transfer)), user, read_again=True)
+    """Store a transfer as a cut. Raise CutHeld if it does not pass the gate and is not accepted.
+
+    The same content is stamped once. Other content under the same name is a new revision.
+    """
+    existing = next((cut for cut in history.cuts() if cut.name == transfer.name), None)
+
+    if existing and existing.is_outdated and _has_same_records(transfer, existing, history):
+        # This release has read the cut again. It keeps its revision, so its reviews and notes apply to the new values.
+        _keep_snapshots(history, transfer)
+        cut = existing.model_copy(update=dict(transfer))
+        history.add_cut(cut, user, read_again=True)
         return cut
-    if standing and _same_content(transfer, standing, history):
+
+    if existing and _has_same_content(transfer, existing, history):
         for name, snapshot in transfer.datasets.items():
-            if snapshot.sha256 == standing.datasets[name].sha256:
-                snapshots.keep(history.study, snapshot)  # Mends a stored snapshot that was lost.
-        return standing
-    doubts = reasons_to_hold(transfer, history, gate)
-    if doubts and not accept:
+            if snapshot.sha256 == existing.datasets[name].sha256:
+                snapshots.keep(history.study, snapshot)  # This restores a stored snapshot that was lost.
+        return existing
+
+    reasons = reasons_to_hold(transfer, history, gate)
+    if reasons and not accept:
         raise CutHeld(
-            f"it is held, and nothing was stamped. {' '.join(doubts)}",
+            f"it is held, and nothing was stamped. {' '.join(reasons)}",
             file=f"Cut {transfer.name}",
             fix="Ask the sender for a whole transfer. If this one is right, accept it: "
             f'cutreview run "{history.study}" --cut "{transfer.name}" --accept',
         )
-    for snapshot in transfer.datasets.values():
-        snapshots.keep(history.study, snapshot)
+    _keep_snapshots(history, transfer)
     cut = Cut(
         **dict(transfer),
-        revision=standing.revision + 1 if standing else 1,
+        revision=existing.revision + 1 if existing else 1,
         stamped_at=audit.now(),
         run=run,
-        accepted_by=user if doubts else None,
-        accepted=doubts,
+        accepted_by=user if reasons else None,
+        accepted=reasons,
     )
     history.add_cut(cut, user)
     return cut
 
 
-def _same_records(transfer: Transfer, cut: Cut, history: History) -> bool:
-    """Whether nothing but the readers can have made a difference, and each row is the one it was."""
-    rows, stored_rows = ({name: own.rows for name, own in side.datasets.items()} for side in (transfer, cut))
-    is_same_input = (transfer.files, transfer.reading) == (cut.files, cut.reading)
-    return rows == stored_rows and (is_same_input or _same_content(transfer, cut, history))
+def reasons_to_hold(transfer: Transfer, history: History, gate: Gate) -> list[str]:
+    """Apply the gate: return each reason to think that a transfer is broken, or is another study's.
+
+    A transfer is compared with the last cut up to its own date. For a cut that is sent again, that is its last revision.
+    """
+    cuts = history.cuts()
+    earlier_cuts = [cut for cut in cuts if cut.moment <= transfer.moment]
+    if not earlier_cuts:
+        # It has no row counts to be compared with, but a later cut still tells the study's ID.
+        return _other_study_reasons(transfer, gate, cuts[0].study_ids if cuts else [])
+    last_cut = earlier_cuts[-1]
+    if last_cut.name == transfer.name and last_cut.files == transfer.files:
+        return []  # These are the same files, read under other settings.
+    return _other_study_reasons(transfer, gate, last_cut.study_ids) + _lost_data_reasons(transfer, gate, last_cut)
+
+
+def _other_study_reasons(transfer: Transfer, gate: Gate, stamped_ids: list[str]) -> list[str]:
+    """Return a reason if the transfer has a STUDYID that neither the profile nor the stamped cut has."""
+    expected = {*gate.study_ids, *stamped_ids}
+    unexpected = [study_id for study_id in transfer.study_ids if study_id not in expected]
+    if expected and unexpected:
+        return [f"Its STUDYID is {', '.join(unexpected)}, but this study's is {', '.join(sorted(expected))}."]
+    return []
+
+
+def _lost_data_reasons(transfer: Transfer, gate: Gate, last_cut: Cut) -> list[str]:
+    """Return a reason for each dataset that is missing, or has lost more than the allowed share of its rows."""
+    where = "its last revision" if last_cut.name == transfer.name else f"cut {last_cut.name}"
+    reasons = []
+    for name, rows_before in last_cut.received.items():
+        rows = transfer.received.get(name)
+        if rows is None:
+            reasons.append(f"{name} is missing; it had {rows_before:,} rows in {where}.")
+        elif rows_before - rows > gate.max_row_loss * rows_before:
+            share_lost = 1 - rows / rows_before
+            reasons.append(f"{name} has {rows:,} rows, {share_lost:.0%} fewer than the {rows_before:,} in {where}.")
+    return reasons
 
 
 def reading_warnings(history: History, current: Cut, baseline: Cut | None) -> list[str]:
-    """For each cut that outputs are compared with, and that could not be read again as the current one was."""
-    reviewed = {review.listing: history.cut(review.cut) for review in history.reviews()}
-    compared = {cut.ref: cut for cut in (baseline, *reviewed.values()) if cut and cut.is_outdated}
-    return [
-        f"Cut {history.name_of(cut)} was read by an earlier release, so a difference from it may come from reading "
-        "and not from the data. The known ones are not counted."
-        + (f" To be sure, have its files in {LANDING}/." if history.name_of(cut) == cut.name else "")
-        for cut in compared.values()
-        if not current.is_outdated
-    ]
-
-
-def _same_content(transfer: Transfer, cut: Cut, history: History) -> bool:
-    def is_same(name: str) -> bool:
-        new, old = transfer.datasets[name], cut.datasets[name]
-        if new.sha256 == old.sha256 or (new.rows, new.columns) != (old.rows, old.columns):
-            return new.sha256 == old.sha256
-        # Another release of Parquet writes other bytes for the same table.
-        return bool(
-            snapshots.load_table(history.study, new).equals(
-                snapshots.load_table(history.study, old), check_metadata=True
-            )
+    """Return a warning for each cut that outputs are compared with, and that only an earlier release has read."""
+    last_reviewed_cuts = {review.listing: history.cut(review.cut) for review in history.reviews()}
+    if current.is_outdated:
+        return []
+    outdated = {cut.ref: cut for cut in (baseline, *last_reviewed_cuts.values()) if cut and cut.is_outdated}
+    warnings = []
+    for cut in outdated.values():
+        name = history.name_of(cut)
+        warning = (
+            f"Cut {name} was read by an earlier release, so a difference from it may come from reading "
+            "and not from the data. The known ones are not counted."
         )
+        is_last_revision = name == cut.name
+        if is_last_revision:
+            warning += f" To be sure, have its files in {LANDING}/."
+        warnings.append(warning)
+    return warnings
 
-    return transfer.datasets.keys() == cut.datasets.keys() and all(map(is_same, cut.datasets))
+
+def _keep_snapshots(history: History, transfer: Transfer) -> None:
+    for snapshot in transfer.datasets.values():
+        snapshots.keep(history.study, snapshot)
+
+
+def _has_same_records(transfer: Transfer, cut: Cut, history: History) -> bool:
+    """Tell whether each row is the record that it was, so that only the readers can have made a difference."""
+    if _row_counts(transfer) != _row_counts(cut):
+        return False
+    is_same_input = transfer.files == cut.files and transfer.reading == cut.reading
+    return is_same_input or _has_same_content(transfer, cut, history)
+
+
+def _row_counts(transfer: Transfer) -> dict[str, int]:
+    return {name: snapshot.rows for name, snapshot in transfer.datasets.items()}
+
+
+def _has_same_content(transfer: Transfer, cut: Cut, history: History) -> bool:
+    if transfer.datasets.keys() != cut.datasets.keys():
+        return False
+    return all(_is_same_table(history.study, transfer.datasets[name], stored) for name, stored in cut.datasets.items())
+
+
+def _is_same_table(study: Path, new: Snapshot, stored: Snapshot) -> bool:
+    if new.sha256 == stored.sha256:
+        return True
+    if new.rows != stored.rows or new.columns != stored.columns:
+        return False
+    # Another release of Parquet writes other bytes for the same table.
+    new_table = snapshots.load_table(study, new)
+    stored_table = snapshots.load_table(study, stored)
+    return bool(new_table.equals(stored_table, check_metadata=True))

@@ -1,4 +1,4 @@
-"""All that is stored: cuts, runs, notes and outputs."""
+"""Everything that a study stores: cuts, runs, notes and outputs."""
 
 from cutreview.tasks.history.records import History
 

@@ -23,13 +23,20 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORE
 
 
 def is_in_use(error: OSError) -> bool:
-    """Windows will not replace or delete a file that a program has open. Linux calls such a file on a share busy."""
+    """Tell whether an error means that another program has the file open.
+
+    Windows refuses to replace or delete such a file. Linux reports such a file on a share as busy.
+    """
     return isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY)
 
 
 def patiently(action: Callable[[], _T], patience: float = 1) -> _T:
-    """Outlast a virus scanner or a reader that holds a file for a moment. `patience` multiplies the usual wait."""
-    waited, pause = 0.0, 0.01
+    """Run an action, and try it again for a while if its file is in use.
+
+    A virus scanner or a reader may hold a file for a moment. `patience` multiplies the usual wait.
+    """
+    waited = 0.0
+    pause = 0.01
     while True:
         try:
             return action()
@@ -37,41 +44,50 @@ def patiently(action: Callable[[], _T], patience: float = 1) -> _T:
             if not is_in_use(error) or waited >= patience * PATIENCE_SECONDS:
                 raise
         time.sleep(pause)
-        waited, pause = waited + pause, min(2 * pause, 0.25)
+        waited += pause
+        pause = min(2 * pause, 0.25)
 
 
 def rename(source: Path, target: Path, patience: float = 1) -> None:
-    """Whatever has the name `target` is replaced."""
+    """Rename a file, replacing any file that has the name `target`."""
     patiently(lambda: source.replace(target), patience)
 
 
 def delete(path: Path) -> None:
-    """A file that is not there is no error."""
+    """Delete a file. It is no error if the file is not there."""
     patiently(lambda: path.unlink(missing_ok=True))
 
 
 def absolute(path: Path | str) -> Path:
-    """Not `resolve()`, which turns a drive letter into a longer network path."""
+    """Return the absolute form of a path.
+
+    `resolve()` is not used, because it turns a drive letter into a longer network path.
+    """
     return Path(os.path.abspath(Path(path).expanduser()))  # noqa: PTH100
 
 
 def file_sha256(path: Path) -> str:
+    """Return the SHA-256 of a file's bytes."""
     with patiently(lambda: path.open("rb")) as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def is_whole(study: Path, file: FileRef) -> bool:
+    """Tell whether a file exists and still has its recorded hash."""
     path = study / file.path
     return path.is_file() and file_sha256(path) == file.sha256
 
 
 def fingerprint(*parts: Any) -> str:
-    """A SHA-256 of plain values and pydantic models."""
+    """Return a SHA-256 of plain values and pydantic models."""
     return hashlib.sha256(_ANY.dump_json(parts)).hexdigest()
 
 
 def safe_name(name: str) -> str:
-    """One path component that works on Windows. Names that had to change keep a hash, so they stay apart."""
+    """Return a name as one path component that works on Windows.
+
+    A name that had to change gets a hash, so that different names stay different.
+    """
     safe = re.sub(r"[^\w.-]+|\.{2,}", "_", name).strip(".")[:60]
     if safe == name and safe and not _WINDOWS_DEVICES.fullmatch(safe):
         return safe
@@ -80,12 +96,16 @@ def safe_name(name: str) -> str:
 
 @contextmanager
 def scratch_file(beside: Path) -> Iterator[Path]:
-    """A name to write under, on the same volume so that renaming is atomic. What is left there is removed."""
+    """Yield a temporary path to write to, and remove whatever is left there afterwards.
+
+    It is in the folder of `beside`, so that renaming it is atomic.
+    """
     beside.parent.mkdir(parents=True, exist_ok=True)
     scratch = beside.with_name(f".{uuid.uuid4().hex[:12]}{PARTIAL_SUFFIX}")
     try:
         yield scratch
     except OSError as error:
+        # The user knows the file by its final name, so the error names that.
         if error.filename is None or Path(error.filename) == scratch:
             error.filename = str(beside)
             del error.filename2
@@ -96,13 +116,17 @@ def scratch_file(beside: Path) -> Iterator[Path]:
 
 
 def flush(path: Path) -> None:
+    """Make the system write a file to the disk."""
     with patiently(lambda: path.open("rb+")) as file:
         os.fsync(file.fileno())
 
 
 @contextmanager
 def replacing(path: Path, *, durable: bool = True, patience: float = 1) -> Iterator[Path]:
-    """Yield a scratch file to write, which takes the name `path` only once it is whole."""
+    """Yield a scratch file to write, which takes the name `path` only once it is complete.
+
+    With `durable`, it is flushed to the disk first.
+    """
     with scratch_file(path) as scratch:
         yield scratch
         if durable:
@@ -111,5 +135,6 @@ def replacing(path: Path, *, durable: bool = True, patience: float = 1) -> Itera
 
 
 def write_text(path: Path, text: str, patience: float = 1) -> None:
-    with replacing(path, patience=patience) as partial:
-        partial.write_text(text, encoding="utf-8", newline="\n")
+    """Write a UTF-8 text file so that no reader ever sees it half written."""
+    with replacing(path, patience=patience) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")

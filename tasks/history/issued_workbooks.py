@@ -1,4 +1,4 @@
-"""The record of each workbook that was handed out."""
+"""The stored record of each workbook that was issued to a reviewer."""
 
 import re
 import zlib
@@ -13,29 +13,37 @@ from cutreview.tasks.history.records import History
 
 WORKBOOK_ID = "Workbook ID"
 ID_LENGTH = 16
-# In an issue's table of rows, a column's name is one of these marks and then a header.
-SHOWN, IDS, WAS = "=", "#", "<"
+# In an issued workbook's stored table of rows, a column's name is one of these prefixes and then a header.
+SHOWN = "="
+IDS = "#"
+WAS = "<"
 
 
 def text_marks(texts: Iterable[str]) -> set[int]:
-    """Enough to tell what a sheet was issued with from what was typed in it."""
+    """Return a checksum of each text, ignoring differences in white space.
+
+    They are enough to tell what a sheet was issued with from what was typed in it.
+    """
     return {zlib.crc32(" ".join(text[:1000].split()).encode()) for text in texts}
 
 
-def issued_file(issue_id: str, suffix: str) -> str:
-    return f"{ISSUED}/{issue_id}.{suffix}"
+def issued_file(workbook_id: str, suffix: str) -> str:
+    """Return the path, from the study folder, of one of an issued workbook's stored files."""
+    return f"{ISSUED}/{workbook_id}.{suffix}"
 
 
-def find_issued(history: History, issue_id: str) -> IssuedWorkbook | None:
-    path = history.study / issued_file(issue_id, "json")
-    if not re.fullmatch(f"[0-9a-f]{{{ID_LENGTH}}}", issue_id) or not path.is_file():
+def find_issued(history: History, workbook_id: str) -> IssuedWorkbook | None:
+    """Return the record of an issued workbook, or None if this study does not know the ID or its cut."""
+    path = history.study / issued_file(workbook_id, "json")
+    if not re.fullmatch(f"[0-9a-f]{{{ID_LENGTH}}}", workbook_id) or not path.is_file():
         return None
-    issue = read_issued(history.study, issue_id)
-    return issue if history.find(issue.cut) else None
+    workbook = read_issued(history.study, workbook_id)
+    return workbook if history.find(workbook.cut) else None
 
 
-def read_issued(study: Path, issue_id: str) -> IssuedWorkbook:
-    path = study / issued_file(issue_id, "json")
+def read_issued(study: Path, workbook_id: str) -> IssuedWorkbook:
+    """Read the record of an issued workbook. Raise a HistoryError if it is missing or damaged."""
+    path = study / issued_file(workbook_id, "json")
     try:
         return parse_record(IssuedWorkbook, path.read_bytes(), path)
     except FileNotFoundError:

@@ -1,4 +1,4 @@
-"""One run of a study at a time."""
+"""The lock that allows one run of a study at a time."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,13 +10,16 @@ from cutreview.tasks.history.files import PARTIAL_SUFFIX, delete
 from cutreview.tasks.history.layout import CACHE, make_folders
 
 _LOCK = "history/study.lock"
-# There while a run is at work, and left behind by one that is killed.
+# This file exists while a run is at work, and is left behind by one that is killed.
 _BUSY = f"{CACHE}/busy"
 
 
 @contextmanager
 def study_lock(study: Path, on_wait: Callable[[], None]) -> Iterator[None]:
-    """The system releases the lock when its holder dies, and one thread may take it again while it holds it."""
+    """Hold the study's lock. If another run has it, call `on_wait` and then wait for it.
+
+    The system releases the lock when its holder dies, and one thread may take it again while it holds it.
+    """
     make_folders(study)
     lock = FileLock(study / _LOCK, is_singleton=True)
     try:
@@ -24,21 +27,23 @@ def study_lock(study: Path, on_wait: Callable[[], None]) -> Iterator[None]:
     except Timeout:
         on_wait()
         lock.acquire(poll_interval=0.5)
-    busy, outermost = study / _BUSY, lock.lock_counter == 1
+    busy = study / _BUSY
+    is_outermost = lock.lock_counter == 1
     try:
-        if outermost:
+        if is_outermost:
             if busy.exists():
-                _sweep(study)
+                _remove_scratch_files(study)
             busy.parent.mkdir(exist_ok=True)
             busy.touch()
         yield
     finally:
-        if outermost:
+        if is_outermost:
             _remove(busy)
         lock.release()
 
 
 def is_being_run(study: Path) -> bool:
+    """Tell whether a run of the study is at work now."""
     if not (study / _BUSY).exists():
         return False
     try:
@@ -48,7 +53,7 @@ def is_being_run(study: Path) -> bool:
         return True
 
 
-def _sweep(study: Path) -> None:
+def _remove_scratch_files(study: Path) -> None:
     """Remove the scratch files of a run that was killed."""
     scratch = f".{'?' * 12}{PARTIAL_SUFFIX}"
     for path in (
@@ -61,6 +66,6 @@ def _sweep(study: Path) -> None:
 
 
 def _remove(path: Path) -> None:
-    """Litter that cannot be removed is no reason to fail a run."""
+    """Delete a leftover file if possible. Failing to do so is no reason to fail a run."""
     with suppress(OSError):
         delete(path)

@@ -1,4 +1,4 @@
-"""What a task that writes outputs gives back."""
+"""The result of a task that writes outputs."""
 
 from pathlib import Path
 
@@ -9,9 +9,11 @@ from cutreview.tasks.history.files import is_whole
 
 
 class Published(BaseModel):
+    """The files that a task wrote, and its warnings."""
+
     outputs: list[FileRef] = []
     warnings: list[str] = []
 
     def holds(self, study: Path) -> bool:
-        """Whether a cached result still tells the truth."""
+        """Tell whether this cached result is still valid, which it is while all its files are intact."""
         return all(is_whole(study, file) for file in self.outputs)

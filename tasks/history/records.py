@@ -1,4 +1,4 @@
-"""The only code that touches stored cuts, runs and notes."""
+"""The only code that reads and writes stored cuts, runs and notes."""
 
 import hashlib
 from abc import ABC, abstractmethod
@@ -16,7 +16,7 @@ _R = TypeVar("_R", bound=Record)
 
 
 def read_stored(study: Path, file: FileRef) -> bytes:
-    """A stored file's bytes, checked against its hash."""
+    """Return a stored file's bytes. Raise a HistoryError if it is missing, or if its hash has changed."""
     path = study / file.path
     try:
         data = path.read_bytes()
@@ -28,12 +28,17 @@ def read_stored(study: Path, file: FileRef) -> bytes:
 
 
 def read_record(study: Path, file: FileRef, model: type[_R]) -> _R:
+    """Read and parse a stored record, checked against its hash."""
     return audit.parse_record(model, read_stored(study, file), study / file.path)
 
 
 def by_date(stamps: Iterable[Cut]) -> list[Cut]:
-    """A revision that was read again is stamped again, and its last reading stands."""
-    return sorted({cut.ref: cut for cut in stamps}.values(), key=lambda cut: cut.position)
+    """Sort stamped revisions by date.
+
+    A revision that was read again was stamped again, and only its last stamp is returned.
+    """
+    last_stamps = {cut.ref: cut for cut in stamps}
+    return sorted(last_stamps.values(), key=lambda cut: cut.position)
 
 
 class CutList(ABC):
@@ -43,37 +48,42 @@ class CutList(ABC):
 
     @abstractmethod
     def revisions(self) -> list[Cut]:
-        """Every revision of every cut, by date."""
+        """Return every revision of every cut, by date."""
 
     def cuts(self) -> list[Cut]:
-        """The last revision of each cut, by date."""
+        """Return the last revision of each cut, by date."""
         return list({cut.name: cut for cut in self.revisions()}.values())
 
     def find(self, name: str) -> Cut | None:
-        """A cut by its name, `name@revision`, time stamp or date."""
+        """Return the cut with this name, `name@revision`, time stamp or date, or None."""
         wanted = [cut for cut in self.revisions() if name in (cut.name, cut.ref)]
-        wanted = wanted or [cut for cut in self.cuts() if name in (cut.timestamp, cut.date, cut.timestamp[1:])]
+        if not wanted:
+            wanted = [cut for cut in self.cuts() if name in (cut.timestamp, cut.date, cut.timestamp[1:])]
         return wanted[-1] if wanted else None
 
     def cut(self, name: str) -> Cut:
-        if (cut := self.find(name)) is None:
+        """Return the cut that `find` finds. Raise a ProfileError if there is none."""
+        cut = self.find(name)
+        if cut is None:
             fix = nearest_name(name, [*(cut.name for cut in self.cuts()), "previous", "first"])
             raise ProfileError(f"no cut '{name}' has been stamped.", file=self.study, fix=fix)
         return cut
 
     def name_of(self, cut: Cut) -> str:
-        """A cut's name, with its revision only if a later one has replaced it."""
+        """Return a cut's name, with its revision only if a later one has replaced it."""
         return cut.name if self.cut(cut.name).revision == cut.revision else cut.ref
 
     def label(self, cut: Cut | None) -> str | None:
+        """Return a cut's name and date, for headings."""
         return f"{self.name_of(cut)} ({cut.date})" if cut else None
 
 
 class History(CutList):
-    """A study's history as it stands, or as it stood when the log had `length` entries."""
+    """A study's history as it is now, or as it was when the log had `length` entries."""
 
     def __init__(self, study: Path, length: int | None = None) -> None:
-        self.study, self.folder = study, study / "history"
+        self.study = study
+        self.folder = study / "history"
         entries, damage = audit.read_log(self.folder)
         if damage:
             raise damage[0]
@@ -88,87 +98,112 @@ class History(CutList):
         return record
 
     def _save(self, name: str, record: Record) -> FileRef:
+        """Write a record. It does not count until it is logged."""
         audit.begin_log(self.folder)
         text = record.model_dump_json(indent=1) + "\n"
         write_text(self.folder / name, text)
         return FileRef(path=f"history/{name}", sha256=hashlib.sha256(text.encode()).hexdigest())
 
-    def _log(self, *events: dict[str, Any]) -> None:
+    def _log(self, *events: audit.Event) -> None:
         self.entries += audit.append(self.folder, self.entries, *events)
 
     def files(self, event: str) -> tuple[FileRef, ...]:
-        """The records of one kind of event, oldest first."""
+        """Return the stored records of one kind of event, oldest first."""
         return tuple(entry.record for entry in self.entries if entry.event == event and entry.record)
 
     def revisions(self) -> list[Cut]:
+        """Return every revision of every cut, by date."""
         return by_date(self._read(entry, Cut) for entry in self.entries if entry.event == "stamp")
 
     def baseline(self, cut: Cut, choice: str) -> Cut | None:
+        """Return the cut to compare with, or None if there is none. `choice` is `previous`, `first` or a cut's name."""
         earlier = [other for other in self.cuts() if other.moment < cut.moment]
-        if choice.lower() in ("previous", "first"):
-            return earlier[-1 if choice.lower() == "previous" else 0] if earlier else None
+        if choice.lower() == "previous":
+            return earlier[-1] if earlier else None
+        if choice.lower() == "first":
+            return earlier[0] if earlier else None
         return self.cut(choice)
 
     def add_cut(self, cut: Cut, user: str, *, read_again: bool = False) -> None:
+        """Store a cut, and log its stamp. If it was held, log its acceptance too, but only the first time."""
         record = self._save(f"cuts/{len(self.entries) + 1:05}-{safe_name(cut.name)}.json", cut)
-        about = {"user": user, "cut": cut.name}
-        accepted = [{**about, "event": "acceptance", "summary": " ".join(cut.accepted)}] if cut.accepted else []
-        summary = f"revision {cut.revision}" + (", read again by a later release" if read_again else "")
-        self._log(*([] if read_again else accepted), {**about, "event": "stamp", "summary": summary, "record": record})
+        events = []
+        summary = f"revision {cut.revision}"
+        if read_again:
+            summary += ", read again by a later release"
+        elif cut.accepted:
+            events.append(audit.Event("acceptance", user, cut.name, " ".join(cut.accepted)))
+        events.append(audit.Event("stamp", user, cut.name, summary, record))
+        self._log(*events)
 
     def reviews(self) -> list[CompletedReview]:
+        """Return all returned reviews, oldest first. Those that were reopened are included."""
         return [self._read(entry, CompletedReview) for entry in self.entries if entry.event == "notes"]
 
     def add_review(self, review: CompletedReview, user: str) -> None:
+        """Store a returned review with its notes, and log it."""
         record = self._save(f"notes/{len(self.entries) + 1:05}-{safe_name(review.listing)}.json", review)
         summary = f"{len(review.notes)} notes from {review.file}"
-        self._log({"user": user, "cut": review.cut, "event": "notes", "summary": summary, "record": record})
+        self._log(audit.Event("notes", user, review.cut, summary, record))
 
     def reopen(self, files: list[FileRef], cut: str, summary: str, user: str) -> None:
-        """Take these reviews back."""
-        about = {"user": user, "cut": cut, "event": "reopening", "summary": summary}
-        self._log(*({**about, "record": file} for file in files))
+        """Log that the reviews with these records are reopened."""
+        self._log(*(audit.Event("reopening", user, cut, summary, file) for file in files))
 
     def profiles_before(self, file: FileRef | None) -> Iterator[str]:
-        """The study profile of each run before a record was stored, the latest first."""
-        position = next(
-            (at for at, entry in enumerate(self.entries) if file and entry.record == file), len(self.entries)
-        )
-        return (self._read(entry, Manifest).profile for entry in self.entries[:position][::-1] if entry.event == "run")
+        """Yield the study profile of each run before a record was stored, the latest first.
+
+        With no record, or an unknown one, yield those of all runs.
+        """
+        earlier_entries = []
+        for entry in self.entries:
+            if file and entry.record == file:
+                break
+            earlier_entries.append(entry)
+        return (self._read(entry, Manifest).profile for entry in reversed(earlier_entries) if entry.event == "run")
 
     def last_rendered_before(self, cut: Cut) -> Cut | None:
+        """Return the latest earlier cut that has a finished run, in the revision that its last such run used."""
         finished = {entry.cut for entry in self.entries if entry.outcome == "finished"}
         earlier = [other.name for other in self.cuts() if other.moment < cut.moment and other.name in finished]
-        runs = (run for name in earlier[-1:] for run in self.runs(name) if run.outcome == "finished")
-        return next((self.cut(f"{run.cut}@{run.revision}") for run in runs), None)
+        if not earlier:
+            return None
+        for run in self.runs(earlier[-1]):
+            if run.outcome == "finished":
+                return self.cut(f"{run.cut}@{run.revision}")
+        return None
 
     def runs(self, cut: str | None = None) -> Iterator[Manifest]:
-        """Newest first."""
+        """Yield the manifests of all runs, or of one cut's runs, newest first."""
         entries = (entry for entry in reversed(self.entries) if entry.event == "run" and cut in (None, entry.cut))
         return (self._read(entry, Manifest) for entry in entries)
 
     def add_run(self, manifest: Manifest) -> None:
+        """Store a run's manifest, and log the run."""
         record = self._save(f"runs/{manifest.run}.json", manifest)
-        about = {"user": manifest.requested_by, "cut": manifest.cut, "summary": f"{manifest.run} {manifest.outcome}"}
-        self._log({**about, "event": "run", "record": record})
+        summary = f"{manifest.run} {manifest.outcome}"
+        self._log(audit.Event("run", manifest.requested_by, manifest.cut, summary, record))
 
     def dotsaved(self) -> list[dict[str, Any]]:
-        rows, before = [], None
+        """Return the rows of DOTsaved, one for each cut, by date."""
+        rows = []
+        previous = None
         revisions = self.revisions()
         for cut in self.cuts():
+            earlier_revisions = [revision for revision in revisions if revision.name == cut.name][:-1]
             rows.append(
                 {
                     "TimeStamp": cut.timestamp,
-                    "PrevStamp": before.timestamp if before else "NONE",
+                    "PrevStamp": previous.timestamp if previous else "NONE",
                     "DataDate": cut.date,
-                    "PrevDataDate": before.date if before else None,
+                    "PrevDataDate": previous.date if previous else None,
                     "cut": cut.name,
                     "date_source": cut.date_source,
                     **_revision_row(cut),
-                    "earlier_revisions": [_revision_row(old) for old in revisions if old.name == cut.name][:-1],
+                    "earlier_revisions": [_revision_row(revision) for revision in earlier_revisions],
                 }
             )
-            before = cut
+            previous = cut
         return rows
 
 

@@ -1,4 +1,7 @@
-"""Snapshots, named by their hash. One waits in the cache until its cut is stamped, and is never changed after."""
+"""Store and load snapshots, which are named by their hash.
+
+A snapshot waits in the cache until its cut is stamped, and is never changed after that.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -16,16 +19,16 @@ from cutreview.tasks.history.tables import dataset_table, read_table, table_data
 
 
 def stage(study: Path, dataset: Dataset, parents: list[str]) -> Snapshot:
+    """Write a dataset to the cache as a snapshot, unless the history has it already, and describe it.
+
+    `parents` are the domains that a SUPP-- dataset qualifies.
+    """
     with scratch_file(study / staged_file("new").path) as scratch:
         write_table(dataset_table(dataset), scratch)
         flush(scratch)
         sha256 = file_sha256(scratch)
         if not is_whole(study, snapshot_file(sha256)):
             rename(scratch, study / staged_file(sha256).path)
-    column = find_column(dataset.frame, "STUDYID")
-    if column and dataset.info(column).key:
-        column = None  # A REDCap project's name for its subjects.
-    studies = as_text(as_arrow(dataset.frame[column]).unique()).drop_null().to_pylist() if column else []
     return Snapshot(
         name=dataset.name,
         sha256=sha256,
@@ -33,23 +36,38 @@ def stage(study: Path, dataset: Dataset, parents: list[str]) -> Snapshot:
         columns=list(dataset.frame.columns),
         sources=list(dataset.sources),
         remarks=list(dataset.remarks),
-        study_ids=sorted(studies)[:20],
+        study_ids=_study_ids(dataset),
         parents=parents,
     )
 
 
+def _study_ids(dataset: Dataset) -> list[str]:
+    """Return up to 20 distinct values of STUDYID, for the gate."""
+    column = find_column(dataset.frame, "STUDYID")
+    # As a key column, STUDYID is a REDCap project's name for its subjects.
+    if not column or dataset.info(column).key:
+        return []
+    values = as_text(as_arrow(dataset.frame[column]).unique()).drop_null().to_pylist()
+    return sorted(values)[:20]
+
+
 def keep(study: Path, snapshot: Snapshot) -> None:
-    staged, kept = study / staged_file(snapshot.sha256).path, study / snapshot_file(snapshot.sha256).path
+    """Move a staged snapshot into the history. Do nothing if it is not staged."""
+    staged = study / staged_file(snapshot.sha256).path
+    kept = study / snapshot_file(snapshot.sha256).path
     if staged.exists():
         kept.parent.mkdir(parents=True, exist_ok=True)
         rename(staged, kept)
 
 
 def load_table(study: Path, snapshot: Snapshot) -> pa.Table:
+    """Read a staged or stored snapshot as an Arrow table, checked against its hash."""
     staged = staged_file(snapshot.sha256)
-    return read_table(read_stored(study, staged if (study / staged.path).exists() else snapshot_file(snapshot.sha256)))
+    file = staged if (study / staged.path).exists() else snapshot_file(snapshot.sha256)
+    return read_table(read_stored(study, file))
 
 
 def load(study: Path, snapshot: Snapshot) -> Dataset:
+    """Read a staged or stored snapshot as a dataset."""
     dataset = table_dataset(snapshot.name, load_table(study, snapshot))
     return replace(dataset, sources=tuple(snapshot.sources), remarks=tuple(snapshot.remarks))

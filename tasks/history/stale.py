@@ -9,7 +9,7 @@ from cutreview.tasks.history.layout import kept_copy
 
 
 def as_made(study: Path, file: FileRef) -> FileRef:
-    """Where an output that was just published lies: in its place, or among the kept copies while that is held."""
+    """Return where a newly published output is: in its place, or among the kept copies while that place is in use."""
     kept = kept_copy(study, file)
     try:
         return kept if (study / kept.path).exists() and not is_whole(study, file) else file
@@ -18,24 +18,29 @@ def as_made(study: Path, file: FileRef) -> FileRef:
 
 
 def stale_warning(path: str, instead: str) -> str:
+    """Return the warning for a stale output. `instead` tells the reader what to do."""
     return f"{path} is out of date: it is open in another program, or read-only. {instead}"
 
 
 def stale_outputs(study: Path) -> dict[str, list[str]]:
-    """By cut."""
-    return Memory(study).recall("stale")
+    """Return the paths of the stale outputs, by cut."""
+    by_cut: dict[str, list[str]] = Memory(study).recall("stale")
+    return by_cut
 
 
 def remember_stale(study: Path, cut: str, paths: list[str]) -> None:
-    Memory(study).remember("stale", {name: own for name, own in {**stale_outputs(study), cut: paths}.items() if own})
+    """Record which of a cut's outputs are stale. An empty list clears the cut's record."""
+    by_cut = stale_outputs(study) | {cut: paths}
+    Memory(study).remember("stale", {name: stale_paths for name, stale_paths in by_cut.items() if stale_paths})
 
 
 def cuts_with_freed_outputs(study: Path) -> list[str]:
+    """Return the cuts that have a stale output which can now be replaced."""
     return [cut for cut, paths in stale_outputs(study).items() if any(_is_free(study / path) for path in paths)]
 
 
 def _is_free(path: Path) -> bool:
-    """Excel and Word let nobody else write to what they have open."""
+    """Tell whether a file can be written. Excel and Word let nobody else write to what they have open."""
     try:
         path.open("rb+").close()
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Which stamped cuts reviewers have not been given in full, going by the audit log."""
+"""Find in the audit log the stamped cuts whose outputs reviewers have not been given in full."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -6,26 +6,42 @@ from itertools import takewhile
 
 from cutreview.tasks.history.records import History
 
-_FINISHED, _ONLY_STAMPED, _REVIEW = "finished", "stamped", "review"
+# Outcomes of a run.
+_FINISHED = "finished"
+_ONLY_STAMPED = "stamped"
+# Stands for a returned or a reopened review.
+_REVIEW = "review"
 
 
 def unfinished_cuts(history: History) -> list[str]:
-    """By date. The newest cut's workbooks are those handed out, so nothing may have happened since it last finished."""
+    """Return the names of the cuts that still need a run, by date.
+
+    The newest cut's workbooks are the ones that are distributed, so a finished run must be its very last event.
+    """
     names = [cut.name for cut in history.cuts()]
-    since_stamp: dict[str, list[str]] = defaultdict(list)
+    if not names:
+        return []
+    newest = names[-1]
+    events_since_stamp: dict[str, list[str]] = defaultdict(list)
     for entry in history.entries:
         if entry.event == "stamp":
-            since_stamp[entry.cut] = []
+            events_since_stamp[entry.cut] = []
         elif entry.outcome:
-            since_stamp[entry.cut].append(entry.outcome)
-        elif entry.event != "acceptance" and names:
-            since_stamp[names[-1]].append(_REVIEW)
-    # An earlier cut that a run stamped on its way to a later one was never meant to be rendered.
-    earlier = [name for name in names[:-1] if not {_FINISHED, _ONLY_STAMPED} & {*since_stamp[name]}]
-    return earlier + [name for name in names[-1:] if since_stamp[name][-1:] != [_FINISHED]]
+            events_since_stamp[entry.cut].append(entry.outcome)
+        elif entry.event != "acceptance":
+            events_since_stamp[newest].append(_REVIEW)
+
+    unfinished = []
+    for name in names[:-1]:
+        # An earlier cut that a run stamped on its way to a later one was never meant to be rendered.
+        if _FINISHED not in events_since_stamp[name] and _ONLY_STAMPED not in events_since_stamp[name]:
+            unfinished.append(name)
+    if events_since_stamp[newest][-1:] != [_FINISHED]:
+        unfinished.append(newest)
+    return unfinished
 
 
 def failures(history: History, cut: str, profile_text: str) -> list[datetime]:
-    """When each of a cut's last runs failed under this same profile, newest first."""
+    """Return the times of a cut's latest runs that all failed under this same profile, newest first."""
     failed = takewhile(lambda run: run.outcome == "failed" and run.profile == profile_text, history.runs(cut))
     return [datetime.fromisoformat(run.finished_at) for run in failed]

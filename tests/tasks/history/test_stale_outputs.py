@@ -48,7 +48,8 @@ def test_all_the_rest_is_made_and_the_stale_files_go_once_they_are_free(study, m
 
 def test_kept_copies_have_short_paths_and_those_of_format_1_are_still_found(tmp_path):
     files = [
-        FileRef(path=f"outputs/{'c' * 60}/since_last_review/{one}{'n' * 90}.xlsx", sha256="a" * 64) for one in "ab"
+        FileRef(path=f"outputs/{'c' * 60}/since_last_review/{letter}{'n' * 90}.xlsx", sha256="a" * 64)
+        for letter in "ab"
     ]
     paths = {kept_copy(tmp_path, file).path for file in files}
     assert len(paths) == 2 and max(map(len, paths)) < 90

@@ -1,3 +1,5 @@
+"""What whole runs store in the history: cuts, revisions and acceptances."""
+
 import os
 import shutil
 
@@ -45,7 +47,7 @@ def test_the_same_content_stamps_once_and_other_content_is_a_revision(study):
         revisions.append(study.run_steps().revision)
     assert revisions == [1, 1, 2, 2, 3]
     (row,) = study.history.dotsaved()
-    assert [own["revision"] for own in row["earlier_revisions"]] == [1, 2]
+    assert [earlier["revision"] for earlier in row["earlier_revisions"]] == [1, 2]
     assert study.run_steps(baseline="20240101@2").datasets["AE"].updated == 1
     assert verify(study.path).damage == []
 
@@ -136,7 +138,7 @@ def test_a_record_from_a_later_release_is_refused(study):
         study.run_steps()
 
 
-def test_what_another_release_left_in_the_cache_is_passed_over(study):
+def test_what_another_release_left_in_the_cache_is_ignored(study):
     study.land("20240101", ae=AE)
     study.run_steps()
     (study.path / "history/cache/attempts.json").write_text('{"other": {"20240101": 1}, "20240101": [1, 2, 3]}')
@@ -144,7 +146,7 @@ def test_what_another_release_left_in_the_cache_is_passed_over(study):
     assert study.run_steps().datasets["AE"].updated == 1
 
 
-def test_sending_a_cut_again_mends_a_lost_snapshot(study):
+def test_sending_a_cut_again_restores_a_lost_snapshot(study):
     study.land("20240101", ae=AE)
     study.run_steps()
     shutil.rmtree(study.path / "history/snapshots")
