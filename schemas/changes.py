@@ -6,19 +6,28 @@ from pydantic import BaseModel
 
 
 class ColumnChange(BaseModel):
+    """A change to a whole column between two cuts."""
+
     column: str
     change: Literal["added", "removed", "retyped", "relabelled"]
+    # How many values the change concerns.
     values: int
+    # For a retyped column, its old and new type in words.
     types: str = ""
+    # For a relabelled column, the changes to the labels of its codes.
     labels: list[str] = []
 
     def __str__(self) -> str:
         change = f"retyped from {self.types}" if self.types else self.change
-        change += f": {', '.join(self.labels)}" if self.labels else ""
-        return f"Column {self.column} was {change} ({self.values:,} value{'' if self.values == 1 else 's'})."
+        if self.labels:
+            change += f": {', '.join(self.labels)}"
+        noun = "value" if self.values == 1 else "values"
+        return f"Column {self.column} was {change} ({self.values:,} {noun})."
 
 
 class ChangeCounts(BaseModel):
+    """How many records, cells and columns of one dataset changed between two cuts."""
+
     old_rows: int
     new_rows: int
     new: int
@@ -34,6 +43,7 @@ class ChangeCounts(BaseModel):
 
     @property
     def differs(self) -> bool:
-        rows = self.new + self.updated + self.deleted
-        relabelled = any(change.labels for change in self.column_changes)
-        return bool(rows or relabelled or self.columns_added or self.columns_removed or self.dataset_change)
+        """Whether a record changed, a code was relabelled, or a column or the dataset was added or removed."""
+        changed_rows = self.new + self.updated + self.deleted
+        is_relabelled = any(change.labels for change in self.column_changes)
+        return bool(changed_rows or is_relabelled or self.columns_added or self.columns_removed or self.dataset_change)

@@ -10,53 +10,61 @@ from pydantic import BaseModel, ConfigDict
 if TYPE_CHECKING:
     import pandas as pd
 
-# Raise this when the readers give other values for the same file. Stored cuts are then read again.
+# The version of the readers. Raise it when they give other values for the same file. Stored cuts are then read again.
 READERS = 2
 Kind = Literal["text", "number", "date", "datetime", "time"]
-# In order of preference. REDCap's record_id is a subject, while Rave's RecordId is a row.
+# The usual names of the subject column, the preferred first.
+# REDCap's record_id is a subject, while Rave's RecordId is a row.
 SUBJECT_NAMES = (
-    *("USUBJID", "SUBJECT", "SUBJID", "SUBJECT_ID", "SUBJECT ID", "SUBJECTID", "SUBJECTKEY", "SUBJECT_NUMBER"),
-    *("SUBJECT NUMBER", "SUBJNUM", "SUBJ", "PATIENT", "PATIENT_ID", "PATIENT ID", "PATID", "PATNUM", "PATNO"),
-    *("PARTICIPANT_ID", "PARTICIPANT ID", "PARTICIPANT", "RECORD_ID", "RECORD ID"),
-)
+    "USUBJID", "SUBJECT", "SUBJID", "SUBJECT_ID", "SUBJECT ID", "SUBJECTID", "SUBJECTKEY", "SUBJECT_NUMBER",
+    "SUBJECT NUMBER", "SUBJNUM", "SUBJ", "PATIENT", "PATIENT_ID", "PATIENT ID", "PATID", "PATNUM", "PATNO",
+    "PARTICIPANT_ID", "PARTICIPANT ID", "PARTICIPANT", "RECORD_ID", "RECORD ID",
+)  # fmt: skip
 
 
 class ColumnInfo(BaseModel):
+    """What is known about one column, apart from its values."""
+
     model_config = ConfigDict(frozen=True)
 
     kind: Kind = "text"
-    # Judged from the values, because the file's format has no column types.
+    # Whether the kind was judged from the values, because the file's format has no column types.
     inferred: bool = False
     label: str = ""
     format: str = ""
     value_labels: dict[str, str] = {}
-    # From a SUPP-- dataset or an item-per-row export, where what has no values has no column at all.
+    # Whether it comes from a SUPP-- dataset or an item-per-row export. There, an item without values has no column.
     qualifier: bool = False
-    # Shown but never compared, like an episode's list of sequence numbers.
+    # False for a column that is shown but never compared, such as an episode's list of sequence numbers.
     compared: bool = True
-    # One of the columns by which an EDC export names a record.
+    # Whether it is one of the columns by which an EDC export identifies a record.
     key: bool = False
-    # How its text was respelt: a number in that style, like `1.234,5`, and the order and first year, like `dmy 1940`.
+    # How the file wrote its numbers, as an example such as `1.234,5`.
     number_style: str = ""
+    # How the file wrote its dates: the order, and the first year that two digits can mean, such as `dmy 1940`.
     date_style: str = ""
 
 
 class SourceFile(BaseModel):
+    """A file of a transfer from which a dataset was read."""
+
     model_config = ConfigDict(frozen=True)
 
+    # The path inside the transfer, with forward slashes.
     name: str
-    """The path inside the transfer, with forward slashes."""
     sha256: str
     format: str = ""
     encoding: str = ""
     rows: int = 0
+    # The value of READERS when the file was read.
     readers: int = 1
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """Rows in file order under a RangeIndex.
+    """One table of a transfer, or a derived table, with what is known about its columns.
 
+    The rows are in file order under a RangeIndex.
     Every column is float64 or pandas' Arrow-backed `str`. Text has no outer blanks, and blank text is
     missing. Dates and times are ISO 8601 text, which keeps partial and far-off dates. A `number` column
     is text too when float64 cannot hold it, as with the special missing value `.A`.
@@ -75,9 +83,12 @@ class Dataset:
     layout: str = ""
 
     def source_text(self) -> str:
+        """Return the source files with their hashes, one per line, or `none`."""
         return "\n".join(f"{file.name} (SHA-256 {file.sha256})" for file in self.sources) or "none"
 
     def info(self, column: str) -> ColumnInfo:
+        """Return what is known about a column. If the reader recorded nothing, only its type is filled in."""
         if column in self.columns:
             return self.columns[column]
-        return ColumnInfo(kind="number" if self.frame[column].dtype.kind in "fiu" else "text")
+        is_numeric = self.frame[column].dtype.kind in "fiu"
+        return ColumnInfo(kind="number" if is_numeric else "text")

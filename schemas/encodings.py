@@ -1,9 +1,9 @@
-"""Which encoding text is in. Nothing is assumed but UTF-8 and Western European Windows text."""
+"""Find the encoding of text, and decode it. Only UTF-8 and Western European Windows text are ever assumed."""
 
 import codecs
 import re
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -20,13 +20,26 @@ _NOT_WESTERN = re.compile(
 _WESTERN_IN_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # What SAS, iconv and Windows call the encodings that Python knows by another name.
 _OTHER_NAMES = {
-    **{"wlatin1": WESTERN, "ansi": WESTERN, "wlatin2": "cp1250", "wcyrillic": "cp1251", "wgreek": "cp1253"},
-    **{"wturkish": "cp1254", "whebrew": "cp1255", "warabic": "cp1256", "wbaltic": "cp1257", "wvietnamese": "cp1258"},
-    **{"windows-31j": "cp932", "sjis-win": "cp932", "mac": "mac_roman", "ucs-2le": "utf-16-le", "ucs-2be": "utf-16-be"},
+    "wlatin1": WESTERN,
+    "ansi": WESTERN,
+    "wlatin2": "cp1250",
+    "wcyrillic": "cp1251",
+    "wgreek": "cp1253",
+    "wturkish": "cp1254",
+    "whebrew": "cp1255",
+    "warabic": "cp1256",
+    "wbaltic": "cp1257",
+    "wvietnamese": "cp1258",
+    "windows-31j": "cp932",
+    "sjis-win": "cp932",
+    "mac": "mac_roman",
+    "ucs-2le": "utf-16-le",
+    "ucs-2be": "utf-16-be",
 }
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Read the bytes that are not valid UTF-8 as Windows-1252."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode(WESTERN, "replace"), error.end
 
@@ -43,7 +56,12 @@ class UnknownEncoding(ValueError):
 
 
 def known_encoding(name: str) -> str:
-    name = _OTHER_NAMES.get(name.lower()) or re.sub(r"(?i)^(?:windows|ms|pcoem)-?(\d{3})$", r"cp\1", name)
+    """Return Python's name for an encoding, or raise ValueError if there is no such encoding."""
+    if name.lower() in _OTHER_NAMES:
+        name = _OTHER_NAMES[name.lower()]
+    else:
+        # A code page, such as ms932.
+        name = re.sub(r"(?i)^(?:windows|ms|pcoem)-?(\d{3})$", r"cp\1", name)
     try:
         b"ab  ".decode(name, "ignore")
     except (LookupError, ValueError):
@@ -52,53 +70,83 @@ def known_encoding(name: str) -> str:
 
 
 def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, or UTF-16's pattern of zeros, declares."""
-    for mark, encoding in _MARKS:
+    """Return the encoding that a byte-order mark, or UTF-16's pattern of zeros, declares. Otherwise None."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     if re.match(rb"(?:[^\0]\0){4}", data):
         return "utf-16-le"
-    return "utf-16-be" if re.match(rb"(?:\0[^\0]){4}", data) else None
+    if re.match(rb"(?:\0[^\0]){4}", data):
+        return "utf-16-be"
+    return None
 
 
 def choose_encoding(data: bytes, stated: str | None) -> str:
-    if stated:
-        # One setting covers a transfer in which only some files need it; valid UTF-8 is no accident.
-        return "utf-8" if not data.isascii() and _first_bad_byte(data) is None else stated
-    if (offset := _first_bad_byte(data)) is None:
-        return "utf-8"
-    lenient = data.decode("utf-8", "replace")
-    damaged = lenient.count("\ufffd")
-    if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 2 * damaged and not re.search("\ufffd{3}", lenient):
-        return MIXED
-    if foreign := _NOT_WESTERN.search(_WESTERN_IN_UTF8.sub(b"e", data)):
-        from charset_normalizer import from_bytes
+    """Return the encoding of text that has no byte-order mark, or raise UnknownEncoding.
 
-        guess = from_bytes(data[max(0, foreign.start() - 2000) : foreign.start() + 50_000]).best()
-        hint = f" It may be {guess.encoding}." if guess and len(_NOT_WESTERN.findall(data[:200_000])) > 20 else ""
-        raise UnknownEncoding(f"the encoding is neither UTF-8 nor Western European.{hint}", data, offset)
-    # However many rows were added in Windows-1252, those in UTF-8 read as they did.
+    `stated` is the encoding that the study profile gives, if any.
+    """
+    if stated:
+        # One setting covers a transfer in which only some files need it. Text is never valid UTF-8 by chance.
+        is_utf8 = not data.isascii() and _first_bad_byte(data) is None
+        return "utf-8" if is_utf8 else stated
+
+    bad_byte = _first_bad_byte(data)
+    if bad_byte is None:
+        return "utf-8"
+    if _is_mostly_utf8(data):
+        return MIXED
+
+    not_western = _NOT_WESTERN.search(_WESTERN_IN_UTF8.sub(b"e", data))
+    if not_western:
+        hint = _encoding_hint(data, not_western.start())
+        raise UnknownEncoding(f"the encoding is neither UTF-8 nor Western European.{hint}", data, bad_byte)
+    # However many rows were added in Windows-1252, those in UTF-8 must read as they did before.
     return MIXED if _WESTERN_IN_UTF8.search(data) else WESTERN
 
 
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Return whether at least half of the characters outside ASCII are valid UTF-8, and the rest are scattered."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    outside_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return outside_ascii >= 2 * damaged and "\ufffd" * 3 not in text
+
+
+def _encoding_hint(data: bytes, position: int) -> str:
+    """Return a sentence that guesses the encoding from the bytes near `position`. It is empty if there are too few."""
+    # Imported here because only this error needs it.
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(data[max(0, position - 2000) : position + 50_000]).best()
+    if guess and len(_NOT_WESTERN.findall(data[:200_000])) > 20:
+        return f" It may be {guess.encoding}."
+    return ""
+
+
 def decode_as(data: bytes, encoding: str) -> str:
+    """Decode bytes in this encoding, which may be MIXED, or raise UnknownEncoding."""
     try:
-        return data.decode("utf-8", "western") if encoding == MIXED else data.decode(encoding)
+        if encoding == MIXED:
+            return data.decode("utf-8", "western")
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         raise UnknownEncoding(f"the text is not in the encoding {encoding}.", data, error.start) from None
 
 
 def decode(data: bytes, stated: str | None = None) -> tuple[str, str]:
-    """The text of a whole file, and the encoding used."""
+    """Return the text of a whole file, and the encoding that was used."""
     encoding = marked_encoding(data)
-    if encoding in (None, "utf-8-sig"):
+    if encoding is None or encoding == "utf-8-sig":
         data = data.removeprefix(codecs.BOM_UTF8)
         encoding = choose_encoding(data, stated)
     # Some programs write a byte-order mark before every field or line.
-    return decode_as(data, str(encoding)).replace("\ufeff", ""), str(encoding)
+    text = decode_as(data, encoding).replace("\ufeff", "")
+    return text, encoding
 
 
 def _first_bad_byte(data: bytes) -> int | None:
+    """Return the position of the first byte that is not valid UTF-8, or None."""
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:

@@ -9,10 +9,11 @@ from pathlib import Path
 
 # Windows' limit is 259 characters for a file and 247 for a folder. A scratch file's name may be the longer one.
 _WINDOWS_PATH_LENGTH = 240
+_MOST_CHOICES_SHOWN = 40
 
 
 class CutreviewError(Exception):
-    """Names the file, the place in it, the cause and the fix."""
+    """An error that names the file, the place in it, the cause and the fix."""
 
     def __init__(self, cause: str, *, file: str | PathLike[str] | None = None, place: str = "", fix: str = "") -> None:
         super().__init__(cause)
@@ -44,45 +45,55 @@ class HistoryError(CutreviewError):
 
 
 class PassingFault(CutreviewError):
-    """Something that may be over in a moment, like a locked file or a share that drops."""
+    """A fault that may be temporary, such as a locked file or a network share that disconnects."""
 
     # False where only a person can end it, as with a full disk.
     worth_retrying = True
 
 
 class FileChanged(PassingFault):
-    """A transfer changed between being hashed and being read. Its task cannot help: the intake must start over."""
+    """A transfer changed between being hashed and being read.
+
+    Retrying the task cannot help: the transfer must be ingested again from the start.
+    """
 
     worth_retrying = False
 
 
 class CutHeld(CutreviewError):
-    """A readable but implausible cut waits for someone to accept it."""
+    """A transfer is readable but did not pass the gate. It waits until a person accepts or replaces it."""
 
     @property
     def cut(self) -> str:
+        """The name of the cut that is held."""
         return self.file.removeprefix("Cut ")
 
 
 def nearest_name(name: str, valid: Iterable[str]) -> str:
-    """Advice for a misspelt name: the closest valid one, or else the choices."""
+    """Return advice for a misspelt name: the closest valid name, or else the choices."""
     by_lower = {choice.lower(): choice for choice in valid}
-    if close := get_close_matches(name.lower(), by_lower, n=1, cutoff=0.6):
+    close = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.6)
+    if close:
         return f"Did you mean '{by_lower[close[0]]}'?"
     choices = list(by_lower.values())
     if not choices:
         return "Remove it."
-    return f"Use one of: {', '.join(choices[:40])}{', …' if len(choices) > 40 else ''}."
+    if len(choices) > _MOST_CHOICES_SHOWN:
+        choices = [*choices[:_MOST_CHOICES_SHOWN], "…"]
+    return f"Use one of: {', '.join(choices)}."
 
 
 def _is_past_windows_limit(error: OSError, path: str) -> bool:
-    """Windows says that such a path was not found, although the drive is there."""
+    """Return whether the path is too long for Windows, which reports it as not found although the drive is there."""
     is_long = os.name == "nt" and len(path) >= _WINDOWS_PATH_LENGTH
-    return is_long and error.errno in (errno.ENOENT, errno.EINVAL) and Path(Path(path).absolute().anchor).exists()
+    if not is_long or error.errno not in (errno.ENOENT, errno.EINVAL):
+        return False
+    drive = Path(Path(path).absolute().anchor)
+    return drive.exists()
 
 
 def explained(error: OSError) -> PassingFault:
-    """A fault of the disk or the share, in the same form as every other error."""
+    """Turn a fault of the disk or the network share into an error with a cause and a fix."""
     path = str(error.filename2 or error.filename or "")
     if error.errno == errno.ENAMETOOLONG or _is_past_windows_limit(error, path):
         fix = "Move the study to a folder with a shorter path, or map a drive letter to a folder near it."

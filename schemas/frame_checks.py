@@ -22,38 +22,50 @@ _MOST_ROWS_REPORTED = 100
 
 
 def one_of(*values: str | int) -> Check:
-    """A number is allowed as a number and as text."""
-    allowed = [*values, *(str(value) for value in values if not isinstance(value, str))]
+    """Return a check that a value is one of these. A number is allowed both as a number and as text."""
+    numbers_as_text = [str(value) for value in values if not isinstance(value, str)]
+    allowed = [*values, *numbers_as_text]
     return Check.isin(allowed, title="allowed", description=f"this is not one of {', '.join(map(str, values))}")
 
 
 def is_date() -> Check:
+    """Return a check that a value is an ISO 8601 date, which may be partial."""
     return Check(_are_dates, name="is_date", title="date", description="this is not a valid ISO 8601 date")
 
 
 def is_number() -> Check:
+    """Return a check that a value is a number."""
     return Check(_are_numbers, name="is_number", title="number", description="this is not a number")
 
 
 def at_least(low: float) -> Check:
+    """Return a check that a number is not below `low`."""
     return _of_numbers(Check.ge(low), "min", f"this is below {low:g}")
 
 
 def at_most(high: float) -> Check:
+    """Return a check that a number is not above `high`."""
     return _of_numbers(Check.le(high), "max", f"this is above {high:g}")
 
 
 def not_before(column: str, start: str) -> Check:
+    """Return a check that the date or number in `column` is not before that in the column `start`."""
     return across_columns(_not_before, "not_before", f"this is before {start}", column=column, start=start)
 
 
 def unique_within(column: str, within: Sequence[str]) -> Check:
-    message = "this value repeats" + (f" within {', '.join(within)}" if within else "")
+    """Return a check that a value of `column` occurs only once in each group of the columns `within`."""
+    message = "this value repeats"
+    if within:
+        message += f" within {', '.join(within)}"
     return across_columns(_is_unique, "unique", message, column=column, within=list(within))
 
 
 def across_columns(passes: Callable[..., pd.Series], code: str, message: str, **arguments: Any) -> Check:
-    """A check of whole rows, whose findings are about the argument `column`."""
+    """Return a check of whole rows, whose findings point to the argument `column`.
+
+    `passes` gets the frame and the `arguments`, and returns whether each row passes.
+    """
     return Check(
         passes,
         name=f"{code}({arguments['column']})",
@@ -66,7 +78,10 @@ def across_columns(passes: Callable[..., pd.Series], code: str, message: str, **
 
 
 def _of_numbers(check: Check, code: str, message: str) -> Check:
-    """One value that is no number makes a column text, and must not stop the check of the others."""
+    """Return a check that applies only to the values that are numbers.
+
+    One value that is not a number makes a column text, and that must not stop the check of the others.
+    """
     return Check(lambda values: check(_numbers(values)).check_output, name=check.error, title=code, description=message)
 
 
@@ -74,7 +89,8 @@ def _by_distinct(values: pd.Series, judge: Callable[[pd.Series], pd.Series]) -> 
     """Judge each distinct value once, as text."""
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
     text = pd.Series(distinct).astype("str")
-    text = text.str.removesuffix(".0") if values.dtype.kind == "f" else text
+    if values.dtype.kind == "f":
+        text = text.str.removesuffix(".0")
     return judge(text).take(codes).set_axis(values.index)
 
 
@@ -85,9 +101,12 @@ def _numbers(values: pd.Series) -> pd.Series:
 
 
 def _are_numbers(values: pd.Series) -> pd.Series:
-    numbers = np.isfinite(_numbers(values))
-    # `.A` is one of SAS's special missing values.
-    return numbers if numbers.all() else numbers | _by_distinct(values, lambda text: text.str.fullmatch(r"\.[A-Z_]"))
+    is_finite = np.isfinite(_numbers(values))
+    if is_finite.all():
+        return is_finite
+    # SAS's special missing values, such as `.A`, pass too.
+    is_special_missing = _by_distinct(values, lambda text: text.str.fullmatch(r"\.[A-Z_]"))
+    return is_finite | is_special_missing
 
 
 def _are_dates(values: pd.Series) -> pd.Series:
@@ -95,8 +114,10 @@ def _are_dates(values: pd.Series) -> pd.Series:
 
 
 def _known_part(dates: pd.Series) -> pd.Series:
-    """The year, month and day as far as they are known, which sort as text."""
-    return dates.where(_are_dates(dates)).str.slice(0, 10).str.replace(r"--.*", "", regex=True)
+    """Return the year, month and day as far as they are known, as text that sorts by date."""
+    valid_dates = dates.where(_are_dates(dates))
+    without_time = valid_dates.str.slice(0, 10)
+    return without_time.str.replace(r"--.*", "", regex=True)
 
 
 def _not_before(frame: pd.DataFrame, column: str, start: str) -> pd.Series:
@@ -105,8 +126,9 @@ def _not_before(frame: pd.DataFrame, column: str, start: str) -> pd.Series:
     if frame[column].dtype.kind in "fiu" and frame[start].dtype.kind in "fiu":
         return ~(frame[column] < frame[start])
     # A tilde sorts after every digit, so a partial end stands for the last day that it can mean.
-    latest = _by_distinct(frame[column], lambda text: _known_part(text) + "~")
-    return ~(latest < _by_distinct(frame[start], _known_part))
+    latest_end = _by_distinct(frame[column], lambda text: _known_part(text) + "~")
+    earliest_start = _by_distinct(frame[start], _known_part)
+    return ~(latest_end < earliest_start)
 
 
 def _is_unique(frame: pd.DataFrame, column: str, within: list[str]) -> pd.Series:

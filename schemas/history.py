@@ -1,4 +1,4 @@
-"""What a study's history stores. Every record carries the version of its format."""
+"""The records that a study's history stores. Each carries the version of its format."""
 
 from typing import Literal
 
@@ -11,12 +11,16 @@ FORMAT_VERSION = 2
 
 
 class Record(BaseModel):
+    """The base of every stored record. Its field names are part of the stored format."""
+
     model_config = ConfigDict(frozen=True)
 
     version: int = FORMAT_VERSION
 
 
 class FileRef(BaseModel):
+    """A file of the study, by its path and its hash."""
+
     model_config = ConfigDict(frozen=True)
 
     # From the study folder, with forward slashes.
@@ -25,6 +29,8 @@ class FileRef(BaseModel):
 
 
 class LogEntry(Record):
+    """One entry of the audit log."""
+
     number: int
     at: str
     user: str
@@ -32,17 +38,18 @@ class LogEntry(Record):
     cut: str
     summary: str
     record: FileRef | None = None
+    # The hash of the entry before this one.
     previous: str
     hash: str = ""
 
     @property
     def outcome(self) -> str | None:
-        """How a run ended, which saves reading its manifest."""
+        """How the run ended, or None if the entry is not about a run. This saves reading the run's manifest."""
         return self.summary.rpartition(" ")[2] if self.event == "run" else None
 
 
 class Snapshot(BaseModel):
-    """One dataset of a cut."""
+    """One dataset of a cut, as the history stores it."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -58,12 +65,13 @@ class Snapshot(BaseModel):
 
 
 class Transfer(Record):
-    """A cut as it landed and was read."""
+    """The files that a data provider sent at one time, and the datasets that were read from them."""
 
     name: str
     date: str
     time: str = ""
     date_source: Literal["name", "option", "modified"]
+    # Each file's path inside the transfer, with its SHA-256.
     files: dict[str, str]
     # A fingerprint of the profile's settings for reading.
     reading: str
@@ -74,19 +82,22 @@ class Transfer(Record):
 
     @property
     def moment(self) -> tuple[str, str, str]:
+        """The key by which transfers sort in time: the date, the time and then the name."""
         return self.date, self.time, self.name
 
     @property
     def is_outdated(self) -> bool:
-        """Whether an earlier release's readers read it."""
-        return any(source.readers < READERS for own in self.datasets.values() for source in own.sources)
+        """Whether it was read by the readers of an earlier release."""
+        return any(source.readers < READERS for snapshot in self.datasets.values() for source in snapshot.sources)
 
     def cells(self, dataset: str) -> int:
+        """Return the number of cells in a dataset, or 0 if the transfer lacks it."""
         snapshot = self.datasets.get(dataset)
         return snapshot.rows * len(snapshot.columns) if snapshot else 0
 
     @property
     def study_ids(self) -> list[str]:
+        """The study IDs in all of its datasets, sorted."""
         return sorted({study for snapshot in self.datasets.values() for study in snapshot.study_ids})
 
 
@@ -101,20 +112,23 @@ class Cut(Transfer):
 
     @property
     def ref(self) -> str:
-        """Names this revision for good."""
+        """The permanent name of this revision, such as `20240101@1`."""
         return f"{self.name}@{self.revision}"
 
     @property
     def position(self) -> tuple[str, str, str, int]:
+        """The key by which revisions sort: the moment of the transfer, and then the revision."""
         return (*self.moment, self.revision)
 
     @property
     def timestamp(self) -> str:
-        return f"_{self.date.replace('-', '')}" + (f"T{self.time}" if self.time else "")
+        """The date as `_20240101`, followed by `T` and the time if the cut has one."""
+        date = self.date.replace("-", "")
+        return f"_{date}T{self.time}" if self.time else f"_{date}"
 
 
 class Manifest(Record):
-    """One run: who asked for it, what went in and what came out."""
+    """The record of one run: who asked for it, what went in and what came out."""
 
     run: str
     prefect_run: str

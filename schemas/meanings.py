@@ -1,4 +1,4 @@
-"""The words in which the model of meanings, and a study profile, describe a dataset."""
+"""The kinds of dataset and the roles of columns, as the model of meanings and the study profile name them."""
 
 from typing import Literal
 
@@ -41,7 +41,7 @@ Role = Literal[
 
 
 class NotCheckedReason(BaseModel):
-    """Something that was not checked: why, and the line of the study profile that would mend it."""
+    """Why something was not checked, with the line of the study profile that corrects it."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -52,7 +52,9 @@ class NotCheckedReason(BaseModel):
 
     @property
     def hint(self) -> str:
+        """A sentence that lists the choices for MEANING. It is empty if there are none."""
         return f"MEANING is one of: {', '.join(self.choices)}." if self.choices else ""
 
     def __str__(self) -> str:
-        return " ".join(filter(None, (self.reason, self.line and f"In study.yaml: {self.line}", self.hint)))
+        correction = f"In study.yaml: {self.line}" if self.line else ""
+        return " ".join(part for part in (self.reason, correction, self.hint) if part)

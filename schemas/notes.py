@@ -6,7 +6,7 @@ from cutreview.schemas.history import FileRef, Record
 
 
 class IssuedWorkbook(Record):
-    """A workbook as it was handed out. `rows` is a table of what each of its rows showed."""
+    """A workbook as it was given to a reviewer. `rows` is a table of what each of its rows showed."""
 
     id: str
     listing: str
@@ -39,7 +39,7 @@ class Note(BaseModel):
     cut: str
     row: int | None
     issued_row: int | None
-    # The record in words, and where the note stood.
+    # The record in words, and the cell in which the note was written.
     record: str
     cell: str
     is_comment: bool = False
@@ -50,10 +50,11 @@ class Note(BaseModel):
 
 
 class CompletedReview(Record):
-    """One returned workbook."""
+    """One returned workbook, with the notes that were read from it."""
 
     file: str
     sha256: str
+    # The `id` of the issued workbook.
     issue: str
     listing: str
     dataset: str
@@ -64,7 +65,8 @@ class CompletedReview(Record):
     warnings: list[str] = []
     # Whose folder it came back to. Empty in a study that names no reviewers.
     reviewer: str = ""
-    # False for a workbook that was only typed in, among the outputs. Its notes count, and it vouches for nothing.
+    # False for a workbook that was only typed in, among the outputs.
+    # Its notes count, but it marks no record as reviewed.
     is_completed: bool = True
     # Issued rows that did not come back, as runs from a first row up to but not including a last.
     removed: list[tuple[int, int]] = []
@@ -73,5 +75,5 @@ class CompletedReview(Record):
 
     @property
     def cut_name(self) -> str:
-        """Without its revision."""
+        """The name of the cut, without its revision."""
         return self.cut.rpartition("@")[0]

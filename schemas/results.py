@@ -8,17 +8,23 @@ from cutreview.schemas.changes import ChangeCounts
 
 
 class ListingResult(BaseModel):
+    """The files of one listing, and its review status, as a run reports them."""
+
     # Paths are from the study folder.
     files: dict[str, str]
     state: str | None = None
 
 
 class PriorityCount(BaseModel):
+    """How many records, and how many subjects, have a hit for one priority."""
+
     records: int
     subjects: int
 
 
 class ListingSummary(BaseModel):
+    """A listing's title, its counts of changes and its files, for the overview."""
+
     title: str
     counts: dict[str, int]
     # By suffix, from the cut's folder.
@@ -26,6 +32,8 @@ class ListingSummary(BaseModel):
 
 
 class PatientCount(BaseModel):
+    """How many subjects have a patient profile, and how many of them have a change."""
+
     subjects: int
     changed: int
 
@@ -41,6 +49,8 @@ class Contents:
 
 
 class RunResult(BaseModel):
+    """The result of one run. Its fields are those of `run --json`."""
+
     cut: str
     revision: int
     baseline: str | None = None

@@ -19,16 +19,17 @@ NOT_SERIOUS = "the event meets a seriousness criterion but is not marked serious
 
 
 def required(*checks: Check, message: str | None = None) -> Column:
-    """A column that must be there, with a value in every row."""
+    """Return a column that must be there, with a value in every row."""
     return Column(checks=list(checks), description=message)
 
 
 def optional(*checks: Check) -> Column:
+    """Return a column that may be absent or blank. The checks apply to the values that it has."""
     return Column(checks=list(checks), nullable=True, required=False)
 
 
 def any_dataset(prefix: str) -> DataFrameSchema:
-    """What holds in every dataset. `prefix` is the two letters that begin a domain's own columns."""
+    """Return the schema that applies to every dataset. `prefix` is the two letters that begin a domain's columns."""
     return DataFrameSchema(
         {"^.*DTC$": Column(checks=is_date(), nullable=True, required=False, regex=True)},
         checks=[
@@ -40,6 +41,7 @@ def any_dataset(prefix: str) -> DataFrameSchema:
 
 
 def _standard(name: str, columns: dict[str, Column], *checks: Check) -> DataFrameSchema:
+    """Return the schema of a standard dataset: its identifiers, these columns and checks, and `any_dataset`."""
     common = any_dataset("AE" if name == "ADAE" else name)
     identifiers = {"STUDYID": required(), "USUBJID": required()}
     return DataFrameSchema(identifiers | columns | common.columns, checks=[*common.checks, *checks], name=name)
@@ -49,7 +51,8 @@ def _serious_when_a_criterion_is_met(frame: pd.DataFrame, column: str) -> pd.Ser
     if column not in frame:
         return pd.Series(True, index=frame.index)
     criteria = frame.filter(["AEOUT", "AESDTH", "AESHOSP", "AESLIFE", "AESDISAB", "AESCONG"])
-    return frame[column].isna() | frame[column].eq("Y") | ~criteria.isin(["Y", "FATAL"]).any(axis=1)
+    meets_a_criterion = criteria.isin(["Y", "FATAL"]).any(axis=1)
+    return frame[column].isna() | frame[column].eq("Y") | ~meets_a_criterion
 
 
 _YES_NO = one_of("Y", "N", "U", "NA")
@@ -60,12 +63,22 @@ _SUBJECT = {
 _SEX = one_of("F", "M", "U", "UNDIFFERENTIATED", "INTERSEX")
 _CRITERIA = ("AESER", "AESCAN", "AESCONG", "AESDISAB", "AESDTH", "AESHOSP", "AESLIFE", "AESOD", "AESMIE", "AECONTRT")
 _OUTCOMES = (
-    *("FATAL", "NOT RECOVERED/NOT RESOLVED", "RECOVERED/RESOLVED", "RECOVERED/RESOLVED WITH SEQUELAE"),
-    *("RECOVERING/RESOLVING", "UNKNOWN"),
+    "FATAL",
+    "NOT RECOVERED/NOT RESOLVED",
+    "RECOVERED/RESOLVED",
+    "RECOVERED/RESOLVED WITH SEQUELAE",
+    "RECOVERING/RESOLVING",
+    "UNKNOWN",
 )
 _ACTIONS = (
-    *("DOSE INCREASED", "DOSE NOT CHANGED", "DOSE RATE REDUCED", "DOSE REDUCED", "DRUG INTERRUPTED"),
-    *("DRUG WITHDRAWN", "NOT APPLICABLE", "UNKNOWN"),
+    "DOSE INCREASED",
+    "DOSE NOT CHANGED",
+    "DOSE RATE REDUCED",
+    "DOSE REDUCED",
+    "DRUG INTERRUPTED",
+    "DRUG WITHDRAWN",
+    "NOT APPLICABLE",
+    "UNKNOWN",
 )
 _EVENT = {
     "AETERM": required(),

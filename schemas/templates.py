@@ -1,4 +1,4 @@
-"""Composite cell templates, such as `<b>{AEDECOD|NOT CODED}</b>[ (day {ASTDY})]`."""
+"""Parse the templates of composite cells, such as `<b>{AEDECOD|NOT CODED}</b>[ (day {ASTDY})]`."""
 
 import re
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ class Piece:
 def parse_template(template: str) -> list[Piece]:
     """Split a template into pieces, or raise ValueError naming the character at fault."""
     pieces: list[Piece] = []
+    # The tags that are open, and the position of the square bracket that is open.
     tags: set[str] = set()
     group: int | None = None
     position = 0
@@ -34,7 +35,7 @@ def parse_template(template: str) -> list[Piece]:
     for token in _TOKEN.finditer(template):
         add(template[position : token.start()])
         position = token.end()
-        at = f"at character {token.start() + 1} of the cell template"
+        place = f"at character {token.start() + 1} of the cell template"
         if token["escaped"]:
             add(token["escaped"][0])
         elif token["column"] and token["column"].strip():
@@ -42,15 +43,19 @@ def parse_template(template: str) -> list[Piece]:
         elif token["newline"]:
             add("\n")
         elif token["tag"]:
-            if bool(token["close"]) != (token["tag"] in tags):
-                raise ValueError(f"{token[0]} {at} has no partner")
-            tags ^= {token["tag"]}
+            is_open = token["tag"] in tags
+            if is_open and token["close"]:
+                tags.remove(token["tag"])
+            elif not is_open and not token["close"]:
+                tags.add(token["tag"])
+            else:
+                raise ValueError(f"{token[0]} {place} has no partner")
         elif token[0] == "[" and group is None:
             group = token.start()
         elif token[0] == "]" and group is not None:
             group = None
         else:
-            raise ValueError(f"'{token[0]}' {at} has no partner; write it twice to show the character itself")
+            raise ValueError(f"'{token[0]}' {place} has no partner; write it twice to show the character itself")
     add(template[position:])
     if tags or group is not None:
         unclosed = f"<{min(tags)}>" if tags else "'['"

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.profile.styles import Line, Look, Page, Style
 
+# The headers of the columns that cutreview adds to a listing.
 CHANGE = "Change"
 DETAILS = "Change Details"
 SWEEPING = "Sweeping Change"
@@ -26,14 +27,17 @@ ROW_ID = "Row ID"
 
 
 class Status(IntEnum):
+    """What happened to the record in a row of a listing."""
+
     UNCHANGED = 0
     NEW = 1
     UPDATED = 2
     DELETED = 3
-    # The earlier version of an updated row. In redline it stands directly under the new one.
+    # The previous version of an updated row. In redline it stands directly under the new one.
     OLD = 4
 
 
+# What the Change column says, indexed by `Status`.
 CHANGE_WORDS = ("", "New", "Updated", "Deleted", "Updated")
 # How a row's ID starts: with a row of the current cut, or with a row that only the baseline has.
 CURRENT_ROW = "r"
@@ -54,7 +58,10 @@ def row_id(new_row: int, old_row: int = -1) -> str:
 
 @dataclass(frozen=True)
 class Part:
-    """A run of every cell of a column: large_string without nulls, where a newline breaks the line."""
+    """One piece of every cell of a column, in one type style.
+
+    The text is large_string without nulls, and a newline breaks the line.
+    """
 
     text: pa.Array
     bold: bool = False
@@ -63,18 +70,20 @@ class Part:
 
     @property
     def marks(self) -> tuple[bool, bool, bool]:
+        """Whether the part is bold, italic and superscript."""
         return self.bold, self.italic, self.superscript
 
 
 @dataclass(frozen=True)
 class TrackedColumn:
-    """One column, top to bottom. A cell is its parts, end to end."""
+    """One column of a tracked listing. Each cell is its parts, joined end to end."""
 
     name: str
     header: str
     parts: tuple[Part, ...]
-    # "change" and "details" say what happened; "note" is typed by reviewers and "about" describes their notes;
-    # only workbooks have "review", which says what is new since the last review, and the hidden "id".
+    # "change" and "details" say what happened to the record, and "data" holds its values.
+    # "note" is typed by reviewers, and "about" describes their notes.
+    # Only workbooks have "review", which says what is new since the last review, and the hidden "id".
     role: Literal["change", "details", "data", "review", "note", "about", "id"] = "data"
     # Where a workbook should hold a number and not its text; NaN elsewhere.
     numbers: np.ndarray | None = None
@@ -95,23 +104,29 @@ class TrackedColumn:
 
     @cached_property
     def text(self) -> pa.Array:
+        """The whole text of each cell."""
         if len(self.parts) == 1:
             return self.parts[0].text
         return pc.binary_join_element_wise(*(part.text for part in self.parts), pa.scalar("", pa.large_string()))
 
     @cached_property
     def coded(self) -> pa.DictionaryArray:
-        """`text` by its distinct values, which are mostly few."""
+        """`text` as its distinct values and an index for each cell. Most columns have few distinct values."""
         return self.text.dictionary_encode()
 
     @property
     def filled(self) -> np.ndarray:
-        return pc.not_equal(self.text, "").to_numpy(zero_copy_only=False)
+        """Whether each cell has any text."""
+        is_filled: np.ndarray = pc.not_equal(self.text, "").to_numpy(zero_copy_only=False)
+        return is_filled
 
     def take(self, rows: np.ndarray) -> Self:
+        """Return the column with only these rows, in this order."""
         repeats = None
         if self.repeats is not None:
-            repeats = np.diff(np.cumsum(~self.repeats)[rows], prepend=-1) == 0
+            # Number the runs of equal cells. A cell still repeats if the new row above it is from the same run.
+            run_numbers = np.cumsum(~self.repeats)[rows]
+            repeats = np.diff(run_numbers, prepend=-1) == 0
         return replace(
             self,
             parts=tuple(replace(part, text=part.text.take(rows)) for part in self.parts),
@@ -125,6 +140,8 @@ class TrackedColumn:
 
 @dataclass(frozen=True)
 class TrackedListing:
+    """A listing's rows, with what changed in each and all else that is needed to draw it."""
+
     study: str
     name: str
     cut: str
@@ -132,7 +149,7 @@ class TrackedListing:
     baseline: str | None
     # In drawing order, the `Change` column first.
     columns: tuple[TrackedColumn, ...]
-    # One item a row. `old_row` and `new_row` are positions in the two cuts' datasets, or -1.
+    # One value per row. `old_row` and `new_row` are positions in the two cuts' datasets, or -1.
     status: np.ndarray
     old_row: np.ndarray
     new_row: np.ndarray
@@ -149,7 +166,7 @@ class TrackedListing:
     deleted_word: str = "Deleted"
     # Things the reader must know, such as an added column or rows that the listing leaves out.
     notices: tuple[str, ...] = ()
-    # Those of the notices that the person who runs the study should hear of too.
+    # Those of the notices that are also reported to the person who runs the study.
     warnings: tuple[str, ...] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
     # Further workbook sheets of plain text, such as "Unplaced notes".
@@ -160,33 +177,36 @@ class TrackedListing:
 
     @property
     def looks(self) -> tuple[Look, ...]:
-        """Indexed by `Status`."""
+        """How a cell of each status is drawn, indexed by `Status`."""
         return (Look(), self.style.new, self.style.updated, self.style.deleted, self.style.old)
 
     def cell_looks(self, column: TrackedColumn) -> np.ndarray:
-        """For each cell of a column, its index in `looks`."""
+        """Return, for each cell of a column, its index in `looks`."""
         if column.role in ("review", "note", "about", "id"):
             return np.zeros_like(self.status)
         if self.style.name == "redline":
             return self.status
-        plain = (self.status == Status.UPDATED) | (self.status == Status.OLD)
+        # In an updated row, highlight colours only the cells that changed.
+        is_plain = (self.status == Status.UPDATED) | (self.status == Status.OLD)
         if column.changed is not None:
-            plain &= ~column.changed
-        return np.where(plain, 0, self.status).astype(self.status.dtype)
+            is_plain &= ~column.changed
+        return np.where(is_plain, 0, self.status).astype(self.status.dtype)
 
     @property
     def shows_old_values(self) -> bool:
-        """Whether a changed cell needs its old value at hand. Redline has a row for that."""
+        """Whether a changed cell must show its old value too. Redline has a separate row for that."""
         return self.style.name == "highlight"
 
     @property
     def comparison_text(self) -> str:
+        """A sentence that says which cuts are compared."""
         if self.baseline is None:
             return f"Cut {self.cut}. There is no earlier cut to compare with."
         return f"Cut {self.cut} compared with {self.baseline}."
 
     @property
     def legend(self) -> tuple[tuple[str, Look], ...]:
+        """The words of the legend, each with its look. A first cut has no legend."""
         if self.baseline is None:
             return ()
         if self.style.name == "highlight":
@@ -205,12 +225,14 @@ class TrackedListing:
     @cached_property
     def row_ids(self) -> pa.Array:
         """The `row_id` of every row."""
-        earlier = (self.status == Status.DELETED) | (self.status == Status.OLD)
-        numbers = pa.array(np.where(earlier, self.old_row, self.new_row) + 1).cast(pa.string())
-        prefixes = pc.if_else(earlier, EARLIER_ROW, CURRENT_ROW)
+        is_earlier = (self.status == Status.DELETED) | (self.status == Status.OLD)
+        rows = np.where(is_earlier, self.old_row, self.new_row)
+        numbers = pa.array(rows + 1).cast(pa.string())
+        prefixes = pc.if_else(is_earlier, EARLIER_ROW, CURRENT_ROW)
         return pc.binary_join_element_wise(prefixes, numbers, "").cast(pa.large_string())
 
     def counts(self) -> dict[str, int]:
+        """Return how many records are new, updated, deleted and unchanged. An updated record counts once."""
         tally = np.bincount(self.status, minlength=len(Status))
         return {
             "new": int(tally[Status.NEW]),
@@ -220,10 +242,12 @@ class TrackedListing:
         }
 
     def take(self, rows: np.ndarray) -> Self:
-        """The listing with only these rows, in this order."""
-        if len(changes := self.cell_changes):
-            position = pd.Index(rows).get_indexer(changes["row"])
-            changes = changes.assign(row=position)[position >= 0].sort_values("row", kind="stable", ignore_index=True)
+        """Return the listing with only these rows, in this order."""
+        changes = self.cell_changes
+        if len(changes):
+            new_positions = pd.Index(rows).get_indexer(changes["row"])
+            kept_changes = changes.assign(row=new_positions)[new_positions >= 0]
+            changes = kept_changes.sort_values("row", kind="stable", ignore_index=True)
         return replace(
             self,
             columns=tuple(column.take(rows) for column in self.columns),
@@ -237,6 +261,8 @@ class TrackedListing:
 
 @dataclass(frozen=True)
 class Figure:
+    """A chart in a patient profile."""
+
     title: str
     # A whole SVG document with its text escaped, no scripts and no links outside itself.
     svg: str

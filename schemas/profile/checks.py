@@ -1,4 +1,4 @@
-"""Checks across datasets: those that a study turns off, and its own."""
+"""Settings for the checks across datasets: those that a study turns off, and those that it adds."""
 
 from typing import Any, Literal, Self, get_args
 
@@ -41,18 +41,20 @@ class Partner(Section):
 
     dataset: str
     where: Condition | None = None
-    # For each of its columns, how it stands to a column of the record under check. Plain text stands for `eq`.
+    # For each of its columns, how it compares with a column of the record under check. Plain text stands for `eq`.
     match: dict[str, dict[Relation, str]] = {}
 
     @field_validator("match", mode="before")
     @classmethod
-    def _plain(cls, match: Any) -> Any:
+    def _text_means_equal(cls, match: Any) -> Any:
         if not isinstance(match, dict):
             return match
-        return {column: {"eq": own} if isinstance(own, str) else own for column, own in match.items()}
+        return {column: {"eq": test} if isinstance(test, str) else test for column, test in match.items()}
 
 
 class CustomCheck(Section):
+    """A check that a study adds: each record requires, or forbids, a matching record of the same subject."""
+
     code: str = Field(min_length=1)
     dataset: str
     where: Condition | None = None
@@ -69,12 +71,15 @@ class CustomCheck(Section):
 
     @property
     def partner(self) -> Partner:
+        """The record that is required or forbidden."""
         partner = self.requires or self.forbids
         assert partner is not None
         return partner
 
 
 class Checks(Section):
+    """The checks across datasets that a study adds or turns off."""
+
     own: list[CustomCheck] = []
     turn_off: Names = []
 

@@ -8,6 +8,7 @@ from pydantic import AfterValidator
 from cutreview.schemas.errors import nearest_name
 
 OPERATORS = ("eq", "in", "not", "lt", "le", "gt", "ge", "missing", "contains", "starts_with")
+_COMPARISONS = ("lt", "le", "gt", "ge")
 _GROUPS = ("any", "all", "none")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 _MANY = (list, tuple, set, frozenset)
@@ -32,18 +33,22 @@ def normal_condition(condition: Any) -> dict[str, Any]:
 
 
 def _operand(column: str, operator: str, operand: Any) -> Any:
+    """Return what a test compares with, in its normal form, or raise ValueError.
+
+    That is true or false for `missing`, one value or `{column: NAME}` for a comparison, and a list for any other test.
+    """
     if operator not in OPERATORS:
         raise ValueError(f"'{operator}' on {column} is not a test. {nearest_name(str(operator), OPERATORS)}")
     if operator == "missing":
         if str(operand).lower() not in _TRUTH:
             raise ValueError(f"'missing' on {column} takes true or false")
         return _TRUTH[str(operand).lower()]
-    if operator in ("lt", "le", "gt", "ge") and isinstance(operand, Mapping) and list(operand) == ["column"]:
+    if operator in _COMPARISONS and isinstance(operand, Mapping) and list(operand) == ["column"]:
         return {"column": str(operand["column"])}
     values = list(operand) if isinstance(operand, _MANY) else [operand]
     if any(isinstance(value, (Mapping, *_MANY)) for value in values):
         raise ValueError(f"'{operator}' on {column} takes plain values")
-    if operator in ("lt", "le", "gt", "ge"):
+    if operator in _COMPARISONS:
         if len(values) != 1 or values[0] in (None, ""):
             raise ValueError(f"'{operator}' on {column} takes one value")
         return values[0]
@@ -51,13 +56,14 @@ def _operand(column: str, operator: str, operand: Any) -> Any:
 
 
 def condition_columns(condition: Mapping[str, Any] | None) -> list[str]:
-    """The columns that a condition reads, each once."""
+    """Return the columns that a condition reads, each once."""
     columns: list[str] = []
     for key, test in normal_condition(condition or {}).items():
         if key in _GROUPS:
             columns += [name for member in test for name in condition_columns(member)]
         else:
-            columns += [key, *(operand["column"] for operand in test.values() if isinstance(operand, Mapping))]
+            columns.append(key)
+            columns += [operand["column"] for operand in test.values() if isinstance(operand, Mapping)]
     return list(dict.fromkeys(columns))
 
 

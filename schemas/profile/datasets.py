@@ -12,6 +12,8 @@ READING = ("files", "read", "rename", "drop")
 
 
 class DatasetProfile(Section):
+    """The settings of one dataset."""
+
     files: OneOrMore[str] = []
     read: Reading = Reading()
     rename: dict[str, str] = {}

@@ -13,6 +13,8 @@ PRESETS = ("AOCCFL", "AOCCSFL", "AOCCPFL", "AOCCIFL", "AOCCSIFL", "AOCCPIFL")
 
 
 class Collapse(Section):
+    """How adverse event records are joined into episodes."""
+
     by: Names = Field(min_length=1)
     start: str
     end: str
@@ -29,12 +31,16 @@ class Collapse(Section):
     @field_validator("worst", mode="before")
     @classmethod
     def _names_alone(cls, value: Any) -> Any:
-        names = [name.strip() for name in value.split(",")] if isinstance(value, str) else value
-        return dict.fromkeys(names) if isinstance(names, list) and all(isinstance(n, str) for n in names) else names
+        """Accept column names without rankings, as a list or as one text with commas."""
+        if isinstance(value, str):
+            value = [name.strip() for name in value.split(",")]
+        if isinstance(value, list) and all(isinstance(name, str) for name in value):
+            return dict.fromkeys(value)
+        return value
 
 
 class Timing(Section):
-    """Study days and treatment emergence. Columns left out are found by their CDISC names."""
+    """How study days and treatment emergence are derived. Columns left out are found by their CDISC names."""
 
     source: str = Field(default="DM", alias="from")
     first_dose: str | None = None
@@ -45,7 +51,7 @@ class Timing(Section):
 
 
 class Flag(Section):
-    """Plain text names a preset."""
+    """An occurrence flag. Plain text names a preset, such as AOCCFL."""
 
     name: str
     like: str | None = None
@@ -56,23 +62,27 @@ class Flag(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _plain(cls, value: Any) -> Any:
+    def _text_means_name(cls, value: Any) -> Any:
         return {"name": value} if isinstance(value, str) else value
 
     @property
     def preset(self) -> str | None:
+        """The preset that this flag is or is like, or None."""
         name = (self.like or self.name).upper()
         return name if name in PRESETS else None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.preset is None and (self.like or self.by is None or self.order is None):
+        is_fully_stated = not self.like and self.by is not None and self.order is not None
+        if self.preset is None and not is_fully_stated:
             name = self.like or self.name
             raise ValueError(f"'{name}' is no preset, so it needs 'by' and 'order'. {nearest_name(name, PRESETS)}")
         return self
 
 
 class Derived(Section):
+    """A dataset that is made from a transferred one."""
+
     source: str = Field(alias="from")
     label: str = ""
     collapse: Collapse | None = None

@@ -35,7 +35,7 @@ class Column(Display):
 
     @model_validator(mode="before")
     @classmethod
-    def _plain(cls, value: Any) -> Any:
+    def _text_means_column(cls, value: Any) -> Any:
         return {"column": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
@@ -60,6 +60,8 @@ class Output(Section):
 
 
 class Listing(Output):
+    """One listing: its dataset, rows, columns and titles."""
+
     dataset: str
     titles: OneOrMore[Line] = []
     footnotes: OneOrMore[Line] = []

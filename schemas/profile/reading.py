@@ -1,4 +1,4 @@
-"""How the files of a transfer are read. Each setting is needed only where a file leaves doubt."""
+"""Settings for reading the files of a transfer."""
 
 from typing import Annotated, Literal
 
@@ -9,7 +9,8 @@ from cutreview.schemas.profile.base import Names, OneOrMore, Section
 
 
 def _delimiter(text: str) -> str:
-    text = "\t" if text.lower() in ("tab", "\\t") else text
+    if text.lower() in ("tab", "\\t"):
+        return "\t"
     if len(text) != 1 or not text.isascii() or text in '"\r\n':
         raise ValueError("give one character, or the word tab")
     return text
@@ -20,14 +21,16 @@ class ItemColumns(Section):
 
     item: str
     value: str
-    # Together they name a record: the subject first, then such as the visit and the line number.
+    # Together they identify a record: the subject first, then columns such as the visit and the line number.
     record: Names = Field(min_length=1)
     label: str | None = None
     form: str | None = None
 
 
 class Reading(Section):
-    # Unset, a file is one plain table, as `plain` says. `auto` knows each layout by its columns.
+    """How files are read. Each setting is needed only where a file is ambiguous."""
+
+    # If this is not set, a file is one table, as with `plain`. `auto` recognises each layout by its columns.
     layout: Literal["plain", "auto", "redcap", "secutrial", "items"] | None = None
     item_columns: ItemColumns | None = None
     encoding: Annotated[str, AfterValidator(known_encoding)] | None = None

@@ -18,6 +18,8 @@ def _pattern(text: str) -> str:
 
 
 class Rule(Section):
+    """A validation rule: the tests that the values of some columns must pass."""
+
     column: Names
     when: Condition | None = None
     message: str = ""

@@ -1,7 +1,7 @@
 """The top level of `study.yaml`, and how its settings pass down to datasets and listings."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
@@ -15,6 +15,8 @@ from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.profile.reading import Reading
 from cutreview.schemas.profile.reports import Overview, PatientProfiles, ReviewerColumn
 
+_Section = TypeVar("_Section", bound=Section)
+
 
 def _file_name_part(name: str) -> str:
     if not re.fullmatch(r"\w[\w .-]{0,62}\w|\w", name) or ".." in name:
@@ -26,6 +28,7 @@ Name = Annotated[str, AfterValidator(_file_name_part)]
 
 
 def _folder_names(names: list[str]) -> list[str]:
+    """Check that each reviewer's name can be a folder in listings/, and is not taken."""
     taken = ["under_review", "completed_review"]
     for name in names:
         if name.lower() in taken:
@@ -42,6 +45,8 @@ class Gate(Section):
 
 
 class StudyProfile(Section):
+    """All the settings of one study."""
+
     version: Annotated[Literal["1"], BeforeValidator(str)] = "1"
     study: Name
     title: str = ""
@@ -77,8 +82,10 @@ class StudyProfile(Section):
             return entries
         seen: dict[str, str] = {}
         for name in map(str, entries):
-            if seen.setdefault(name.upper(), name) != name:
-                raise ValueError(f"'{seen[name.upper()]}' and '{name}' differ only in letter case")
+            first_spelling = seen.setdefault(name.upper(), name)
+            if first_spelling != name:
+                raise ValueError(f"'{first_spelling}' and '{name}' differ only in letter case")
+        # A name with nothing after it has the default settings.
         return {name: {} if entry is None else entry for name, entry in entries.items()}
 
     @field_validator("datasets", "derived")
@@ -87,27 +94,28 @@ class StudyProfile(Section):
         return {name.upper(): entry for name, entry in entries.items()}
 
     def dataset(self, name: str) -> DatasetProfile:
-        """A dataset's settings, with the study-wide ones filled in."""
-        own = self.datasets.get(name, DatasetProfile())
-        shared = {
-            "subject": own.subject or self.subject,
-            "subject_ids": self.subject_ids | own.subject_ids,
-            "ignore": [*self.ignore, *own.ignore],
-            "drop": [*self.drop, *own.drop],
-            "read": replaced(self.read, own.read),
+        """Return a dataset's settings, with the study-wide ones filled in."""
+        settings = self.datasets.get(name, DatasetProfile())
+        combined = {
+            "subject": settings.subject or self.subject,
+            "subject_ids": self.subject_ids | settings.subject_ids,
+            "ignore": [*self.ignore, *settings.ignore],
+            "drop": [*self.drop, *settings.drop],
+            "read": replaced(self.read, settings.read),
         }
-        return own.model_copy(update=shared)
+        return settings.model_copy(update=combined)
 
     def source_of(self, name: str) -> str:
-        """The transferred dataset that this one is, or is derived from."""
+        """Return the name of the transferred dataset that this one is, or is derived from."""
         return self.derived[name].source if name in self.derived else name
 
-    def listing(self, own: Listing) -> Listing:
-        """A listing's settings, with the study-wide ones filled in."""
-        inherited = {key: value for key, value in self.output if key not in own.model_fields_set}
-        return own.model_copy(update={**inherited, "dataset": own.dataset.upper()})
+    def listing(self, settings: Listing) -> Listing:
+        """Return a listing's settings, with the study-wide ones filled in."""
+        inherited = {key: value for key, value in self.output if key not in settings.model_fields_set}
+        return settings.model_copy(update={**inherited, "dataset": settings.dataset.upper()})
 
 
-def replaced(defaults: Any, own: Section) -> Any:
-    """`defaults`, with each key that `own` states."""
-    return defaults.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+def replaced(defaults: _Section, overrides: Section) -> _Section:
+    """Return a copy of `defaults` in which each key that `overrides` states has that value."""
+    stated = {key: getattr(overrides, key) for key in overrides.model_fields_set}
+    return defaults.model_copy(update=stated)

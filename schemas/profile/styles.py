@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from cutreview.schemas.errors import nearest_name
 from cutreview.schemas.profile.base import Section
 
-_NAMED = {
+_NAMED_COLOURS = {
     "black": "000000",
     "blue": "0000FF",
     "green": "008000",
@@ -24,11 +24,12 @@ _NAMED = {
 
 
 def _colour(text: str) -> str:
+    """Return a colour as RRGGBB, or empty text for none."""
     if text.lower() == "none":
         return ""
-    digits = _NAMED.get(text.lower(), text.removeprefix("#"))
+    digits = _NAMED_COLOURS.get(text.lower(), text.removeprefix("#"))
     if digits and not re.fullmatch(r"[0-9A-Fa-f]{6}", digits):
-        raise ValueError(f"'{text}' is not six hex digits such as C6EFCE. {nearest_name(text, _NAMED)}")
+        raise ValueError(f"'{text}' is not six hex digits such as C6EFCE. {nearest_name(text, _NAMED_COLOURS)}")
     return digits.upper()
 
 
@@ -56,11 +57,13 @@ class Style(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _by_name(cls, value: Any) -> Any:
+    def _text_means_name(cls, value: Any) -> Any:
         return {"name": value} if isinstance(value, str) else value
 
 
 class Page(Section):
+    """The paper and font size of RTF and PDF outputs."""
+
     paper: Literal["A4", "Letter"] = "A4"
     font_size: float = Field(default=8, ge=5, le=14)
 
@@ -74,5 +77,5 @@ class Line(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _plain(cls, value: Any) -> Any:
+    def _text_means_left(cls, value: Any) -> Any:
         return {"left": value} if isinstance(value, str) else value

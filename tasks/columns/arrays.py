@@ -1,4 +1,4 @@
-"""Small moves between Arrow, NumPy and pandas that copy no more than they must."""
+"""Small helpers for Arrow, NumPy and pandas arrays. They copy no more than they must."""
 
 from typing import Any
 
@@ -11,11 +11,15 @@ TEXT = pa.large_string()
 
 
 def text_series(text: pa.Array) -> pd.Series:
+    """Return an Arrow array as a pandas column of text."""
     return pd.Series(pd.array(text.cast(TEXT), dtype="str"))
 
 
 def as_series(values: pa.Array) -> pd.Series:
-    return pd.Series(values.to_numpy(zero_copy_only=False)) if values.type == pa.float64() else text_series(values)
+    """Return an Arrow array as a pandas column: numbers if it is float64, and text otherwise."""
+    if values.type == pa.float64():
+        return pd.Series(values.to_numpy(zero_copy_only=False))
+    return text_series(values)
 
 
 def join_text(*parts: pa.Array | str) -> pa.Array:
@@ -25,19 +29,23 @@ def join_text(*parts: pa.Array | str) -> pa.Array:
 
 
 def mask(flags: pa.Array) -> np.ndarray:
-    return flags.fill_null(False).to_numpy(zero_copy_only=False)
+    """Return Arrow booleans as a NumPy array. Null counts as false."""
+    is_true: np.ndarray = flags.fill_null(False).to_numpy(zero_copy_only=False)
+    return is_true
 
 
 def scatter(values: pa.Array, where: np.ndarray) -> pa.Array:
-    """An array with `values` in the places where `where` holds, and null elsewhere."""
-    return values.take(pa.array(np.cumsum(where) - 1, mask=~where))
+    """Return an array with `values`, in order, at the places where `where` is true, and null elsewhere."""
+    positions = np.cumsum(where) - 1
+    return values.take(pa.array(positions, mask=~where))
 
 
 def take_or(values: np.ndarray, rows: np.ndarray, default: Any) -> np.ndarray:
     """Give the value at each of `rows`, or `default` where the row is -1, which means "no such row"."""
     # NumPy reads position -1 as the last item, so the default goes there.
     with_default = np.append(values, default)
-    return with_default[rows]
+    taken: np.ndarray = with_default[rows]
+    return taken
 
 
 def positions_in(ids: np.ndarray, wanted: np.ndarray) -> np.ndarray:
@@ -54,21 +62,27 @@ def positions_in(ids: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 
 def joined_bytes(text: pa.Array) -> memoryview:
-    """The UTF-8 of all values of a large_string array end to end, without a copy."""
+    """Return the UTF-8 bytes of all values of a large_string array, end to end and without a copy."""
     _, offsets, data = text.buffers()
     if not len(text) or data is None:
         return memoryview(b"")
-    ends = np.frombuffer(offsets, np.int64)
-    return memoryview(data)[ends[text.offset] : ends[text.offset + len(text)]]
+    boundaries = np.frombuffer(offsets, np.int64)
+    start = boundaries[text.offset]
+    end = boundaries[text.offset + len(text)]
+    return memoryview(data)[start:end]
 
 
 def holds_any(text: pa.Array, *pieces: bytes) -> bool:
-    """False only if no value of a large_string array has any of these. One look at its bytes spares most searches."""
-    return any(map(bytes(joined_bytes(text)).__contains__, pieces))
+    """Return whether a value of a large_string array may contain one of these pieces.
+
+    False is certain. True is not, because a piece may span two values. This quick test spares most slower searches.
+    """
+    data = bytes(joined_bytes(text))
+    return any(piece in data for piece in pieces)
 
 
 def xml_escaped(text: pa.Array) -> pa.Array:
-    """For the content of an XML or HTML element."""
+    """Return the text escaped for the content of an XML or HTML element."""
     for character, entity in (("&", "&amp;"), ("<", "&lt;"), (">", "&gt;")):
         text = pc.replace_substring(text, character, entity)
     return text

@@ -8,16 +8,22 @@ from cutreview.schemas.errors import DataError, nearest_name
 
 
 def find_column(frame: pd.DataFrame, name: str) -> str | None:
-    """The frame's own spelling of a column name given in any letter case."""
+    """Return the frame's spelling of a column name given in any letter case, or None."""
     if name in frame.columns:
         return name
-    return next((column for column in frame.columns if str(column).upper() == str(name).upper()), None)
+    wanted = str(name).upper()
+    return next((column for column in frame.columns if str(column).upper() == wanted), None)
 
 
 def require_columns(frame: pd.DataFrame, names: Iterable[str], role: str, dataset: str = "") -> list[str]:
+    """Return the frame's spelling of each name, or raise DataError for one that it lacks.
+
+    `role` says in the message what the columns are for, such as `key`.
+    """
     found = []
     for name in names:
-        if (column := find_column(frame, name)) is None:
+        column = find_column(frame, name)
+        if column is None:
             raise DataError(
                 f"the {role} column '{name}' is not in {dataset or 'the data'}.",
                 fix=nearest_name(str(name), map(str, frame.columns)),
@@ -27,12 +33,18 @@ def require_columns(frame: pd.DataFrame, names: Iterable[str], role: str, datase
 
 
 def column_list(names: str | Sequence[str] | None) -> list[str]:
-    return [] if names is None else [names] if isinstance(names, str) else list(names)
+    """Return an argument that may be one name, several names or None as a list."""
+    if names is None:
+        return []
+    if isinstance(names, str):
+        return [names]
+    return list(names)
 
 
 def require_frame(frame: pd.DataFrame, argument: str) -> None:
+    """Raise DataError unless the argument of this name is a DataFrame with distinct column names."""
     if not isinstance(frame, pd.DataFrame):
         raise DataError(f"'{argument}' is not a pandas DataFrame.", fix="Read a file with read_dataset(path) first.")
     if frame.columns.has_duplicates:
-        twice = frame.columns[frame.columns.duplicated()][0]
-        raise DataError(f"'{argument}' has two columns named '{twice}'.", fix="Rename or drop one of them.")
+        repeated_name = frame.columns[frame.columns.duplicated()][0]
+        raise DataError(f"'{argument}' has two columns named '{repeated_name}'.", fix="Rename or drop one of them.")
