@@ -46,8 +46,10 @@ def _installed(name):
 
 
 def main(wanted):
+    """Run the wanted jobs, or all if none is named, and print one table row per result."""
     jobs = {job.__name__: job for job in JOBS}
-    if unknown := set(wanted) - set(jobs):
+    unknown = set(wanted) - set(jobs)
+    if unknown:
         sys.exit(f"No job {', '.join(unknown)}. Choose from: {', '.join(jobs)}")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     print(", ".join(map(_installed, _PACKAGES)))

@@ -1,4 +1,4 @@
-"""Diff, collapse and flags, in memory."""
+"""Benchmarks of diff, collapse and flags, in memory."""
 
 import warnings
 
@@ -8,7 +8,8 @@ import pandas as pd
 from benchmarks.data import KEYS, write_events, write_labs
 from benchmarks.timing import Timing, apart, faster, measure, within
 
-ROWS, SAMPLE = 1_000_000, 10_000
+ROWS = 1_000_000
+SAMPLE = 10_000
 
 
 def _cuts(read, folder, later="new"):
@@ -16,6 +17,7 @@ def _cuts(read, folder, later="new"):
 
 
 def our_diff(folder, later, keys):
+    """Return the job that compares two cuts with cutreview."""
     from cutreview.tasks import compare
 
     old, new = _cuts(pd.read_parquet, folder, later)
@@ -28,41 +30,47 @@ def our_diff(folder, later, keys):
 
 
 def diffly_diff(folder):
+    """Return the job that compares two cuts with diffly."""
     import diffly
     import polars
 
     old, new = _cuts(polars.read_parquet, folder)
 
     def job():
-        own = diffly.compare_frames(old, new, primary_key=KEYS)
-        cells = sum(round((1 - share) * own.num_rows_joined()) for share in own.fraction_same().values())
-        return (own.num_rows_right_only(), own.num_rows_joined_unequal(), own.num_rows_left_only()), cells
+        result = diffly.compare_frames(old, new, primary_key=KEYS)
+        cells = sum(round((1 - share) * result.num_rows_joined()) for share in result.fraction_same().values())
+        return (result.num_rows_right_only(), result.num_rows_joined_unequal(), result.num_rows_left_only()), cells
 
     return job
 
 
 def datacompy_diff(folder, engine):
+    """Return the job that compares two cuts with datacompy, on Polars or pandas."""
     import datacompy
     import polars
 
     old, new = _cuts(polars.read_parquet if engine == "Polars" else pd.read_parquet, folder)
 
     def job():
-        own = getattr(datacompy, f"{engine}Compare")(old, new, join_columns=KEYS, cast_column_names_lower=False)
-        updated = len(own.intersect_rows) - own.count_matching_rows()
-        return (len(own.df2_unq_rows), updated, len(own.df1_unq_rows)), sum(c["unequal_cnt"] for c in own.column_stats)
+        result = getattr(datacompy, f"{engine}Compare")(old, new, join_columns=KEYS, cast_column_names_lower=False)
+        updated = len(result.intersect_rows) - result.count_matching_rows()
+        return (len(result.df2_unq_rows), updated, len(result.df1_unq_rows)), sum(
+            stats["unequal_cnt"] for stats in result.column_stats
+        )
 
     return job
 
 
 def diff(folder):
+    """Yield the results for the diff, with and without keys, against its peers."""
     truth = apart(write_labs, folder, ROWS)
-    keyed, unkeyed = measure(our_diff, folder, "new", KEYS), measure(our_diff, folder, "renumbered", None)
+    keyed = measure(our_diff, folder, "new", KEYS)
+    unkeyed = measure(our_diff, folder, "renumbered", None)
     peers = {"diffly": measure(diffly_diff, folder)}
     peers |= {f"datacompy on {engine}": measure(datacompy_diff, folder, engine) for engine in ("Polars", "Pandas")}
-    assert keyed.result[0] == truth and all(own.result == keyed.result for own in (unkeyed, *peers.values()))
-    for name, peer in sorted(peers.items(), key=lambda own: own[1].seconds):
-        yield faster("Keyed diff, 1M rows × 20", keyed, name, peer, 4)
+    assert keyed.result[0] == truth and all(timing.result == keyed.result for timing in (unkeyed, *peers.values()))
+    for name in sorted(peers, key=lambda name: peers[name].seconds):
+        yield faster("Keyed diff, 1M rows × 20", keyed, name, peers[name], 4)
     yield within("The same, renumbered and without keys", unkeyed, "keyed", keyed, 3)
 
 
@@ -71,6 +79,7 @@ _LEVELS = {"": ["USUBJID"], "S": ["USUBJID", "AEBODSYS"], "P": ["USUBJID", "AEBO
 
 
 def _digest(episodes):
+    """Return the episodes in a form in which two contenders' results can be compared."""
     flags = [f"AOCC{level}{worst}FL" for level in _LEVELS for worst in ("", "I")]
     return sorted(
         map(tuple, episodes[["USUBJID", "AEDECOD", "AESTDTC", "AEENDTC", *_RANKS, *flags]].fillna("").to_numpy())
@@ -78,6 +87,7 @@ def _digest(episodes):
 
 
 def our_episodes(folder, rows):
+    """Return the job that collapses and flags events with cutreview."""
     from cutreview.tasks import collapse_events, flag_occurrences
 
     warnings.simplefilter("ignore")
@@ -98,6 +108,7 @@ def our_episodes(folder, rows):
 
 
 def groupby_episodes(folder):
+    """Return the job that collapses and flags a sample of the events with pandas' groupby and apply."""
     events = pd.read_parquet(folder / "events.parquet")[:SAMPLE]
 
     def collapse(group):
@@ -128,6 +139,7 @@ def groupby_episodes(folder):
 
 
 def collapse(folder):
+    """Yield the result for collapsing and flagging events, against plain pandas."""
     apart(write_events, folder, ROWS)
     plain = measure(groupby_episodes, folder, repeats=1)
     assert plain.result == measure(our_episodes, folder, SAMPLE, repeats=1).result

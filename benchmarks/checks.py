@@ -1,4 +1,4 @@
-"""What the checks across datasets, the findings listing, grading and the liver signals add to a whole run."""
+"""Benchmark what the checks across datasets, the findings listing, grading and the liver signals add to a whole run."""
 
 import json
 import resource
@@ -15,9 +15,13 @@ from cutreview.schemas.profile.checks import CheckCode
 
 
 def _turn_off(study):
-    """As a dataset of other findings, LB is read and compared as before, but nothing asks about its labs."""
+    """Turn off the checks, the findings listing and grading in a study's profile.
+
+    As a dataset of other findings, LB is read and compared as before, but nothing asks about its labs.
+    """
     profile = yaml.safe_load((study / "study.yaml").read_text(encoding="utf-8"))
-    datasets, listings = profile.get("datasets") or {}, profile.get("listings") or {}
+    datasets = profile.get("datasets") or {}
+    listings = profile.get("listings") or {}
     profile |= {
         "checks": {"turn_off": list(get_args(CheckCode))},
         "datasets": datasets | {"LB": (datasets.get("LB") or {}) | {"kind": "findings"}},
@@ -32,12 +36,15 @@ def _processor_seconds():
 
 
 def _second_cut(study):
+    """Run two cuts, and return the processor time of the second."""
     next_cut(study)
-    before, timing = _processor_seconds(), next_cut(study)
+    before = _processor_seconds()
+    timing = next_cut(study)
     return replace(timing, seconds=_processor_seconds() - before, result=json.loads(timing.result))
 
 
 def checks(folder, subjects=14_000):
+    """Yield the result for a run with checks and grading, against a run without them."""
     rows = apart(write_study, folder / "checked", subjects)
     init(folder / "checked")
     _turn_off(shutil.copytree(folder / "checked", folder / "unchecked"))

@@ -9,7 +9,7 @@ KEYS = ["USUBJID", "LBSEQ"]
 
 
 def write_labs(folder, rows):
-    """Two cuts of LB with 20 columns, the later of `rows` rows. Gives the true counts.
+    """Write two cuts of LB with 20 columns, the later of `rows` rows, and return the true counts.
 
     In `old` and `new`, LBSEQ is a true key. In `renumbered`, every LBSEQ has changed.
     """
@@ -41,7 +41,7 @@ def write_labs(folder, rows):
 
 
 def write_events(folder, rows):
-    """Adverse events with whole onset dates, repeated under new subject names up to `rows` rows."""
+    """Write adverse events with whole onset dates, repeated under new subject names up to `rows` rows."""
     events = simulate(5000, 1)[0].datasets["AE"].replace("", None)
     events = events[(events["AESTDTC"].str.len() == 10) & events["AEDECOD"].notna()]
     copies = [events.assign(USUBJID=f"{number:03}-" + events["USUBJID"]) for number in range(rows // len(events) + 1)]
@@ -49,7 +49,7 @@ def write_events(folder, rows):
 
 
 def write_study(study, subjects, copies=1):
-    """Two simulated XPT cuts in `study/all`, with each subject `copies` times over. Gives the rows of the later."""
+    """Write two XPT cuts to `study/all`, with each subject `copies` times over. Return the later cut's row count."""
     for cut in simulate(subjects, 2):
         for name, frame in cut.datasets.items():
             others = (frame.assign(USUBJID=f"{number}" + frame["USUBJID"]) for number in range(1, copies))
@@ -58,17 +58,21 @@ def write_study(study, subjects, copies=1):
 
 
 def write_wide_study(study, datasets, columns):
-    """Two CSV cuts of 1,000 subjects at five visits: one form of `columns` columns, and the others of 12.
+    """Write two CSV cuts of 1,000 subjects at five visits, and return the number of cells in a cut.
 
-    One value in a thousand changes. Gives the cells of a cut.
+    One form has `columns` columns, and the others have 12. One value in a thousand changes.
     """
-    rng, words = np.random.default_rng(1), np.array(["Normal", "Abnormal", "Not done", ""])
+    rng = np.random.default_rng(1)
+    words = np.array(["Normal", "Abnormal", "Not done", ""])
     visits = pd.MultiIndex.from_product([[f"S{n:04}" for n in range(1000)], range(1, 6)], names=["USUBJID", "VISITNUM"])
     widths = [columns, *[12] * (datasets - 1)]
     for number, width in enumerate(widths):
         values = rng.integers(0, 200, (len(visits), width - 2))
         for cut in ("20240101", "20240201"):
-            items = {f"ITEM{at:04}": own if at % 2 else words[own % 4] for at, own in enumerate(values.T)}
+            items = {
+                f"ITEM{position:04}": numbers if position % 2 else words[numbers % 4]
+                for position, numbers in enumerate(values.T)
+            }
             (study / "all" / cut).mkdir(parents=True, exist_ok=True)
             pd.DataFrame(items, index=visits).to_csv(study / "all" / cut / f"form{number:02}.csv")
             values = values + (rng.random(values.shape) < 0.001)
@@ -76,12 +80,14 @@ def write_wide_study(study, datasets, columns):
 
 
 def write_steady_cuts(study, subjects, cuts, profile):
-    """Cuts of one size. From each to the next, 2% of the results change and every --SEQ does."""
-    (cut,), rng = simulate(subjects, 1), np.random.default_rng(1)
+    """Write cuts of one size. From each to the next, 2% of the results change and every --SEQ does."""
+    (cut,) = simulate(subjects, 1)
+    rng = np.random.default_rng(1)
     for number in range(cuts):
         for name, frame in cut.datasets.items():
             frame[frame.columns.intersection([f"{name}SEQ"])] += 1
-            if (result := f"{name}STRESN") in frame:
+            result = f"{name}STRESN"
+            if result in frame:
                 frame.loc[rng.random(len(frame)) < 0.02, result] += 1
         day = np.datetime64("2024-01-15") + 7 * number
         type(cut)(str(day).replace("-", ""), cut.datasets).write(study / "all")

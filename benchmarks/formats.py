@@ -1,4 +1,4 @@
-"""XLSX, RTF and PDF, from a finished listing to a file."""
+"""Benchmarks of XLSX, RTF and PDF, from a finished listing to a file."""
 
 import re
 
@@ -13,7 +13,7 @@ _FILLS = [None, "#C6EFCE", "#FFC7CE", "#D9D9D9"]
 
 
 def _listing(folder, rows, narrow):
-    """The first `rows` rows. With the Change column there are 20 columns, or 8."""
+    """Return a listing of the first `rows` rows. With the Change column it has 20 columns, or 8 if `narrow`."""
     from cutreview.schemas.dataset import Dataset
     from cutreview.schemas.profile.datasets import DatasetProfile
     from cutreview.schemas.profile.listings import Listing
@@ -35,13 +35,14 @@ def _listing(folder, rows, narrow):
 
 
 def _plain(listing):
-    """Headers, rows and each cell's look, as lists for the peers."""
+    """Return the headers, the rows and each cell's look, as lists for the peers."""
     cells = zip(*(column.text.to_pylist() for column in listing.columns), strict=True)
     looks = zip(*(listing.cell_looks(column).tolist() for column in listing.columns), strict=True)
     return [column.header for column in listing.columns], list(map(list, cells)), list(looks)
 
 
 def ours(folder, suffix, rows):
+    """Return the job that writes a listing with cutreview."""
     from cutreview.tasks.render.formats import write_listing
 
     listing = _listing(folder, rows, narrow=suffix != "xlsx")
@@ -49,6 +50,7 @@ def ours(folder, suffix, rows):
 
 
 def xlsxwriter_xlsx(folder, rows):
+    """Return the job that writes a workbook with XlsxWriter."""
     import xlsxwriter
 
     listing = _listing(folder, rows, narrow=False)
@@ -57,20 +59,22 @@ def xlsxwriter_xlsx(folder, rows):
 
     def job():
         with xlsxwriter.Workbook(folder / "peer.xlsx") as book:
-            sheet, base = book.add_worksheet(), {"border": 1, "text_wrap": True, "valign": "top"}
+            sheet = book.add_worksheet()
+            base = {"border": 1, "text_wrap": True, "valign": "top"}
             styles = [book.add_format(base | ({"bg_color": fill} if fill else {})) for fill in _FILLS]
             sheet.write_row(0, 0, headers)
-            for number, (row, own) in enumerate(zip(cells, looks, strict=True), 1):
-                for at, text in enumerate(row):
-                    if numeric[at] and text:
-                        sheet.write_number(number, at, float(text), styles[own[at]])
+            for number, (row, row_looks) in enumerate(zip(cells, looks, strict=True), 1):
+                for column, text in enumerate(row):
+                    if numeric[column] and text:
+                        sheet.write_number(number, column, float(text), styles[row_looks[column]])
                     else:
-                        sheet.write_string(number, at, text, styles[own[at]])
+                        sheet.write_string(number, column, text, styles[row_looks[column]])
 
     return job
 
 
 def rtflite_rtf(folder, rows):
+    """Return the job that writes RTF with rtflite."""
     import polars
     import rtflite
 
@@ -81,6 +85,7 @@ def rtflite_rtf(folder, rows):
 
 
 def reportlab_pdf(folder, rows):
+    """Return the job that writes a PDF with ReportLab."""
     from reportlab.lib.pagesizes import A4, landscape
     from reportlab.lib.styles import ParagraphStyle
     from reportlab.platypus import LongTable, Paragraph, SimpleDocTemplate
@@ -92,9 +97,9 @@ def reportlab_pdf(folder, rows):
         # Paragraphs are how ReportLab wraps text in a cell.
         body = [[Paragraph(text, style) for text in row] for row in (headers, *cells)]
         fills = [
-            ("BACKGROUND", (at, number), (at, number), _FILLS[look])
-            for number, own in enumerate(looks, 1)
-            for at, look in enumerate(own)
+            ("BACKGROUND", (column, number), (column, number), _FILLS[look])
+            for number, row_looks in enumerate(looks, 1)
+            for column, look in enumerate(row_looks)
             if look
         ]
         table = LongTable(body, colWidths=[85] * 8, repeatRows=1, style=fills)
@@ -104,7 +109,7 @@ def reportlab_pdf(folder, rows):
 
 
 def _content(path):
-    """A workbook's cells. From print, the subject of every row."""
+    """Return a hash of a workbook's cells, or for RTF and PDF the subject of every row."""
     if path.suffix == ".xlsx":
         from python_calamine import CalamineWorkbook
 
@@ -118,11 +123,13 @@ def _content(path):
 
 
 def _agree(folder, suffix):
-    own = _content(folder / f"ours.{suffix}")
-    return bool(own) and own == _content(folder / f"peer.{suffix}")
+    """Return whether cutreview's file and the peer's have the same content."""
+    content = _content(folder / f"ours.{suffix}")
+    return bool(content) and content == _content(folder / f"peer.{suffix}")
 
 
 def _against(folder, job, suffix, rows, name, peer, target):
+    """Time cutreview and a peer on one format, and return the table row."""
     if not (folder / "new100000.parquet").exists():
         apart(write_labs, folder, 100_000)
     row = faster(job, measure(ours, folder, suffix, rows), name, measure(peer, folder, rows, repeats=2), target)
@@ -131,13 +138,16 @@ def _against(folder, job, suffix, rows, name, peer, target):
 
 
 def xlsx(folder):
+    """Yield the result for writing a workbook."""
     yield _against(folder, "Coloured XLSX, 100k × 20", "xlsx", 100_000, "XlsxWriter", xlsxwriter_xlsx, 5)
 
 
 def rtf(folder):
+    """Yield the result for writing RTF."""
     yield _against(folder, "RTF, 5k × 8", "rtf", 5_000, "rtflite", rtflite_rtf, 20)
 
 
 def pdf(folder):
+    """Yield the results for writing a PDF: its time and its memory."""
     yield _against(folder, "PDF, 5k × 8", "pdf", 5_000, "ReportLab", reportlab_pdf, 3)
     yield memory("PDF, 100k × 8", measure(ours, folder, "pdf", 100_000, repeats=1), 1500)

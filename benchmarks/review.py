@@ -1,4 +1,4 @@
-"""Reading a completed workbook back, and marking the next cut's rows for its reviewer."""
+"""Benchmark reading a completed workbook back, and marking the next cut's rows for its reviewer."""
 
 import shutil
 import zipfile
@@ -18,7 +18,7 @@ data_files: false
 
 
 def _complete(workbook, target):
-    """Without its first row, as a spreadsheet would take minutes to save it."""
+    """Copy a workbook without its first row. This edits the XML, as a spreadsheet would take minutes to save it."""
     with (
         zipfile.ZipFile(workbook) as issued,
         zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
@@ -32,8 +32,12 @@ def _complete(workbook, target):
 
 
 def _prepared(folder, rows):
-    """Two cuts that have been run, and the workbook of the first in `completed_review`."""
-    study, counts = folder / f"review{rows}", apart(write_labs, folder, rows)
+    """Run two cuts, and put the first one's workbook in `completed_review`.
+
+    Return the study, the number of rows in that workbook, and the number of changed rows.
+    """
+    study = folder / f"review{rows}"
+    counts = apart(write_labs, folder, rows)
     for cut, name in (("20240101", "old"), ("20240201", "new")):
         (study / "data" / cut).mkdir(parents=True)
         (study / "study.yaml").write_text(_PROFILE)
@@ -45,12 +49,14 @@ def _prepared(folder, rows):
 
 
 def read_and_mark(study):
+    """Return the job that reads the workbook back and counts the rows that await review."""
     from cutreview.tasks.review.status.summary import review_status
 
     return lambda: next(row.awaiting_review for row in review_status(study)[0] if row.listing == "lb")
 
 
 def review(folder):
+    """Yield the result for a large review, against one of a tenth of its size."""
     with server(folder):
         studies = [_prepared(folder, rows) for rows in (70_000, 700_000)]
     small, large = (measure(read_and_mark, study, repeats=1) for study, _, _ in studies)

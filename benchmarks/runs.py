@@ -1,4 +1,4 @@
-"""Whole runs of the command. The profile is the one that `init` writes, unless a job says otherwise."""
+"""Benchmarks of whole runs of the command. The profile is the one that `init` writes, unless a job says otherwise."""
 
 import json
 import os
@@ -24,18 +24,27 @@ from benchmarks.studies import (
 )
 from benchmarks.timing import REPEATS, Timing, apart, faster, measure, memory, within
 
-_ROOT, _RELEASE = Path(__file__).parent.parent, "4c1aa90"
-_MILLION_ROWS, _NOTES = 14_000, 20
+_ROOT = Path(__file__).parent.parent
+_RELEASE = "4c1aa90"
+# This many subjects give about a million rows.
+_MILLION_ROWS = 14_000
+_NOTES = 20
 
 
 def pyreadstat_read(folder):
+    """Return the job that only reads a transfer with pyreadstat."""
     import pyreadstat
 
     return lambda: sum(len(pyreadstat.read_xport(path)[0]) for path in folder.iterdir())
 
 
 def _rows(timing):
-    return sum(own["new_rows"] for own in json.loads(timing.result)["datasets"].values())
+    """Return the number of rows that a run read."""
+    return sum(counts["new_rows"] for counts in json.loads(timing.result)["datasets"].values())
+
+
+def _fastest(timings):
+    return min(timings, key=lambda timing: timing.seconds)
 
 
 def _size(folder):
@@ -48,7 +57,7 @@ def _written(paths):
 
 @dataclass
 class _Round:
-    """A second cut, its review of AE coming back, and between them the read that both are measured against."""
+    """The timings of a second cut, of its review of AE coming back, and of the read that both are measured against."""
 
     new: Timing
     ready: Timing
@@ -62,11 +71,14 @@ class _Round:
 
 def _round(study):
     transfer = land_next(study)
-    new, outputs = run(study), study / "outputs" / transfer.name
-    before, size = _written(files_in(outputs)), _size(outputs)
+    new = run(study)
+    outputs = study / "outputs" / transfer.name
+    before = _written(files_in(outputs))
+    size = _size(outputs)
     ready = max(_written([outputs / "index.html", *study.glob("listings/*.xlsx")]).values())
     apart(complete_review, study, "ae", _NOTES)
-    reading, reviewed = measure(pyreadstat_read, transfer, repeats=1), run(study)
+    reading = measure(pyreadstat_read, transfer, repeats=1)
+    reviewed = run(study)
     assert reading.result == _rows(new) and json.loads(reviewed.result)["notes_imported"] == _NOTES
     assert ready <= min(when for path, when in before.items() if path.is_relative_to(outputs / "patients"))
     again = [path for path, when in _written(files_in(outputs)).items() if when != before.get(path)]
@@ -75,25 +87,31 @@ def _round(study):
 
 
 def cut(folder, subjects=_MILLION_ROWS):
-    """The contenders take turns, since a shared machine's speed changes from one minute to the next."""
+    """Yield the results for a new cut, and for a review that comes back.
+
+    The contenders take turns, since a shared machine's speed changes from one minute to the next.
+    """
     study = folder / "cut"
     rows = apart(write_study, study, subjects)
     with server(folder):
         init(study)
         next_cut(study)
-        rounds = [_round(own) for own in copies_of(study, REPEATS)]
-    new, ready, reading, reviewed = (
-        min((getattr(own, name) for own in rounds), key=lambda own: own.seconds)
-        for name in ("new", "ready", "reading", "reviewed")
-    )
+        rounds = [_round(copy) for copy in copies_of(study, REPEATS)]
+    new = _fastest(trial.new for trial in rounds)
+    ready = _fastest(trial.ready for trial in rounds)
+    reading = _fastest(trial.reading for trial in rounds)
+    reviewed = _fastest(trial.reviewed for trial in rounds)
     last = rounds[-1]
     assert rows == _rows(new)
-    for own in rounds:
-        times = ", ".join(f"{one.seconds:.1f}" for one in (own.new, own.ready, own.reviewed, own.reading))
+    for trial in rounds:
+        times = ", ".join(f"{timing.seconds:.1f}" for timing in (trial.new, trial.ready, trial.reviewed, trial.reading))
         print(f"The cut, ready, the review and the read: {times} s", file=sys.stderr)
     yield within(f"A new cut of {rows:,} XPT rows", new, "pyreadstat reading it", reading, 4)
-    yield memory("The same, peak memory", max((own.new for own in rounds), key=lambda own: own.megabytes), 2500)
-    ratio, made = last.megabytes / last.transfer_megabytes, f"{last.megabytes:,.0f} MB in {len(last.files)} files"
+    yield memory(
+        "The same, peak memory", max((trial.new for trial in rounds), key=lambda timing: timing.megabytes), 2500
+    )
+    ratio = last.megabytes / last.transfer_megabytes
+    made = f"{last.megabytes:,.0f} MB in {len(last.files)} files"
     transfer = f"the transfer: {last.transfer_megabytes:,.0f} MB"
     yield "Its outputs", made, transfer, f"{ratio:.2f}×", "at most 3×", ratio <= 3
     yield within("The overview and the review workbooks, which come first", ready, "the read", reading, 3)
@@ -106,13 +124,16 @@ def cut(folder, subjects=_MILLION_ROWS):
 
 
 def _grows(job, large, other_name, small, cells):
+    """Yield whether time and memory grow no faster than the number of cells."""
     yield within(job, large, other_name, small, round(cells, 1))
     ratio = large.megabytes / small.megabytes
-    against, target = f"{other_name}: {small}", f"at most {cells:.1f}×"
+    against = f"{other_name}: {small}"
+    target = f"at most {cells:.1f}×"
     yield "The same, peak memory", str(large), against, f"{ratio:.2f}× the memory", target, ratio <= cells
 
 
 def wide(folder):
+    """Yield the results for a study with many datasets and columns."""
     cells = [apart(write_wide_study, folder / f"wide{share}", 60 // share, 1000 // share) for share in (1, 4)]
     with server(folder):
         large, small = (second_cut(folder / f"wide{share}") for share in (1, 4))
@@ -121,7 +142,7 @@ def wide(folder):
 
 
 def long(folder, subjects=_MILLION_ROWS):
-    """It needs 16 GB of memory and as much disk."""
+    """Yield the results for a study of ten million rows. This needs 16 GB of memory and as much disk."""
     rows = [apart(write_study, folder / f"long{copies}", subjects, copies) for copies in (10, 1)]
     with server(folder):
         large, small = (second_cut(folder / f"long{copies}") for copies in (10, 1))
@@ -131,8 +152,9 @@ def long(folder, subjects=_MILLION_ROWS):
 
 
 def _released_command(folder):
-    """The release's code, out of the repository's history and under the same libraries."""
-    (package := folder / "released/cutreview").mkdir(parents=True)
+    """Return a command that runs the release's code, from the repository's history and with the same libraries."""
+    package = folder / "released/cutreview"
+    package.mkdir(parents=True)
     source = subprocess.run(["git", "archive", _RELEASE], cwd=_ROOT, check=True, capture_output=True).stdout
     subprocess.run(
         ["tar", "-x", "-C", package, "cli", "flows", "profiles", "schemas", "tasks"], input=source, check=True
@@ -143,7 +165,7 @@ def _released_command(folder):
 
 
 def patients(folder):
-    """The CDISC pilot's second cut, with PDF patient profiles and the overview as its only outputs."""
+    """Yield the result for the CDISC pilot's second cut, with PDF patient profiles and the overview as its outputs."""
     pilot = Path(os.environ.get("CUTREVIEW_TEST_DATA", _ROOT.parent / "shared" / "data")) / "pilot"
     if not pilot.is_dir():
         print(f"The job `patients` is left out: the pilot is not at {pilot}. Set CUTREVIEW_TEST_DATA.", file=sys.stderr)
@@ -173,6 +195,7 @@ def _run_until(study, cuts_left):
 
 
 def history(folder):
+    """Yield the result for a study's 50th cut, against its second."""
     study = folder / "history"
     apart(write_steady_cuts, study, 60, 50, "study: BENCH\npatient_profiles: {formats: []}\ndata_files: false\n")
     with server(folder):

@@ -20,6 +20,7 @@ PAUSE_SECONDS = 3
 
 @contextmanager
 def server(folder):
+    """Run `cutreview serve` on a free local port, and point later commands at it."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     (folder / "idle").mkdir(exist_ok=True)
@@ -37,22 +38,24 @@ def server(folder):
 
 
 def init(study):
-    """The profile is the one that `init` writes for the first of the cuts that wait in `all`."""
+    """Write the profile that `cutreview init` makes for the first of the cuts that wait in `all`."""
     subprocess.run([COMMAND, "init", study, "--from", min((study / "all").iterdir())], check=True, capture_output=True)
 
 
 def land_next(study):
+    """Move the next cut from `all` to the landing folder, and return its path."""
     cut = min((study / "all").iterdir())
     return cut.rename(study / "data" / cut.name)
 
 
 def run(study, command=(COMMAND,)):
+    """Time one `cutreview run` of a study."""
     time.sleep(PAUSE_SECONDS)
     return measure_command(*command, "run", study, "--json")
 
 
 def copies_of(study, count):
-    """The study as it stands, so many times. The last is the study itself."""
+    """Yield a study in its present state `count` times. The last is the study itself, and the others are copies."""
     for _ in range(count - 1):
         copy = shutil.copytree(study, study.with_name("copy"))
         run(copy)  # The copy's files have new dates, which a run notes once.
@@ -62,26 +65,28 @@ def copies_of(study, count):
 
 
 def next_cut(study, repeats=1):
-    """The fastest run for the next cut."""
+    """Land and run the next cut, and return the fastest of the repeats."""
     timings = []
-    for own in copies_of(study, repeats):
-        land_next(own)
-        timings.append(run(own))
-    return min(timings, key=lambda own: own.seconds)
+    for copy in copies_of(study, repeats):
+        land_next(copy)
+        timings.append(run(copy))
+    return min(timings, key=lambda timing: timing.seconds)
 
 
 def second_cut(study):
+    """Set a study up, run its first cut, and return the timing of the second."""
     init(study)
     next_cut(study)
     return next_cut(study)
 
 
 def files_in(folder):
+    """Return all files in a folder and below it."""
     return [path for path in folder.rglob("*") if path.is_file()]
 
 
 def complete_review(study, listing, notes):
-    """With a note on each of the first rows."""
+    """Put a listing's workbook in `completed_review`, with a note on each of the first rows."""
     (workbook,) = study.glob(f"listings/*_{listing}_*.xlsx")
     book = load_workbook(workbook)
     header, *rows = book.worksheets[0].iter_rows(max_row=notes + 1)

@@ -1,4 +1,4 @@
-"""Time a contender in a process of its own, so that its peak memory is its own too."""
+"""Time a contender in a separate process, so that its peak memory is measured alone."""
 
 import multiprocessing
 import os
@@ -13,6 +13,8 @@ REPEATS = 3
 
 @dataclass(frozen=True)
 class Timing:
+    """The time and the peak memory of one job, with what it returned."""
+
     seconds: float
     megabytes: float
     result: object = None
@@ -24,7 +26,8 @@ class Timing:
 
 
 def _measure(contender, arguments, repeats):
-    job, times = contender(*arguments), []
+    job = contender(*arguments)
+    times = []
     for _ in range(repeats):
         started = time.perf_counter()
         result = job()
@@ -34,17 +37,21 @@ def _measure(contender, arguments, repeats):
 
 
 def apart(function, *arguments):
+    """Call a function in a separate process, and return its result."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         return process.submit(function, *arguments).result()
 
 
 def measure(contender, *arguments, repeats=REPEATS):
-    """A contender loads its input, untimed, and returns the job to time. The best of the repeats counts."""
+    """Return a contender's best time of several repeats.
+
+    A contender is a function that loads its input, untimed, and returns the job to time.
+    """
     return apart(_measure, contender, arguments, repeats)
 
 
 def measure_command(*command):
-    """From the start of a process to its end. The result is what it printed."""
+    """Time a command from the start of its process to the end. The timing's result is what it printed."""
     started = time.time()
     with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         output = process.stdout.read()
@@ -54,14 +61,17 @@ def measure_command(*command):
 
 
 def faster(job, ours, peer_name, peer, target):
+    """Return the table row for a job that should be `target` times as fast as a peer."""
     ratio = peer.seconds / ours.seconds
     return job, str(ours), f"{peer_name}: {peer}", f"{ratio:.1f}× as fast", f"{target}×", ratio >= target
 
 
 def within(job, ours, other_name, other, limit):
+    """Return the table row for a job that should take at most `limit` times as long as another."""
     ratio = ours.seconds / other.seconds
     return job, str(ours), f"{other_name}: {other}", f"{ratio:.2f}× the time", f"at most {limit}×", ratio <= limit
 
 
 def memory(job, ours, limit):
+    """Return the table row for a job that should need at most `limit` megabytes."""
     return job, str(ours), "", f"{ours.megabytes:,.0f} MB", f"at most {limit:,} MB", ours.megabytes <= limit

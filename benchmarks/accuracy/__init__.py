@@ -1,4 +1,4 @@
-"""How often an edited record finds its earlier self, and how often a record is paired with another."""
+"""Measure how often an edited record is matched to its previous version, and how often to another record."""
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ FOUND, FALSE_PER_100 = 0.97, 0.3
 
 
 def scores_of(datasets, seed=1):
+    """Edit each dataset, compare its cuts under each numbering, and yield the scores."""
     for name, frame in datasets:
         for number, numbering in enumerate(NUMBERINGS):
             cleaning = Cleaning(frame, [seed, number]).run()
@@ -23,35 +24,39 @@ def scores_of(datasets, seed=1):
 
 
 def raw_scores(folder, seed=1):
+    """Yield the scores for simulated datasets that are written as raw exports and read back."""
     for name, frame in simulated_domains():
         cleaning = Cleaning(frame, seed).run()
         for layout, aligned, old, new in raw_exports(name, cleaning.cuts("none"), folder):
-            old_rows, status = aligned.alignment.old_row[: len(new)], aligned.status[: len(new)]
+            old_rows = aligned.alignment.old_row[: len(new)]
+            status = aligned.status[: len(new)]
             scores = score(cleaning, old, new, old_rows, status == Status.UNCHANGED)
             yield scores.assign(dataset=layout, numbering="none")
 
 
 def accuracy(folder):
+    """Yield the results for each group of datasets, then print the detailed tables."""
     groups = {
         "Pilot": scores_of(real_datasets(PILOT)),
         "Raw exports": raw_scores(folder),
         "Other domains": scores_of(real_datasets(OTHERS)),
         "Held out": scores_of(real_datasets(HELD_OUT)),
     }
-    scores = pd.concat(own.assign(data=title) for title, each in groups.items() for own in each)
-    for title, own in scores.groupby("data", sort=False):
-        found, false = own["found"].sum() / own["updates"].sum(), 100 * own["false"].sum() / own["updates"].sum()
+    scores = pd.concat(part.assign(data=title) for title, parts in groups.items() for part in parts)
+    for title, group in scores.groupby("data", sort=False):
+        found = group["found"].sum() / group["updates"].sum()
+        false = 100 * group["false"].sum() / group["updates"].sum()
         job = f"Matching, {title.lower()}"
         yield (
             job,
-            f"{own['updates'].sum():,} updates",
+            f"{group['updates'].sum():,} updates",
             "the truth",
             f"{found:.1%} found",
             f"{FOUND:.0%}",
             found >= FOUND,
         )
         yield job, "", "", f"{false:.2f} false pairs per 100", f"at most {FALSE_PER_100}", false <= FALSE_PER_100
-        yield job, "", "", f"{own['hidden'].sum()} hidden", "0", not own["hidden"].any()
+        yield job, "", "", f"{group['hidden'].sum()} hidden", "0", not group["hidden"].any()
     by_kind = scores.sort_values("kind", key=lambda kinds: kinds.map({kind: n for n, kind in enumerate(EDITS)}))
     print("", table(by_kind, "kind", "Edit"), table(scores, "numbering", "Record numbers"), sep="\n\n")
     print("", table(scores, "data", "Data"), table(scores, "dataset", "Dataset"), sep="\n\n")

@@ -11,17 +11,28 @@ from benchmarks.accuracy.forms import form_of
 
 # How the sponsor numbers records: for good, afresh in each cut, or not at all.
 NUMBERINGS = ("kept", "renumbered", "none")
-_SHARE, _AT_MOST, _LATE = 0.015, 40, 0.15
+# Each edit is made to this share of the rows, up to a limit.
+_SHARE = 0.015
+_AT_MOST = 40
+# The share of a subject's records that only the later cut has.
+_LATE = 0.15
 
 
 class Cleaning:
-    """Each edit changes a record in the earlier cut, where the error was, or in the later one."""
+    """Two cuts of one dataset, and the edits that were made between them.
+
+    Each edit changes a record in the earlier cut, where the error was, or in the later one.
+    """
 
     def __init__(self, frame, seed):
-        self.form, self.rng = form_of(frame), np.random.default_rng(seed)
+        self.form = form_of(frame)
+        self.rng = np.random.default_rng(seed)
         self.source = frame.astype(object).where(frame.notna(), None).to_dict("index")
         self.old, self.new = ({key: dict(row) for key, row in self.source.items()} for _ in range(2))
-        self.types, self.kinds, self.halves = frame.dtypes, {}, {}
+        self.types = frame.dtypes
+        # The kind of edit that each record had, and the record that each half of a split term came from.
+        self.kinds = {}
+        self.halves = {}
         self._numbers = itertools.count()
         self.of_subject, self.of_test = defaultdict(list), defaultdict(list)
         for key, row in self.source.items():
@@ -29,22 +40,26 @@ class Cleaning:
             self.of_test[self.lead(row, "test")].append(key)
 
     def lead(self, row, part):
+        """Return a row's value in the leading column of one part of the form, or None."""
         columns = getattr(self.form, part)
         return row[columns[0]] if columns else None
 
-    def pick(self, items):
-        return items[self.rng.integers(len(items))]
+    def pick(self, choices):
+        """Return one of the choices at random."""
+        return choices[self.rng.integers(len(choices))]
 
     def is_free(self, key):
+        """Return whether a record is in both cuts and has not been edited."""
         return key in self.old and key in self.new and key not in self.kinds
 
     def add(self, row):
+        """Add a row to the later cut, and return its key."""
         key = f"N{next(self._numbers)}"
         self.new[key] = row | {column: key for column in self.form.identifier if row[column] is not None}
         return key
 
     def borrow(self, key, part, side):
-        """Give a record the values that another has, such as a result of the same test."""
+        """Give a record the values that another has, such as a result of the same test. Return whether that worked."""
         row = side[key]
         for _ in range(20 if self.lead(row, part) is not None else 0):
             other = self.source[self.pick(self.of_test[self.lead(row, "test")])]
@@ -54,11 +69,13 @@ class Cleaning:
         return False
 
     def redate(self, row, part, change):
-        """Move a whole date, and the study days with it."""
-        if len(text := self.lead(row, part) or "") < 10:
+        """Move a whole date, and the study days with it. Return whether it moved."""
+        text = self.lead(row, part) or ""
+        if len(text) < 10:
             return False
         try:
-            moved = change(day := pd.Timestamp(text[:10]))
+            day = pd.Timestamp(text[:10])
+            moved = change(day)
         except ValueError:
             return False
         for column in getattr(self.form, part):
@@ -69,8 +86,10 @@ class Cleaning:
         return moved != day
 
     def run(self):
+        """Make every kind of edit to some records, and return this object."""
         self._hold_back_the_latest()
-        keys, count = list(self.source), max(3, min(_AT_MOST, round(_SHARE * len(self.source))))
+        keys = list(self.source)
+        count = max(3, min(_AT_MOST, round(_SHARE * len(self.source))))
         for kind, edit in EDITS.items():
             enough = len(self.kinds) + (count // 2 if edit in HALVES else count)
             for key in (keys[number] for number in self.rng.permutation(len(keys))[: 30 * count]):
@@ -79,7 +98,10 @@ class Cleaning:
         return self
 
     def _hold_back_the_latest(self):
-        """The trial goes on, so the later cut has new records that could be taken for edited ones."""
+        """Take each subject's latest records out of the earlier cut.
+
+        The trial goes on, so the later cut has new records that could be taken for edited ones.
+        """
         for keys in self.of_subject.values():
             dates = sorted(self.lead(self.source[key], "date") or "" for key in keys)
             last = dates[-1 - min(len(dates) - 1, self.rng.binomial(len(dates), _LATE))]
@@ -88,6 +110,7 @@ class Cleaning:
                     del self.old[key]
 
     def cuts(self, numbering):
+        """Return the two cuts as shuffled frames, with their records numbered in one of the `NUMBERINGS`."""
         return [self._cut(side, numbering) for side in (self.old, self.new)]
 
     def _cut(self, side, numbering):
@@ -97,7 +120,7 @@ class Cleaning:
             frame = frame.drop(columns=[*form.sequence, *form.identifier])
         elif form.sequence:
             if numbering == "renumbered":
-                by = [own[0] for own in (form.test, form.date, form.term) if own]
+                by = [columns[0] for columns in (form.test, form.date, form.term) if columns]
                 frame = frame.sort_values(by, kind="stable")
                 numbers = frame.groupby(SUBJECT).cumcount() + 1.0
             else:
@@ -109,4 +132,6 @@ class Cleaning:
 
 
 def _as_keys(edited, key):
-    return edited if isinstance(edited, list) else [key] if edited else []
+    if isinstance(edited, list):
+        return edited
+    return [key] if edited else []

@@ -8,7 +8,7 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Form:
-    """Each part lists the columns that change together, the leading one first."""
+    """A dataset's columns, in parts. Each part lists the columns that change together, the leading one first."""
 
     sequence: list[str]
     identifier: list[str]
@@ -26,12 +26,17 @@ class Form:
 
 
 def form_of(frame: pd.DataFrame) -> Form:
+    """Return the parts of a dataset, found by the CDISC names of its columns."""
+
     def named(lead, *followers):
         def matching(pattern):
             return [name for name in frame if re.fullmatch(pattern, name) and frame[name].notna().any()]
 
         first = matching(lead)[:1]
-        return first and list(dict.fromkeys([*first, *(name for own in followers for name in matching(own))]))
+        if not first:
+            return []
+        others = [name for pattern in followers for name in matching(pattern)]
+        return list(dict.fromkeys([*first, *others]))
 
     start = named("ASTDT", "ASTDTM", "..STDTC", "ASTDY", "(?!RF)..STDY") or named("(?!RF)..STDTC", "..STDY")
     collected = named("ADT", "ADTM", "(?!DM)..DTC", "ADY", "(?!DM)..DY") or named("..DTC", "..DY")

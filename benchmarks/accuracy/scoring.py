@@ -13,7 +13,7 @@ def _contents(frame, columns):
 
 
 def score(cleaning, old, new, old_rows, is_unchanged):
-    """A row for each changed record. `old_rows` has each new row's partner, or -1.
+    """Return a table with one row per changed record. `old_rows` has each new row's partner, or -1.
 
     Records with the same values cannot be told apart, so either of them is a right partner.
     """
@@ -22,12 +22,13 @@ def score(cleaning, old, new, old_rows, is_unchanged):
     true_pairs = {(before[key], after[key]) for key in before if key in after}
     true_pairs |= {(before[whole], after[half]) for half, whole in cleaning.halves.items()}
     paired = [(old.index[row], key) for row, key in zip(old_rows, new.index, strict=True) if row >= 0]
-    right = {before[one] for one, other in paired if (before[one], after[other]) in true_pairs}
+    right = {before[old_key] for old_key, new_key in paired if (before[old_key], after[new_key]) in true_pairs}
     partner = dict(paired)
     unchanged = set(new.index[np.asarray(is_unchanged)])
     rows = []
     for key in before:
-        kind, other = cleaning.kinds.get(key, "Unedited"), partner.get(key)
+        kind = cleaning.kinds.get(key, "Unedited")
+        other = partner.get(key)
         is_update = key in after and before[key] != after[key]
         is_false = other is not None and (before[key], after[other]) not in true_pairs
         is_hidden = other in unchanged and before[key] != after[other]
@@ -39,11 +40,11 @@ def score(cleaning, old, new, old_rows, is_unchanged):
 
 
 def table(scores, by, title):
-    """Markdown, with a row for each value of `by` and one for all."""
+    """Return a Markdown table of the scores, with a row for each value of `by` and one for all."""
     sums = scores.groupby(by, sort=False, observed=True)[COLUMNS].sum()
     sums.loc["All"] = sums.sum()
     lines = [f"| {title} | Updates | Found | Deletions | False pairs | Hidden |", "|---|---|---|---|---|---|"]
-    for name, own in sums.iterrows():
-        found = f"{own.found / own.updates:.1%}" if own.updates else ""
-        lines.append(f"| {name} | {own.updates:,} | {found} | {own.deletions:,} | {own['false']} | {own.hidden} |")
+    for name, row in sums.iterrows():
+        found = f"{row.found / row.updates:.1%}" if row.updates else ""
+        lines.append(f"| {name} | {row.updates:,} | {found} | {row.deletions:,} | {row['false']} | {row.hidden} |")
     return "\n".join(lines)

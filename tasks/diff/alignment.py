@@ -1,36 +1,38 @@
-"""Two cuts of a dataset, lined up record by record and compared cell by cell."""
+"""Line up two cuts of a dataset record by record, and compare them cell by cell."""
 
-from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from cutreview.schemas.changes import ChangeCounts, ColumnChange
-from cutreview.schemas.dataset import ColumnInfo, Dataset
+from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.diff.cells.columns import MatchedRows, kind_of
-from cutreview.tasks.diff.matching.identity import identify
+from cutreview.tasks.diff.cells.columns import MatchedRows
+from cutreview.tasks.diff.column_changes import find_column_changes
+from cutreview.tasks.diff.matching.identity import Identity, identify
 from cutreview.tasks.diff.matching.match import MatchedBy, Matches, match_records
 from cutreview.tasks.diff.matching.records import Records
-
-_NO_INFO = ColumnInfo()
 
 
 @dataclass(frozen=True)
 class Alignment:
-    """One item a record: the new cut's rows in their order, then the deleted rows in theirs."""
+    """Which record is which in two cuts, and what changed.
 
+    Each array has one value per record: first the new cut's rows in their order, then the deleted rows in theirs.
+    """
+
+    # The record's row in each cut, from 0, or -1 if that cut lacks it.
     old_row: np.ndarray
     new_row: np.ndarray
+    # A `MatchedBy`.
     matched_by: np.ndarray
+    # Whether the record's sequence number changed.
     renumbered: np.ndarray
-    # For a new record that is the other half of a split term, the old row that it came from; else -1.
+    # For a new record that is another part of a split term, the old row that it came from; else -1.
     split_from: np.ndarray
     # For each column with changes, the records in which it changed.
     changed: dict[str, np.ndarray]
@@ -38,7 +40,8 @@ class Alignment:
 
     @cached_property
     def status(self) -> np.ndarray:
-        status = np.zeros(len(self.old_row), dtype=np.int8)
+        """Each record's `Status`: unchanged, updated, new or deleted."""
+        status = np.full(len(self.old_row), Status.UNCHANGED, dtype=np.int8)
         for records in self.changed.values():
             status[records] = Status.UPDATED
         status[self.old_row < 0] = Status.NEW
@@ -47,34 +50,35 @@ class Alignment:
 
     @cached_property
     def record_of_old(self) -> np.ndarray:
-        """For each old row, its position here."""
+        """Each old row's position in this alignment."""
         records = np.flatnonzero(self.old_row >= 0)
         positions = np.empty(len(records), dtype=np.int64)
         positions[self.old_row[records]] = records
         return positions
 
     def with_deleted(self, old_rows: np.ndarray) -> "Alignment":
-        """With more deleted records at its end."""
-        nowhere = np.full(len(old_rows), -1)
+        """Return the alignment with these old rows added at its end, as deleted records."""
+        no_rows = np.full(len(old_rows), -1)
         return replace(
             self,
             old_row=np.append(self.old_row, old_rows),
-            new_row=np.append(self.new_row, nowhere),
+            new_row=np.append(self.new_row, no_rows),
             matched_by=np.pad(self.matched_by, (0, len(old_rows))),
             renumbered=np.pad(self.renumbered, (0, len(old_rows))),
-            split_from=np.append(self.split_from, nowhere),
+            split_from=np.append(self.split_from, no_rows),
         )
 
     def counts(self) -> ChangeCounts:
-        tally = np.bincount(self.status, minlength=len(Status)).tolist()
-        matched = tally[Status.UNCHANGED] + tally[Status.UPDATED]
+        """Count the records of each status and the changed cells, and list the changes to whole columns."""
+        status_counts = np.bincount(self.status, minlength=len(Status)).tolist()
+        matched = status_counts[Status.UNCHANGED] + status_counts[Status.UPDATED]
         return ChangeCounts(
-            old_rows=matched + tally[Status.DELETED],
-            new_rows=matched + tally[Status.NEW],
-            new=tally[Status.NEW],
-            updated=tally[Status.UPDATED],
-            deleted=tally[Status.DELETED],
-            unchanged=tally[Status.UNCHANGED],
+            old_rows=matched + status_counts[Status.DELETED],
+            new_rows=matched + status_counts[Status.NEW],
+            new=status_counts[Status.NEW],
+            updated=status_counts[Status.UPDATED],
+            deleted=status_counts[Status.DELETED],
+            unchanged=status_counts[Status.UNCHANGED],
             renumbered=int(self.renumbered.sum()),
             changed_cells={str(column): len(records) for column, records in self.changed.items()},
             columns_added=[change.column for change in self.column_changes if change.change == "added"],
@@ -86,68 +90,59 @@ class Alignment:
 def align(
     old: Dataset, new: Dataset, settings: DatasetProfile, links: tuple[np.ndarray, np.ndarray] | None = None
 ) -> Alignment:
-    """Compare two results of `side_by_side`. `links` replaces matching: each new row's old row, and how."""
+    """Match the records of two cuts, and compare their cells. The cuts must come from `side_by_side`.
+
+    `links` gives the matches if they are already known: each new row's old row or -1, and its `MatchedBy`.
+    """
     identity = identify(old, new, settings)
     records = Records(old, new, identity.tolerance)
-    old_of_new, how, split_from = Matches(*links) if links else match_records(records, identity, settings.subject_ids)
-    matched = np.flatnonzero(old_of_new >= 0)
-    partners = old_of_new[matched]
-    pairs = MatchedRows(old.frame, new.frame, partners, matched)
-    # Keys are equal by construction, unless a subject's ID changed.
-    equal = {*identity.keys} - ({identity.subject} if (how == MatchedBy.FORMER_ID).any() else set())
-    columns = [column for column in (*identity.compared, *identity.sequence) if column not in equal]
+    if links:
+        matches = Matches(*links)
+    else:
+        matches = match_records(records, identity, settings.subject_ids)
+    matched_new_rows = np.flatnonzero(matches.old_row >= 0)
+    matched_old_rows = matches.old_row[matched_new_rows]
+    pairs = MatchedRows(old.frame, new.frame, matched_old_rows, matched_new_rows)
+
+    def changed_rows(column: str) -> np.ndarray:
+        return pairs.changed(column, records.sides, identity.tolerance.get(column))
+
+    columns = _columns_to_compare(identity, matches)
     with ThreadPoolExecutor(pa.cpu_count()) as threads:
-        found = threads.map(lambda own: pairs.changed(own, records.sides, identity.tolerance.get(own)), columns)
-        kept = np.zeros(records.old_count, dtype=bool)
-        kept[partners] = True
-        deleted, column_changes = np.flatnonzero(~kept), tuple(_column_changes(old, new))
-        changed = dict(zip(columns, found, strict=True))
-    renumbered = np.zeros(records.new_count + len(deleted), dtype=bool)
+        results = threads.map(changed_rows, columns)
+        # This thread does other work while the columns are compared.
+        is_kept = np.zeros(records.old_count, dtype=bool)
+        is_kept[matched_old_rows] = True
+        deleted_rows = np.flatnonzero(~is_kept)
+        column_changes = tuple(find_column_changes(old, new))
+        changed = dict(zip(columns, results, strict=True))
+
+    # A changed sequence number is no update.
+    renumbered = np.zeros(records.new_count, dtype=bool)
     for column in identity.sequence:
         renumbered[changed.pop(column, [])] = True
-    is_same = how == MatchedBy.NATURAL_KEY
+
+    # A pair that shares a natural key and has no changed cell is reported as matched by content.
+    is_identical = matches.how == MatchedBy.NATURAL_KEY
     for rows in changed.values():
-        is_same[rows] = False
-    how[is_same] = MatchedBy.CONTENT
-    origins = np.full(len(renumbered), -1)
-    if split_from is not None:
-        origins[: records.new_count] = split_from
-    return Alignment(
-        old_row=np.concatenate([old_of_new, deleted]),
-        new_row=np.concatenate([np.arange(records.new_count), np.full(len(deleted), -1)]),
-        matched_by=np.concatenate([how, np.zeros(len(deleted), dtype=np.int8)]),
+        is_identical[rows] = False
+    matches.how[is_identical] = MatchedBy.CONTENT
+
+    current_records = Alignment(
+        old_row=matches.old_row,
+        new_row=np.arange(records.new_count),
+        matched_by=matches.how,
         renumbered=renumbered,
-        split_from=origins,
-        changed={column: found for column, found in changed.items() if len(found)},
+        split_from=np.full(records.new_count, -1) if matches.split_from is None else matches.split_from,
+        changed={column: rows for column, rows in changed.items() if len(rows)},
         column_changes=column_changes,
     )
+    return current_records.with_deleted(deleted_rows)
 
 
-def _column_changes(old: Dataset, new: Dataset) -> Iterable[ColumnChange]:
-    def filled(values: pd.Series) -> int:
-        return len(values) - as_text(values).null_count
-
-    for column in new.frame:
-        if column not in old.frame:
-            yield ColumnChange(column=str(column), change="added", values=filled(new.frame[column]))
-            continue
-        before, after = kind_of(old, column), kind_of(new, column)
-        stated = not any(side.columns.get(column, ColumnInfo()).inferred for side in (old, new))
-        if before != after and stated and (count := filled(new.frame[column])) and filled(old.frame[column]):
-            yield ColumnChange(column=str(column), change="retyped", values=count, types=f"{before} to {after}")
-        if relabelled := _relabelled(old, new, column):
-            yield relabelled
-    for column in old.frame:
-        if column not in new.frame:
-            yield ColumnChange(column=str(column), change="removed", values=filled(old.frame[column]))
-
-
-def _relabelled(old: Dataset, new: Dataset, column: str) -> ColumnChange | None:
-    """Codes are what is compared, so a code in use that now stands for something else would go unseen."""
-    before, after = (side.columns.get(column, _NO_INFO).value_labels for side in (old, new))
-    if not (codes := [code for code, label in after.items() if before.get(code, label) != label]):
-        return None
-    used = as_text(new.frame[column]).to_pandas().value_counts()
-    changes = [f"{code} from '{before[code]}' to '{after[code]}'" for code in codes if code in used]
-    count = int(used.reindex(codes).sum())
-    return ColumnChange(column=str(column), change="relabelled", values=count, labels=changes) if changes else None
+def _columns_to_compare(identity: Identity, matches: Matches) -> list[str]:
+    """Return the columns in which a matched pair can differ. Its keys are equal, unless a subject's ID changed."""
+    equal_columns = set(identity.keys)
+    if (matches.how == MatchedBy.FORMER_ID).any():
+        equal_columns -= {identity.subject}
+    return [column for column in (*identity.compared, *identity.sequence) if column not in equal_columns]

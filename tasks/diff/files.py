@@ -15,49 +15,87 @@ from cutreview.tasks.ingest.transfer import read_transfer
 
 
 class FileComparison:
+    """The comparison of every dataset in two files, folders or ZIP files, as `cutreview compare` makes it.
+
+    `keys` are used for each dataset that has them all. `on_file` is told the name of each file that is read.
+    The results are `aligned`, by dataset, and `warnings`.
+    """
+
     def __init__(
         self, old: Path, new: Path, keys: list[str], profile: StudyProfile, on_file: Callable[[str], None]
     ) -> None:
-        self.paths, self.profile = (old, new), profile
-        before, after = (read_transfer(path, profile, on_file) for path in self.paths)
-        self.warnings = [remark for side in (before, after) for own in side.datasets.values() for remark in own.remarks]
-        self.warnings += [f"{name} holds no dataset and was not read." for name in (*before.left_out, *after.left_out)]
-        self._old, self._new = before.datasets, after.datasets
-        are_files = [path.is_file() and path.suffix.lower() != ".zip" for path in self.paths]
-        if len(self._old) == len(self._new) == 1 and all(are_files):
-            self._old = {
-                name: replace(dataset, name=name) for name, dataset in zip(self._new, self._old.values(), strict=True)
-            }
-        elif any(are_files) and not self._old.keys() & self._new.keys():
-            raise TransferError(
-                f"it has no dataset in common with {old}.", file=new, fix="Give two files, or two folders."
-            )
+        self.paths = (old, new)
+        self.profile = profile
+        before = read_transfer(old, profile, on_file)
+        after = read_transfer(new, profile, on_file)
+        self._old = before.datasets
+        self._new = after.datasets
+
+        self.warnings: list[str] = []
+        for dataset in (*self._old.values(), *self._new.values()):
+            self.warnings += dataset.remarks
+        for name in (*before.left_out, *after.left_out):
+            self.warnings.append(f"{name} holds no dataset and was not read.")
+
+        self._pair_single_files()
         names = sorted({*self._old, *self._new})
-        keyed = [
-            name for name in names if all(find_column(own.frame, key) for own in self._sides(name) for key in keys)
-        ]
-        if keys and not keyed:
-            self._refuse(keys, names[0])
-        if keys and (unkeyed := [name for name in names if name not in keyed]):
-            self.warnings.append(f"Matched without the keys, which they lack: {', '.join(unkeyed)}.")
+        keyed_names = self._datasets_with_keys(names, keys)
         self.aligned: dict[str, Aligned] = {}
         for name in names:
-            settings = profile.dataset(name).model_copy(update={"keys": keys} if keys and name in keyed else {})
+            settings = profile.dataset(name)
+            if name in keyed_names:
+                settings = settings.model_copy(update={"keys": keys})
             self.aligned[name] = compare_datasets(self._old.get(name), self._new.get(name), settings)
 
-    def _sides(self, name: str) -> list[Dataset]:
-        return [side[name] for side in (self._old, self._new) if name in side]
+    def counts(self) -> dict[str, ChangeCounts]:
+        """Return the counts of each dataset's changes, by name."""
+        counts = {name: aligned.alignment.counts() for name, aligned in self.aligned.items()}
+        for name in self._new.keys() - self._old.keys():
+            counts[name].dataset_change = "added"
+        for name in self._old.keys() - self._new.keys():
+            counts[name].dataset_change = "removed"
+        return counts
 
-    def _refuse(self, keys: list[str], name: str) -> None:
-        for path, side in zip(self.paths, (self._old, self._new), strict=True):
+    def _pair_single_files(self) -> None:
+        """Give the datasets of two single files one name. Refuse a file that has nothing to be compared with."""
+        old_path, new_path = self.paths
+        are_files = [path.is_file() and path.suffix.lower() != ".zip" for path in self.paths]
+        if len(self._old) == len(self._new) == 1 and all(are_files):
+            (name,) = self._new
+            (old_dataset,) = self._old.values()
+            self._old = {name: replace(old_dataset, name=name)}
+        elif any(are_files) and self._old.keys().isdisjoint(self._new):
+            raise TransferError(
+                f"it has no dataset in common with {old_path}.", file=new_path, fix="Give two files, or two folders."
+            )
+
+    def _datasets_with_keys(self, names: list[str], keys: list[str]) -> list[str]:
+        """Return the datasets that have all the keys. Warn of the others, and raise an error if none has them."""
+        if not keys:
+            return []
+        keyed = [name for name in names if all(_has_columns(dataset, keys) for dataset in self._versions(name))]
+        if not keyed:
+            self._require_keys(names[0], keys)
+        unkeyed = [name for name in names if name not in keyed]
+        if unkeyed:
+            self.warnings.append(f"Matched without the keys, which they lack: {', '.join(unkeyed)}.")
+        return keyed
+
+    def _versions(self, name: str) -> list[Dataset]:
+        """Return a dataset from each of the transfers that has it."""
+        return [datasets[name] for datasets in (self._old, self._new) if name in datasets]
+
+    def _require_keys(self, name: str, keys: list[str]) -> None:
+        """Raise an error that names the file and the key, if a dataset lacks one of the keys."""
+        for path, datasets in zip(self.paths, (self._old, self._new), strict=True):
+            if name not in datasets:
+                continue
             try:
-                require_columns(side[name].frame, keys, "key", name) if name in side else None
+                require_columns(datasets[name].frame, keys, "key", name)
             except DataError as error:
                 error.file = str(path)
                 raise
 
-    def counts(self) -> dict[str, ChangeCounts]:
-        counts = {name: aligned.alignment.counts() for name, aligned in self.aligned.items()}
-        for name in self._old.keys() ^ self._new.keys():
-            counts[name].dataset_change = "added" if name in self._new else "removed"
-        return counts
+
+def _has_columns(dataset: Dataset, names: list[str]) -> bool:
+    return all(find_column(dataset.frame, name) for name in names)

@@ -1,4 +1,4 @@
-"""A column of two cuts in one form, and the cells in which matched rows differ."""
+"""Bring a column of two cuts into one form, and find the matched rows in which it differs."""
 
 from collections.abc import Callable
 
@@ -16,71 +16,101 @@ from cutreview.tasks.diff.cells.readings import read_alike
 
 
 def values_of(values: pd.Series, rows: np.ndarray | None) -> pa.Array:
-    """At these rows, given in rising order, without a copy of the rest."""
+    """Return the values at these rows, given in rising order, or at all rows. The others are not copied."""
     if rows is None:
         return as_arrow(values)
     if values.dtype != "str":
         return as_arrow(values.iloc[rows])
+    # Text is held in chunks. Taking from each chunk in turn avoids joining them first.
     chunks = _chunked(pa.array(values)).cast(TEXT).chunks
     starts = np.cumsum([0, *map(len, chunks)])
-    parts = np.split(rows, np.searchsorted(rows, starts[1:-1]))
-    taken = (chunk.take(own - start) for chunk, own, start in zip(chunks, parts, starts, strict=False))
-    return pa.concat_arrays([pa.array([], TEXT), *taken])
+    rows_by_chunk = np.split(rows, np.searchsorted(rows, starts[1:-1]))
+    parts = [pa.array([], TEXT)]
+    for chunk, chunk_rows, start in zip(chunks, rows_by_chunk, starts, strict=False):
+        parts.append(chunk.take(chunk_rows - start))
+    return pa.concat_arrays(parts)
 
 
 def kind_of(dataset: Dataset, column: str) -> str:
+    """Return a column's type, such as `text` or `date`. A column of pandas timestamps is a `datetime`."""
     is_timestamp = dataset.frame[column].dtype.kind == "M"
     return "datetime" if is_timestamp else dataset.info(column).kind
 
 
 def in_one_form(old: Dataset, new: Dataset, column: str, before: pa.Array, after: pa.Array) -> list[pa.Array]:
-    sides = list(read_alike(old, new, column, before, after))
-    for side, (other, values) in enumerate(((new, before), (old, after))):
-        # A SAS date that gained or lost its format is still the same number.
-        kind = other.info(column).kind
-        if kind in ("date", "datetime", "time") and sides[side].type == pa.float64():
-            sides[side] = sas_dates(as_number(values), kind)
-    if any(kind_of(side, column) == "datetime" for side in (old, new)) or any(map(is_padded_with_midnight, sides)):
-        return [without_midnight(values) for values in sides]
-    return sides
+    """Return a column's old and new values in one form, so that how a file stored them makes no difference."""
+    old_values, new_values = read_alike(old, new, column, before, after)
+
+    # A SAS date that gained or lost its format is still the same number.
+    old_kind = old.info(column).kind
+    new_kind = new.info(column).kind
+    if new_kind in ("date", "datetime", "time") and old_values.type == pa.float64():
+        old_values = sas_dates(as_number(before), new_kind)
+    if old_kind in ("date", "datetime", "time") and new_values.type == pa.float64():
+        new_values = sas_dates(as_number(after), old_kind)
+
+    is_datetime = "datetime" in (kind_of(old, column), kind_of(new, column))
+    if is_datetime or is_padded_with_midnight(old_values) or is_padded_with_midnight(new_values):
+        return [without_midnight(old_values), without_midnight(new_values)]
+    return [old_values, new_values]
 
 
 class MatchedRows:
-    """Pairs of rows, in the order of the new cut."""
+    """The pairs of rows that were matched, in the order of the new cut."""
 
     def __init__(self, old: pd.DataFrame, new: pd.DataFrame, old_rows: np.ndarray, new_rows: np.ndarray) -> None:
-        self._old, self._new, self._old_rows, self._new_rows = old, new, old_rows, new_rows
-        self._from_old, self._from_new = _gatherer(old_rows, len(old)), _gatherer(new_rows, len(new))
+        self._old = old
+        self._new = new
+        self._old_rows = old_rows
+        self._new_rows = new_rows
+        self._take_old_rows = _row_taker(old_rows, len(old))
+        self._take_new_rows = _row_taker(new_rows, len(new))
 
     def changed(self, column: str, sides: Callable[[str], list[pa.Array]], tolerance: float | None) -> np.ndarray:
-        """The new rows in which a column changed."""
+        """Return the new rows in which a column changed.
+
+        `sides` gives a column's old and new values in one form. It is called only if some cells are not identical.
+        """
         pairs = self._not_identical(self._old[column], self._new[column])
-        if not len(rows := self._new_rows[pairs]):
-            return rows
+        new_rows = self._new_rows[pairs]
+        if not len(new_rows):
+            return new_rows
+        old_rows = self._old_rows[pairs]
         before, after = sides(column)
-        return rows[differing(before.take(self._old_rows[pairs]), after.take(rows), tolerance)]
+        changed_rows: np.ndarray = new_rows[differing(before.take(old_rows), after.take(new_rows), tolerance)]
+        return changed_rows
 
     def _not_identical(self, old: pd.Series, new: pd.Series) -> np.ndarray | slice:
-        """Nearly all cells are the same to the byte, and most columns wholly so. Only the rest are interpreted."""
+        """Return the pairs whose cells are not the same to the byte, or all pairs if the types do not allow the test.
+
+        Nearly all cells are the same to the byte, and most columns wholly so. Only the rest need to be interpreted.
+        """
         if old.dtype == new.dtype == np.float64:
-            before, after = (values.to_numpy().view(np.int64) for values in (old, new))
-            return np.flatnonzero(before[self._old_rows] != after[self._new_rows])
+            # As integers, two missing values are equal.
+            old_bits = old.to_numpy().view(np.int64)
+            new_bits = new.to_numpy().view(np.int64)
+            return np.flatnonzero(old_bits[self._old_rows] != new_bits[self._new_rows])
         if old.dtype == new.dtype == "str":
-            earlier, later = self._from_old(pa.array(old)), self._from_new(pa.array(new))
-            if earlier.type == later.type:
-                return slice(0) if earlier.equals(later) else unequal(earlier, later)
+            before = self._take_old_rows(pa.array(old))
+            after = self._take_new_rows(pa.array(new))
+            if before.type == after.type:
+                return slice(0) if before.equals(after) else unequal(before, after)
         return slice(None)
 
 
-def _gatherer(rows: np.ndarray, count: int) -> Callable[[pa.Array], pa.Array]:
-    """Rows that kept their order are copied in runs, which is far quicker than one by one."""
-    if (rows[1:] <= rows[:-1]).any():
+def _row_taker(rows: np.ndarray, row_count: int) -> Callable[[pa.Array], pa.Array]:
+    """Return a function that takes these rows from a column of `row_count` values."""
+    is_out_of_order = (rows[1:] <= rows[:-1]).any()
+    if is_out_of_order:
         indices = pa.array(rows)
         return lambda values: _chunked(pc.take(values, indices, boundscheck=False))
-    wanted = np.zeros(count, dtype=bool)
-    wanted[rows] = True
-    flags = pa.array(wanted)
-    return lambda values: _chunked(values if len(rows) == count else values.filter(flags))
+    if len(rows) == row_count:
+        return _chunked
+    # A filter copies rows in runs, which is far quicker than one by one.
+    is_wanted = np.zeros(row_count, dtype=bool)
+    is_wanted[rows] = True
+    flags = pa.array(is_wanted)
+    return lambda values: _chunked(values.filter(flags))
 
 
 def _chunked(values: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:

@@ -1,6 +1,7 @@
-"""A value that both cuts wrote alike is no change, even where they were read differently.
+"""Undo the differences that come only from how two cuts were read.
 
-That happens when one cut's rows settle what the other's left in doubt, or when an earlier release read the older cut.
+A value that both cuts' files wrote alike is no change, even where it was read differently. That happens when one
+cut's rows show a style of date or number that the other's leave unclear, or when an earlier release read the older cut.
 """
 
 from dataclasses import replace
@@ -19,90 +20,116 @@ from cutreview.tasks.ingest.date_spellings import compact_dates, dates_in_style
 from cutreview.tasks.ingest.former_readings import Respelling, mends, unquoted
 from cutreview.tasks.ingest.number_styles import GROUPED, THREE_PLACES, plainly, plainly_among_text, signed
 
+# The number styles under which a column's text is read as it is written.
+_AS_WRITTEN = ("", THREE_PLACES)
+
 
 def read_alike(old: Dataset, new: Dataset, column: str, before: pa.Array, after: pa.Array) -> tuple[pa.Array, pa.Array]:
-    """A column's values in both cuts, for comparing them."""
-    before, after = _in_style(before, old, new, column), _in_style(after, new, old, column)
-    before = _as_other_has(before, after, _other_readings(old, new, column))
-    return before, _as_other_has(after, before, _other_readings(new, old, column))
+    """Return a column's old and new values as if both cuts had been read in the same way."""
+    before = _in_style_of_other(before, old, new, column)
+    after = _in_style_of_other(after, new, old, column)
+    before = _respelt_as_other(before, after, _possible_respellings(old, new, column))
+    after = _respelt_as_other(after, before, _possible_respellings(new, old, column))
+    return before, after
 
 
 def with_stated_styles(frame: pd.DataFrame) -> Dataset:
-    """A frame with the styles that `read_dataset` noted in it."""
+    """Return a frame as a dataset, with the styles of date and number that `read_dataset` noted in it."""
     styles = frame.attrs.get("styles", {})
-    return Dataset("", frame, {name: ColumnInfo(**styles[name]) for name in frame.columns if name in styles})
+    columns = {name: ColumnInfo(**styles[name]) for name in frame.columns if name in styles}
+    return Dataset("", frame, columns)
 
 
 def with_names_alike(dataset: Dataset, other: Dataset) -> Dataset:
-    """An earlier release left quotes and byte-order marks in some column names."""
+    """Return a cut without the quotes and byte-order marks that an earlier release left in some column names.
+
+    A column is renamed only to a name that the other cut has.
+    """
     if not _is_outdated(dataset):
         return dataset
-    spelling = {str(column).upper(): column for column in other.frame.columns if column not in dataset.frame.columns}
-    bare = unquoted(pa.array(list(dataset.frame.columns), TEXT)).to_pylist()
-    names = {
-        old: spelling.pop(new.upper(), old) if old != new else old for old, new in zip(dataset.frame, bare, strict=True)
-    }
-    if all(old == new for old, new in names.items()):
+    names = list(dataset.frame.columns)
+    bare_names = unquoted(pa.array(names, TEXT)).to_pylist()
+    other_spelling = {str(name).upper(): name for name in other.frame.columns if name not in dataset.frame.columns}
+    new_names = {}
+    for name, bare_name in zip(names, bare_names, strict=True):
+        if name == bare_name:
+            new_names[name] = name
+        else:
+            new_names[name] = other_spelling.pop(bare_name.upper(), name)
+    if all(name == new_name for name, new_name in new_names.items()):
         return dataset
-    columns = {new: dataset.info(old) for old, new in names.items()}
-    return replace(dataset, frame=dataset.frame.rename(columns=names), columns=columns)
+    columns = {new_name: dataset.info(name) for name, new_name in new_names.items()}
+    return replace(dataset, frame=dataset.frame.rename(columns=new_names), columns=columns)
 
 
 def _is_outdated(dataset: Dataset) -> bool:
+    """Return whether a dataset was read by the readers of an earlier release."""
     return any(source.readers < READERS for source in dataset.sources)
 
 
-def _in_style(values: pa.Array, own: Dataset, other: Dataset, column: str) -> pa.Array:
-    """Text that is still as its file has it, read as the other cut's was."""
-    if _is_outdated(own) and not _is_outdated(other) and is_date_name(column) and other.info(column).kind == "text":
-        return compact_dates(as_text(values))
-    ours, style = own.info(column), other.info(column).number_style
-    if (
-        style in ("", THREE_PLACES)
-        or ours.number_style
-        or values.type != TEXT
-        or not ours.inferred
-        or _is_outdated(own)
-    ):
+def _in_style_of_other(values: pa.Array, dataset: Dataset, other: Dataset, column: str) -> pa.Array:
+    """Return the values, with text that is still as its file has it read as the other cut's was."""
+    if _is_outdated(dataset):
+        if not _is_outdated(other) and is_date_name(column) and other.info(column).kind == "text":
+            return compact_dates(as_text(values))
         return values
-    if any(source.format == "xlsx" for source in own.sources):
+
+    info = dataset.info(column)
+    other_style = other.info(column).number_style
+    is_as_in_file = values.type == TEXT and info.inferred and not info.number_style
+    if other_style in _AS_WRITTEN or not is_as_in_file:
+        return values
+    if any(source.format == "xlsx" for source in dataset.sources):
         return values  # Its `1.015` may be a number cell.
     encoded = values.dictionary_encode()
-    return plainly_among_text(encoded.dictionary, style).take(encoded.indices)
+    return plainly_among_text(encoded.dictionary, other_style).take(encoded.indices)
 
 
-def _other_readings(own: Dataset, other: Dataset, column: str) -> list[Respelling]:
-    ours, theirs = own.info(column), other.info(column)
-    ways: list[Respelling] = []
-    if theirs.date_style and not ours.date_style:
-        ways.append(partial(dates_in_style, style=theirs.date_style))
-    if theirs.number_style and own.frame[column].dtype.kind != "f":
-        is_respelt = ours.number_style not in ("", THREE_PLACES)
-        ways.append(signed if is_respelt else lambda text: plainly(signed(text), theirs.number_style))
-    if (ours.number_style, theirs.number_style) == (THREE_PLACES, GROUPED):
-        ways.append(_fractions_as_thousands)
-    if _is_outdated(own) and not _is_outdated(other):
-        ways += mends(own.sources[0].format, theirs)
-    return ways
+def _possible_respellings(dataset: Dataset, other: Dataset, column: str) -> list[Respelling]:
+    """Return the ways in which a cut's values might have come out if they had been read as the other cut's were."""
+    info = dataset.info(column)
+    other_info = other.info(column)
+    respellings: list[Respelling] = []
+    if other_info.date_style and not info.date_style:
+        respellings.append(partial(dates_in_style, style=other_info.date_style))
+    is_numeric = dataset.frame[column].dtype.kind == "f"
+    if other_info.number_style and not is_numeric:
+        if info.number_style in _AS_WRITTEN:
+            respellings.append(lambda text: plainly(signed(text), other_info.number_style))
+        else:
+            respellings.append(signed)
+    if info.number_style == THREE_PLACES and other_info.number_style == GROUPED:
+        respellings.append(_fractions_as_thousands)
+    if _is_outdated(dataset) and not _is_outdated(other):
+        respellings += mends(dataset.sources[0].format, other_info)
+    return respellings
 
 
 def _fractions_as_thousands(text: pa.Array) -> pa.Array:
+    """Respell 1.015 as 1015, for a separator that was read as a decimal mark."""
     numbers = as_number(text)
-    return pc.if_else(numbers % 1 > 0, as_text(pa.array(np.round(numbers * 1000), from_pandas=True)), text)
+    thousands = pa.array(np.round(numbers * 1000), from_pandas=True)
+    return pc.if_else(numbers % 1 > 0, as_text(thousands), text)
 
 
-def _as_other_has(values: pa.Array, other: pa.Array, ways: list[Respelling]) -> pa.Array:
-    """Respell only a value that the other cut lacks, and only as one that it has."""
-    if not ways:
+def _respelt_as_other(values: pa.Array, other_values: pa.Array, respellings: list[Respelling]) -> pa.Array:
+    """Return the values, respelt only where the other cut lacks a value and has its respelling."""
+    if not respellings:
         return values
-    theirs, encoded = meaning(other.unique()), values.dictionary_encode()
-    text, is_respelt = as_text(encoded.dictionary), False
-    lacking = ~mask(pc.is_in(meaning(encoded.dictionary), theirs))
-    for way in ways:
-        if not lacking.any():
+    other_meanings = meaning(other_values.unique())
+    encoded = values.dictionary_encode()
+    text = as_text(encoded.dictionary)
+    is_lacking = ~mask(pc.is_in(meaning(encoded.dictionary), other_meanings))
+    any_respelt = False
+    for respell in respellings:
+        if not is_lacking.any():
             break
-        respelt, found = way(text.filter(lacking)), lacking.copy()
-        found[lacking] = is_theirs = mask(pc.is_in(meaning(respelt), theirs))
-        text = pc.replace_with_mask(text, found, respelt.filter(is_theirs))
-        lacking, is_respelt = lacking & ~found, is_respelt or bool(found.any())
-    return text.take(encoded.indices) if is_respelt else values
+        respelt = respell(text.filter(is_lacking))
+        other_has_it = mask(pc.is_in(meaning(respelt), other_meanings))
+        is_replaced = is_lacking.copy()
+        is_replaced[is_lacking] = other_has_it
+        text = pc.replace_with_mask(text, is_replaced, respelt.filter(other_has_it))
+        is_lacking = is_lacking & ~is_replaced
+        if is_replaced.any():
+            any_respelt = True
+    return text.take(encoded.indices) if any_respelt else values

@@ -1,4 +1,4 @@
-"""A subject's pairs, chosen as a whole."""
+"""Turn the weights of candidate pairs into chances, taking all of a subject's candidates together."""
 
 from typing import NamedTuple
 
@@ -6,47 +6,70 @@ import numpy as np
 import pandas as pd
 
 _ROUNDS = 25
+# A weight is capped at this many bits before it becomes odds.
+_MOST_BITS = 36
 
 
-class Leftovers(NamedTuple):
-    """The records that no key or content has matched."""
+class Unmatched(NamedTuple):
+    """A description of the records that no key or content has matched."""
 
-    old: int
-    new: int
+    old_count: int
+    # Only new records of subjects who are in the old cut count.
+    new_count: int
     # For each record, whether it is new and dated after all that its subject had, as most are while a trial goes on.
     is_later: np.ndarray
-    subjects: int
+    # The subjects of the old cut.
+    subject_count: int
 
-    def odds_at_first(self, clear: np.ndarray, new: np.ndarray) -> np.ndarray:
-        """In bits, before any evidence: edits for each deletion, over such new records for each subject.
+    def prior_odds(self, clear_edits: np.ndarray, new: np.ndarray) -> np.ndarray:
+        """Return the odds in bits, before any evidence, that each of the `new` records is an edited old one.
 
-        The `clear` new records look like edits. The constants stand in where there are too few to count.
+        The odds are the edits per deletion, divided by the additions per subject. Additions are counted separately for
+        records that are dated later and for the rest. `clear_edits` are the new records that look like edits.
+        The constants stand in where there are too few records to count.
         """
-        edits = (len(clear) + 12) / (max(0, self.old - len(clear)) + 6)
-        later = int(self.is_later.sum())
-        arrivals = np.array([self.new - later, later]) - np.bincount(self.is_later[clear], minlength=2)
-        odds = np.log2(edits * (self.subjects + 10) / (np.maximum(arrivals, 0) + 25))
-        return np.clip(odds, -2, 5)[self.is_later[new].astype(np.int8)]
+        deletions = max(0, self.old_count - len(clear_edits))
+        edits_per_deletion = (len(clear_edits) + 12) / (deletions + 6)
+
+        # These arrays have two values: for the records that are not dated later, and for those that are.
+        later_count = int(self.is_later.sum())
+        new_counts = np.array([self.new_count - later_count, later_count])
+        edit_counts = np.bincount(self.is_later[clear_edits], minlength=2)
+        additions = np.maximum(new_counts - edit_counts, 0)
+        bits = np.log2(edits_per_deletion * (self.subject_count + 10) / (additions + 25))
+        bits = np.clip(bits, -2, 5)
+        return np.where(self.is_later[new], bits[1], bits[0])
 
 
-def chances(old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """For each candidate pair, the chance that it is right, given all else that its two records could be.
+def pair_chances(old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return the chance that each candidate pair is right, given the other candidates of its two records.
 
-    Each record tells each candidate how free it is of better offers, round after round, until the answers settle.
+    In each round, a pair's odds are divided by the odds of the pairs that compete with it, until the answers settle.
     This is belief propagation over all one-to-one pairings.
     """
-    old, new, odds = pd.factorize(old)[0], pd.factorize(new)[0], 2.0 ** np.minimum(weights, 36)
+    old = pd.factorize(old)[0]
+    new = pd.factorize(new)[0]
+    odds = 2.0 ** np.minimum(weights, _MOST_BITS)
 
-    def of_the_others(records: np.ndarray, offers: np.ndarray) -> np.ndarray:
-        return 1 + np.maximum(np.bincount(records, offers)[records] - offers, 0)
-
-    offers = odds
+    odds_for_old = odds
     for _ in range(_ROUNDS):
-        offers = odds / of_the_others(new, odds / of_the_others(old, offers))
-    return np.round(offers / (offers + of_the_others(old, offers)), 6)
+        odds_for_new = odds / _competition(old, odds_for_old)
+        odds_for_old = odds / _competition(new, odds_for_new)
+    chances: np.ndarray = odds_for_old / (odds_for_old + _competition(old, odds_for_old))
+    return np.round(chances, 6)
 
 
-def summed(chance: np.ndarray, records: np.ndarray, kinds: np.ndarray | int) -> np.ndarray:
-    """The chance that each record's partner is of this kind, where it does not matter which of the kind it is."""
-    groups = pd.factorize(records.astype(np.int64) << 32 | kinds)[0]
-    return np.round(np.bincount(groups, chance)[groups], 6)
+def _competition(records: np.ndarray, odds: np.ndarray) -> np.ndarray:
+    """Return for each pair the summed odds of its record's other pairs, plus 1 for staying unmatched."""
+    totals = np.bincount(records, odds)[records]
+    competition: np.ndarray = 1 + np.maximum(totals - odds, 0)
+    return competition
+
+
+def summed_chances(chances: np.ndarray, records: np.ndarray, partner_groups: np.ndarray | int) -> np.ndarray:
+    """Return for each pair the chance that its record matches any partner of the same group."""
+    # One integer holds both numbers.
+    record_and_group = records.astype(np.int64) << 32 | partner_groups
+    groups = pd.factorize(record_and_group)[0]
+    sums: np.ndarray = np.bincount(groups, chances)[groups]
+    return np.round(sums, 6)

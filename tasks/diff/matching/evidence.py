@@ -1,4 +1,7 @@
-"""The kinds of evidence that two records are one. Each function says, for many pairs, how well they agree."""
+"""The kinds of evidence that an old and a new record are the same record.
+
+Each function takes many pairs at once, as the record numbers `old` and `new`, and says how well each pair agrees.
+"""
 
 from collections.abc import Callable, Sequence
 from enum import IntEnum
@@ -13,11 +16,16 @@ from cutreview.tasks.diff.matching.terms import spelt_alike
 
 
 class Level(IntEnum):
-    """From the best agreement to the worst. The last two are for a value that the old record lacks."""
+    """How well two records agree on one fact, from best to worst.
+
+    The last two levels are for a value that the old record lacks.
+    """
 
     SAME = 0
+    # The same thing in other words, or with more detail.
     RESTATED = 1
-    SLIP = 2
+    # The difference looks like a typing error.
+    TYPO = 2
     NEAR = 3
     FURTHER = 4
     OTHER = 5
@@ -25,113 +33,180 @@ class Level(IntEnum):
     FILLED_IN = 7
 
 
+class Chance(NamedTuple):
+    """The chance of one level of agreement."""
+
+    # Between an edited record and its previous version.
+    if_edited: float
+    # Between two different records. This is assumed until the dataset's pairs have been counted.
+    if_different: float
+
+
 class Evidence(NamedTuple):
-    """For each level, its chance after an edit, and between two different records until the data says better."""
+    """A kind of evidence: the function that gives each pair's level, and the chance of each level."""
 
     levels: Callable[[Records, Sequence[str], np.ndarray, np.ndarray], np.ndarray]
-    chances: dict[Level, tuple[float, float]]
+    chances: dict[Level, Chance]
 
 
 def differs(records: Records, column: str, old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """In more than letter case, or the last digits of a number."""
+    """Return whether each pair differs in a column, in more than letter case or the last digits of a number."""
     codes = records.caseless(column)
-    before, after = codes[old], codes[new]
-    unequal = before != after
-    numbers = np.append(np.nan, as_number(records.coded(column)[1]))
+    before = codes[old]
+    after = codes[new]
+    unequal: np.ndarray = before != after
+    number_of_code = np.append(np.nan, as_number(records.coded(column).values))
     tolerance = records.tolerance.get(column)
-    if tolerance is not None or (numbers % 1 > 0).any():
-        unequal[unequal] = ~numbers_agree(numbers[before[unequal]], numbers[after[unequal]], tolerance)
+    if tolerance is not None or (number_of_code % 1 > 0).any():
+        old_numbers = number_of_code[before[unequal]]
+        new_numbers = number_of_code[after[unequal]]
+        unequal[unequal] = ~numbers_agree(old_numbers, new_numbers, tolerance)
     return unequal
 
 
 def any_agrees(records: Records, columns: Sequence[str], old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """For columns that say one thing in several ways, like a test's code and its name."""
-    same, was_blank, is_blank = np.zeros(len(old), dtype=bool), np.ones(len(old), bool), np.ones(len(old), bool)
+    """Return each pair's level, which is `SAME` if any of the columns agrees.
+
+    This is for columns that say one thing in several ways, like a test's code and its name.
+    """
+    is_same = np.zeros(len(old), dtype=bool)
+    was_blank = np.ones(len(old), dtype=bool)
+    is_blank = np.ones(len(old), dtype=bool)
     for column in columns:
-        filled = records.caseless(column) != 0
-        same |= filled[old] & ~differs(records, column, old, new)
-        was_blank &= ~filled[old]
-        is_blank &= ~filled[new]
-    cases = [same, was_blank & is_blank, was_blank]
-    return np.select(cases, [Level.SAME, Level.STILL_BLANK, Level.FILLED_IN], Level.OTHER).astype(np.int8)
+        is_filled = records.caseless(column) != 0
+        is_same |= is_filled[old] & ~differs(records, column, old, new)
+        was_blank &= ~is_filled[old]
+        is_blank &= ~is_filled[new]
+    levels = np.select(
+        [is_same, was_blank & is_blank, was_blank],
+        [Level.SAME, Level.STILL_BLANK, Level.FILLED_IN],
+        default=Level.OTHER,
+    )
+    return levels.astype(np.int8)
 
 
 def all_agree(records: Records, columns: Sequence[str], old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """Return each pair's level, which is `SAME` only if all the columns agree."""
     unequal = np.any([differs(records, column, old, new) for column in columns], axis=0)
     return np.where(unequal, Level.OTHER, Level.SAME).astype(np.int8)
 
 
 def terms_agree(records: Records, columns: Sequence[str], old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """A slip is spelt much as before, a near term is coded as before, and a restated one is both."""
-    levels = any_agrees(records, columns[:1], old, new)
-    other = np.flatnonzero(levels == Level.OTHER)
-    codes, terms = records.caseless(columns[0]), records.coded(columns[0])[1]
-    alike = spelt_alike(terms, codes[old[other]], codes[new[other]])
-    coded = any_agrees(records, columns[1:], old[other], new[other]) == Level.SAME
-    levels[other] = np.select([alike & coded, alike, coded], [Level.RESTATED, Level.SLIP, Level.NEAR], Level.OTHER)
+    """Return each pair's level for a term. The first column is the term, and any others are its coding.
+
+    A changed term is `TYPO` if it is spelt much as before, `NEAR` if it is coded as before, and `RESTATED` if both.
+    """
+    term_column, *coding_columns = columns
+    levels = any_agrees(records, [term_column], old, new)
+    changed = np.flatnonzero(levels == Level.OTHER)
+    codes = records.caseless(term_column)
+    terms = records.coded(term_column).values
+    is_spelt_alike = spelt_alike(terms, codes[old[changed]], codes[new[changed]])
+    is_coded_alike = any_agrees(records, coding_columns, old[changed], new[changed]) == Level.SAME
+    levels[changed] = np.select(
+        [is_spelt_alike & is_coded_alike, is_spelt_alike, is_coded_alike],
+        [Level.RESTATED, Level.TYPO, Level.NEAR],
+        default=Level.OTHER,
+    )
     return levels
 
 
 def dates_agree(records: Records, columns: Sequence[str], old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """A date is restated if it gained a day or a time. A slip is a wrong year, or day and month swapped."""
+    """Return each pair's level for a date.
+
+    A changed date gets the first level that fits:
+
+    1. `RESTATED`: the two can be the same day, as when the date gained a day or a time.
+    2. `TYPO`: only the year differs, or the day and the month are swapped.
+    3. `NEAR`: they are at most 10 days apart.
+    4. `FURTHER`: they are at most 31 days apart, or only the month differs.
+    """
     levels = any_agrees(records, columns, old, new)
-    other = np.flatnonzero(levels == Level.OTHER)
-    codes, days = records.caseless(columns[0]), records.days(columns[0])
-    before, after = codes[old[other]], codes[new[other]]
-    gap = np.maximum(days.earliest[before] - days.latest[after], days.earliest[after] - days.latest[before])
-    year, month, day = _parts(days.exact)
-    same_year, same_month, same_day = (part[before] == part[after] for part in (year, month, day))
-    swapped = same_year & (month[before] == day[after]) & (day[before] == month[after])
-    cases = [gap <= 0, (same_month & same_day) | swapped, gap <= 10, (gap <= 31) | (same_year & same_day)]
-    levels[other] = np.select(cases, [Level.RESTATED, Level.SLIP, Level.NEAR, Level.FURTHER], Level.OTHER)
+    changed = np.flatnonzero(levels == Level.OTHER)
+    codes = records.caseless(columns[0])
+    before = codes[old[changed]]
+    after = codes[new[changed]]
+
+    days = records.days(columns[0])
+    days_apart = np.maximum(days.earliest[before] - days.latest[after], days.earliest[after] - days.latest[before])
+    year, month, day = _year_month_day(days.exact)
+    same_year = year[before] == year[after]
+    same_month = month[before] == month[after]
+    same_day = day[before] == day[after]
+    is_swapped = same_year & (month[before] == day[after]) & (day[before] == month[after])
+
+    is_restated = days_apart <= 0
+    is_typo = (same_month & same_day) | is_swapped
+    is_near = days_apart <= 10
+    is_further = (days_apart <= 31) | (same_year & same_day)
+    levels[changed] = np.select(
+        [is_restated, is_typo, is_near, is_further],
+        [Level.RESTATED, Level.TYPO, Level.NEAR, Level.FURTHER],
+        default=Level.OTHER,
+    )
     return levels
 
 
-def _parts(days: np.ndarray) -> np.ndarray:
+def _year_month_day(days: np.ndarray) -> np.ndarray:
+    """Split days since 1970 into three rows: year, month and day. Each counts from 0, and is NaN for no date."""
     dates = np.nan_to_num(days).astype(np.int64).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
     year, month = np.divmod(months.astype(np.int64), 12)
-    return np.where(np.isnan(days), np.nan, [year, month, (dates - months).astype(np.int64)])
+    day = (dates - months).astype(np.int64)
+    return np.where(np.isnan(days), np.nan, [year, month, day])
 
 
-def _plain(edited: float, by_chance: float) -> dict[Level, tuple[float, float]]:
-    return {Level.SAME: (1 - edited, by_chance), Level.OTHER: (edited, 1 - by_chance), **_BLANKS}
+_BLANKS = {Level.STILL_BLANK: Chance(0.85, 0.7), Level.FILLED_IN: Chance(0.15, 0.3)}
 
 
-_BLANKS = {Level.STILL_BLANK: (0.85, 0.7), Level.FILLED_IN: (0.15, 0.3)}
-TEST = Evidence(any_agrees, _plain(0.0003, 0.3))
-VISIT = Evidence(any_agrees, _plain(0.08, 0.3))
-RESULT = Evidence(any_agrees, _plain(0.1, 0.1))
-LINE_NUMBER = Evidence(any_agrees, _plain(0.02, 0.15))
-RECORD_ID = Evidence(any_agrees, _plain(0.002, 0.01))
-KEY_PARTS = Evidence(all_agree, _plain(0.02, 0.5))
-VALUE = Evidence(any_agrees, _plain(0.12, 0.1))
+def _same_or_other(changed_by_edit: float, same_by_chance: float) -> dict[Level, Chance]:
+    """Return the chances for a fact that either agrees or does not."""
+    return {
+        Level.SAME: Chance(1 - changed_by_edit, same_by_chance),
+        Level.OTHER: Chance(changed_by_edit, 1 - same_by_chance),
+        **_BLANKS,
+    }
+
+
+TEST = Evidence(any_agrees, _same_or_other(changed_by_edit=0.0003, same_by_chance=0.3))
+VISIT = Evidence(any_agrees, _same_or_other(changed_by_edit=0.08, same_by_chance=0.3))
+RESULT = Evidence(any_agrees, _same_or_other(changed_by_edit=0.1, same_by_chance=0.1))
+LINE_NUMBER = Evidence(any_agrees, _same_or_other(changed_by_edit=0.02, same_by_chance=0.15))
+RECORD_ID = Evidence(any_agrees, _same_or_other(changed_by_edit=0.002, same_by_chance=0.01))
+KEY_PARTS = Evidence(all_agree, _same_or_other(changed_by_edit=0.02, same_by_chance=0.5))
+VALUE = Evidence(any_agrees, _same_or_other(changed_by_edit=0.12, same_by_chance=0.1))
 TERM = Evidence(
     terms_agree,
     {
-        Level.SAME: (0.78, 0.08),
-        Level.RESTATED: (0.05, 0.005),
-        Level.SLIP: (0.06, 0.01),
-        Level.NEAR: (0.03, 0.005),
-        Level.OTHER: (0.08, 0.9),
+        Level.SAME: Chance(0.78, 0.08),
+        Level.RESTATED: Chance(0.05, 0.005),
+        Level.TYPO: Chance(0.06, 0.01),
+        Level.NEAR: Chance(0.03, 0.005),
+        Level.OTHER: Chance(0.08, 0.9),
         **_BLANKS,
     },
 )
 DATE = Evidence(
     dates_agree,
     {
-        Level.SAME: (0.85, 0.1),
-        Level.RESTATED: (0.025, 0.01),
-        Level.SLIP: (0.05, 0.004),
-        Level.NEAR: (0.055, 0.02),
-        Level.FURTHER: (0.013, 0.05),
-        Level.OTHER: (0.007, 0.816),
+        Level.SAME: Chance(0.85, 0.1),
+        Level.RESTATED: Chance(0.025, 0.01),
+        Level.TYPO: Chance(0.05, 0.004),
+        Level.NEAR: Chance(0.055, 0.02),
+        Level.FURTHER: Chance(0.013, 0.05),
+        Level.OTHER: Chance(0.007, 0.816),
         **_BLANKS,
     },
 )
-END = Evidence(dates_agree, DATE.chances | {Level.STILL_BLANK: (0.65, 0.55), Level.FILLED_IN: (0.35, 0.45)})
-# How many of the other fields differ: none, 1, 2, up to 4, up to 8, or more.
+END = Evidence(dates_agree, DATE.chances | {Level.STILL_BLANK: Chance(0.65, 0.55), Level.FILLED_IN: Chance(0.35, 0.45)})
+
+# The details are the columns that state no fact. Their level says only how many of them differ.
 DETAIL_STEPS = (0, 1, 2, 4, 8)
-DETAILS = dict(
-    zip(Level, [(0.78, 0.45), (0.14, 0.25), (0.05, 0.12), (0.022, 0.1), (0.006, 0.05), (0.002, 0.03)], strict=False)
-)
+DETAILS = {
+    Level(0): Chance(0.78, 0.45),  # none
+    Level(1): Chance(0.14, 0.25),  # 1
+    Level(2): Chance(0.05, 0.12),  # 2
+    Level(3): Chance(0.022, 0.1),  # up to 4
+    Level(4): Chance(0.006, 0.05),  # up to 8
+    Level(5): Chance(0.002, 0.03),  # more
+}

@@ -1,4 +1,4 @@
-"""A dataset's columns as facts: what a record is about, when, and with what result."""
+"""Group a dataset's columns into the facts that matching weighs: what a record is about, when, and its result."""
 
 from typing import NamedTuple
 
@@ -12,63 +12,98 @@ from cutreview.tasks.diff.matching.records import Records
 
 
 class Fact(NamedTuple):
+    """One thing that a record states, such as its visit, with the columns that state it."""
+
     name: str
     kind: Evidence
     columns: list[str]
 
+    @property
+    def main_column(self) -> str:
+        """The column that states the fact best."""
+        return self.columns[0]
+
     def levels(self, records: Records, old: np.ndarray, new: np.ndarray) -> np.ndarray:
+        """Return how well each pair of records agrees on this fact, as a `Level`."""
         return self.kind.levels(records, self.columns, old, new)
 
 
-# In the order in which they are weighed: each with the roles that state it, and those that only go with it.
-_FACTS: dict[str, tuple[Evidence, tuple[Role, ...], tuple[Role, ...]]] = {
-    "test": (evidence.TEST, ("test_code", "test"), ()),
-    "term": (evidence.TERM, ("term", "coded_term"), ("body_system", "coding")),
-    "start": (evidence.DATE, ("start",), ("start_day",)),
-    "date": (evidence.DATE, ("date",), ("day", "epoch")),
-    "visit": (evidence.VISIT, ("visit_number", "visit"), ()),
-    "key": (evidence.KEY_PARTS, (), ()),
-    "end": (evidence.END, ("end",), ("end_day", "ongoing")),
-    "line": (evidence.LINE_NUMBER, ("line_number",), ()),
-    "record": (evidence.RECORD_ID, ("record_id",), ()),
-    "result": (evidence.RESULT, ("original_result", "result", "result_text"), ("range_flag",)),
+class _Definition(NamedTuple):
+    """How a fact is found in a dataset, and how it is weighed."""
+
+    kind: Evidence
+    stating_roles: tuple[Role, ...]
+    # Columns of these roles only change along with the fact, so they are no further evidence.
+    dependent_roles: tuple[Role, ...] = ()
+
+
+# By name, in the order in which the facts are weighed.
+_FACTS = {
+    "test": _Definition(evidence.TEST, ("test_code", "test")),
+    "term": _Definition(evidence.TERM, ("term", "coded_term"), ("body_system", "coding")),
+    "start": _Definition(evidence.DATE, ("start",), ("start_day",)),
+    "date": _Definition(evidence.DATE, ("date",), ("day", "epoch")),
+    "visit": _Definition(evidence.VISIT, ("visit_number", "visit")),
+    # The columns of the natural key that state no other fact.
+    "key": _Definition(evidence.KEY_PARTS, ()),
+    "end": _Definition(evidence.END, ("end",), ("end_day", "ongoing")),
+    "line": _Definition(evidence.LINE_NUMBER, ("line_number",)),
+    "record": _Definition(evidence.RECORD_ID, ("record_id",)),
+    "result": _Definition(evidence.RESULT, ("original_result", "result", "result_text"), ("range_flag",)),
 }
 
 
 def known_facts(identity: Identity) -> dict[str, Fact]:
-    stating = {
-        name: [column for role in roles if (column := identity.meanings.column(role)) in identity.compared and column]
-        for name, (_, roles, _) in _FACTS.items()
-    }
-    stated = {column for columns in stating.values() for column in columns}
-    stated |= {*identity.meanings.columns("visit", "visit_number")}
-    stating["key"] = [c for c in identity.natural_key or [] if c in identity.compared and c not in stated]
-    return {name: Fact(name, _FACTS[name][0], columns) for name, columns in stating.items() if columns}
+    """Return the facts that a dataset states, by name, in the order in which they are weighed."""
+    columns_of_fact = {}
+    used_columns = set(identity.meanings.columns("visit", "visit_number"))
+    for name, definition in _FACTS.items():
+        columns = [identity.meanings.column(role) for role in definition.stating_roles]
+        columns_of_fact[name] = [column for column in columns if column and column in identity.compared]
+        used_columns.update(columns_of_fact[name])
+
+    natural_key = identity.natural_key or []
+    columns_of_fact["key"] = [
+        column for column in natural_key if column in identity.compared and column not in used_columns
+    ]
+    return {name: Fact(name, _FACTS[name].kind, columns) for name, columns in columns_of_fact.items() if columns}
 
 
-def naming_columns(identity: Identity, *more: str) -> list[str]:
-    """The term and the dates, by which a sponsor sorts records and a reviewer knows them."""
-    return [fact.columns[0] for name, fact in known_facts(identity).items() if name in ("term", "start", "date", *more)]
+def term_and_date_columns(identity: Identity, *other_facts: str) -> list[str]:
+    """Return the main columns of the term, the dates and any other facts named.
+
+    A sponsor sorts records by these, and a reviewer recognises records by them.
+    """
+    wanted = ("term", "start", "date", *other_facts)
+    return [fact.main_column for fact in known_facts(identity).values() if fact.name in wanted]
 
 
-def details_of(identity: Identity, facts: dict[str, Fact]) -> list[str]:
-    """The compared columns that neither state a fact nor repeat one."""
+def detail_columns(identity: Identity, facts: dict[str, Fact]) -> list[str]:
+    """Return the compared columns that neither state a fact nor repeat one."""
     meanings = identity.meanings
-    roles = [role for name, (_, own, others) in _FACTS.items() if name in facts for role in (*own, *others)]
-    taken = {identity.subject, *meanings.twins, *meanings.columns(*roles)}
-    taken -= {*(identity.natural_key or [])}
-    taken |= {column for fact in facts.values() for column in fact.columns}
-    return sorted((column for column in identity.compared if column not in taken), key=str)
+    roles: list[Role] = []
+    for name, definition in _FACTS.items():
+        if name in facts:
+            roles += [*definition.stating_roles, *definition.dependent_roles]
+
+    left_out = {identity.subject, *meanings.twins, *meanings.columns(*roles)}
+    left_out -= set(identity.natural_key or [])
+    for fact in facts.values():
+        left_out.update(fact.columns)
+    return sorted((column for column in identity.compared if column not in left_out), key=str)
 
 
 def guessed_fact(records: Records, column: str) -> Fact:
-    """A column of unknown meaning, judged by what its values look like."""
-    values = records.coded(column)[1]
+    """Return a fact for a column of unknown meaning: a date, a term or a plain value, as its values look."""
     if holds_dates(records, column):
         return Fact(column, evidence.DATE, [column])
-    is_wording = len(values) and np.mean([len(value) > 3 and value[0].isalpha() for value in values[:200].to_pylist()])
-    return Fact(column, evidence.TERM if is_wording > 0.5 else evidence.VALUE, [column])
+    first_values = records.coded(column).values[:200].to_pylist()
+    is_word = [len(value) > 3 and value[0].isalpha() for value in first_values]
+    if is_word and np.mean(is_word) > 0.5:
+        return Fact(column, evidence.TERM, [column])
+    return Fact(column, evidence.VALUE, [column])
 
 
 def holds_dates(records: Records, column: str) -> bool:
+    """Return whether a good part of a column's distinct values are complete dates."""
     return bool(records.days(column, numbers=False).complete.mean() > 0.3)

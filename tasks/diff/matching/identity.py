@@ -1,7 +1,9 @@
-"""The part that each column plays in deciding which record is which."""
+"""Decide which columns identify a record, and which columns are compared."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+
+import pandas as pd
 
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
@@ -11,55 +13,86 @@ from cutreview.tasks.columns.names import find_column, require_columns
 
 @dataclass(frozen=True)
 class Identity:
+    """The part that each column plays in matching and comparing two cuts of a dataset."""
+
     subject: str | None
+    # The keys that the user gave, if any.
     keys: list[str]
+    # Without the subject. It is empty if the subject alone is the key, and None if there is no natural key.
     natural_key: list[str] | None
+    # Sequence numbers, such as AESEQ. A change in one is no update.
     sequence: list[str]
     compared: list[str]
     tolerance: dict[str, float]
-    # Of the columns that both cuts have.
+    # The meanings of the columns that both cuts have.
     meanings: Meanings
 
 
 def identify(old: Dataset, new: Dataset, settings: DatasetProfile) -> Identity:
-    def in_both(names: Iterable[str], role: str) -> list[str]:
-        require_columns(old.frame, names, role, f"the earlier {old.name or 'data'}")
-        return require_columns(new.frame, names, role, f"the later {new.name or 'data'}")
-
+    """Return the part that each column plays. A key or sequence column of the settings must be in both cuts."""
     if settings.sequence is not None and settings.sequence.lower() != "none":
-        in_both([settings.sequence], "sequence")
+        _require_in_both(old, new, [settings.sequence], "sequence")
     columns = [column for column in new.frame.columns if column in old.frame.columns]
     shared = new.frame[columns]
     meanings = meanings_of(replace(new, frame=shared), settings)
-    numbered = meanings_of(replace(old, frame=old.frame[columns]), settings).columns("sequence")
-    sequence = [column for column in meanings.columns("sequence") if column in numbered or settings.sequence]
+
+    old_sequence = meanings_of(replace(old, frame=old.frame[columns]), settings).columns("sequence")
+    sequence = [column for column in meanings.columns("sequence") if column in old_sequence or settings.sequence]
     ignored = {find_column(shared, name) for name in settings.ignore}
     left_out = {*sequence, *ignored, *meanings.bookkeeping}
-    natural = None if settings.natural_key is None else in_both(settings.natural_key, "natural key")
-    if natural is None and not settings.keys:
-        natural = meanings.natural_key
-        if ignored & {*(natural or [])}:
-            kept = [column for column in columns if column not in ignored]
-            natural = meanings_of(replace(new, frame=shared[kept]), settings).natural_key
-        if natural is None:
-            natural = _identifier(old, new, meanings.subject, [c for c in columns if c not in left_out])
-    tolerance = dict.fromkeys(columns, settings.tolerance["*"]) if "*" in settings.tolerance else {}
+    data_columns = [column for column in columns if column not in left_out]
+
+    natural_key: list[str] | None
+    if settings.natural_key is not None:
+        natural_key = _require_in_both(old, new, settings.natural_key, "natural key")
+    elif settings.keys:
+        natural_key = None
+    else:
+        natural_key = meanings.natural_key
+        if ignored.intersection(natural_key or []):
+            not_ignored = [column for column in columns if column not in ignored]
+            natural_key = meanings_of(replace(new, frame=shared[not_ignored]), settings).natural_key
+        if natural_key is None:
+            natural_key = _identifier_key(old, new, meanings.subject, data_columns)
+
     return Identity(
         subject=meanings.subject,
-        keys=in_both(settings.keys, "key"),
-        natural_key=natural,
+        keys=_require_in_both(old, new, settings.keys, "key"),
+        natural_key=natural_key,
         sequence=sequence,
-        compared=[column for column in columns if column not in left_out and new.info(column).compared],
-        tolerance=tolerance
-        | {c: limit for name, limit in settings.tolerance.items() if (c := find_column(shared, name))},
+        compared=[column for column in data_columns if new.info(column).compared],
+        tolerance=_tolerance_by_column(shared, settings),
         meanings=meanings,
     )
 
 
-def _identifier(old: Dataset, new: Dataset, subject: str | None, columns: list[str]) -> list[str] | None:
-    """In an unknown layout, a column that is named as an identifier and is one in both cuts."""
-    named = named_as_identifiers(column for column in columns if column != subject)[:1]
-    key = [*([subject] if subject else []), *named]
-    if not key or any(side.frame.duplicated(key).any() for side in (old, new)):
+def _require_in_both(old: Dataset, new: Dataset, names: Iterable[str], role: str) -> list[str]:
+    """Return these columns as the new cut spells them. Raise an error if either cut lacks one."""
+    require_columns(old.frame, names, role, f"the earlier {old.name or 'data'}")
+    return require_columns(new.frame, names, role, f"the later {new.name or 'data'}")
+
+
+def _tolerance_by_column(frame: pd.DataFrame, settings: DatasetProfile) -> dict[str, float]:
+    """Return the tolerance of each column that has one. `*` stands for the columns that are not named."""
+    tolerance: dict[str, float] = {}
+    if "*" in settings.tolerance:
+        tolerance = dict.fromkeys(frame.columns, settings.tolerance["*"])
+    for name, limit in settings.tolerance.items():
+        column = find_column(frame, name)
+        if column:
+            tolerance[column] = limit
+    return tolerance
+
+
+def _identifier_key(old: Dataset, new: Dataset, subject: str | None, columns: list[str]) -> list[str] | None:
+    """Return a natural key for an unknown layout, or None if there is none.
+
+    The key is a column that is named as an identifier, or else the subject alone. It must be unique in both cuts.
+    """
+    identifier = named_as_identifiers(column for column in columns if column != subject)[:1]
+    key = [subject, *identifier] if subject else identifier
+    if not key or any(cut.frame.duplicated(key).any() for cut in (old, new)):
         return None
-    return None if not named and suggests_several_records(new.frame.columns) else named
+    if not identifier and suggests_several_records(new.frame.columns):
+        return None
+    return identifier

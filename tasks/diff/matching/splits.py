@@ -1,4 +1,4 @@
-"""One reported term that became two records, as NAUSEA AND VOMITING does."""
+"""Find a reported term that became several records, as NAUSEA AND VOMITING does."""
 
 import numpy as np
 
@@ -8,24 +8,44 @@ from cutreview.tasks.diff.matching.records import Records
 from cutreview.tasks.diff.matching.terms import is_part_of, words
 
 
-def halves(records: Records, facts: list[Fact], old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """For each pair, 0, or the place of the new term within the old one if that was split: 1 for the first."""
-    places, named = np.zeros(len(old), dtype=np.int64), {fact.name: fact for fact in facts}
-    if "term" not in named:
+def split_places(records: Records, facts: list[Fact], old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """Return for each pair the place of the new term within the old term, from 1, or 0 if that was not split."""
+    places = np.zeros(len(old), dtype=np.int64)
+    fact_by_name = {fact.name: fact for fact in facts}
+    if "term" not in fact_by_name:
         return places
-    codes, terms = records.caseless(named["term"].columns[0]), records.coded(named["term"].columns[0])[1]
-    asked = (codes[old] != codes[new]) & (codes[old] != 0) & (codes[new] != 0)
-    if when := named.get("start") or named.get("date"):
-        asked &= np.isin(when.levels(records, old, new), [Level.SAME, Level.RESTATED, Level.STILL_BLANK])
-    asked &= np.bincount(old[asked], minlength=len(records))[old] > 1
-    parts: dict[tuple[int, str], dict[int, str]] = {}
-    for pair in np.flatnonzero(asked).tolist():
-        whole, part = (terms[codes[side[pair]] - 1].as_py() for side in (old, new))
+    term_column = fact_by_name["term"].main_column
+    codes = records.caseless(term_column)
+    terms = records.coded(term_column).values
+
+    # A split needs at least two new records with the old record's date and another term.
+    is_possible = (codes[old] != codes[new]) & (codes[old] != 0) & (codes[new] != 0)
+    date = fact_by_name.get("start") or fact_by_name.get("date")
+    if date:
+        is_possible &= np.isin(date.levels(records, old, new), [Level.SAME, Level.RESTATED, Level.STILL_BLANK])
+    is_possible &= np.bincount(old[is_possible], minlength=len(records))[old] > 1
+
+    # For each old record and its term: the pairs whose new term is a part of it, with that part's words.
+    parts_of_record: dict[tuple[int, str], dict[int, tuple[str, ...]]] = {}
+    for pair in np.flatnonzero(is_possible).tolist():
+        whole = terms[codes[old[pair]] - 1].as_py()
+        part = terms[codes[new[pair]] - 1].as_py()
         if is_part_of(part, whole):
-            parts.setdefault((old[pair], whole), {})[pair] = part
-    for (_, whole), own in parts.items():
-        if len(found := {tuple(words(part)) for part in own.values()}) > 1:
-            text = " ".join(words(whole))
-            in_order = sorted(found, key=lambda part: ([text.find(word) % (len(text) + 1) for word in part], part))
-            places[list(own)] = [1 + in_order.index(tuple(words(part))) for part in own.values()]
+            parts_of_record.setdefault((old[pair], whole), {})[pair] = tuple(words(part))
+
+    for (_, whole), part_of_pair in parts_of_record.items():
+        parts = _in_order_of_whole(set(part_of_pair.values()), whole)
+        if len(parts) > 1:
+            for pair, part_words in part_of_pair.items():
+                places[pair] = 1 + parts.index(part_words)
     return places
+
+
+def _in_order_of_whole(parts: set[tuple[str, ...]], whole: str) -> list[tuple[str, ...]]:
+    """Sort the parts of a term by where their words are in it. A word that is not found sorts last."""
+    text = " ".join(words(whole))
+
+    def positions(part: tuple[str, ...]) -> list[int]:
+        return [text.find(word) if word in text else len(text) for word in part]
+
+    return sorted(parts, key=lambda part: (positions(part), part))

@@ -1,6 +1,11 @@
-"""Who each record belongs to, when a subject's ID may have changed."""
+"""Find the subjects whose ID changed between two cuts.
+
+A subject is recognised by its traits: its dates, its records and the end of its ID. The fewer subjects have a trait,
+the more it counts. Subjects are given by the codes of their IDs.
+"""
 
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,101 +15,183 @@ import pyarrow.compute as pc
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import combine_codes
 from cutreview.tasks.columns.values import meaning
-from cutreview.tasks.diff.matching.facts import details_of, holds_dates, known_facts
+from cutreview.tasks.diff.matching.facts import detail_columns, holds_dates, known_facts
 from cutreview.tasks.diff.matching.identity import Identity
-from cutreview.tasks.diff.matching.records import Records
+from cutreview.tasks.diff.matching.records import CodedColumn, Records
 
-# A million to one against a stranger having so much in common.
-_OVERWHELMING_BITS = 20
+# A million to one against another subject having so much in common.
+_ENOUGH_BITS = 20
+# The new ID must have this share of the bits of the former ID's data.
 _SHARE_KEPT = 0.6
 # A given day is no likelier than one in this many, however few the subjects. Nor is a given subject number.
 _RARE = 256
+# The first kind of trait is the end of the ID. All other kinds come from the data.
+_ID_ENDING = 0
+
+
+class _Traits(NamedTuple):
+    """One kind of trait. The arrays have one value per record, or several such runs end to end."""
+
+    # 0 where the record has no trait of this kind.
+    codes: np.ndarray
+    # Whether the trait holds a whole date or a subject number.
+    is_rare: np.ndarray
 
 
 def changed_ids(records: Records, identity: Identity, stated: Mapping[str, str]) -> dict[int, int]:
-    """The code of each subject's former ID, with the code of the ID that first appears in the new cut."""
-    assert identity.subject is not None
-    subjects, names = records.coded(identity.subject)
-    in_old, in_new = np.zeros((2, len(names) + 1), dtype=bool)
-    in_old[subjects[: records.old_count]] = in_new[subjects[records.old_count :]] = True
-    gone, arrived = in_old & ~in_new, in_new & ~in_old
-    gone[0] = arrived[0] = False
-    found = dict(_stated(names, stated, in_old, arrived)) if stated else {}
-    gone[list(found)] = arrived[list(found.values())] = False
-    return found | (_recognised(records, identity, gone, arrived) if gone.any() and arrived.any() else {})
+    """Return the code of each former ID, with the code of the ID that replaces it in the new cut.
 
-
-def _stated(
-    names: pa.Array, stated: Mapping[str, str], was_there: np.ndarray, arrived: np.ndarray
-) -> Iterator[tuple[int, int]]:
-    code_of = {name: code for code, name in enumerate(names.to_pylist(), 1)}
-    sides = (meaning(pa.array(list(side), TEXT)).to_pylist() for side in (stated, stated.values()))
-    later = dict(zip(*sides, strict=True))
-    for former in later:
-        # An ID can change more than once between two cuts.
-        name = later[former]
-        for _ in later:
-            name = name if name in code_of else later.get(name, name)
-        if former in code_of and was_there[code_of[former]] and arrived[code_of.get(name, 0)]:
-            yield code_of[former], code_of[name]
-
-
-def _recognised(records: Records, identity: Identity, gone: np.ndarray, arrived: np.ndarray) -> dict[int, int]:
-    """An ID that came has most of what is rare about one that went, and something that no other subject has."""
-    table = _marks_of_the_gone(records, identity, gone)
-    before, after = table[table["is_old"] & gone[table["subject"]]], table[arrived[table["subject"]]]
-    after = after[["kind", "mark", "subject", "holders"]].rename(columns={"subject": "later"})
-    sole = before[before["holders"] == 1].merge(after[after["holders"] == 1], on=["kind", "mark"])
-    shared = sole[["subject", "later"]].drop_duplicates().merge(before).merge(after.drop(columns="holders"))
-    # That the ID ends as before adds to the evidence, but it is no fault if it does not.
-    shared, before = (own.assign(of_data=own["bits"] * (own["kind"] > 0)) for own in (shared, before))
-    pairs = shared.groupby(["subject", "later"], as_index=False)[["bits", "of_data"]].sum()
-    pairs = pairs[pairs["of_data"] >= _SHARE_KEPT * pairs["subject"].map(before.groupby("subject")["of_data"].sum())]
-    pairs = pairs.drop_duplicates("subject", keep=False).drop_duplicates("later", keep=False)
-    return dict(pairs.loc[pairs["bits"] >= _OVERWHELMING_BITS, ["subject", "later"]].to_numpy().tolist())
-
-
-def _marks_of_the_gone(records: Records, identity: Identity, gone: np.ndarray) -> pd.DataFrame:
-    """A row for each such mark and each subject who has it in either cut, with how rare it is."""
-    assert identity.subject is not None
-    subjects, names = records.coded(identity.subject)
-    endings = pc.struct_field(pc.extract_regex(names, r"[^\pL\pN](?P<end>[\pL\pN]{3,})$"), "end").dictionary_encode()
-    ending = np.append(0, endings.indices.fill_null(-1).to_numpy() + 1)[subjects]
-    is_old, marks = np.arange(len(records)) < records.old_count, []
-    for kind, (codes, is_rare) in enumerate(
-        [(ending, ending > 0), *_marks(records, identity, np.flatnonzero(gone[subjects]))]
-    ):
-        wanted = np.isin(codes, codes[np.tile(gone[subjects], len(codes) // len(records))]) & (codes > 0)
-        rows = np.flatnonzero(wanted) % len(records)
-        held = {"mark": codes[wanted], "subject": subjects[rows], "is_old": is_old[rows], "is_rare": is_rare[wanted]}
-        marks.append(pd.DataFrame(held).drop_duplicates(["mark", "subject", "is_old"]).assign(kind=kind))
-    table, count = pd.concat(marks, ignore_index=True), int(np.count_nonzero(np.bincount(subjects[is_old])))
-    table["holders"] = table.groupby(["kind", "mark", "is_old"])["subject"].transform("size")
-    return table.assign(bits=np.log2(np.where(table["is_rare"], max(count, _RARE), count) / table["holders"]))
-
-
-def _marks(records: Records, identity: Identity, of_the_gone: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Things to know a subject by, as codes, each with whether it holds a whole date.
-
-    They are the subject's days and records, and where no fact is known, as in DM, each value.
+    The changes that the profile has `stated` come first. Others are recognised from the data.
     """
-    facts, meanings = known_facts(identity), identity.meanings
-    stating = [fact.columns[0] for name, fact in facts.items() if name not in ("line", "record", "end")]
-    dates = [facts[name].columns[0] for name in ("start", "date", "end") if name in facts]
-    moving, theirs = meanings.columns("subject", "site", "country", "other_id", "study"), records.only(of_the_gone)
-    others = [column for column in details_of(identity, facts) if column not in moving]
-    dates += [column for column in others if holds_dates(theirs, column)]
-    if not facts.keys() & {"term", "test"}:
-        for column in others:
-            if column not in dates:
-                yield records.caseless(column), np.zeros(len(records), dtype=bool)
-        stating += [column for column in others if column not in dates or not stating]
-    days = [records.days(column).exact[records.caseless(column)] for column in dates]
-    if days:
-        codes = pd.factorize(np.concatenate(days))[0] + 1
-        yield codes, codes > 0
-    if stating:
-        whole = combine_codes([records.caseless(column) for column in stating], len(records)) + 1
-        yield whole, np.any([~np.isnan(own) for own in days] or [np.zeros(len(records), dtype=bool)], axis=0)
+    assert identity.subject is not None
+    subjects, ids = records.coded(identity.subject)
+    in_old = np.zeros(len(ids) + 1, dtype=bool)
+    in_old[subjects[: records.old_count]] = True
+    in_new = np.zeros(len(ids) + 1, dtype=bool)
+    in_new[subjects[records.old_count :]] = True
+    is_gone = in_old & ~in_new
+    has_arrived = in_new & ~in_old
+    # Code 0 is a missing ID.
+    is_gone[0] = False
+    has_arrived[0] = False
+
+    changes = _stated_changes(ids, stated, in_old, has_arrived) if stated else {}
+    is_gone[list(changes)] = False
+    has_arrived[list(changes.values())] = False
+    if is_gone.any() and has_arrived.any():
+        changes |= _recognised_changes(records, identity, is_gone, has_arrived)
+    return changes
+
+
+def _stated_changes(
+    ids: pa.Array, stated: Mapping[str, str], in_old: np.ndarray, has_arrived: np.ndarray
+) -> dict[int, int]:
+    """Return the stated changes that took place between these two cuts."""
+    code_of_id = {subject_id: code for code, subject_id in enumerate(ids.to_pylist(), 1)}
+    former_ids = meaning(pa.array(list(stated), TEXT)).to_pylist()
+    later_ids = meaning(pa.array(list(stated.values()), TEXT)).to_pylist()
+    next_id = dict(zip(former_ids, later_ids, strict=True))
+
+    changes = {}
+    for former_id, later_id in next_id.items():
+        # An ID can change more than once between two cuts. The loop is bounded, in case the changes form a circle.
+        for _ in range(len(next_id)):
+            if later_id not in code_of_id:
+                later_id = next_id.get(later_id, later_id)
+        if former_id in code_of_id and later_id in code_of_id:
+            former = code_of_id[former_id]
+            later = code_of_id[later_id]
+            if in_old[former] and has_arrived[later]:
+                changes[former] = later
+    return changes
+
+
+def _recognised_changes(
+    records: Records, identity: Identity, is_gone: np.ndarray, has_arrived: np.ndarray
+) -> dict[int, int]:
+    """Return the changes of ID that the data shows.
+
+    An ID that arrived replaces an ID that is gone if all of these are true:
+
+    1. They share a trait that no other subject has.
+    2. The new ID has most of what is rare about the former ID's data.
+    3. For neither ID is there another such candidate.
+    4. What they share is too much to be chance.
+    """
+    traits = _traits_of_gone_subjects(records, identity, is_gone)
+    before = traits[traits["is_old"] & is_gone[traits["subject"]]]
+    # That the ID ends as before adds to the evidence, but it does not count against a pair if it does not.
+    before = before.assign(data_bits=before["bits"] * (before["kind"] != _ID_ENDING))
+    after = traits[has_arrived[traits["subject"]]]
+    after = after[["kind", "trait", "subject", "holders"]].rename(columns={"subject": "later"})
+
+    unique_traits = before[before["holders"] == 1].merge(after[after["holders"] == 1], on=["kind", "trait"])
+    candidates = unique_traits[["subject", "later"]].drop_duplicates()
+    shared_traits = candidates.merge(before).merge(after.drop(columns="holders"))
+    pairs = shared_traits.groupby(["subject", "later"], as_index=False)[["bits", "data_bits"]].sum()
+
+    all_data_bits = pairs["subject"].map(before.groupby("subject")["data_bits"].sum())
+    pairs = pairs[pairs["data_bits"] >= _SHARE_KEPT * all_data_bits]
+    pairs = pairs.drop_duplicates("subject", keep=False).drop_duplicates("later", keep=False)
+    pairs = pairs[pairs["bits"] >= _ENOUGH_BITS]
+    return dict(pairs[["subject", "later"]].to_numpy().tolist())
+
+
+def _traits_of_gone_subjects(records: Records, identity: Identity, is_gone: np.ndarray) -> pd.DataFrame:
+    """Return a table of the traits of the subjects who are gone, with one row per trait, holder and cut.
+
+    `holders` is the number of subjects who have the trait in that cut, and `bits` says how rare that makes it.
+    """
+    assert identity.subject is not None
+    subject_column = records.coded(identity.subject)
+    subjects = subject_column.codes
+    is_old = np.arange(len(records)) < records.old_count
+    of_gone_subject = is_gone[subjects]
+    all_traits = [_id_endings(subject_column), *_data_traits(records, identity, np.flatnonzero(of_gone_subject))]
+
+    tables = []
+    for kind, (codes, is_rare) in enumerate(all_traits):
+        codes_of_gone = codes[np.tile(of_gone_subject, len(codes) // len(records))]
+        is_wanted = np.isin(codes, codes_of_gone) & (codes > 0)
+        holding_records = np.flatnonzero(is_wanted) % len(records)
+        table = pd.DataFrame(
+            {
+                "trait": codes[is_wanted],
+                "subject": subjects[holding_records],
+                "is_old": is_old[holding_records],
+                "is_rare": is_rare[is_wanted],
+            }
+        )
+        tables.append(table.drop_duplicates(["trait", "subject", "is_old"]).assign(kind=kind))
+
+    traits = pd.concat(tables, ignore_index=True)
+    traits["holders"] = traits.groupby(["kind", "trait", "is_old"])["subject"].transform("size")
+    subject_count = int(np.count_nonzero(np.bincount(subjects[is_old])))
+    population = np.where(traits["is_rare"], max(subject_count, _RARE), subject_count)
+    return traits.assign(bits=np.log2(population / traits["holders"]))
+
+
+def _id_endings(subjects: CodedColumn) -> _Traits:
+    """Return the last part of each record's subject ID, such as `1015` of `01-701-1015`."""
+    found = pc.extract_regex(subjects.values, r"[^\pL\pN](?P<end>[\pL\pN]{3,})$")
+    endings = pc.struct_field(found, "end").dictionary_encode()
+    ending_of_subject = np.append(0, endings.indices.fill_null(-1).to_numpy() + 1)
+    codes = ending_of_subject[subjects.codes]
+    return _Traits(codes, is_rare=codes > 0)
+
+
+def _data_traits(records: Records, identity: Identity, gone_records: np.ndarray) -> Iterator[_Traits]:
+    """Yield the kinds of trait that the data gives.
+
+    They are the subject's days, whole records and record IDs. Where there is no term or test, as in DM, each value is
+    a trait too.
+    """
+    facts = known_facts(identity)
+    record_columns = [fact.main_column for name, fact in facts.items() if name not in ("line", "record", "end")]
+    date_columns = [facts[name].main_column for name in ("start", "date", "end") if name in facts]
+    changing_with_id = identity.meanings.columns("subject", "site", "country", "other_id", "study")
+    details = [column for column in detail_columns(identity, facts) if column not in changing_with_id]
+    gone = records.only(gone_records)
+    date_columns += [column for column in details if holds_dates(gone, column)]
+    never_rare = np.zeros(len(records), dtype=bool)
+
+    if "term" not in facts and "test" not in facts:
+        value_columns = [column for column in details if column not in date_columns]
+        for column in value_columns:
+            yield _Traits(records.caseless(column), never_rare)
+        record_columns += value_columns if record_columns else details
+
+    column_days = [records.days(column).exact[records.caseless(column)] for column in date_columns]
+    if column_days:
+        day_codes = pd.factorize(np.concatenate(column_days))[0] + 1
+        yield _Traits(day_codes, is_rare=day_codes > 0)
+
+    if record_columns:
+        record_codes = combine_codes([records.caseless(column) for column in record_columns], len(records)) + 1
+        has_whole_date = np.zeros(len(records), dtype=bool)
+        for days in column_days:
+            has_whole_date |= ~np.isnan(days)
+        yield _Traits(record_codes, is_rare=has_whole_date)
+
     if "record" in facts:
-        yield records.caseless(facts["record"].columns[0]), np.zeros(len(records), dtype=bool)
+        yield _Traits(records.caseless(facts["record"].main_column), never_rare)

@@ -1,4 +1,4 @@
-"""Try each rule on the changes that those before it left unexplained."""
+"""Find a dataset's sweeping changes. Each rule is tried on the changes that the rules before it left unexplained."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -7,67 +7,100 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from cutreview.tasks.diff.comparison import Aligned
-from cutreview.tasks.diff.sweeps import together, values
-from cutreview.tasks.diff.sweeps.unexplained import MANY, NO_RECORDS, Sweep, Unexplained
+from cutreview.tasks.diff.sweeps import subjects, units, values
+from cutreview.tasks.diff.sweeps.unexplained import FEW, MANY, NO_RECORDS, Sweep, Unexplained
 
-_OF_SEVERAL_COLUMNS = (together.new_subject_ids, together.new_units, together.study_days_moved)
-_OF_ONE_COLUMN = (
-    *(values.filled_or_emptied, values.letter_case, values.replaced),
-    *(values.epoch_derived_anew, values.of_the_subject),
+_RULES_OF_SEVERAL_COLUMNS = (subjects.new_subject_ids, units.new_units, subjects.study_days_moved)
+_RULES_OF_ONE_COLUMN = (
+    values.filled_or_emptied,
+    values.letter_case,
+    values.replaced,
+    values.epoch_derived_again,
+    values.subject_level_value,
 )
-# A dataset's listings, its section of the patient profiles and the overview all ask.
-_FOUND: WeakKeyDictionary[Aligned, list[Sweep]] = WeakKeyDictionary()
+# The results are kept, since a dataset's listings, its section of the patient profiles and the overview all ask.
+_KNOWN_SWEEPS: WeakKeyDictionary[Aligned, list[Sweep]] = WeakKeyDictionary()
 
 
 def sweeps_of(aligned: Aligned) -> list[Sweep]:
-    if aligned not in _FOUND:
-        _FOUND[aligned] = _find(aligned)
-    return list(_FOUND[aligned])
+    """Return the sweeping changes between two cuts of a dataset."""
+    if aligned not in _KNOWN_SWEEPS:
+        _KNOWN_SWEEPS[aligned] = _find_sweeps(aligned)
+    return list(_KNOWN_SWEEPS[aligned])
 
 
-def _find(aligned: Aligned) -> list[Sweep]:
-    if not aligned.renamed_subjects and all(len(records) < 3 for records in aligned.alignment.changed.values()):
+def _find_sweeps(aligned: Aligned) -> list[Sweep]:
+    has_enough_changes = any(len(records) >= FEW for records in aligned.alignment.changed.values())
+    if not aligned.renamed_subjects and not has_enough_changes:
         return []
-    left = Unexplained(aligned)
-    found: list[Sweep] = []
-    coding: list[Sweep] = []
+    unexplained = Unexplained(aligned)
+    sweeps = []
+    for find_sweeps in _RULES_OF_SEVERAL_COLUMNS:
+        for sweep in find_sweeps(unexplained):
+            sweeps.append(_mark_explained(unexplained, sweep))
 
-    def claimed(sweep: Sweep) -> Sweep:
-        twins = {
-            twin: left.among(twin, sweep.cells[own])
-            for twin, own in left.meanings.twins.items()
-            if own in sweep.cells and twin in left.cells
-        }
-        left.remove(cells := twins | sweep.cells)
-        return replace(sweep, cells=cells)
+    # The first coding column goes first, since it describes a recoding. Companion columns go last.
+    coding_columns = unexplained.meanings.columns(*values.CODING)
+    companions = unexplained.meanings.twins
+    columns = sorted(unexplained.cells, key=lambda column: (column in companions, column not in coding_columns[:1]))
+    recodings = []
+    for column in columns:
+        for rule in _RULES_OF_ONE_COLUMN:
+            if len(unexplained.of(column)) < MANY:
+                break
+            column_sweep = rule(unexplained, column)
+            if column_sweep is None:
+                continue
+            column_sweep = _mark_explained(unexplained, column_sweep)
+            if rule is values.replaced and column in coding_columns:
+                recodings.append(column_sweep)
+            else:
+                sweeps.append(column_sweep)
 
-    for rule in _OF_SEVERAL_COLUMNS:
-        found += map(claimed, rule(left))
-    coded = left.meanings.columns(*values.CODING)
-    for column in sorted(left.cells, key=lambda own: (own in left.meanings.twins, own not in coded[:1])):
-        for one in _OF_ONE_COLUMN:
-            if len(left.of(column)) >= MANY and (sweep := one(left, column)):
-                (coding if one is values.replaced and column in coded else found).append(claimed(sweep))
-    return [sweep for sweep in (*found, *_as_one(coding)) if len(sweep.records)]
+    sweeps += _as_one_recoding(recodings)
+    return [sweep for sweep in sweeps if len(sweep.records)]
 
 
-def _as_one(coding: list[Sweep]) -> list[Sweep]:
-    """A dictionary's levels change together. The first, as a rule the coded term, speaks for them."""
-    if len(coding) < 2:
-        return coding
-    cells = {column: records for sweep in coding for column, records in sweep.cells.items()}
-    breakers = np.unique(np.concatenate([sweep.breakers for sweep in coding]))
-    example = coding[0].rule[0].lower() + coding[0].rule[1:]
+def _mark_explained(unexplained: Unexplained, sweep: Sweep) -> Sweep:
+    """Add the cells of its companion columns to a sweep, take all its cells out of `unexplained`, and return it."""
+    companion_cells = {}
+    for companion, column in unexplained.meanings.twins.items():
+        if column in sweep.cells and companion in unexplained.cells:
+            companion_cells[companion] = unexplained.among(companion, sweep.cells[column])
+    cells = companion_cells | sweep.cells
+    unexplained.remove(cells)
+    return replace(sweep, cells=cells)
+
+
+def _as_one_recoding(recodings: list[Sweep]) -> list[Sweep]:
+    """Join the sweeps of several coding columns into one, since a dictionary's levels change together.
+
+    The first, which is usually the coded term, is given as the example.
+    """
+    if len(recodings) < 2:
+        return recodings
+    cells: dict[str, np.ndarray] = {}
+    for sweep in recodings:
+        cells |= sweep.cells
+    breakers = np.unique(np.concatenate([sweep.breakers for sweep in recodings]))
+    first_rule = recodings[0].rule
+    example = first_rule[0].lower() + first_rule[1:]
     rule = f"{', '.join(map(str, cells))} were recoded throughout, as by a new dictionary version; {example}"
     return [Sweep(rule, cells, breakers)]
 
 
 def only_swept(changed: Mapping[str, np.ndarray], sweeps: Iterable[Sweep], count: int) -> np.ndarray:
-    """For each of `count` records, whether it has `changed` cells, the sweeps explain them all, and it breaks none."""
-    is_changed, has_other, sweeps = np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), list(sweeps)
+    """Return whether each of `count` records has sweeping changes only.
+
+    That is so if it has `changed` cells, the sweeps explain them all, and it breaks no sweep's rule.
+    """
+    sweeps = list(sweeps)
+    is_changed = np.zeros(count, dtype=bool)
+    has_other_change = np.zeros(count, dtype=bool)
     for column, records in changed.items():
         explained = np.concatenate([NO_RECORDS, *(sweep.cells.get(column, NO_RECORDS) for sweep in sweeps)])
-        is_changed[records] = has_other[records[~np.isin(records, explained)]] = True
+        is_changed[records] = True
+        has_other_change[records[~np.isin(records, explained)]] = True
     for sweep in sweeps:
-        has_other[sweep.breakers] = True
-    return is_changed & ~has_other
+        has_other_change[sweep.breakers] = True
+    return is_changed & ~has_other_change

@@ -1,8 +1,13 @@
-"""The changed cells that a rule may still explain, and what a rule says of them."""
+"""What the rules for sweeping changes work on, and what they return.
 
-from collections.abc import Iterable, Sequence
+Records are given by their positions in the alignment.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,107 +17,179 @@ from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.matching.records import Records
 
-# A rule needs this many records, and holds if it fits this share of those that it is about.
-MANY, NEARLY_ALL = 10, 0.9
+# A rule needs `MANY` records, or `FEW` for study days.
+MANY = 10
+FEW = 3
+# A rule holds if it fits this share of the records that it applies to.
+NEARLY_ALL = 0.9
 BREAKS_THE_RULE = "Breaks the rule of a sweeping change"
 NO_RECORDS = np.empty(0, dtype=np.int64)
-_GRAVE: tuple[Role, ...] = (
-    *("death_flag", "death_date", "death_criterion", "serious", "criterion"),
-    *("severity", "grade", "outcome"),
+
+# A change in a column of these roles or scales is never part of a sweeping change.
+_SAFETY_ROLES: tuple[Role, ...] = (
+    "death_flag",
+    "death_date",
+    "death_criterion",
+    "serious",
+    "criterion",
+    "severity",
+    "grade",
+    "outcome",
 )
-_MOST_NAMED = 10
+_SAFETY_SCALES = ("severity", "outcome", "died", "criteria")
+_KINDS_THAT_REPORT_DEATHS = ("adverse events", "disposition", "deaths", "subjects", "findings")
+_MOST_EXAMPLES = 10
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Records are positions in the alignment."""
+    """A sweeping change: a rule, and the changed cells that it explains."""
 
+    # A sentence for people, without a full stop.
     rule: str
     # For each column, the records in which the rule explains the change.
     cells: dict[str, np.ndarray]
-    # The records that the rule is about, and that went another way or stayed as they were.
+    # The records that break the rule: it applies to them, but they changed in another way or not at all.
     breakers: np.ndarray = field(default_factory=lambda: NO_RECORDS)
     renamed_subjects: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def records(self) -> np.ndarray:
-        return np.flatnonzero(np.bincount(np.concatenate([NO_RECORDS, *self.cells.values()])))
+        """The records in which the rule explains any cell, in rising order."""
+        all_records = np.concatenate([NO_RECORDS, *self.cells.values()])
+        return np.flatnonzero(np.bincount(all_records))
 
     @property
     def extent(self) -> str:
-        count, broken = len(self.records), len(self.breakers)
-        exceptions = f"; {broken:,} break{'s' * (broken == 1)} the rule" if broken else ""
-        return f"{count:,} record{'s' * (count != 1)}{exceptions}"
+        """The size of the change as text, such as `14 records; 1 breaks the rule`."""
+        noun = "record" if len(self.records) == 1 else "records"
+        text = f"{len(self.records):,} {noun}"
+        if len(self.breakers):
+            verb = "breaks" if len(self.breakers) == 1 else "break"
+            text += f"; {len(self.breakers):,} {verb} the rule"
+        return text
 
     def __str__(self) -> str:
         return f"{self.rule} ({self.extent})."
 
 
+class Codes(NamedTuple):
+    """A column's old and new values as integers, which are equal for equal values. Missing is 0."""
+
+    before: np.ndarray
+    after: np.ndarray
+
+
 class Unexplained:
-    """It never holds a change in death, seriousness, severity or outcome."""
+    """The changed cells that no rule has explained yet.
+
+    It never holds a change in death, seriousness, severity or outcome.
+    """
 
     def __init__(self, aligned: Aligned) -> None:
-        self.aligned, self.meanings = aligned, aligned.meanings
+        self.aligned = aligned
+        self.meanings = aligned.meanings
         self._records = Records(aligned.old, aligned.new, {})
-        # A column is grave if it would be so in any kind of dataset, as ADAE repeats DM's date of death.
-        kinds = [{"kind": kind} for kind in ("subjects", "adverse events")]
-        views = [self.meanings, *(meanings_of(aligned.new, aligned.settings.model_copy(update=own)) for own in kinds)]
+        safety_columns = self._changed_safety_columns()
+        # For each column, the records in which its change is unexplained.
         self.cells = {
-            column: records
-            for column, records in aligned.alignment.changed.items()
-            if not any(view.role_of(column) in _GRAVE for view in views)
-            and self.meanings.scale_of(column) not in ("severity", "outcome", "died", "criteria")
+            column: records for column, records in aligned.alignment.changed.items() if column not in safety_columns
         }
-        if self.cells and self.meanings.kind in ("adverse events", "disposition", "deaths", "subjects", "findings"):
-            old, new = aligned.alignment.old_row[self.matched], aligned.alignment.new_row[self.matched]
-            died = meanings_of(aligned.old, aligned.settings).died.yes[old] != self.meanings.died.yes[new]
-            self.remove(dict.fromkeys(self.cells, self.matched[died]))
+        if self.cells and self.meanings.kind in _KINDS_THAT_REPORT_DEATHS:
+            self.remove(dict.fromkeys(self.cells, self._records_with_changed_death()))
+
+    def _changed_safety_columns(self) -> set[str]:
+        """Return the changed columns that state death, seriousness, severity or outcome.
+
+        A column also counts if it would do so in DM or AE, since ADAE, for example, repeats DM's date of death.
+        """
+        all_meanings = [self.meanings]
+        for kind in ("subjects", "adverse events"):
+            settings = self.aligned.settings.model_copy(update={"kind": kind})
+            all_meanings.append(meanings_of(self.aligned.new, settings))
+        columns = set()
+        for column in self.aligned.alignment.changed:
+            has_safety_role = any(meanings.role_of(column) in _SAFETY_ROLES for meanings in all_meanings)
+            if has_safety_role or self.meanings.scale_of(column) in _SAFETY_SCALES:
+                columns.add(column)
+        return columns
+
+    def _records_with_changed_death(self) -> np.ndarray:
+        """Return the matched records that report a death in only one of the cuts."""
+        alignment = self.aligned.alignment
+        old_meanings = meanings_of(self.aligned.old, self.aligned.settings)
+        was_death = old_meanings.died.yes[alignment.old_row[self.matched]]
+        is_death = self.meanings.died.yes[alignment.new_row[self.matched]]
+        records: np.ndarray = self.matched[was_death != is_death]
+        return records
 
     @cached_property
     def matched(self) -> np.ndarray:
-        return np.flatnonzero((self.aligned.alignment.old_row >= 0) & (self.aligned.alignment.new_row >= 0))
+        """The records that both cuts have."""
+        alignment = self.aligned.alignment
+        return np.flatnonzero((alignment.old_row >= 0) & (alignment.new_row >= 0))
 
-    def of(self, column: str | None) -> np.ndarray:
-        return self.cells.get(column or "", NO_RECORDS)
+    def of(self, column: str) -> np.ndarray:
+        """Return the records in which a column's change is unexplained."""
+        return self.cells.get(column, NO_RECORDS)
 
     def among(self, column: str, records: np.ndarray) -> np.ndarray:
-        """Those of these records in which the column's change is unexplained."""
+        """Return those of these records in which a column's change is unexplained."""
         return records[np.isin(records, self.of(column))]
 
     def remove(self, cells: dict[str, np.ndarray]) -> None:
+        """Take these cells out, so that no later rule explains them."""
         for column, records in cells.items():
             self.cells[column] = self.cells[column][~np.isin(self.cells[column], records)]
 
     def changed(self, *roles: Role) -> np.ndarray:
-        """For each record, whether any column of these roles changed in it."""
-        flags = np.zeros(len(self.aligned), dtype=bool)
+        """Return whether any column of these roles changed in each record, explained or not."""
+        is_changed = np.zeros(len(self.aligned), dtype=bool)
         for column in self.meanings.columns(*roles):
-            flags[self.aligned.alignment.changed.get(column, NO_RECORDS)] = True
-        return flags
+            is_changed[self.aligned.alignment.changed.get(column, NO_RECORDS)] = True
+        return is_changed
 
-    def codes(self, column: str, records: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Before and after, for matched records. Missing is 0."""
-        codes, alignment = self._records.coded(column)[0], self.aligned.alignment
-        return codes[alignment.old_row[records]], codes[alignment.new_row[records] + self._records.old_count]
+    def codes(self, column: str, records: np.ndarray) -> Codes:
+        """Return the codes of a column's old and new values, for records that are matched."""
+        codes = self._records.coded(column).codes
+        alignment = self.aligned.alignment
+        return Codes(
+            before=codes[alignment.old_row[records]],
+            after=codes[alignment.new_row[records] + self._records.old_count],
+        )
 
     def words(self, column: str, code: int) -> str:
-        text = self._records.coded(column)[1][int(code) - 1].as_py() if code else "(blank)"
-        return str(self.aligned.holder(column).info(column).value_labels.get(text, text))[:60]
+        """Return the value that a code stands for, or its label if it has one, in at most 60 characters."""
+        values = self._records.coded(column).values
+        text = values[int(code) - 1].as_py() if code else "(blank)"
+        labels = self.aligned.holder(column).info(column).value_labels
+        return str(labels.get(text, text))[:60]
+
+    def change_in_words(self, column: str, before: int, after: int) -> str:
+        """Return a change from one code to another as text, such as `DAILY → QD`."""
+        return f"{self.words(column, before)} → {self.words(column, after)}"
 
     def name(self, column: str) -> str:
+        """Return a column's name for people, with its label if it has one."""
         label = self.meanings.label(column)
         return str(column) if label == column else f"{label} ({column})"
 
 
 def commonest(groups: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each item, its group's commonest value, and the share of the group that has it."""
-    table = pd.DataFrame({"group": pd.factorize(groups)[0], "value": values})
-    counts = table.groupby(["group", "value"]).size().sort_values(ascending=False, kind="stable").reset_index(name="n")
+    """Return for each row the commonest value of its group, and the share of the group that has that value."""
+    group_numbers = pd.factorize(groups)[0]
+    table = pd.DataFrame({"group": group_numbers, "value": values})
+    counts = table.groupby(["group", "value"]).size()
+    counts = counts.sort_values(ascending=False, kind="stable").reset_index(name="rows")
     best = counts.drop_duplicates("group").set_index("group").sort_index()
-    shares = best["n"].to_numpy() / np.bincount(table["group"])
-    return best["value"].to_numpy()[table["group"]], shares[table["group"]]
+    shares = best["rows"].to_numpy() / np.bincount(group_numbers)
+    return best["value"].to_numpy()[group_numbers], shares[group_numbers]
 
 
-def some_of(items: Iterable[str], count: int) -> str:
-    named: Sequence[str] = [item for item, _ in zip(items, range(_MOST_NAMED), strict=False)]
-    return "; ".join(named) + (f"; and {count - len(named):,} more" if count > len(named) else "")
+def some_of(examples: Iterable[str], count: int) -> str:
+    """Return the first few of `count` examples as text, and say how many more there are."""
+    shown = list(islice(examples, _MOST_EXAMPLES))
+    text = "; ".join(shown)
+    if count > len(shown):
+        text += f"; and {count - len(shown):,} more"
+    return text

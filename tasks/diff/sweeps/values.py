@@ -1,4 +1,4 @@
-"""Rules about one column. Each gives its sweep, or None."""
+"""Rules for sweeping changes to one column. Each returns its sweep, or None if the rule does not hold."""
 
 import numpy as np
 import pandas as pd
@@ -8,112 +8,164 @@ from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.columns.codes import combine_codes
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.diff.sweeps.unexplained import MANY, NEARLY_ALL, Sweep, Unexplained, commonest, some_of
+from cutreview.tasks.diff.sweeps.unexplained import MANY, NEARLY_ALL, NO_RECORDS, Sweep, Unexplained, commonest, some_of
 
 CODING: tuple[Role, ...] = ("coded_term", "body_system", "coding")
 DATES: tuple[Role, ...] = ("start", "end", "date")
-# Each of these is a subject's own, so a correction to one stays a correction, in however many records.
+# These are observed for each subject, so a correction to one stays a correction, in however many records.
 _OBSERVED = (*DATES, "start_day", "end_day", "result", "original_result", "result_text", "subject")
 # A rule that leaves more of a column's changes than this unexplained is only a coincidence.
 _MOST_UNEXPLAINED = 0.2
 
 
-def filled_or_emptied(left: Unexplained, column: str) -> Sweep | None:
-    if left.meanings.role_of(column) in _OBSERVED:
+def filled_or_emptied(unexplained: Unexplained, column: str) -> Sweep | None:
+    """Return the sweep for a column that is blank in every matched record of one cut."""
+    if unexplained.meanings.role_of(column) in _OBSERVED:
         return None
-    sides = (side(column, left.of(column)) for side in (left.aligned.before, left.aligned.after))
-    if all(len(as_text(side).drop_null()) for side in sides):
+    # The changed records alone usually settle it, and they are quicker to read.
+    records = unexplained.of(column)
+    old_values = as_text(unexplained.aligned.before(column, records)).drop_null()
+    new_values = as_text(unexplained.aligned.after(column, records)).drop_null()
+    if len(old_values) and len(new_values):
         return None
-    before, after = left.codes(column, left.matched)
+    before, after = unexplained.codes(column, unexplained.matched)
     if before.any() and after.any():
         return None
     what = "was emptied in every record" if before.any() else "was empty in every record, and is now filled in"
-    return Sweep(f"{left.name(column)} {what}", {column: left.of(column)})
+    return Sweep(f"{unexplained.name(column)} {what}", {column: records})
 
 
-def letter_case(left: Unexplained, column: str) -> Sweep | None:
-    records = left.of(column)
-    before, after = (as_text(side(column, records)) for side in (left.aligned.before, left.aligned.after))
+def letter_case(unexplained: Unexplained, column: str) -> Sweep | None:
+    """Return the sweep for the values that changed only in letter case."""
+    records = unexplained.of(column)
+    before = as_text(unexplained.aligned.before(column, records))
+    after = as_text(unexplained.aligned.after(column, records))
     fits = mask(pc.equal(pc.utf8_upper(before), pc.utf8_upper(after)))
     if fits.sum() < MANY:
         return None
-    now = after.filter(fits)
-    cases = {"was put in upper case": pc.utf8_upper(now), "was put in lower case": pc.utf8_lower(now)}
-    what = next((words for words, own in cases.items() if own.equals(now)), "changed only in letter case")
-    others = records[~fits & mask(before.is_valid())]
-    breakers = others if len(others) <= _MOST_UNEXPLAINED * len(records) else others[:0]
-    return Sweep(f"{left.name(column)} {what}", {column: records[fits]}, breakers)
+
+    new_values = after.filter(fits)
+    if pc.utf8_upper(new_values).equals(new_values):
+        what = "was put in upper case"
+    elif pc.utf8_lower(new_values).equals(new_values):
+        what = "was put in lower case"
+    else:
+        what = "changed only in letter case"
+
+    # Values that changed in another way break the rule only while they are few.
+    breakers = records[~fits & mask(before.is_valid())]
+    if len(breakers) > _MOST_UNEXPLAINED * len(records):
+        breakers = NO_RECORDS
+    return Sweep(f"{unexplained.name(column)} {what}", {column: records[fits]}, breakers)
 
 
-def replaced(left: Unexplained, column: str) -> Sweep | None:
-    """Each of some values became one other wherever it stood, or wherever it stood with some test, visit or term."""
-    role, meanings = left.meanings.role_of(column), left.meanings
+def replaced(unexplained: Unexplained, column: str) -> Sweep | None:
+    """Return the sweep for values that each became one other value.
+
+    That must hold wherever the value stood, or else wherever it stood with some test, visit or term.
+    """
+    meanings = unexplained.meanings
+    role = meanings.role_of(column)
     if role in _OBSERVED:
         return None
-    roles: tuple[Role, ...] = ("coded_term", "term") if role in CODING else ("test_code", "test", "visit")
-    contexts = [
-        own for own in map(meanings.column, roles) if own not in (None, column) and own in left.aligned.old.frame
-    ]
-    return next((sweep for own in (None, *contexts) if (sweep := _replaced_within(left, column, own))), None)
+    context_roles: tuple[Role, ...] = ("coded_term", "term") if role in CODING else ("test_code", "test", "visit")
+    contexts: list[str | None] = [None]
+    for context_role in context_roles:
+        context = meanings.column(context_role)
+        if context not in (None, column) and context in unexplained.aligned.old.frame:
+            contexts.append(context)
+    for context in contexts:
+        sweep = _replaced_within(unexplained, column, context)
+        if sweep:
+            return sweep
+    return None
 
 
-def _replaced_within(left: Unexplained, column: str, context: str | None) -> Sweep | None:
-    was_changed = np.isin(left.codes(column, left.matched)[0], left.codes(column, left.of(column))[0])
-    records = left.matched[was_changed]
-    before, after = left.codes(column, records)
-    within = left.codes(context, records)[0] if context else np.zeros(len(records), dtype=np.int64)
-    groups = pd.factorize(combine_codes([within, before], len(records)))[0]
-    least = max(MANY, (1 - _MOST_UNEXPLAINED) * np.count_nonzero(left.codes(column, left.of(column))[0]))
+def _replaced_within(unexplained: Unexplained, column: str, context: str | None) -> Sweep | None:
+    """Return the sweep for values that each became one other, within each value of the `context` column if given."""
+    # The rule is tested on all records whose old value changed in any record.
+    changed_values = unexplained.codes(column, unexplained.of(column)).before
+    all_values = unexplained.codes(column, unexplained.matched).before
+    records = unexplained.matched[np.isin(all_values, changed_values)]
+    before, after = unexplained.codes(column, records)
+    context_codes = unexplained.codes(context, records).before if context else np.zeros(len(records), dtype=np.int64)
+    groups = pd.factorize(combine_codes([context_codes, before], len(records)))[0]
+    records_needed = max(MANY, (1 - _MOST_UNEXPLAINED) * np.count_nonzero(changed_values))
+
     # Where most records kept their value, there is no need to ask what the others became.
-    if np.count_nonzero((np.bincount(groups, before != after) / np.bincount(groups))[groups] >= NEARLY_ALL) < least:
+    share_changed = np.bincount(groups, before != after) / np.bincount(groups)
+    if np.count_nonzero(share_changed[groups] >= NEARLY_ALL) < records_needed:
         return None
+
+    # The rule does not apply to a blank that was filled in, nor to two values that trade places.
     usual, share = commonest(groups, after)
-    # A first value is news, and two values that trade places follow no rule.
-    is_swap = np.isin(usual.astype(np.int64) << 32 | before, before.astype(np.int64) << 32 | after)
-    is_about = (share >= NEARLY_ALL) & (usual != before) & (before != 0) & ~is_swap
-    fits = is_about & (after == usual) & np.isin(records, left.of(column))
-    if fits.sum() < least:
+    is_swap = np.isin(_as_one_number(usual, before), _as_one_number(before, after))
+    rule_applies = (share >= NEARLY_ALL) & (usual != before) & (before != 0) & ~is_swap
+    fits = rule_applies & (after == usual) & np.isin(records, unexplained.of(column))
+    if fits.sum() < records_needed:
         return None
-    table = pd.DataFrame({"within": within[fits], "before": before[fits], "after": after[fits]})
-    subjects = left.codes(left.aligned.subject, records[fits])[1] if left.aligned.subject else records[fits]
-    counts = table.value_counts()
-    if len(table.assign(subject=subjects).drop_duplicates()) < 1.5 * len(counts):
+
+    # Replacements that each touch only one subject are corrections.
+    replacements = pd.DataFrame({"context": context_codes[fits], "before": before[fits], "after": after[fits]})
+    subject_column = unexplained.aligned.subject
+    subjects = unexplained.codes(subject_column, records[fits]).after if subject_column else records[fits]
+    counts = replacements.value_counts()
+    if len(replacements.assign(subject=subjects).drop_duplicates()) < 1.5 * len(counts):
         return None
-    changes = (
-        f"{left.words(column, was)} → {left.words(column, now)}"
-        + (f" for {left.words(context, own)}" if context else "")
-        for own, was, now in counts.index
-    )
-    rule = f"In {left.name(column)}, each changed value has one new value: {some_of(changes, len(counts))}"
-    return Sweep(rule, {column: records[fits]}, records[is_about & (after != usual)])
+
+    def in_words(context_code: int, old_code: int, new_code: int) -> str:
+        change = unexplained.change_in_words(column, old_code, new_code)
+        return f"{change} for {unexplained.words(context, context_code)}" if context else change
+
+    examples = some_of((in_words(*replacement) for replacement in counts.index), len(counts))
+    rule = f"In {unexplained.name(column)}, each changed value has one new value: {examples}"
+    return Sweep(rule, {column: records[fits]}, breakers=records[rule_applies & (after != usual)])
 
 
-def epoch_derived_anew(left: Unexplained, column: str) -> Sweep | None:
-    if left.meanings.role_of(column) != "epoch":
+def _as_one_number(first_codes: np.ndarray, second_codes: np.ndarray) -> np.ndarray:
+    """Return one integer for each pair of codes."""
+    numbers: np.ndarray = first_codes.astype(np.int64) << 32 | second_codes
+    return numbers
+
+
+def epoch_derived_again(unexplained: Unexplained, column: str) -> Sweep | None:
+    """Return the sweep for the epochs that changed in records whose dates did not."""
+    if unexplained.meanings.role_of(column) != "epoch":
         return None
-    records = left.of(column)[~left.changed(*DATES)[left.of(column)]]
+    records = unexplained.of(column)
+    date_changed = unexplained.changed(*DATES)
+    records = records[~date_changed[records]]
     if len(records) < MANY:
         return None
-    counts = pd.DataFrame(dict(enumerate(left.codes(column, records)))).value_counts()
-    changes = (f"{left.words(column, was)} → {left.words(column, now)}" for was, now in counts.index)
-    rule = f"{left.name(column)} was derived anew for records whose dates are as before"
+    before, after = unexplained.codes(column, records)
+    counts = pd.DataFrame({"before": before, "after": after}).value_counts()
+    changes = (unexplained.change_in_words(column, old_code, new_code) for old_code, new_code in counts.index)
+    rule = f"{unexplained.name(column)} was derived anew for records whose dates are as before"
     return Sweep(f"{rule}: {some_of(changes, len(counts))}", {column: records})
 
 
-def of_the_subject(left: Unexplained, column: str) -> Sweep | None:
-    """A value that all of a subject's records repeat, as those of ADaM do the first dose."""
-    subject, records = left.aligned.subject, left.of(column)
-    if subject is None or left.meanings.role_of(column) in _OBSERVED:
+def subject_level_value(unexplained: Unexplained, column: str) -> Sweep | None:
+    """Return the sweep for a value that all of a subject's records repeat, as ADaM records repeat the first dose."""
+    subject_column = unexplained.aligned.subject
+    if subject_column is None or unexplained.meanings.role_of(column) in _OBSERVED:
         return None
-    if len(records) < 3 * len(left.aligned.after(subject, records).unique()):
+    records = unexplained.of(column)
+    subject_count = len(unexplained.aligned.after(subject_column, records).unique())
+    if len(records) < 3 * subject_count:
         return None
-    subjects, first = np.unique(left.codes(subject, records)[1], return_index=True)
-    everyone = left.codes(subject, left.matched)[1]
-    if any(pd.Series(side).groupby(everyone).nunique().max() > 1 for side in left.codes(column, left.matched)):
-        return None
+
+    all_subjects = unexplained.codes(subject_column, unexplained.matched).after
+    for codes in unexplained.codes(column, unexplained.matched):
+        values_per_subject = pd.Series(codes).groupby(all_subjects).nunique()
+        if values_per_subject.max() > 1:
+            return None
+
+    subjects, first_of_subject = np.unique(unexplained.codes(subject_column, records).after, return_index=True)
+    before, after = unexplained.codes(column, records[first_of_subject])
     changes = (
-        f"{left.words(subject, own)}, {left.words(column, was)} → {left.words(column, now)}"
-        for own, was, now in zip(subjects, *left.codes(column, records[first]), strict=True)
+        f"{unexplained.words(subject_column, subject)}, {unexplained.change_in_words(column, old_code, new_code)}"
+        for subject, old_code, new_code in zip(subjects, before, after, strict=True)
     )
-    rule = f"{left.name(column)} changed alike in all of a subject's records: {some_of(changes, len(subjects))}"
+    examples = some_of(changes, len(subjects))
+    rule = f"{unexplained.name(column)} changed alike in all of a subject's records: {examples}"
     return Sweep(rule, {column: records})

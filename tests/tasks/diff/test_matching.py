@@ -41,7 +41,7 @@ def test_a_reused_sequence_number_is_not_the_same_record():
     assert counts(AE, new, keys=["USUBJID", "AESEQ"]) == (0, 1, 0)
 
 
-def test_two_equally_good_candidates_leave_doubt():
+def test_two_equally_good_candidates_are_both_left_unmatched():
     old = table("""
         USUBJID | AETERM   | AESEV | AESTDTC
         1       | HEADACHE | MILD  | 2024-01-10
@@ -109,7 +109,9 @@ KEYS = st.sampled_from([None, ["USUBJID", "AESEQ"], ["AETERM"]])
 
 def as_tuples(frame):
     def text(value):
-        return "" if pd.isna(value) else f"{value:g}" if isinstance(value, float) else str(value)
+        if pd.isna(value):
+            return ""
+        return f"{value:g}" if isinstance(value, float) else str(value)
 
     return [tuple(map(text, row)) for row in frame.itertuples(index=False)]
 
@@ -139,7 +141,7 @@ def test_shuffling_rows_changes_nothing(old, new, keys, seed):
         rows = compare(old, new, keys=keys).rows
         before, after = [*as_tuples(old), ()], [*as_tuples(new), ()]
         places = zip(rows["old_row"].fillna(-1), rows["new_row"].fillna(-1), rows["status"], strict=True)
-        return sorted((before[one], after[other], status) for one, other, status in places)
+        return sorted((before[old_row], after[new_row], status) for old_row, new_row, status in places)
 
     assert outcome(old, new) == outcome(
         old.sample(frac=1, random_state=seed), new.sample(frac=1, random_state=seed + 1)
@@ -151,7 +153,8 @@ def test_simulated_records_get_their_true_status_though_all_are_renumbered(seed)
     cuts = simulate(400, seed=seed)
     for name in cuts[0].datasets:
         old, new = cuts[0].datasets[name], cuts[2].datasets[name]
-        rows, truth = compare(old, new).rows, true_status(old, new)
+        rows = compare(old, new).rows
+        truth = true_status(old, new)
         kept, gone = rows[rows["status"] != "deleted"], rows[rows["status"] == "deleted"]
         found = pd.concat([kept["status"].set_axis(new.index), gone["status"].set_axis(old.index[gone["old_row"]])])
         wrong = found.index[found.to_numpy() != truth[found.index].to_numpy()].union(
@@ -164,9 +167,16 @@ def test_simulated_records_get_their_true_status_though_all_are_renumbered(seed)
 
 @pytest.mark.parametrize("varied", [True, False])
 def test_one_subject_with_20000_similar_rows_is_not_searched_pair_by_pair(varied, monkeypatch):
-    count, rng, tried = 20_000, np.random.default_rng(1), []
-    real = Similarity.weights
-    monkeypatch.setattr(Similarity, "weights", lambda *own: tried.append(len(own[-1])) or real(*own))
+    count = 20_000
+    rng = np.random.default_rng(1)
+    tried = []
+    real_weights = Similarity.weights
+
+    def counting_weights(similarity, records, old, new):
+        tried.append(len(new))
+        return real_weights(similarity, records, old, new)
+
+    monkeypatch.setattr(Similarity, "weights", counting_weights)
     readings = rng.permutation(count) if varied else 5
     old = pd.DataFrame(
         {"USUBJID": "1", "LBSEQ": np.arange(count), "LBTESTCD": "GLUC", "LBSTRESN": readings, "UNIT": "a"}

@@ -5,6 +5,7 @@ import pytest
 from cutreview.profiles.simulator import simulate
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.schemas.tracked import Status
 from cutreview.tasks import read_dataset
 from cutreview.tasks.diff import compare_datasets
 from cutreview.tasks.diff.sweeps import only_swept, sweeps_of
@@ -18,7 +19,7 @@ def swept(old, new):
     sides = (Dataset("", side.reset_index(drop=True)) for side in (old, new))
     aligned = compare_datasets(*sides, DatasetProfile())
     sweeps = sweeps_of(aligned)
-    others = (aligned.status == 2) & ~only_swept(aligned.alignment.changed, sweeps, len(aligned))
+    others = (aligned.status == Status.UPDATED) & ~only_swept(aligned.alignment.changed, sweeps, len(aligned))
     return sweeps, np.flatnonzero(others).tolist()
 
 
@@ -68,7 +69,8 @@ def test_a_new_dictionary_version_is_one_sentence():
 
 @pytest.mark.parametrize(("factor", "offset", "words"), [(0.1, 0, "× 0.1"), (1.8, 32, "× 1.8 + 32")])
 def test_a_test_in_new_units_and_the_rows_that_break_the_rule(factor, offset, words):
-    new, rows = LB.copy(), LB.index[LB["LBTESTCD"] == "HGB"]
+    new = LB.copy()
+    rows = LB.index[LB["LBTESTCD"] == "HGB"]
     numbers = ["LBSTRESN", "LBSTNRLO", "LBSTNRHI"]
     new.loc[rows[1:], numbers] = (LB.loc[rows[1:], numbers] * factor + offset).round(1)
     new.loc[rows[1:], "LBSTRESU"] = "other"

@@ -89,7 +89,7 @@ def test_added_removed_and_retyped_columns_are_reported_once_and_update_no_row()
     new = pd.DataFrame({"id": [1, 2], "DOSE": ["5", "10"], "CAME": ["x", "y"], "EMPTY": ["", ""]})
     summary = compare(old, new, keys="ID").summary()
     assert (summary["unchanged"], summary["columns_added"], summary["columns_removed"]) == (2, ["CAME"], ["GONE"])
-    assert [(own["column"], own["change"], own["values"]) for own in summary["column_changes"]] == [
+    assert [(change["column"], change["change"], change["values"]) for change in summary["column_changes"]] == [
         ("DOSE", "retyped", 2),
         ("CAME", "added", 2),
         ("GONE", "removed", 1),

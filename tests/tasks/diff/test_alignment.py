@@ -21,8 +21,8 @@ def case(samples, name):
 
 
 def counts(*aligned):
-    each = [own.alignment.counts() for own in aligned]
-    return tuple(sum(getattr(own, status) for own in each) for status in ("new", "updated", "deleted"))
+    all_counts = [comparison.alignment.counts() for comparison in aligned]
+    return tuple(sum(getattr(count, status) for count in all_counts) for status in ("new", "updated", "deleted"))
 
 
 def aligned(old, new, **profile):
@@ -43,10 +43,10 @@ def aligned(old, new, **profile):
         ("meaning/redcap-first-column", (2, 0, 1), set()),
     ],
 )
-def test_the_cases(samples, name, expected, changed):
+def test_sample_cases_give_their_expected_counts_and_columns(samples, name, expected, changed):
     found = case(samples, name)
     assert counts(*found) == expected
-    assert {column for own in found for column in own.alignment.changed} == changed
+    assert {column for comparison in found for column in comparison.alignment.changed} == changed
 
 
 def test_the_other_half_of_a_split_term_knows_where_it_came_from(samples):
@@ -76,7 +76,7 @@ def test_cuts_that_share_no_column_are_not_unchanged():
 
 
 @pytest.mark.parametrize("keys", [[], ["USUBJID", "AESEQ"]])
-def test_a_subject_with_telling_records_is_followed_to_a_new_id(keys):
+def test_a_subject_with_distinctive_records_is_followed_to_a_new_id(keys):
     found = aligned(AE, AE.replace({"S-02": "T-77"}), datasets={"X": {"keys": keys}})
     assert (counts(found), found.renamed_subjects) == ((0, 2, 0), {"S-02": "T-77"})
 
@@ -106,7 +106,9 @@ def test_a_stated_change_of_id_leaves_other_cuts_alone():
 
 def test_a_replacement_in_a_cohort_that_is_dosed_together_is_another_subject():
     days = ["2024-01-08", "2024-01-15", "2024-01-22", "2024-01-29"]
-    old = pd.concat(pd.DataFrame({"USUBJID": own, "EXTRT": "X", "EXSTDTC": days}) for own in ("101", "102", "103"))
+    old = pd.concat(
+        pd.DataFrame({"USUBJID": subject, "EXTRT": "X", "EXSTDTC": days}) for subject in ("101", "102", "103")
+    )
     assert counts(aligned(old, old.replace({"103": "203"}))) == (4, 0, 4)
 
 
