@@ -1,1 +1,1 @@
-"""Patient profiles."""
+"""Patient profiles: all the data of one subject on one page, with the changes in colour."""

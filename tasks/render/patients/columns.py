@@ -1,50 +1,71 @@
-"""The columns and the order of a section for which the study profile names none."""
+"""The default columns and order of a section, for when the study profile states none."""
 
 from cutreview.schemas.profile.listings import Column
 from cutreview.tasks.columns.meanings import Meanings
 
 _TERM_HEADERS = {"dosing": "Treatment", "medications": "Medication"}
-_FIT_A_PAGE = 10
+_COLUMNS_THAT_FIT_A_PAGE = 10
 
 
-def _is_understood(meanings: Meanings) -> bool:
-    """Whether its clinical columns tell the story without its other fields."""
+def section_columns(meanings: Meanings, concealed: list[str]) -> list[Column]:
+    """Return a section's default columns: the clinical ones if they are enough, or else all its content."""
+    if _clinical_columns_suffice(meanings):
+        headers = _clinical_headers(meanings)
+    else:
+        headers = {name: meanings.label(name) for name in meanings.content}
+    return [Column(column=name, label=header) for name, header in headers.items() if name not in concealed]
+
+
+def _clinical_columns_suffice(meanings: Meanings) -> bool:
+    """Return whether a reviewer can understand a record from the columns with a clinical role alone."""
     if meanings.kind == "subjects":
         return len(meanings.shown) >= 5
     if meanings.kind == "visits":
         return meanings.column("domain") is not None
-    is_measured = meanings.column("test", "test_code") and meanings.measurement.result
-    is_named = meanings.kind != "other" and len(meanings.shown) >= 2 and meanings.column("term", "coded_term")
-    return bool(is_measured or is_named)
+    has_result = meanings.column("test", "test_code") and meanings.measurement.result
+    has_term = meanings.kind != "other" and len(meanings.shown) >= 2 and meanings.column("term", "coded_term")
+    return bool(has_result or has_term)
+
+
+def _clinical_headers(meanings: Meanings) -> dict[str, str]:
+    """Return short headers for the clinical columns and the date. A short EDC form gets its other columns too."""
+    clinical = [*meanings.columns("other_id")[:1], *meanings.shown]
+    headers = {name: meanings.short_label(name) for name in clinical}
+    term = meanings.column("term")
+    if term in headers and meanings.kind in _TERM_HEADERS:
+        headers[term] = _TERM_HEADERS[meanings.kind]
+
+    further = _dates(meanings) if meanings.kind != "subjects" else []
+    without_role = [name for name in meanings.content if meanings.role_of(name) is None]
+    is_form = meanings.column("study") is None
+    if is_form and len(headers) + len(without_role) <= _COLUMNS_THAT_FIT_A_PAGE:
+        further += without_role
+    for name in further:
+        headers.setdefault(name, meanings.short_label(name))
+    return headers
 
 
 def _dates(meanings: Meanings) -> list[str]:
-    """When a record happened, or else whatever dates it has."""
-    typed = (name for name in meanings.content if meanings.dataset.info(name).kind in ("date", "datetime"))
-    return meanings.columns("start", "date")[:1] or [name for name in typed if meanings.role_of(name) is None]
-
-
-def section_columns(meanings: Meanings, concealed: list[str]) -> list[Column]:
-    headers = {name: meanings.label(name) for name in meanings.content}
-    if _is_understood(meanings):
-        clinical = {name: meanings.short_label(name) for name in (*meanings.columns("other_id")[:1], *meanings.shown)}
-        if (term := meanings.column("term")) in clinical and meanings.kind in _TERM_HEADERS:
-            clinical[term] = _TERM_HEADERS[meanings.kind]
-        others = [name for name in headers if meanings.role_of(name) is None]
-        is_short_form = meanings.column("study") is None and len(clinical) + len(others) <= _FIT_A_PAGE
-        dates = _dates(meanings) if meanings.kind != "subjects" else []
-        more = [*dates, *others] if is_short_form else dates
-        headers = clinical | {name: meanings.short_label(name) for name in more if name not in clinical}
-    return [Column(column=name, label=header) for name, header in headers.items() if name not in concealed]
+    """Return the column that says when a record happened, or else all date columns that have no role."""
+    when = meanings.column("start", "date")
+    if when is not None:
+        return [when]
+    dates = [name for name in meanings.content if meanings.dataset.info(name).kind in ("date", "datetime")]
+    return [name for name in dates if meanings.role_of(name) is None]
 
 
 def treatment_columns(meanings: Meanings) -> list[str]:
-    roles = ("planned_arm", "actual_arm", "arm_code", *(("term", "dose") if meanings.kind == "dosing" else ()))
+    """Return the columns that reveal a subject's treatment, which the profiles of a blinded study conceal."""
+    roles = ["planned_arm", "actual_arm", "arm_code"]
+    if meanings.kind == "dosing":
+        roles += ["term", "dose"]
     return [name for name in meanings.frame.columns if meanings.role_of(name) in roles]
 
 
 def section_order(meanings: Meanings) -> list[str]:
-    """Within a subject, each test's results stand together, and all else runs by date."""
-    if test := meanings.column("test_code", "test"):
-        return [*meanings.columns("category")[:1], test, *_dates(meanings)[:1], *meanings.columns("visit_number")[:1]]
-    return _dates(meanings)[:1]
+    """Return the columns that sort one subject's rows: each test's results stay together, and all else goes by date."""
+    date = _dates(meanings)[:1]
+    test = meanings.column("test_code", "test")
+    if test:
+        return [*meanings.columns("category")[:1], test, *date, *meanings.columns("visit_number")[:1]]
+    return date

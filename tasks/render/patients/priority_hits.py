@@ -1,4 +1,8 @@
-"""A value in a new column marks no row, but its subject has changed if a priority rule picks it, as with a death."""
+"""Priority hits that come from a new column.
+
+A value in a new column marks no row of a listing. But if it is a priority hit, such as a death, its subject has
+changed, and the patient profile must show that.
+"""
 
 from dataclasses import replace
 
@@ -16,27 +20,34 @@ from cutreview.tasks.listing.columns import text_column
 
 
 def rows_with_hits(cuts: Cuts, dataset: StudyDataset, priorities: Overview) -> dict[int, str]:
-    """Rows of the current cut, with the title of a rule that picked each."""
+    """Return the current cut's unchanged rows that are priority hits, each with the title of its first priority."""
     aligned = cuts.changes(dataset)
-    if not cuts.baseline or dataset.derived or all(own.change != "added" for own in aligned.alignment.column_changes):
+    has_new_column = any(column.change == "added" for column in aligned.alignment.column_changes)
+    if not cuts.baseline or dataset.derived or not has_new_column:
         return {}
-    picks = PriorityHits(cuts, dataset, priorities)
-    found = picks.at([picks.lineage.step(cuts.current)])[::-1]
+    priority_hits = PriorityHits(cuts, dataset, priorities)
+    current_step = priority_hits.lineage.step(cuts.current)
+    # In reverse, so that a row's first title replaces its later ones.
+    hits = priority_hits.at([current_step])[::-1]
     return {
         row: title
-        for row, title in zip(found["record"].tolist(), found["title"].tolist(), strict=True)
+        for row, title in zip(hits["record"].tolist(), hits["title"].tolist(), strict=True)
         if row < len(aligned.new.frame) and aligned.status[row] == Status.UNCHANGED
     }
 
 
-def with_hits(listing: TrackedListing, picked: dict[int, str]) -> TrackedListing:
-    if not picked:
+def with_hits(listing: TrackedListing, hits: dict[int, str]) -> TrackedListing:
+    """Mark the rows from `rows_with_hits` as updated, and add a column that names their priority."""
+    if not hits:
         return listing
-    titles = pa.array(list(picked.values()), TEXT).take(pc.index_in(listing.new_row, pa.array(list(picked))))
-    is_picked, (change, *others) = titles.is_valid(), listing.columns
-    words = pc.if_else(is_picked, CHANGE_WORDS[Status.UPDATED], change.text)
+    positions = pc.index_in(listing.new_row, pa.array(list(hits)))
+    titles = pa.array(list(hits.values()), TEXT).take(positions)
+    is_hit = titles.is_valid()
+    change_column, *other_columns = listing.columns
+    change_words = pc.if_else(is_hit, CHANGE_WORDS[Status.UPDATED], change_column.text)
+    change_column = replace(change_column, parts=(Part(change_words),))
     return replace(
         listing,
-        status=np.where(is_picked, Status.UPDATED, listing.status).astype(listing.status.dtype),
-        columns=(replace(change, parts=(Part(words),)), *others, text_column("From a New Column", titles, "details")),
+        status=np.where(is_hit, Status.UPDATED, listing.status).astype(listing.status.dtype),
+        columns=(change_column, *other_columns, text_column("From a New Column", titles, "details")),
     )

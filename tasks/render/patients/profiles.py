@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.profile.styles import Line
-from cutreview.schemas.tracked import PatientProfile, Status
+from cutreview.schemas.tracked import PatientProfile, Status, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.outputs import Outputs
@@ -32,12 +32,14 @@ from cutreview.tasks.render.xlsx import write_xlsx
 
 @dataclass(frozen=True)
 class Batch:
+    """Some of a study's subjects, whose profiles one task writes."""
+
     study: Path
     # From 0.
     number: int
-    # One a section, in their order.
+    # One for each section, in their order.
     parts: tuple[FileRef, ...]
-    # The cut's outputs, and its date.
+    # The folder of the cut's outputs, and the cut's date.
     folder: str
     date: str
     is_worth_a_process: bool = field(default=False, compare=False)
@@ -46,90 +48,117 @@ class Batch:
         return f"batch {self.number + 1}"
 
 
-class _Writers:
-    """Work that all subjects share is done once, on first need."""
+def publish_profiles(root: Path, batch: Batch, patients: PatientSettings) -> Published:
+    """Write the profiles of a batch's subjects in each format."""
+    outputs = Outputs(root)
+    folder = f"{batch.folder}/{FOLDER}"
+    sections = [load_section(batch.study, part) for part in batch.parts]
+    if patients.only_changed:
+        sections = _of_changed_subjects(sections)
+    cut_day = int(np.datetime64(batch.date).astype(int))
+
+    files = []
+    formats = patients.formats
+    if patients.packed and "html" in formats:
+        formats.remove("html")
+        files.append(outputs.publish_text(f"{folder}/{batch_page(batch.number)}", _packed_page(sections, cut_day)))
+    if not formats:
+        return Published(outputs=files)
+
+    writer = _ProfileWriter(sections)
+    charts = Charts(sections, cut_day) if "html" in formats or "pdf" in formats else None
+    subjects = {subject for section in sections for subject in section.rows_of}
+    for subject in sorted(subjects):
+        rows = tuple(section.rows_of.get(subject, range(0)) for section in sections)
+        patient = PatientProfile(subject, rows, charts.of(subject) if charts else ())
+        for suffix in formats:
+            path = f"{folder}/{patient_file(subject, suffix)}"
+            files.append(outputs.publish(path, partial(writer.write, patient, suffix)))
+    warnings = [f"Patient profiles: {warning}" for warning in dict.fromkeys(writer.warnings)]
+    return Published(outputs=files, warnings=warnings)
+
+
+def _of_changed_subjects(sections: list[Section]) -> list[Section]:
+    """Keep only the rows of subjects who have a change in any section."""
+    changed = [section.listing.subject.filter(section.listing.status != Status.UNCHANGED) for section in sections]
+    subjects = pa.chunked_array(changed, TEXT).unique()
+    kept = []
+    for section in sections:
+        is_kept = mask(pc.is_in(section.listing.subject, subjects))
+        kept.append(section.take(np.flatnonzero(is_kept)))
+    return kept
+
+
+class _ProfileWriter:
+    """Writes one subject's profile at a time. Work that all subjects share is done once, when first needed."""
 
     def __init__(self, sections: Sequence[Section]) -> None:
-        self._sections, self.warnings = sections, dict[str, None]()
+        self._sections = sections
+        self.warnings: list[str] = []
 
     @cached_property
-    def _html(self) -> dict[str, HtmlSection]:
-        return {own.dataset: HtmlSection(own.listing, safe_name(own.dataset), wide=own.wide) for own in self._sections}
+    def _html_sections(self) -> list[HtmlSection]:
+        return [HtmlSection(section.listing, section.dataset, wide=section.wide) for section in self._sections]
 
     @cached_property
     def _documents(self) -> PatientDocuments:
         return PatientDocuments([section.listing for section in self._sections])
 
     def write(self, patient: PatientProfile, suffix: str, path: Path) -> None:
-        warnings = []
+        """Write a profile in the format that `suffix` names."""
         if suffix == "html":
-            parts = zip(self._html.items(), patient.rows, strict=True)
-            sections = [{"name": name, **section.of(rows)} for (name, section), rows in parts]
-            text = page("patient.html", patient=patient, sections=sections, first=self._sections[0].listing)
-            path.write_text(text, encoding="utf-8", newline="\n")
+            path.write_text(self._html(patient), encoding="utf-8", newline="\n")
         elif suffix == "xlsx":
-            title = (Line(centre=f"Patient profile: {patient.subject}"),)
-            listings = {
-                own.dataset: replace(own.listing.take(np.arange(rows.start, rows.stop)), titles=title, provenance={})
-                for own, rows in zip(self._sections, patient.rows, strict=True)
-                if rows
-            }
-            warnings = write_xlsx(path, listings)
+            self.warnings += write_xlsx(path, self._sheets(patient))
         elif suffix == "rtf":
             write_rtf(path, self._documents.of(patient, figures=False))
         else:
-            warnings = write_pdf(path, self._documents.of(patient, figures=True))
-        self.warnings.update(dict.fromkeys(f"Patient profiles: {warning}" for warning in warnings))
+            self.warnings += write_pdf(path, self._documents.of(patient, figures=True))
 
+    def _html(self, patient: PatientProfile) -> str:
+        tables = [section.of(rows) for section, rows in zip(self._html_sections, patient.rows, strict=True)]
+        return page("patient.html", patient=patient, sections=tables, first=self._sections[0].listing)
 
-def publish_profiles(root: Path, batch: Batch, patients: PatientSettings) -> Published:
-    outputs, folder, files = Outputs(root), f"{batch.folder}/{FOLDER}", []
-    sections = [load_section(batch.study, part) for part in batch.parts]
-    if patients.only_changed:
-        sections = _of_changed_subjects(sections)
-    cut_day, formats = int(np.datetime64(batch.date).astype(int)), patients.formats
-    if patients.packed and "html" in formats:
-        formats.remove("html")
-        files.append(outputs.publish_text(f"{folder}/{batch_page(batch.number)}", _packed_page(sections, cut_day)))
-    writers, charts = _Writers(sections), Charts(sections, cut_day) if {"html", "pdf"} & set(formats) else None
-    for subject in sorted({name for section in sections for name in section.rows_of}) if formats else ():
-        rows = tuple(section.rows_of.get(subject, range(0)) for section in sections)
-        patient = PatientProfile(subject, rows, charts.of(subject) if charts else ())
-        files += [
-            outputs.publish(f"{folder}/{patient_file(subject, suffix)}", partial(writers.write, patient, suffix))
-            for suffix in formats
-        ]
-    return Published(outputs=files, warnings=list(writers.warnings))
-
-
-def _of_changed_subjects(sections: list[Section]) -> list[Section]:
-    changed = [own.listing.subject.filter(own.listing.status != Status.UNCHANGED) for own in sections]
-    subjects = pa.chunked_array(changed, TEXT).unique()
-    return [own.take(np.flatnonzero(mask(pc.is_in(own.listing.subject, subjects)))) for own in sections]
+    def _sheets(self, patient: PatientProfile) -> dict[str, TrackedListing]:
+        """Return a listing for each section in which the subject has rows."""
+        titles = (Line(centre=f"Patient profile: {patient.subject}"),)
+        sheets = {}
+        for section, rows in zip(self._sections, patient.rows, strict=True):
+            if rows:
+                listing = section.listing.take(np.arange(rows.start, rows.stop))
+                sheets[section.dataset] = replace(listing, titles=titles, provenance={})
+        return sheets
 
 
 def _packed_page(sections: Sequence[Section], cut_day: int) -> str:
+    """Return one page that holds a whole batch. `web/batch.js` draws the subject that the address names."""
     pack = Pack()
+    data = {"cutDay": cut_day, "sections": [_packed_section(pack, section) for section in sections]}
+    first = sections[0].listing
+    about = {"tracked": first.baseline is not None, "widths": BYTE_WIDTHS}
+    return page("batch.html", first=first, about=about, data=pack.payload(data, compressed=True))
 
-    def marks(values: Any) -> dict[str, Any]:
-        is_numbers = isinstance(values, np.ndarray) and values.dtype.kind == "f"
-        return pack.coded(pa.array(values, mask=~np.isfinite(values)) if is_numbers else pa.array(values))
 
-    def packed(section: Section) -> dict[str, Any]:
-        listing = section.listing
-        return {
-            "name": section.dataset,
-            "anchor": safe_name(section.dataset),
-            "title": listing.titles[0].left,
-            "kind": section.kind,
-            "wide": section.wide,
-            **pack.rows(listing),
-            "columns": [
-                {**pack.column(own, listing), "role": own.role, "tight": is_tight(own)} for own in listing.columns
-            ],
-            "marks": {name: marks(values) for name, values in section.marks.items()},
-        }
+def _packed_section(pack: Pack, section: Section) -> dict[str, Any]:
+    listing = section.listing
+    rows = pack.rows(listing)
+    columns = [
+        {**pack.column(column, listing), "role": column.role, "tight": is_tight(column)} for column in listing.columns
+    ]
+    return {
+        "name": section.dataset,
+        "anchor": safe_name(section.dataset),
+        "title": listing.titles[0].left,
+        "kind": section.kind,
+        "wide": section.wide,
+        **rows,
+        "columns": columns,
+        "marks": {name: pack.coded(_for_json(values)) for name, values in section.marks.items()},
+    }
 
-    data = {"cutDay": cut_day, "sections": list(map(packed, sections))}
-    about = {"tracked": sections[0].listing.baseline is not None, "widths": BYTE_WIDTHS}
-    return page("batch.html", first=sections[0].listing, about=about, data=pack.payload(data, compressed=True))
+
+def _for_json(values: pa.Array | np.ndarray) -> pa.Array:
+    """Return the values with null for NaN and infinity, which JSON cannot hold."""
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+        return pa.array(values, mask=~np.isfinite(values))
+    return pa.array(values)

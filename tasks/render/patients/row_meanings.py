@@ -1,4 +1,4 @@
-"""What the rows of a section mean, whichever of the two cuts each shows."""
+"""What the rows of a section mean, whichever of the two cuts each row shows."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,79 +16,102 @@ from cutreview.tasks.diff.comparison import Aligned
 
 # The kinds of dataset that are drawn on the timeline, from the top.
 TIMELINE = ("dosing", "adverse events", "medications")
-NO, IN_DOUBT, YES = 0, 1, 2
+# The answer to a question such as "is it serious?". The largest of a subject's rows stands for the subject.
+NO = 0
+UNKNOWN = 1
+YES = 2
 
 
 class RowMeanings:
+    """Reads values by their meaning for each row of a listing, from the cut that the row shows."""
+
     def __init__(self, aligned: Aligned, now: Meanings, listing: TrackedListing) -> None:
-        self.now, self.earlier = now, (listing.status == Status.DELETED) | (listing.status == Status.OLD)
-        shown = aligned.old.frame.iloc[listing.old_row[self.earlier]].reset_index(drop=True)
-        self._before = meanings_of(replace(aligned.old, frame=shown), aligned.settings)
-        self._rows = np.where(self.earlier, len(now.frame) + np.cumsum(self.earlier) - 1, listing.new_row)
+        self.now = now
+        # Whether each row shows the baseline's values.
+        self.earlier = (listing.status == Status.DELETED) | (listing.status == Status.OLD)
+        earlier_frame = aligned.old.frame.iloc[listing.old_row[self.earlier]].reset_index(drop=True)
+        self._before = meanings_of(replace(aligned.old, frame=earlier_frame), aligned.settings)
+        # Each row's position in the current cut's rows followed by the rows of `earlier_frame`.
+        earlier_positions = len(now.frame) + np.cumsum(self.earlier) - 1
+        self._positions = np.where(self.earlier, earlier_positions, listing.new_row)
         self._days: dict[str | None, DayRange] = {}
 
     def text(self, read: Callable[[Meanings], pa.Array]) -> pa.Array:
-        return pa.concat_arrays([read(self.now), read(self._before)]).take(self._rows)
+        """Return text for each row. `read` gives it for all the rows of one cut."""
+        return pa.concat_arrays([read(self.now), read(self._before)]).take(self._positions)
 
     def numbers(self, read: Callable[[Meanings], np.ndarray]) -> np.ndarray:
-        return np.concatenate([read(self.now), read(self._before)])[self._rows]
+        """Return a number for each row. `read` gives them for all the rows of one cut."""
+        numbers: np.ndarray = np.concatenate([read(self.now), read(self._before)])[self._positions]
+        return numbers
 
     def days(self, column: str | None) -> DayRange:
+        """Return the days that each row's date in this column can stand for."""
         if column not in self._days:
-            self._days[column] = day_range(self.text(lambda own: own.date_text(_present(own, column))))
+            dates = self.text(lambda meanings: meanings.date_text(_if_present(meanings, column)))
+            self._days[column] = day_range(dates)
         return self._days[column]
 
     def answers(self, ask: Callable[[Meanings], Answer]) -> np.ndarray:
-        """NO, IN_DOUBT or YES. A dataset that cannot tell casts no doubt."""
+        """Return NO, UNKNOWN or YES for each row. A dataset that cannot answer at all gives NO."""
 
-        def graded(meanings: Meanings) -> np.ndarray:
+        def codes(meanings: Meanings) -> np.ndarray:
             answer = ask(meanings)
-            return np.where(answer.yes, YES, answer.unknown & answer.judged).astype(np.int8)
+            unless_yes = np.where(answer.unknown & answer.judged, UNKNOWN, NO)
+            return np.where(answer.yes, YES, unless_yes).astype(np.int8)
 
-        return self.numbers(graded)
+        return self.numbers(codes)
 
     def bars(self, *, blinded: bool) -> dict[str, pa.Array | np.ndarray]:
-        """For the timeline. An end is missing while something goes on."""
-        start, ending = self.days(self.now.column("start", "date")), self.now.column("end")
+        """Return the columns of the timeline's bars. A bar's end is missing while its event goes on."""
+        start = self.days(self.now.column("start", "date"))
+        end_column = self.now.column("end")
+        end = self.days(end_column) if end_column else start
         return {
-            "label": self.text(lambda own: _bar_label(own, blinded)),
+            "label": self.text(lambda meanings: _bar_label(meanings, blinded)),
             "start": start.earliest,
-            "end": (self.days(ending) if ending else start).latest,
+            "end": end.latest,
             "partial": ~start.complete,
-            "serious": self.answers(lambda own: own.serious) == YES,
+            "serious": self.answers(lambda meanings: meanings.serious) == YES,
         }
 
     def points(self) -> dict[str, pa.Array | np.ndarray]:
-        """For the laboratory plots."""
-
-        def numbers(column: str | None) -> np.ndarray:
-            return self.numbers(
-                lambda own: as_number(own.frame[column]) if _present(own, column) else np.full(len(own.frame), np.nan)
-            )
-
-        result, _, low, high = self.now.measurement
+        """Return the columns of the points in the laboratory plots."""
+        measurement = self.now.measurement
         return {
             "label": self.text(_test_label),
             "day": self.days(self.now.column("date", "start")).exact,
-            "value": numbers(result),
-            "low": numbers(low),
-            "high": numbers(high),
+            "value": self.numbers(lambda meanings: _numbers(meanings, measurement.result)),
+            "low": self.numbers(lambda meanings: _numbers(meanings, measurement.low)),
+            "high": self.numbers(lambda meanings: _numbers(meanings, measurement.high)),
         }
 
 
-def _present(meanings: Meanings, column: str | None) -> str | None:
+def _if_present(meanings: Meanings, column: str | None) -> str | None:
     return column if column in meanings.frame.columns else None
 
 
+def _numbers(meanings: Meanings, column: str | None) -> np.ndarray:
+    """Return a column as numbers, which are all NaN if this cut lacks the column."""
+    if _if_present(meanings, column):
+        return as_number(meanings.frame[column])
+    return np.full(len(meanings.frame), np.nan)
+
+
 def _bar_label(meanings: Meanings, blinded: bool) -> pa.Array:
+    """Return each record's term. Dosing has the dose too, or says only "Study treatment" in a blinded study."""
     term = pc.coalesce(meanings.text(meanings.column("term")), meanings.text(meanings.column("coded_term")))
     if meanings.kind != "dosing":
         return term.fill_null("Not named")
-    dose = (meanings.text(meanings.column(role)) for role in ("dose", "dose_unit"))
-    label = pc.utf8_trim_whitespace(join_text(term, " ", next(dose), " ", next(dose)))
-    return pc.if_else(pc.or_(pc.equal(label, ""), blinded), "Study treatment", label)
+    dose = meanings.text(meanings.column("dose"))
+    unit = meanings.text(meanings.column("dose_unit"))
+    label = pc.utf8_trim_whitespace(join_text(term, " ", dose, " ", unit))
+    is_unnamed = pc.or_(pc.equal(label, ""), blinded)
+    return pc.if_else(is_unnamed, "Study treatment", label)
 
 
 def _test_label(meanings: Meanings) -> pa.Array:
-    test, unit = meanings.text(meanings.column("test", "test_code")), meanings.text(meanings.measurement.unit)
+    """Return each record's test, with its unit in brackets."""
+    test = meanings.text(meanings.column("test", "test_code"))
+    unit = meanings.text(meanings.measurement.unit)
     return pc.if_else(unit.is_valid(), join_text(test, " (", unit, ")"), test).fill_null("")

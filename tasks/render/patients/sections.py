@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from cutreview.schemas.errors import DataError, ProfileError
+from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.reports import ProfileSection
 from cutreview.schemas.profile.styles import Line
@@ -35,93 +36,137 @@ from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords
 from cutreview.tasks.review.status.unreviewed import unreviewed_rows
 
+# The header of the study day that goes beside a date, by the date's role.
 _DAY_HEADERS = {"start": "Start Day", "end": "End Day", "date": "Day"}
 
 
 def prepare_section(
     cuts: Cuts, dataset: StudyDataset, dosing: StudyDataset | None, reviews: Reviews, patients: PatientSettings
 ) -> StoredSection:
-    """`dosing` is the dataset that tells each subject's first dose."""
+    """Build a dataset's section for all subjects, and store it in the cache, divided into batches.
+
+    `dosing` is the dataset that gives each subject's first dose.
+    """
     aligned = cuts.changes(dataset)
     meanings = aligned.meanings
-    listing, sources = _tracked(cuts, dataset, meanings, patients), RowRecords(cuts, dataset, cuts.baseline)
-    listing = replace(annotate(listing, sources, reviews).listing, notices=(), sheets={})
+    records = RowRecords(cuts, dataset, cuts.baseline)
+    listing = _tracked(cuts, dataset, aligned, patients.profile)
+    listing = annotate(listing, records, reviews).listing
+    listing = replace(listing, notices=(), sheets={})
     listing = with_hits(listing, rows_with_hits(cuts, dataset, reviews.priorities))
+
     rows = RowMeanings(aligned, meanings, listing)
     first_dose = _first_doses(cuts.changes(dosing), listing, rows) if dosing else np.full(len(listing), np.nan)
-    listing = _with_days(listing, rows, first_dose)
-    marks = {}
-    if meanings.kind in (*TIMELINE, "labs"):
-        marks = rows.points() if meanings.kind == "labs" else rows.bars(blinded=patients.profile.blinded)
-        marks["origin"] = first_dose
+    listing = _without_sweeping_column(listing)
+    listing = _with_study_days(listing, rows, first_dose)
+
+    if meanings.kind == "labs":
+        marks = rows.points() | {"origin": first_dose}
+    elif meanings.kind in TIMELINE:
+        marks = rows.bars(blinded=patients.profile.blinded) | {"origin": first_dose}
+    else:
+        marks = {}
     section = Section(dataset.name, meanings.kind, listing, marks, is_too_wide(listing))
-    stored = store_section(
-        cuts.study, section, patients, _about_subjects(rows, listing, unreviewed_rows(listing, sources, reviews))
-    )
-    stored.judged = [name for name, answer in (("died", meanings.died), ("serious", meanings.serious)) if answer.judged]
+    subjects = _subject_summary(rows, listing, unreviewed_rows(listing, records, reviews))
+    stored = store_section(cuts.study, section, patients, subjects)
+    stored.records_deaths = bool(meanings.died.judged)
+    stored.records_seriousness = bool(meanings.serious.judged)
     return stored
 
 
+def _tracked(cuts: Cuts, dataset: StudyDataset, aligned: Aligned, profile: StudyProfile) -> TrackedListing:
+    """Return all the rows of a dataset as a tracked listing, with the section's title, columns and order."""
+    name = dataset.name
+    fields = Fields(aligned)
+    concealed = treatment_columns(aligned.meanings) if profile.blinded else []
+    settings = _listing_settings(profile, name, fields, concealed)
+    try:
+        section_heading = heading(cuts, dataset, cuts.baseline, profile.study, name.lower())
+        return track(fields, profile.listing(settings), section_heading, concealed=concealed)
+    except DataError as error:
+        place = f"patient_profiles.sections.{name}"
+        raise ProfileError(error.cause, file=PROFILE, place=place, fix=error.fix) from None
+
+
+def _listing_settings(profile: StudyProfile, name: str, fields: Fields, concealed: list[str]) -> Listing:
+    """Return a section's settings as those of a listing, with defaults for what the study profile leaves out."""
+    meanings = fields.aligned.meanings
+    subject = str(fields.aligned.subject)
+    sections = {key.upper(): section for key, section in profile.patient_profiles.sections.items()}
+    section = sections.get(name) or ProfileSection()
+
+    title = section.title or meanings.title or name
+    if name not in (title, meanings.domain):
+        title = f"{title} ({name})"
+    order = section.sort or [*section_order(meanings), *default_order(fields)]
+    columns = section.columns or section_columns(meanings, concealed) or [Column(column=subject)]
+    # Only the first column is a key, and a repeated value is always shown.
+    columns = [column.model_copy(update={"key": number == 0, "once": False}) for number, column in enumerate(columns)]
+    return Listing(
+        dataset=name,
+        show="all",
+        headers="labels",
+        titles=[Line(left=title)],
+        sort=list(dict.fromkeys([subject, *order])),
+        columns=columns,
+    )
+
+
 def _first_doses(dosing: Aligned, listing: TrackedListing, rows: RowMeanings) -> np.ndarray:
-    """For each row, the day of its subject's first dose in the cut that it shows."""
+    """Return for each row the day of its subject's first dose, in the cut that the row shows."""
     subjects = listing.subject.dictionary_encode()
 
     def days(source: Meanings) -> np.ndarray:
         if not (source.subject and first_dose_column(source)):
             return np.full(len(listing), np.nan)
-        return day_range(dosing_of(subjects.dictionary, source).first).exact[subjects.indices]
+        day_by_subject = day_range(dosing_of(subjects.dictionary, source).first).exact
+        day_by_row: np.ndarray = day_by_subject[subjects.indices]
+        return day_by_row
 
-    return np.where(rows.earlier, *(days(meanings_of(own, dosing.settings)) for own in (dosing.old, dosing.new)))
-
-
-def _about_subjects(rows: RowMeanings, listing: TrackedListing, unreviewed: np.ndarray) -> pa.Table:
-    """A row a subject, for the index."""
-    current, status = ~rows.earlier, listing.status
-    counts = {own.name.lower(): status == own for own in (Status.NEW, Status.UPDATED, Status.DELETED)}
-    facts = {
-        "died": rows.answers(lambda own: own.died) * current,
-        "serious": rows.answers(lambda own: own.serious) * current,
-        "unreviewed": unreviewed,
-        "site": rows.text(lambda own: own.text(own.column("site"))),
-        "alias": rows.text(lambda own: own.text(own.column("other_id"))),
-    }
-    table = pa.table({"subject": listing.subject, **counts, **facts}).group_by("subject", use_threads=False)
-    totals = table.aggregate([*((name, "sum") for name in counts), *((name, "max") for name in facts)])
-    return totals.rename_columns([name.partition("_")[0] for name in totals.column_names])
+    at_baseline = days(meanings_of(dosing.old, dosing.settings))
+    now = days(meanings_of(dosing.new, dosing.settings))
+    return np.where(rows.earlier, at_baseline, now)
 
 
-def _tracked(cuts: Cuts, dataset: StudyDataset, meanings: Meanings, patients: PatientSettings) -> TrackedListing:
-    profile, fields, name = patients.profile, Fields(cuts.changes(dataset)), dataset.name
-    own = {key.upper(): own for key, own in profile.patient_profiles.sections.items()}.get(name) or ProfileSection()
-    subject, title = str(fields.aligned.subject), own.title or meanings.title or name
-    concealed = treatment_columns(meanings) if profile.blinded else []
-    columns = own.columns or section_columns(meanings, concealed) or [Column(column=subject)]
-    settings = Listing(
-        dataset=name,
-        show="all",
-        headers="labels",
-        titles=[Line(left=title if name in (title, meanings.domain) else f"{title} ({name})")],
-        sort=list(dict.fromkeys([subject, *(own.sort or [*section_order(meanings), *default_order(fields)])])),
-        columns=[column.model_copy(update={"key": not at, "once": False}) for at, column in enumerate(columns)],
-    )
-    try:
-        head = heading(cuts, dataset, cuts.baseline, profile.study, name.lower())
-        return track(fields, profile.listing(settings), head, concealed=concealed)
-    except DataError as error:
-        raise ProfileError(
-            error.cause, file=PROFILE, place=f"patient_profiles.sections.{name}", fix=error.fix
-        ) from None
+def _without_sweeping_column(listing: TrackedListing) -> TrackedListing:
+    """Drop the column `Sweeping Change`. It serves to filter a listing, and here would only double the rows."""
+    columns = [column for column in listing.columns if (column.role, column.name) != ("details", SWEEPING)]
+    return replace(listing, columns=tuple(columns))
 
 
-def _with_days(listing: TrackedListing, rows: RowMeanings, first_dose: np.ndarray) -> TrackedListing:
-    """Each date gets its day from first dose beside it."""
+def _with_study_days(listing: TrackedListing, rows: RowMeanings, first_dose: np.ndarray) -> TrackedListing:
+    """Add a column beside each date with its day from first dose, unless no such day is known."""
     columns = []
-    # That a change is a sweeping one serves to filter a listing. Here it would only double the rows.
-    for column in (own for own in listing.columns if (own.role, own.name) != ("details", SWEEPING)):
+    for column in listing.columns:
         columns.append(column)
-        if column.role == "data" and (header := _DAY_HEADERS.get(rows.now.role_of(column.name) or "")):
-            days = study_day(rows.days(column.name), first_dose)
-            if not np.isnan(days).all():
-                text = as_text(pa.array(days, from_pandas=True)).fill_null("")
-                columns.append(TrackedColumn(f"{column.name} day", header, (Part(text),), numbers=days, align="right"))
+        role = rows.now.role_of(column.name) if column.role == "data" else None
+        if role is None or role not in _DAY_HEADERS:
+            continue
+        days = study_day(rows.days(column.name), first_dose)
+        if not np.isnan(days).all():
+            text = as_text(pa.array(days, from_pandas=True)).fill_null("")
+            name = f"{column.name} day"
+            columns.append(TrackedColumn(name, _DAY_HEADERS[role], (Part(text),), numbers=days, align="right"))
     return replace(listing, columns=distinct_headers(columns))
+
+
+def _subject_summary(rows: RowMeanings, listing: TrackedListing, unreviewed: np.ndarray) -> pa.Table:
+    """Return what the index says about this section, with one row per subject."""
+    is_current = ~rows.earlier
+    to_count = {
+        "new": listing.status == Status.NEW,
+        "updated": listing.status == Status.UPDATED,
+        "deleted": listing.status == Status.DELETED,
+    }
+    to_maximise = {
+        "died": rows.answers(lambda meanings: meanings.died) * is_current,
+        "serious": rows.answers(lambda meanings: meanings.serious) * is_current,
+        "unreviewed": unreviewed,
+        "site": rows.text(lambda meanings: meanings.text(meanings.column("site"))),
+        "alias": rows.text(lambda meanings: meanings.text(meanings.column("other_id"))),
+    }
+    table = pa.table({"subject": listing.subject, **to_count, **to_maximise})
+    aggregations = [(name, "sum") for name in to_count] + [(name, "max") for name in to_maximise]
+    summary = table.group_by("subject", use_threads=False).aggregate(aggregations)
+    # Arrow calls its results `new_sum`, `died_max` and so on.
+    return summary.rename_columns([name.partition("_")[0] for name in summary.column_names])

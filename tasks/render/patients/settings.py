@@ -5,24 +5,31 @@ from dataclasses import dataclass
 from functools import lru_cache
 from urllib.parse import quote
 
+from cutreview.schemas.history import Snapshot
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.files import fingerprint, safe_name
+from cutreview.tasks.render.patients.demographics import study_demographics
 
 FOLDER = "patients"
-# Beyond these, a page for each subject would fill a share and take minutes.
-_MOST_CELLS_AS_FILES, _MOST_SUBJECTS_AS_FILES = 5_000_000, 2_000
-# A few seconds of work, or as much as a browser unpacks in a moment.
-_CELLS_IN_BATCH, _CELLS_IN_PACKED_BATCH = 300_000, 800_000
-# Every batch spends as long on a column as on some hundred of its cells, so a wide study gets larger batches.
-_WIDE = 300
+# Beyond these, a page for each subject would fill a network share and take minutes.
+_MOST_CELLS_AS_FILES = 5_000_000
+_MOST_SUBJECTS_AS_FILES = 2_000
+# A few seconds of work.
+_CELLS_IN_BATCH = 300_000
+# As much as a browser unpacks in a moment.
+_CELLS_IN_PACKED_BATCH = 800_000
+# Every batch spends as long on a column as on some hundred of its cells, so a wider study gets larger batches.
+_WIDE_STUDY_COLUMNS = 300
 # A process takes about as long to start as a batch takes to write.
 _BATCHES_FOR_PROCESSES = 4
 
 
 @dataclass(frozen=True)
 class PatientSettings:
-    # Only its name, `patient_profiles`, `output` and `blinded`.
+    """The settings of one cut's patient profiles."""
+
+    # Only its name, `patient_profiles`, `output` and `blinded`, so that other edits leave the cache valid.
     profile: StudyProfile
     datasets: tuple[str, ...]
     batches: int
@@ -32,12 +39,14 @@ class PatientSettings:
 
     @property
     def formats(self) -> list[str]:
+        """The file suffixes to write, as a new list."""
         return list(self.profile.patient_profiles.formats)
 
     @property
     def is_slow(self) -> bool:
-        """Whether there are seconds of writing a file for each subject, which one interpreter cannot share out."""
-        return self.batches >= _BATCHES_FOR_PROCESSES and (not self.packed or self.formats != ["html"])
+        """Whether writing a file for each subject takes long enough to be worth helper processes."""
+        writes_file_per_subject = not self.packed or self.formats != ["html"]
+        return writes_file_per_subject and self.batches >= _BATCHES_FOR_PROCESSES
 
     @property
     def packed_in(self) -> int:
@@ -46,45 +55,68 @@ class PatientSettings:
 
 
 def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
-    """It has no datasets if there are to be no patient profiles."""
-    own = profile.patient_profiles
-    names = [cuts.demographics, *map(str.upper, own.sections), *(cuts.datasets if own.other_datasets else ())]
-    snapshots = (cuts.baseline.datasets if cuts.baseline else {}) | cuts.current.datasets
-    sent = {name: snapshots[source] for name in names if name and (source := profile.source_of(name)) in snapshots}
-    cells = sum(snapshot.rows * len(snapshot.columns) for snapshot in sent.values())
-    subjects = sent[cuts.demographics].rows if cuts.demographics else 0
+    """Work out the settings from the profile and the study's size. They have no datasets if profiles are off."""
+    stated = profile.patient_profiles
+    demographics = study_demographics(profile, cuts)
+    snapshots = _profiled_snapshots(profile, cuts, demographics)
+    cells = sum(snapshot.rows * len(snapshot.columns) for snapshot in snapshots.values())
+    columns = sum(len(snapshot.columns) for snapshot in snapshots.values())
+    subjects = snapshots[demographics].rows if demographics else 0
+
     is_large = cells > _MOST_CELLS_AS_FILES or subjects > _MOST_SUBJECTS_AS_FILES
-    packed = is_large if own.packed is None else own.packed
-    in_batch = _CELLS_IN_PACKED_BATCH if packed and set(own.formats) == {"html"} else _CELLS_IN_BATCH
-    columns = sum(len(snapshot.columns) for snapshot in sent.values())
+    packed = is_large if stated.packed is None else stated.packed
+    cells_in_batch = _CELLS_IN_PACKED_BATCH if packed and set(stated.formats) == {"html"} else _CELLS_IN_BATCH
+    width_factor = max(1, columns / _WIDE_STUDY_COLUMNS)
     return PatientSettings(
-        StudyProfile(study=profile.study, patient_profiles=own, output=profile.output, blinded=profile.blinded),
-        tuple(sent) if own.formats else (),
-        1 + int(cells / in_batch / max(1, columns / _WIDE)),
-        packed,
-        own.only_changed and cuts.baseline is not None,
+        profile=StudyProfile(
+            study=profile.study, patient_profiles=stated, output=profile.output, blinded=profile.blinded
+        ),
+        datasets=tuple(snapshots) if stated.formats else (),
+        batches=1 + int(cells / cells_in_batch / width_factor),
+        packed=packed,
+        only_changed=stated.only_changed and cuts.baseline is not None,
     )
 
 
+def _profiled_snapshots(profile: StudyProfile, cuts: Cuts, demographics: str | None) -> dict[str, Snapshot]:
+    """Return each dataset that may get a section, with the latest snapshot of its source."""
+    names = [demographics] if demographics else []
+    names += [name.upper() for name in profile.patient_profiles.sections]
+    if profile.patient_profiles.other_datasets:
+        names += cuts.datasets
+    baseline_snapshots = cuts.baseline.datasets if cuts.baseline else {}
+    latest = baseline_snapshots | cuts.current.datasets
+    return {name: latest[profile.source_of(name)] for name in names if profile.source_of(name) in latest}
+
+
 def patient_file(subject: str, suffix: str) -> str:
-    """Windows would take `a1` and `A1` for one file, and `INDEX` for the index."""
-    is_distinct = subject == subject.upper() and subject != "INDEX"
-    return f"{safe_name(subject)}{'' if is_distinct else '-' + fingerprint(subject)[:6]}.{suffix}"
+    """Return the name of a subject's file.
+
+    Windows would take `a1` and `A1` for one file, and `INDEX` for the index, so such names get a short hash.
+    """
+    stem = safe_name(subject)
+    if subject != subject.upper() or subject == "INDEX":
+        stem += f"-{fingerprint(subject)[:6]}"
+    return f"{stem}.{suffix}"
 
 
 def batch_of(subject: str, batches: int) -> int:
-    """From 0. It depends on no other subject, so a link can be made without reading any data."""
+    """Return the number of a subject's batch, from 0.
+
+    It depends on no other subject, so a link can be made without reading any data.
+    """
     return zlib.crc32(subject.encode()) % batches
 
 
 def batch_page(number: int) -> str:
+    """Return the path of a batch's packed page, from the folder of patient profiles."""
     return f"batches/{number + 1}.html"
 
 
 # Every listing asks for the same subjects.
 @lru_cache(maxsize=200_000)
 def patient_link(subject: str, suffix: str, packed_in: int) -> str:
-    """From the folder of patient profiles. A row's anchor may follow."""
+    """Return the address of a subject's profile, from the folder of patient profiles. A row's anchor may follow."""
     if packed_in and suffix == "html":
         return f"{batch_page(batch_of(subject, packed_in))}?subject={quote(subject, safe='')}"
     return quote(patient_file(subject, suffix))

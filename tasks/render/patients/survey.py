@@ -1,4 +1,4 @@
-"""A first look at the datasets of patient profiles: their order, who is in them, and which tells the first dose."""
+"""A first pass over the datasets of patient profiles: their order, their subjects, and which has the first dose."""
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -7,17 +7,22 @@ from pydantic import BaseModel
 from cutreview.schemas.profile.reports import Overview
 from cutreview.schemas.results import PatientCount
 from cutreview.schemas.tracked import Status
+from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.across import dosing_source
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.columns.values import as_text, stacked_text
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.render.patients.demographics import choose_demographics
 from cutreview.tasks.render.patients.priority_hits import rows_with_hits
 
 
 class PatientSurvey(BaseModel):
+    """What must be known about all the datasets before any section is prepared."""
+
     # Those that have a subject column, in the order of their sections.
     datasets: list[str]
+    # The dataset that gives each subject's first dose.
     dosing: str | None
     count: PatientCount
 
@@ -25,33 +30,48 @@ class PatientSurvey(BaseModel):
 def survey_patients(
     cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple[str, ...], priorities: Overview
 ) -> PatientSurvey:
-    """Demographics comes first, then the `named` sections, then the others by kind."""
-    kinds, places, transferred = list(convention("kinds")), {}, []
-    subjects: list[pa.Array] = []
-    changed: list[pa.Array] = []
+    """Put the sections in order, find the dataset with the first doses, and count all and changed subjects.
+
+    `named` are the sections that the study profile names.
+    """
+    meanings: dict[str, Meanings] = {}
+    transferred = []
+    subjects = []
+    changed_subjects = []
     for dataset in datasets:
-        aligned, name = cuts.changes(dataset), dataset.name
+        aligned = cuts.changes(dataset)
         if aligned.subject is None:
             continue
-        meanings = aligned.meanings
-        is_first = name == cuts.demographics or (not cuts.demographics and meanings.kind == "subjects")
-        places[name] = (
-            not is_first,
-            named.index(name) if name in named else len(named),
-            kinds.index(meanings.kind),
-            meanings.is_analysis,
-        )
-        transferred += [] if dataset.derived else [meanings]
-        own = aligned.latest(aligned.subject)
-        subjects.append(own.unique())
-        is_changed = aligned.status != Status.UNCHANGED
-        is_changed[list(rows_with_hits(cuts, dataset, priorities))] = True
-        changed += [own.filter(is_changed).unique()] if cuts.baseline else []
-    subjects_count, changed_count = (
-        pc.count_distinct(as_text(stacked_text(own))).as_py() for own in (subjects, changed)
-    )
+        meanings[dataset.name] = aligned.meanings
+        if not dataset.derived:
+            transferred.append(aligned.meanings)
+        record_subjects = aligned.latest(aligned.subject)
+        subjects.append(record_subjects.unique())
+        if cuts.baseline:
+            is_changed = aligned.status != Status.UNCHANGED
+            is_changed[list(rows_with_hits(cuts, dataset, priorities))] = True
+            changed_subjects.append(record_subjects.filter(is_changed).unique())
+    dosing = dosing_source(transferred)
     return PatientSurvey(
-        datasets=sorted(places, key=places.__getitem__),
-        dosing=source.dataset.name if (source := dosing_source(transferred)) else None,
-        count=PatientCount(subjects=subjects_count, changed=changed_count),
+        datasets=_in_section_order(cuts, meanings, named),
+        dosing=dosing.dataset.name if dosing else None,
+        count=PatientCount(subjects=_count_distinct(subjects), changed=_count_distinct(changed_subjects)),
     )
+
+
+def _in_section_order(cuts: Cuts, meanings: dict[str, Meanings], named: tuple[str, ...]) -> list[str]:
+    """Return the datasets' names: demographics first, then the `named` sections, then the others by kind."""
+    kinds = {name: dataset_meanings.kind for name, dataset_meanings in meanings.items()}
+    demographics = choose_demographics(cuts.datasets, kinds.get)
+    kind_order = list(convention("kinds"))
+
+    def position(name: str) -> tuple[bool, int, int, bool]:
+        named_position = named.index(name) if name in named else len(named)
+        return name != demographics, named_position, kind_order.index(kinds[name]), meanings[name].is_analysis
+
+    return sorted(meanings, key=position)
+
+
+def _count_distinct(arrays: list[pa.Array]) -> int:
+    count: int = pc.count_distinct(as_text(stacked_text(arrays))).as_py()
+    return count

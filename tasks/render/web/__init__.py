@@ -1,4 +1,4 @@
-"""Web pages."""
+"""Web pages, with their templates and scripts."""
 
 from cutreview.tasks.render.web.templates import page
 

@@ -1,72 +1,123 @@
 // Draws the subject that the address names, from its batch's data. table.py and patient.html draw the same.
 const subject = new URLSearchParams(location.search).get("subject") ?? "";
-const main = document.querySelector("main"), sending = document.getElementById("sending");
+const main = document.querySelector("main");
+const sendingHint = document.getElementById("sending");
 
-function rowsOf({ subjects }) {
-  const code = subjects.values.indexOf(subject), first = subjects.codes.indexOf(code);
-  return first < 0 ? [] : Array.from({ length: subjects.codes.lastIndexOf(code) + 1 - first }, (_, at) => first + at);
+// Return the subject's rows in a section, where they are next to each other.
+function subjectRows({ subjects }) {
+  const code = subjects.values.indexOf(subject);
+  const first = subjects.codes.indexOf(code);
+  if (first < 0) return [];
+  const last = subjects.codes.lastIndexOf(code);
+  return Array.from({ length: last + 1 - first }, (_, offset) => first + offset);
 }
 
+// Return a cell. In a wide section it has its header, and an empty one is null.
 function cell(column, row, wide) {
-  const classes = [column.looks[row] && `look${column.looks[row]}`];
-  if (!wide) classes.push(column.align !== "left" && column.align, column.tight && "tight");
-  const td = fillCell(element("td", null, classes.filter(Boolean).join(" ")), column, row);
-  if (wide && !td.textContent) return [];
-  if (wide) td.prepend(element("small", column.header));
+  const classes = [];
+  if (column.looks[row]) classes.push(`look${column.looks[row]}`);
+  if (!wide && column.align !== "left") classes.push(column.align);
+  if (!wide && column.tight) classes.push("tight");
+  const td = fillCell(element("td", null, classes.join(" ")), column, row);
+  if (!wide) return td;
+  if (!td.textContent) return null;
+  td.prepend(element("small", column.header));
   return td;
 }
 
-function table(section) {
-  const inTable = column => column.role === "change" || column.role === "data", columns = section.columns.filter(inTable);
-  const node = element("table", null, section.wide && "wide"), header = node.createTHead().insertRow(), body = node.createTBody();
-  if (!section.wide) header.append(...columns.map(column => element("th", column.header, column.align)));
-  for (const row of section.rows) {
-    const tr = body.insertRow(), remarks = section.columns.filter(column => !inTable(column) && textOf(column, row));
-    tr.id = `${section.anchor}-${idOf(section, row)}`;
-    tr.append(...columns.flatMap(column => cell(column, row, section.wide)));
-    if (!remarks.length) continue;
-    const under = body.appendChild(element("tr", null, "under"));
-    under.insertCell();
-    const td = Object.assign(under.insertCell(), { colSpan: columns.length - 1 });
-    for (const column of remarks) td.appendChild(element("p")).append(element("b", `${column.header}:`), ` ${textOf(column, row)}`);
+// Return the row of notes and details that goes under a row.
+function remarkRow(columns, row, tableColumnCount) {
+  const tr = element("tr", null, "under");
+  tr.insertCell();
+  const td = tr.insertCell();
+  td.colSpan = tableColumnCount - 1;
+  for (const column of columns) {
+    const paragraph = td.appendChild(element("p"));
+    paragraph.append(element("b", `${column.header}:`), ` ${textOf(column, row)}`);
   }
-  const holder = element("div", null, "scroll");
-  holder.append(node);
-  return holder;
+  return tr;
 }
 
-function draw({ sections, cutDay }) {
-  for (const section of sections) section.rows = rowsOf(section);
-  if (!sections.some(section => section.rows.length)) return main.append(element("p", "This page has no profile of this subject. Choose one under All subjects."));
-  sections.forEach((section, at) => {
-    if (section.rows.length) {
-      main.append(Object.assign(element("h2", section.title), { id: section.anchor }), table(section));
-      if (at) sending.before(Object.assign(element("a", section.name), { href: `#${section.anchor}` }));
-    }
-    for (const { title, svg } of at ? [] : charts(sections, cutDay)) main.append(...(title ? [element("h2", title)] : []), svg);
-  });
-  const absent = sections.filter(section => !section.rows.length).map(section => section.name).join(", ");
-  main.append(element("p", `Day counts from the first dose, which is day 1.${absent && ` No records in ${absent}.`}`, "soft"));
-  sending.hidden = false;
+function sectionTable(section) {
+  const inTable = column => column.role === "change" || column.role === "data";
+  const columns = section.columns.filter(inTable);
+  const table = element("table", null, section.wide ? "wide" : null);
+  const header = table.createTHead().insertRow();
+  const body = table.createTBody();
+  if (!section.wide) header.append(...columns.map(column => element("th", column.header, column.align)));
+  for (const row of section.rows) {
+    const tr = body.insertRow();
+    tr.id = `${section.anchor}-${idOf(section, row)}`;
+    tr.append(...columns.map(column => cell(column, row, section.wide)).filter(Boolean));
+    const remarks = section.columns.filter(column => !inTable(column) && textOf(column, row));
+    if (remarks.length) body.append(remarkRow(remarks, row, columns.length));
+  }
+  const scroller = element("div", null, "scroll");
+  scroller.append(table);
+  return scroller;
+}
+
+function drawSection(section) {
+  const heading = element("h2", section.title);
+  heading.id = section.anchor;
+  main.append(heading, sectionTable(section));
+}
+
+function addToNavigation(section) {
+  const link = element("a", section.name);
+  link.href = `#${section.anchor}`;
+  sendingHint.before(link);
+}
+
+function drawProfile({ sections, cutDay }) {
+  for (const section of sections) section.rows = subjectRows(section);
+  if (!sections.some(section => section.rows.length)) {
+    main.append(element("p", "This page has no profile of this subject. Choose one under All subjects."));
+    return;
+  }
+  // The charts come after the first section, which is demographics.
+  const [firstSection, ...otherSections] = sections;
+  if (firstSection.rows.length) drawSection(firstSection);
+  for (const { title, svg } of charts(sections, cutDay)) {
+    if (title) main.append(element("h2", title));
+    main.append(svg);
+  }
+  for (const section of otherSections.filter(section => section.rows.length)) {
+    drawSection(section);
+    addToNavigation(section);
+  }
+  const emptySections = sections.filter(section => !section.rows.length).map(section => section.name);
+  let footnote = "Day counts from the first dose, which is day 1.";
+  if (emptySections.length) footnote += ` No records in ${emptySections.join(", ")}.`;
+  main.append(element("p", footnote, "soft"));
+  sendingHint.hidden = false;
   const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
   target?.classList.add("target");
   target?.scrollIntoView();
 }
 
-// What is saved is what is drawn. The other subjects are in no part of it.
+// Save what is drawn as one file. No part of it holds the other subjects.
 function save() {
   const copy = document.documentElement.cloneNode(true);
   for (const node of copy.querySelectorAll("script, noscript, #sending, nav a:not([href^='#'])")) node.remove();
   const file = new Blob([`<!doctype html>\n${copy.outerHTML}`], { type: "text/html" });
-  Object.assign(element("a"), { href: URL.createObjectURL(file), download: `${document.title}.html` }).click();
+  const link = element("a");
+  link.href = URL.createObjectURL(file);
+  link.download = `${document.title}.html`;
+  link.click();
 }
 
 document.getElementById("save").onclick = save;
-// The browser's own saving would take the whole batch.
-window.onkeydown = event => { if ((event.ctrlKey || event.metaKey) && event.key === "s") { event.preventDefault(); save(); } };
+// The browser's Save command would save the whole batch.
+window.onkeydown = event => {
+  if ((event.ctrlKey || event.metaKey) && event.key === "s") {
+    event.preventDefault();
+    save();
+  }
+};
 
 document.title += ` ${subject}`;
 main.querySelector("h1").append(`: ${subject}`);
-const data = document.getElementById("data");
-data.remove();
-unpack(JSON.parse(data.textContent), draw);
+const dataElement = document.getElementById("data");
+dataElement.remove();
+unpack(JSON.parse(dataElement.textContent), drawProfile);

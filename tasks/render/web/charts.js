@@ -1,138 +1,308 @@
-// A subject's timeline and laboratory plots, for packed profiles. It follows patients/charts.py and svg.py name for
-// name, and a test holds the two to the same drawing.
-const INK = "#1b2430", SOFT = "#5a6675", RULE = "#d5dae1", NAVY = "#1f3a5f", SERIOUS = "#8c1d18", NORMAL_RANGE = "#e3edf7";
-const WIDTH = 720, LABELS = 170, LANE = 12, LANES_AT_ONCE = 24, PLOTS_ACROSS = 4, PLOT_HEIGHT = 104;
-const GROUPS = { dosing: ["Dosing", "#5b8ac6"], "adverse events": ["Adverse events", "#e8a33d"], medications: ["Medications", "#8fb8b0"] };
-const MARKS = {
-  [NEW]: ["New", "#14803c", "m0-4l3.8 6.6l-7.6 0z"],
-  [UPDATED]: ["Updated", "#c2185b", "m0-4.4l4.4 4.4l-4.4 4.4l-4.4-4.4z"],
-  [DELETED]: ["Deleted", "#767676", "m-2.8-2.8l5.6 5.6m0-5.6l-5.6 5.6"],
+// A subject's timeline and laboratory plots, for packed profiles. A test checks that this draws the same as the
+// Python files named below. A missing number is null here, and NaN there.
+const isKnown = Number.isFinite;
+const oneDecimal = number => number.toFixed(1);
+const smallest = numbers => numbers.reduce((a, b) => Math.min(a, b));
+const largest = numbers => numbers.reduce((a, b) => Math.max(a, b));
+const distinct = values => [...new Map(values.map(value => [JSON.stringify(value), value])).values()];
+
+function groupedByLabel(marks) {
+  const groups = new Map();
+  for (const mark of marks) {
+    if (!groups.has(mark.label)) groups.set(mark.label, []);
+    groups.get(mark.label).push(mark);
+  }
+  return groups;
+}
+
+// As svg.py.
+
+const INK = "#1b2430";
+const SOFT = "#5a6675";
+const RULE = "#d5dae1";
+const NAVY = "#1f3a5f";
+const STATUS_MARKS = {
+  [NEW]: { name: "New", colour: "#14803c", shape: "m0-4l3.8 6.6l-7.6 0z" },
+  [UPDATED]: { name: "Updated", colour: "#c2185b", shape: "m0-4.4l4.4 4.4l-4.4 4.4l-4.4-4.4z" },
+  [DELETED]: { name: "Deleted", colour: "#767676", shape: "m-2.8-2.8l5.6 5.6m0-5.6l-5.6 5.6" },
 };
-const known = Number.isFinite, tenth = number => number.toFixed(1);
+
+function svgElement(tag, attributes) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  return node;
+}
 
 class Drawing {
   constructor(width, height, size = 8) {
     this.size = size;
-    this.svg = this.add("svg", { viewBox: `0 0 ${width} ${height}`, width, height, "font-size": size, "font-family": "Arial, Liberation Sans, Helvetica, sans-serif" });
+    this.svg = svgElement("svg", {
+      viewBox: `0 0 ${width} ${height}`,
+      width,
+      height,
+      "font-size": size,
+      "font-family": "Arial, Liberation Sans, Helvetica, sans-serif",
+    });
   }
+
   add(tag, attributes) {
-    const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-    this.svg?.append(node);
-    return node;
+    return this.svg.appendChild(svgElement(tag, attributes));
   }
+
+  // If `room` is given, longer text is shortened to that width.
   text(x, y, text, { anchor = "start", fill = INK, room = 0, ...more } = {}) {
-    const letters = [...text.slice(0, 400).trim().replace(/\s+/g, " ")];
-    const width = new TextEncoder().encode(letters.join("")).reduce((sum, byte) => sum + about.widths[byte], 0);
-    const excess = room && (width * this.size) / 1000 / room;
-    if (excess > 1) letters.splice(Math.max(1, Math.floor(letters.length / excess) - 2), Infinity, "…");
-    this.add("text", { x: tenth(x), y: tenth(y), "text-anchor": anchor, fill, ...more }).textContent = letters.join("");
+    let line = text.slice(0, 400).trim().replace(/\s+/g, " ");
+    const width = new TextEncoder().encode(line).reduce((sum, byte) => sum + about.widths[byte], 0);
+    const excess = room ? (width * this.size) / 1000 / room : 0;
+    if (excess > 1) {
+      const letters = [...line];
+      const length = Math.max(1, Math.floor(letters.length / excess) - 2);
+      line = `${letters.slice(0, length).join("")}…`;
+    }
+    const node = this.add("text", { x: oneDecimal(x), y: oneDecimal(y), "text-anchor": anchor, fill, ...more });
+    node.textContent = line;
   }
-  path(points, more) { this.add("path", { d: `M${points.map(point => point.map(tenth).join(" ")).join("L")}`, ...more }); }
+
+  box(x, y, width, height, more) {
+    this.add("rect", { x: oneDecimal(x), y: oneDecimal(y), width: oneDecimal(width), height: oneDecimal(height), ...more });
+  }
+
+  path(points, more) {
+    const steps = points.map(point => point.map(oneDecimal).join(" "));
+    this.add("path", { d: `M${steps.join("L")}`, ...more });
+  }
+
   mark(x, y, status) {
-    if (!MARKS[status]) return this.add("circle", { cx: tenth(x), cy: tenth(y), r: 1.8, fill: NAVY });
-    const [name, colour, shape] = MARKS[status];
-    const paint = status === DELETED ? { stroke: colour, "stroke-width": 1.5 } : { fill: colour, stroke: "#fff", "stroke-width": ".6" };
-    this.add("path", { class: name.toLowerCase(), d: `M${tenth(x)} ${tenth(y)}${shape}`, ...paint });
+    if (!STATUS_MARKS[status]) {
+      this.add("circle", { cx: oneDecimal(x), cy: oneDecimal(y), r: 1.8, fill: NAVY });
+      return;
+    }
+    const { name, colour, shape } = STATUS_MARKS[status];
+    const paint = status === DELETED
+      ? { stroke: colour, "stroke-width": 1.5 }
+      : { fill: colour, stroke: "#fff", "stroke-width": ".6" };
+    this.add("path", { class: name.toLowerCase(), d: `M${oneDecimal(x)} ${oneDecimal(y)}${shape}`, ...paint });
   }
-  legend(x, more) {
-    for (const [status, [name]] of about.tracked ? Object.entries(MARKS) : []) {
-      this.mark(x + 4, 7, +status);
-      this.text(x + 11, 10, name, { fill: SOFT });
+}
+
+// Return at most about `count` round numbers from `low` to `high`.
+function ticks(low, high, count) {
+  const minStep = (high - low) / count;
+  const power = Number(`1e${Math.floor(Math.log10(minStep))}`);
+  const step = [1, 2, 5, 10].map(factor => power * factor).find(candidate => candidate >= minStep);
+  const first = Math.ceil(low / step);
+  const last = Math.floor(high / step);
+  return Array.from({ length: last + 1 - first }, (_, offset) => Number(((first + offset) * step).toFixed(12)));
+}
+
+// As patients/chart_axis.py.
+
+const WIDTH = 720;
+
+// Return dates between two dates, each with its study day as text. There is no day 0, so day 1 takes its tick.
+function dayTicks({ origin }, low, high, count) {
+  const studyDays = ticks(low - origin, high - origin, count).filter(Number.isInteger).map(day => day || 1);
+  return [...new Set(studyDays)].map(day => [origin + (day > 0 ? day - 1 : day), String(day)]);
+}
+
+function drawLegend(drawing, x, explanation) {
+  if (about.tracked) {
+    for (const status of [NEW, UPDATED, DELETED]) {
+      drawing.mark(x + 4, 7, status);
+      drawing.text(x + 11, 10, STATUS_MARKS[status].name, { fill: SOFT });
       x += 52;
     }
-    this.text(x, 10, more, { fill: SOFT });
+  }
+  drawing.text(x, 10, explanation, { fill: SOFT });
+}
+
+// As patients/timeline.py.
+
+const LABEL_WIDTH = 170;
+const LANE_HEIGHT = 12;
+const LANES_PER_FIGURE = 24;
+const MAX_DAYS_BEFORE_ORIGIN = 45;
+const HEADINGS = { dosing: "Dosing", "adverse events": "Adverse events", medications: "Medications" };
+const COLOURS = { dosing: "#5b8ac6", "adverse events": "#e8a33d", medications: "#8fb8b0" };
+const SERIOUS_COLOUR = "#8c1d18";
+
+// A lane has all the bars with one label. One with no label is the heading of a kind.
+function lanesOf(barsByKind) {
+  const lanes = [];
+  for (const [kind, kindBars] of barsByKind) {
+    if (kindBars.length) lanes.push({ kind, label: null, bars: [] });
+    for (const [label, bars] of groupedByLabel(kindBars)) lanes.push({ kind, label, bars });
+  }
+  return lanes;
+}
+
+function timelineScale(low, high) {
+  const inRange = day => Math.min(Math.max(day, low), high);
+  return { low, high, x: day => LABEL_WIDTH + ((inRange(day) - low) / (high - low)) * (WIDTH - LABEL_WIDTH - 14) };
+}
+
+function barColour(bar, kind) {
+  if (bar.status === DELETED) return RULE;
+  return bar.serious ? SERIOUS_COLOUR : COLOURS[kind];
+}
+
+function drawLane(drawing, { kind, label, bars }, scale, y) {
+  if (label === null) {
+    drawing.text(0, y + 3, HEADINGS[kind], { fill: NAVY, "font-weight": "bold" });
+    return;
+  }
+  drawing.text(6, y + 3, label, { room: LABEL_WIDTH - 16 });
+  // Deleted bars are drawn first and serious ones last.
+  const drawingOrder = (a, b) => (b.status === DELETED) - (a.status === DELETED) || a.serious - b.serious || a.start - b.start;
+  for (const bar of distinct(bars).sort(drawingOrder)) {
+    const fill = barColour(bar, kind);
+    const isOngoing = !isKnown(bar.end);
+    const left = scale.x(bar.start);
+    const right = scale.x(isOngoing ? scale.high : bar.end + 1);
+    drawing.box(left, y - 3, Math.max(right - left, 2), 6, bar.partial ? { fill, opacity: ".5" } : { fill });
+    if (isOngoing) drawing.path([[right, y - 5], [right + 7, y], [right, y + 5]], { fill });
+  }
+  const changedBars = bars.filter(bar => bar.status !== UNCHANGED);
+  const changes = distinct(changedBars.map(bar => ({ left: scale.x(bar.start), status: bar.status })));
+  changes.sort((a, b) => a.left - b.left || a.status - b.status);
+  for (const { left, status } of changes) drawing.mark(left - 5, y, status);
+}
+
+function drawTimelineAxis(drawing, axis, scale, bottom) {
+  drawing.text(LABEL_WIDTH - 12, bottom + 11, axis.title, { anchor: "end", fill: SOFT });
+  for (const [day, label] of dayTicks(axis, scale.low, scale.high, 12)) {
+    const x = scale.x(day);
+    drawing.path([[x, 16], [x, bottom + 2]], { stroke: label === "1" ? NAVY : RULE, "stroke-width": ".7" });
+    drawing.text(x, bottom + 11, label, { anchor: "middle", fill: SOFT });
   }
 }
 
-function ticks(low, high, count) {
-  const rough = (high - low) / count, power = +`1e${Math.floor(Math.log10(rough))}`;
-  const step = [1, 2, 5, 10].map(factor => power * factor).find(own => own >= rough), first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) + 1 - first }, (_, at) => +((first + at) * step).toFixed(12));
-}
-
-// There is no day 0, so day 1 takes its tick.
-function dayTicks({ origin }, low, high, count) {
-  const days = ticks(low - origin, high - origin, count).filter(Number.isInteger).map(day => day || 1);
-  return [...new Set(days)].map(day => [origin + day - (day > 0), String(day)]);
-}
-
-function byLabel(marks) {
-  const groups = new Map();
-  for (const mark of marks) (groups.get(mark.label) ?? groups.set(mark.label, []).get(mark.label)).push(mark);
-  return groups;
-}
-
-const distinct = items => [...new Map(items.map(item => [JSON.stringify(item), item])).values()];
-const least = numbers => numbers.reduce((a, b) => Math.min(a, b)), most = numbers => numbers.reduce((a, b) => Math.max(a, b));
-
-function charts(sections, cutDay) {
-  const marksOf = kind => sections.filter(section => section.kind === kind).flatMap(({ rows, marks, status }) => rows
-    .filter(row => status[row] !== OLD)
-    .map(row => Object.fromEntries([["status", status[row]], ...Object.entries(marks).map(([name, own]) => [name, valueOf(own, row)])])));
-  const bars = Object.keys(GROUPS).map(kind => [kind, marksOf(kind).filter(bar => known(bar.start))]);
-  const points = marksOf("labs").filter(point => known(point.day) && known(point.value)), every = bars.flatMap(([, own]) => own);
-  const origin = [...every, ...points].map(mark => mark.origin).find(known);
-  const days = [...every.filter(bar => !bar.partial).map(bar => bar.start), ...points.map(point => point.day)];
-  if (!known(origin) && !days.length) return [];
-  const axis = known(origin) ? { origin, title: "Day from first dose" } : { origin: least(days), title: "Day from first record" };
-  return [...timeline(bars, axis, [...days, ...every.map(bar => bar.end).filter(known), axis.origin], cutDay), ...plots(points, axis)];
-}
-
-function* timeline(bars, axis, days, cutDay) {
-  const lanes = bars.flatMap(([group, own]) => (own.length ? [[group, null], ...[...byLabel(own)].map(lane => [group, ...lane])] : []));
-  const low = Math.max(least(days), axis.origin - 45) - 4, high = Math.min(most(days), Math.max(cutDay, axis.origin)) + 8;
-  const xOf = day => LABELS + ((Math.min(Math.max(day, low), high) - low) / (high - low)) * (WIDTH - LABELS - 14);
-  for (let first = 0; first < lanes.length; first += LANES_AT_ONCE) {
-    const ownLanes = lanes.slice(first, first + LANES_AT_ONCE), bottom = 18 + LANE * ownLanes.length, drawing = new Drawing(WIDTH, bottom + 16);
-    drawing.legend(LABELS, "Arrow: ongoing. Pale: partial start date. Dark red: serious.");
-    drawing.text(LABELS - 12, bottom + 11, axis.title, { anchor: "end", fill: SOFT });
-    for (const [day, tick] of dayTicks(axis, low, high, 12)) {
-      drawing.path([[xOf(day), 16], [xOf(day), bottom + 2]], { stroke: tick === "1" ? NAVY : RULE, "stroke-width": ".7" });
-      drawing.text(xOf(day), bottom + 11, tick, { anchor: "middle", fill: SOFT });
-    }
-    ownLanes.forEach(([group, label, lane], number) => {
-      const y = 18 + LANE * number + LANE / 2;
-      if (label === null) return drawing.text(0, y + 3, GROUPS[group][0], { fill: NAVY, "font-weight": "bold" });
-      drawing.text(6, y + 3, label, { room: LABELS - 16 });
-      for (const bar of distinct(lane).sort((a, b) => (b.status === DELETED) - (a.status === DELETED) || a.serious - b.serious || a.start - b.start)) {
-        const fill = bar.status === DELETED ? RULE : bar.serious ? SERIOUS : GROUPS[group][1];
-        const start = xOf(bar.start), end = xOf(known(bar.end) ? bar.end + 1 : high);
-        drawing.add("rect", { x: tenth(start), y: tenth(y - 3), width: tenth(Math.max(end - start, 2)), height: "6.0", fill, ...(bar.partial && { opacity: ".5" }) });
-        if (!known(bar.end)) drawing.path([[end, y - 5], [end + 7, y], [end, y + 5]], { fill });
-      }
-      const changed = distinct(lane.filter(bar => bar.status).map(bar => [xOf(bar.start), bar.status]));
-      for (const [start, status] of changed.sort((a, b) => a[0] - b[0] || a[1] - b[1])) drawing.mark(start - 5, y, status);
-    });
+function* timeline(barsByKind, axis, days, cutDay) {
+  const lanes = lanesOf(barsByKind);
+  const allDays = [...days, axis.origin];
+  const firstDay = Math.max(smallest(allDays), axis.origin - MAX_DAYS_BEFORE_ORIGIN);
+  const lastDay = Math.min(largest(allDays), Math.max(cutDay, axis.origin));
+  const scale = timelineScale(firstDay - 4, lastDay + 8);
+  for (let first = 0; first < lanes.length; first += LANES_PER_FIGURE) {
+    const figureLanes = lanes.slice(first, first + LANES_PER_FIGURE);
+    const bottom = 18 + LANE_HEIGHT * figureLanes.length;
+    const drawing = new Drawing(WIDTH, bottom + 16);
+    drawLegend(drawing, LABEL_WIDTH, "Arrow: ongoing. Pale: partial start date. Dark red: serious.");
+    drawTimelineAxis(drawing, axis, scale, bottom);
+    figureLanes.forEach((lane, number) => drawLane(drawing, lane, scale, 18 + LANE_HEIGHT * number + LANE_HEIGHT / 2));
     yield { title: first ? "" : "Timeline", svg: drawing.svg };
   }
 }
 
-function* plots(points, axis) {
-  const tests = byLabel(points.sort((a, b) => a.day - b.day)), labels = [...tests.keys()].sort();
-  for (let first = 0; first < labels.length; first += PLOTS_ACROSS) {
-    const top = first ? 0 : 16, drawing = new Drawing(WIDTH, PLOT_HEIGHT + top, 7.5), span = [points[0].day - 4, points.at(-1).day + 4];
-    if (!first) drawing.legend(0, `Shaded: normal range. Across: ${axis.title.toLowerCase()}.`);
-    labels.slice(first, first + PLOTS_ACROSS).forEach((label, column) => plot(drawing, (column * WIDTH) / PLOTS_ACROSS, top, tests.get(label), axis, span));
-    yield { title: first ? "" : "Laboratory plots", svg: drawing.svg };
+// As patients/lab_plots.py.
+
+const PLOTS_ACROSS = 4;
+const PLOT_WIDTH = WIDTH / PLOTS_ACROSS;
+const PLOT_HEIGHT = 104;
+const LEGEND_HEIGHT = 16;
+const NORMAL_RANGE_COLOUR = "#e3edf7";
+
+// Each result's range holds until a later result has another. A missing limit runs to the edge of the plot.
+function drawNormalRange(drawing, area, points) {
+  const withLimits = points.filter(point => isKnown(point.low) || isKnown(point.high));
+  const rangeStarts = withLimits.filter((point, position) => {
+    const previous = withLimits[position - 1];
+    return !previous || point.low !== previous.low || point.high !== previous.high;
+  });
+  if (!rangeStarts.length) return;
+  const days = [area.firstDay, ...rangeStarts.slice(1).map(point => point.day), area.lastDay];
+  const upperEdge = [];
+  const lowerEdge = [];
+  rangeStarts.forEach((point, number) => {
+    for (const day of [days[number], days[number + 1]]) {
+      upperEdge.push([area.x(day), area.y(point.high ?? area.high)]);
+      lowerEdge.push([area.x(day), area.y(point.low ?? area.low)]);
+    }
+  });
+  drawing.path([...upperEdge, ...lowerEdge.reverse()], { class: "range", fill: NORMAL_RANGE_COLOUR });
+}
+
+function drawPlotAxes(drawing, area, axis) {
+  const corners = [[area.left, area.top], [area.left, area.bottom], [area.right, area.bottom]];
+  drawing.path(corners, { fill: "none", stroke: SOFT, "stroke-width": ".6" });
+  for (const value of ticks(area.low, area.high, 4)) {
+    const label = String(Number(value.toPrecision(6)));
+    drawing.text(area.left - 3, area.y(value) + 2.5, label, { anchor: "end", fill: SOFT });
+  }
+  for (const [day, label] of dayTicks(axis, area.firstDay, area.lastDay, 5)) {
+    drawing.text(area.x(day), area.bottom + 10, label, { anchor: "middle", fill: SOFT });
   }
 }
 
-function plot(drawing, left, top, points, axis, span) {
-  const x0 = left + 28, x1 = left + WIDTH / PLOTS_ACROSS - 10, y0 = top + 16, y1 = top + PLOT_HEIGHT - 18;
-  const values = points.flatMap(point => [point.value, point.low, point.high]).filter(known);
-  const margin = (most(values) - least(values)) * 0.12 || Math.abs(values[0]) * 0.1 || 1, low = least(values) - margin, high = most(values) + margin;
-  const at = (day, value) => [x0 + ((day - span[0]) / (span[1] - span[0])) * (x1 - x0), y1 - ((value - low) / (high - low)) * (y1 - y0)];
-  drawing.text(left + 2, top + 10, points[0].label, { room: (x1 - left) / 1.08, "font-weight": "bold" });
-  const ranged = points.filter(point => known(point.low) || known(point.high))
-    .filter((point, i, all) => !i || point.low !== all[i - 1].low || point.high !== all[i - 1].high);
-  const starts = [span[0], ...ranged.slice(1).map(point => point.day), span[1]];
-  const edge = (side, limit) => ranged.flatMap((point, i) => starts.slice(i, i + 2).map(day => at(day, point[side] ?? limit)));
-  if (ranged.length) drawing.path([...edge("high", high), ...edge("low", low).reverse()], { class: "range", fill: NORMAL_RANGE });
-  drawing.path([[x0, y0], [x0, y1], [x1, y1]], { fill: "none", stroke: SOFT, "stroke-width": ".6" });
-  for (const value of ticks(low, high, 4)) drawing.text(x0 - 3, at(span[0], value)[1] + 2.5, String(+value.toPrecision(6)), { anchor: "end", fill: SOFT });
-  for (const [day, label] of dayTicks(axis, ...span, 5)) drawing.text(at(day, low)[0], y1 + 10, label, { anchor: "middle", fill: SOFT });
-  const current = points.filter(point => point.status !== DELETED).map(point => at(point.day, point.value));
-  if (current.length) drawing.path(current, { fill: "none", stroke: INK, "stroke-width": ".7" });
-  for (const point of points) drawing.mark(...at(point.day, point.value), point.status);
+function drawPlot(drawing, left, top, points, axis, [firstDay, lastDay]) {
+  const values = points.flatMap(point => [point.value, point.low, point.high]).filter(isKnown);
+  // The margin must not be 0, even if all values are the same, or are 0.
+  const margin = (largest(values) - smallest(values)) * 0.12 || Math.abs(values[0]) * 0.1 || 1;
+  const area = {
+    left: left + 28,
+    right: left + PLOT_WIDTH - 10,
+    top: top + 16,
+    bottom: top + PLOT_HEIGHT - 18,
+    firstDay,
+    lastDay,
+    low: smallest(values) - margin,
+    high: largest(values) + margin,
+    x: day => area.left + ((day - firstDay) / (lastDay - firstDay)) * (area.right - area.left),
+    y: value => area.bottom - ((value - area.low) / (area.high - area.low)) * (area.bottom - area.top),
+  };
+  drawing.text(left + 2, top + 10, points[0].label, { room: (area.right - left) / 1.08, "font-weight": "bold" });
+  drawNormalRange(drawing, area, points);
+  drawPlotAxes(drawing, area, axis);
+  const line = points.filter(point => point.status !== DELETED).map(point => [area.x(point.day), area.y(point.value)]);
+  if (line.length) drawing.path(line, { fill: "none", stroke: INK, "stroke-width": ".7" });
+  for (const point of points) drawing.mark(area.x(point.day), area.y(point.value), point.status);
+}
+
+function* labPlots(points, axis) {
+  if (!points.length) return;
+  points.sort((a, b) => a.day - b.day);
+  const span = [points[0].day - 4, points.at(-1).day + 4];
+  const pointsByTest = groupedByLabel(points);
+  const tests = [...pointsByTest.keys()].sort();
+  for (let first = 0; first < tests.length; first += PLOTS_ACROSS) {
+    const isFirstRow = first === 0;
+    const top = isFirstRow ? LEGEND_HEIGHT : 0;
+    const drawing = new Drawing(WIDTH, PLOT_HEIGHT + top, 7.5);
+    if (isFirstRow) drawLegend(drawing, 0, `Shaded: normal range. Across: ${axis.title.toLowerCase()}.`);
+    tests.slice(first, first + PLOTS_ACROSS).forEach((test, column) => {
+      drawPlot(drawing, column * PLOT_WIDTH, top, pointsByTest.get(test), axis, span);
+    });
+    yield { title: isFirstRow ? "Laboratory plots" : "", svg: drawing.svg };
+  }
+}
+
+// As patients/charts.py.
+
+// Return a bar or a point for each of the subject's rows in the sections of one kind, except previous versions.
+function marksOf(sections, kind) {
+  const found = [];
+  for (const { rows, marks, status } of sections.filter(section => section.kind === kind)) {
+    for (const row of rows.filter(row => status[row] !== OLD)) {
+      const mark = { status: status[row] };
+      for (const [name, coded] of Object.entries(marks)) mark[name] = valueOf(coded, row);
+      found.push(mark);
+    }
+  }
+  return found;
+}
+
+// Return the subject's figures, each with `title` and `svg`.
+function charts(sections, cutDay) {
+  const barsOf = kind => marksOf(sections, kind).filter(bar => isKnown(bar.start));
+  const barsByKind = new Map(Object.keys(HEADINGS).map(kind => [kind, barsOf(kind)]));
+  const bars = [...barsByKind.values()].flat();
+  const points = marksOf(sections, "labs").filter(point => isKnown(point.day) && isKnown(point.value));
+  const firstDose = [...bars, ...points].map(mark => mark.origin).find(isKnown);
+  const exactDays = [...bars.filter(bar => !bar.partial).map(bar => bar.start), ...points.map(point => point.day)];
+  let axis;
+  if (isKnown(firstDose)) axis = { origin: firstDose, title: "Day from first dose" };
+  else if (exactDays.length) axis = { origin: smallest(exactDays), title: "Day from first record" };
+  else return [];
+  const days = [...exactDays, ...bars.map(bar => bar.end).filter(isKnown)];
+  return [...timeline(barsByKind, axis, days, cutDay), ...labPlots(points, axis)];
 }

@@ -1,3 +1,4 @@
+// Return a new element, with its text and its class if they are given.
 function element(tag, text, className) {
   const node = document.createElement(tag);
   if (text != null) node.textContent = text;

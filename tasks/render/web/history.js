@@ -1,27 +1,45 @@
 {% include "element.js" %}
 
-// A record's values at each cut, rebuilt from its changes. Cuts in which nothing changed share a row.
+// Return a table of a record's values at each cut, rebuilt from its changes. Cuts with no change share a row.
 // `record` is [first step, [step, column, old, new], ...], and `cuts` names the steps.
-function showHistory(title, record, cuts) {
-  const [first, ...changes] = record;
+function historyTable(record, cuts) {
+  const [firstStep, ...changes] = record;
+  // A column starts with the old value of its first change.
   const values = new Map();
-  for (const [, column, old] of changes) if (!values.has(column)) values.set(column, old);
+  for (const [, column, oldValue] of changes) {
+    if (!values.has(column)) values.set(column, oldValue);
+  }
   const table = element("table");
-  table.createTHead().insertRow().append(...["Cut", ...values.keys()].map(name => element("th", name)));
+  const headers = ["Cut", ...values.keys()].map(name => element("th", name));
+  table.createTHead().insertRow().append(...headers);
   const body = table.createTBody();
-  const steps = [...new Set([first, ...changes.map(change => change[0])])];
-  steps.forEach((step, at) => {
-    const changed = new Set();
-    for (const [when, column, , now] of changes) if (when === step) { values.set(column, now); changed.add(column); }
-    const names = cuts.slice(step, steps[at + 1]);
-    const cells = [...values].map(([column, value]) => element("td", value || "(blank)", changed.has(column) && "differs"));
-    body.insertRow().append(element("td", names.length > 4 ? `${names[0]} to ${names.at(-1)}` : names.join(", ")), ...cells);
+  const steps = [...new Set([firstStep, ...changes.map(([step]) => step)])];
+  steps.forEach((step, position) => {
+    const changedColumns = new Set();
+    for (const [changeStep, column, , newValue] of changes) {
+      if (changeStep !== step) continue;
+      values.set(column, newValue);
+      changedColumns.add(column);
+    }
+    const cutNames = cuts.slice(step, steps[position + 1]);
+    const tr = body.insertRow();
+    tr.append(element("td", cutNames.length > 4 ? `${cutNames[0]} to ${cutNames.at(-1)}` : cutNames.join(", ")));
+    for (const [column, value] of values) {
+      tr.append(element("td", value || "(blank)", changedColumns.has(column) ? "differs" : null));
+    }
   });
-  const dialog = element("dialog"), close = element("button", "Close"), footer = element("p");
-  close.onclick = () => dialog.close();
+  return table;
+}
+
+// Open a dialog with a record's values at each cut.
+function showHistory(title, record, cuts) {
+  const dialog = element("dialog");
   dialog.onclose = () => dialog.remove();
-  footer.append(close);
-  dialog.append(element("h3", title), table, footer);
+  const closeButton = element("button", "Close");
+  closeButton.onclick = () => dialog.close();
+  const footer = element("p");
+  footer.append(closeButton);
+  dialog.append(element("h3", title), historyTable(record, cuts), footer);
   document.body.append(dialog);
   dialog.showModal();
 }

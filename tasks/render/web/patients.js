@@ -1,28 +1,42 @@
-const byId = id => document.getElementById(id), count = n => n.toLocaleString("en");
-const rows = [...document.querySelector("tbody").rows];
-let chosen = rows, shown = rows.slice(0, PAGE), page = 0;
+// Filters the index of patient profiles, and shows one page of it at a time.
+const byId = id => document.getElementById(id);
+const formatted = number => number.toLocaleString("en");
+const allRows = [...document.querySelector("tbody").rows];
+let matchingRows = allRows;
+let visibleRows = allRows.slice(0, ROWS_PER_PAGE);
+let page = 0;
 
-function draw(number) {
+function showPage(number) {
   page = number;
-  for (const row of shown) row.hidden = true;
-  shown = chosen.slice(page * PAGE, (page + 1) * PAGE);
-  for (const row of shown) row.hidden = false;
-  const last = page * PAGE + shown.length;
-  byId("count").textContent = shown.length ? `${count(page * PAGE + 1)} to ${count(last)} of ${count(chosen.length)}` : "No subjects";
+  const first = page * ROWS_PER_PAGE;
+  for (const row of visibleRows) row.hidden = true;
+  visibleRows = matchingRows.slice(first, first + ROWS_PER_PAGE);
+  for (const row of visibleRows) row.hidden = false;
+  const last = first + visibleRows.length;
+  const range = `${formatted(first + 1)} to ${formatted(last)} of ${formatted(matchingRows.length)}`;
+  byId("count").textContent = visibleRows.length ? range : "No subjects";
   byId("back").disabled = page === 0;
-  byId("next").disabled = last === chosen.length;
+  byId("next").disabled = last === matchingRows.length;
 }
 
-function filter() {
-  const text = byId("search").value.trim().toLowerCase(), site = byId("site").value;
-  const classes = [byId("alert").value, byId("changed").checked && "changed"].filter(Boolean);
-  chosen = rows.filter(row => classes.every(name => row.classList.contains(name))
-    && row.cells[0].textContent.toLowerCase().includes(text) && (!site || row.querySelector(".site").textContent === site));
-  draw(0);
+function applyFilters() {
+  const search = byId("search").value.trim().toLowerCase();
+  const site = byId("site").value;
+  const alert = byId("alert").value;
+  const changedOnly = byId("changed").checked;
+  matchingRows = allRows.filter(row => {
+    if (alert && !row.classList.contains(alert)) return false;
+    if (changedOnly && !row.classList.contains("changed")) return false;
+    if (site && row.querySelector(".site").textContent !== site) return false;
+    return row.cells[0].textContent.toLowerCase().includes(search);
+  });
+  showPage(0);
 }
 
-document.querySelector(".tools").oninput = filter;
-byId("back").onclick = () => draw(page - 1);
-byId("next").onclick = () => draw(page + 1);
-// Going back to the page, a browser fills the filters in again only once it has loaded.
-window.onpageshow = event => event.persisted || filter();
+document.querySelector(".tools").oninput = applyFilters;
+byId("back").onclick = () => showPage(page - 1);
+byId("next").onclick = () => showPage(page + 1);
+// When the user goes back to this page, the browser fills the filters in again only once it has loaded.
+window.onpageshow = event => {
+  if (!event.persisted) applyFilters();
+};

@@ -1,4 +1,4 @@
-"""Web pages that need no server and no network."""
+"""The Jinja templates of web pages, which need no server and no network."""
 
 import json
 from functools import cache
@@ -11,6 +11,7 @@ from cutreview.schemas.profile.styles import Look
 
 
 def _css(look: Look) -> Markup:
+    """Return a look as CSS declarations."""
     rules = {
         f"color:#{look.colour}": look.colour,
         f"background:#{look.fill}": look.fill,
@@ -22,7 +23,9 @@ def _css(look: Look) -> Markup:
 
 
 def _script_data(value: Any) -> Markup:
-    return Markup(json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"))
+    """Return a value as JSON that is safe inside a `<script>`: no text in it can close the element."""
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return Markup(text.replace("<", "\\u003c"))
 
 
 @cache
@@ -40,4 +43,5 @@ def _environment() -> Environment:
 
 
 def page(template: str, **values: Any) -> str:
+    """Fill in one of this folder's templates, and return the page. Values are escaped."""
     return _environment().get_template(template).render(**values)
