@@ -10,7 +10,7 @@ import tempfile
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.prefect_api import Api
+from tests.prefect_api import BATCHED_WRITES, Api
 from tests.studies import Study
 from tests.support import free_port, program, reference_data, samples, wait_for
 
@@ -35,6 +35,19 @@ settings.load_profile("seeded")
 # As in the command line: Prefect and pandas load a million objects, which frequent collections would only revisit.
 GC_THRESHOLD = 50_000
 gc.set_threshold(GC_THRESHOLD)
+
+# These services look after deployments, workers and automations, which no test of the shared server runs.
+# They would take processor time and hold SQLite's lock. test_serve.py and test_installed.py have servers with them.
+UNUSED_SERVICES = (
+    "CANCELLATION_CLEANUP",
+    "CLEANUP_RECONCILER",
+    "FOREMAN",
+    "LATE_RUNS",
+    "PAUSE_EXPIRATIONS",
+    "REPOSSESSOR",
+    "SCHEDULER",
+    "TRIGGERS",
+)
 
 # A test that uses one of these, directly or through another fixture, is left out of `make test-fast`.
 SLOW_FIXTURES = {"server", "browser", "libreoffice"}
@@ -73,8 +86,11 @@ def server():
     from cutreview.flows.settings import quiet_console
 
     quiet_console()
-    command = [sys.executable, "-m", "uvicorn", "--factory", "prefect.server.api.server:create_app"]
-    environment = {**os.environ, "PREFECT_SERVER_UI_ENABLED": "false"}
+    uvicorn = f"import gc, uvicorn; gc.set_threshold({GC_THRESHOLD}); uvicorn.main()"
+    command = [sys.executable, "-c", uvicorn, "--factory", "prefect.server.api.server:create_app"]
+    environment = {**os.environ, **BATCHED_WRITES, "PREFECT_SERVER_UI_ENABLED": "false"}
+    for service in UNUSED_SERVICES:
+        environment[f"PREFECT_SERVER_SERVICES_{service}_ENABLED"] = "false"
     process = subprocess.Popen([*command, "--port", str(PORT), "--log-level", "error"], env=environment)
     api = Api(f"http://127.0.0.1:{PORT}")
     try:

@@ -4,6 +4,15 @@ import time
 
 import httpx
 
+# Settings for a server that a test starts. By default Prefect writes each state of each task on its own, and lets
+# events wait for five seconds.
+BATCHED_WRITES = {
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "1",
+}
+
 
 class Api:
     def __init__(self, address, **options):
@@ -19,10 +28,15 @@ class Api:
             return False
 
     def post(self, path, **body):
-        """A server on SQLite answers 503 while another writer has the database. Prefect's client tries again too."""
+        """Post a request and return its JSON, trying again while the server answers 503.
+
+        A server on SQLite does so while another writer has the database. Prefect's client tries again too.
+        """
         deadline = time.monotonic() + 60
-        while (answer := self.client.post(path, json=body)).status_code == 503 and time.monotonic() < deadline:
+        answer = self.client.post(path, json=body)
+        while answer.status_code == 503 and time.monotonic() < deadline:
             time.sleep(0.5)
+            answer = self.client.post(path, json=body)
         return answer.raise_for_status().json()
 
     def find(self, kind, **query):
@@ -37,5 +51,7 @@ class Api:
         return self.find(kind, flow_runs={"id": {"any_": [run["id"]]}})
 
     def events(self, study):
+        """Return the name and the cut of each of cutreview's events for a study."""
         query = {"event": {"prefix": ["cutreview."]}, "resource": {"id": [f"cutreview.study.{study}"]}, "order": "ASC"}
-        return [(one["event"], one["payload"]["cut"]) for one in self.find("events", filter=query)["events"]]
+        events = self.find("events", filter=query)["events"]
+        return [(event["event"], event["payload"]["cut"]) for event in events]

@@ -17,23 +17,20 @@ def squeezed(text):
 
 
 def xlsx_cells(path):
-    """Rows of (text, colour, fill, struck through), with an old value as print shows it."""
+    """Return rows of (text, colour, fill, struck through), with an old value as print shows it."""
     header, *rows = load_workbook(path).worksheets[0].iter_rows()
     return [
-        [
-            (
-                squeezed(
-                    f"{squeezed(cell.value)} {cell.comment.text.replace('Was', 'was', 1) if cell.comment else ''}"
-                ),
-                cell.font.color.rgb[2:] if cell.font.color else "",
-                cell.fill.fgColor.rgb[2:] if cell.fill.fill_type else "",
-                bool(cell.font.strike),
-            )
-            for title, cell in zip(header, row, strict=True)
-            if title.value not in _WORKBOOK_ONLY
-        ]
+        [_xlsx_cell(cell) for title, cell in zip(header, row, strict=True) if title.value not in _WORKBOOK_ONLY]
         for row in rows
     ]
+
+
+def _xlsx_cell(cell):
+    old_value = cell.comment.text.replace("Was", "was", 1) if cell.comment else ""
+    text = squeezed(f"{squeezed(cell.value)} {old_value}")
+    colour = cell.font.color.rgb[2:] if cell.font.color else ""
+    fill = cell.fill.fgColor.rgb[2:] if cell.fill.fill_type else ""
+    return text, colour, fill, bool(cell.font.strike)
 
 
 def html_cells(page, rows="#rows tr"):
@@ -56,22 +53,24 @@ def html_cells(page, rows="#rows tr"):
 
 
 def rtf_cells(path, libreoffice):
-    """The body rows of all tables, as LibreOffice understands them."""
+    """Return the body rows of all tables, as LibreOffice understands them."""
     (converted,) = libreoffice([path], "fodt", path.parent / "converted")
     root = ElementTree.parse(converted).getroot()
 
-    def plain(attributes):
+    def without_namespaces(attributes):
         return {name.rpartition("}")[2]: value for name, value in attributes.items()}
 
-    styles = {
-        plain(style.attrib)["name"]: {name: value for own in style for name, value in plain(own.attrib).items()}
-        for style in root.iterfind(".//{*}style")
-    }
+    styles = {}
+    for style in root.iterfind(".//{*}style"):
+        properties = {}
+        for child in style:
+            properties |= without_namespaces(child.attrib)
+        styles[without_namespaces(style.attrib)["name"]] = properties
 
     def read(cell):
         look = {}
         for element in cell.iter():
-            look |= styles.get(plain(element.attrib).get("style-name"), {})
+            look |= styles.get(without_namespaces(element.attrib).get("style-name"), {})
             if element.tag.endswith(("}line-break", "}s")):
                 element.text = " "
         ink, fill = (look.get(name, "").upper().removeprefix("#") for name in ("color", "background-color"))
@@ -88,7 +87,7 @@ def pdf_text(path, *options):
 
 
 def pdf_runs(path):
-    """Each run of text with its colour, and its box against the page's."""
+    """Return each run of text with its colour."""
     command = [program("pdftohtml"), "-xml", "-stdout", "-i", "-q", path]
     xml = subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
     colours = dict(re.findall(r'<fontspec id="(\d+)"[^>]* color="#(\w+)"', xml))
@@ -97,7 +96,7 @@ def pdf_runs(path):
 
 
 def pdf_words(path):
-    """For each page: its width, its height, and each word with its box."""
+    """Return, for each page, its width, its height, and each word with its box."""
     pages = re.findall(r'<page width="([\d.]+)" height="([\d.]+)">(.*?)</page>', pdf_text(path, "-bbox"), re.DOTALL)
     box = r'<word xMin="([\d.-]+)" yMin="([\d.-]+)" xMax="([\d.-]+)" yMax="([\d.-]+)">(.*?)</word>'
     return [

@@ -27,7 +27,7 @@ from tests.prefect_api import Api
 from tests.studies import AE, NOTES, Study, Workbook, added, edited
 from tests.support import COMMAND, end_session, free_port, fresh_environment, processes_in_session, wait_for
 
-PATIENCE_SECONDS = 1500
+TIMEOUT_SECONDS = 1500
 NAMES = "ABC"
 # The first round fills the server's caches. The other two have equal histories, so only a leak tells them apart.
 ROUNDS = 3
@@ -37,8 +37,11 @@ MOST_GROWTH = 0.005
 
 class Server:
     def __init__(self, folder, studies):
-        self.folder, self.studies, self.port = folder, studies, free_port()
-        self.api, self.restarting = Api(f"http://127.0.0.1:{self.port}"), threading.Lock()
+        self.folder = folder
+        self.studies = studies
+        self.port = free_port()
+        self.api = Api(f"http://127.0.0.1:{self.port}")
+        self.restarting = threading.Lock()
         self.start()
 
     def start(self):
@@ -46,7 +49,7 @@ class Server:
         with (self.folder / "serve.txt").open("a") as output:
             options = {"stdout": output, "stderr": output, "env": fresh_environment(self.folder / "home")}
             self.process = subprocess.Popen(command, start_new_session=True, **options)
-        wait_for(lambda: self.api.is_up() or self.process.poll() is not None, "the server", PATIENCE_SECONDS)
+        wait_for(lambda: self.api.is_up() or self.process.poll() is not None, "the server", TIMEOUT_SECONDS)
         assert self.process.poll() is None, "the server did not start"
 
     def restart(self):
@@ -55,7 +58,7 @@ class Server:
             self.start()
 
     def run_holding(self, study):
-        """The process of this server that has the study's lock open."""
+        """Return the process of this server that has the study's lock open."""
         for pid in processes_in_session(self.process.pid):
             with suppress(OSError):
                 if any(
@@ -65,12 +68,12 @@ class Server:
         return None
 
     def size(self):
-        """Megabytes, threads and open files."""
+        """Return the server's megabytes, threads and open files."""
         with self.restarting:
-            own = Path(f"/proc/{self.process.pid}")
-            status = dict(line.split(":", 1) for line in (own / "status").read_text().splitlines())
+            process_folder = Path(f"/proc/{self.process.pid}")
+            status = dict(line.split(":", 1) for line in (process_folder / "status").read_text().splitlines())
             megabytes = round(int(status["VmRSS"].split()[0]) / 1024, 1)
-            return megabytes, int(status["Threads"]), len(list((own / "fd").iterdir()))
+            return megabytes, int(status["Threads"]), len(list((process_folder / "fd").iterdir()))
 
 
 @contextmanager
@@ -87,15 +90,21 @@ def held(path):
 
 
 class Team:
-    """Lands a study's cuts one after another, reviews every third, and makes trouble."""
+    """Lands a study's cuts one after another, reviews every third, and causes faults."""
 
     def __init__(self, study, server, count, seed):
-        self.study, self.server, self.seed, self.chance = study, server, seed, random.Random(seed)
+        self.study = study
+        self.server = server
+        self.seed = seed
+        self.random = random.Random(seed)
         self.cuts = [f"{date(2024, 1, 1) + timedelta(number):%Y%m%d}" for number in range(count)]
-        self.events, self.notes, self.faults, self.sizes = AE, {}, Counter(), []
+        self.events = AE
+        self.notes = {}
+        self.faults = Counter()
+        self.sizes = []
 
     def work(self):
-        troubles = [None, self.kill_the_run, self.hold_a_file, self.drop_the_share, self.hold_an_output]
+        faults = [None, self.kill_the_run, self.hold_a_file, self.drop_the_share, self.hold_an_output]
         for number, cut in enumerate(self.cuts):
             if number % 3 == 2:
                 self.review(self.cuts[number - 1], f"EVENT {number - 1}")
@@ -104,9 +113,11 @@ class Team:
             # Early in the first round, so that one server lives through the rest and its memory can be followed.
             if self.seed < len(NAMES) and number == 2 + 3 * self.seed:
                 self.kill_the_server(cut)
-            elif number and (trouble := self.chance.choices(troubles, [72, 10, 8, 6, 4])[0]):
-                trouble(cut)
-            wait_for(lambda cut=cut: self.is_done(cut), f"cut {cut} of {self.study.path.name}", PATIENCE_SECONDS)
+            elif number:
+                (fault,) = self.random.choices(faults, [72, 10, 8, 6, 4])
+                if fault:
+                    fault(cut)
+            wait_for(lambda cut=cut: self.is_done(cut), f"cut {cut} of {self.study.path.name}", TIMEOUT_SECONDS)
             self.sizes.append(self.server.size())
             print(f"{time.strftime('%X')} {self.study.path.name} {cut} {self.sizes[-1]}", file=sys.stderr, flush=True)
 
@@ -130,12 +141,13 @@ class Team:
         return has_all_rows and all(is_whole(self.study.path, file) for file in next(history.runs(cut)).outputs)
 
     def while_it_runs(self, cut):
-        wait_for(lambda: self.server.run_holding(self.study) or self.is_done(cut), "a run", PATIENCE_SECONDS)
-        time.sleep(self.chance.uniform(0, 4))
+        wait_for(lambda: self.server.run_holding(self.study) or self.is_done(cut), "a run", TIMEOUT_SECONDS)
+        time.sleep(self.random.uniform(0, 4))
         return self.server.run_holding(self.study)
 
     def kill_the_run(self, cut):
-        if pid := self.while_it_runs(cut):
+        pid = self.while_it_runs(cut)
+        if pid:
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
                 self.faults["runs killed"] += 1
@@ -147,24 +159,24 @@ class Team:
 
     def hold_a_file(self, cut):
         paths = [self.study.path / "history/audit.jsonl", self.study.path / "history/audit.head", *self.study.waiting()]
-        with held(self.chance.choice(paths)):
+        with held(self.random.choice(paths)):
             self.while_it_runs(cut)
-            time.sleep(self.chance.uniform(5, 20))
+            time.sleep(self.random.uniform(5, 20))
         self.faults["logs or workbooks held"] += 1
 
     def drop_the_share(self, cut):
         self.while_it_runs(cut)
         with mounted(self.study.path, "-t", "tmpfs", "-o", "ro", "none"):
-            time.sleep(self.chance.uniform(2, 25))
+            time.sleep(self.random.uniform(2, 25))
         self.faults["shares dropped"] += 1
 
     def hold_an_output(self, cut):
         """The cut is sent again, corrected, while its listing is open."""
-        wait_for(lambda: self.is_done(cut), f"cut {cut}", PATIENCE_SECONDS)
+        wait_for(lambda: self.is_done(cut), f"cut {cut}", TIMEOUT_SECONDS)
         with held(self.study.output(cut, "*_ae_*.xlsx")):
             self.events = edited(self.events, "RASH", AEDECOD=f"Rash {cut}")
             self.land(cut)
-            wait_for(lambda: next(self.study.history.runs(cut)).revision == 2, "the correction", PATIENCE_SECONDS)
+            wait_for(lambda: next(self.study.history.runs(cut)).revision == 2, "the correction", TIMEOUT_SECONDS)
         self.faults["outputs held"] += 1
 
     def problems(self):
@@ -172,7 +184,8 @@ class Team:
         finished = {run.cut for run in history.runs() if run.outcome == "finished"}
         pages = {path.parent.name for path in self.study.path.glob("outputs/*/index.html")}
         yield from (f"cut {cut} was not rendered" for cut in self.cuts if cut not in finished & pages)
-        if (found := self.workbook(self.cuts[-1]).column(NOTES)) != self.notes:
+        found = self.workbook(self.cuts[-1]).column(NOTES)
+        if found != self.notes:
             yield f"the notes differ: {set(found.items()) ^ set(self.notes.items())}"
         yield from verify(self.study.path).damage
 
@@ -183,7 +196,7 @@ def new_studies(folder):
 
 
 def one_round(server, studies, cuts, number):
-    """Its problems, and the server's median megabytes."""
+    """Run one round, and return its problems and the server's median megabytes."""
     started = time.monotonic()
     teams = [Team(study, server, len(range(at, cuts, 3)), seed=3 * number + at) for at, study in enumerate(studies)]
     with ThreadPoolExecutor(3) as threads:
@@ -192,9 +205,11 @@ def one_round(server, studies, cuts, number):
         wait_for(lambda: len(processes_in_session(server.process.pid)) == 1, "the last runs to end")
     left = len(processes_in_session(server.process.pid)) - 1
     problems = [f"{team.study.path.name}: {problem}" for team in teams for problem in team.problems()]
-    problems += [f"{left} processes are left"] * bool(left)
+    if left:
+        problems.append(f"{left} processes are left")
     megabytes, threads, files = map(median, zip(*(size for team in teams for size in team.sizes), strict=True))
-    notes, seconds = sum(len(team.notes) for team in teams), time.monotonic() - started
+    notes = sum(len(team.notes) for team in teams)
+    seconds = time.monotonic() - started
     print(f"Round {number + 1}: {cuts} cuts and {notes} notes in {seconds:.0f} s")
     print(f"  Faults: {dict(sum((team.faults for team in teams), Counter()))}")
     print(f"  The server's medians: {megabytes:.1f} MB, {threads} threads, {files} open files", flush=True)
@@ -202,7 +217,9 @@ def one_round(server, studies, cuts, number):
 
 
 def soak(folder, cuts):
-    studies, problems, megabytes = new_studies(folder), [], []
+    studies = new_studies(folder)
+    problems = []
+    megabytes = []
     server = Server(folder, [study.path for study in studies])
     try:
         for number in range(ROUNDS):
@@ -219,8 +236,10 @@ def soak(folder, cuts):
     finally:
         end_session(server.process)
     print(f"Runs: {dict(states)}")
-    problems += ["runs still show as running"] * ("Running" in states)
-    problems += ["the server's memory grew"] * (megabytes[-1] > megabytes[-2] * (1 + MOST_GROWTH))
+    if "Running" in states:
+        problems.append("runs still show as running")
+    if megabytes[-1] > megabytes[-2] * (1 + MOST_GROWTH):
+        problems.append("the server's memory grew")
     print("\n".join(problems) or "Every cut is rendered, every note present, every history whole, and no check failed.")
     return bool(problems)
 

@@ -34,16 +34,19 @@ EPISODES = {
 
 
 def edited(frame, term, **values):
+    """Return a copy of an AE frame with other values in the rows of one term."""
     frame = frame.copy()
     frame.loc[frame["AETERM"] == term, list(values)] = list(values.values())
     return frame
 
 
 def without(frame, *terms):
+    """Return an AE frame without the rows of these terms."""
     return frame[~frame["AETERM"].isin(terms)]
 
 
 def added(frame, **values):
+    """Return an AE frame with one more row."""
     row = {"STUDYID": "S", "USUBJID": "S-01", "AESEQ": "9", "AESEV": "MILD", "AESER": "N", **values}
     return pd.concat([frame, pd.DataFrame([row], dtype="str")], ignore_index=True)
 
@@ -60,6 +63,7 @@ class Study:
         (self.path / "study.yaml").write_text(yaml.safe_dump(self.profile, sort_keys=False), encoding="utf-8")
 
     def land(self, cut, **datasets):
+        """Write datasets as CSV files into a cut's landing folder, and return that folder."""
         folder = self.path / "data" / cut
         folder.mkdir(exist_ok=True)
         for name, frame in datasets.items():
@@ -67,13 +71,13 @@ class Study:
         return folder
 
     def run(self, cut="", baseline="", **options):
-        """The real flow. The test needs the `server` fixture."""
+        """Run the real flow. The test needs the `server` fixture."""
         from cutreview.flows.run_study import run_study
 
         return run_study(self.path, cut, baseline, **options)
 
     def run_steps(self, cut="", baseline="", accept=False):
-        """The flow with its tasks called one after another, for tests that are not about Prefect."""
+        """Run the flow with its tasks called one after another, for tests that are not about Prefect."""
         return run_inline(self.path, cut, baseline, accept)
 
     @property
@@ -81,6 +85,7 @@ class Study:
         return History(self.path)
 
     def waiting(self, listing="ae", reviewer=""):
+        """Return the paths of a listing's workbooks that wait for a reviewer."""
         return sorted((self.path / "listings" / reviewer).glob(f"*_{listing}_*.xlsx"))
 
     def workbook(self, listing="ae", reviewer=""):
@@ -96,7 +101,8 @@ class Workbook:
     """A workbook as openpyxl reads it. Columns go by their name, which follows any label in the header."""
 
     def __init__(self, path, **options):
-        self.path, self.book = path, load_workbook(path, **options)
+        self.path = path
+        self.book = load_workbook(path, **options)
         self.sheet = self.book.worksheets[0]
 
     @property
@@ -119,12 +125,14 @@ class Workbook:
         return [(row, name) for row in self.rows for name, cell in row.items() if cell.fill.fill_type]
 
     def table(self, title):
+        """Return the rows of another sheet, without its header."""
         return list(self.book[title].iter_rows(min_row=2, values_only=True)) if title in self.book else []
 
     def note(self, by="AETERM", **notes):
         return self.mark(NOTES, by, **notes)
 
     def mark(self, column, by="AETERM", **texts):
+        """Write in one column. Each keyword is a value of the column `by`, which names the row."""
         for term, text in texts.items():
             self.row(term, by)[column].value = text
         return self
@@ -148,8 +156,8 @@ class Workbook:
 
     def complete(self, name=None, *, author=None, folder="completed_review"):
         """Save into a review folder, and take the workbook away from where it was."""
-        desk = next(parent for parent in self.path.parents if (parent / "completed_review").is_dir())
-        target = desk / folder / (name or self.path.name)
+        review_folder = next(parent for parent in self.path.parents if (parent / "completed_review").is_dir())
+        target = review_folder / folder / (name or self.path.name)
         self.book.properties.lastModifiedBy = author
         self.book.save(target)
         if self.path != target:

@@ -18,6 +18,7 @@ COMMAND = Path(sys.executable).with_name("cutreview")
 
 
 def unavailable(reason):
+    """Skip the test, or fail it under CI."""
     if os.environ.get("CI") == "true":
         pytest.fail(reason)
     pytest.skip(reason)
@@ -31,7 +32,7 @@ def reference_data():
 
 
 def samples():
-    """Exports of EDC systems, small cases and criteria, which lie beside the reference data."""
+    """Return the folder of EDC exports, small cases and criteria, which is beside the reference data."""
     folder = reference_data().with_name("samples")
     if not folder.is_dir():
         unavailable(f"the samples are not at {folder}")
@@ -49,6 +50,7 @@ def cutreview(*arguments, **options):
 
 
 def imported_by(*arguments):
+    """Run the command, and return the names of the modules that it imported."""
     run = cutreview(*arguments, env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     return {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
 
@@ -59,21 +61,27 @@ def free_port():
 
 
 def wait_for(condition, what, seconds=90):
+    """Call `condition` until it returns a true value, and return that value."""
     deadline = time.monotonic() + seconds
-    while not (result := condition()):
+    result = condition()
+    while not result:
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.25)
+        result = condition()
     return result
 
 
 def table(text):
-    """A frame from a literal table with bars between its columns. All values are text, and blank is missing."""
+    """Return a frame from a literal table with bars between its columns. All values are text, and blank is missing."""
     header, *rows = ([cell.strip() or None for cell in line.split("|")] for line in text.strip().splitlines())
     return pd.DataFrame(rows, columns=header, dtype="str")
 
 
 def fresh_environment(home, **more):
-    """As on a machine where nobody has set Prefect up. Prefect itself keeps quiet under CI, so that is hidden."""
+    """Return the environment of a machine where nobody has set Prefect up.
+
+    CI is left out too, since Prefect turns its own analytics off when that is set.
+    """
     kept = {
         name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "DO_NOT_TRACK", "CI"))
     }
@@ -81,16 +89,18 @@ def fresh_environment(home, **more):
 
 
 def processes_in_session(session):
-    """The live processes of a session that a test started."""
+    """Return the IDs of the live processes of a session that a test started."""
     found = []
     for stat in Path("/proc").glob("[0-9]*/stat"):
         with suppress(OSError):
-            state, _, _, own = stat.read_text().rpartition(")")[2].split()[:4]
-            found += [int(stat.parent.name)] if int(own) == session and state != "Z" else []
+            state, _, _, session_id = stat.read_text().rpartition(")")[2].split()[:4]
+            if int(session_id) == session and state != "Z":
+                found.append(int(stat.parent.name))
     return found
 
 
 def end_session(process):
+    """Kill a process that a test started in a new session, and all its descendants."""
     for pid in processes_in_session(process.pid):
         with suppress(ProcessLookupError):
             os.kill(pid, signal.SIGKILL)

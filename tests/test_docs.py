@@ -22,9 +22,8 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(language, pages=PAGES):
-    return [
-        block for page in pages for block in re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    ]
+    code_block = re.compile(rf"```{language}\n(.*?)```", re.DOTALL)
+    return [block for page in pages for block in code_block.findall(page.read_text("utf-8"))]
 
 
 def test_the_commands_and_programs(tmp_path, server):
@@ -43,16 +42,21 @@ def test_the_commands_and_programs(tmp_path, server):
         assert run.returncode == 0 and run.stdout, run.stderr
 
 
+@pytest.fixture(scope="module")
+def small_cuts():
+    return simulate(2, 2)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", blocks("yaml"), ids=lambda text: text.split(":")[0])
-def test_the_profiles(tmp_path, profile):
+def test_the_profiles(tmp_path, profile, small_cuts):
     study = Study(tmp_path / "study")
-    for cut in simulate(2, 2):
+    for cut in small_cuts:
         study.land(cut.name, **{name: cut.datasets[name] for name in ("DM", "AE", "LB", "DS")})
     defaults = {"study": "S", "list_other_datasets": False, "data_files": False, "patient_profiles": {"formats": []}}
     stated = yaml.safe_load(profile)
-    (study.path / "study.yaml").write_text(
-        profile + yaml.safe_dump({k: v for k, v in defaults.items() if k not in stated})
-    )
+    unstated = {key: value for key, value in defaults.items() if key not in stated}
+    (study.path / "study.yaml").write_text(profile + yaml.safe_dump(unstated))
     result = study.run_steps()
     assert result.warnings == [] and result.listings.keys() == stated.get("listings", {}).keys()
 

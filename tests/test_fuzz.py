@@ -29,6 +29,7 @@ from cutreview.tasks.ingest.transfer import read_file
 from cutreview.tasks.review.incoming.completed import new_reviews
 from tests.studies import AE, Study, edited
 
+pytestmark = pytest.mark.slow
 fuzz = settings(max_examples=int(os.environ.get("CUTREVIEW_TEST_EXAMPLES", "100")))
 
 
@@ -48,7 +49,9 @@ EDITS = st.lists(
 def mutated(content, edits):
     for where, removed, inserted in edits:
         at = int(where * len(content))
-        content = content[:at] + inserted + content[at + (len(inserted) if removed < 6 else removed - 6) :]
+        # Most edits overwrite, and so keep the length.
+        length = len(inserted) if removed < 6 else removed - 6
+        content = content[:at] + inserted + content[at + length :]
     return content
 
 
@@ -92,7 +95,7 @@ def nested(keys):
     )
     return st.recursive(
         leaves,
-        lambda own: st.lists(own, max_size=3) | st.dictionaries(st.sampled_from(keys), own, max_size=3),
+        lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(keys), inner, max_size=3),
         max_leaves=8,
     )
 
@@ -118,7 +121,8 @@ def test_profiles(key, value, edits):
 
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
-    folder, frame = tmp_path_factory.mktemp("samples"), AE.assign(N=1.5, D=20000.0)
+    folder = tmp_path_factory.mktemp("samples")
+    frame = AE.assign(N=1.5, D=20000.0)
     for version in (5, 8):
         labels = {"N": "A long label " * 6} if version == 8 else None
         options = {"file_format_version": version, "variable_format": {"D": "DATE9."}, "column_labels": labels}
@@ -184,7 +188,8 @@ def returned(tmp_path_factory):
 @given(st.integers(0, 40), EDITS)
 def test_returned_workbooks(returned, part, edits):
     study, path, parts = returned
-    target, packed = [*parts, *["xl/worksheets/sheet1.xml"] * 40][part], io.BytesIO()
+    target, packed = [*parts, *["xl/worksheets/sheet1.xml"] * 40][part]
+    packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in parts.items():
             archive.writestr(name, mutated(content, edits) if name == target else content)

@@ -10,10 +10,12 @@ import venv
 
 import pytest
 
-from tests.prefect_api import Api
+from tests.prefect_api import BATCHED_WRITES, Api
 from tests.proxy import logging_proxy
 from tests.studies import AE, NOTES, Study, Workbook
 from tests.support import ROOT, cutreview, end_session, free_port, fresh_environment, processes_in_session, wait_for
+
+pytestmark = pytest.mark.slow
 
 
 def run(*command, **options):
@@ -23,7 +25,7 @@ def run(*command, **options):
 
 
 def installed(folder, source):
-    """An environment with cutreview from `source`. Its dependencies are borrowed from this one, to save minutes."""
+    """Install cutreview from `source` in a new environment, which borrows this one's libraries to save minutes."""
     venv.create(folder)
     run(sys.executable, "-m", "pip", "--python", folder / "bin/python", "install", "-q", "--no-deps", source)
     (site,) = folder.glob("lib/*/site-packages")
@@ -72,7 +74,8 @@ def test_the_demo_from_a_wheel_needs_no_server_and_sends_nothing_out(from_wheel,
 
 
 def test_a_study_from_a_git_url(repository, server, tmp_path):
-    command, study = installed(tmp_path / "env", f"git+{repository.as_uri()}") / "cutreview", tmp_path / "study"
+    command = installed(tmp_path / "env", f"git+{repository.as_uri()}") / "cutreview"
+    study = tmp_path / "study"
     transfer = Study(tmp_path / "sender").land("20240101", ae=AE)
     run(command, "init", study, "--from", transfer, cwd=tmp_path)
     shutil.copytree(transfer, study / "data/20240101")
@@ -80,36 +83,37 @@ def test_a_study_from_a_git_url(repository, server, tmp_path):
 
 
 def test_a_teams_own_server_and_worker_run_a_cut_and_a_scan(from_wheel, tmp_path):
-    one, other = (Study(tmp_path / name, operations={"settle_seconds": 1}) for name in ("one", "other"))
-    one.land("20240101", ae=AE)
-    other.land("20240101", ae=AE)
-    other.land("20240201", ae=AE)
-    deployments = (ROOT / "prefect.yaml").read_text().replace("studies: []", f"studies: ['{other.path}']")
+    reviewed = Study(tmp_path / "reviewed", operations={"settle_seconds": 1})
+    scanned = Study(tmp_path / "scanned", operations={"settle_seconds": 1})
+    reviewed.land("20240101", ae=AE)
+    scanned.land("20240101", ae=AE)
+    scanned.land("20240201", ae=AE)
+    deployments = (ROOT / "prefect.yaml").read_text().replace("studies: []", f"studies: ['{scanned.path}']")
     (tmp_path / "prefect.yaml").write_text(deployments)
-    port, prefect, processes = free_port(), [from_wheel / "python", "-m", "prefect", "--no-prompt"], []
-    api, quiet = (
-        Api(f"http://127.0.0.1:{port}", auth=("team", "secret")),
-        {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL},
-    )
+    port = free_port()
+    api = Api(f"http://127.0.0.1:{port}", auth=("team", "secret"))
+    prefect = [from_wheel / "python", "-m", "prefect", "--no-prompt"]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    processes = []
     # The proxy also refuses the one look-up that Prefect makes when a pool is created.
     with logging_proxy() as (through_proxy, _):
-        environment = fresh_environment(tmp_path / "home", **through_proxy) | {
+        environment = fresh_environment(tmp_path / "home", **through_proxy, **BATCHED_WRITES)
+        environment |= {
             "NO_PROXY": "127.0.0.1",
             "no_proxy": "127.0.0.1",
-        }
-        environment |= {
             "DO_NOT_TRACK": "1",
             "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
             "PREFECT_WORKER_QUERY_SECONDS": "1",
+            "PREFECT_SERVER_API_AUTH_STRING": "team:secret",
+            "PREFECT_API_AUTH_STRING": "team:secret",
         }
-        environment |= dict.fromkeys(("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING"), "team:secret")
         options = {"cwd": tmp_path, "env": environment | {"PREFECT_API_URL": f"{api.address}/api"}}
         try:
             server = [*prefect, "server", "start", "--no-ui", "--port", str(port)]
             processes.append(subprocess.Popen(server, start_new_session=True, **quiet, **options))
             wait_for(api.is_up, "the server", 180)
-            stranger = {**options["env"], "PREFECT_API_AUTH_STRING": "team:wrong"}
-            refused = cutreview("run", one.path, env=stranger)
+            wrong_password = {**options["env"], "PREFECT_API_AUTH_STRING": "team:wrong"}
+            refused = cutreview("run", reviewed.path, env=wrong_password)
             assert refused.returncode == 2 and "Fix: Set PREFECT_API_AUTH_STRING" in refused.stderr, refused.stderr
             run(*prefect, "work-pool", "create", "cutreview", "--type", "process", **options)
             run(*prefect, "deploy", "--all", **options)
@@ -117,20 +121,24 @@ def test_a_teams_own_server_and_worker_run_a_cut_and_a_scan(from_wheel, tmp_path
             processes.append(subprocess.Popen(worker, start_new_session=True, **quiet, **options))
             review, scan = api.find("deployments", sort="NAME_ASC")
             assert scan["schedules"][0]["schedule"]["interval"] == 900
-            for deployment, parameters in ((review, {"study": str(one.path)}), (scan, {})):
+            for deployment, parameters in ((review, {"study": str(reviewed.path)}), (scan, {})):
                 api.post(f"/deployments/{deployment['id']}/create_flow_run", parameters=parameters)
-            wait_for(lambda: [own["state_type"] for own in api.runs("study:S")] == ["COMPLETED"] * 3, "the runs", 180)
+            wait_for(
+                lambda: [flow_run["state_type"] for flow_run in api.runs("study:S")] == ["COMPLETED"] * 3,
+                "the runs",
+                180,
+            )
             # The worker gives each run a session of its own, which would outlive the server.
-            started = [own for own in api.find("flow_runs") if own["infrastructure_pid"]]
-            sessions = [int(own["infrastructure_pid"].rpartition(":")[2]) for own in started]
+            started = [flow_run for flow_run in api.find("flow_runs") if flow_run["infrastructure_pid"]]
+            sessions = [int(flow_run["infrastructure_pid"].rpartition(":")[2]) for flow_run in started]
             wait_for(lambda: not any(map(processes_in_session, sessions)), "the runs' processes")
-            ended = api.find("flow_runs", flow_runs={"id": {"any_": [own["id"] for own in started]}})
-            assert [own["state_type"] for own in ended] == ["COMPLETED"] * 2
+            ended = api.find("flow_runs", flow_runs={"id": {"any_": [flow_run["id"] for flow_run in started]}})
+            assert [flow_run["state_type"] for flow_run in ended] == ["COMPLETED"] * 2
         finally:
             for process in processes:
                 end_session(process)
-    assert [path.name for study in (one, other) for path in study.waiting()] == [
+    assert [path.name for study in (reviewed, scanned) for path in study.waiting()] == [
         "S_ae_20240101.xlsx",
         "S_ae_20240201.xlsx",
     ]
-    assert {manifest.requested_by for manifest in other.history.runs()} == {"scheduled scan"}
+    assert {manifest.requested_by for manifest in scanned.history.runs()} == {"scheduled scan"}

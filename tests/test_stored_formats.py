@@ -37,8 +37,8 @@ def test_its_history_and_notes_are_read(stored, tmp_path, server):
 
 
 def test_its_workbook_under_review_comes_back_and_the_next_cut_runs(stored, server):
-    (out,) = stored.path.glob("listings/under_review/*")
-    out.rename(out.parent.with_name("completed_review") / out.name)
+    (workbook,) = stored.path.glob("listings/under_review/*")
+    workbook.rename(workbook.parent.with_name("completed_review") / workbook.name)
     stored.land("20240301", ae=edited(edited(AE, "NAUSEA", AESEV="SEVERE"), "COUGH", AESER="Y")[::-1], dm=DM[:1])
     assert stored.run().datasets["AE"].changed_cells == {"AESER": 1}
     assert stored.workbook().column(NOTES) == {"RASH": "on the rash", "COUGH": "typed under review"}
@@ -50,9 +50,9 @@ def test_format_2_keeps_each_reviewers_state(tmp_path):
     study = Study(tmp_path / "study")
     shutil.copytree(ROOT / "tests/fixtures/study-format-2", study.path, dirs_exist_ok=True)
     assert verify(study.path).damage == []
-    (out,) = study.path.glob("listings/data/under_review/*")
-    (out.parent.with_name("completed_review")).mkdir(exist_ok=True)
-    out.rename(out.parent.with_name("completed_review") / out.name)
+    (workbook,) = study.path.glob("listings/data/under_review/*")
+    workbook.parent.with_name("completed_review").mkdir(exist_ok=True)
+    workbook.rename(workbook.parent.with_name("completed_review") / workbook.name)
     study.land("20240401", ae=edited(AE, "NAUSEA", AESEV="SEVERE"))
     study.run_steps()
     monitor, data = (study.workbook("ae", reviewer) for reviewer in ("monitor", "data"))

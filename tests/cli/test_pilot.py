@@ -36,7 +36,8 @@ def pilot(data, server, tmp_path_factory):
 @pytest.mark.parametrize("name", EXPECTED)
 def test_counts_and_colours(pilot, name):
     study, result = pilot
-    counts, (_, _, deleted, updated, cells, _) = result["datasets"][name], EXPECTED[name]
+    counts = result["datasets"][name]
+    _, _, deleted, updated, cells, _ = EXPECTED[name]
     fields = ("old_rows", "new_rows", "deleted", "updated", "changed_cells", "columns_added")
     assert (tuple(counts[field] for field in fields), counts["new"]) == (EXPECTED[name], 0)
     book = Workbook(study / f"listings/CDISCPILOT01_{name.lower()}_20170101.xlsx")
@@ -55,7 +56,12 @@ def test_counts_and_colours(pilot, name):
 def test_new_datasets_episodes_and_history(pilot):
     study, result = pilot
     assert (result["cut"], result["baseline"], result["warnings"]) == ("20170101", "20130101", [])
-    assert [name for name, own in result["datasets"].items() if own["dataset_change"]] == ["LBCH", "LBHE", "LBUR", "VS"]
+    assert [name for name, counts in result["datasets"].items() if counts["dataset_change"]] == [
+        "LBCH",
+        "LBHE",
+        "LBUR",
+        "VS",
+    ]
     assert {row["LBTEST"].fill.fgColor.rgb for row in Workbook(next(study.glob("listings/*_lbur_*"))).rows} == {GREEN}
     episodes = Workbook(next(study.glob("listings/*_ae-episodes_*"))).rows
     assert Counter(row["Change"].value for row in episodes).keys() == {None, "Updated"} and len(episodes) == 869

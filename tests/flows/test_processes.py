@@ -22,10 +22,11 @@ def test_a_process_is_used_again_and_an_error_is_raised_here():
         assert processes.call(os.getpid) not in (first, os.getpid())
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_process_at_work():
     program = (
-        "import os, time; from cutreview.flows.processes import Processes; own = Processes(); "
-        "print(own.call(os.getpid), flush=True); own.call(time.sleep, 600)"
+        "import os, time; from cutreview.flows.processes import Processes; pool = Processes(); "
+        "print(pool.call(os.getpid), flush=True); pool.call(time.sleep, 600)"
     )
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE, start_new_session=True) as run:
         assert int(run.stdout.readline()) in processes_in_session(run.pid)
@@ -42,7 +43,8 @@ def test_profiles_from_other_processes_are_the_same_files(study, server, tmp_pat
     here.run_steps()
     monkeypatch.delattr(profiles, "_Writers")  # So that this process cannot write one.
     study.run()
-    ours, theirs = (
-        {own.name: own.read_bytes() for own in one.path.glob("outputs/*/patients/S-*")} for one in (here, study)
-    )
-    assert len(ours) == 6 and ours == theirs
+    assert len(profile_files(here)) == 6 and profile_files(here) == profile_files(study)
+
+
+def profile_files(study):
+    return {file.name: file.read_bytes() for file in study.path.glob("outputs/*/patients/S-*")}

@@ -18,13 +18,15 @@ from tests.proxy import logging_proxy
 from tests.studies import AE, Study, edited
 from tests.support import COMMAND, end_session, free_port, fresh_environment, processes_in_session, wait_for
 
+pytestmark = pytest.mark.slow
 WORSE = edited(AE, "RASH", AESEV="SEVERE")
 expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
-    folder, port = tmp_path_factory.mktemp("served"), free_port()
+    folder = tmp_path_factory.mktemp("served")
+    port = free_port()
     good = Study(folder / "good", study="GOOD", operations={"settle_seconds": 3}, patient_profiles={"formats": "html"})
     bad = Study(folder / "bad", study="BAD", operations={"settle_seconds": 0})
     good.land("20240201", ae=AE)
@@ -44,7 +46,7 @@ def served(tmp_path_factory):
             end_session(process)
 
 
-def ended(served, study, count):
+def wait_for_runs(served, study, count):
     def states():
         runs = served.api.runs(f"study:{study}")
         is_over = len(runs) >= count and all(run["state_type"] in ("COMPLETED", "FAILED") for run in runs)
@@ -57,13 +59,17 @@ def ended(served, study, count):
 def page(browser, request):
     page = browser.new_page(viewport={"width": 1300, "height": 1000})
     yield page
-    if folder := os.environ.get("CUTREVIEW_TEST_PICTURES"):
+    folder = os.environ.get("CUTREVIEW_TEST_PICTURES")
+    if folder:
+        page.wait_for_timeout(2000)  # For the page to finish drawing.
         page.screenshot(path=f"{folder}/{request.node.name}.png")
+    # An open page keeps polling the server, which slows every later test.
+    page.close()
 
 
 def test_cuts_that_landed_earlier_are_caught_up_in_order_and_a_broken_study_stops_no_other(served):
-    assert ended(served, "GOOD", 2) == [("GOOD 20240101", "COMPLETED"), ("GOOD 20240201", "COMPLETED")]
-    assert ended(served, "BAD", 1) == [("BAD 20240101", "FAILED")]
+    assert wait_for_runs(served, "GOOD", 2) == [("GOOD 20240101", "COMPLETED"), ("GOOD 20240201", "COMPLETED")]
+    assert wait_for_runs(served, "BAD", 1) == [("BAD 20240101", "FAILED")]
     assert "bad: cut 20240101 did not finish" in served.output.read_text()
 
 
@@ -73,7 +79,7 @@ def test_a_cut_copied_in_slowly_gives_exactly_one_run(served):
             file.write(line)
             file.flush()
             time.sleep(1.2)
-    assert ended(served, "GOOD", 3)[2:] == [("GOOD 20240301", "COMPLETED")]
+    assert wait_for_runs(served, "GOOD", 3)[2:] == [("GOOD 20240301", "COMPLETED")]
     assert served.good.history.cut("20240301").revision == 1
 
 
@@ -82,14 +88,14 @@ def test_a_completed_review_starts_a_run_and_a_broken_cut_waits_for_new_files(se
     (served.bad.path / "data/20240101/ae.xpt").unlink()
     served.bad.land("20240101", ae=AE)
     served.good.workbook().note(RASH="seen").complete()
-    assert ended(served, "GOOD", 4)[3:] == [("GOOD 20240301", "COMPLETED")]
-    assert ended(served, "BAD", 2)[1:] == [("BAD 20240101", "COMPLETED")]
+    assert wait_for_runs(served, "GOOD", 4)[3:] == [("GOOD 20240301", "COMPLETED")]
+    assert wait_for_runs(served, "BAD", 2)[1:] == [("BAD 20240101", "COMPLETED")]
     assert [note.text for note in served.good.history.reviews()[0].notes] == ["seen"]
 
 
 def test_an_artifact_shows_its_colours(served, page):
     versions = served.api.find("artifacts", artifacts={"key": {"any_": ["good-listing-ae"]}}, sort="CREATED_DESC")
-    assert [own["description"] for own in versions] == [f"Cut 20240{month}01" for month in (3, 2, 1)]
+    assert [version["description"] for version in versions] == [f"Cut 20240{month}01" for month in (3, 2, 1)]
     page.goto(f"{served.api.address}/v2/artifacts/artifact/{versions[0]['id']}")
     picture = page.locator("img[src^='data:image/svg']").first
     expect(picture).to_be_visible()
@@ -113,7 +119,8 @@ def test_clicks_lead_from_a_run_to_a_patient_profile(served, page):
 
 
 def test_a_profile_that_breaks_raises_the_alert_although_no_run_starts(served):
-    whole = (profile := served.bad.path / "study.yaml").read_text()
+    profile = served.bad.path / "study.yaml"
+    whole = profile.read_text()
     profile.write_text(whole + "{")
     wait_for(lambda: ("cutreview.cut.failed", "") in served.api.events("bad"), "the event")
     profile.write_text(whole)
@@ -129,7 +136,7 @@ def test_a_run_starts_from_the_form_fails_and_is_retried_to_success(served, page
     for name, value in (("cut", "20240201"), ("baseline", "first"), ("requested_by", "A. Programmer")):
         page.get_by_label(re.compile(f"^{name}")).fill(value)
     page.get_by_role("button", name=re.compile("Submit")).click()
-    assert ended(served, "GOOD", 5)[4:] == [("GOOD 20240201", "FAILED")]
+    assert wait_for_runs(served, "GOOD", 5)[4:] == [("GOOD 20240201", "FAILED")]
 
     blocked.rmdir()
     page.goto(f"{served.api.address}/v2/runs/flow-run/{served.api.runs('study:GOOD')[4]['id']}")
@@ -146,7 +153,6 @@ def test_a_run_starts_from_the_form_fails_and_is_retried_to_success(served, page
     assert (retried.computed, blocked.is_file()) == ({"render": 1}, True)
     page.reload()
     expect(page.get_by_text("Completed").first).to_be_visible()
-    page.wait_for_timeout(2000)
 
 
 @pytest.mark.parametrize(
@@ -184,7 +190,8 @@ def test_it_sent_nothing_out_and_stops_with_no_process_left(served):
 @pytest.fixture(scope="module")
 def restarted(served):
     """`serve` once more, now with a password, while a study's share is down."""
-    port, output = free_port(), served.output.with_name("restarted.txt")
+    port = free_port()
+    output = served.output.with_name("restarted.txt")
     away = served.bad.path.rename(served.bad.path.with_name("away"))
     environment = fresh_environment(output.with_name("home"), PREFECT_SERVER_API_AUTH_STRING="team:secret")
     with output.open("w") as file:

@@ -42,16 +42,18 @@ def test_pages_are_shown_workbooks_downloaded_and_folders_listed(ask, tmp_path):
 @pytest.mark.parametrize(
     "file",
     [
-        *(
-            "index.html",
-            "study.yaml",
-            "data/ae.csv",
-            "data/",
-            "outputs/link/ae.csv",
-            "outputs/link/",
-            "outputs/.0123.partial",
-        ),
-        *("outputs/%2e%2e/study.yaml", "outputs/..%5Cstudy.yaml", "outputs/%00", "outputs//", f"outputs/{'x' * 300}"),
+        "index.html",
+        "study.yaml",
+        "data/ae.csv",
+        "data/",
+        "outputs/link/ae.csv",
+        "outputs/link/",
+        "outputs/.0123.partial",
+        "outputs/%2e%2e/study.yaml",
+        "outputs/..%5Cstudy.yaml",
+        "outputs/%00",
+        "outputs//",
+        f"outputs/{'x' * 300}",
     ],
 )
 def test_nothing_else_is_offered(ask, tmp_path, file):

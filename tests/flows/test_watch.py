@@ -27,7 +27,8 @@ def clock(monkeypatch):
 
 def record_runs(study, cut, *outcomes):
     for outcome in outcomes:
-        history, profile = study.history, (study.path / "study.yaml").read_text()
+        history = study.history
+        profile = (study.path / "study.yaml").read_text()
         about = {"prefect_run": "", "requested_by": "", "started_at": "", "software": {}, "profile": profile}
         history.add_run(
             Manifest(run=str(len(history.entries)), finished_at=audit.now(), outcome=outcome, cut=cut, **about)
@@ -42,8 +43,9 @@ def stamp(study, cut, *outcomes):
     record_runs(study, cut, *outcomes)
 
 
-def test_a_cut_is_due_once_it_has_stopped_changing(study, clock):
-    watch, polls = StudyWatch(study.path), []
+def test_a_cut_needs_a_run_once_it_has_stopped_changing(study, clock):
+    watch = StudyWatch(study.path)
+    polls = []
     for clock[0], rows in ((0, 1), (50, 2), (100, None), (111, None)):
         study.land("20240101", **({"ae": AE[:rows]} if rows else {}))
         polls.append(watch.look())
@@ -52,7 +54,8 @@ def test_a_cut_is_due_once_it_has_stopped_changing(study, clock):
 
 def test_a_marker_says_when_a_cut_is_whole(study):
     study.configure(operations={"marker": "DONE"})
-    watch, first = StudyWatch(study.path), study.land("20240101", ae=AE)
+    watch = StudyWatch(study.path)
+    first = study.land("20240101", ae=AE)
     study.land("20240201", ae=AE)
     assert watch.look() == NOTHING
     (study.path / "data/20240201.DONE").touch()
@@ -61,7 +64,7 @@ def test_a_marker_says_when_a_cut_is_whole(study):
     assert watch.look().due == "20240101"
 
 
-def test_a_stamped_cut_is_due_until_a_run_of_it_has_finished(study, clock):
+def test_a_stamped_cut_needs_a_run_until_a_run_of_it_has_finished(study, clock):
     stamp(study, "20240101")
     seen = [StudyWatch(study.path).look().due]
     for outcome in ("failed", "finished", "failed", "finished"):
@@ -78,7 +81,7 @@ def test_a_cut_that_someone_is_running_is_left_to_them_unless_they_were_killed(s
     assert StudyWatch(study.path).look().due == "20240101"
 
 
-def test_an_earlier_cut_is_due_if_it_failed_but_not_if_it_was_only_caught_up(study, clock):
+def test_an_earlier_cut_needs_a_run_if_it_failed_but_not_if_it_was_only_caught_up(study, clock):
     for cut, outcome in (("20240101", "stamped"), ("20240201", "failed"), ("20240301", "finished")):
         stamp(study, cut, outcome)
     shutil.rmtree(study.path / "data/20240201")
@@ -90,7 +93,8 @@ def test_runs_that_die_are_tried_again_ever_later_and_soon_hold_up_no_later_cut(
     study.configure(operations={"settle_seconds": 0})
     study.land("20240101", ae=AE)
     study.land("20240201", ae=AE)
-    watch, tries = StudyWatch(study.path), []
+    watch = StudyWatch(study.path)
+    tries = []
     for clock[0] in range(0, 70, 5):
         while due := watch.look().due:
             tries.append((clock[0], due))
@@ -105,7 +109,7 @@ def test_a_restart_keeps_the_delay_and_a_changed_profile_ends_it(study, clock):
     assert StudyWatch(study.path).look().due == "20240101"
 
 
-def test_a_cut_that_met_a_damaged_history_is_due_once_that_is_restored(study):
+def test_a_cut_that_met_a_damaged_history_needs_a_run_once_that_is_restored(study):
     stamp(study, "20240101", "finished")
     study.land("20240201", ae=AE)
     with (

@@ -1,4 +1,4 @@
-"""What is Windows' own, on Windows' Python. `make test-windows` runs this under Wine."""
+"""Behaviour that is specific to Windows, on Windows' Python. `make test-windows` runs this under Wine."""
 
 import ctypes
 import errno
@@ -46,7 +46,7 @@ def open_in_excel(path):
 
 
 @pytest.fixture
-def impatient(monkeypatch):
+def short_retries(monkeypatch):
     monkeypatch.setattr(files, "PATIENCE_SECONDS", 0.05)
 
 
@@ -69,13 +69,14 @@ def test_the_demo_with_its_review_round_trip(tmp_path):
     assert verify(study).damage == []
 
 
-def test_this_system_refuses_to_replace_or_delete_an_open_file(tmp_path, impatient):
-    files.write_text(path := tmp_path / "held.txt", "old")
+def test_this_system_refuses_to_replace_or_delete_an_open_file(tmp_path, short_retries):
+    path = tmp_path / "held.txt"
+    files.write_text(path, "old")
     with path.open():
         for action in (lambda: files.write_text(path, "new"), lambda: files.delete(path)):
             with pytest.raises(PermissionError):
                 action()
-    assert [own.read_text() for own in tmp_path.iterdir()] == ["old"]
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
 def test_a_scanner_that_opens_each_file_as_it_is_renamed_or_deleted_fails_nothing(study, monkeypatch):
@@ -83,7 +84,8 @@ def test_a_scanner_that_opens_each_file_as_it_is_renamed_or_deleted_fails_nothin
 
     def after_a_scanner(action):
         def scanned(*paths, **options):
-            if (path := paths[0]) not in held and path.is_file():
+            path = paths[0]
+            if path not in held and path.is_file():
                 held.append(path)
                 threading.Timer(0.05, path.open("rb").close).start()
             return action(*paths, **options)
@@ -112,12 +114,13 @@ def test_a_reader_of_the_audit_log_costs_no_entry(study, monkeypatch):
     assert ([cut.name for cut in study.history.cuts()], verify(study.path).damage) == (["20240101", "20240201"], [])
 
 
-def test_an_output_open_in_excel_stops_nothing_and_is_replaced_once_it_is_closed(study, impatient):
+def test_an_output_open_in_excel_stops_nothing_and_is_replaced_once_it_is_closed(study, short_retries):
     study.configure(operations={"settle_seconds": 0})
     study.land("20240101", ae=AE)
     study.run_steps()
     study.land("20240101", ae=WORSE)
-    with open_in_excel(output := study.output("20240101", "*_ae_*.xlsx")):
+    output = study.output("20240101", "*_ae_*.xlsx")
+    with open_in_excel(output):
         (warning,) = study.run_steps().warnings
         assert warning.startswith(f"outputs/20240101/{output.name} is out of date")
         assert study.workbook().row("RASH")["AESEV"].value == "SEVERE"
@@ -127,19 +130,20 @@ def test_an_output_open_in_excel_stops_nothing_and_is_replaced_once_it_is_closed
     assert (Workbook(output).row("RASH")["AESEV"].value, verify(study.path).damage) == ("SEVERE", [])
 
 
-def test_a_workbook_that_is_open_when_the_next_is_handed_out_leaves_reviewers_with_both(study, impatient):
+def test_a_workbook_that_is_open_when_the_next_is_distributed_leaves_reviewers_with_both(study, short_retries):
     study.configure(output={"formats": "xlsx"})
     study.land("20240101", ae=AE)
     study.run_steps()
     study.land("20240201", ae=WORSE)
-    with open_in_excel(old := study.workbook().path):
+    old = study.workbook().path
+    with open_in_excel(old):
         (warning,) = study.run_steps().warnings
     assert old.name in warning and [path.name for path in study.waiting()] == [old.name, "S_ae_20240201.xlsx"]
     study.run_steps()
     assert [path.name for path in study.waiting()] == ["S_ae_20240201.xlsx"]
 
 
-def test_the_old_workbook_stays_if_the_new_one_cannot_be_handed_out(study, impatient, monkeypatch):
+def test_the_old_workbook_stays_if_the_new_one_cannot_be_distributed(study, short_retries, monkeypatch):
     def while_held(source, target, real=Path.replace):
         with source.open("rb") if target.parent.name == "listings" else nullcontext():
             return real(source, target)
@@ -165,7 +169,7 @@ def test_ctrl_c_ends_the_wait_for_a_task():
         threading.Timer(1, ctypes.windll.kernel32.GenerateConsoleCtrlEvent, (0, 0)).start()
         Future().result()
         """
-    # With a console of its own, so that only it is told.
+    # With a console of its own, so that only it gets the Ctrl+C.
     run = python(program, creationflags=subprocess.CREATE_NO_WINDOW)
     assert (run.returncode, run.stdout, run.stderr) == (130, "stopped\n", "")
 
