@@ -1,1 +1,1 @@
-"""Stored cuts under today's profile: what is derived from them, and which record is which."""
+"""Stored cuts under today's profile, the identity of their records, and the stages that work on them."""

@@ -1,4 +1,4 @@
-"""Two stored versions of a dataset, lined up record by record."""
+"""Align two stored versions of a dataset, record by record."""
 
 from pathlib import Path
 
@@ -8,61 +8,97 @@ import pyarrow as pa
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.names import find_column
-from cutreview.tasks.cuts import derive
-from cutreview.tasks.cuts.datasets import DatasetVersion
-from cutreview.tasks.cuts.findings import FindingsVersion, finding_links
-from cutreview.tasks.diff.alignment import align
+from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset
+from cutreview.tasks.cuts.findings import FindingsVersion, previous_findings
+from cutreview.tasks.diff.alignment import Alignment, align
 from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.diff.matching.match import MatchedBy
+from cutreview.tasks.diff.matching.pairs import best_first
 from cutreview.tasks.diff.sides import side_by_side
 from cutreview.tasks.diff.tables import alignment_table, table_alignment
-from cutreview.tasks.history.table_cache import cached_table
+from cutreview.tasks.history.table_cache import TableRef, cached_table
 
 
-def aligned_versions(study: Path, old: DatasetVersion | None, new: DatasetVersion | None) -> Aligned:
-    """One of the two may be absent."""
-    # Named here, so that both stay in memory while they are aligned.
-    loaded = [version.load(study) if version else None for version in (old, new)]
-    before, after = side_by_side(*loaded)
-    alignment = table_alignment(_alignment_table(study, old, new))
-    return Aligned(before, after, alignment, fitted(_either(old, new).dataset.settings, before, after))
-
-
-def _either(old: DatasetVersion | None, new: DatasetVersion | None) -> DatasetVersion:
-    version = new or old
-    assert version is not None
-    return version
+def aligned_versions(
+    study: Path, old: DatasetVersion | None, new: DatasetVersion | None, stored: TableRef | None = None
+) -> Aligned:
+    """Return two versions with their alignment, which the diff stage may have `stored`. One version may be absent."""
+    # These names keep both versions in memory while they are aligned.
+    old_rows = old.load(study) if old else None
+    new_rows = new.load(study) if new else None
+    before, after = side_by_side(old_rows, new_rows)
+    alignment = table_alignment(stored_alignment(study, old, new, stored=stored))
+    settings = without_absent_keys(_dataset_of(old, new).settings, before, after)
+    return Aligned(before, after, alignment, settings)
 
 
 @cached_table
-def _alignment_table(study: Path, old: DatasetVersion | None, new: DatasetVersion | None) -> pa.Table:
-    dataset = _either(old, new).dataset
+def stored_alignment(study: Path, old: DatasetVersion | None, new: DatasetVersion | None) -> pa.Table:
+    """Make the alignment of two versions, as a table."""
+
+    def alignment_of(earlier: DatasetVersion | None, later: DatasetVersion | None) -> Alignment:
+        return table_alignment(stored_alignment(study, earlier, later))
+
+    dataset = _dataset_of(old, new)
     before, after = side_by_side(old.load(study) if old else None, new.load(study) if new else None)
-    settings = fitted(dataset.settings, before, after)
+    settings = without_absent_keys(dataset.settings, before, after)
     if isinstance(old, FindingsVersion) and isinstance(new, FindingsVersion):
-        links = finding_links(study, old, new, lambda *both: table_alignment(_alignment_table(study, *both)))
-        return alignment_table(align(before, after, settings.model_copy(update={"keys": []}), links))
-    if dataset.derived is None:
+        old_of_new = previous_findings(study, old, new, alignment_of)
+    elif dataset.derived:
+        source = alignment_of(old.source if old else None, new.source if new else None)
+        old_of_new = _previous_derived_rows(source, rows_of_records(study, old), rows_of_records(study, new))
+    else:
         return alignment_table(align(before, after, settings))
-    source = table_alignment(_alignment_table(study, old and old.source, new and new.source))
-    links = derive.inherited_links(source, rows_of_records(study, old), rows_of_records(study, new))
-    return alignment_table(align(before, after, settings.model_copy(update={"keys": []}), links))
+    # Findings and derived rows have no keys: they follow their source records.
+    matched_by = np.where(old_of_new >= 0, MatchedBy.SOURCE_RECORDS, MatchedBy.NOTHING).astype(np.int8)
+    without_keys = settings.model_copy(update={"keys": []})
+    return alignment_table(align(before, after, without_keys, (old_of_new, matched_by)))
+
+
+def _dataset_of(old: DatasetVersion | None, new: DatasetVersion | None) -> StudyDataset:
+    version = new or old
+    assert version is not None
+    return version.dataset
+
+
+def _previous_derived_rows(source: Alignment, old_of_record: np.ndarray, new_of_record: np.ndarray) -> np.ndarray:
+    """Return, for each new derived row, the old one with which it shares the most source records, or -1.
+
+    The arrays give the derived row of each source record. Earlier episodes win ties.
+    """
+    is_matched = (source.old_row >= 0) & (source.new_row >= 0)
+    old_rows = old_of_record[source.old_row[is_matched]]
+    new_rows = new_of_record[source.new_row[is_matched]]
+    new_count = int(new_of_record.max(initial=-1)) + 1
+    # One number for each pair of an old and a new row, so that the pairs can be counted.
+    base = max(new_count, 1)
+    pairs, shared_records = np.unique(old_rows * base + new_rows, return_counts=True)
+    most_shared_first = pairs[np.argsort(-shared_records, kind="stable")]
+    old_rows, new_rows = np.divmod(most_shared_first, base)
+    chosen = best_first(old_rows, new_rows)
+    old_of_new = np.full(new_count, -1, dtype=np.int64)
+    old_of_new[new_rows[chosen]] = old_rows[chosen]
+    return old_of_new
 
 
 def rows_of_records(study: Path, version: DatasetVersion | None) -> np.ndarray:
-    return version.rows_of_records(study) if version else np.empty(0, dtype=np.int64)
+    """Return, for each record of the transferred dataset, its row in this version. An absent version has none."""
+    if version is None:
+        return np.empty(0, dtype=np.int64)
+    return version.rows_of_records(study)
 
 
-def fitted(settings: DatasetProfile, *datasets: Dataset) -> DatasetProfile:
-    """Without the keys that a stored cut lacks: the profile may name a column that came later."""
+def without_absent_keys(settings: DatasetProfile, *datasets: Dataset) -> DatasetProfile:
+    """Return the settings without the keys that a stored cut lacks. The profile may name a column that came later."""
 
-    def present(names: list[str]) -> bool:
+    def are_present(names: list[str]) -> bool:
         return all(find_column(dataset.frame, name) for dataset in datasets for name in names)
 
-    has_sequence = settings.sequence in (None, "none") or present([settings.sequence or ""])
+    has_sequence = settings.sequence in (None, "none") or are_present([settings.sequence or ""])
     return settings.model_copy(
         update={
-            "keys": settings.keys if present(settings.keys) else [],
-            "natural_key": settings.natural_key if present(settings.natural_key or []) else None,
+            "keys": settings.keys if are_present(settings.keys) else [],
+            "natural_key": settings.natural_key if are_present(settings.natural_key or []) else None,
             "sequence": settings.sequence if has_sequence else None,
         }
     )

@@ -1,8 +1,8 @@
 """A study's datasets under today's profile, and what each holds in one cut."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -15,8 +15,9 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.derived import Collapse, Derived
 from cutreview.schemas.profile.labs import Labs
-from cutreview.tasks.columns.meanings import meanings_of
+from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.cuts import derive
+from cutreview.tasks.cuts.references import VersionTables
 from cutreview.tasks.flag.labs.columns import grade_columns, is_graded, with_grades
 from cutreview.tasks.history import snapshots
 from cutreview.tasks.history.cache import cache_key
@@ -25,9 +26,9 @@ from cutreview.tasks.history.table_cache import cached_table, lock_for
 from cutreview.tasks.history.tables import dataset_table, facts_of, table_dataset
 from cutreview.tasks.ingest.shaping import shaped
 
-# Held only while in use, so that a walk through many cuts does not keep them all.
-_IN_USE: WeakValueDictionary[Any, Dataset] = WeakValueDictionary()
-_UNGRADED = Labs(ctcae="none")
+# A dataset stays here only while it is in use, so that a walk through many cuts does not keep them all.
+_IN_MEMORY: WeakValueDictionary[Any, Dataset] = WeakValueDictionary()
+_NO_GRADING = Labs(ctcae="none")
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,11 @@ class StudyDataset:
     """A transferred or derived dataset, with all of the profile that decides its rows and their identity."""
 
     name: str
-    # Those of the transferred dataset, without its validation rules.
+    # The settings of the transferred dataset, without its validation rules.
     settings: DatasetProfile
     derived: Derived | None = None
     # Where a derived dataset finds the dates of dosing.
-    demographics: "StudyDataset | None" = None
+    dosing: "StudyDataset | None" = None
     # How it is graded, if it holds labs.
     labs: Labs = Labs()  # noqa: RUF009
 
@@ -49,12 +50,16 @@ class StudyDataset:
     @property
     def source(self) -> "StudyDataset":
         """The transferred dataset that this one is, or is derived from."""
-        return StudyDataset(self.derived.source, self.settings, labs=self.labs) if self.derived else self
+        if self.derived is None:
+            return self
+        return StudyDataset(self.derived.source, self.settings, labs=self.labs)
 
     def is_in(self, *cuts: Transfer | None) -> bool:
+        """Return whether any of these cuts has the dataset."""
         return any(cut is not None and self.source.name in cut.datasets for cut in cuts)
 
     def at(self, cut: Transfer | None) -> "DatasetVersion | None":
+        """Return the dataset's version in a cut, or None if the cut lacks it."""
         if cut is None or not self.is_in(cut):
             return None
         if self.derived and self.name in cut.datasets:
@@ -64,17 +69,18 @@ class StudyDataset:
                 place=f"derived.{self.name}",
                 fix="Give the derived dataset another name.",
             )
-        demographics = self.demographics.at(cut) if self.demographics else None
-        return DatasetVersion(self, cut.datasets[self.source.name], demographics)
+        dosing = self.dosing.at(cut) if self.dosing else None
+        return DatasetVersion(self, cut.datasets[self.source.name], dosing)
 
 
 def study_dataset(profile: StudyProfile, name: str) -> StudyDataset:
+    """Return a transferred or derived dataset with its settings from the profile."""
     derived = profile.derived.get(name)
-    dosing = derived.timing.source.upper() if derived and derived.timing else name
     settings = profile.dataset(profile.source_of(name)).model_copy(update={"rules": []})
-    return StudyDataset(
-        name, settings, derived, study_dataset(profile, dosing) if dosing != name else None, profile.labs
-    )
+    dosing = None
+    if derived and derived.timing and derived.timing.source.upper() != name:
+        dosing = study_dataset(profile, derived.timing.source.upper())
+    return StudyDataset(name, settings, derived, dosing, profile.labs)
 
 
 @dataclass(frozen=True)
@@ -83,64 +89,99 @@ class DatasetVersion:
 
     dataset: StudyDataset
     snapshot: Snapshot
-    demographics: "DatasetVersion | None" = None
+    dosing: "DatasetVersion | None" = None
+    # What this run's stages have made for it. For an older cut there is nothing, and tables are made on demand.
+    tables: VersionTables = field(default=VersionTables(), compare=False)
+
+    def using(self, tables: VersionTables) -> Self:
+        """Return this version, to be read from the tables that a stage made."""
+        return replace(self, tables=tables)
 
     @property
     def source(self) -> "DatasetVersion":
+        """The version of the transferred dataset that this one is, or is derived from."""
         return DatasetVersion(self.dataset.source, self.snapshot)
 
+    @property
+    def ungraded(self) -> "DatasetVersion":
+        """The version of a transferred dataset without the columns of lab grades."""
+        return DatasetVersion(replace(self.dataset, labs=_NO_GRADING), self.snapshot)
+
     def load(self, study: Path) -> Dataset:
-        key = study, cache_key(DatasetVersion.load, self)
+        """Return the rows. Tasks that use them at the same time share one copy."""
+        key = (study, cache_key(DatasetVersion.load, self))
         with lock_for(key):
-            if (dataset := _IN_USE.get(key)) is None:
-                dataset = _IN_USE[key] = self.read(study)
+            dataset = _IN_MEMORY.get(key)
+            if dataset is None:
+                dataset = self.read(study)
+                _IN_MEMORY[key] = dataset
         return dataset
 
+    def meanings(self, study: Path) -> Meanings:
+        """Return the rows with what their columns and values mean."""
+        return meanings_of(self.load(study), self.dataset.settings)
+
     def read(self, study: Path) -> Dataset:
-        """As `load`, without looking whether it is in memory."""
+        """Read the rows from the history and the cache, even if they are in memory."""
         if self.dataset.derived:
-            derived = table_dataset(self.dataset.name, _flagged_table(study, self))
-            return replace(derived, sources=tuple(self.snapshot.sources))
-        if self.dataset.labs == _UNGRADED:
+            table = flagged_table(study, self, stored=self.tables.flagged)
+            return replace(table_dataset(self.dataset.name, table), sources=tuple(self.snapshot.sources))
+        if self.dataset.labs == _NO_GRADING:
             return shaped(snapshots.load(study, self.snapshot), self.dataset.settings)
-        ungraded = DatasetVersion(replace(self.dataset, labs=_UNGRADED), self.snapshot)
-        dataset = ungraded.load(study)
-        if not is_graded(meanings_of(dataset, self.dataset.settings), self.dataset.labs):
-            return dataset
-        return with_grades(dataset, _grades_table(study, ungraded, self.dataset.labs))
+        meanings = self.ungraded.meanings(study)
+        if not is_graded(meanings, self.dataset.labs):
+            return meanings.dataset
+        grades = grades_table(study, self.ungraded, self.dataset.labs, stored=self.tables.grades)
+        return with_grades(meanings.dataset, grades)
+
+    def may_be_graded(self, study: Path) -> bool:
+        """Return whether the dataset may get lab grades, judged from its names and labels alone."""
+        if self.dataset.labs.ctcae == "none":
+            return False
+        header = snapshots.load_header(study, self.snapshot)
+        if header is None:
+            # The stage that reads the snapshot will say what is wrong with it.
+            return False
+        return meanings_of(shaped(header, self.dataset.settings), self.dataset.settings).kind == "labs"
 
     def record_numbers(self, study: Path) -> np.ndarray:
-        """The number under which notes on each record are stored."""
+        """Return, for each record, the number under which its notes are stored."""
         return np.arange(self.snapshot.rows)
 
     def rows_of_records(self, study: Path) -> np.ndarray:
-        """For each record of the transferred dataset, its row in this one."""
-        if not (self.dataset.derived and (rules := self.dataset.derived.collapse)):
+        """Return, for each record of the transferred dataset, its row in this one."""
+        rules = self.dataset.derived.collapse if self.dataset.derived else None
+        if rules is None:
             return np.arange(self.snapshot.rows)
-        table = episode_table(study, self.dataset.name, self.source, rules)
-        return np.array(facts_of(table)["of_rows"], dtype=np.int64)
+        episodes = episode_table(study, self.dataset.name, self.source, rules, stored=self.tables.episodes)
+        return np.array(facts_of(episodes)["episode_of_row"], dtype=np.int64)
 
 
 @cached_table
-def _grades_table(study: Path, version: DatasetVersion, settings: Labs) -> pa.Table:
-    return grade_columns(meanings_of(version.load(study), version.dataset.settings), settings)
+def grades_table(study: Path, ungraded: DatasetVersion, settings: Labs) -> pa.Table:
+    """Make the columns of CTCAE grades for a dataset of labs."""
+    return grade_columns(ungraded.meanings(study), settings)
 
 
 @cached_table
 def episode_table(study: Path, name: str, source: DatasetVersion, rules: Collapse) -> pa.Table:
-    events = meanings_of(replace(source.load(study), remarks=()), source.dataset.settings)
-    episodes, of_rows = derive.collapsed(name, events, rules)
-    return dataset_table(episodes, warnings=episodes.warnings, of_rows=of_rows.tolist())
+    """Make the episodes of a dataset of adverse events."""
+    records = replace(source.load(study), remarks=())
+    episodes, episode_of_row = derive.collapsed(name, meanings_of(records, source.dataset.settings), rules)
+    return dataset_table(episodes, warnings=episodes.warnings, episode_of_row=episode_of_row.tolist())
 
 
 @cached_table
-def _flagged_table(study: Path, version: DatasetVersion) -> pa.Table:
-    name, derived = version.dataset.name, version.dataset.derived
+def flagged_table(study: Path, version: DatasetVersion) -> pa.Table:
+    """Make the rows of a derived dataset: its episodes or source records, with study days and occurrence flags."""
+    name = version.dataset.name
+    derived = version.dataset.derived
     assert derived is not None
     if derived.collapse:
-        rows = table_dataset(derived.source, episode_table(study, name, version.source, derived.collapse))
+        episodes = episode_table(study, name, version.source, derived.collapse, stored=version.tables.episodes)
+        rows = table_dataset(derived.source, episodes)
     else:
         rows = replace(version.source.load(study), remarks=())
-    dosing = meanings_of(own.load(study), own.dataset.settings) if (own := version.demographics) else None
+    dosing = version.dosing.meanings(study) if version.dosing else None
     flagged = derive.flagged(name, meanings_of(rows, version.dataset.settings), dosing, derived)
     return dataset_table(flagged, remarks=flagged.remarks, warnings=flagged.warnings)

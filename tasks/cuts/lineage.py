@@ -1,9 +1,11 @@
-"""Each record's identity through all stored cuts, with what changed on the way.
+"""Record lineage: each record's ID through all stored cuts, with what changed on the way.
 
-Notes hang on these identities. A trail is built from the one before it, so a late cut costs no more than an early one.
+Notes and reviews follow these IDs. The lineage at a cut is built from that at the cut before, so a late cut costs no
+more than an early one. A step is a position in the list of all revisions of all cuts.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,149 +14,239 @@ import pyarrow as pa
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.columns.arrays import positions_in
-from cutreview.tasks.cuts.aligning import fitted
+from cutreview.tasks.columns.arrays import positions_in, take_or
+from cutreview.tasks.cuts.aligning import without_absent_keys
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff import compare_datasets
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.matching.match import MatchedBy
 from cutreview.tasks.history.cache import cache_key
-from cutreview.tasks.history.table_cache import TableCache, lock_for
+from cutreview.tasks.history.table_cache import TableCache, TableRef, lock_for
 from cutreview.tasks.history.tables import column_of, dataset_table, facts_of, table_dataset, with_facts
 from cutreview.tasks.ingest.shaping import stacked
 
+# The column of a deleted record's ID. The space keeps it apart from the data's own columns.
 _ID = " id"
-_CHANGES = {"id": "int64", "step": "int64", "column": "str", "old": "str", "new": "str"}
+_CHANGE_COLUMNS = {"id": "int64", "step": "int64", "column": "str", "old": "str", "new": "str"}
+# An ID has the step at which its record came in its high bits, and its row in that cut in these low ones.
+_ROW_BITS = 32
+# A deleted record comes back only on this evidence. Similarity could put its notes on another record.
+_SURE_MATCHES = [MatchedBy.KEY, MatchedBy.CONTENT, MatchedBy.NATURAL_KEY]
+
+
+class StepCounts(NamedTuple):
+    """How many records changed at one step."""
+
+    new: int
+    updated: int
+    deleted: int
 
 
 @dataclass(frozen=True)
 class LineageAtCut:
-    """A step is a position in the list of all revisions of all cuts."""
+    """The IDs of one cut's records, and all that changed up to that cut."""
 
-    # For each row of the cut: its identity, and the step at which it came or last changed.
+    # For each row of the cut: its ID, and the step at which it came or last changed.
     ids: np.ndarray
     last_changed: np.ndarray
-    # The records that have gone, as they last were.
-    gone: Dataset
+    # The records that have been deleted, as they last were.
+    deleted: Dataset
+    # One row for each changed cell, at any step so far.
     changes: pd.DataFrame
-    # New, updated and deleted records at each step.
-    counts: list[list[int]]
-    # Each record that was split off another, as its identity and the other's.
+    counts: list[StepCounts]
+    # Each record that was split off another, as its ID and the other's.
     splits: list[list[int]]
 
 
 def first_step(ids: np.ndarray) -> np.ndarray:
-    return ids >> 32
+    """Return the step at which each of these records first came."""
+    return ids >> _ROW_BITS
 
 
 class Lineage:
+    """The lineage of one dataset's records. A derived dataset has the lineage of its source."""
+
     def __init__(self, cuts: Cuts, dataset: StudyDataset) -> None:
-        """A derived dataset has the trails of its source."""
-        self._stamped, self._dataset, self._name = cuts, dataset.source, dataset.source.name
-        self.cuts, self._cache = cuts.revisions(), TableCache(cuts.study)
+        self._stamped = cuts
+        self._dataset = dataset.source
+        self._cache = TableCache(cuts.study)
+        self.cuts = cuts.revisions()
         self._keys = cuts.kept(cache_key(Lineage._chained_keys, self._dataset), self._chained_keys)
 
     def _chained_keys(self) -> list[str]:
+        """Return the cache key of each step, which depends on the key of the step before."""
         keys: list[str] = []
         for cut in self.cuts:
             keys.append(cache_key(Lineage._advance, keys[-1:], cut.ref, self._dataset.at(cut)))
         return keys
 
     def step(self, cut: Cut) -> int:
-        return [other.ref for other in self.cuts].index(cut.ref)
-
-    def ids(self, cut: Cut) -> np.ndarray:
-        if cut.ref == self._stamped.current_ref:
-            return self.at(cut).ids
-        rows = self._cache.get(self._keys[self.step(cut)])
-        return self.at(cut).ids if rows is None else column_of(rows, "id").to_numpy()
+        """Return a cut's position among all revisions."""
+        return [revision.ref for revision in self.cuts].index(cut.ref)
 
     def key(self, cut: Cut) -> str:
-        """Stands for the identities at this cut and at all before it."""
+        """Return a key that stands for the IDs at this cut and at all cuts before it."""
         return self._keys[self.step(cut)]
 
-    def stored_ids(self, cut: Cut, numbers: np.ndarray) -> np.ndarray:
-        """The identities of records that a note or a workbook names by their number in a cut, or -1."""
-        return np.append(self.ids(cut), -1)[self._stamped.records_numbered(self._dataset, cut, numbers)]
-
-    def last_seen(self, ids: np.ndarray, before: Cut) -> np.ndarray:
-        """For records that a cut lacks, the last step that had them, or -1."""
-        steps = np.full(len(ids), -1)
-        for step in range(self.step(before) - 1, -1, -1):
-            if (steps >= 0).all():
-                break
-            steps[(steps < 0) & (positions_in(self.ids(self.cuts[step]), ids) >= 0)] = step
-        return steps
+    def store(self) -> TableRef:
+        """Extend the lineage to the current cut, and return its reference."""
+        current = self._stamped.current
+        self.at(current)
+        return TableRef(key=self.key(current))
 
     def at(self, cut: Cut) -> LineageAtCut:
+        """Return the lineage as it is at a cut."""
         # Every output asks for the current one.
         if cut.ref == self._stamped.current_ref:
             return self._stamped.kept(self.key(cut), lambda: self._walk_to(self.step(cut)))
         return self._walk_to(self.step(cut))
 
-    def _walk_to(self, last: int) -> LineageAtCut:
-        with lock_for(self._stamped.study, "trail", self._name):
-            known = next(((step, trail) for step in range(last, -1, -1) if (trail := self._load(step))), None)
-            done, trail = known or (-1, _beginning())
-            for step in range(done + 1, last + 1):
-                trail = self._advance(trail, step)
-                self._save(step, trail)
-        return trail
+    def ids(self, cut: Cut) -> np.ndarray:
+        """Return the ID of each row of a cut."""
+        if cut.ref != self._stamped.current_ref:
+            rows = self._cache.get(self.key(cut))
+            if rows is not None:
+                ids: np.ndarray = column_of(rows, "id").to_numpy()
+                return ids
+        return self.at(cut).ids
+
+    def stored_ids(self, cut: Cut, numbers: np.ndarray) -> np.ndarray:
+        """Return the IDs of the records that a note or a workbook names by their number in a cut, or -1."""
+        records = self._stamped.records_numbered(self._dataset, cut, numbers)
+        return take_or(self.ids(cut), records, -1)
+
+    def last_seen(self, ids: np.ndarray, before: Cut) -> np.ndarray:
+        """Return, for records that a cut lacks, the last step that had them, or -1."""
+        steps = np.full(len(ids), -1)
+        for step in reversed(range(self.step(before))):
+            is_sought = steps < 0
+            if not is_sought.any():
+                break
+            is_there = positions_in(self.ids(self.cuts[step]), ids) >= 0
+            steps[is_sought & is_there] = step
+        return steps
+
+    def _walk_to(self, last_step: int) -> LineageAtCut:
+        """Build the lineage step by step, from the latest step that the cache has."""
+        with lock_for(self._stamped.study, "lineage", self._dataset.name):
+            known_step, lineage = self._latest_stored(last_step)
+            for step in range(known_step + 1, last_step + 1):
+                lineage = self._advance(lineage, step)
+                self._save(step, lineage)
+        return lineage
+
+    def _latest_stored(self, last_step: int) -> tuple[int, LineageAtCut]:
+        for step in range(last_step, -1, -1):
+            if lineage := self._load(step):
+                return step, lineage
+        return -1, _before_the_first_cut()
 
     def _load(self, step: int) -> LineageAtCut | None:
-        rows, gone, changes = (self._cache.get(self._keys[step] + part) for part in ("", "-gone", "-changes"))
-        if rows is None or gone is None or changes is None:
+        key = self._keys[step]
+        rows = self._cache.get(key)
+        deleted = self._cache.get(f"{key}-deleted")
+        changes = self._cache.get(f"{key}-changes")
+        if rows is None or deleted is None or changes is None:
             return None
-        ids, last_changed = (column_of(rows, name).to_numpy() for name in ("id", "last_changed"))
         facts = facts_of(rows)
         return LineageAtCut(
-            ids, last_changed, table_dataset("", gone), changes.to_pandas(), facts["counts"], facts["splits"]
+            ids=column_of(rows, "id").to_numpy(),
+            last_changed=column_of(rows, "last_changed").to_numpy(),
+            deleted=table_dataset("", deleted),
+            changes=changes.to_pandas(),
+            counts=[StepCounts(*counts) for counts in facts["counts"]],
+            splits=facts["splits"],
         )
 
-    def _save(self, step: int, trail: LineageAtCut) -> None:
-        rows = pa.table({"id": trail.ids, "last_changed": trail.last_changed})
-        self._cache.put(self._keys[step] + "-gone", dataset_table(trail.gone))
-        self._cache.put(self._keys[step] + "-changes", pa.Table.from_pandas(trail.changes, preserve_index=False))
-        self._cache.put(self._keys[step], with_facts(rows, counts=trail.counts, splits=trail.splits))
+    def _save(self, step: int, lineage: LineageAtCut) -> None:
+        key = self._keys[step]
+        rows = pa.table({"id": lineage.ids, "last_changed": lineage.last_changed})
+        self._cache.put(f"{key}-deleted", dataset_table(lineage.deleted))
+        self._cache.put(f"{key}-changes", pa.Table.from_pandas(lineage.changes, preserve_index=False))
+        self._cache.put(key, with_facts(rows, counts=lineage.counts, splits=lineage.splits))
 
-    def _advance(self, trail: LineageAtCut, step: int) -> LineageAtCut:
-        before, cut = self.cuts[step - 1] if step else None, self.cuts[step]
-        rows = len(self._stamped.rows_of_records(self._dataset, cut))
-        ids, last_changed = (step << 32) + np.arange(rows), np.full(rows, step)
-        if before is None or not (self._dataset.is_in(before) or rows):
-            return replace(trail, ids=ids, last_changed=last_changed, counts=[*trail.counts, [rows, 0, 0]])
-        aligned = self._stamped.between(before, cut, self._dataset)
-        old_row, status = aligned.alignment.old_row[:rows], aligned.status[:rows]
-        ids[old_row >= 0] = trail.ids[old_row[old_row >= 0]]
-        last_changed[status == Status.UNCHANGED] = trail.last_changed[old_row[status == Status.UNCHANGED]]
-        gone = _welcome_back(trail.gone, aligned, np.flatnonzero(status == Status.NEW), ids)
-        if len(deleted := aligned.alignment.old_row[rows:]):
-            frame = aligned.old.frame.iloc[deleted].assign(**{_ID: trail.ids[deleted].astype(float)})
-            columns = {**aligned.old.columns, _ID: ColumnInfo(kind="number")}
-            gone = stacked([replace(aligned.old, frame=frame.reset_index(drop=True), columns=columns), gone])
+    def _advance(self, previous: LineageAtCut, step: int) -> LineageAtCut:
+        """Return the lineage at a step, from that at the step before."""
+        cut = self.cuts[step]
+        earlier_cut = self.cuts[step - 1] if step else None
+        row_count = len(self._stamped.rows_of_records(self._dataset, cut))
+        # Every row starts as a new record.
+        ids = (step << _ROW_BITS) + np.arange(row_count)
+        last_changed = np.full(row_count, step)
+        if earlier_cut is None or not (self._dataset.is_in(earlier_cut) or row_count):
+            counts = [*previous.counts, StepCounts(row_count, 0, 0)]
+            return replace(previous, ids=ids, last_changed=last_changed, counts=counts)
+
+        aligned = self._stamped.between(earlier_cut, cut, self._dataset)
+        old_row = aligned.alignment.old_row[:row_count]
+        status = aligned.status[:row_count]
+        is_matched = old_row >= 0
+        ids[is_matched] = previous.ids[old_row[is_matched]]
+        is_unchanged = status == Status.UNCHANGED
+        last_changed[is_unchanged] = previous.last_changed[old_row[is_unchanged]]
+
+        returned = _returned_records(previous.deleted, aligned, np.flatnonzero(status == Status.NEW))
+        ids[returned.rows] = returned.ids
+        deleted = returned.still_deleted
+        # An alignment has the deleted records after those of the new cut.
+        deleted_rows = aligned.alignment.old_row[row_count:]
+        if len(deleted_rows):
+            deleted = stacked([_with_ids(aligned.old, deleted_rows, previous.ids), deleted])
+
         cells = aligned.cell_changes()
-        cells = cells.assign(id=ids[cells["position"]], step=step)[list(_CHANGES)]
-        tally = np.bincount(aligned.status, minlength=len(Status))[Status.NEW : Status.OLD].tolist()
-        halves = np.flatnonzero(aligned.alignment.split_from >= 0)
-        splits = np.column_stack([ids[halves], trail.ids[aligned.alignment.split_from[halves]]]).tolist()
-        changes = pd.concat([trail.changes, cells], ignore_index=True)
-        return LineageAtCut(ids, last_changed, gone, changes, [*trail.counts, tally], [*trail.splits, *splits])
+        cells = cells.assign(id=ids[cells["position"]], step=step)[list(_CHANGE_COLUMNS)]
+        split_from = aligned.alignment.split_from
+        split_off = np.flatnonzero(split_from >= 0)
+        splits = np.column_stack([ids[split_off], previous.ids[split_from[split_off]]]).tolist()
+        return LineageAtCut(
+            ids=ids,
+            last_changed=last_changed,
+            deleted=deleted,
+            changes=pd.concat([previous.changes, cells], ignore_index=True),
+            counts=[*previous.counts, _step_counts(aligned)],
+            splits=[*previous.splits, *splits],
+        )
 
 
-def _beginning() -> LineageAtCut:
-    nothing = np.empty(0, dtype=np.int64)
-    return LineageAtCut(
-        nothing, nothing, Dataset("", pd.DataFrame()), pd.DataFrame(columns=list(_CHANGES)).astype(_CHANGES), [], []
-    )
+def _before_the_first_cut() -> LineageAtCut:
+    no_rows = np.empty(0, dtype=np.int64)
+    no_changes = pd.DataFrame(columns=list(_CHANGE_COLUMNS)).astype(_CHANGE_COLUMNS)
+    return LineageAtCut(no_rows, no_rows, Dataset("", pd.DataFrame()), no_changes, counts=[], splits=[])
 
 
-def _welcome_back(gone: Dataset, aligned: Aligned, new_rows: np.ndarray, ids: np.ndarray) -> Dataset:
-    """Give a new row the identity of a record that had gone, if it surely is that record. The rest stay gone."""
-    if not len(gone.frame) or not len(new_rows):
-        return gone
+def _step_counts(aligned: Aligned) -> StepCounts:
+    by_status = np.bincount(aligned.status, minlength=len(Status)).tolist()
+    return StepCounts(by_status[Status.NEW], by_status[Status.UPDATED], by_status[Status.DELETED])
+
+
+def _with_ids(dataset: Dataset, rows: np.ndarray, ids: np.ndarray) -> Dataset:
+    """Return some rows of a dataset, with a column for their IDs."""
+    frame = dataset.frame.iloc[rows].assign(**{_ID: ids[rows].astype(float)})
+    columns = {**dataset.columns, _ID: ColumnInfo(kind="number")}
+    return replace(dataset, frame=frame.reset_index(drop=True), columns=columns)
+
+
+class _Returned(NamedTuple):
+    """The new rows that are deleted records come back, the IDs of those records, and the other deleted records."""
+
+    rows: np.ndarray
+    ids: np.ndarray
+    still_deleted: Dataset
+
+
+def _returned_records(deleted: Dataset, aligned: Aligned, new_rows: np.ndarray) -> _Returned:
+    """Find the new rows that surely are records which were deleted at an earlier cut."""
+    if not len(deleted.frame) or not len(new_rows):
+        none = np.empty(0, dtype=np.int64)
+        return _Returned(none, none, deleted)
     arrived = replace(aligned.new, frame=aligned.new.frame.iloc[new_rows].reset_index(drop=True))
-    links = compare_datasets(gone, arrived, fitted(aligned.settings, gone, arrived)).alignment
-    sure = np.isin(links.matched_by, [MatchedBy.KEY, MatchedBy.CONTENT, MatchedBy.NATURAL_KEY])
-    ids[new_rows[links.new_row[sure]]] = gone.frame[_ID].to_numpy()[links.old_row[sure]]
-    return replace(gone, frame=gone.frame.drop(index=links.old_row[sure]).reset_index(drop=True))
+    settings = without_absent_keys(aligned.settings, deleted, arrived)
+    matches = compare_datasets(deleted, arrived, settings).alignment
+    is_sure = np.isin(matches.matched_by, _SURE_MATCHES)
+    back = matches.old_row[is_sure]
+    return _Returned(
+        rows=new_rows[matches.new_row[is_sure]],
+        ids=deleted.frame[_ID].to_numpy()[back],
+        still_deleted=replace(deleted, frame=deleted.frame.drop(index=back).reset_index(drop=True)),
+    )

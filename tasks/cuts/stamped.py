@@ -1,7 +1,7 @@
 """The stamped cuts that a run sees: the one under review, its baseline, and all the others."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -11,20 +11,25 @@ import pandas as pd
 
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.history import Cut, FileRef
+from cutreview.tasks.columns.arrays import take_or
 from cutreview.tasks.cuts.aligning import aligned_versions, rows_of_records
-from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset
+from cutreview.tasks.cuts.references import Changes, Hits, Prepared
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.layout import outputs_of
 from cutreview.tasks.history.records import CutList, History, by_date, read_record
-from cutreview.tasks.history.table_cache import lock_for
+from cutreview.tasks.history.table_cache import TableRef, lock_for
 
 _T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
 class Cuts(CutList):
-    """It names each cut's record by its hash, and a record names its snapshots by theirs."""
+    """All the stamped cuts, and which of them are the current one and the baseline.
+
+    It names each cut's record by its hash, and a record names its snapshots by theirs, so it can be part of a cache key.
+    """
 
     study: Path
     stamps: tuple[FileRef, ...]
@@ -32,41 +37,56 @@ class Cuts(CutList):
     baseline_ref: str | None
     # Whether the run chose the baseline, which then holds for review workbooks too.
     baseline_named: bool = False
+    # What the diff and flag stages made, by dataset. See `using`.
+    stored_changes: Mapping[str, Changes] = field(default_factory=dict, compare=False)
+    stored_hits: Mapping[str, TableRef] = field(default_factory=dict, compare=False)
+    _memory: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of(cls, history: History, current: Cut, baseline: Cut | None, *, baseline_named: bool = False) -> Self:
-        return cls(
-            history.study, history.files("stamp"), current.ref, baseline.ref if baseline else None, baseline_named
-        )
+        """Return the cuts of a history."""
+        baseline_ref = baseline.ref if baseline else None
+        return cls(history.study, history.files("stamp"), current.ref, baseline_ref, baseline_named)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Sent to another process, it takes its references along and none of its data.
-        return type(self), tuple(getattr(self, own.name) for own in fields(self))
+        names = [attribute.name for attribute in fields(self) if attribute.name != "_memory"]
+        return type(self), tuple(getattr(self, name) for name in names)
+
+    def using(self, *results: Changes | Hits | None) -> Self:
+        """Return these cuts, to be read from the tables that the diff and flag stages made."""
+        changes = {result.dataset: result for result in results if isinstance(result, Changes)}
+        hits = {result.dataset: result.table for result in results if isinstance(result, Hits)}
+        return replace(
+            self, stored_changes={**self.stored_changes, **changes}, stored_hits={**self.stored_hits, **hits}
+        )
+
+    def kept(self, key: str, make: Callable[[], _T]) -> _T:
+        """Return a value that is made once for all the tasks of a run that share this process."""
+        with lock_for(self.study, "kept", key):
+            if key not in self._memory:
+                self._memory[key] = make()
+        value: _T = self._memory[key]
+        return value
+
+    # Which cuts there are.
 
     @cached_property
     def _revisions(self) -> list[Cut]:
-        return by_date(read_record(self.study, file, Cut) for file in self.stamps)
-
-    @cached_property
-    def _kept(self) -> dict[str, Any]:
-        return {}
-
-    def kept(self, key: str, make: Callable[[], _T]) -> _T:
-        """Made once for all the tasks of a run that share this process."""
-        with lock_for(self.study, "kept", key):
-            if key not in self._kept:
-                self._kept[key] = make()
-        return self._kept[key]
+        return self.kept("revisions", lambda: by_date(read_record(self.study, file, Cut) for file in self.stamps))
 
     def revisions(self) -> list[Cut]:
+        """Return every revision of every cut, by date."""
         return self._revisions
 
     @cached_property
     def current(self) -> Cut:
+        """The cut under review."""
         return self.cut(self.current_ref)
 
     @cached_property
     def baseline(self) -> Cut | None:
+        """The cut that the current one is compared with."""
         return self.cut(self.baseline_ref) if self.baseline_ref else None
 
     @property
@@ -76,49 +96,81 @@ class Cuts(CutList):
 
     @property
     def folder(self) -> str:
-        """Where the current cut's outputs go."""
+        """The folder of the current cut's outputs."""
         return outputs_of(self.current.name)
+
+    # What they hold.
 
     @property
     def datasets(self) -> list[str]:
-        """The transferred datasets of the current cut and the baseline."""
-        return sorted({*self.current.datasets, *(self.baseline.datasets if self.baseline else ())})
-
-    def has(self, dataset: StudyDataset) -> bool:
-        return dataset.is_in(self.current, self.baseline)
+        """The names of the transferred datasets of the current cut and the baseline."""
+        earlier = self.baseline.datasets if self.baseline else {}
+        return sorted({*self.current.datasets, *earlier})
 
     @property
     def demographics(self) -> str | None:
         return next((name for name in ("DM", "ADSL") if name in self.datasets), None)
 
+    def has(self, dataset: StudyDataset) -> bool:
+        """Return whether the current cut or the baseline has a dataset."""
+        return dataset.is_in(self.current, self.baseline)
+
+    def versions(
+        self, dataset: StudyDataset, prepared: Prepared | None = None
+    ) -> tuple[DatasetVersion | None, DatasetVersion | None]:
+        """Return a dataset's versions at the baseline and at the current cut, with what a stage has `prepared`."""
+        old = dataset.at(self.baseline)
+        new = dataset.at(self.current)
+        if prepared and old:
+            old = old.using(prepared.baseline)
+        if prepared and new:
+            new = new.using(prepared.current)
+        return old, new
+
     def load(self, dataset: StudyDataset, cut: Cut | None) -> Dataset | None:
+        """Return a dataset's rows in a cut, or None if the cut lacks it."""
         version = dataset.at(cut)
         return version.load(self.study) if version else None
 
     def rows_of_records(self, dataset: StudyDataset, cut: Cut | None) -> np.ndarray:
-        """For each record of the transferred dataset, its row in this one."""
+        """Return, for each record of the transferred dataset, its row in this one."""
         return rows_of_records(self.study, dataset.at(cut))
 
     def record_numbers(self, dataset: StudyDataset, cut: Cut | None) -> np.ndarray:
-        """For each record, the number that the history knows it by. That is its row, except for a finding."""
+        """Return, for each record, the number that the history knows it by. That is its row, except for a finding."""
         version = dataset.source.at(cut)
         return version.record_numbers(self.study) if version else np.empty(0, dtype=np.int64)
 
     def records_numbered(self, dataset: StudyDataset, cut: Cut | None, numbers: np.ndarray) -> np.ndarray:
-        """The reverse, with -1 for a finding that today's profile does not make."""
-        known, first = np.unique(self.record_numbers(dataset, cut), return_index=True)
-        return np.append(first, -1)[pd.Index(known).get_indexer(numbers)]
+        """Return the records that have these numbers, with -1 for a finding that today's profile does not make."""
+        known, first_record = np.unique(self.record_numbers(dataset, cut), return_index=True)
+        return take_or(first_record, pd.Index(known).get_indexer(numbers), -1)
+
+    # How they differ.
+
+    def compare(self, dataset: StudyDataset, prepared: Prepared | None, stored: TableRef | None = None) -> Aligned:
+        """Align the current cut with the baseline, or read the alignment that is `stored`."""
+        return self._aligned(*self.versions(dataset, prepared), stored)
 
     def changes(self, dataset: StudyDataset) -> Aligned:
-        """The current cut against the baseline."""
-        return self.since(self.baseline, dataset)
+        """Return the current cut against the baseline, as the diff stage aligned them."""
+        if changes := self.stored_changes.get(dataset.name):
+            return self.compare(dataset, changes.prepared, changes.alignment)
+        return self.compare(dataset, None)
 
     def since(self, earlier: Cut | None, dataset: StudyDataset) -> Aligned:
-        """The current cut against any other. One of the two must have the dataset."""
-        versions = dataset.at(earlier), dataset.at(self.current)
-        return self.kept(cache_key(aligned_versions, *versions), lambda: aligned_versions(self.study, *versions))
+        """Return the current cut against any earlier one, aligned on demand. One of the two must have the dataset."""
+        if (earlier.ref if earlier else None) == self.baseline_ref:
+            return self.changes(dataset)
+        return self._aligned(dataset.at(earlier), dataset.at(self.current), None)
 
     def between(self, earlier: Cut | None, later: Cut, dataset: StudyDataset) -> Aligned:
+        """Return any cut against an earlier one, aligned on demand."""
         if later.ref == self.current_ref:
             return self.since(earlier, dataset)
+        # Not kept in memory, since a walk through all cuts would keep them all.
         return aligned_versions(self.study, dataset.at(earlier), dataset.at(later))
+
+    def _aligned(self, old: DatasetVersion | None, new: DatasetVersion | None, stored: TableRef | None) -> Aligned:
+        key = cache_key(aligned_versions, old, new)
+        return self.kept(key, lambda: aligned_versions(self.study, old, new, stored))

@@ -1,0 +1,64 @@
+"""What a priority is made of."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from cutreview.schemas.meanings import NotCheckedReason
+from cutreview.schemas.profile.labs import Labs
+from cutreview.tasks.columns.meanings import Answer, Meanings
+from cutreview.tasks.flag.not_checked import Need
+
+Change = Literal["becomes", "ceases", "deleted", "raised"]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A question about each record, and the change in its answer that makes a hit. `changes.py` has the cases."""
+
+    change: Change
+    # For `raised`, only the answer's columns count.
+    asks: Callable[[Meanings, Labs], Answer]
+
+
+@dataclass(frozen=True)
+class Priority:
+    """One kind of change that a monitor should see first. A record that meets any of its rules is a hit."""
+
+    # Code uses the ID. People and `run --json` see the title.
+    id: str
+    title: str
+    rules: tuple[Rule, ...]
+    # The kinds of dataset that must be able to answer, each with the column that it needs for that.
+    needs: tuple[Need, ...] = ()
+    # If datasets of all other kinds are asked too: the column to suggest when none of them can answer.
+    anywhere: Need | None = None
+    # A study's own priority names its datasets.
+    datasets: tuple[str, ...] = ()
+    # In place of the reasons that come from `needs`: those among the new and changed rows of a dataset.
+    reasons_among: Callable[[Meanings, Labs, np.ndarray], Iterable[NotCheckedReason]] | None = None
+    # The reason to give if there are datasets of the right kind, and none can answer.
+    if_unanswered: NotCheckedReason | None = None
+    # Whether it is left out when the profile turns lab grading off.
+    needs_grades: bool = False
+    # Whether the overview gives it a card.
+    has_card: bool = True
+
+    def need_of(self, meanings: Meanings) -> Need | None:
+        """Return the column that this dataset needs in order to answer, if its kind must."""
+        return next((need for need in self.needs if need.kind == meanings.kind), None)
+
+    def applies_to(self, meanings: Meanings) -> bool:
+        """Return whether this dataset is asked."""
+        if self.anywhere or self.need_of(meanings):
+            return True
+        names = {meanings.dataset.name.upper(), meanings.domain, meanings.kind.upper()}
+        return not names.isdisjoint(self.datasets)
+
+
+def reading(meanings: Meanings, columns: Iterable[str | None]) -> Answer:
+    """Return an answer that only names the columns to read, as a `raised` rule needs."""
+    present = tuple(column for column in columns if column is not None)
+    return Answer(np.zeros(len(meanings.frame), dtype=bool), present, judged=bool(present))

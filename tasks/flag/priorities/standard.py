@@ -1,0 +1,96 @@
+"""The priorities that every study has. To add one, define it here and name it in `STANDARD`."""
+
+from cutreview.tasks.columns.meanings.answers import out_of_range
+from cutreview.tasks.flag.labs import signals
+from cutreview.tasks.flag.not_checked import Need
+from cutreview.tasks.flag.priorities.model import Priority, Rule, reading
+
+_DEATH_DATE = Need("deaths", "death_date", "whether a subject died")
+_SERIOUSNESS = Need("adverse events", "serious", "whether an event is serious", must_be_filled=True)
+_RANGE_FLAG = Need("labs", "range_flag", "whether a result is out of range")
+
+DEATHS = Priority(
+    id="deaths",
+    title="New deaths",
+    rules=(Rule("becomes", lambda data, labs: data.died),),
+    needs=(
+        Need("adverse events", "outcome", "whether an event was fatal"),
+        Need("disposition", "reason", "why a subject left the study"),
+        _DEATH_DATE,
+    ),
+    anywhere=_DEATH_DATE,
+)
+
+HYS_LAW = Priority(
+    id="hys_law",
+    title="Possible Hy's law",
+    rules=(Rule("becomes", signals.in_hys_pair),),
+    needs=(_RANGE_FLAG,),
+    reasons_among=signals.why_liver_not_checked,
+    if_unanswered=signals.NO_LIVER_TESTS,
+)
+
+SERIOUS = Priority(
+    id="serious",
+    title="New serious events",
+    rules=(Rule("becomes", lambda data, labs: data.serious),),
+    needs=(_SERIOUSNESS,),
+)
+
+SEVERE_LABS = Priority(
+    id="severe_labs",
+    title="New or worsened grade 3 or 4 labs",
+    rules=(
+        Rule("becomes", lambda data, labs: signals.at_grade(data, least=3)),
+        Rule("becomes", lambda data, labs: signals.at_grade(data, least=4)),
+    ),
+    needs=(_RANGE_FLAG,),
+    reasons_among=signals.why_not_graded,
+    needs_grades=True,
+)
+
+RAISED_SEVERITY = Priority(
+    id="raised_severity",
+    title="Raised severity",
+    rules=(Rule("raised", lambda data, labs: reading(data, data.columns("severity", "grade"))),),
+    needs=(Need("adverse events", "severity", "how severe an event is"),),
+)
+
+NO_LONGER_SERIOUS = Priority(
+    id="no_longer_serious",
+    title="Serious changed to non-serious",
+    rules=(Rule("ceases", lambda data, labs: data.serious),),
+    needs=(_SERIOUSNESS,),
+)
+
+DELETED_SERIOUS = Priority(
+    id="deleted_serious",
+    title="Deleted serious events",
+    rules=(Rule("deleted", lambda data, labs: data.serious),),
+    needs=(_SERIOUSNESS,),
+)
+
+OUT_OF_RANGE = Priority(
+    id="out_of_range",
+    title="Newly out-of-range labs",
+    rules=(
+        Rule("becomes", lambda data, labs: out_of_range(data, "high")),
+        Rule("becomes", lambda data, labs: out_of_range(data, "low")),
+        Rule("becomes", lambda data, labs: out_of_range(data, "abnormal")),
+    ),
+    needs=(_RANGE_FLAG,),
+    # Most results that are merely out of range mean little.
+    has_card=False,
+)
+
+# In the order of the overview: the most urgent first.
+STANDARD = (
+    DEATHS,
+    HYS_LAW,
+    SERIOUS,
+    SEVERE_LABS,
+    RAISED_SEVERITY,
+    NO_LONGER_SERIOUS,
+    DELETED_SERIOUS,
+    OUT_OF_RANGE,
+)
