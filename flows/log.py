@@ -6,14 +6,14 @@ from typing import Any
 from prefect import get_run_logger
 from prefect.runtime import task_run
 
-from cutreview.schemas.changes import ChangeCounts
 from cutreview.schemas.errors import CutreviewError
+from cutreview.tasks.cuts.references import Changes, Graded, Hits, Prepared, Validated
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.ingest.staging import Staged
 from cutreview.tasks.render.listings import RenderedListing
 from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
-from cutreview.tasks.render.overview.page import RenderedOverview
+from cutreview.tasks.render.overview.summary import RenderedOverview
 from cutreview.tasks.render.patients.parts import StoredSection
 from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.stamp import Stamp
@@ -21,25 +21,31 @@ from cutreview.tasks.stamp import Stamp
 # The process of a deployment's run logs its last words under no flow's name.
 _FLOWS = ("review-cut", "reproduce-run", "<unknown>")
 _FINISHED = "Finished in state "
-# What a stage counts, if it gives back a bare number.
-_COUNTED = {"validate": "finding", "collapse": "episode"}
 
 
 def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
 
 
-def _done(stage: str, result: Any) -> str:
+def _done(result: Any) -> str:
+    """Say in a few words what a task's result holds."""
     match result:
-        case int():
-            return _counted(result, _COUNTED[stage])
-        case Staged(snapshots=read):
-            return ", ".join(f"{own.name} has {_counted(own.rows, 'row')}" for own in read) or "no dataset"
+        case Staged(snapshots=snapshots):
+            sizes = [f"{snapshot.name} has {_counted(snapshot.rows, 'row')}" for snapshot in snapshots]
+            return ", ".join(sizes) or "no dataset"
+        case Graded():
+            return _counted(result.graded_results, "graded result")
+        case Validated():
+            return _counted(result.findings, "finding")
         case Stamp():
             return f"revision {result.revision}"
-        case ChangeCounts():
-            changes = f"{result.new:,} new, {result.updated:,} updated, {result.deleted:,} deleted"
-            return f"{_counted(result.new_rows, 'row')}; {changes}"
+        case Prepared():
+            return _counted(result.count, result.counted)
+        case Changes(counts=counts):
+            changes = f"{counts.new:,} new, {counts.updated:,} updated, {counts.deleted:,} deleted"
+            return f"{_counted(counts.new_rows, 'row')}; {changes}"
+        case Hits():
+            return _counted(result.count, "hit")
         case RenderedListing(summary=summary) if summary:
             rows = ", ".join(f"{count:,} {status}" for status, count in summary.counts.items())
             return f"{rows}; as {', '.join(summary.files) or 'no file'}"
@@ -52,29 +58,34 @@ def _done(stage: str, result: Any) -> str:
         case IncidenceTable():
             return f"{_counted(len(result.rows), 'row')}, from {result.dataset}"
         case RenderedOverview():
-            first = sum(own.records for own in result.priorities.values())
-            return f"{_counted(first, 'record')} to look at first, {_counted(result.findings, 'finding')}"
+            hits = sum(count.records for count in result.priorities.values())
+            return f"{_counted(hits, 'record')} to look at first, {_counted(result.findings, 'finding')}"
         case Published():
             return _counted(len(result.outputs), "file")
     return "the cut has no data for it"
 
 
 def say_what_was_done(result: Any) -> None:
-    """From within a task."""
-    get_run_logger().info("%s: %s.", task_run.get_name(), _done(str(task_run.get_task_name()), result))
+    """Log one line about the result of the task that is running."""
+    get_run_logger().info("%s: %s.", task_run.get_name(), _done(result))
 
 
 def drop_prefects_repeats() -> None:
+    """Keep Prefect from logging again what cutreview has said."""
     for name in ("prefect.flow_runs", "prefect.task_runs"):
         logging.getLogger(name).addFilter(_is_news)
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """The flow reports an error of ours once, with no traceback. Other flows in this process are left alone."""
+    """Return whether a line of Prefect's is worth logging.
+
+    The flow reports an error of ours once, with no traceback. Other flows in this process are left alone.
+    """
     if getattr(record, "flow_name", None) not in _FLOWS:
         return True
     if record.exc_info and isinstance(record.exc_info[1], CutreviewError):
         return False
     if record.name == "prefect.task_runs" and record.getMessage().startswith(f"{_FINISHED}Cached"):
-        record.msg, record.args = "%s: as in an earlier run.", (getattr(record, "task_run_name", ""),)
+        record.msg = "%s: as in an earlier run."
+        record.args = (getattr(record, "task_run_name", ""),)
     return not record.getMessage().startswith(_FINISHED)

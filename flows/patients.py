@@ -24,20 +24,23 @@ def submit_patients(
     survey: PatientSurvey,
     errors: list[CutreviewError],
 ) -> list[PrefectFuture[Published]]:
-    """If a section fails, that adds to `errors` and no profile is made, since it would pass for whole."""
-    settings, dosing = patient_settings(profile, cuts), survey.dosing and study_dataset(profile, survey.dosing)
-    prepared = [
-        render_section.submit(cuts, own, dosing or None, reviews.of_dataset(own.source.name), settings)
-        for own in (study_dataset(profile, name) for name in survey.datasets)
-    ]
-    sections = tuple(section for future in prepared if (section := outcome(future, errors)))
-    if not sections or len(sections) < len(prepared):
+    """Start the tasks that write the patient profiles and their index.
+
+    If a section fails, that adds to `errors` and no profile is made, since it would look complete.
+    """
+    settings = patient_settings(profile, cuts)
+    dosing = study_dataset(profile, survey.dosing) if survey.dosing else None
+    section_tasks = []
+    for name in survey.datasets:
+        dataset = study_dataset(profile, name)
+        dataset_reviews = reviews.of_dataset(dataset.source.name)
+        section_tasks.append(render_section.submit(cuts, dataset, dosing, dataset_reviews, settings))
+    sections = tuple(section for task in section_tasks if (section := outcome(task, errors)))
+    if not sections or len(sections) < len(section_tasks):
         return []
-    batches = [
-        Batch(cuts.study, number, parts, cuts.folder, cuts.current.date, settings.is_slow)
-        for number, parts in enumerate(zip(*(section.parts for section in sections), strict=True))
-    ]
-    return [
-        render_patient_index.submit(root, cuts, sections, settings, wait_for=prepared),
-        *(render_patients.submit(root, batch, settings, wait_for=prepared) for batch in batches),
-    ]
+    tasks = [render_patient_index.submit(root, cuts, sections, settings, wait_for=section_tasks)]
+    # Every section is split into the same batches of subjects.
+    for number, parts in enumerate(zip(*(section.parts for section in sections), strict=True)):
+        batch = Batch(cuts.study, number, parts, cuts.folder, cuts.current.date, settings.is_slow)
+        tasks.append(render_patients.submit(root, batch, settings, wait_for=section_tasks))
+    return tasks

@@ -1,6 +1,5 @@
 """The render stage, fanned out. One output's error does not keep the others from being made."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,6 +7,7 @@ from typing import Any, TypeVar
 from prefect import allow_failure
 from prefect.futures import PrefectFuture
 
+from cutreview.flows.compare import Compared
 from cutreview.flows.patients import submit_patients
 from cutreview.flows.stages import (
     outcome,
@@ -34,7 +34,7 @@ from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.listings import RenderedListing
 from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
-from cutreview.tasks.render.overview.page import RenderedOverview
+from cutreview.tasks.render.overview.summary import RenderedOverview
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.review.reviews import StudyReviews
@@ -45,8 +45,11 @@ _P = TypeVar("_P", bound=Published)
 
 @dataclass
 class Rendered:
+    """What the render stage has made so far, under `root`."""
+
     root: Path
-    datasets: dict[str, ChangeCounts]
+    # With references to the changes and hits of the transferred datasets.
+    cuts: Cuts
     warnings: list[str]
     listings: dict[str, RenderedListing] = field(default_factory=dict)
     overview: RenderedOverview = field(default_factory=RenderedOverview)
@@ -57,84 +60,131 @@ class Rendered:
     # The paths at which an older file stands, since another program has it open.
     stale: list[str] = field(default_factory=list)
 
+    @property
+    def datasets(self) -> dict[str, ChangeCounts]:
+        """How each transferred dataset changed."""
+        return {name: self.cuts.stored_changes[name].counts for name in self.cuts.datasets}
+
     def take(self, future: PrefectFuture[_P]) -> _P | None:
-        if made := outcome(future, self.errors):
-            self.outputs += made.outputs
-            self.warnings += [own for own in made.warnings if own not in self.warnings]
-            for file in made.outputs:
-                if (waiting := as_made(self.root, file)) != file:
-                    self.stale.append(file.path)
-                    instead = f"A run replaces it once it is free. Until then, the new one is {waiting.path}"
-                    self.warnings.append(stale_warning(file.path, instead))
+        """Wait for a task, and add its outputs, warnings or error to these."""
+        made = outcome(future, self.errors)
+        if made is None:
+            return None
+        self.outputs += made.outputs
+        self.warnings += [warning for warning in made.warnings if warning not in self.warnings]
+        for file in made.outputs:
+            waiting = as_made(self.root, file)
+            if waiting != file:
+                self.stale.append(file.path)
+                instead = f"A run replaces it once it is free. Until then, the new one is {waiting.path}"
+                self.warnings.append(stale_warning(file.path, instead))
         return made
+
+    def contents(self) -> Contents:
+        """Return what the overview counts and links to."""
+        not_made = dict.fromkeys(f"Not made: {error}" for error in self.errors)
+        return Contents(
+            datasets=self.datasets,
+            listings={name: listing.summary for name, listing in self.listings.items() if listing.summary},
+            patients=self.patients.count if self.patients and self.patients.datasets else None,
+            warnings=[*not_made, *self.warnings],
+        )
 
 
 def render_for_review(
-    root: Path,
-    cuts: Cuts,
-    profile: StudyProfile,
-    reviews: StudyReviews,
-    changes: Mapping[str, PrefectFuture[Any]],
-    artifact_rows: int = 0,
+    root: Path, cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, compared: Compared, artifact_rows: int = 0
 ) -> Rendered:
-    """The listings and the overview, under `root`. `changes` has the task that each dataset waits for."""
-    listings = {}
-    for own in sorted(reviews.listings, key=lambda own: -cuts.current.cells(own.dataset.source.name)):
-        links, after = patient_links(profile, cuts, own.dataset.name), changes.get(own.dataset.name)
-        listings[own.name] = render_listing.submit(
-            root, cuts, own, reviews.of_listing(own), links, artifact_rows, wait_for=after and [after]
-        )
-    compared = [changes[name] for name in cuts.datasets]
-    profiled = tuple(study_dataset(profile, name) for name in patient_settings(profile, cuts).datasets)
-    named = tuple(map(str.upper, profile.patient_profiles.sections))
-    survey = render_survey.submit(cuts, profiled, named, profile.overview, wait_for=compared) if profiled else None
-    labs, incidence = _submit_sections(cuts, profile, compared)
+    """Make the listings and the overview, which reviewers wait for."""
+    listings = _submit_listings(root, cuts, profile, reviews, compared, artifact_rows)
 
-    rendered = Rendered(root, dict(zip(cuts.datasets, results(compared), strict=True)), unknown_datasets(profile, cuts))
-    for future in changes.values():
-        outcome(future, rendered.errors)
-    rendered.listings = {own.name: made for own in reviews.listings if (made := rendered.take(listings[own.name]))}
+    # The other outputs read every transferred dataset, so none can be made without them all.
+    transferred: list[PrefectFuture[Any]] = [compared.changes[name] for name in cuts.datasets]
+    transferred += compared.hits.values()
+    results(compared.grades.values())
+    cuts = cuts.using(*results(transferred))
+    survey = _submit_survey(cuts, profile, transferred)
+    labs, incidence = _submit_slow_sections(cuts, profile, transferred)
+
+    rendered = Rendered(root, cuts, unknown_datasets(profile, cuts))
+    for task in (*compared.derived, *compared.changes.values()):
+        outcome(task, rendered.errors)
+    for listing in reviews.listings:
+        if made := rendered.take(listings[listing.name]):
+            rendered.listings[listing.name] = made
     rendered.patients = outcome(survey, rendered.errors) if survey else None
-    sections = outcome(labs, rendered.errors), outcome(incidence, rendered.errors)
+    lab_section = outcome(labs, rendered.errors)
+    incidence_table = outcome(incidence, rendered.errors)
 
-    contents = Contents(
-        datasets=rendered.datasets,
-        listings={name: own.summary for name, own in rendered.listings.items() if own.summary},
-        patients=rendered.patients.count if rendered.patients and rendered.patients.datasets else None,
-        warnings=[*dict.fromkeys(f"Not made: {error}" for error in rendered.errors), *rendered.warnings],
-    )
-    parts = [*(listings[own] for own in rendered.listings), allow_failure(labs), allow_failure(incidence)]
-    shown = profile.model_copy(update={"operations": Operations()})
+    # How a study is run has no bearing on its overview, and must not make a cached one out of date.
+    shown_settings = profile.model_copy(update={"operations": Operations()})
+    parts = [*(listings[name] for name in rendered.listings), allow_failure(labs), allow_failure(incidence)]
     overview = render_overview.submit(
-        root, cuts, shown, review_state(reviews), contents, *sections, artifact_rows > 0, wait_for=parts
+        root,
+        cuts,
+        shown_settings,
+        review_state(reviews),
+        rendered.contents(),
+        lab_section,
+        incidence_table,
+        artifact_rows > 0,
+        wait_for=parts,
     )
-    # They start behind the overview, which would leave the other workers idle.
-    rendered.data_files = [
-        render_data.submit(root, cuts, study_dataset(profile, name), wait_for=[changes[name]])
-        for name in (changes if profile.data_files else ())
-    ]
+    # The data files start now, since the overview alone would leave the other workers idle.
+    if profile.data_files:
+        rendered.data_files = [
+            render_data.submit(root, cuts, study_dataset(profile, name), changes)
+            for name, changes in compared.changes.items()
+            if name in cuts.datasets or name in profile.derived
+        ]
     rendered.overview = rendered.take(overview) or rendered.overview
     return rendered
 
 
-def _submit_sections(
-    cuts: Cuts, profile: StudyProfile, compared: list[PrefectFuture[Any]]
+def _submit_listings(
+    root: Path, cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, compared: Compared, artifact_rows: int
+) -> dict[str, PrefectFuture[RenderedListing]]:
+    """Start a task for each listing, which waits only for its own dataset. The largest start first."""
+    tasks = {}
+    for listing in sorted(reviews.listings, key=lambda listing: -cuts.current.cells(listing.dataset.source.name)):
+        changes = compared.changes.get(listing.dataset.name)
+        hits = compared.hits.get(listing.dataset.source.name)
+        links = patient_links(profile, cuts, listing.dataset.name)
+        tasks[listing.name] = render_listing.submit(
+            root, cuts, listing, changes, hits, reviews.of_listing(listing), links, artifact_rows
+        )
+    return tasks
+
+
+def _submit_survey(
+    cuts: Cuts, profile: StudyProfile, after: list[PrefectFuture[Any]]
+) -> PrefectFuture[PatientSurvey] | None:
+    """Start the task that counts the subjects of the patient profiles, if there are to be any."""
+    datasets = tuple(study_dataset(profile, name) for name in patient_settings(profile, cuts).datasets)
+    if not datasets:
+        return None
+    named = tuple(name.upper() for name in profile.patient_profiles.sections)
+    return render_survey.submit(cuts, datasets, named, profile.overview, wait_for=after)
+
+
+def _submit_slow_sections(
+    cuts: Cuts, profile: StudyProfile, after: list[PrefectFuture[Any]]
 ) -> tuple[PrefectFuture[LabSection | None], PrefectFuture[IncidenceTable | None]]:
-    """The overview's slow parts get only the settings that they read, so that other edits leave them cached."""
+    """Start the overview's labs and incidence. Each gets only the settings it reads, so other edits leave it cached."""
     transferred = {name: study_dataset(profile, name) for name in cuts.datasets}
     links = {name: patient_links(profile, cuts, name) for name in cuts.datasets}
-    settings, counted = profile.overview.incidence, dict(transferred)
-    if name := (settings.dataset or "").upper():
-        counted[name] = study_dataset(profile, name)
-    return (
-        render_labs.submit(cuts, transferred, profile.labs, links, wait_for=compared),
-        render_incidence.submit(cuts, counted, settings, profile.blinded, wait_for=compared),
-    )
+    settings = profile.overview.incidence
+    counted = dict(transferred)
+    if settings.dataset:
+        counted[settings.dataset.upper()] = study_dataset(profile, settings.dataset.upper())
+    labs = render_labs.submit(cuts, transferred, profile.labs, links, wait_for=after)
+    incidence = render_incidence.submit(cuts, counted, settings, profile.blinded, wait_for=after)
+    return labs, incidence
 
 
-def render_the_rest(cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, rendered: Rendered) -> None:
+def render_the_rest(profile: StudyProfile, reviews: StudyReviews, rendered: Rendered) -> None:
     """Add the patient profiles and data files, for which no reviewer has to wait."""
-    survey = rendered.patients
-    patients = submit_patients(rendered.root, cuts, profile, reviews, survey, rendered.errors) if survey else []
+    patients = []
+    if rendered.patients:
+        patients = submit_patients(rendered.root, rendered.cuts, profile, reviews, rendered.patients, rendered.errors)
     for future in (*rendered.data_files, *patients):
         rendered.take(future)

@@ -6,17 +6,17 @@ from tempfile import TemporaryDirectory
 
 from prefect import flow
 
+from cutreview.flows.compare import diff_collapse_and_flag
 from cutreview.flows.privacy import counts_only, guarded, original
 from cutreview.flows.render import render_for_review, render_the_rest
 from cutreview.flows.run_study import connect, explaining_the_server
 from cutreview.flows.runners import StudyRunner, study_runner
-from cutreview.flows.stages import diff, flag, raise_all
+from cutreview.flows.stages import raise_all
 from cutreview.flows.states import ending_plainly
 from cutreview.profiles.loader import parse_profile
 from cutreview.schemas.errors import CutreviewError, HistoryError, nearest_name
 from cutreview.schemas.history import FileRef, Manifest
 from cutreview.schemas.profile.operations import Operations
-from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import absolute
@@ -26,6 +26,8 @@ from cutreview.tasks.review.reviews import StudyReviews
 
 @dataclass(frozen=True)
 class Reproduction:
+    """How the outputs that were made again compare with those that a run recorded."""
+
     manifest: Manifest
     folder: Path
     identical: int
@@ -35,13 +37,12 @@ class Reproduction:
 
 @explaining_the_server()
 def reproduce(study: Path, run: str, destination: Path) -> Reproduction:
-    """`run` is a run's name, or a cut's for its last run."""
+    """Make a run's outputs again in `destination`. `run` is a run's name, or a cut's for its last run."""
     runs = [manifest for manifest in History(study).runs() if manifest.outputs]
-    manifest = next((own for own in runs if run in (own.run, own.prefect_run, own.cut)), None)
+    manifest = next((past for past in runs if run in (past.run, past.prefect_run, past.cut)), None)
     if manifest is None:
-        raise HistoryError(
-            f"no run '{run}' made outputs.", file=study, fix=nearest_name(run, [own.run for own in runs])
-        )
+        fix = nearest_name(run, [past.run for past in runs])
+        raise HistoryError(f"no run '{run}' made outputs.", file=study, fix=fix)
     if destination.exists() and any(destination.iterdir()):
         raise CutreviewError("this folder is not empty.", file=destination, fix="Name a new folder with --out.")
     connect()
@@ -57,10 +58,13 @@ def reproduce(study: Path, run: str, destination: Path) -> Reproduction:
 @flow(name="reproduce-run", flow_run_name="reproduce {run}", task_runner=StudyRunner(), persist_result=False)
 @ending_plainly
 def render_again(study: str, run: str, destination: str) -> list[FileRef]:
+    """Make the outputs of a past run from the history and the profile as they were then."""
     folder = Path(study)
-    manifest = next(own for own in History(folder).runs() if own.run == run)
-    history, profile = History(folder, manifest.log_length), parse_profile(manifest.profile)
-    cut, baseline = history.cut(f"{manifest.cut}@{manifest.revision}"), history.find(manifest.baseline or "")
+    manifest = next(past for past in History(folder).runs() if past.run == run)
+    history = History(folder, manifest.log_length)
+    profile = parse_profile(manifest.profile)
+    cut = history.cut(f"{manifest.cut}@{manifest.revision}")
+    baseline = history.find(manifest.baseline or "")
     cuts = Cuts.of(history, cut, baseline, baseline_named=manifest.baseline_named)
     # It runs here, whatever cluster the run had, and takes no task from the cache.
     here = profile.model_copy(update={"operations": Operations(artifacts=profile.operations.artifacts)})
@@ -69,14 +73,11 @@ def render_again(study: str, run: str, destination: str) -> list[FileRef]:
         TemporaryDirectory() as results,
         study_runner().working_on(folder, here, cut.name, Path(results)),
     ):
-        datasets = [study_dataset(profile, name) for name in (*cuts.datasets, *profile.derived)]
-        changes = {
-            own.name: flag.submit(cuts, own) if own.derived else diff.submit(cuts, own, profile.overview)
-            for own in datasets
-            if cuts.has(own)
-        }
+        compared = diff_collapse_and_flag(cuts, profile)
         reviews = StudyReviews(history, profile, cuts)
-        rendered = render_for_review(Path(destination), cuts, profile, reviews, changes)
-        render_the_rest(cuts, profile, reviews, rendered)
-        raise_all(rendered.errors if manifest.outcome == "finished" else [])
+        rendered = render_for_review(Path(destination), cuts, profile, reviews, compared)
+        render_the_rest(profile, reviews, rendered)
+        # A run that failed is expected to fail in the same way.
+        if manifest.outcome == "finished":
+            raise_all(rendered.errors)
     return rendered.outputs

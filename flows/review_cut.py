@@ -2,13 +2,13 @@
 
 from prefect import allow_failure, flow
 
+from cutreview.flows.compare import diff_collapse_and_flag
 from cutreview.flows.render import render_for_review, render_the_rest
 from cutreview.flows.run import recorded_run
 from cutreview.flows.runners import StudyRunner
-from cutreview.flows.stages import collapse, diff, flag, ingest, merge, results, stamp, validate, validate_across
+from cutreview.flows.stages import flag_grades, ingest, merge, results, stamp, validate, validate_across
 from cutreview.flows.states import ending_plainly
 from cutreview.schemas.results import RunResult
-from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.stamp import StampRequest
 
@@ -38,7 +38,9 @@ def review_cut(
         render: Make the outputs. Without this the cut is only stamped.
     """
     with recorded_run(study, cut, date, requested_by, catch_up_with=review_cut if catch_up else None) as run:
-        folder, profile, stamped = run.study, run.profile, []
+        folder = run.study
+        profile = run.profile
+        stamped = []
 
         for attempt in run.attempts_at_reading():
             with attempt:
@@ -46,34 +48,29 @@ def review_cut(
                 read = [ingest.submit(folder, file) for file in delivery.files]
                 merged = [merge.submit(folder, parts, wait_for=read) for parts in delivery.to_merge(results(read))]
                 transfer = delivery.transfer(results(read), results(merged))
+
+                # Lab grades are columns that rules can read, so they are flagged first.
                 findings = study_findings(profile).of(transfer)
-                across = validate_across.submit(folder, findings, wait_for=read + merged)
-                checked = [
-                    validate.submit(folder, own, wait_for=read + merged) for own in findings.validations.values()
-                ]
+                graded = [flag_grades.submit(folder, labs, wait_for=read + merged) for labs in findings.labs(folder)]
+                findings = findings.with_grades(results(graded))
+
+                ingested = [*read, *merged, *graded]
+                across = validate_across.submit(folder, findings, wait_for=ingested)
+                within = [validate.submit(folder, part, wait_for=ingested) for part in findings.validations.values()]
+
+                # Stamping moves the snapshots that validation reads, so it waits for all of it.
                 request = StampRequest(run.record.name, run.record.user, accept)
-                # Stamping moves the snapshots that validation reads.
-                after = [*checked, allow_failure(across)]
-                stamped = [stamp.submit(folder, transfer, profile.gate, request, wait_for=after)]
-                results([*checked, across])
+                validated = [*within, allow_failure(across)]
+                stamped = [stamp.submit(folder, transfer, profile.gate, request, wait_for=validated)]
+                results([*within, across])
                 results(stamped)
         if not render:
             return run.stamped_only()
 
         cuts, reviews = run.cuts_and_reviews(baseline)
-        rules = profile.overview.only_priorities()
-        # The largest start first, so that the workers finish together.
-        names = sorted(cuts.datasets, key=cuts.current.cells, reverse=True)
-        changes = {name: diff.submit(cuts, study_dataset(profile, name), rules, wait_for=stamped) for name in names}
-        for name, derived in profile.derived.items():
-            if cuts.has(dataset := study_dataset(profile, name)):
-                rows: object = changes[derived.source]
-                if derived.collapse:
-                    rows = collapse.submit(cuts, name, dataset.source, derived.collapse, wait_for=[rows])
-                # If collapse fails, flag meets the same cause and reports it.
-                changes[name] = flag.submit(cuts, dataset, wait_for=[allow_failure(rows)])
+        compared = diff_collapse_and_flag(cuts, profile, stamped)
 
-        rendered = render_for_review(folder, cuts, profile, reviews, changes, run.artifact_rows)
+        rendered = render_for_review(folder, cuts, profile, reviews, compared, run.artifact_rows)
         run.hand_out(cuts, reviews, rendered)
-        render_the_rest(cuts, profile, reviews, rendered)
+        render_the_rest(profile, reviews, rendered)
         return run.finish(cuts, rendered)

@@ -27,10 +27,18 @@ from cutreview.tasks.history.layout import CACHE, PROFILE
 
 
 class _Sealed:
-    """Prefect and Dask search arguments for futures field by field: slowly, and tripping over our `keys`."""
+    """A task's argument, hidden from Prefect and Dask.
+
+    They search arguments for futures field by field, which is slow, and fails on our attribute `keys`.
+    """
 
     def __init__(self, value: Any) -> None:
         self.value = value
+
+
+def _sealed(argument: Any) -> Any:
+    # A future stays in view, so that the task waits for it and gets its result.
+    return argument if isinstance(argument, PrefectFuture) else _Sealed(argument)
 
 
 def _opened(argument: Any) -> Any:
@@ -38,60 +46,75 @@ def _opened(argument: Any) -> Any:
 
 
 class StudyRunner(TaskRunner[PrefectFuture[Any]]):
-    """A flow's runner is fixed before its parameters are known, so this one is told its study once the flow runs."""
+    """Runs, caches, tags and counts the tasks of one study.
+
+    A flow's runner is fixed before its parameters are known, so this one is told its study once the flow runs.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self._submitted: list[tuple[str, PrefectFuture[Any]]] = []
 
     def duplicate(self) -> Self:
+        """Return a runner for another flow run."""
         return type(self)()
 
     @contextmanager
     def working_on(self, study: Path, profile: StudyProfile, cut: str, results: Path | None = None) -> Iterator[None]:
-        self._study, self._results = study, results or study / CACHE / "results"
+        """Run tasks for this study and cut. Their results are cached in `results`, or else in the study's cache."""
+        self._study = study
+        self._results = results or study / CACHE / "results"
         # On Windows, Prefect refuses a key that it looks up while another task makes this folder.
         self._results.mkdir(parents=True, exist_ok=True)
-        self._tags, self._withhold = run_tags(profile, cut), counts_only(profile)
+        self._tags = run_tags(profile, cut)
+        self._withhold = counts_only(profile)
         self._progress = TaskCount(f"cut {cut}")
         with closing(Processes()) as self._processes, _threads_or_dask(profile.operations) as self._runner:
             yield
 
     def submit(self, task: Any, parameters: dict[str, Any], wait_for: Any = None, dependencies: Any = None) -> Any:
+        """Start a task, with its name, tags and cache key made from its arguments."""
         tags = [*self._tags, f"stage:{task.name}", *_dataset_tags(parameters)]
-        own = task.with_options(
-            task_run_name=task.task_run_name.format(**parameters).replace("{", "{{").replace("}", "}}"),
+        run_name = task.task_run_name.format(**parameters)
+        configured = task.with_options(
+            # Prefect formats the name again, and a file's name may have braces.
+            task_run_name=run_name.replace("{", "{{").replace("}", "}}"),
             result_storage=self._results,
             cache_key_fn=partial(_cache_key, task.fn, self._study, self._results, tags),
         )
-        function, is_threaded = task.fn, isinstance(self._runner, ThreadPoolTaskRunner)
-        if is_threaded and any(getattr(one, "is_worth_a_process", False) for one in parameters.values()):
+        function = task.fn
+        is_worth_a_process = any(getattr(value, "is_worth_a_process", False) for value in parameters.values())
+        if is_worth_a_process and isinstance(self._runner, ThreadPoolTaskRunner):
             function = wraps(function)(partial(self._processes.call, function))
-        own.fn = _guarded(function, self._study, self._withhold)
-        sealed = {name: one if isinstance(one, PrefectFuture) else _Sealed(one) for name, one in parameters.items()}
-        future = self._runner.submit(own, sealed, wait_for=wait_for, dependencies=dependencies)
+        configured.fn = _guarded(function, self._study, self._withhold)
+        sealed = {name: _sealed(value) for name, value in parameters.items()}
+        future = self._runner.submit(configured, sealed, wait_for=wait_for, dependencies=dependencies)
         self._submitted.append((task.name, future))
         future.add_done_callback(self._progress.started(task.name))
         return future
 
     def counts(self) -> dict[str, dict[str, int]]:
-        """How many tasks of each stage ran, and how many came from the cache."""
-        computed, cached = Counter[str](), Counter[str]()
+        """Return how many tasks of each stage ran, and how many came from the cache."""
+        computed: Counter[str] = Counter()
+        cached: Counter[str] = Counter()
         for stage, future in self._submitted:
             future.wait()
-            if future.state.name != "NotReady":
-                (cached if future.state.name == "Cached" else computed)[stage] += 1
+            if future.state.name == "Cached":
+                cached[stage] += 1
+            elif future.state.name != "NotReady":
+                computed[stage] += 1
         return {"computed": dict(computed), "cached": dict(cached)}
 
 
 def study_runner() -> StudyRunner:
-    """That of the flow which is running."""
+    """Return the runner of the flow that is running."""
     context = FlowRunContext.get()
     assert context is not None and isinstance(context.task_runner, StudyRunner)
     return context.task_runner
 
 
 def run_tags(profile: StudyProfile, cut: str) -> list[str]:
+    """Return the tags by which a study's runs and tasks are found in Prefect's UI."""
     return [f"study:{profile.study}", f"cut:{cut}"]
 
 
@@ -101,6 +124,8 @@ def _dataset_tags(parameters: dict[str, Any]) -> list[str]:
 
 
 def _guarded(function: Callable[..., Any], study: Path, withhold: bool) -> Callable[..., Any]:
+    """Wrap a task's function: open its arguments, keep patient data out of its errors, and log its result."""
+
     @wraps(function)
     def guarded_function(*arguments: Any) -> Any:
         with guarded(study, withhold=withhold):
@@ -124,9 +149,10 @@ def _cache_key(
 
 
 def _still_holds(record: Path, study: Path) -> bool:
-    """Prefect alone would trust a result whose files are gone, and fail on one that is damaged.
+    """Return whether a cached result can be used.
 
-    It has no public way to ask, so its record is read here. Should that change shape, tasks merely run again.
+    Prefect alone would trust a result whose files are gone, and fail on one that is damaged. It has no public way to
+    ask, so its record is read here. Should that change shape, tasks merely run again.
     """
     try:
         result: Any = ResultRecord.deserialize(record.read_bytes()).result

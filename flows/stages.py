@@ -12,8 +12,16 @@ from prefect.futures import PrefectFuture
 
 from cutreview.flows.privacy import original
 from cutreview.schemas.errors import CutreviewError, PassingFault, explained
-from cutreview.tasks.cuts.findings import validate_cut, validate_dataset
-from cutreview.tasks.cuts.stages import collapse_dataset, diff_dataset, flag_dataset
+from cutreview.tasks.cuts.stages import (
+    collapse_dataset,
+    diff_dataset,
+    flag_dataset,
+    flag_priorities,
+    grade_compared_labs,
+    grade_labs,
+    validate_cut,
+    validate_dataset,
+)
 from cutreview.tasks.ingest.staging import ingest_file, merge_parts
 from cutreview.tasks.render.data import publish_data
 from cutreview.tasks.render.listings import publish_listing
@@ -38,11 +46,12 @@ def _should_retry(task: Any, task_run: Any, state: Any) -> bool:
 class Stage(Protocol[_R]):
     """A Prefect task, whose own type hints know `wait_for` only for coroutines."""
 
-    def submit(self, *arguments: Any, wait_for: Any = None) -> PrefectFuture[_R]: ...
+    def submit(self, *arguments: Any, wait_for: Any = None) -> PrefectFuture[_R]:
+        """Start the task. An argument that is a future is waited for, and the task gets its result."""
 
 
 def stage(function: Callable[..., _R], run_name: str) -> Stage[_R]:
-    """The first word of `run_name` is the stage, and the rest can name the function's arguments."""
+    """Make a Prefect task of a function. `run_name` starts with the stage, and can name the function's arguments."""
     task: Any = Task(
         function,
         name=run_name.split()[0],
@@ -53,7 +62,8 @@ def stage(function: Callable[..., _R], run_name: str) -> Stage[_R]:
         retry_delay_seconds=RETRY_DELAYS,
         retry_condition_fn=_should_retry,
     )
-    return task
+    typed: Stage[_R] = task
+    return typed
 
 
 ingest = stage(ingest_file, "ingest {source.file.name}")
@@ -64,6 +74,9 @@ stamp = stage(stamp_transfer, "stamp {transfer.name}")
 diff = stage(diff_dataset, "diff {dataset}")
 collapse = stage(collapse_dataset, "collapse {dataset}")
 flag = stage(flag_dataset, "flag {dataset}")
+flag_grades = stage(grade_labs, "flag lab grades in {version.dataset}")
+flag_compared_grades = stage(grade_compared_labs, "flag lab grades in {dataset}, with the baseline")
+flag_hits = stage(flag_priorities, "flag priority hits in {dataset}")
 render_listing = stage(publish_listing, "render listing {listing.name}")
 render_survey = stage(survey_patients, "render the count of subjects")
 render_section = stage(prepare_section, "render patient profiles' section {dataset}")
@@ -76,7 +89,7 @@ render_overview = stage(publish_overview, "render overview")
 
 
 def outcome(future: PrefectFuture[_R], errors: list[CutreviewError]) -> _R | None:
-    """A task's result. None if it failed, which adds to `errors`, or never ran because one before it failed."""
+    """Wait for a task's result. It is None if the task failed, which adds to `errors`, or if one before it did."""
     future.wait()
     if future.state.name == "NotReady":
         return None
@@ -91,6 +104,7 @@ def outcome(future: PrefectFuture[_R], errors: list[CutreviewError]) -> _R | Non
 
 
 def results(futures: Iterable[PrefectFuture[_R]]) -> list[_R]:
+    """Wait for the results of several tasks, and raise the errors of all that failed."""
     errors: list[CutreviewError] = []
     found = [outcome(future, errors) for future in futures]
     raise_all(errors)
@@ -98,6 +112,9 @@ def results(futures: Iterable[PrefectFuture[_R]]) -> list[_R]:
 
 
 def raise_all(errors: list[CutreviewError]) -> None:
-    """One error that names every problem, so that all can be mended at once."""
-    if distinct := list({str(error): error for error in errors}.values()):
-        raise distinct[0] if len(distinct) == 1 else type(distinct[0])("\n".join(map(str, distinct)))
+    """Raise one error that names every problem, so that all can be corrected at once."""
+    distinct = list({str(error): error for error in errors}.values())
+    if len(distinct) == 1:
+        raise distinct[0]
+    if distinct:
+        raise type(distinct[0])("\n".join(map(str, distinct)))

@@ -14,7 +14,9 @@ from cutreview.schemas.errors import CutreviewError, explained
 class Called:
     def __init__(self, task, *arguments, wait_for=None):
         self.value = self.error = None
-        self.is_skipped = any(isinstance(own, Called) and (own.error or own.is_skipped) for own in wait_for or ())
+        upstream = [other for other in (*arguments, *(wait_for or ())) if isinstance(other, Called)]
+        self.is_skipped = any(other.error or other.is_skipped for other in upstream)
+        arguments = [argument.value if isinstance(argument, Called) else argument for argument in arguments]
         self.state = SimpleNamespace(name="NotReady" if self.is_skipped else "Final")
         try:
             self.value = None if self.is_skipped else task.fn(*arguments)

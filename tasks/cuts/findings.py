@@ -89,6 +89,11 @@ class FindingsVersion(DatasetVersion):
     dataset: StudyFindings
     validations: dict[str, Validation] = field(kw_only=True)
 
+    def labs(self, study: Path) -> list[DatasetVersion]:
+        """Return the cut's datasets that may get lab grades."""
+        versions = [validation.version for validation in self.validations.values()]
+        return [version for version in versions if version.may_be_graded(study)]
+
     def with_grades(self, graded: Iterable[Graded]) -> Self:
         """Return these findings, to be made from the lab grades that the flag stage stored."""
         validations = dict(self.validations)

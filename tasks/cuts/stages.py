@@ -88,7 +88,8 @@ def grade_compared_labs(cuts: Cuts, dataset: StudyDataset) -> Prepared:
     def grade(version: DatasetVersion) -> tuple[VersionTables, int]:
         reference = grades_table.reference(version.ungraded, dataset.labs)
         # Reading a large dataset only to find its grades in the cache would take seconds.
-        if grades := TableCache(cuts.study).get(reference.key):
+        grades = TableCache(cuts.study).get(reference.key)
+        if grades is not None:
             return VersionTables(grades=reference), len(grades) - grades[GRADE].null_count
         graded = grade_labs(cuts.study, version)
         return graded.tables, graded.graded_results

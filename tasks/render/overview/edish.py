@@ -1,7 +1,9 @@
 """The eDISH plot: each subject's peak ALT or AST against their peak bilirubin, in multiples of ULN."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,82 +13,120 @@ from cutreview.tasks.flag.labs.liver import BILIRUBIN_LIMIT, ENZYME_LIMIT
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.svg import NAVY, SOFT, STATUS_COLOURS, Drawing
 
-_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 640, 400, 52, 12, 26, 40
+_WIDTH = 640
+_HEIGHT = 400
+# The edges of the plotting area.
+_LEFT = 52
+_RIGHT = _WIDTH - 12
+_TOP = 26
+_BOTTOM = _HEIGHT - 40
 # Results at or near zero lie on the axis.
 _LEAST = 0.1
+_TICKS = (0.1, 1, 10, 100, 1000)
 _MOST_NAMED = 12
-_LEGEND = {Status.UNCHANGED: "Unchanged", Status.UPDATED: "Moved", Status.NEW: "New"}
+# Each entry's status, words and distance from the left edge.
+_LEGEND = ((Status.UNCHANGED, "Unchanged", 6), (Status.UPDATED, "Moved", 96), (Status.NEW, "New", 160))
 
 
 def edish_points(now: pd.DataFrame, before: pd.DataFrame | None) -> pd.DataFrame:
-    """From `peaks` of two cuts: the subjects who have both peaks, where they were, and their `status`."""
+    """Return the subjects who have both peaks, with where they were and their `status`. The arguments are `peaks`."""
     points = now.dropna(subset=["enzyme", "BILI"])
-    was = (points if before is None else before.reindex(points.index))[["enzyme", "BILI"]]
-    same = np.isclose(was, points[["enzyme", "BILI"]]).all(axis=1)
-    status = np.select([was.isna().any(axis=1), same], [Status.NEW, Status.UNCHANGED], Status.UPDATED)
+    earlier = points if before is None else before.reindex(points.index)
+    was = earlier[["enzyme", "BILI"]]
+    is_new = was.isna().any(axis=1)
+    is_same = np.isclose(was, points[["enzyme", "BILI"]]).all(axis=1)
+    status = np.select([is_new, is_same], [Status.NEW, Status.UNCHANGED], Status.UPDATED)
     return points.join(was.add_suffix("_before")).assign(status=status)
 
 
+def is_raised(points: pd.DataFrame) -> pd.Series:
+    """Return whether each subject is beyond either limit of the plot."""
+    return (points["enzyme"] >= ENZYME_LIMIT) | (points["BILI"] >= BILIRUBIN_LIMIT)
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """A logarithmic axis, from `_LEAST` at one pixel to `most` at another."""
+
+    start: float
+    end: float
+    most: float
+
+    def at(self, times_uln: float) -> float:
+        within = min(max(times_uln, _LEAST), self.most)
+        share = float(np.log(within / _LEAST) / np.log(self.most / _LEAST))
+        return self.start + (self.end - self.start) * share
+
+
+def _axis_end(peaks: pd.Series, least: float) -> float:
+    # The end is finite even for a result in the wrong unit.
+    return float(np.clip(peaks.max() * 1.6, least, 1e4))
+
+
 def edish_plot(points: pd.DataFrame, pages: Mapping[str, str], *, compared: bool) -> str:
-    """`pages` has the address of each subject's patient profile."""
+    """Draw the plot as SVG. `pages` has the address of each subject's patient profile."""
     drawing = Drawing(_WIDTH, _HEIGHT, size=11)
-    # A finite end, even for a result in the wrong unit.
-    most_x, most_y = (
-        float(np.clip(points[own].max() * 1.6, least, 1e4)) for own, least in (("enzyme", 30), ("BILI", 12))
-    )
+    x_axis = _Axis(_LEFT, _RIGHT, _axis_end(points["enzyme"], 30))
+    y_axis = _Axis(_BOTTOM, _TOP, _axis_end(points["BILI"], 12))
+    _draw_grid(drawing, x_axis, y_axis)
+    if compared:
+        for status, words, offset in _LEGEND:
+            drawing.mark(_LEFT + offset, 10, status)
+            drawing.text(_LEFT + offset + 8, 14, words, fill=SOFT)
+    _draw_subjects(drawing, points, pages, x_axis, y_axis)
+    return drawing.svg()
 
-    def x_of(times: float) -> float:
-        return _LEFT + (_WIDTH - _LEFT - _RIGHT) * _share(times, most_x)
 
-    def y_of(times: float) -> float:
-        return _HEIGHT - _BOTTOM - (_HEIGHT - _TOP - _BOTTOM) * _share(times, most_y)
-
-    left, right, top, bottom = x_of(_LEAST), x_of(most_x), y_of(most_y), y_of(_LEAST)
-    limit_x, limit_y = x_of(ENZYME_LIMIT), y_of(BILIRUBIN_LIMIT)
-    drawing.box(limit_x, top, right - limit_x, limit_y - top, "#fdf3f2")
-    for tick in (0.1, 1, 10, 100, 1000, ENZYME_LIMIT):
-        if tick <= most_x:
-            drawing.line(x_of(tick), top, x_of(tick), bottom)
-            drawing.text(x_of(tick), bottom + 14, f"{tick:g}", anchor="middle", fill=SOFT)
-    for tick in (0.1, 1, 10, 100, 1000, BILIRUBIN_LIMIT):
-        if tick <= most_y:
-            drawing.line(left, y_of(tick), right, y_of(tick))
-            drawing.text(left - 6, y_of(tick) + 4, f"{tick:g}", anchor="end", fill=SOFT)
-    drawing.line(limit_x, top, limit_x, bottom, SOFT, 'stroke-dasharray="4 3"')
-    drawing.line(left, limit_y, right, limit_y, SOFT, 'stroke-dasharray="4 3"')
-    drawing.text(right - 6, top + 14, "Possible Hy's law", anchor="end", fill=SOFT)
-    drawing.text(left + 6, top + 14, "Raised bilirubin", fill=SOFT)
-    drawing.text(right - 6, bottom - 6, "Raised ALT or AST", anchor="end", fill=SOFT)
-    drawing.text((left + right) / 2, _HEIGHT - 8, "Peak ALT or AST (× ULN)", anchor="middle")
-    middle = (top + bottom) / 2
+def _draw_grid(drawing: Drawing, x_axis: _Axis, y_axis: _Axis) -> None:
+    limit_x = x_axis.at(ENZYME_LIMIT)
+    limit_y = y_axis.at(BILIRUBIN_LIMIT)
+    drawing.box(limit_x, _TOP, _RIGHT - limit_x, limit_y - _TOP, "#fdf3f2")
+    for tick in (*_TICKS, ENZYME_LIMIT):
+        if tick <= x_axis.most:
+            drawing.line(x_axis.at(tick), _TOP, x_axis.at(tick), _BOTTOM)
+            drawing.text(x_axis.at(tick), _BOTTOM + 14, f"{tick:g}", anchor="middle", fill=SOFT)
+    for tick in (*_TICKS, BILIRUBIN_LIMIT):
+        if tick <= y_axis.most:
+            drawing.line(_LEFT, y_axis.at(tick), _RIGHT, y_axis.at(tick))
+            drawing.text(_LEFT - 6, y_axis.at(tick) + 4, f"{tick:g}", anchor="end", fill=SOFT)
+    drawing.line(limit_x, _TOP, limit_x, _BOTTOM, SOFT, 'stroke-dasharray="4 3"')
+    drawing.line(_LEFT, limit_y, _RIGHT, limit_y, SOFT, 'stroke-dasharray="4 3"')
+    drawing.text(_RIGHT - 6, _TOP + 14, "Possible Hy's law", anchor="end", fill=SOFT)
+    drawing.text(_LEFT + 6, _TOP + 14, "Raised bilirubin", fill=SOFT)
+    drawing.text(_RIGHT - 6, _BOTTOM - 6, "Raised ALT or AST", anchor="end", fill=SOFT)
+    drawing.text((_LEFT + _RIGHT) / 2, _HEIGHT - 8, "Peak ALT or AST (× ULN)", anchor="middle")
+    middle = (_TOP + _BOTTOM) / 2
     turned = f'transform="rotate(-90 14 {middle:g})"'
     drawing.text(14, middle, "Peak bilirubin (× ULN)", anchor="middle", more=turned)
-    for place, (status, words) in enumerate(_LEGEND.items() if compared else ()):
-        drawing.mark(left + (6, 96, 160)[place], 10, status)
-        drawing.text(left + (14, 104, 168)[place], 14, words, fill=SOFT)
 
-    raised = points[(points["enzyme"] >= ENZYME_LIMIT) | (points["BILI"] >= BILIRUBIN_LIMIT)]
+
+def _draw_subjects(
+    drawing: Drawing, points: pd.DataFrame, pages: Mapping[str, str], x_axis: _Axis, y_axis: _Axis
+) -> None:
+    raised = points[is_raised(points)]
     named = set((raised["enzyme"] * raised["BILI"]).nlargest(_MOST_NAMED).index)
     labels: list[tuple[float, float]] = []
     # Those who moved are drawn last, on top of the others.
     for point in points.sort_values("status", kind="stable").itertuples():
-        subject, x, y = point.Index, x_of(point.enzyme), y_of(point.BILI)
+        subject = point.Index
+        x = x_axis.at(point.enzyme)
+        y = y_axis.at(point.BILI)
         if point.status == Status.UPDATED and subject in raised.index:
-            start = x_of(point.enzyme_before), y_of(point.BILI_before)
+            start = (x_axis.at(point.enzyme_before), y_axis.at(point.BILI_before))
             drawing.line(*start, x, y, STATUS_COLOURS[Status.UPDATED], 'opacity=".5"')
-        alp = "" if np.isnan(point.ALP) else f", ALP {point.ALP:.1f}"
-        words = f"{subject}: ALT or AST {point.enzyme:.1f}, bilirubin {point.BILI:.1f}{alp} × ULN"
         link = f' href="{escape(pages[subject])}"' if subject in pages else ""
-        drawing.parts.append(f"<a{link}><title>{escape(printable_text(words))}</title>")
+        drawing.parts.append(f"<a{link}><title>{escape(_tooltip(point))}</title>")
         drawing.mark(x, y, point.status)
-        if subject in named and all(abs(x - own_x) > 90 or abs(y - own_y) > 11 for own_x, own_y in labels):
+        has_room = all(abs(x - label_x) > 90 or abs(y - label_y) > 11 for label_x, label_y in labels)
+        if subject in named and has_room:
             labels.append((x, y))
-            side = -1 if x > right - 100 else 1
-            drawing.text(x + 7 * side, y + 4, subject, anchor="start" if side > 0 else "end", fill=NAVY, room=90)
+            if x > _RIGHT - 100:
+                drawing.text(x - 7, y + 4, subject, anchor="end", fill=NAVY, room=90)
+            else:
+                drawing.text(x + 7, y + 4, subject, anchor="start", fill=NAVY, room=90)
         drawing.parts.append("</a>")
-    return drawing.svg()
 
 
-def _share(times: float, most: float) -> float:
-    """How far along a logarithmic axis."""
-    return float(np.log(min(max(times, _LEAST), most) / _LEAST) / np.log(most / _LEAST))
+def _tooltip(point: Any) -> str:
+    alp = "" if np.isnan(point.ALP) else f", ALP {point.ALP:.1f}"
+    return printable_text(f"{point.Index}: ALT or AST {point.enzyme:.1f}, bilirubin {point.BILI:.1f}{alp} × ULN")

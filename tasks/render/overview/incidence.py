@@ -5,80 +5,103 @@ from pydantic import BaseModel
 from cutreview.schemas.errors import ProfileError, nearest_name
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile.reports import Incidence
-from cutreview.tasks.columns.meanings import meanings_of
+from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.meanings.across import main_events
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.incidence import ALL, Counts, count_incidence
 from cutreview.tasks.history.layout import PROFILE
 
+# A body system, a term, and for each treatment the subjects now and the change since the baseline.
+_Row = tuple[str, str, list[tuple[int, int | None]]]
+
 
 class IncidenceTable(BaseModel):
+    """The number of subjects with each adverse event, by treatment."""
+
     dataset: str
     emergent_only: bool
     treatment: str | None
     by_verbatim: bool
     # Each treatment with its number of subjects, if known.
     treatments: dict[str, int | None]
-    # Body system, term, and for each treatment the subjects now and the change since the baseline.
-    rows: list[tuple[str, str, list[tuple[int, int | None]]]]
-
-
-def _count(
-    cuts: Cuts, cut: Cut | None, name: str, known: dict[str, StudyDataset], settings: Incidence, blinded: bool
-) -> tuple[str, Counts] | None:
-    """Without a `name`, the cut's main dataset of adverse events is counted."""
-    wanted = [known[own] for own in dict.fromkeys([*(cut.datasets if cut else ()), name]) if own]
-    datasets = {own.name: meanings_of(data, own.settings) for own in wanted if (data := cuts.load(own, cut))}
-    events = datasets.get(name) if name else main_events(datasets.values(), analysis_first=True)
-    if events is None or not (events.subject and events.column("coded_term", "term")):
-        return None
-    counts = count_incidence(events, datasets.values(), settings, blinded=blinded)
-    if settings.treatment and not (counts.treatment or blinded) and cut is cuts.current:
-        people = [own for own in datasets.values() if own is events or own.kind == "subjects"]
-        fix = nearest_name(settings.treatment, [column for own in people for column in own.frame.columns])
-        raise ProfileError(
-            f"there is no column '{settings.treatment}'.", file=PROFILE, place="overview.incidence.treatment", fix=fix
-        )
-    return events.dataset.name, counts
+    rows: list[_Row]
 
 
 def incidence_table(
     cuts: Cuts, datasets: dict[str, StudyDataset], settings: Incidence, blinded: bool
 ) -> IncidenceTable | None:
-    """`datasets` are the transferred ones, and the one that the settings name."""
-    if (current := _count(cuts, cuts.current, (settings.dataset or "").upper(), datasets, settings, blinded)) is None:
+    """Count the subjects with events at both cuts. `datasets` are the transferred ones, and any the settings name."""
+    named = (settings.dataset or "").upper()
+    current = _load(cuts, cuts.current, datasets, named)
+    events = _countable_events(current, named)
+    if events is None:
         return None
-    name, now = current
-    before = earlier[1] if (earlier := _count(cuts, cuts.baseline, name, datasets, settings, blinded)) else None
-    # Counts made another way, as before there were dosing dates, are no baseline.
+    now = count_incidence(events, current.values(), settings, blinded=blinded)
+    if settings.treatment and not now.treatment and not blinded:
+        raise _no_such_treatment(settings.treatment, events, current)
+
+    earlier = _load(cuts, cuts.baseline, datasets, events.dataset.name)
+    before = None
+    if earlier_events := _countable_events(earlier, events.dataset.name):
+        before = count_incidence(earlier_events, earlier.values(), settings, blinded=blinded)
+    # Counts made another way, as before there were dosing dates, cannot be compared.
     if before and (before.emergent_only, before.treatment) != (now.emergent_only, now.treatment):
         before = None
-    keys = {*now.subjects, *(before.subjects if before else ())}
-    arms = [*sorted({*(arm for _, _, arm in keys), *now.at_risk} - {ALL}), ALL]
 
-    def order(row: tuple[str, str]) -> tuple:
-        system, term = row
-        return (
-            system != "",
-            -now.subjects.get((system, "", ALL), 0),
-            system,
-            term != "",
-            -now.subjects.get((*row, ALL), 0),
-            term,
-        )
-
-    def cell(key: tuple[str, str, str]) -> tuple[int, int | None]:
-        count = now.subjects.get(key, 0)
-        return count, count - before.subjects.get(key, 0) if before else None
-
-    levels = sorted({("", ""), *((system, term) for system, term, _ in keys)}, key=order)
-    rows = [(system, term, [cell((system, term, arm)) for arm in arms]) for system, term in levels]
+    cells = {*now.subjects, *(before.subjects if before else ())}
+    arms = {arm for _, _, arm in cells} | set(now.at_risk)
+    columns = [*sorted(arms - {ALL}), ALL]
+    levels = {("", "")} | {(system, term) for system, term, _ in cells}
+    rows = [
+        (system, term, [_cell(now, before, (system, term, arm)) for arm in columns])
+        for system, term in sorted(levels, key=lambda level: _row_order(now, *level))
+    ]
     return IncidenceTable(
-        dataset=name,
+        dataset=events.dataset.name,
         emergent_only=now.emergent_only,
         treatment=now.treatment,
         by_verbatim=now.by_verbatim,
-        treatments={arm: now.at_risk.get(arm) or None for arm in arms},
+        treatments={arm: now.at_risk.get(arm) or None for arm in columns},
         rows=rows,
     )
+
+
+def _load(cuts: Cuts, cut: Cut | None, datasets: dict[str, StudyDataset], named: str) -> dict[str, Meanings]:
+    """Return a cut's transferred datasets, and the `named` one, which may be derived."""
+    names = list(cut.datasets) if cut else []
+    if named and named not in names:
+        names.append(named)
+    loaded = {}
+    for name in names:
+        if rows := cuts.load(datasets[name], cut):
+            loaded[name] = meanings_of(rows, datasets[name].settings)
+    return loaded
+
+
+def _countable_events(datasets: dict[str, Meanings], named: str) -> Meanings | None:
+    """Return the `named` dataset, or else the main one of adverse events, if it has subjects and terms."""
+    events = datasets.get(named) if named else main_events(datasets.values(), analysis_first=True)
+    if events and events.subject and events.column("coded_term", "term"):
+        return events
+    return None
+
+
+def _no_such_treatment(treatment: str, events: Meanings, datasets: dict[str, Meanings]) -> ProfileError:
+    searched = [meanings for meanings in datasets.values() if meanings is events or meanings.kind == "subjects"]
+    fix = nearest_name(treatment, [column for meanings in searched for column in meanings.frame.columns])
+    cause = f"there is no column '{treatment}'."
+    return ProfileError(cause, file=PROFILE, place="overview.incidence.treatment", fix=fix)
+
+
+def _row_order(now: Counts, system: str, term: str) -> tuple[bool, int, str, bool, int, str]:
+    """Put any event first, then each body system before its terms, with the most frequent first."""
+    in_system = now.subjects.get((system, "", ALL), 0)
+    with_term = now.subjects.get((system, term, ALL), 0)
+    return system != "", -in_system, system, term != "", -with_term, term
+
+
+def _cell(now: Counts, before: Counts | None, key: tuple[str, str, str]) -> tuple[int, int | None]:
+    count = now.subjects.get(key, 0)
+    change = count - before.subjects.get(key, 0) if before else None
+    return count, change

@@ -19,7 +19,7 @@ from cutreview.tasks.flag.labs.results import lab_results, missing_role
 from cutreview.tasks.flag.labs.signals import results_in
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.links import PatientLinks
-from cutreview.tasks.render.overview.edish import edish_plot, edish_points
+from cutreview.tasks.render.overview.edish import edish_plot, edish_points, is_raised
 from cutreview.tasks.render.overview.priorities import PriorityList
 
 _MOST_UNGRADED = 300
@@ -43,6 +43,8 @@ class LiverCase:
 
 
 class LabSection(BaseModel):
+    """The possible Hy's law cases, the eDISH plot, and the tests without a grade."""
+
     cases: list[LiverCase]
     plot: str
     plotted: int
@@ -51,87 +53,113 @@ class LabSection(BaseModel):
     moved: int
     ungraded: list[tuple[str, Ungraded]]
 
-    def with_spanning_cases(self, priority: PriorityList) -> PriorityList:
-        """The priority is judged a dataset at a time, so it lacks the cases that take two."""
+    def with_spanning_cases(self, hits: PriorityList) -> PriorityList:
+        """Add the new cases that take two datasets, since a priority is judged one dataset at a time."""
         more = sum(case.is_new and case.spans_datasets for case in self.cases)
-        return replace(priority, count=priority.count + 2 * more, subjects=priority.subjects + more)
+        return replace(hits, count=hits.count + 2 * more, subjects=hits.subjects + more)
 
-    def cases_in(self, priority: PriorityList) -> list[LiverCase]:
-        listed = {record.subject for record in priority.records}
+    def cases_in(self, hits: PriorityList) -> list[LiverCase]:
+        """Return the cases that the list of possible Hy's law counts."""
+        listed = {record.subject for record in hits.records}
         return [case for case in self.cases if case.subject in listed or (case.is_new and case.spans_datasets)]
 
 
 def lab_section(
     cuts: Cuts, datasets: dict[str, StudyDataset], settings: Labs, links: dict[str, PatientLinks]
 ) -> LabSection | None:
-    now, before = (_lab_datasets(cuts, cut, datasets) for cut in (cuts.current, cuts.baseline))
-    if not now:
+    """Return the section on labs, or None if the cut has no lab results."""
+    current_labs = _lab_datasets(cuts, cuts.current, datasets)
+    if not current_labs:
         return None
-    results, earlier = (
-        liver.liver_results({name: lab_results(own, settings) for name, own in side.items()}) if side else None
-        for side in (now, before)
-    )
-    assert results is not None
+    baseline_labs = _lab_datasets(cuts, cuts.baseline, datasets)
+    results = _liver_results(current_labs, settings)
+    earlier_results = _liver_results(baseline_labs, settings) if baseline_labs else None
+
     peaks = liver.peaks(results)
-    was = liver.peaks(earlier) if earlier is not None else peaks.iloc[:0] if cuts.baseline else None
-    points = edish_points(peaks, was)
-    moved = points["status"] != Status.UNCHANGED
-    raised = (points["enzyme"] >= liver.ENZYME_LIMIT) | (points["BILI"] >= liver.BILIRUBIN_LIMIT)
-    pages = {
-        subject: page for name in now for subject, page in links[name].pages(points.index, points.index[moved]).items()
-    }
+    if earlier_results is not None:
+        earlier_peaks = liver.peaks(earlier_results)
+    elif cuts.baseline:
+        # The baseline had no labs, so every subject is new.
+        earlier_peaks = peaks.iloc[:0]
+    else:
+        earlier_peaks = None
+    points = edish_points(peaks, earlier_peaks)
+    has_moved = points["status"] != Status.UNCHANGED
+    raised = is_raised(points)
+    pages: dict[str, str] = {}
+    for name in current_labs:
+        pages |= links[name].pages(points.index, points.index[has_moved])
     return LabSection(
-        cases=_cases(results, earlier, now, settings.liver_window),
+        cases=_cases(results, earlier_results, current_labs, settings.liver_window),
         plot=edish_plot(points, pages, compared=cuts.baseline is not None) if len(points) else "",
         plotted=len(points),
         raised=int(raised.sum()),
-        moved=int((raised & moved).sum()),
-        ungraded=_ungraded(now, settings),
+        moved=int((raised & has_moved).sum()),
+        ungraded=_ungraded(current_labs, settings),
     )
 
 
 def _lab_datasets(cuts: Cuts, cut: Cut | None, datasets: dict[str, StudyDataset]) -> dict[str, Meanings]:
+    """Return the datasets of the current cut, or of the baseline, that have a row for each lab result."""
     found = {}
-    for name in cut.datasets if cut else ():
+    for name in sorted(cut.datasets) if cut else ():
         aligned = cuts.changes(datasets[name])
         meanings = meanings_of(aligned.new if cut is cuts.current else aligned.old, aligned.settings)
         if meanings.kind == "labs" and missing_role(meanings) is None:
             found[name] = meanings
-    return dict(sorted(found.items()))
+    return found
+
+
+def _liver_results(datasets: dict[str, Meanings], settings: Labs) -> pd.DataFrame:
+    return liver.liver_results({name: lab_results(meanings, settings) for name, meanings in datasets.items()})
 
 
 def _cases(
     results: pd.DataFrame, earlier: pd.DataFrame | None, datasets: dict[str, Meanings], window: int
 ) -> list[LiverCase]:
-    def date(name: str, row: int) -> str:
-        meanings = datasets[name]
-        return str(meanings.date_text(meanings.column("date", "start"), np.array([row]))[0].as_py() or "no date")[:10]
+    """Return one case for each subject, with the new ones first."""
+    pairs = liver.possible_hys_law(results, window)
+    known: set[str] = set()
+    if earlier is not None and not pairs.empty:
+        known = set(liver.possible_hys_law(earlier, window)["subject"])
+    within_one_dataset = set(pairs["subject"][pairs["dataset"] == pairs["dataset_bilirubin"]])
 
     def case(pair: Any) -> LiverCase:
         return LiverCase(
             dataset=pair.dataset,
             subject=printable_text(pair.subject),
             is_new=pair.subject not in known,
-            spans_datasets=pair.subject not in within_one,
+            spans_datasets=pair.subject not in within_one_dataset,
             test=pair.test,
             enzyme=pair.times,
-            enzyme_date=date(pair.dataset, pair.row),
+            enzyme_date=_date(datasets[pair.dataset], pair.row),
             bilirubin=pair.times_bilirubin,
-            bilirubin_date=date(pair.dataset_bilirubin, pair.row_bilirubin),
+            bilirubin_date=_date(datasets[pair.dataset_bilirubin], pair.row_bilirubin),
             alp=None if np.isnan(pair.times_alp) else pair.times_alp,
         )
 
-    pairs = liver.possible_hys_law(results, window)
-    known = set() if earlier is None or pairs.empty else set(liver.possible_hys_law(earlier, window)["subject"])
-    within_one = set(pairs["subject"][pairs["dataset"] == pairs["dataset_bilirubin"]])
-    return sorted(map(case, pairs.drop_duplicates("subject").itertuples()), key=lambda own: not own.is_new)
+    cases = [case(pair) for pair in pairs.drop_duplicates("subject").itertuples()]
+    return sorted(cases, key=lambda case: not case.is_new)
+
+
+def _date(meanings: Meanings, row: int) -> str:
+    dates = meanings.date_text(meanings.column("date", "start"), np.array([row]))
+    return str(dates[0].as_py() or "no date")[:10]
 
 
 def _ungraded(datasets: dict[str, Meanings], settings: Labs) -> list[tuple[str, Ungraded]]:
+    """Return each dataset's tests that have results without a grade. Those that CTCAE does not grade come last."""
+    if settings.ctcae == "none":
+        return []
     found = []
-    for name, meanings in datasets.items() if settings.ctcae != "none" else ():
-        if (rows := np.isnan(meanings.grades("grade"))).any():
-            labs = results_in(meanings, rows, settings)
-            found += [(name, own) for own in grade_results(labs, settings.ctcae).ungraded]
-    found.sort(key=lambda own: (own[1].reason == NO_CRITERION, own[0], own[1].test, own[1].unit))
-    return found[:_MOST_UNGRADED]
+    for name, meanings in datasets.items():
+        rows = np.isnan(meanings.grades("grade"))
+        if rows.any():
+            grades = grade_results(results_in(meanings, rows, settings), settings.ctcae)
+            found += [(name, test) for test in grades.ungraded]
+
+    def order(entry: tuple[str, Ungraded]) -> tuple[bool, str, str, str]:
+        name, test = entry
+        return test.reason == NO_CRITERION, name, test.test, test.unit
+
+    return sorted(found, key=order)[:_MOST_UNGRADED]

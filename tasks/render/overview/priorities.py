@@ -1,4 +1,4 @@
-"""The overview's lists of what to look at first."""
+"""The overview's lists of priority hits that are not reviewed yet."""
 
 from dataclasses import dataclass, field, replace
 
@@ -8,15 +8,15 @@ import pyarrow as pa
 
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.tracked import row_id
 from cutreview.tasks.columns.arrays import TEXT, positions_in
 from cutreview.tasks.columns.codes import sort_ranks
-from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.flag.not_checked import repeated_deaths
-from cutreview.tasks.flag.priorities import DEATHS, DatasetHits, Verdict, rules_of, verdicts
+from cutreview.tasks.flag.not_checked import deaths_only_in_adam
+from cutreview.tasks.flag.priorities import DEATHS, Judgement, Verdict, priorities_of, verdicts
 from cutreview.tasks.render.overview.records import Described, describe
 from cutreview.tasks.review.status.unreviewed import DatasetReview, ReviewState
 
@@ -25,16 +25,21 @@ MOST_LISTED = 300
 
 @dataclass
 class PriorityList:
+    """One priority's card and list."""
+
+    id: str
     title: str
+    has_card: bool
+    # Whether any record could be judged. With `not_checked`, some could not, and the count may be too low.
+    judged: bool
+    not_checked: list[NotCheckedReason]
     count: int = 0
     subjects: int = 0
     records: list[Described] = field(default_factory=list)
-    # Whether any record could be judged. With `gaps`, some could not, and the count may be too low.
-    judged: bool = True
-    gaps: list[NotCheckedReason] = field(default_factory=list)
 
 
 def dataset_reviews(profile: StudyProfile, cuts: Cuts, state: ReviewState) -> dict[str, DatasetReview]:
+    """Return the review status of each dataset that any cut so far has had."""
     names = sorted({name for cut in cuts.so_far for name in cut.datasets})
     return {
         name: DatasetReview(cuts, state, PriorityHits(cuts, study_dataset(profile, name), profile.overview), name)
@@ -42,96 +47,121 @@ def dataset_reviews(profile: StudyProfile, cuts: Cuts, state: ReviewState) -> di
     }
 
 
-def priority_lists(
-    profile: StudyProfile, cuts: Cuts, reviews: dict[str, DatasetReview]
-) -> tuple[list[PriorityList], list[str]]:
-    """What is not reviewed yet, in the order of the rules; and a warning for each own rule that fits no data."""
-    judged = {name: _judged(review) for name, review in reviews.items()}
-    found = verdicts(rules_of(profile.overview, profile.labs), judged, first_cut=len(cuts.so_far) == 1)
-    datasets = [cuts.changes(study_dataset(profile, name)) for name in cuts.current.datasets]
-    for verdict in (own for own in found if own.title == DEATHS):
-        verdict.gaps.extend(repeated_deaths([meanings_of(own.new, own.settings) for own in datasets]))
-    own_titles = {rule.title for rule in profile.overview.priorities}
-    warnings = [
-        f"study.yaml, overview.priorities: '{verdict.title}' names no dataset and column of this cut."
-        for verdict in found
-        if verdict.title in own_titles and not verdict.judged
-    ]
+def priority_lists(profile: StudyProfile, cuts: Cuts, reviews: dict[str, DatasetReview]) -> list[PriorityList]:
+    """Return the hits that are not reviewed yet, in the order of the priorities."""
+    judgements = {name: _judgements(review) for name, review in reviews.items()}
+    priorities = priorities_of(profile.overview, profile.labs)
+    found = verdicts(priorities, judgements, first_cut=len(cuts.so_far) == 1)
+    for verdict in found:
+        if verdict.priority.id == DEATHS.id:
+            datasets = [cuts.changes(study_dataset(profile, name)).meanings for name in cuts.current.datasets]
+            verdict.not_checked.extend(deaths_only_in_adam(datasets))
     unreviewed = {name: review.unreviewed() for name, review in reviews.items()}
-    return [_listed(verdict, cuts, reviews, unreviewed) for verdict in found], warnings
+    return [_priority_list(verdict, cuts, reviews, unreviewed) for verdict in found]
 
 
-def _judged(review: DatasetReview) -> dict[str, DatasetHits]:
-    """As at the current cut, with the values that left doubt at the other cuts covered."""
-    *earlier, now = map(review.picks.judgements, review.steps)
-    for title, picked in now.items():
-        picked.gaps += [gap for own in earlier if title in own for gap in own[title].gaps if gap.choices]
-    return now
+def profile_warnings(profile: StudyProfile, lists: list[PriorityList]) -> list[str]:
+    """Return a warning for each of the study's own priorities that fits no data."""
+    stated = {priority.title for priority in profile.overview.priorities}
+    return [
+        f"study.yaml, overview.priorities: '{hits.title}' names no dataset and column of this cut."
+        for hits in lists
+        if hits.title in stated and not hits.judged
+    ]
 
 
-def _listed(
+def _judgements(review: DatasetReview) -> dict[str, Judgement]:
+    """Return the current cut's judgements, with the unmapped values of the earlier cuts that are not reviewed."""
+    *earlier_steps, current = map(review.picks.judgements, review.steps)
+    for earlier in earlier_steps:
+        for priority in earlier.keys() & current.keys():
+            current[priority].not_checked += [reason for reason in earlier[priority].not_checked if reason.choices]
+    return current
+
+
+def _priority_list(
     verdict: Verdict, cuts: Cuts, reviews: dict[str, DatasetReview], unreviewed: dict[str, pd.DataFrame]
 ) -> PriorityList:
-    listed, subjects = PriorityList(verdict.title, judged=verdict.judged, gaps=verdict.gaps), set()
-    for name, picks in unreviewed.items():
-        picks = picks[picks["title"] == verdict.title].drop_duplicates("id", keep="last")
-        listed.count += len(picks)
-        subjects |= set(picks["subject"].dropna().unique())
-        # Of too many, the latest cuts' are listed.
-        newest = picks.iloc[np.lexsort([sort_ranks(as_arrow(picks["subject"])), -picks["step"]])[:MOST_LISTED]]
-        listed.records += described_hits(cuts, reviews[name].picks, newest).values()
-    order = np.argsort(sort_ranks(pa.array([record.subject for record in listed.records], TEXT)), kind="stable")
-    listed.subjects, listed.records = len(subjects), [listed.records[at] for at in order[:MOST_LISTED]]
+    priority = verdict.priority
+    listed = PriorityList(priority.id, priority.title, priority.has_card, verdict.judged, verdict.not_checked)
+    subjects: set[str] = set()
+    records: list[Described] = []
+    for name, all_hits in unreviewed.items():
+        hits = all_hits[all_hits["priority"] == priority.id].drop_duplicates("id", keep="last")
+        listed.count += len(hits)
+        subjects |= set(hits["subject"].dropna().unique())
+        # If there are too many to list, those of the latest cuts are listed.
+        newest_first = np.lexsort([sort_ranks(as_arrow(hits["subject"])), -hits["step"]])
+        records += described_hits(cuts, reviews[name].picks, hits.iloc[newest_first[:MOST_LISTED]]).values()
+    by_subject = np.argsort(sort_ranks(pa.array([record.subject for record in records], TEXT)), kind="stable")
+    listed.subjects = len(subjects)
+    listed.records = [records[position] for position in by_subject[:MOST_LISTED]]
     return listed
 
 
-def described_hits(cuts: Cuts, picks: PriorityHits, chosen: pd.DataFrame) -> dict[tuple[int, int], Described]:
-    """By step and record: each as it was when it was picked, and pointing to its row in the current cut's listings."""
-    lineage, found = picks.lineage, {}
-    for step, own in chosen.groupby("step"):
-        aligned, cut = picks.aligned(step), lineage.cuts[step]
-        columns = [column for picked in picks.judgements(step).values() for column in picked.columns]
-        own = own.drop_duplicates("record").set_index("record")
-        trail, ids = lineage.at(cuts.current), own["id"].to_numpy()
-        own["row"] = positions_in(trail.ids, ids)
-        own["old_row"] = positions_in(lineage.ids(cuts.baseline), ids) if cuts.baseline else -1
-        for record in describe(aligned, own.index.to_numpy(), len(own), columns):
-            row, old_row = (int(own.at[record.position, column]) for column in ("row", "old_row"))
-            since = ""
-            if row < 0 <= record.row:
-                since = "Deleted since."
-            elif row >= 0 and trail.last_changed[row] > step:
-                since = "Changed since." if record.row >= 0 else "Back since."
+def described_hits(cuts: Cuts, hits: PriorityHits, chosen: pd.DataFrame) -> dict[tuple[int, int], Described]:
+    """Describe the `chosen` hits, by their step and record.
+
+    Each is shown as it was when it became a hit, and points to its row in the current cut's listings.
+    """
+    lineage = hits.lineage
+    found = {}
+    for step, of_step in chosen.groupby("step"):
+        cut = lineage.cuts[step]
+        current = lineage.at(cuts.current)
+        by_record = of_step.drop_duplicates("record").set_index("record")
+        ids = by_record["id"].to_numpy()
+        by_record["row"] = positions_in(current.ids, ids)
+        by_record["old_row"] = positions_in(lineage.ids(cuts.baseline), ids) if cuts.baseline else -1
+        columns_read = [column for judgement in hits.judgements(step).values() for column in judgement.columns]
+        for record in describe(hits.aligned(step), by_record.index.to_numpy(), len(by_record), columns_read):
+            row = int(by_record.at[record.position, "row"])
+            old_row = int(by_record.at[record.position, "old_row"])
+            has_changed = row >= 0 and current.last_changed[row] > step
+            since = _what_happened_since(was_there=record.row >= 0, is_there=row >= 0, has_changed=has_changed)
             found[step, record.position] = replace(
                 record,
                 row=row,
-                row_id=f"r{row + 1}" if row >= 0 else f"o{old_row + 1}" if old_row >= 0 else "",
+                row_id=row_id(row, old_row),
                 cut="" if cut.ref == cuts.current_ref else cuts.name_of(cut),
                 changes="\n".join(filter(None, (record.changes, since))),
             )
     return found
 
 
-def coverage(cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetReview]) -> list[str]:
-    """From which cut on the lists count, for each reviewer and dataset."""
+def _what_happened_since(*, was_there: bool, is_there: bool, has_changed: bool) -> str:
+    if was_there and not is_there:
+        return "Deleted since."
+    if has_changed:
+        return "Changed since." if was_there else "Back since."
+    return ""
+
+
+def review_periods(cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetReview]) -> list[str]:
+    """Return sentences that say from which cut on the lists count, for each reviewer and dataset."""
     start = state.start_without_review(cuts)
-    unreviewed = f"since cut {cuts.name_of(start)}, as there has been no review" if start else "all so far"
+    without_review = f"since cut {cuts.name_of(start)}, as there has been no review" if start else "all so far"
     datasets: dict[tuple[str, str], list[str]] = {}
     for name, review in reviews.items():
-        if any(picked.judged for picked in review.picks.judgements(review.steps[-1]).values()):
-            for reviewer, cut in review.last_reviews().items():
-                since = f"since the review of cut {cuts.name_of(cut)}" if cut else unreviewed
-                datasets.setdefault((reviewer, since), []).append(name)
-    return [
-        f"{', '.join(names)}{f', for {reviewer}' if reviewer else ''}: {since}."
-        for (reviewer, since), names in sorted(datasets.items(), key=lambda own: state.reviewers.index(own[0][0]))
-    ]
+        judgements = review.picks.judgements(review.steps[-1])
+        if not any(judgement.judged for judgement in judgements.values()):
+            continue
+        for reviewer, cut in review.last_reviews().items():
+            period = f"since the review of cut {cuts.name_of(cut)}" if cut else without_review
+            datasets.setdefault((reviewer, period), []).append(name)
+    sentences = []
+    for reviewer in state.reviewers:
+        for_whom = f", for {reviewer}" if reviewer else ""
+        sentences += [
+            f"{', '.join(names)}{for_whom}: {period}." for (whose, period), names in datasets.items() if whose == reviewer
+        ]
+    return sentences
 
 
-def titles_by_gap(lists: list[PriorityList]) -> dict[NotCheckedReason, list[str]]:
-    """One cause often stops several rules, and is told once."""
+def titles_by_reason(lists: list[PriorityList]) -> dict[NotCheckedReason, list[str]]:
+    """Return the priorities that each reason stops. One cause often stops several, and is told once."""
     titles: dict[NotCheckedReason, list[str]] = {}
-    for own in lists:
-        for gap in own.gaps:
-            titles.setdefault(gap, []).append(own.title)
+    for hits in lists:
+        for reason in hits.not_checked:
+            titles.setdefault(reason, []).append(hits.title)
     return titles

@@ -12,53 +12,68 @@ from cutreview.tasks.diff.sweeps import BREAKS_THE_RULE, Sweep, new_ids, only_sw
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.overview.records import Described, describe
 
+_MOST_IDS = 10
 
-def sentences(sweeps: Mapping[str, list[Sweep]], changes: Callable[[str], Aligned]) -> list[tuple[str, str]]:
-    """Each with the datasets that it holds for. `sweeps` has every dataset that changed."""
-    said: dict[str, dict[str, Sweep]] = {}
-    renamed: dict[str, dict[str, str]] = {}
-    for name, own in sweeps.items():
-        for sweep in own:
+
+def sweep_sentences(sweeps: Mapping[str, list[Sweep]], changes: Callable[[str], Aligned]) -> list[tuple[str, str]]:
+    """Return a sentence for each sweeping change, after the datasets that it holds for.
+
+    `sweeps` has every dataset that changed, and `changes` gives a dataset's alignment.
+    """
+    by_rule: dict[str, dict[str, Sweep]] = {}
+    renamed_in: dict[str, dict[str, str]] = {}
+    for name, of_dataset in sweeps.items():
+        for sweep in of_dataset:
             if sweep.renamed_subjects:
-                renamed[name] = sweep.renamed_subjects
+                renamed_in[name] = sweep.renamed_subjects
             else:
-                said.setdefault(sweep.rule, {})[name] = sweep
-    found = [(", ".join(own), _counted(list(own.values()))) for own in said.values()]
-    if ids := {former: now for own in renamed.values() for former, now in own.items()}:
-        found[:0] = [(", ".join(renamed), f"{new_ids(ids)}."), *_not_followed(ids, sweeps, changes)]
-    return [(names, printable_text(text)) for names, text in found]
+                by_rule.setdefault(sweep.rule, {})[name] = sweep
+    sentences = []
+    ids = {former: present for renamed in renamed_in.values() for former, present in renamed.items()}
+    if ids:
+        sentences.append((", ".join(renamed_in), f"{new_ids(ids)}."))
+        sentences += _ids_not_followed(ids, sweeps, changes)
+    for rule, by_dataset in by_rule.items():
+        extents = ", ".join(sweep.extent for sweep in by_dataset.values())
+        sentences.append((", ".join(by_dataset), f"{rule} ({extents})."))
+    return [(names, printable_text(text)) for names, text in sentences]
 
 
-def _counted(alike: list[Sweep]) -> str:
-    return f"{alike[0].rule} ({', '.join(sweep.extent for sweep in alike)})."
-
-
-def _not_followed(
+def _ids_not_followed(
     ids: dict[str, str], names: Iterable[str], changes: Callable[[str], Aligned]
 ) -> Iterator[tuple[str, str]]:
-    def subjects(aligned: Aligned, status: Status) -> set[str]:
-        records = np.flatnonzero(aligned.status == status)
-        return set(as_text(aligned.latest(aligned.subject or "", records)).unique().to_pylist())
-
-    lost: dict[str, set[str]] = {}
+    """Yield a sentence about the datasets in which a subject's new ID shows as deleted and new records."""
+    not_followed: dict[str, set[str]] = {}
     for name in names:
-        gone, came = subjects(aligned := changes(name), Status.DELETED), subjects(aligned, Status.NEW)
-        if own := {former for former in gone & ids.keys() if ids[former] in came} - aligned.renamed_subjects.keys():
-            lost[name] = own
-    if lost:
-        line = ", ".join(f"'{own}': '{ids[own]}'" for own in sorted(set().union(*lost.values()))[:10])
+        aligned = changes(name)
+        with_deleted = _subjects_with(aligned, Status.DELETED)
+        with_new = _subjects_with(aligned, Status.NEW)
+        former_ids = {former for former in with_deleted & ids.keys() if ids[former] in with_new}
+        former_ids -= aligned.renamed_subjects.keys()
+        if former_ids:
+            not_followed[name] = former_ids
+    if not_followed:
+        listed = sorted(set().union(*not_followed.values()))[:_MOST_IDS]
+        line = ", ".join(f"'{former}': '{ids[former]}'" for former in listed)
         text = "The evidence here is too slight to follow a new ID, so its records show as deleted and new."
-        yield ", ".join(lost), f"{text} To follow it, add to study.yaml: subject_ids: {{{line}}}"
+        yield ", ".join(not_followed), f"{text} To follow it, add to study.yaml: subject_ids: {{{line}}}"
+
+
+def _subjects_with(aligned: Aligned, status: Status) -> set[str]:
+    records = np.flatnonzero(aligned.status == status)
+    return set(as_text(aligned.latest(aligned.subject or "", records)).unique().to_pylist())
 
 
 def updated_records(aligned: Aligned, sweeps: list[Sweep], most: int) -> list[Described]:
-    """Those that break a rule come first, and those that a rule wholly explains are left out."""
-    breaks = np.zeros(len(aligned), dtype=bool)
+    """Describe the updated records. Those that break a rule come first, and those that one explains are left out."""
+    breaks_a_rule = np.zeros(len(aligned), dtype=bool)
     for sweep in sweeps:
-        breaks[sweep.breakers] = True
-    others = (aligned.status == Status.UPDATED) & ~only_swept(aligned.alignment.changed, sweeps, len(aligned))
-    first = [
-        replace(own, change="Updated" if own.changes else "Unchanged", changes=f"{BREAKS_THE_RULE}.\n{own.changes}")
-        for own in (describe(aligned, np.flatnonzero(breaks), most) if breaks.any() else [])
-    ]
-    return [*first, *describe(aligned, np.flatnonzero(others & ~breaks), most - len(first))]
+        breaks_a_rule[sweep.breakers] = True
+    first = []
+    if breaks_a_rule.any():
+        for record in describe(aligned, np.flatnonzero(breaks_a_rule), most):
+            change = "Updated" if record.changes else "Unchanged"
+            first.append(replace(record, change=change, changes=f"{BREAKS_THE_RULE}.\n{record.changes}"))
+    is_explained = only_swept(aligned.alignment.changed, sweeps, len(aligned))
+    others = (aligned.status == Status.UPDATED) & ~is_explained & ~breaks_a_rule
+    return [*first, *describe(aligned, np.flatnonzero(others), most - len(first))]

@@ -1,26 +1,29 @@
-"""Every death and serious event so far, so that none can slip between two cuts."""
+"""Every death and serious event so far, so that none can be missed between two cuts."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.columns.arrays import TEXT, positions_in
+from cutreview.tasks.columns.arrays import TEXT, positions_in, take_or
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.meanings import meanings_of
-from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, rows_to_date, rules_of
+from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, priorities_of, rows_to_date
 from cutreview.tasks.render.overview.priorities import described_hits
 from cutreview.tasks.render.overview.records import Described, describe
 from cutreview.tasks.review.status.unreviewed import DatasetReview
 
-_KINDS = {DEATHS: "Death", SERIOUS: "Serious"}
+_KINDS = {DEATHS.id: "Death", SERIOUS.id: "Serious"}
 
 
 @dataclass(frozen=True)
 class Event:
+    """A death or a serious event."""
+
     record: Described
     kind: str
     first_came: str
@@ -30,54 +33,64 @@ class Event:
 
 
 def events_to_date(profile: StudyProfile, cuts: Cuts, reviews: dict[str, DatasetReview]) -> list[Event]:
-    """Deaths first, then by subject. Those that were deleted or corrected since come last."""
-    events = [own for name, review in reviews.items() for own in _events(profile, cuts, name, review)]
-    ranks = sort_ranks(pa.array([own.record.subject for own in events], TEXT))
-    keys = [(bool(own.withdrawn), own.kind != _KINDS[DEATHS], rank) for own, rank in zip(events, ranks, strict=True)]
-    return [events[at] for at in sorted(range(len(events)), key=keys.__getitem__)]
+    """Return deaths and then serious events, by subject. Those that were deleted or corrected since come last."""
+    events = []
+    for name, review in reviews.items():
+        dataset = study_dataset(profile, name)
+        if _may_have_had_events(cuts, dataset, review):
+            events += _events(profile, cuts, dataset, review)
+    by_subject = sort_ranks(pa.array([event.record.subject for event in events], TEXT))
+    is_not_death = [event.kind != _KINDS[DEATHS.id] for event in events]
+    is_withdrawn = [bool(event.withdrawn) for event in events]
+    return [events[position] for position in np.lexsort([by_subject, is_not_death, is_withdrawn])]
 
 
-def _events(profile: StudyProfile, cuts: Cuts, name: str, review: DatasetReview) -> list[Event]:
-    dataset, lineage = study_dataset(profile, name), review.picks.lineage
-    now = lineage.step(cuts.current)
-    tells = any(own.judged for title, own in review.picks.judgements(now).items() if title in _KINDS)
-    if dataset.is_in(cuts.current) and not tells and _has_columns_as_ever(cuts, name):
-        return []
-    picks = review.picks.at(range(now + 1))
-    # A fatal serious event stands once, as a death.
-    picks = picks[picks["title"].isin(_KINDS)].sort_values("title", key=lambda own: own != DEATHS, kind="stable")
-    trail, meets = lineage.at(cuts.current), dict[str, np.ndarray]()
+def _may_have_had_events(cuts: Cuts, dataset: StudyDataset, review: DatasetReview) -> bool:
+    """Return False for a dataset that cannot tell of an event now, and never had other columns."""
+    if not dataset.is_in(cuts.current):
+        return True
+    judgements = review.picks.judgements(review.picks.lineage.step(cuts.current))
+    if any(judgement.judged for priority, judgement in judgements.items() if priority in _KINDS):
+        return True
+    versions = [cut.datasets[dataset.name] for cut in cuts.so_far if dataset.name in cut.datasets]
+    columns_ever = {column for snapshot in versions for column in snapshot.columns}
+    return not columns_ever <= set(cuts.current.datasets[dataset.name].columns)
+
+
+def _events(profile: StudyProfile, cuts: Cuts, dataset: StudyDataset, review: DatasetReview) -> list[Event]:
+    lineage = review.picks.lineage
+    hits = _first_hits(profile, cuts, dataset, review)
+    current_rows = hits["row"][hits["still_holds"]].to_numpy()
+    as_now = {}
+    if len(current_rows):
+        as_now = {record.row: record for record in describe(cuts.changes(dataset), current_rows, len(current_rows))}
+    as_then = described_hits(cuts, review.picks, hits[~hits["still_holds"]])
+    last_changed = take_or(lineage.at(cuts.current).last_changed, hits["row"].to_numpy(), -1)
+    reviewers = review.reviewed_by(hits["id"].to_numpy(), hits["step"].to_numpy(), last_changed)
+    events = []
+    for hit, reviewed_by in zip(hits.itertuples(), reviewers, strict=True):
+        if hit.still_holds:
+            record = as_now[hit.row]
+            withdrawn = ""
+        else:
+            record = as_then[hit.step, hit.record]
+            withdrawn = "Deleted since" if hit.row < 0 else "No longer recorded so"
+        events.append(Event(record, _KINDS[hit.priority], cuts.name_of(lineage.cuts[hit.step]), withdrawn, reviewed_by))
+    return events
+
+
+def _first_hits(profile: StudyProfile, cuts: Cuts, dataset: StudyDataset, review: DatasetReview) -> pd.DataFrame:
+    """Return each record's first hit as a death and as a serious event, with its `row` now and whether it holds."""
+    lineage = review.picks.lineage
+    hits = review.picks.at(range(lineage.step(cuts.current) + 1))
+    hits = pd.concat([hits[hits["priority"] == priority] for priority in _KINDS])
+    rows = positions_in(lineage.at(cuts.current).ids, hits["id"].to_numpy())
+    still_holds = np.zeros(len(hits), dtype=bool)
     if current := cuts.load(dataset, cuts.current):
-        rules = [rule for rule in rules_of(profile.overview) if rule.title in _KINDS]
-        meets = rows_to_date(rules, meanings_of(current, dataset.settings))
-    rows = positions_in(trail.ids, picks["id"].to_numpy())
-    holds = np.zeros(len(picks), dtype=bool)
-    for title, flags in meets.items():
-        holds |= (picks["title"] == title).to_numpy() & np.append(flags, False)[rows]
-    picks = picks.assign(row=rows, holds=holds).drop_duplicates(["id", "title"])
-    picks = picks[~(picks["holds"] & picks.duplicated(["id", "holds"]))]
-
-    present = picks[picks["holds"]]
-    records = (
-        {own.row: own for own in describe(cuts.changes(dataset), present["row"].to_numpy(), len(present))}
-        if len(present)
-        else {}
-    )
-    as_picked = described_hits(cuts, review.picks, picks[~picks["holds"]])
-    ids, steps, rows = (picks[column].to_numpy() for column in ("id", "step", "row"))
-    reviewers = review.reviewed_by(ids, steps, np.append(trail.last_changed, -1)[rows])
-    return [
-        Event(
-            records[pick.row] if pick.holds else as_picked[pick.step, pick.record],
-            _KINDS[pick.title],
-            cuts.name_of(lineage.cuts[pick.step]),
-            "" if pick.holds else "Deleted since" if pick.row < 0 else "No longer recorded so",
-            reviewed_by,
-        )
-        for pick, reviewed_by in zip(picks.itertuples(), reviewers, strict=True)
-    ]
-
-
-def _has_columns_as_ever(cuts: Cuts, name: str) -> bool:
-    ever = {column for cut in cuts.so_far if name in cut.datasets for column in cut.datasets[name].columns}
-    return ever <= set(cuts.current.datasets[name].columns)
+        priorities = [priority for priority in priorities_of(profile.overview, profile.labs) if priority.id in _KINDS]
+        for priority, meets in rows_to_date(priorities, meanings_of(current, dataset.settings), profile.labs).items():
+            still_holds |= (hits["priority"] == priority).to_numpy() & take_or(meets, rows, False)
+    hits = hits.assign(row=rows, still_holds=still_holds).drop_duplicates(["id", "priority"])
+    # A fatal serious event is listed once, as a death.
+    is_repeat = hits["still_holds"] & hits.duplicated(["id", "still_holds"])
+    return hits[~is_repeat]

@@ -1,0 +1,110 @@
+"""What the sections of the overview are made from."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.results import Contents
+from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.diff.sweeps import Sweep, sweeps_of
+from cutreview.tasks.flag.priorities import HYS_LAW
+from cutreview.tasks.render.links import Links, value_history
+from cutreview.tasks.render.overview.findings import finding_section
+from cutreview.tasks.render.overview.incidence import IncidenceTable
+from cutreview.tasks.render.overview.labs import LabSection
+from cutreview.tasks.render.overview.priorities import PriorityList, dataset_reviews, priority_lists, profile_warnings
+from cutreview.tasks.render.overview.records import Described, labelled_history
+from cutreview.tasks.render.overview.sweeping import updated_records
+from cutreview.tasks.render.web import page
+from cutreview.tasks.review.status.unreviewed import ReviewState
+
+_MOST_UPDATED = 100
+
+
+class OverviewData:
+    """The values that more than one part of the overview needs, each worked out once."""
+
+    def __init__(
+        self,
+        profile: StudyProfile,
+        cuts: Cuts,
+        state: ReviewState,
+        contents: Contents,
+        labs: LabSection | None,
+        incidence: IncidenceTable | None,
+    ) -> None:
+        self.profile = profile
+        self.cuts = cuts
+        self.state = state
+        self.contents = contents
+        self.labs = labs
+        self.incidence = incidence
+        self.links = Links(profile, cuts, contents.listings)
+        self.reviews = dataset_reviews(profile, cuts, state)
+        self.findings = finding_section(profile, cuts)
+
+    def changes(self, dataset: str) -> Aligned:
+        """Return a dataset of the current cut against the baseline."""
+        return self.cuts.changes(study_dataset(self.profile, dataset))
+
+    @cached_property
+    def priorities(self) -> list[PriorityList]:
+        """The hits that are not reviewed yet, as one list for each priority."""
+        lists = priority_lists(self.profile, self.cuts, self.reviews)
+        if self.labs is None:
+            return lists
+        return [self.labs.with_spanning_cases(hits) if hits.id == HYS_LAW.id else hits for hits in lists]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings about the profile's own priorities."""
+        return profile_warnings(self.profile, self.priorities)
+
+    @cached_property
+    def sweeps(self) -> dict[str, list[Sweep]]:
+        """The sweeping changes of each dataset that differs from the baseline."""
+        return {
+            name: sweeps_of(self.changes(name)) if counts.updated else []
+            for name, counts in self.contents.datasets.items()
+            if counts.differs
+        }
+
+    @cached_property
+    def updated(self) -> dict[str, list[Described]]:
+        """The first updated records of each dataset that has any."""
+        return {
+            name: updated_records(self.changes(name), self.sweeps[name], _MOST_UPDATED)
+            for name, counts in self.contents.datasets.items()
+            if counts.updated
+        }
+
+    @cached_property
+    def histories(self) -> dict[str, dict[str, Any] | None]:
+        """For each dataset, the values at each cut of the updated records that the page shows."""
+        shown = [record for hits in self.priorities for record in hits.records]
+        shown += [record for records in self.updated.values() for record in records]
+        histories = {}
+        for name in self.updated:
+            rows = [record.row for record in shown if record.dataset == name and record.changes and record.row >= 0]
+            history = value_history(self.cuts, study_dataset(self.profile, name), np.unique(rows).astype(int))
+            histories[name] = labelled_history(history, self.changes(name))
+        return histories
+
+    def render(self, template: str, **values: Any) -> Markup:
+        """Fill a template with these values, and with those that every template of the overview can use."""
+        text = page(
+            template,
+            profile=self.profile,
+            cut=self.cuts.current,
+            baseline=self.cuts.label(self.cuts.baseline),
+            contents=self.contents,
+            links=self.links,
+            histories=self.histories,
+            **values,
+        )
+        return Markup(text)

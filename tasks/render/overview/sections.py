@@ -1,0 +1,87 @@
+"""The sections of the overview. To add one, write a function here and name it in `SECTIONS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from cutreview.tasks.flag.priorities import DEATHS, HYS_LAW, SERIOUS
+from cutreview.tasks.render.overview.data import OverviewData
+from cutreview.tasks.render.overview.priorities import review_periods, titles_by_reason
+from cutreview.tasks.render.overview.records import changed_cells
+from cutreview.tasks.render.overview.sweeping import sweep_sentences
+from cutreview.tasks.render.overview.to_date import events_to_date
+from cutreview.tasks.render.overview.trend import change_trend
+from cutreview.tasks.validate.table import FINDINGS
+
+
+@dataclass(frozen=True)
+class Section:
+    """One part of the overview."""
+
+    # Its entries in the menu at the top, as the text and the address of each link.
+    menu: dict[str, str]
+    html: Markup
+
+
+def _priorities(data: OverviewData) -> Section | None:
+    if not data.priorities:
+        return None
+    events_in_doubt = any(hits.not_checked for hits in data.priorities if hits.id in (DEATHS.id, SERIOUS.id))
+    html = data.render(
+        "overview_priorities.html",
+        priorities=data.priorities,
+        review_periods=review_periods(data.cuts, data.state, data.reviews),
+        not_checked=titles_by_reason(data.priorities),
+        events=events_to_date(data.profile, data.cuts, data.reviews),
+        events_in_doubt=events_in_doubt,
+        labs=data.labs,
+        hys_law=HYS_LAW.id,
+    )
+    return Section({"Look at these first": "#first"}, html)
+
+
+def _findings(data: OverviewData) -> Section:
+    html = data.render("overview_findings.html", findings=data.findings, findings_name=FINDINGS)
+    return Section({"Findings": "#findings"}, html)
+
+
+def _labs(data: OverviewData) -> Section | None:
+    if data.labs is None or not (data.labs.plot or data.labs.ungraded):
+        return None
+    return Section({"Labs": "#labs"}, data.render("overview_labs.html", labs=data.labs))
+
+
+def _changes(data: OverviewData) -> Section:
+    html = data.render(
+        "overview_changes.html",
+        updated=data.updated,
+        changed_cells={name: changed_cells(data.changes(name)) for name in data.updated},
+        sweeping=sweep_sentences(data.sweeps, data.changes),
+        trend=change_trend(data.profile, data.cuts),
+    )
+    return Section({"Changes": "#changes"}, html)
+
+
+def _listings(data: OverviewData) -> Section:
+    menu = {"Listings": "#listings"}
+    if data.contents.patients:
+        menu["Patient profiles"] = "patients/index.html"
+    return Section(menu, data.render("overview_listings.html"))
+
+
+def _incidence(data: OverviewData) -> Section | None:
+    if data.incidence is None:
+        return None
+    return Section({"Incidence": "#incidence"}, data.render("overview_incidence.html", incidence=data.incidence))
+
+
+# In the order of the page. A function returns None if the cut has nothing for its section.
+SECTIONS: tuple[Callable[[OverviewData], Section | None], ...] = (
+    _priorities,
+    _findings,
+    _labs,
+    _changes,
+    _listings,
+    _incidence,
+)
