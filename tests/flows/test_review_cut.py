@@ -36,7 +36,7 @@ def log_of(server, run):
 
 def test_only_what_an_edit_touches_is_done_again(two_cuts):
     study = two_cuts
-    everything = {"ingest": 2, "validate": 3, "stamp": 1, "diff": 2, "collapse": 1, "flag": 1, "render": 6}
+    everything = {"ingest": 2, "validate": 3, "stamp": 1, "diff": 4, "collapse": 1, "flag": 3, "render": 6}
     assert study.run().computed == {**everything, "ingest": 1, "validate": 2}, "DM is as in the first cut"
     again = study.run()
     assert (again.computed, again.cached) == ({}, everything)
@@ -50,7 +50,7 @@ def test_only_what_an_edit_touches_is_done_again(two_cuts):
     study.configure(listings={**LISTINGS, "ae": {"dataset": "AE", "titles": "A title"}})
     assert study.run().computed == {"render": 2}
     study.configure(derived={"EP": {**EPISODES, "flags": ["AOCCPFL"]}})
-    assert study.run().computed == {"flag": 1, "render": 2}, "the listing and the overview"
+    assert study.run().computed == {"flag": 1, "diff": 1, "render": 2}, "the listing and the overview"
 
     study.land("20240201", ae=edited(WORSE, "COUGH", AESER="Y"))
     result = study.run()
@@ -91,19 +91,26 @@ def test_what_the_server_shows(two_cuts, server):
 
     def finished_tasks():
         tasks = [task for task in server.of_run("task_runs", run) if task["state_type"] == "COMPLETED"]
-        return len(tasks) >= 14 and {task["name"]: task for task in tasks}
+        return len(tasks) >= 19 and {task["name"]: task for task in tasks}
 
     tasks = wait_for(finished_tasks, "the tasks")
     assert {name.split()[0] for name in tasks} >= {"ingest", "validate", "stamp", "diff", "collapse", "flag", "render"}
     assert {"stage:diff", "dataset:AE", "study:Shown", "cut:20240201"} == set(tasks["diff AE"]["tags"])
-    chain = ["ingest ae.csv", "validate AE", "stamp 20240201", "diff AE", "collapse EP", "flag EP", "render listing ep"]
-    for before, after in pairwise(chain):
+    for before, after in pairwise(["ingest ae.csv", "validate AE", "stamp 20240201", "diff AE", "collapse EP"]):
         assert tasks[before]["id"] in [link["id"] for link in tasks[after]["task_inputs"]["wait_for"]]
+    for before, argument, after in [
+        ("collapse EP", "collapsed", "flag EP"),
+        ("flag EP", "prepared", "diff EP"),
+        ("diff EP", "changes", "render listing ep"),
+        ("diff AE", "changes", "flag priority hits in AE"),
+        ("flag priority hits in AE", "hits", "render listing ae"),
+    ]:
+        assert [link["id"] for link in tasks[after]["task_inputs"][argument]] == [tasks[before]["id"]]
     validated = {task["id"] for name, task in tasks.items() if name.startswith("validate")}
     assert len(validated) == 3 and validated <= {
-        own["id"] for own in tasks["stamp 20240201"]["task_inputs"]["wait_for"]
+        link["id"] for link in tasks["stamp 20240201"]["task_inputs"]["wait_for"]
     }
-    artifacts = {own["key"]: own["data"] for own in server.of_run("artifacts", run)}
+    artifacts = {artifact["key"]: artifact["data"] for artifact in server.of_run("artifacts", run)}
     assert artifacts.keys() == {
         f"shown-{name}" for name in ("summary", "findings", "dotsaved", "listing-ae", "listing-dm", "listing-ep")
     }
@@ -113,12 +120,12 @@ def test_what_the_server_shows(two_cuts, server):
     (deleted,) = server.find("artifacts", artifacts={"key": {"any_": ["shown-listing-dm"]}})
     wait_for(lambda: server.client.delete(f"/artifacts/{deleted['id']}").is_success, "the deletion")
     two_cuts.run()
-    artifacts = {own["key"]: own["data"] for own in server.of_run("artifacts", server.runs("study:Shown")[-1])}
+    artifacts = {artifact["key"]: artifact["data"] for artifact in server.of_run("artifacts", server.runs("study:Shown")[-1])}
     assert artifacts.keys() == {"shown-summary", "shown-listing-dm"}
     (left_alone,) = server.find("artifacts", artifacts={"key": {"any_": ["shown-listing-ae"]}})
     assert rf"[shown\-listing\-ae](/v2/artifacts/artifact/{left_alone['id']})" in artifacts["shown-summary"]
     assert str(two_cuts.output("20240201", "index.html")) in artifacts["shown-summary"].replace("\\", "")
-    lines = wait_for(lambda: len(logged := log_of(server, run)) >= 14 and logged, "the log")
+    lines = wait_for(lambda: len(logged := log_of(server, run)) >= 19 and logged, "the log")
     assert {"diff AE: 5 rows; 0 new, 1 updated, 0 deleted.", "validate DM: as in an earlier run."} <= set(lines)
     assert [line for line in lines if "Finished in state" in line] == []
 

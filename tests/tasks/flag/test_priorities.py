@@ -6,41 +6,46 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.diff import compare_datasets
-from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, hits_in, rows_to_date, rules_of, verdicts
+from cutreview.tasks.flag.priorities import hits_in, priorities_of, rows_to_date, verdicts
 from tests.studies import AE, edited, without
 
+DEATHS = "New deaths"
+SERIOUS = "New serious events"
 EVENTS = AE.assign(AEOUT="RECOVERED")
 
 
 def judged(old, new, profile=None, name="AE"):
-    """For each title: the terms picked, and the gaps."""
+    """For each title: the terms of the hits, and the not-checked reasons."""
     profile = profile or StudyProfile(study="S")
-    rules = rules_of(profile.overview)
+    priorities = priorities_of(profile.overview, profile.labs)
     aligned = compare_datasets(None if old is None else Dataset(name, old), Dataset(name, new), profile.dataset(name))
     terms = pd.Series(aligned.latest("AETERM").to_pylist())
-    picked = hits_in(rules, aligned)
-    return {
-        own.title: (terms[picked[own.title].records].tolist() if own.title in picked else [], own.gaps)
-        for own in verdicts(rules, {name: picked}, first_cut=old is None)
-    }
+    hits = hits_in(priorities, aligned, profile.labs)
+    judgements = {priority: found.judgement for priority, found in hits.items()}
+    by_title = {}
+    for verdict in verdicts(priorities, {name: judgements}, first_cut=old is None):
+        found = hits.get(verdict.priority.id)
+        by_title[verdict.priority.title] = (terms[found.records].tolist() if found else [], verdict.not_checked)
+    return by_title
 
 
 def test_a_first_cut_has_all_so_far_and_no_rule_about_changes():
     events = edited(EVENTS, "RASH", AEOUT="Fatal")
     found = judged(None, events)
     assert (found[DEATHS], found[SERIOUS], "Raised severity" in found) == ((["RASH"], []), (["SYNCOPE"], []), False)
-    to_date = rows_to_date(rules_of(StudyProfile(study="S").overview), meanings_of(events))
-    assert {title: events["AETERM"][rows].tolist() for title, rows in to_date.items()} == {
-        DEATHS: ["RASH"],
-        SERIOUS: ["SYNCOPE"],
+    profile = StudyProfile(study="S")
+    to_date = rows_to_date(priorities_of(profile.overview, profile.labs), meanings_of(events), profile.labs)
+    assert {priority: events["AETERM"][rows].tolist() for priority, rows in to_date.items()} == {
+        "deaths": ["RASH"],
+        "serious": ["SYNCOPE"],
     }
 
 
 def test_a_new_column_is_judged_as_if_it_had_been_empty_and_one_that_goes_is_not_checked():
     assert judged(EVENTS.drop(columns="AESER"), EVENTS)[SERIOUS] == (["SYNCOPE"], [])
     found = judged(EVENTS, edited(EVENTS, "SYNCOPE", AESEV="MILD").drop(columns="AESER"))
-    terms, (gap,) = found["Serious changed to non-serious"]
-    assert (terms, gap.line) == ([], "datasets: {AE: {roles: {serious: COLUMN}}}")
+    terms, (reason,) = found["Serious changed to non-serious"]
+    assert (terms, reason.line) == ([], "datasets: {AE: {roles: {serious: COLUMN}}}")
 
 
 @pytest.mark.parametrize(
@@ -60,9 +65,9 @@ def test_a_new_column_is_judged_as_if_it_had_been_empty_and_one_that_goes_is_not
     ],
 )
 def test_an_unknown_value_is_not_checked_and_the_line_given_mends_it(old, new, title, word):
-    (gap,) = judged(old, new)[title][1]
-    assert "In 1 record of AE" in gap.reason and word in gap.choices
-    mended = parse_profile(f"study: S\n{gap.line.replace('MEANING', word)}")
+    (reason,) = judged(old, new)[title][1]
+    assert "In 1 record of AE" in reason.reason and word in reason.choices
+    mended = parse_profile(f"study: S\n{reason.line.replace('MEANING', word)}")
     assert judged(old, new, mended)[title] == (["RASH"], [])
 
 
@@ -73,7 +78,7 @@ def test_an_unknown_value_in_a_record_that_did_not_change_hides_nothing_new():
 
 def test_a_form_that_is_not_understood_checks_nothing():
     form = pd.DataFrame({"USUBJID": ["1"], "CO": ["x"]})
-    assert all(gaps and not terms for terms, gaps in judged(form, form, name="FORM").values())
+    assert all(reasons and not terms for terms, reasons in judged(form, form, name="FORM").values())
     assert "blank in every record" in judged(None, EVENTS.assign(AESER=None))[SERIOUS][1][0].reason
 
 

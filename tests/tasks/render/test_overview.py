@@ -51,10 +51,10 @@ def texts(page, rows):
 
 def test_look_at_these_first(page):
     lists = {
-        own.locator("summary").inner_text().rpartition(" (")[0]: [
-            squeezed(cell).split(",")[0] for cell in own.locator("td:nth-child(4)").all_text_contents()
+        details.locator("summary").inner_text().rpartition(" (")[0]: [
+            squeezed(cell).split(",")[0] for cell in details.locator("td:nth-child(4)").all_text_contents()
         ]
-        for own in page.locator("details[id^=first]").all()
+        for details in page.locator("details[id^=first]").all()
     }
     assert lists == {
         "New deaths": ["Age 55"],
