@@ -106,7 +106,8 @@ def render_for_review(
     labs, incidence = _submit_slow_sections(cuts, profile, transferred)
 
     rendered = Rendered(root, cuts, unknown_datasets(profile, cuts))
-    for task in (*compared.derived, *compared.changes.values()):
+    others: list[PrefectFuture[Any]] = [*compared.derived, *compared.changes.values()]
+    for task in others:
         outcome(task, rendered.errors)
     for listing in reviews.listings:
         if made := rendered.take(listings[listing.name]):

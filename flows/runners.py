@@ -169,7 +169,7 @@ def _threads_or_dask(settings: Operations) -> Iterator[TaskRunner[Any]]:
         runner = ThreadPoolTaskRunner(max_workers=settings.workers or max(2, min(os.cpu_count() or 2, 8)))
     else:
         try:
-            from prefect_dask import DaskTaskRunner
+            from prefect_dask.task_runners import DaskTaskRunner
         except ImportError:
             fix = "Install it beside cutreview with: pip install prefect-dask"
             raise ProfileError(

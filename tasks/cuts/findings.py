@@ -109,6 +109,11 @@ class FindingsVersion(DatasetVersion):
             for name, validation in self.validations.items()
         }
 
+    def count(self, study: Path) -> int:
+        """Return the number of findings."""
+        within = sum(len(findings_within(study, validation)) for validation in self.validations.values())
+        return within + len(findings_across(study, self))
+
     def findings(self, study: Path) -> pd.DataFrame:
         """Return the findings in the columns of `validate`, with `record`."""
         return _all_findings(study, self).to_pandas().astype({"row": "Int64"})

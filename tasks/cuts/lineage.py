@@ -61,7 +61,8 @@ class LineageAtCut:
 
 def first_step(ids: np.ndarray) -> np.ndarray:
     """Return the step at which each of these records first came."""
-    return ids >> _ROW_BITS
+    steps: np.ndarray = ids >> _ROW_BITS
+    return steps
 
 
 class Lineage:

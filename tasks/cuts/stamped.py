@@ -28,7 +28,7 @@ _T = TypeVar("_T")
 class Cuts(CutList):
     """All the stamped cuts, and which of them are the current one and the baseline.
 
-    It names each cut's record by its hash, and a record names its snapshots by theirs, so it can be part of a cache key.
+    It names each cut's record by its hash, and a record names its snapshots by theirs, so it suits a cache key.
     """
 
     study: Path

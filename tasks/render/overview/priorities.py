@@ -153,7 +153,9 @@ def review_periods(cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetRev
     for reviewer in state.reviewers:
         for_whom = f", for {reviewer}" if reviewer else ""
         sentences += [
-            f"{', '.join(names)}{for_whom}: {period}." for (whose, period), names in datasets.items() if whose == reviewer
+            f"{', '.join(names)}{for_whom}: {period}."
+            for (whose, period), names in datasets.items()
+            if whose == reviewer
         ]
     return sentences
 

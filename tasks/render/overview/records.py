@@ -122,7 +122,7 @@ def changed_cells(aligned: Aligned) -> list[tuple[str, str, int]]:
     changed = aligned.alignment.changed
     counts = []
     for column, records in changed.items():
-        with_main_column = changed.get(meanings.twins.get(column, ""), [])
+        with_main_column = changed.get(meanings.twins.get(column, ""), np.empty(0))
         if not np.isin(records, with_main_column).all():
             counts.append((column, meanings.label(column), len(records)))
     return counts

@@ -40,8 +40,8 @@ def events_to_date(profile: StudyProfile, cuts: Cuts, reviews: dict[str, Dataset
         if _may_have_had_events(cuts, dataset, review):
             events += _events(profile, cuts, dataset, review)
     by_subject = sort_ranks(pa.array([event.record.subject for event in events], TEXT))
-    is_not_death = [event.kind != _KINDS[DEATHS.id] for event in events]
-    is_withdrawn = [bool(event.withdrawn) for event in events]
+    is_not_death = np.array([event.kind != _KINDS[DEATHS.id] for event in events])
+    is_withdrawn = np.array([bool(event.withdrawn) for event in events])
     return [events[position] for position in np.lexsort([by_subject, is_not_death, is_withdrawn])]
 
 
