@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.history import Snapshot
@@ -71,3 +72,14 @@ def load(study: Path, snapshot: Snapshot) -> Dataset:
     """Read a staged or stored snapshot as a dataset."""
     dataset = table_dataset(snapshot.name, load_table(study, snapshot))
     return replace(dataset, sources=tuple(snapshot.sources), remarks=tuple(snapshot.remarks))
+
+
+def load_header(study: Path, snapshot: Snapshot) -> Dataset | None:
+    """Return a snapshot's columns and labels without reading its rows, or None if its file cannot be read."""
+    for file in (staged_file(snapshot.sha256), snapshot_file(snapshot.sha256)):
+        try:
+            with (study / file.path).open("rb") as stream:
+                return table_dataset(snapshot.name, pq.read_schema(stream).empty_table())
+        except (OSError, ValueError, KeyError, pa.ArrowException):
+            continue
+    return None

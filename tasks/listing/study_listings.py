@@ -12,7 +12,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.listings import Listing
 from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
-from cutreview.tasks.cuts.findings import study_findings, validate_cut
+from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.history.files import safe_name
@@ -84,7 +84,7 @@ def study_listings(profile: StudyProfile, cuts: Cuts) -> list[StudyListing]:
     """
     findings = study_findings(profile)
     datasets = _ever_sent(cuts)
-    if profile.list_other_datasets and any(validate_cut(cuts.study, findings.of(cut)) for cut in cuts.so_far[::-1]):
+    if profile.list_other_datasets and any(findings.of(cut).count(cuts.study) for cut in cuts.so_far[::-1]):
         datasets.append(FINDINGS)
     listings = []
     for name, settings in all_listings(profile, datasets).items():

@@ -9,6 +9,7 @@ from pyarrow import csv
 
 from cutreview.schemas.history import FileRef
 from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.references import Changes
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned, Comparison
 from cutreview.tasks.history.files import safe_name
@@ -40,7 +41,8 @@ def publish_comparison(outputs: Outputs, folder: str, name: str, aligned: Aligne
     return row_files + cell_files
 
 
-def publish_data(root: Path, cuts: Cuts, dataset: StudyDataset) -> Published:
+def publish_data(root: Path, cuts: Cuts, dataset: StudyDataset, changes: Changes) -> Published:
     """Write a dataset's comparison with the baseline into the cut's `data` folder."""
-    files = publish_comparison(Outputs(root), f"{cuts.folder}/data", dataset.name, cuts.changes(dataset))
+    aligned = cuts.using(changes).changes(dataset)
+    files = publish_comparison(Outputs(root), f"{cuts.folder}/data", dataset.name, aligned)
     return Published(outputs=files)

@@ -8,6 +8,7 @@ import numpy as np
 from cutreview.schemas.results import ListingSummary
 from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.references import Changes, Hits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
@@ -39,9 +40,10 @@ class RenderedListing(Published):
 
 
 def publish_listing(
-    root: Path, cuts: Cuts, listing: StudyListing, reviews: Reviews, links: PatientLinks, artifact_rows: int
+    root: Path, cuts: Cuts, listing: StudyListing, changes: Changes | None, hits: Hits | None, reviews: Reviews, links: PatientLinks, artifact_rows: int
 ) -> RenderedListing:
     """Write a listing in each of its formats, and a workbook for each reviewer who needs a different one."""
+    cuts = cuts.using(changes, hits)
     writer = _ListingWriter(Outputs(root), cuts, listing, reviews)
     since_baseline = None
     if cuts.has(listing.dataset):

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cutreview.tasks.flag.labs.signals import HYS_LAW, SEVERE_LABS
+from cutreview.tasks.flag.priorities import HYS_LAW, SEVERE_LABS
 from cutreview.tasks.validate.table import finding_numbers
 from tests.studies import AE, DM, NOTES, edited
 from tests.support import table
@@ -83,8 +83,8 @@ def test_the_overview_has_worsened_grades_and_liver_cases_and_says_what_it_could
     study.configure(labs={"ctcae": "4.03"})
     result = study.run_steps()
     assert result.datasets["LB"].changed_cells == {"LBSTRESN": 2, "CTCAEGR": 1}
-    assert [result.priorities[title].subjects for title in (HYS_LAW, SEVERE_LABS)] == [2, 1]
-    assert HYS_LAW not in result.not_checked and result.not_checked_because[SEVERE_LABS] == [
+    assert [result.priorities[title].subjects for title in (HYS_LAW.title, SEVERE_LABS.title)] == [2, 1]
+    assert HYS_LAW.title not in result.not_checked and result.not_checked_because[SEVERE_LABS.title] == [
         "The unit is not known, so 1 result of LB has no grade: K (mg/dL). "
         'In study.yaml: labs: {units: {"mg/dL": UNIT}}'
     ]
