@@ -179,7 +179,9 @@ def _say_priorities(priorities: Mapping[str, "PriorityCount"]) -> None:
     from cutreview.tasks.flag.priorities import OUT_OF_RANGE
 
     lines = [
-        f"{title}: {_affected(count)}" for title, count in priorities.items() if count.records and title != OUT_OF_RANGE.title
+        f"{title}: {_affected(count)}"
+        for title, count in priorities.items()
+        if count.records and title != OUT_OF_RANGE.title
     ]
     if lines:
         say("Look at first: " + _NEXT_LINE.join(lines))

@@ -8,7 +8,6 @@ import pandas as pd
 from cutreview.profiles.loader import shipped
 from cutreview.profiles.simulator.database import STUDY
 
-
 # The database's columns of days, and the endings of their names in SDTM.
 _DATE_COLUMNS = {"start": "STDTC", "end": "ENDTC", "collected": "DTC"}
 

@@ -40,7 +40,14 @@ class RenderedListing(Published):
 
 
 def publish_listing(
-    root: Path, cuts: Cuts, listing: StudyListing, changes: Changes | None, hits: Hits | None, reviews: Reviews, links: PatientLinks, artifact_rows: int
+    root: Path,
+    cuts: Cuts,
+    listing: StudyListing,
+    changes: Changes | None,
+    hits: Hits | None,
+    reviews: Reviews,
+    links: PatientLinks,
+    artifact_rows: int,
 ) -> RenderedListing:
     """Write a listing in each of its formats, and a workbook for each reviewer who needs a different one."""
     cuts = cuts.using(changes, hits)

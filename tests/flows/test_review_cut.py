@@ -120,7 +120,9 @@ def test_what_the_server_shows(two_cuts, server):
     (deleted,) = server.find("artifacts", artifacts={"key": {"any_": ["shown-listing-dm"]}})
     wait_for(lambda: server.client.delete(f"/artifacts/{deleted['id']}").is_success, "the deletion")
     two_cuts.run()
-    artifacts = {artifact["key"]: artifact["data"] for artifact in server.of_run("artifacts", server.runs("study:Shown")[-1])}
+    artifacts = {
+        artifact["key"]: artifact["data"] for artifact in server.of_run("artifacts", server.runs("study:Shown")[-1])
+    }
     assert artifacts.keys() == {"shown-summary", "shown-listing-dm"}
     (left_alone,) = server.find("artifacts", artifacts={"key": {"any_": ["shown-listing-ae"]}})
     assert rf"[shown\-listing\-ae](/v2/artifacts/artifact/{left_alone['id']})" in artifacts["shown-summary"]

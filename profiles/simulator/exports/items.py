@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cutreview.profiles.simulator.exports.forms import Form, unstable_line_numbers, design
+from cutreview.profiles.simulator.exports.forms import Form, design, unstable_line_numbers
 
 RECORD_IDS = ("FormSeq", "SubjectFormSeq")
 _LAST_EDIT = ["EditDateTime", "EditBy", "EditReason"]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cutreview.profiles.simulator.exports.forms import Field, Form, unstable_line_numbers, design
+from cutreview.profiles.simulator.exports.forms import Field, Form, design, unstable_line_numbers
 
 _SUBJECT = "study_id"
 _EVENT = "redcap_event_name"
