@@ -52,7 +52,7 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
     """
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self._submitted: list[tuple[str, PrefectFuture[Any]]] = []
 
     def duplicate(self) -> Self:

@@ -27,7 +27,7 @@ def scan_studies(studies: list[str]) -> None:
     while watches:
         for watch in list(watches):
             try:
-                poll = watch.look()
+                poll = watch.poll()
             except (CutreviewError, OSError) as error:
                 get_run_logger().error("%s", explained(error) if isinstance(error, OSError) else error)
                 emit_cut_event(watch.name or study_name(watch.study), "failed")

@@ -98,7 +98,7 @@ class StudyWatch:
         # For each cut, a state in which its files were hashed and found to be those that are stamped.
         self._confirmed_states: dict[str, str] = {}
 
-    def look(self) -> PollResult:
+    def poll(self) -> PollResult:
         """Poll the study's folders once, and return the cut to run now, if any.
 
         After a cut is returned, call this again only once its run has ended.

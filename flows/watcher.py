@@ -51,7 +51,7 @@ class Watcher:
             while not self._stopping.is_set():
                 try:
                     if not cut:
-                        cut = watch.look().due
+                        cut = watch.poll().due
                     if cut:
                         if run is None:
                             run = self._start_run(client, watch.study, cut)

@@ -178,10 +178,10 @@ Overview:
 Priority:
   title: The list's heading. Rules with one title share a list.
   dataset: The datasets or domains that it looks at.
-  becomes: Picks a record that meets this condition now and did not before, or is new and meets it.
-  ceases: Picks a record that met this condition before and no longer does.
-  deleted: Picks a record that met this condition and is gone.
-  raised: Picks a record with a worse value in one of these columns.
+  becomes: Finds a record that meets this condition now and did not before, or is new and meets it.
+  ceases: Finds a record that met this condition before and no longer does.
+  deleted: Finds a record that met this condition and is gone.
+  raised: Finds a record with a worse value in one of these columns.
 Incidence:
   dataset: The dataset of adverse events.
   treatment: The column of treatment groups.

@@ -93,7 +93,7 @@ def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: s
 def reasons_to_hold(transfer: Transfer, history: History, gate: Gate) -> list[str]:
     """Apply the gate: return each reason to think that a transfer is broken, or is another study's.
 
-    A transfer is compared with the last cut up to its own date. For a cut that is sent again, that is its last revision.
+    A transfer is compared with the last cut up to its date. For a cut that is sent again, that is its last revision.
     """
     cuts = history.cuts()
     earlier_cuts = [cut for cut in cuts if cut.moment <= transfer.moment]

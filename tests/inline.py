@@ -1,7 +1,9 @@
-"""The real flow function with no server and no cache: a task is called where it is submitted."""
+"""The real flow function with no server: a task is called where it is submitted."""
 
+import operator
 import uuid
 from contextlib import contextmanager
+from copy import deepcopy
 from inspect import unwrap
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,17 +11,36 @@ from unittest.mock import patch
 
 from cutreview.profiles.loader import parse_profile
 from cutreview.schemas.errors import CutreviewError, explained
+from cutreview.tasks.history.cache import cache_key
+
+
+class ResultCache:
+    """Keeps the results of tasks under the product's own keys, as Prefect does."""
+
+    def __init__(self, study):
+        self.study = study
+        self.results = {}
+        self.hits = 0
+
+    def call(self, function, *arguments):
+        key = cache_key(function, *arguments)
+        result = self.results.get(key)
+        if result is not None and (not hasattr(result, "holds") or result.holds(self.study)):
+            self.hits += 1
+        else:
+            self.results[key] = function(*arguments)
+        return deepcopy(self.results[key])
 
 
 class Called:
-    def __init__(self, task, *arguments, wait_for=None):
+    def __init__(self, call, task, *arguments, wait_for=None):
         self.value = self.error = None
         upstream = [other for other in (*arguments, *(wait_for or ())) if isinstance(other, Called)]
         self.is_skipped = any(other.error or other.is_skipped for other in upstream)
         arguments = [argument.value if isinstance(argument, Called) else argument for argument in arguments]
         self.state = SimpleNamespace(name="NotReady" if self.is_skipped else "Final")
         try:
-            self.value = None if self.is_skipped else task.fn(*arguments)
+            self.value = None if self.is_skipped else call(task.fn, *arguments)
         except (CutreviewError, OSError) as error:
             self.error = explained(error) if isinstance(error, OSError) else error
 
@@ -45,11 +66,12 @@ def _recorded_run(study, cut, date, requested_by, *, catch_up_with):
         yield run
 
 
-def run_inline(study, cut="", baseline="", accept=False):
+def run_inline(study, cut="", baseline="", accept=False, cache=None):
     from cutreview.flows.review_cut import review_cut
 
+    call = cache.call if cache else operator.call
     with (
-        patch("prefect.Task.submit", lambda *arguments, **options: Called(*arguments, **options)),
+        patch("prefect.Task.submit", lambda *arguments, **options: Called(call, *arguments, **options)),
         patch("cutreview.flows.review_cut.recorded_run", _recorded_run),
         patch("cutreview.flows.run.publish_artifacts"),
     ):

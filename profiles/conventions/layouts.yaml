@@ -6,7 +6,7 @@
 #   bookkeeping  Columns that change with no change in the data, and are not compared.
 #   status       The label of a bookkeeping column that its name cannot tell from a question.
 #   background   Columns that are compared, and that listings put last.
-#   twins        The endings of companion columns, which repeat another column in a different form.
+#   companions   The endings of companion columns, which repeat another column in a different form.
 #
 #   subject_is_first  The first column is the subject.
 #   of_the_subject    Roles that apply only in datasets of subjects, disposition and deaths.
@@ -24,7 +24,7 @@ rave:
   key: [RECORDID]
   bookkeeping: (USER|PROJECT|STUDY|SUBJECT|STUDYSITE|INSTANCE|FOLDER|DATAPAGE)ID|ENVIRONMENTNAME|SDVTIER|(MINCREATED|MAXUPDATED|SAVETS)(DTS?|DTM|DTC|TS)?
   background: PROJECT|SITE(ID|GROUP|NUMBER)?|STUDY(ENV)?SITENUMBER|(INSTANCE|PAGE)REPEATNUMBER|FOLDER(NAME|SEQ)?|TARGETDAYS|DATAPAGENAME|RECORD(ID|DATE|POSITION|ACTIVE)|SUBJID
-  twins: STD|RAW|INT|YYYY|YY|MM|DD|STD_UN|UN
+  companions: STD|RAW|INT|YYYY|YY|MM|DD|STD_UN|UN
 redcap:
   title: REDCap
   signs: [['REDCAP(EVENTNAME|REPEAT(INSTRUMENT|INSTANCE)|DATAACCESSGROUP|SURVEYIDENTIFIER)']]

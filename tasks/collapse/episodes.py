@@ -108,7 +108,7 @@ def coded_term_column(meanings: Meanings, columns: list[str]) -> str | None:
 
 def _date_values(meanings: Meanings, column: str) -> pa.Array:
     """Return a column's dates, using its companion columns if it has any."""
-    if meanings.twins_of(column):
+    if meanings.companions_of(column):
         return meanings.date_text(column)
     return as_arrow(meanings.frame[column])
 

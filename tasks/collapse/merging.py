@@ -56,7 +56,7 @@ def collapse(meanings: Meanings, rules: Collapse) -> Collapsed:
     columns = {}
     for column, values in events.items():
         how = rules.other.get(column, rules.other.get("*", "first"))
-        main_column = meanings.twins.get(column, "")
+        main_column = meanings.companions.get(column, "")
         if column in chosen_rows:
             rows = chosen_rows[column]
         elif main_column in chosen_rows:

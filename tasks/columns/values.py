@@ -120,7 +120,8 @@ def magnitude(numbers: np.ndarray) -> np.ndarray:
     """Return the power of ten of each number's first digit: 2 for 345. It is 0 for zero and NaN."""
     with np.errstate(all="ignore"):
         powers: np.ndarray = np.floor(np.log10(np.abs(numbers)))
-        return np.nan_to_num(powers, posinf=0, neginf=0)
+        finite: np.ndarray = np.nan_to_num(powers, posinf=0, neginf=0)
+        return finite
 
 
 def rounded_to(numbers: np.ndarray, digits: int = SIGNIFICANT_DIGITS) -> np.ndarray:

@@ -107,10 +107,6 @@ class Cuts(CutList):
         earlier = self.baseline.datasets if self.baseline else {}
         return sorted({*self.current.datasets, *earlier})
 
-    @property
-    def demographics(self) -> str | None:
-        return next((name for name in ("DM", "ADSL") if name in self.datasets), None)
-
     def has(self, dataset: StudyDataset) -> bool:
         """Return whether the current cut or the baseline has a dataset."""
         return dataset.is_in(self.current, self.baseline)

@@ -19,7 +19,7 @@ from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.diff.matching.match import MatchedBy
 
 # What listings and the overview say of a pair that has no key in common.
-BY_LIKENESS = "Matched by similarity."
+BY_SIMILARITY = "Matched by similarity."
 
 
 class Aligned:
@@ -50,7 +50,7 @@ class Aligned:
         return self.meanings.subject
 
     @cached_property
-    def by_likeness(self) -> np.ndarray:
+    def by_similarity(self) -> np.ndarray:
         """Whether each record was matched by similarity, with no key in common."""
         by_similarity: np.ndarray = self.alignment.matched_by == MatchedBy.SIMILARITY
         return by_similarity

@@ -85,7 +85,7 @@ def clinical_ranks(values: pd.Series, column: str, *, descending: bool = False) 
 def _ranks(meanings: Meanings, column: str, *, descending: bool) -> np.ndarray:
     if meanings.scale_of(column) == "severity":
         return sort_ranks(pd.Series(badness(meanings, column).ranks), descending=descending)
-    values = meanings.date_text(column) if meanings.twins_of(column) else meanings.frame[column]
+    values = meanings.date_text(column) if meanings.companions_of(column) else meanings.frame[column]
     return sort_ranks(values, descending=descending)
 
 

@@ -20,7 +20,7 @@ class Outputs:
     def publish(self, name: str, write: Callable[[Path], object]) -> FileRef:
         """Have `write` fill a scratch file, which then takes the name. An identical existing file is left alone.
 
-        If another program has the existing file open, the new file waits among the kept copies, and the old one is stale.
+        If another program has the existing file open, it stays as a stale file. The new one is among the kept copies.
         """
         path = self.root / name
         with scratch_file(path) as scratch:

@@ -40,7 +40,7 @@ def default_columns(fields: Fields) -> list[Column]:
     current = list(meanings.frame.columns)
     joined = [field.name for field in fields.joined]
     if meanings.settings.kind or (meanings.layout and not meanings.is_analysis):
-        rest = sorted(current, key=lambda name: (name in meanings.bookkeeping, name in meanings.twins))
+        rest = sorted(current, key=lambda name: (name in meanings.bookkeeping, name in meanings.companions))
         names = [*meanings.content, *joined, *rest]
     else:
         constant = meanings.columns("study", "domain")

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from cutreview.schemas.tracked import SWEEPING, Status, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT, join_text
 from cutreview.tasks.columns.values import as_text, values_at
-from cutreview.tasks.diff.comparison import BY_LIKENESS, Aligned
+from cutreview.tasks.diff.comparison import BY_SIMILARITY, Aligned
 from cutreview.tasks.diff.sweeps import BREAKS_THE_RULE, Sweep, only_swept, sweeps_of
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.fields import Field
@@ -24,14 +24,14 @@ def with_matching_details(details: pa.Array, aligned: Aligned, rows: Rows) -> pa
     Such a match is a judgement, which the reviewer should be able to question.
     """
     is_changed = rows.status != Status.UNCHANGED
-    by_similarity = aligned.by_likeness[rows.record] & is_changed & ~rows.is_second
+    by_similarity = aligned.by_similarity[rows.record] & is_changed & ~rows.is_second
     split_from = aligned.alignment.split_from[rows.record]
     is_split = split_from >= 0
     if not by_similarity.any() and not is_split.any():
         return details
     term_column = aligned.meanings.column("term", "coded_term") or ""
     earlier_terms, _ = printable(as_text(values_at(aligned.old.frame, term_column, split_from)))
-    similarity_text = pc.if_else(by_similarity, f"{BY_LIKENESS} ", "")
+    similarity_text = pc.if_else(by_similarity, f"{BY_SIMILARITY} ", "")
     split_text = pc.if_else(is_split, join_text("Split from ", earlier_terms, ". "), None)
     return pc.utf8_rtrim_whitespace(join_text(similarity_text, split_text, details))
 

@@ -136,7 +136,7 @@ def _details(fields: Fields, listing: Listing, specs: list[Column], rows: Rows, 
     row_crossed = rows.crossed[cell_changes["row"]] != 0
     explains_crossing = changed_column.isin(_filter_names(fields, listing)) & row_crossed
     is_shown = changed_column.isin(_shown_names(fields, specs))
-    is_repeat = repeats_another(cell_changes, fields.aligned.meanings.twins)
+    is_repeat = repeats_another(cell_changes, fields.aligned.meanings.companions)
     details = change_details(cell_changes[explains_crossing | ~(is_shown | is_repeat)], rows)
     return with_matching_details(details, fields.aligned, rows)
 

@@ -69,7 +69,8 @@ def widths(text: pa.Array) -> np.ndarray:
     offsets = np.frombuffer(offset_buffer, np.int64)[text.offset : text.offset + len(text) + 1]
     all_bytes = np.frombuffer(data, np.uint8)[offsets[0] : offsets[-1]]
     width_so_far = np.append(0, np.cumsum(_WIDTH_TABLE[all_bytes]))
-    return np.diff(width_so_far[offsets - offsets[0]])
+    widths_of_values: np.ndarray = np.diff(width_so_far[offsets - offsets[0]])
+    return widths_of_values
 
 
 def widest(text: pa.Array, separator: str) -> int:

@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from tests.inline import ResultCache, run_inline
 from tests.studies import AE, DM, EPISODES, Study, added, edited
 
 SEEDS = int(os.environ.get("CUTREVIEW_TEST_CACHE_SEEDS", "1"))
@@ -48,6 +49,28 @@ def outputs(study, cut):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*.*")}
 
 
+def outputs_without_cache(study, cut, folder):
+    shutil.copytree(study.path, folder, ignore=shutil.ignore_patterns("cache", "outputs"))
+    uncached = Study(folder, **study.profile)
+    uncached.run_steps()
+    return outputs(uncached, cut)
+
+
+@pytest.mark.slow
+def test_no_setting_is_missing_from_a_cache_key(study, tmp_path):
+    chance = random.Random(0)
+    study.configure(derived={"EP": EPISODES}, listings=LISTINGS)
+    for cut in ("20240101", "20240201", "20240301"):
+        study.land(cut, **some_data(chance))
+    cache = ResultCache(study.path)
+    run_inline(study.path, cache=cache)
+    for step, settings in enumerate(SETTINGS):
+        study.configure(**settings)
+        run_inline(study.path, cache=cache)
+        assert outputs(study, cut) == outputs_without_cache(study, cut, tmp_path / str(step)), settings
+    assert cache.hits > 5 * len(SETTINGS)
+
+
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_a_cached_run_equals_one_with_no_cache(study, server, tmp_path, seed):
     chance = random.Random(seed)
@@ -66,10 +89,5 @@ def test_a_cached_run_equals_one_with_no_cache(study, server, tmp_path, seed):
             cuts += [f"20240{len(cuts) + 1}01"] * (edit == "cut")
             study.land(cuts[-1] if edit == "cut" else chance.choice(cuts), **some_data(chance))
         taken += sum(study.run().cached.values())
-
-        fresh = tmp_path / f"fresh{step}"
-        shutil.copytree(study.path, fresh, ignore=shutil.ignore_patterns("cache", "outputs"))
-        uncached = Study(fresh, **study.profile)
-        uncached.run_steps()
-        assert outputs(study, cuts[-1]) == outputs(uncached, cuts[-1]), (step, edit)
+        assert outputs(study, cuts[-1]) == outputs_without_cache(study, cuts[-1], tmp_path / str(step)), (step, edit)
     assert taken > 20

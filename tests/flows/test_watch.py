@@ -48,7 +48,7 @@ def test_a_cut_needs_a_run_once_it_has_stopped_changing(study, clock):
     polls = []
     for clock[0], rows in ((0, 1), (50, 2), (100, None), (111, None)):
         study.land("20240101", **({"ae": AE[:rows]} if rows else {}))
-        polls.append(watch.look())
+        polls.append(watch.poll())
     assert polls == [SETTLING, SETTLING, SETTLING, PollResult("20240101", settling=False)]
 
 
@@ -57,19 +57,19 @@ def test_a_marker_says_when_a_cut_is_whole(study):
     watch = StudyWatch(study.path)
     first = study.land("20240101", ae=AE)
     study.land("20240201", ae=AE)
-    assert watch.look() == NOTHING
+    assert watch.poll() == NOTHING
     (study.path / "data/20240201.DONE").touch()
-    assert watch.look().due == "20240201"
+    assert watch.poll().due == "20240201"
     (first / "DONE").touch()
-    assert watch.look().due == "20240101"
+    assert watch.poll().due == "20240101"
 
 
 def test_a_stamped_cut_needs_a_run_until_a_run_of_it_has_finished(study, clock):
     stamp(study, "20240101")
-    seen = [StudyWatch(study.path).look().due]
+    seen = [StudyWatch(study.path).poll().due]
     for outcome in ("failed", "finished", "failed", "finished"):
         record_runs(study, "20240101", outcome)
-        seen.append(StudyWatch(study.path).look().due)
+        seen.append(StudyWatch(study.path).poll().due)
     assert seen == ["20240101", "20240101", None, "20240101", None]
 
 
@@ -78,7 +78,7 @@ def test_a_cut_that_someone_is_running_is_left_to_them_unless_they_were_killed(s
     with study_lock(study.path, print), ThreadPoolExecutor(1) as watcher:
         assert watcher.submit(StudyWatch(study.path).look).result() == SETTLING
     (study.path / "history/cache/busy").touch()
-    assert StudyWatch(study.path).look().due == "20240101"
+    assert StudyWatch(study.path).poll().due == "20240101"
 
 
 def test_an_earlier_cut_needs_a_run_if_it_failed_but_not_if_it_was_only_caught_up(study, clock):
@@ -86,7 +86,7 @@ def test_an_earlier_cut_needs_a_run_if_it_failed_but_not_if_it_was_only_caught_u
         stamp(study, cut, outcome)
     shutil.rmtree(study.path / "data/20240201")
     watch = StudyWatch(study.path)
-    assert [watch.look(), watch.look()] == [PollResult("20240201", settling=False), NOTHING]
+    assert [watch.poll(), watch.poll()] == [PollResult("20240201", settling=False), NOTHING]
 
 
 def test_runs_that_die_are_tried_again_ever_later_and_soon_hold_up_no_later_cut(study, clock):
@@ -96,17 +96,17 @@ def test_runs_that_die_are_tried_again_ever_later_and_soon_hold_up_no_later_cut(
     watch = StudyWatch(study.path)
     tries = []
     for clock[0] in range(0, 70, 5):
-        while due := watch.look().due:
+        while due := watch.poll().due:
             tries.append((clock[0], due))
     assert tries == [*((at, "20240101") for at in (0, 5, 20, 65)), (65, "20240201")]
 
 
 def test_a_restart_keeps_the_delay_and_a_changed_profile_ends_it(study, clock):
     stamp(study, "20240101", *["failed"] * 5)
-    assert [StudyWatch(study.path).look().due for clock[0] in (0, 100, 200)] == [None, None, "20240101"]
+    assert [StudyWatch(study.path).poll().due for clock[0] in (0, 100, 200)] == [None, None, "20240101"]
     clock[0] = 0
     study.configure(blinded=True)
-    assert StudyWatch(study.path).look().due == "20240101"
+    assert StudyWatch(study.path).poll().due == "20240101"
 
 
 def test_a_cut_that_met_a_damaged_history_needs_a_run_once_that_is_restored(study):
@@ -117,4 +117,4 @@ def test_a_cut_that_met_a_damaged_history_needs_a_run_once_that_is_restored(stud
         pytest.raises(HistoryError),
     ):
         study.run_steps()
-    assert StudyWatch(study.path).look().due == "20240201"
+    assert StudyWatch(study.path).poll().due == "20240201"

@@ -124,8 +124,8 @@ def test_an_output_open_in_excel_stops_nothing_and_is_replaced_once_it_is_closed
         (warning,) = study.run_steps().warnings
         assert warning.startswith(f"outputs/20240101/{output.name} is out of date")
         assert study.workbook().row("RASH")["AESEV"].value == "SEVERE"
-        assert (verify(study.path).damage, StudyWatch(study.path).look().due) == ([], None)
-    assert StudyWatch(study.path).look().due == "20240101"
+        assert (verify(study.path).damage, StudyWatch(study.path).poll().due) == ([], None)
+    assert StudyWatch(study.path).poll().due == "20240101"
     assert study.run_steps().warnings == []
     assert (Workbook(output).row("RASH")["AESEV"].value, verify(study.path).damage) == ("SEVERE", [])
 

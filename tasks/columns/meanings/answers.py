@@ -34,7 +34,7 @@ class Answer:
     # The columns that were read.
     columns: tuple[str, ...] = ()
     # The unmapped values in those columns. Their rows are unknown, unless another column says yes.
-    doubts: tuple[UnmappedValues, ...] = ()
+    unmapped: tuple[UnmappedValues, ...] = ()
     # False if no column can answer no. Every row that is not yes is then unknown.
     judged: bool = True
 
@@ -42,7 +42,7 @@ class Answer:
     def unknown(self) -> np.ndarray:
         """Whether the question cannot be answered for each row."""
         is_uncertain = np.full(len(self.yes), not self.judged)
-        for unmapped_values in self.doubts:
+        for unmapped_values in self.unmapped:
             is_uncertain |= unmapped_values.rows
         is_unknown: np.ndarray = is_uncertain & ~self.yes
         return is_unknown
@@ -57,7 +57,7 @@ class Answer:
         return Answer(
             yes=self.yes | other.yes,
             columns=tuple(dict.fromkeys(self.columns + other.columns)),
-            doubts=self.doubts + other.doubts,
+            unmapped=self.unmapped + other.unmapped,
             judged=self.judged or other.judged,
         )
 
@@ -67,16 +67,16 @@ class Answer:
 
     def unmapped_only_in(self, rows: np.ndarray) -> Answer:
         """Return the answer with its unmapped values kept only where `rows` is true."""
-        kept = tuple(replace(values, rows=values.rows & rows) for values in self.doubts)
-        return replace(self, doubts=kept)
+        kept = tuple(replace(values, rows=values.rows & rows) for values in self.unmapped)
+        return replace(self, unmapped=kept)
 
     def without_unmapped(self) -> Answer:
         """Return the answer with every unmapped value taken as a no."""
-        return replace(self, doubts=())
+        return replace(self, unmapped=())
 
     def as_hint(self) -> Answer:
         """Return only the yeses, for a column that can prove a yes but cannot prove a no."""
-        return replace(self, doubts=(), judged=False)
+        return replace(self, unmapped=(), judged=False)
 
 
 def unanswered(dataset: ColumnValues) -> Answer:

@@ -44,7 +44,7 @@ class ColumnRoles:
         roles, companion_columns = assigned_roles(dataset, structure, settings)
         self._roles = roles
         # Each companion column, with the column that it repeats.
-        self.twins = companion_columns
+        self.companions = companion_columns
 
     def column_info(self, column: str) -> ColumnInfo:
         """Return what the transfer says about a column, such as its label. It is empty if the transfer says nothing."""
@@ -91,15 +91,15 @@ class ColumnRoles:
 
     def role_of(self, column: str) -> Role | None:
         """Return the role of a column, or None. A companion column has the role of the column that it repeats."""
-        main = self.twins.get(column, column)
+        main = self.companions.get(column, column)
         for role, columns in self._roles.items():
             if main in columns:
                 return role
         return None
 
-    def twins_of(self, column: str) -> list[str]:
+    def companions_of(self, column: str) -> list[str]:
         """Return the companion columns that repeat this column."""
-        return [companion for companion, main in self.twins.items() if main == column]
+        return [companion for companion, main in self.companions.items() if main == column]
 
     @property
     def subject(self) -> str | None:

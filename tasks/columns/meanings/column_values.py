@@ -56,7 +56,7 @@ class ColumnValues(ColumnRoles):
         scale = scale or self.scale_of(column) or "yes or no"
         if (column, scale) not in self._understood:
             values = understand(self.distinct(column), scale)
-            for companion in self.twins_of(column):
+            for companion in self.companions_of(column):
                 values = values.completed_by(understand(self.distinct(companion), scale))
             self._understood[column, scale] = values
         return self._understood[column, scale]
@@ -64,7 +64,7 @@ class ColumnValues(ColumnRoles):
     def filled(self, column: str) -> np.ndarray:
         """Return whether each row has a value in the column or in one of its companion columns."""
         is_filled = np.zeros(len(self.frame), dtype=bool)
-        for name in (column, *self.twins_of(column)):
+        for name in (column, *self.companions_of(column)):
             is_filled |= mask(as_text(self.frame[name]).is_valid())
         return is_filled
 
@@ -103,7 +103,7 @@ class ColumnValues(ColumnRoles):
 
     def date_text(self, column: str | None, rows: np.ndarray | None = None) -> pa.Array:
         """Return `text` with dates in ISO 8601. Companion columns give the dates that the column lacks."""
-        other_dates = [self.text(name, rows) for name in self.twins_of(column or "") if not is_date_part(name)]
+        other_dates = [self.text(name, rows) for name in self.companions_of(column or "") if not is_date_part(name)]
         return iso_dates(self.text(column, rows), other_dates)
 
     def moment_text(self, column: str | None) -> pa.Array:

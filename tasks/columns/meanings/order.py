@@ -36,7 +36,7 @@ def _one_column_per_role(meanings: ColumnRoles, roles: list[Role]) -> list[str]:
 
 def content_columns(meanings: ColumnRoles, shown: list[str], bookkeeping: list[str]) -> list[str]:
     """Return the site's ID for the subject, then `shown`, then the form's other fields with coding and visits last."""
-    left_out = {*meanings.twins, *bookkeeping, *meanings.columns("subject", "study", "domain")}
+    left_out = {*meanings.companions, *bookkeeping, *meanings.columns("subject", "study", "domain")}
     background = meanings.layout_rules.get("background")
     fields = [
         column for column in meanings.frame.columns if column not in left_out and not fits(background, squeezed(column))

@@ -56,7 +56,7 @@ def structure_of(name: str, label: str, headers: Headers, stated_kind: str | Non
     if all_serious:
         kind = "adverse events"
 
-    companions = _companions(columns, layout_rules.get("twins", _USUAL_COMPANION_ENDINGS))
+    companions = _companions(columns, layout_rules.get("companions", _USUAL_COMPANION_ENDINGS))
     main_headers = tuple((column, text) for column, text in headers if column not in companions)
     roles = RoleFinder(name, kind, all_serious, main_headers, layout_rules).roles()
     return Structure(layout, kind, all_serious, roles, companions)

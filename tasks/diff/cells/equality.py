@@ -50,7 +50,6 @@ def numbers_agree(old: np.ndarray, new: np.ndarray, tolerance: float | None) -> 
     with np.errstate(invalid="ignore"):
         difference = np.abs(old - new)
         size = np.maximum(np.abs(old), np.abs(new))
-    agree: np.ndarray
     if tolerance is not None:
         # The slack lets 1.1 against 1.0 pass a tolerance of 0.1. Longer whole numbers are identifiers.
         agree = (difference <= tolerance * (1 + 1e-9)) & (size < 2**53)
@@ -58,7 +57,7 @@ def numbers_agree(old: np.ndarray, new: np.ndarray, tolerance: float | None) -> 
         are_whole = (old == np.floor(old)) & (new == np.floor(new))
         last_significant_place = 10.0 ** (magnitude(size) + 1 - SIGNIFICANT_DIGITS)
         agree = ~are_whole & (difference < 0.5 * last_significant_place)
-    return agree
+    return np.asarray(agree)
 
 
 def without_midnight(values: pa.Array) -> pa.Array:

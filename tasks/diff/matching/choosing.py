@@ -38,7 +38,8 @@ class Unmatched(NamedTuple):
         additions = np.maximum(new_counts - edit_counts, 0)
         bits = np.log2(edits_per_deletion * (self.subject_count + 10) / (additions + 25))
         bits = np.clip(bits, -2, 5)
-        return np.where(self.is_later[new], bits[1], bits[0])
+        evidence: np.ndarray = np.where(self.is_later[new], bits[1], bits[0])
+        return evidence
 
 
 def pair_chances(old: np.ndarray, new: np.ndarray, weights: np.ndarray) -> np.ndarray:

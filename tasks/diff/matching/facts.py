@@ -86,7 +86,7 @@ def detail_columns(identity: Identity, facts: dict[str, Fact]) -> list[str]:
         if name in facts:
             roles += [*definition.stating_roles, *definition.dependent_roles]
 
-    left_out = {identity.subject, *meanings.twins, *meanings.columns(*roles)}
+    left_out = {identity.subject, *meanings.companions, *meanings.columns(*roles)}
     left_out -= set(identity.natural_key or [])
     for fact in facts.values():
         left_out.update(fact.columns)

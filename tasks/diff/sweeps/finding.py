@@ -41,7 +41,7 @@ def _find_sweeps(aligned: Aligned) -> list[Sweep]:
 
     # The first coding column goes first, since it describes a recoding. Companion columns go last.
     coding_columns = unexplained.meanings.columns(*values.CODING)
-    companions = unexplained.meanings.twins
+    companions = unexplained.meanings.companions
     columns = sorted(unexplained.cells, key=lambda column: (column in companions, column not in coding_columns[:1]))
     recodings = []
     for column in columns:
@@ -64,7 +64,7 @@ def _find_sweeps(aligned: Aligned) -> list[Sweep]:
 def _mark_explained(unexplained: Unexplained, sweep: Sweep) -> Sweep:
     """Add the cells of its companion columns to a sweep, take all its cells out of `unexplained`, and return it."""
     companion_cells = {}
-    for companion, column in unexplained.meanings.twins.items():
+    for companion, column in unexplained.meanings.companions.items():
         if column in sweep.cells and companion in unexplained.cells:
             companion_cells[companion] = unexplained.among(companion, sweep.cells[column])
     cells = companion_cells | sweep.cells

@@ -25,7 +25,7 @@ class Ungraded:
     reason: str
     results: int
     # How many of them could be severe, since no range shows them to be normal.
-    in_doubt: int
+    could_be_severe: int
 
 
 @dataclass(frozen=True)
@@ -136,6 +136,6 @@ def _ungraded(labs: LabResults, test: LabTest, rows: np.ndarray, reason: str) ->
     low = labs.low[rows]
     high = labs.high[rows]
     has_no_range = np.isnan(low) & np.isnan(high)
-    could_be_severe = (result < low) | (result > high) | has_no_range
-    in_doubt = 0 if reason == NO_CRITERION else int(could_be_severe.sum())
-    return Ungraded(test.name or test.code, test.unit, reason, len(rows), in_doubt)
+    is_not_shown_normal = (result < low) | (result > high) | has_no_range
+    could_be_severe = 0 if reason == NO_CRITERION else int(is_not_shown_normal.sum())
+    return Ungraded(test.name or test.code, test.unit, reason, len(rows), could_be_severe)

@@ -37,7 +37,7 @@ def why_not_graded(meanings: Meanings, settings: Labs, rows: np.ndarray) -> Iter
         return
     ungraded = grading.grade_results(results_in(meanings, rows, settings), settings.ctcae).ungraded
     for reason in (grading.UNKNOWN_TEST, grading.UNKNOWN_UNIT, grading.NO_RANGE):
-        tests = [test for test in ungraded if test.reason == reason and test.in_doubt]
+        tests = [test for test in ungraded if test.reason == reason and test.could_be_severe]
         if tests:
             yield _ungraded_reason(meanings, reason, sorted(tests, key=lambda test: test.test))
 
@@ -52,7 +52,7 @@ def _ungraded_reason(meanings: Meanings, reason: str, tests: list[grading.Ungrad
         names = [f"{test.test} ({test.unit or 'no unit'})" for test in listed]
         line = f"labs: {as_yaml({'units': {test.unit: 'UNIT' for test in listed}})}"
     more = " and more" if len(tests) > _MOST_NAMED else ""
-    results_have = _results_have(sum(test.in_doubt for test in tests), meanings)
+    results_have = _results_have(sum(test.could_be_severe for test in tests), meanings)
     return NotCheckedReason(reason=f"{reason}, so {results_have} no grade: {', '.join(names)}{more}.", line=line)
 
 

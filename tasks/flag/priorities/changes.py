@@ -67,7 +67,7 @@ def _becomes(answers: Answers) -> Found:
     has_new_column = not set(answers.now.columns) <= set(answers.before.columns)
     has_changed = (answers.aligned.status != Status.UNCHANGED) | has_new_column
     could_be_hit = has_changed & ~was_yes & ~is_yes
-    unmapped = answers.now.among(answers.new_rows(could_be_hit)).doubts
+    unmapped = answers.now.among(answers.new_rows(could_be_hit)).unmapped
     return Found(is_yes & ~was_yes, answers.new, unmapped)
 
 
@@ -83,15 +83,15 @@ def _ceases(answers: Answers) -> Found:
 
     now = answers.now.among(answers.new_rows(is_updated & (was_yes | was_unknown) & ~is_yes))
     if now.unknown.any():
-        return Found(hits, answers.new, now.doubts)
+        return Found(hits, answers.new, now.unmapped)
     before = answers.before.among(answers.old_rows(is_updated & was_unknown & is_no))
-    return Found(hits, answers.old, before.doubts)
+    return Found(hits, answers.old, before.unmapped)
 
 
 def _deleted(answers: Answers) -> Found:
     is_deleted = answers.aligned.status == Status.DELETED
     was_yes = answers.was(answers.before.yes)
-    unmapped = answers.before.among(answers.old_rows(is_deleted & ~was_yes)).doubts
+    unmapped = answers.before.among(answers.old_rows(is_deleted & ~was_yes)).unmapped
     return Found(is_deleted & was_yes, answers.old, unmapped)
 
 

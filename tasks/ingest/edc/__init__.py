@@ -1,4 +1,4 @@
-"""Raw exports of EDC systems, read as a dataset a form."""
+"""Raw exports of EDC systems, read as one dataset per form."""
 
 from cutreview.tasks.ingest.edc.layouts import detecting, stated_layout
 

@@ -17,42 +17,47 @@ LAYOUTS = ("redcap", "secutrial", "items")
 
 
 def detecting(profile: StudyProfile) -> StudyProfile:
-    """The profile, set to know each layout by its columns unless it names one."""
+    """Return the profile, set to recognise each layout by its columns unless it names one."""
     read = profile.read.model_copy(update={"layout": profile.read.layout or "auto"})
     return profile.model_copy(update={"read": read})
 
 
 def stated_layout(datasets: Iterable[Dataset]) -> str | None:
-    """The `read.layout` under which these datasets are read again."""
+    """Return the `read.layout` under which these datasets are read again."""
     found = {dataset.layout for dataset in datasets} - {""}
     return "auto" if len(found) > 1 else next(iter(found), None)
 
 
-def wanted(reading: Reading) -> tuple[str, ...]:
+def wanted_layouts(reading: Reading) -> tuple[str, ...]:
+    """Return the layouts that a file may be read as, under these settings."""
     if reading.layout == "auto":
         return LAYOUTS
     layout = reading.layout or ("items" if reading.item_columns else None)
-    return tuple(own for own in LAYOUTS if own == layout)
+    return (layout,) if layout in LAYOUTS else ()
 
 
-def names(layout: str) -> dict[str, Any]:
+def export_names(layout: str) -> dict[str, Any]:
+    """Return a layout's entry in `profiles/exports.yaml`."""
     return dict(shipped("exports.yaml")[layout])
 
 
 def bare(name: str) -> str:
+    """Return a name in upper case, with only its letters and digits."""
     return re.sub(r"[\W_]+", "", name).upper()
 
 
 def named(columns: Iterable[str], candidates: Iterable[str]) -> list[str]:
-    """The columns that have these names, in the order of the names."""
+    """Return the columns that have these names, in the order of the names."""
     found = {bare(column): column for column in reversed(list(columns))}
     return [found[name] for name in dict.fromkeys(map(bare, candidates)) if name in found]
 
 
 def first_rows(data: bytes, count: int | None = 2) -> list[list[str]]:
-    """The first rows of delimited text, well enough to tell what the file is."""
+    """Read the first rows of delimited text, well enough to tell what the file is."""
     text = data.decode(marked_encoding(data) or "utf-8", "replace").replace("\0", "").replace("\ufeff", "")
-    delimiter = max(",\t;|", key=re.sub(r'"[^"]*"', "", text[: 2**18]).partition("\n")[0].count)
+    unquoted = re.sub(r'"[^"]*"', "", text[: 2**18])
+    first_line = unquoted.partition("\n")[0]
+    delimiter = max(",\t;|", key=first_line.count)
     try:
         return list(islice(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), count))
     except csv.Error:
@@ -60,9 +65,10 @@ def first_rows(data: bytes, count: int | None = 2) -> list[list[str]]:
 
 
 def part_of(layout: str, header: Sequence[str]) -> str | None:
-    """Which of an export's design and audit tables has this header, if any."""
+    """Return which of an export's design and audit tables has this header, if any."""
     present = set(map(bare, header))
-    parts = [part for part, signs in names("aside")[layout].items() if any(present >= set(sign) for sign in signs)]
+    signs_by_part = export_names("aside")[layout]
+    parts = [part for part, signs in signs_by_part.items() if any(present >= set(sign) for sign in signs)]
     if "MNPPID" in present:
         # A form may repeat its centre, visit and design. The list of patients has no document and no item.
         is_list = "MNPDOCID" not in present and all(name.startswith("MNP") for name in present if name)
@@ -71,8 +77,8 @@ def part_of(layout: str, header: Sequence[str]) -> str | None:
 
 
 def subject_of_items(header: Sequence[str]) -> str | None:
-    """The subject column, if this is the header of an item-per-row export."""
-    known = names("items")
+    """Return the subject column, if this is the header of an item-per-row export."""
+    known = export_names("items")
     if named(header, known["not_with"]) or not (named(header, known["item"]) and named(header, known["value"])):
         return None
     return next(iter(named(header, [*SUBJECT_NAMES, *known["subject"]])), None)

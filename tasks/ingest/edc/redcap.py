@@ -1,4 +1,4 @@
-"""REDCap's one wide file, as a table a form."""
+"""Split REDCap's one wide file into one table per form."""
 
 import re
 from dataclasses import replace
@@ -10,13 +10,15 @@ import pyarrow.compute as pc
 from cutreview.schemas.dataset import ColumnInfo, Kind
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.ingest.edc.layouts import bare, names, part_of
+from cutreview.tasks.ingest.edc.layouts import bare, export_names, part_of
 from cutreview.tasks.ingest.edc.redcap_dictionary import NO_YES, STATUSES, Field, read_dictionary, status_of
 from cutreview.tasks.ingest.edc.redcap_labels import as_codes, header_of, labelled_fields
 from cutreview.tasks.ingest.number_spellings import all_match
 from cutreview.tasks.ingest.table import Table
 
-_EVENT, _INSTRUMENT, _INSTANCE = "redcap_event_name", "redcap_repeat_instrument", "redcap_repeat_instance"
+_EVENT = "redcap_event_name"
+_INSTRUMENT = "redcap_repeat_instrument"
+_INSTANCE = "redcap_repeat_instance"
 _OF_THE_FIRST_FORM = "redcap_survey_identifier"
 _ISO = r"^\d{4}-\d\d-\d\d( \d\d:\d\d(:\d\d)?)?$"
 
@@ -24,32 +26,34 @@ Column = tuple[Field, pa.Array]
 
 
 def forms(table: Table, file_name: str, described: list[Table]) -> list[Table] | None:
-    """None, unless the table is a REDCap export."""
-    dictionaries = [read_dictionary(own) for own in described if part_of("redcap", list(own.values)) == "dictionary"]
+    """Return one table per form, or None if the table is not a REDCap export."""
+    dictionaries = [read_dictionary(part) for part in described if part_of("redcap", list(part.values)) == "dictionary"]
     columns = _columns(table, dictionaries)
     if columns is None:
         return None
     subject, *rest = columns
     system = {field.name: (field, values) for field, values in rest if field.type == "system"}
     instruments = system.pop(_INSTRUMENT)[1] if _INSTRUMENT in system else pa.nulls(len(subject[1]), TEXT)
-    by_form = _by_form([own for own in rest if own[0].type != "system"], subject[0].form, file_name)
+    questions = [(field, values) for field, values in rest if field.type != "system"]
+    by_form = _by_form(questions, subject[0].form, file_name)
+    described_forms = {field.form for dictionary in dictionaries for field in dictionary}
     found: list[Table] = []
-    for position, (form, own) in enumerate(by_form.items()):
-        rows = _entered(own, len(instruments))
-        if re.fullmatch(r"form_\d+", form) and not any(form == field.form for each in dictionaries for field in each):
-            form, own = _named_by_rows(form, own, instruments)
+    for position, (form, form_columns) in enumerate(by_form.items()):
+        rows = _entered(form_columns, len(instruments))
+        if re.fullmatch(r"form_\d+", form) and form not in described_forms:
+            form, form_columns = _named_by_rows(form, form_columns, instruments)
         titles = [title for title in instruments.unique().drop_null().to_pylist() if bare(title) == bare(form)]
         rows |= mask(pc.is_in(instruments, pa.array(titles, TEXT)))
         if not position:
             rows |= _first_rows_of_the_rest(subject[1], rows, instruments)
         if form:
             shared = [column for name, column in system.items() if not position or name != _OF_THE_FIRST_FORM]
-            found.append(_form(table, form, [subject, *shared, *own], rows))
+            found.append(_form(table, form, [subject, *shared, *form_columns], rows))
     return found
 
 
 def _columns(table: Table, dictionaries: list[list[Field]]) -> list[Column] | None:
-    """Each column with its field, by names or by labels and from whichever dictionary knows the most."""
+    """Return each column with its field, by names or by labels, from the dictionary that knows the most of them."""
     readings = [
         (fields, read is labelled_fields)
         for dictionary in (*reversed(dictionaries), [])
@@ -65,7 +69,7 @@ def _columns(table: Table, dictionaries: list[list[Field]]) -> list[Column] | No
 
 def _raw_fields(columns: list[str], dictionary: list[Field]) -> dict[str, Field]:
     known = {field.name: field for field in dictionary}
-    known |= {name: Field(name, "", "system", label) for name, label in names("redcap")["system"].items()}
+    known |= {name: Field(name, "", "system", label) for name, label in export_names("redcap")["system"].items()}
 
     def undescribed(name: str) -> Field:
         if name.endswith("_complete") and not dictionary:
@@ -79,6 +83,7 @@ def _raw_fields(columns: list[str], dictionary: list[Field]) -> dict[str, Field]
 
 
 def _is_export(table: Table, fields: dict[str, Field]) -> bool:
+    """Return whether a table is a REDCap export, if its columns are these fields."""
     first, *rest = fields.values()
     if any(field.type == "system" and header_of(column) == field.name for column, field in fields.items()):
         return first.type != "system"
@@ -86,15 +91,17 @@ def _is_export(table: Table, fields: dict[str, Field]) -> bool:
         return 2 * sum(bool(field.type) for field in rest) >= len(rest)
     if not rest or rest[-1].type != "status":
         return False
-    statuses = as_text(table.values[list(fields)[-1]]).unique().drop_null().to_pylist()
-    # With nothing else to go by, a yes or no named `..._complete` could be any table's last column.
-    return {*statuses} <= {*STATUSES, *STATUSES.values()} and (
-        {*statuses} - {"0", "1"} != set() or first.name == "record_id" or sum(own.type == "status" for own in rest) > 1
-    )
+    last_column = table.values[list(fields)[-1]]
+    statuses = set(as_text(last_column).unique().drop_null().to_pylist())
+    if not statuses <= {*STATUSES, *STATUSES.values()}:
+        return False
+    # A yes or no named `..._complete` could be any table's last column, so one more sign is needed.
+    form_count = sum(field.type == "status" for field in rest)
+    return not statuses <= {"0", "1"} or first.name == "record_id" or form_count > 1
 
 
 def _by_form(columns: list[Column], first_form: str, file_name: str) -> dict[str, list[Column]]:
-    """A column that no dictionary knows is of the next known one's form, as a form's status ends it."""
+    """Group columns by form. One that no dictionary knows goes with the next known one, since a status ends a form."""
     by_form: dict[str, list[Column]] = {first_form: []} if first_form else {}
     waiting: list[Column] = []
     for column in columns:
@@ -109,7 +116,7 @@ def _by_form(columns: list[Column], first_form: str, file_name: str) -> dict[str
 
 
 def _entered(columns: list[Column], count: int) -> np.ndarray:
-    """The rows in which a form holds something. REDCap writes 0 for the boxes and the status of one never opened."""
+    """Return the rows in which a form holds something. An unopened form has 0 for its checkboxes and its status."""
     rows = np.zeros(count, dtype=bool)
     for field, text in columns:
         rows |= mask(pc.not_equal(text, "0") if field.type in ("checkbox", "status") else text.is_valid())
@@ -117,16 +124,18 @@ def _entered(columns: list[Column], count: int) -> np.ndarray:
 
 
 def _first_rows_of_the_rest(subjects: pa.Array, rows: np.ndarray, instruments: pa.Array) -> np.ndarray:
-    """A subject who has only an ID is still in the first form, unless that repeats and so lists events."""
+    """Return one row for each subject who has only an ID. They belong in the first form, unless that form repeats."""
     firsts = np.zeros(len(rows), dtype=bool)
     if instruments.filter(rows).null_count == rows.sum():
         waiting = np.flatnonzero(~mask(pc.is_in(subjects, subjects.filter(rows))) & mask(instruments.is_null()))
-        firsts[waiting[np.unique(subjects.take(waiting).fill_null("").to_pylist(), return_index=True)[1]]] = True
+        waiting_subjects = subjects.take(waiting).fill_null("").to_pylist()
+        first_of_each = np.unique(waiting_subjects, return_index=True)[1]
+        firsts[waiting[first_of_each]] = True
     return firsts
 
 
 def _named_by_rows(form: str, columns: list[Column], instruments: pa.Array) -> tuple[str, list[Column]]:
-    """A label export names only the forms that repeat. One with no rows has no name yet, and so is left out."""
+    """Name a form of a label export by its rows, which name a form that repeats. One with no rows gets no name."""
     *asked, (status, values) = columns
     if values.null_count == len(values) and not _entered(columns, len(values)).any():
         return "", columns
@@ -140,7 +149,9 @@ def _form(table: Table, name: str, columns: list[Column], rows: np.ndarray) -> T
     for position, (field, text) in enumerate(columns):
         values, info = _stated(field, text.filter(rows))
         if not position:
-            values, info = text.filter(rows), ColumnInfo(label=field.label)
+            # The subject's ID stays text, whatever its type.
+            values = text.filter(rows)
+            info = ColumnInfo(label=field.label)
         is_key = not position or field.name in (_EVENT, _INSTANCE)
         label = "" if info.label == field.name else info.label
         form.add(form.free_name(field.name), values, info.model_copy(update={"key": is_key, "label": label}))
@@ -148,13 +159,14 @@ def _form(table: Table, name: str, columns: list[Column], rows: np.ndarray) -> T
 
 
 def _stated(field: Field, text: pa.Array) -> tuple[pa.Array, ColumnInfo]:
-    """Values as the dictionary types them. Where it does not, they are judged like those of any text file."""
+    """Return a field's values with the dictionary's type. With none, the type is inferred as in any text file."""
     kind: Kind = "text"
     if field.name == _EVENT:
         labels = {event: _event_label(event) for event in text.unique().drop_null().to_pylist() if "_arm_" in event}
         return text, ColumnInfo(label=field.label, value_labels=dict(sorted(labels.items())))
     if field.name == _INSTANCE or field.type in ("calc", "slider") or re.match("integer|number", field.validation):
-        kind, text = "number", pc.replace_substring_regex(text, r"^(-?\d*),(\d+)$", r"\1.\2")
+        kind = "number"
+        text = pc.replace_substring_regex(text, r"^(-?\d*),(\d+)$", r"\1.\2")
     elif field.validation.startswith("date") and all_match(text.unique(), _ISO):
         kind = "datetime" if field.validation.startswith("datetime") else "date"
         text = pc.replace_substring(text, " ", "T")

@@ -4,7 +4,7 @@ import html
 import re
 from dataclasses import dataclass, field, replace
 
-from cutreview.tasks.ingest.edc.layouts import named, names
+from cutreview.tasks.ingest.edc.layouts import export_names, named
 from cutreview.tasks.ingest.table import Table
 
 NO_YES = {"0": "No", "1": "Yes"}
@@ -22,41 +22,50 @@ class Field:
     label: str = ""
     validation: str = ""
     choices: dict[str, str] = field(default_factory=dict)
-    # What a label export has over it.
+    # The column's header in a label export.
     header: str = ""
 
 
 def status_of(form: str) -> Field:
+    """Return the column that ends each form, and says whether it is complete."""
     return Field(f"{form}_complete", form, "status", "Form Status", choices=STATUSES, header="Complete?")
 
 
 def timestamp_of(form: str) -> Field:
+    """Return the column that begins a form which is a survey."""
     return Field(f"{form}_timestamp", form, "timestamp", "Survey Timestamp", header="Survey Timestamp")
 
 
 def read_dictionary(table: Table) -> list[Field]:
-    columns = {part: named(table.values, known) for part, known in names("redcap")["dictionary"].items()}
+    """Return the columns that a data dictionary describes, in the order of an export."""
+    columns = {part: named(table.values, known) for part, known in export_names("redcap")["dictionary"].items()}
     forms: dict[str, list[Field]] = {}
     for row in table.rows():
         entry = {part: row[found[0]] if found else "" for part, found in columns.items()}
         if entry["name"] and entry["type"] != "descriptive":
             forms.setdefault(entry["form"], []).extend(_columns_of(entry))
-    fields = [own for form, asked in forms.items() for own in (timestamp_of(form), *asked, status_of(form))]
+    fields = []
+    for form, questions in forms.items():
+        fields += [timestamp_of(form), *questions, status_of(form)]
     # The record's ID comes before all else.
     return [*fields[1:2], *fields[:1], *fields[2:]]
 
 
 def _columns_of(entry: dict[str, str]) -> list[Field]:
-    label, kind = plain_text(entry["label"]), entry["type"]
-    own = Field(entry["name"], entry["form"], kind, label, entry["validation"], header=label)
+    """Return the one column of a dictionary's entry, or for a checkbox one column per choice."""
+    label = plain_text(entry["label"])
+    kind = entry["type"]
+    question = Field(entry["name"], entry["form"], kind, label, entry["validation"], header=label)
     pairs = (choice.partition(",") for choice in re.split(r"\||\n", entry["choices"]))
     choices = {code.strip(): plain_text(words) or code.strip() for code, _, words in pairs if code.strip()}
+    if kind in ("radio", "dropdown"):
+        return [replace(question, choices=choices)]
     if kind != "checkbox":
-        return [replace(own, choices=choices if kind in ("radio", "dropdown") else _FIXED_CHOICES.get(kind, {}))]
+        return [replace(question, choices=_FIXED_CHOICES.get(kind, {}))]
     return [
         replace(
-            own,
-            name=f"{own.name}___{re.sub(r'[^a-z0-9]', '_', code.lower())}",
+            question,
+            name=f"{question.name}___{re.sub(r'[^a-z0-9]', '_', code.lower())}",
             label=f"{label.rstrip(':')}: {words}",
             choices=NO_YES,
             header=f"{label} (choice={words})",
@@ -66,5 +75,6 @@ def _columns_of(entry: dict[str, str]) -> list[Field]:
 
 
 def plain_text(label: str) -> str:
-    """A label without the rich text editor's markup. A comparison such as `<5 and >2` is no tag."""
-    return " ".join(html.unescape(re.sub(r"</?[A-Za-z][A-Za-z0-9]*(?:\s[^<>]*=[^<>]*)?\s*/?>", " ", label)).split())
+    """Return a label without the rich text editor's markup. A comparison such as `<5 and >2` is no tag."""
+    without_tags = re.sub(r"</?[A-Za-z][A-Za-z0-9]*(?:\s[^<>]*=[^<>]*)?\s*/?>", " ", label)
+    return " ".join(html.unescape(without_tags).split())

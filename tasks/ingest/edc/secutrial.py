@@ -9,20 +9,24 @@ import pyarrow.compute as pc
 from cutreview.schemas.dataset import ColumnInfo, Kind
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.ingest.edc.layouts import names, part_of
+from cutreview.tasks.ingest.edc.layouts import export_names, part_of
 from cutreview.tasks.ingest.edc.redcap_dictionary import plain_text
 from cutreview.tasks.ingest.edc.survey import DECEASED, is_deceased
 from cutreview.tasks.ingest.table import Table
 
-_SUBJECT, _RECORD = "mnppid", ("mnpdocid", "mnpsubdocid")
+_SUBJECT = "mnppid"
+_RECORD = ("mnpdocid", "mnpsubdocid")
 # An item's type is in the project's language, as in `Datum (tt.mm.jjjj hh:mm)`.
-_DATE, _TIME = r"\([^)]*(yyyy|jjjj|aaaa|åååå)", r"\((hh|mm):[^)]*\)"
+_DATE = r"\([^)]*(yyyy|jjjj|aaaa|åååå)"
+_TIME = r"\((hh|mm):[^)]*\)"
 _NUMBER = r"(?i)^(num|zahl|nombre|número).* \d+,\d+"
 
 Row = defaultdict[str, str]
 
 
 class Design:
+    """The design tables of an export: each form's items and title, and the code lists."""
+
     def __init__(self, tables: list[Table]) -> None:
         self.parts: defaultdict[str | None, list[Row]] = defaultdict(list)
         for table in tables:
@@ -39,7 +43,7 @@ class Design:
             self.codes[row["column"]][row["code"]] = plain_text(row["value"])
 
     def table_of(self, form: str, columns: list[str]) -> str:
-        """The form's name in the design. A short name is the end of it, but `ae` ends `mnpabcsae` too."""
+        """Return a form's name in the design. Its columns decide first, since `ae` is also the end of `mnpabcsae`."""
         short = form.lower()
         ending = short.removeprefix("e") if _RECORD[1] in columns else short
         coded = {column.partition(".")[0] for column in self.codes if "." in column}
@@ -51,6 +55,7 @@ class Design:
         return best if any(fit(best)[:2]) else ""
 
     def look_up(self, part: str, key: str, column: str, keys: pa.Array | None) -> pa.Array | None:
+        """Return a design table's `column` for each of `keys`, or None if the export lacks it."""
         found = {row[key]: row[column] for row in self.parts[part] if row[column]}
         if keys is None or not any(column in row for row in self.parts[part]):
             return None
@@ -58,13 +63,14 @@ class Design:
 
 
 def forms(table: Table, form: str, described: list[Table]) -> list[Table] | None:
-    """None, unless the table is of secuTrial's patients."""
+    """Return the table as one form, or None if it does not have secuTrial's subject column."""
     if _SUBJECT not in table.values:
         return None
-    values = {column: as_text(own) for column, own in table.values.items()}
+    values = {column: as_text(cells) for column, cells in table.values.items()}
     if form == DECEASED and "mnpcs4" in values:
         return [_deceased(table, values)]
-    design, labels = Design(described), names("secutrial")["labels"]
+    design = Design(described)
+    labels = export_names("secutrial")["labels"]
     known_as = design.table_of(form, list(values))
     found = Table(table.format, form, design.titles.get(known_as, ""), table.encoding, layout="secutrial")
     found.first_line = table.first_line
@@ -87,7 +93,7 @@ def forms(table: Table, form: str, described: list[Table]) -> list[Table] | None
 
 
 def _joined(design: Design, values: dict[str, pa.Array]) -> dict[str, pa.Array]:
-    """The names by which people know the patient, the centre and the visit. Forms hold only their numbers."""
+    """Return the names of the patient, the centre and the visit, of which forms hold only the numbers."""
     centres = design.look_up("patients", _SUBJECT, "mnpctrid", values[_SUBJECT])
     joined = {
         "mnpaid": design.look_up("patients", _SUBJECT, "mnpaid", values[_SUBJECT]),
@@ -98,7 +104,8 @@ def _joined(design: Design, values: dict[str, pa.Array]) -> dict[str, pa.Array]:
 
 
 def _label(item: Row) -> str:
-    label, unit = plain_text(item["fflabel"]), plain_text(item["unit"])
+    label = plain_text(item["fflabel"])
+    unit = plain_text(item["unit"])
     # A checkbox has its own words where a number has its unit.
     return f"{label} ({unit})" if unit and unit.lower() != label.lower() else label
 
@@ -117,7 +124,7 @@ def _typed(item_type: str, text: pa.Array) -> tuple[Kind, pa.Array]:
 
 
 def _iso(date: str) -> str:
-    """Digits from the year down, as far as they are known. An unknown month may be blanks."""
+    """Turn the known digits of a date and time into ISO 8601. An unknown month may be two spaces."""
     if not re.fullmatch(r"\d{4}(\d\d|  )?(\d\d){0,4}", date):
         return date
     parts = [date[at : at + 2].strip() or "-" for at in range(4, len(date), 2)]
@@ -125,12 +132,12 @@ def _iso(date: str) -> str:
 
 
 def _deceased(table: Table, values: dict[str, pa.Array]) -> Table:
-    """The list of patients is no form, but may be the only place that tells of a death."""
+    """Return the patients who are marked as deceased. Their list may be the only place that has a death."""
     rows = pa.array(map(is_deceased, values["mnpcs4"].to_pylist()), pa.bool_())
     found = Table(table.format, DECEASED, "Patients Marked as Deceased", table.encoding, layout="secutrial")
     for column in (_SUBJECT, "mnpaid"):
         if column in values:
-            info = ColumnInfo(label=names("secutrial")["labels"][column], key=column == _SUBJECT)
+            info = ColumnInfo(label=export_names("secutrial")["labels"][column], key=column == _SUBJECT)
             found.add(column, values[column].filter(rows), info)
     found.add("deceased", pa.array(["Yes"] * rows.true_count, TEXT), ColumnInfo(label="Deceased"))
     return found

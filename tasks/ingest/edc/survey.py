@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reading import Reading
-from cutreview.tasks.ingest.edc.layouts import bare, first_rows, named, part_of, subject_of_items, wanted
+from cutreview.tasks.ingest.edc.layouts import bare, first_rows, named, part_of, subject_of_items, wanted_layouts
 from cutreview.tasks.ingest.landing.naming import name_from_file
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.readers.registry import TEXT_SUFFIXES
@@ -20,33 +20,49 @@ _LONG_NAME = re.compile(r"(?i)(?P<table>.+?)_(?P<project>[a-z0-9]+)_\d{8}-\d{6}"
 _OF_REDCAP = re.compile(r"redcap_.*|.*_complete|Complete\?|Event Name|Repeat Instrument")
 _SAVED_IN_EXCEL = re.compile(r"(?i).*dict[^/]*\.xlsx")
 
+# The first two rows of each file.
 Heads = dict[LandedFile, list[list[str]]]
 
 
 @dataclass
 class ExportSurvey:
+    """How the files of an EDC export belong together."""
+
+    # Files that only describe others, such as a data dictionary or an audit trail.
     aside: set[LandedFile] = field(default_factory=set)
+    # For a data file, the files that describe it.
     companions: dict[LandedFile, tuple[LandedFile, ...]] = field(default_factory=dict)
+    # For a data file, the name of its form, where that differs from the file's name.
     forms: dict[LandedFile, str] = field(default_factory=dict)
     # Files that may turn out to hold several datasets.
     of_many_forms: set[LandedFile] = field(default_factory=set)
 
 
 def survey(files: Sequence[LandedFile], profile: StudyProfile) -> ExportSurvey:
-    found, layouts = (
-        ExportSurvey(),
-        {file: wanted(profile.dataset(name_from_file(file, profile)).read) for file in files},
-    )
+    """Read the first rows of each file, and work out how the files belong together."""
+    layouts = {file: wanted_layouts(profile.dataset(name_from_file(file, profile)).read) for file in files}
+    candidates = [file for file in files if layouts[file]]
     # secuTrial's `.xls` files are text.
-    texts = [file for file in files if layouts[file] and file.suffix in (*TEXT_SUFFIXES, ".xls")]
-    heads = {file: [*first_rows(file.start()), [], []][:2] for file in texts}
-    heads |= {file: _sheet_head(file) for file in files if layouts[file] and _SAVED_IN_EXCEL.fullmatch(file.name)}
-    for layout, look in (("redcap", _redcap), ("secutrial", _secutrial), ("items", _items)):
-        look(found, {file: head for file, head in heads.items() if layout in layouts[file]}, files, profile)
-    found.of_many_forms |= {file for file in files if layouts[file] and file not in texts}
+    texts = [file for file in candidates if file.suffix in (*TEXT_SUFFIXES, ".xls")]
+    heads = {file: _text_head(file) for file in texts}
+    heads |= {file: _sheet_head(file) for file in candidates if _SAVED_IN_EXCEL.fullmatch(file.name)}
+
+    def heads_for(layout: str) -> Heads:
+        return {file: head for file, head in heads.items() if layout in layouts[file]}
+
+    found = ExportSurvey()
+    _survey_redcap(found, heads_for("redcap"), files)
+    _survey_secutrial(found, heads_for("secutrial"))
+    _survey_items(found, heads_for("items"), profile)
+    found.of_many_forms |= set(candidates) - set(texts)
     if found.aside >= set(files):
         return ExportSurvey()  # Someone wants to compare just these.
     return found
+
+
+def _text_head(file: LandedFile) -> list[list[str]]:
+    rows = first_rows(file.start())
+    return [*rows, [], []][:2]
 
 
 def _sheet_head(dictionary: LandedFile) -> list[list[str]]:
@@ -59,37 +75,44 @@ def _sheet_head(dictionary: LandedFile) -> list[list[str]]:
         return [[], []]  # It is read as any other file, which says what is wrong with it.
 
 
-def _redcap(found: ExportSurvey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
-    parts = {file: part for file, (header, _) in heads.items() if (part := part_of("redcap", header))}
+def _parts(layout: str, heads: Heads) -> dict[LandedFile, str]:
+    """Return the files that are design or audit tables, each with which one it is."""
+    return {file: part for file, (header, _) in heads.items() if (part := part_of(layout, header))}
+
+
+def _survey_redcap(found: ExportSurvey, heads: Heads, files: Sequence[LandedFile]) -> None:
+    parts = _parts("redcap", heads)
     found.aside |= parts.keys()
+    all_dictionaries = [file for file, part in parts.items() if part == "dictionary"]
     for file in files:
-        # Data begins with the dictionary's first field, by name or by label.
-        begins = heads[file][0][:1] if file in heads else []
-        dictionaries = tuple(
-            own
-            for own, part in parts.items()
-            if part == "dictionary" and (file.suffix == ".xlsx" or named(begins, heads[own][1][:5]))
-        )
+        header = heads[file][0] if file in heads else []
+        dictionaries = []
+        for dictionary in all_dictionaries:
+            # Data begins with the dictionary's first field, by name or by label.
+            first_field = heads[dictionary][1][:5]
+            if file.suffix == ".xlsx" or named(header[:1], first_field):
+                dictionaries.append(dictionary)
         if dictionaries and file not in parts:
-            found.companions[file] = dictionaries
-        if dictionaries or (file in heads and any(_OF_REDCAP.fullmatch(name) for name in heads[file][0])):
+            found.companions[file] = tuple(dictionaries)
+        if dictionaries or any(_OF_REDCAP.fullmatch(name) for name in header):
             found.of_many_forms.add(file)
 
 
-def _secutrial(found: ExportSurvey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
+def _survey_secutrial(found: ExportSurvey, heads: Heads) -> None:
     of_patients = [file for file, (header, _) in heads.items() if "MNPPID" in map(bare, header)]
     if not of_patients:
         return
-    parts = {file: part for file, (header, _) in heads.items() if (part := part_of("secutrial", header))}
+    parts = _parts("secutrial", heads)
     found.aside |= parts.keys()
+    design_files = [file for file, part in parts.items() if part in _DESCRIBING]
     for file in of_patients:
         if parts.get(file) == "patients" and _marks_a_death(file):
             found.aside.remove(file)
             found.forms[file] = DECEASED
         elif file not in parts:
             folder = PurePosixPath(file.name).parent
-            beside = [own for own in parts if PurePosixPath(own.name).parent == folder]
-            found.companions[file] = tuple(own for own in beside if parts[own] in _DESCRIBING)
+            beside = [design for design in design_files if PurePosixPath(design.name).parent == folder]
+            found.companions[file] = tuple(beside)
             found.forms[file] = _short_name(file)
 
 
@@ -99,32 +122,34 @@ def _marks_a_death(patients: LandedFile) -> bool:
 
 
 def is_deceased(status: str | None) -> bool:
+    """Return whether a value of secuTrial's column `mnpcs4` says that the patient died."""
     return status not in (None, "", "0")
 
 
 def _short_name(file: LandedFile) -> str:
-    """`mnpabc01ae_ABC01_20240130-120000.xls` is AE, as `ae.xls` is. A subform keeps its leading E."""
+    """Return a form's name: `mnpabc01ae_ABC01_20240130-120000.xls` is AE. A subform keeps its leading E."""
     stem = PurePosixPath(file.name).stem
     if long := _LONG_NAME.fullmatch(stem):
         stem = re.sub(rf"(?i)^(e?)mnp(?:{long['project']})?(?=.)", r"\1", long["table"])
     return stem
 
 
-def _items(found: ExportSurvey, heads: Heads, files: Sequence[LandedFile], profile: StudyProfile) -> None:
-    mapped = profile.read.item_columns
-    own = {
+def _survey_items(found: ExportSurvey, heads: Heads, profile: StudyProfile) -> None:
+    """Name the forms of an item-per-row export, without the beginning that all its files' names share."""
+    stated = profile.read.item_columns
+    name_pieces = {
         file: name_from_file(file, profile).split("_")
         for file, head in heads.items()
-        if any(subject_of_items(row) or (mapped and named(row, [mapped.item])) for row in head)
+        if any(subject_of_items(row) or (stated and named(row, [stated.item])) for row in head)
     }
-    found.of_many_forms |= own.keys()
-    if len(own) < 2:
+    found.of_many_forms |= name_pieces.keys()
+    if len(name_pieces) < 2:
         return
-    beginnings = zip(*(pieces[:-1] for pieces in own.values()), strict=False)
+    beginnings = zip(*(pieces[:-1] for pieces in name_pieces.values()), strict=False)
     shared = len(list(takewhile(lambda pieces: len(set(pieces)) == 1, beginnings)))
 
     def without(count: int) -> dict[LandedFile, str]:
-        return {file: "_".join(pieces[count:]) for file, pieces in own.items()}
+        return {file: "_".join(pieces[count:]) for file, pieces in name_pieces.items()}
 
     # Another form may arrive, or one be missing, and the rest must keep the names that the profile has for them.
     choices = [without(count) for count in range(shared, -1, -1)]

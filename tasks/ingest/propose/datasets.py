@@ -9,9 +9,9 @@ from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.history.files import safe_name
 
-_JUDGED: tuple[Role, ...] = ("serious", "severity", "grade", "outcome", "death_criterion", "death_flag")
+_ROLES_WITH_SCALES: tuple[Role, ...] = ("serious", "severity", "grade", "outcome", "death_criterion", "death_flag")
 # The roles on which the overview depends. The profile has the others too.
-_TELLING = (
+_REPORTED_ROLES = (
     *("term", "coded_term", "start", "end", "serious", "severity", "grade", "outcome", "reason", "death_flag"),
     *("death_date", "sex", "first_dose", "planned_arm", "test", "result", "original_result"),
 )
@@ -19,7 +19,9 @@ _MOST_VALUES = 5
 
 
 @dataclass(frozen=True)
-class Entry:
+class DatasetEntry:
+    """One dataset's entry in the proposed profile, and its row in the table that `init` prints."""
+
     name: str
     rows: int
     # None if it was not understood.
@@ -36,32 +38,38 @@ class Entry:
 
     @property
     def listing(self) -> str:
+        """The name of its listing."""
         return safe_name(self.name.lower())
 
     @property
     def matched_by(self) -> str:
+        """How its records are matched from cut to cut."""
         return " + ".join(self.key_columns) or "content"
 
     @property
     def not_understood(self) -> str:
+        """What a person still has to say about it, in words."""
         parts = [f"no column for {_in_words(self.missing_roles)}"] if self.missing_roles else []
         parts += [f"{column} = {', '.join(values)}" for column, values in self.unknown_values.items()]
         return "; ".join(parts if self.kind or self.is_standard else ["what it holds", *parts])
 
     @property
     def understood(self) -> str:
-        return _in_words([role for role in self.roles if role in _TELLING])
+        """The main roles that were found, in words."""
+        return _in_words([role for role in self.roles if role in _REPORTED_ROLES])
 
 
 def _in_words(roles: list[str]) -> str:
     return ", ".join(dict.fromkeys(role.removeprefix("original_").replace("_", " ") for role in roles))
 
 
-def entry_of(meanings: Meanings) -> Entry:
+def entry_of(meanings: Meanings) -> DatasetEntry:
+    """Return what was understood of a dataset."""
     kind = convention("kinds")[meanings.kind]
-    needs = [own for own in kind.get("needs", []) if not (meanings.all_serious and own[0] == "serious")]
+    # Each need lists the roles that can meet it. An SAE form needs no column for seriousness.
+    needs = [need for need in kind.get("needs", []) if not (meanings.all_serious and need[0] == "serious")]
     shown = [meanings.role_of(column) for column in meanings.shown]
-    wanted = dict.fromkeys([*filter(None, shown), *(role for own in needs for role in own), "body_system"])
+    wanted = dict.fromkeys([*filter(None, shown), *(role for need in needs for role in need), "body_system"])
     roles = {role: meanings.columns(role) for role in wanted if role != "criterion" and meanings.column(role)}
     subject = [meanings.subject] if meanings.subject else []
 
@@ -70,13 +78,13 @@ def entry_of(meanings: Meanings) -> Entry:
 
     key = meanings.record_key
     lines = (column for column in meanings.columns("line_number") if len(meanings.frame) and is_unique([column]))
-    return Entry(
+    return DatasetEntry(
         name=meanings.dataset.name,
         rows=len(meanings.frame),
-        kind=None if meanings.kind == "other" else "serious adverse events" if meanings.all_serious else meanings.kind,
+        kind=_kind_in_profile(meanings),
         roles={role: columns[0] if len(columns) == 1 else columns for role, columns in roles.items()},
         is_standard=meanings.domain in convention("names")["titles"],
-        missing_roles=[own[0] for own in needs if not meanings.column(*own)],
+        missing_roles=[need[0] for need in needs if not meanings.column(*need)],
         unknown_values=_unknown_values(meanings),
         subject=meanings.subject,
         key_columns=[*subject, *key] if key is not None and is_unique(key) else [],
@@ -84,13 +92,19 @@ def entry_of(meanings: Meanings) -> Entry:
     )
 
 
+def _kind_in_profile(meanings: Meanings) -> str | None:
+    if meanings.kind == "other":
+        return None
+    return "serious adverse events" if meanings.all_serious else meanings.kind
+
+
 def _unknown_values(meanings: Meanings) -> dict[str, list[str]]:
-    roles: tuple[Role, ...] = _JUDGED if meanings.kind == "adverse events" else ("death_flag", "range_flag")
-    doubted = {column: meanings.understood(column).not_understood for column in meanings.columns(*roles)}
+    roles: tuple[Role, ...] = _ROLES_WITH_SCALES if meanings.kind == "adverse events" else ("death_flag", "range_flag")
+    unmapped = {column: meanings.understood(column).not_understood for column in meanings.columns(*roles)}
     if meanings.kind == "disposition":
-        doubted |= {doubt.column: doubt.rows for doubt in meanings.died.doubts}
+        unmapped |= {values.column: values.rows for values in meanings.died.unmapped}
     return {
         column: [value[:60] for value in meanings.values_in(column, rows)[:_MOST_VALUES]]
-        for column, rows in doubted.items()
+        for column, rows in unmapped.items()
         if rows.any()
     }

@@ -14,23 +14,22 @@ _TIMING = ("ASTDY", "AENDY", "TRTEMFL")
 
 
 def derived_events(datasets: Collection[Meanings]) -> dict[str, Any] | None:
-    """Without end dates there are no episodes, and the records themselves are flagged."""
+    """Return the facts for the profile's derived dataset of events, or None if the events allow none.
+
+    Without end dates there are no episodes, and the records themselves are flagged.
+    """
     events = main_events(datasets, analysis_first=False)
     if events is None or not (events.subject and (start := events.column("start"))):
         return None
-    term, end = events.column("coded_term", "term"), events.column("end")
+    term = events.column("coded_term", "term")
+    end = events.column("end")
     name = "AE_EPISODES" if end else "AE_FLAGS"
-    if any(own.dataset.name == name for own in datasets):
+    if any(meanings.dataset.name == name for meanings in datasets):
         return None
-    timing = None if any(find_column(events.frame, column) for column in _TIMING) else dosing_source(datasets)
+    has_timing_already = any(find_column(events.frame, column) for column in _TIMING)
+    timing = None if has_timing_already else dosing_source(datasets)
     start_day, end_day, emergent = _TIMING if timing else (None, None, events.column("emergent"))
-    flags = [
-        flag
-        for flag in PRESETS
-        if not find_column(events.frame, flag)
-        and (flag[4] != "S" or events.column("body_system"))
-        and (not flag.endswith("IFL") or events.column("severity", "grade"))
-    ]
+    flags = [flag for flag in PRESETS if _can_derive(events, flag)]
     worst = events.columns(*_WORST)
     shown = [
         *(events.subject, events.column("other_id"), term, events.column("term")),
@@ -50,3 +49,12 @@ def derived_events(datasets: Collection[Meanings]) -> dict[str, Any] | None:
         "flags": flags,
         "columns": list(dict.fromkeys(filter(None, shown))),
     }
+
+
+def _can_derive(events: Meanings, flag: str) -> bool:
+    """Return whether the events lack an occurrence flag, and have the columns that it needs."""
+    if find_column(events.frame, flag):
+        return False
+    if flag.startswith("AOCCS") and not events.column("body_system"):
+        return False
+    return not flag.endswith("IFL") or bool(events.column("severity", "grade"))

@@ -14,7 +14,7 @@ _OPTION = "--set"
 
 
 def given_profile(skip: list[str], settings: list[str]) -> StudyProfile:
-    """Each setting is a dotted path and a value, as in `datasets.LB.files=[lb1.csv, lb2.csv]`."""
+    """Return a profile with these settings, each a dotted path and a value, as in `datasets.LB.files=[lb1.csv]`."""
     given: dict[str, Any] = {"study": "study"}
     try:
         for setting in settings:

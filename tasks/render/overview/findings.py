@@ -29,7 +29,7 @@ class FindingSection:
     table: pd.DataFrame
     resolved: int
     # Those of the resolved that may have gone only because their check can no longer be judged.
-    in_doubt: int
+    unconfirmed: int
     # For each check and dataset: `RULE`, `CHECK`, `DATASET`, and how many are `open`, `new` and `resolved`.
     counts: list[dict[str, Any]]
     urgent: list[dict[str, Any]]
@@ -66,7 +66,7 @@ def finding_section(profile: StudyProfile, cuts: Cuts) -> FindingSection:
     return FindingSection(
         table=table.iloc[order].reset_index(drop=True),
         resolved=len(resolved),
-        in_doubt=int(resolved["RULE"].isin(_newly_not_checked(profile, cuts, not_checked)).sum()),
+        unconfirmed=int(resolved["RULE"].isin(_newly_not_checked(profile, cuts, not_checked)).sum()),
         counts=_counts(aligned.new.frame.assign(new=is_new), resolved),
         urgent=listed(order[:urgent_count]),
         others=listed(order[urgent_count : urgent_count + _MOST_LISTED]),

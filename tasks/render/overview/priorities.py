@@ -72,7 +72,7 @@ def profile_warnings(profile: StudyProfile, lists: list[PriorityList]) -> list[s
 
 def _judgements(review: DatasetReview) -> dict[str, Judgement]:
     """Return the current cut's judgements, with the unmapped values of the earlier cuts that are not reviewed."""
-    *earlier_steps, current = map(review.picks.judgements, review.steps)
+    *earlier_steps, current = map(review.priority_hits.judgements, review.steps)
     for earlier in earlier_steps:
         for priority in earlier.keys() & current.keys():
             current[priority].not_checked += [reason for reason in earlier[priority].not_checked if reason.choices]
@@ -92,7 +92,7 @@ def _priority_list(
         subjects |= set(hits["subject"].dropna().unique())
         # If there are too many to list, those of the latest cuts are listed.
         newest_first = np.lexsort([sort_ranks(as_arrow(hits["subject"])), -hits["step"]])
-        records += described_hits(cuts, reviews[name].picks, hits.iloc[newest_first[:MOST_LISTED]]).values()
+        records += described_hits(cuts, reviews[name].priority_hits, hits.iloc[newest_first[:MOST_LISTED]]).values()
     by_subject = np.argsort(sort_ranks(pa.array([record.subject for record in records], TEXT)), kind="stable")
     listed.subjects = len(subjects)
     listed.records = [records[position] for position in by_subject[:MOST_LISTED]]
@@ -143,7 +143,7 @@ def review_periods(cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetRev
     without_review = f"since cut {cuts.name_of(start)}, as there has been no review" if start else "all so far"
     datasets: dict[tuple[str, str], list[str]] = {}
     for name, review in reviews.items():
-        judgements = review.picks.judgements(review.steps[-1])
+        judgements = review.priority_hits.judgements(review.steps[-1])
         if not any(judgement.judged for judgement in judgements.values()):
             continue
         for reviewer, cut in review.last_reviews().items():

@@ -12,7 +12,7 @@ from cutreview.tasks.columns.arrays import take_or
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.meanings import Meanings, meanings_of, summaries
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.diff.comparison import BY_LIKENESS, Aligned
+from cutreview.tasks.diff.comparison import BY_SIMILARITY, Aligned
 from cutreview.tasks.listing.wording import printable_text
 
 _LONGEST_VALUE = 200
@@ -99,11 +99,11 @@ def _change_lines(
     for column in columns_read:
         if column not in old.frame.columns:
             has_changed[column] = (old_rows >= 0) & take_or(new.filled(column), new_rows, False)
-    lines: list[list[str]] = [[BY_LIKENESS] if is_similar else [] for is_similar in aligned.by_likeness[records]]
+    lines: list[list[str]] = [[BY_SIMILARITY] if is_similar else [] for is_similar in aligned.by_similarity[records]]
     clinical = [column for column in new.shown if column in has_changed]
     for column in dict.fromkeys([*clinical, *has_changed]):
         # A companion column says the same again, unless it alone changed.
-        main_column_changed = has_changed.get(new.twins.get(column, ""), np.False_)
+        main_column_changed = has_changed.get(new.companions.get(column, ""), np.False_)
         shown = np.flatnonzero(has_changed[column] & ~main_column_changed)
         label = printable_text(new.label(column)).rstrip("?:")
         old_values = _texts(old.text(column if column in old.frame.columns else None, old_rows[shown]))
@@ -122,7 +122,7 @@ def changed_cells(aligned: Aligned) -> list[tuple[str, str, int]]:
     changed = aligned.alignment.changed
     counts = []
     for column, records in changed.items():
-        with_main_column = changed.get(meanings.twins.get(column, ""), np.empty(0))
+        with_main_column = changed.get(meanings.companions.get(column, ""), np.empty(0))
         if not np.isin(records, with_main_column).all():
             counts.append((column, meanings.label(column), len(records)))
     return counts
@@ -145,6 +145,6 @@ def labelled_history(history: dict[str, Any] | None, aligned: Aligned) -> dict[s
         changed = {(step, column) for step, column, *_ in changes}
         records[row] = [first_step]
         for step, column, *values in changes:
-            if (step, meanings.twins.get(column)) not in changed:
+            if (step, meanings.companions.get(column)) not in changed:
                 records[row].append(labelled(step, column, *values))
     return history | {"records": records}

@@ -27,14 +27,14 @@ class Section:
 def _priorities(data: OverviewData) -> Section | None:
     if not data.priorities:
         return None
-    events_in_doubt = any(hits.not_checked for hits in data.priorities if hits.id in (DEATHS.id, SERIOUS.id))
+    events_not_checked = any(hits.not_checked for hits in data.priorities if hits.id in (DEATHS.id, SERIOUS.id))
     html = data.render(
         "overview_priorities.html",
         priorities=data.priorities,
         review_periods=review_periods(data.cuts, data.state, data.reviews),
         not_checked=titles_by_reason(data.priorities),
         events=events_to_date(data.profile, data.cuts, data.reviews),
-        events_in_doubt=events_in_doubt,
+        events_not_checked=events_not_checked,
         labs=data.labs,
         hys_law=HYS_LAW.id,
     )

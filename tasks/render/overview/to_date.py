@@ -49,7 +49,7 @@ def _may_have_had_events(cuts: Cuts, dataset: StudyDataset, review: DatasetRevie
     """Return False for a dataset that cannot tell of an event now, and never had other columns."""
     if not dataset.is_in(cuts.current):
         return True
-    judgements = review.picks.judgements(review.picks.lineage.step(cuts.current))
+    judgements = review.priority_hits.judgements(review.priority_hits.lineage.step(cuts.current))
     if any(judgement.judged for priority, judgement in judgements.items() if priority in _KINDS):
         return True
     versions = [cut.datasets[dataset.name] for cut in cuts.so_far if dataset.name in cut.datasets]
@@ -58,13 +58,13 @@ def _may_have_had_events(cuts: Cuts, dataset: StudyDataset, review: DatasetRevie
 
 
 def _events(profile: StudyProfile, cuts: Cuts, dataset: StudyDataset, review: DatasetReview) -> list[Event]:
-    lineage = review.picks.lineage
+    lineage = review.priority_hits.lineage
     hits = _first_hits(profile, cuts, dataset, review)
     current_rows = hits["row"][hits["still_holds"]].to_numpy()
     as_now = {}
     if len(current_rows):
         as_now = {record.row: record for record in describe(cuts.changes(dataset), current_rows, len(current_rows))}
-    as_then = described_hits(cuts, review.picks, hits[~hits["still_holds"]])
+    as_then = described_hits(cuts, review.priority_hits, hits[~hits["still_holds"]])
     last_changed = take_or(lineage.at(cuts.current).last_changed, hits["row"].to_numpy(), -1)
     reviewers = review.reviewed_by(hits["id"].to_numpy(), hits["step"].to_numpy(), last_changed)
     events = []
@@ -81,8 +81,8 @@ def _events(profile: StudyProfile, cuts: Cuts, dataset: StudyDataset, review: Da
 
 def _first_hits(profile: StudyProfile, cuts: Cuts, dataset: StudyDataset, review: DatasetReview) -> pd.DataFrame:
     """Return each record's first hit as a death and as a serious event, with its `row` now and whether it holds."""
-    lineage = review.picks.lineage
-    hits = review.picks.at(range(lineage.step(cuts.current) + 1))
+    lineage = review.priority_hits.lineage
+    hits = review.priority_hits.at(range(lineage.step(cuts.current) + 1))
     hits = pd.concat([hits[hits["priority"] == priority] for priority in _KINDS])
     rows = positions_in(lineage.at(cuts.current).ids, hits["id"].to_numpy())
     still_holds = np.zeros(len(hits), dtype=bool)

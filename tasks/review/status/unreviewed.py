@@ -86,7 +86,7 @@ class DatasetReview:
     def __init__(self, cuts: Cuts, state: ReviewState, hits: PriorityHits, dataset: str) -> None:
         self._cuts = cuts
         self._dataset = dataset
-        self.picks = hits
+        self.priority_hits = hits
         self._start = state.start_without_review(cuts)
         self._listings = [
             (listing, reviews) for listing, reviews in state.listings if listing.dataset.source.name == dataset
@@ -100,7 +100,7 @@ class DatasetReview:
         ]
 
     def _step(self, cut: Cut | None) -> int:
-        return self.picks.lineage.step(cut) if cut else -1
+        return self.priority_hits.lineage.step(cut) if cut else -1
 
     def last_reviews(self) -> dict[str, Cut | None]:
         """Return, for each reviewer, the earliest of the cuts at which they last reviewed each listing."""
@@ -121,7 +121,7 @@ class DatasetReview:
         """Return the priority hits that at least one reviewer has not reviewed since, in any listing."""
         has_reviews = any(self.last_reviews().values())
         first_step = 0 if has_reviews else self.steps.start
-        hits = self.picks.at(range(first_step, self.steps.stop))
+        hits = self.priority_hits.at(range(first_step, self.steps.stop))
         ids = hits["id"].to_numpy()
         steps = hits["step"].to_numpy()
         is_unreviewed = np.zeros(len(hits), dtype=bool)
@@ -163,7 +163,7 @@ class DatasetReview:
             steps = self._reviewed_step(reviewer, ids)
             authors = self._authors_by_cut(reviewer)
             for record in np.flatnonzero(steps >= since).tolist():
-                cut = self.picks.lineage.cuts[steps[record]]
+                cut = self.priority_hits.lineage.cuts[steps[record]]
                 who = reviewer or ", ".join(sorted(authors.get(cut.ref, ()))) or "Reviewed"
                 remark = ", before it last changed" if last_changed[record] > steps[record] else ""
                 lines_by_record[record].append(f"{who} at cut {self._cuts.name_of(cut)}{remark}")

@@ -37,13 +37,13 @@ def test_all_the_rest_is_made_and_the_stale_files_go_once_they_are_free(study, m
     assert [study.path / name for name in stale] == [workbook, dropped]
     assert "FATAL" in page.read_text() and study.workbook().row("RASH")["AESEV"].value == "FATAL"
     assert f"{workbook.name} is out of date" in study.output("20240101", "index.html").read_text()
-    assert (verify(study.path).damage, StudyWatch(study.path).look().due) == ([], None)
+    assert (verify(study.path).damage, StudyWatch(study.path).poll().due) == ([], None)
 
     monkeypatch.undo()
-    assert StudyWatch(study.path).look().due == "20240101"
+    assert StudyWatch(study.path).poll().due == "20240101"
     assert study.run_steps().warnings == []
     assert (Workbook(workbook).row("RASH")["AESEV"].value, dropped.exists()) == ("FATAL", False)
-    assert (verify(study.path).damage, StudyWatch(study.path).look().due) == ([], None)
+    assert (verify(study.path).damage, StudyWatch(study.path).poll().due) == ([], None)
 
 
 def test_kept_copies_have_short_paths_and_those_of_format_1_are_still_found(tmp_path):

@@ -68,7 +68,7 @@ def sizes(datasets):
 
 def changes(old, new):
     counts = FileComparison(old, new, [], profile(), lambda name: None).counts()
-    return {name: (own.new, own.updated, own.deleted) for name, own in counts.items()}
+    return {name: (rows.new, rows.updated, rows.deleted) for name, rows in counts.items()}
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_redcaps_dictionary_gives_labels_choices_and_decimal_marks(samples):
 
 
 def test_a_label_export_reads_as_the_raw_one(tmp_path):
-    raw, labels = (read(folder(tmp_path / str(at), data=own, dd=DICTIONARY)) for at, own in enumerate((RAW, LABELS)))
+    raw, labels = (read(folder(tmp_path / str(at), data=text, dd=DICTIONARY)) for at, text in enumerate((RAW, LABELS)))
     events = raw["ADVERSE_EVENTS"]
     assert raw["INTAKE"].frame["studyid"].tolist() == ["1.10", "1.1"] and len(events.frame) == 2
     assert events.frame.loc[0, ["onset", "outcome", "why___d"]].tolist() == ["2024-02-03T08:30", "5", "1"]
@@ -256,12 +256,14 @@ def test_a_file_depends_on_its_own_settings_and_companions_alone(tmp_path):
     shutil.copy(tmp_path / "ae.csv", tmp_path / "diary.csv")
 
     def sources(**datasets):
-        return {own.file.name: own for own in data_files(landed_files(tmp_path, []), profile(datasets=datasets))}
+        return {
+            source.file.name: source for source in data_files(landed_files(tmp_path, []), profile(datasets=datasets))
+        }
 
     def affected(**datasets):
         return [name for name, source in sources(**datasets).items() if source != sources()[name]]
 
-    assert [own.name for own in sources()["data.csv"].companions] == ["dd.csv"]
+    assert [file.name for file in sources()["data.csv"].companions] == ["dd.csv"]
     assert affected(INTAKE={"drop": ["seen"]}) == ["data.csv"]
     assert affected(DIARY={"read": {"decimal": "comma"}, "drop": ["x"]}) == ["data.csv", "diary.csv"]
 

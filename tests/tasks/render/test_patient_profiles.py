@@ -71,19 +71,19 @@ def test_a_packed_profile_is_drawn_as_its_file_is(trial, page):
     subjects, seen = [row[0] for row in texts(page, "tbody tr")], ""
     for subject in {ODD, *subjects[:3]}:
         plain, drawn = (
-            re.sub(r' xmlns="[^"]*"|\n', "", opened(page, own, subject).inner_html("main")).replace("> <", "><")
-            for own in (files, packed)
+            re.sub(r' xmlns="[^"]*"|\n', "", opened(page, folder, subject).inner_html("main")).replace("> <", "><")
+            for folder in (files, packed)
         )
         # Which columns never wrap is judged by the batch, and the batches differ.
-        plain, drawn = (re.sub('<noscript>.*</noscript>| class="tight"| tight', "", own) for own in (plain, drawn))
+        plain, drawn = (re.sub('<noscript>.*</noscript>| class="tight"| tight', "", html) for html in (plain, drawn))
         assert re.sub(DECIMAL, "", drawn).split("<") == re.sub(DECIMAL, "", plain).split("<")
-        numbers = [list(map(float, re.findall(DECIMAL, own))) for own in (drawn, plain)]
+        numbers = [list(map(float, re.findall(DECIMAL, html))) for html in (drawn, plain)]
         assert numbers[0] == pytest.approx(numbers[1], abs=0.11)
         assert page.evaluate(
-            "[...document.querySelectorAll('.scroll')].every(own => own.scrollWidth <= own.clientWidth)"
+            "[...document.querySelectorAll('.scroll')].every(box => box.scrollWidth <= box.clientWidth)"
         )
         seen += drawn
-    assert all(own in seen for own in ("<rect", "<circle", '"range"', '"new"', '"was"', '"wide"', '"under"'))
+    assert all(markup in seen for markup in ("<rect", "<circle", '"range"', '"new"', '"was"', '"wide"', '"under"'))
     assert not list(files.glob("patients/batches/*")) and len(list((packed / "patients").iterdir())) == 2
 
 
@@ -99,7 +99,7 @@ def test_a_listing_leads_to_a_packed_profile_that_saves_as_one_patients_file(tri
     page.goto(saved.as_uri())
     assert page.inner_text("main") == shown and shown.startswith(f"Patient profile: {ODD}") and NOTE in shown
     assert page.locator("svg").count() > 1
-    assert others and [own for own in (*others, "<script", "bytes") if own in saved.read_text("utf-8")] == []
+    assert others and [text for text in (*others, "<script", "bytes") if text in saved.read_text("utf-8")] == []
 
 
 def test_a_note_changes_only_its_subjects_batch(trial):

@@ -47,7 +47,7 @@ def test_tests_and_units_in_their_usual_spellings():
         1       | Kalium                   |            | 2       | mM       | 3.5      | 5.1      |
     """)
     assert_graded_as_expected(labs)
-    assert [(ungraded.test, ungraded.reason, ungraded.in_doubt) for ungraded in graded(labs).ungraded] == [
+    assert [(ungraded.test, ungraded.reason, ungraded.could_be_severe) for ungraded in graded(labs).ungraded] == [
         ("Haemoglobin", grading.NO_RANGE, 1),
         ("Lymphocytes", grading.UNKNOWN_UNIT, 1),
         ("Glucose", grading.NO_CRITERION, 0),
