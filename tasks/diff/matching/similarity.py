@@ -243,8 +243,7 @@ class Similarity:
             worth = np.where(records.caseless(column) == 0, 0.5, 1).astype(np.float32)
             count += unequal * worth[old]
         rounded_count = np.floor(count + 0.5)
-        levels: np.ndarray = np.searchsorted(DETAIL_STEPS, rounded_count).astype(np.int8)
-        return levels
+        return np.asarray(np.searchsorted(DETAIL_STEPS, rounded_count), dtype=np.int8)
 
 
 def _distinguishing_columns(sample: Sample, columns: list[str]) -> dict[str, np.ndarray]:

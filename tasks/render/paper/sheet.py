@@ -57,5 +57,5 @@ class Sheet:
 
     def row_height(self, lines: _Lines) -> _Lines:
         """Return the height of a table row with this many lines, or of each of several rows."""
-        heights: np.ndarray = lines * self.line_height + 2 * PAD_Y + 0.5
-        return heights
+        height: _Lines = lines * self.line_height + 2 * PAD_Y + 0.5
+        return height
