@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import DatasetKind, NotCheckedReason, Role
@@ -9,6 +12,14 @@ from cutreview.tasks.columns.meanings import Answer, Meanings, UnmappedValues, m
 from cutreview.tasks.columns.meanings.scales import meanings_on
 
 _MOST_VALUES = 5
+
+
+class NotExamined(NamedTuple):
+    """The rows of a dataset that a priority could not judge, and why."""
+
+    # True or false for each row.
+    rows: np.ndarray
+    reason: NotCheckedReason
 
 
 @dataclass(frozen=True)

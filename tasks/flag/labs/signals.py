@@ -13,7 +13,7 @@ from cutreview.tasks.columns.values import as_number
 from cutreview.tasks.flag.labs import grading
 from cutreview.tasks.flag.labs.liver import BILIRUBIN_LIMIT, liver_results, possible_hys_law
 from cutreview.tasks.flag.labs.results import LabResults, lab_results, missing_role
-from cutreview.tasks.flag.not_checked import Need, missing_column
+from cutreview.tasks.flag.not_checked import Need, NotExamined, missing_column
 
 NO_LIVER_TESTS = NotCheckedReason(
     reason="No dataset of labs is known to hold both ALT or AST and bilirubin.",
@@ -27,10 +27,10 @@ def at_grade(meanings: Meanings, least: int) -> Answer:
     return Answer(meanings.grades("grade") >= least, judged=bool(meanings.column("grade")))
 
 
-def why_not_graded(meanings: Meanings, settings: Labs, rows: np.ndarray) -> Iterator[NotCheckedReason]:
+def why_not_graded(meanings: Meanings, settings: Labs, rows: np.ndarray) -> Iterator[NotExamined]:
     """Yield the reasons why some of these rows have no grade, if they could be severe."""
     if role := missing_role(meanings):
-        yield from _missing_column(meanings, role)
+        yield from _missing_column(meanings, role, rows)
         return
     rows = rows & np.isnan(meanings.grades("grade"))
     if not rows.any():
@@ -39,7 +39,7 @@ def why_not_graded(meanings: Meanings, settings: Labs, rows: np.ndarray) -> Iter
     for reason in (grading.UNKNOWN_TEST, grading.UNKNOWN_UNIT, grading.NO_RANGE):
         tests = [test for test in ungraded if test.reason == reason and test.could_be_severe]
         if tests:
-            yield _ungraded_reason(meanings, reason, sorted(tests, key=lambda test: test.test))
+            yield NotExamined(rows, _ungraded_reason(meanings, reason, sorted(tests, key=lambda test: test.test)))
 
 
 def _ungraded_reason(meanings: Meanings, reason: str, tests: list[grading.Ungraded]) -> NotCheckedReason:
@@ -77,10 +77,10 @@ def in_hys_pair(meanings: Meanings, settings: Labs) -> Answer:
     return Answer(in_pair)
 
 
-def why_liver_not_checked(meanings: Meanings, settings: Labs, rows: np.ndarray) -> Iterator[NotCheckedReason]:
+def why_liver_not_checked(meanings: Meanings, settings: Labs, rows: np.ndarray) -> Iterator[NotExamined]:
     """Yield the reasons why some of these rows could not be judged for Hy's law."""
     if role := missing_role(meanings):
-        yield from _missing_column(meanings, role)
+        yield from _missing_column(meanings, role, rows)
         return
     rows = rows & _not_plainly_low(meanings)
     if not rows.any():
@@ -89,12 +89,14 @@ def why_liver_not_checked(meanings: Meanings, settings: Labs, rows: np.ndarray) 
     without_limit = liver["times"].isna() & (liver["test"] != "ALP")
     if count := int(without_limit.sum()):
         results_have = _results_have(count, meanings)
-        yield NotCheckedReason(reason=f"Of ALT, AST and bilirubin, {results_have} no upper limit of normal.")
+        reason = NotCheckedReason(reason=f"Of ALT, AST and bilirubin, {results_have} no upper limit of normal.")
+        yield NotExamined(rows, reason)
 
 
-def _missing_column(meanings: Meanings, role: Role) -> Iterator[NotCheckedReason]:
+def _missing_column(meanings: Meanings, role: Role, rows: np.ndarray) -> Iterator[NotExamined]:
     says = "which test a row is about" if role == "test" else "the result of a test"
-    return missing_column(meanings, Need("labs", role, says))
+    for reason in missing_column(meanings, Need("labs", role, says)):
+        yield NotExamined(rows, reason)
 
 
 def _not_plainly_low(meanings: Meanings) -> np.ndarray:

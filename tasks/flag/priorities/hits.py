@@ -75,7 +75,8 @@ def _add_hits(
     if priority.reasons_among:
         has_new_column = not set(new.frame.columns) <= set(old.frame.columns)
         has_changed = aligned.status[: len(new.frame)] != Status.UNCHANGED
-        judgement.not_checked += priority.reasons_among(new, labs, has_changed | has_new_column)
+        not_examined = priority.reasons_among(new, labs, has_changed | has_new_column)
+        judgement.not_checked += [group.reason for group in not_examined]
 
 
 def rows_to_date(priorities: Iterable[Priority], meanings: Meanings, labs: Labs) -> dict[str, np.ndarray]:

@@ -9,7 +9,7 @@ import numpy as np
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import Answer, Meanings
-from cutreview.tasks.flag.not_checked import Need
+from cutreview.tasks.flag.not_checked import Need, NotExamined
 
 Change = Literal["becomes", "ceases", "deleted", "raised"]
 
@@ -38,7 +38,7 @@ class Priority:
     # A study's own priority names its datasets.
     datasets: tuple[str, ...] = ()
     # In place of the reasons that come from `needs`: those among the new and changed rows of a dataset.
-    reasons_among: Callable[[Meanings, Labs, np.ndarray], Iterable[NotCheckedReason]] | None = None
+    reasons_among: Callable[[Meanings, Labs, np.ndarray], Iterable[NotExamined]] | None = None
     # The reason to give if there are datasets of the right kind, and none can answer.
     if_unanswered: NotCheckedReason | None = None
     # Whether it is left out when the profile turns lab grading off.
