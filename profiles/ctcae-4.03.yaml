@@ -108,6 +108,16 @@ Creatinine increased:
   scales:
     - {grades: [ULN, 1.5 x ULN, 3 x ULN, 6 x ULN]}
     - {grades: [baseline, 1.5 x baseline, 3 x baseline]}
+Chronic kidney disease:
+  test: [GFR, CREATCLR]
+  direction: low
+  scales:
+    - {unit: mL/min, grades: [LLN, 60, 30, 15]}
+Proteinuria:
+  test: PROTEXR
+  direction: high
+  scales:
+    - {unit: g/day, grades: [ULN, from 1, from 3.5]}
 Lipase increased:
   test: LIPASE
   direction: high

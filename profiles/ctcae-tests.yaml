@@ -10,6 +10,13 @@ tests:
   LDH: {names: [Lactate Dehydrogenase]}
   CK: {names: [Creatine Kinase, Creatine Phosphokinase, CPK]}
   CREAT: {names: [Creatinine, CREA, CREATIN, SCR]}
+  GFR:
+    names: [GFRE, GFRBSA, GFRBSCRT, GFRBSCYC, GFRBSCCC, EGFR, Glomerular Filtration Rate, Glomerular Filtration Rate Adj for BSA,
+            GFR from Creatinine Adjusted for BSA, GFR from Cystatin C Adjusted for BSA]
+    # CTCAE's limits are per 1.73 m2 of body surface. A clearance is graded as it is given.
+    units: &clearance {mL/min: 1, mL/s: 60}
+  CREATCLR: {names: [Creatinine Clearance, CRTCLRE, CRCL, CLCR], units: *clearance}
+  PROTEXR: {names: [Protein Excretion Rate], units: {g/day: 1, mg/day: 0.001}}
   LIPASE: {names: [LIPASET, LIPASEP, Triacylglycerol Lipase, Pancreatic Lipase]}
   AMYLASE: {names: [AMYL, Total Amylase]}
   APTT: {names: [Activated Partial Thromboplastin Time, PTT]}
@@ -50,6 +57,10 @@ units:
   g/dL: [gm/dL, g/100mL, g%]
   mg/dL: [mg/100mL, mg%]
   mEq/L: [mval/L]
+  mL/min: [mL/min/1.73m2, mL/min/1.73m^2, mL/min/1.73, "mL/min/1,73m2", "mL/min/{1.73_m2}", mL/mn]
+  mL/s: [mL/sec, mL/s/1.73m2, mL/sec/1.73m2]
+  g/day: [g/24h, g/24hr, g/24hrs, g/d]
+  mg/day: [mg/24h, mg/24hr, mg/24hrs, mg/d]
 
 # Words in a test's name, specimen or category. The criteria are for blood.
 blood: [blood, serum, plasma, arterial, venous, gas, gases]
@@ -62,5 +73,5 @@ no_criteria: [
   MICROCY, POIKILO, POLYCHR, BUN, UREA, UREAN, Blood Urea Nitrogen, Urea Nitrogen, CL, Chloride, BICARB, Bicarbonate, CO2, PROT,
   Protein, Total Protein, GLOBUL, Globulin, ALBGLOB, BILDIR, Direct Bilirubin, BILIND, Indirect Bilirubin, HDL, LDL, VLDL,
   HDL Cholesterol, LDL Cholesterol, HBA1C, Hemoglobin A1C, INSULIN, CPEPTIDE, CRP, C Reactive Protein, TSH, Thyrotropin, T3, T3FR,
-  T4, T4FR, VITB12, VITB9, VITD, IRON, FERRITIN, PT, Prothrombin Time, DDIMER, GFR, GFRE, GFRBSA, EGFR, CREATCLR, HCG, FSH, LH, PSA,
+  T4, T4FR, VITB12, VITB9, VITD, IRON, FERRITIN, PT, Prothrombin Time, DDIMER, HCG, FSH, LH, PSA,
   CKMB, TROPONI, TROPONT, BNP, SPGRAV, Specific Gravity, KETONES, UROBIL]

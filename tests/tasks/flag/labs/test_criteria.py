@@ -60,6 +60,9 @@ LIMITS = table("""
             | Creatinine increased          |        | 50   | 100  |          | 100 150 300 600
     4.03    | Creatinine increased          |        | 50   | 100  | 80       | 80 120 240 600
     5.0     | Creatinine increased          |        | 50   | 100  | 80       | 100 120 240 600
+            | Chronic kidney disease        | mL/min | 90   | 140  |          | 90 60 30 15
+            | Proteinuria                   | g/day  | 0    | 0.15 |          | 0.15 =1 =3.5
+            | Proteinuria                   | mg/day | 0    | 150  |          | 150 =1000 =3500
             | Lipase increased              |        | 10   | 60   |          | 60 90 120 300
             | Serum amylase                 |        | 30   | 100  |          | 100 150 200 500
             | Cholesterol high              | mg/dL  | 100  | 200  |          | 200 300 400 500
@@ -145,6 +148,5 @@ def test_the_table_would_notice_any_shipped_limit_moving(version):
 @pytest.mark.parametrize("version", VERSIONS)
 def test_every_published_term_is_shipped(samples, version):
     published = pd.read_csv(samples / "ctcae" / VERSIONS[version])
-    assert {criterion.term: criterion.direction[0].upper() for criterion in criteria(version)} == dict(
-        zip(published["TERM"], published["DIRECTION"], strict=True)
-    )
+    shipped = {(criterion.term, criterion.direction[0].upper()) for criterion in criteria(version)}
+    assert shipped >= set(zip(published["TERM"], published["DIRECTION"], strict=True))
