@@ -1,14 +1,13 @@
 """Read `study.yaml`, and say exactly where it is wrong."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
 
 from cutreview.profiles.yaml_text import Lines, parse_yaml
 from cutreview.schemas import limits
@@ -89,7 +88,7 @@ def _without_blanks(data: object, parent_key: str = "") -> object:
     return settings
 
 
-def _explain(problem: ErrorDetails, lines: Lines, file: str | Path) -> ProfileError:
+def _explain(problem: Mapping[str, Any], lines: Lines, file: str | Path) -> ProfileError:
     """Turn one of pydantic's errors into a message with the line, the cause and a fix."""
     path = tuple(str(step) for step in problem["loc"] if step != "[key]")
     place = f"line {_line_of(path, lines)}"

@@ -188,7 +188,7 @@ def returned(tmp_path_factory):
 @given(st.integers(0, 40), EDITS)
 def test_returned_workbooks(returned, part, edits):
     study, path, parts = returned
-    target, packed = [*parts, *["xl/worksheets/sheet1.xml"] * 40][part]
+    target = [*parts, *["xl/worksheets/sheet1.xml"] * 40][part]
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in parts.items():

@@ -18,6 +18,14 @@ from tests.support import ROOT, cutreview, end_session, free_port, fresh_environ
 pytestmark = pytest.mark.slow
 
 
+@pytest.fixture(scope="module", autouse=True)
+def without_python_path():
+    """PYTHONPATH could put a checkout before the installed package."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONPATH", raising=False)
+        yield
+
+
 def run(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=500, **options)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -58,6 +58,7 @@ def collapse_events(
         The second headache starts on the day after the first one ends, so the two are one episode.
 
         >>> import pandas as pd
+        >>> from cutreview.tasks import collapse_events
         >>> events = pd.DataFrame(
         ...     [
         ...         ["001", 1, "Headache", "2024-01-01", "2024-01-05", "MILD"],

@@ -44,6 +44,7 @@ def flag_occurrences(
 
     Example:
         >>> import pandas as pd
+        >>> from cutreview.tasks import flag_occurrences
         >>> events = pd.DataFrame(
         ...     {
         ...         "USUBJID": ["001", "001", "002"],

@@ -41,7 +41,7 @@ def test_profiles_from_other_processes_are_the_same_files(study, server, tmp_pat
     here = Study(tmp_path / "here")
     shutil.copytree(study.path, here.path, dirs_exist_ok=True)
     here.run_steps()
-    monkeypatch.delattr(profiles, "_Writers")  # So that this process cannot write one.
+    monkeypatch.delattr(profiles, "_ProfileWriter")  # So that this process cannot write one.
     study.run()
     assert len(profile_files(here)) == 6 and profile_files(here) == profile_files(study)
 

@@ -158,7 +158,7 @@ def test_an_accepted_study_id_replaces_the_earlier_one(sender):
 def test_a_held_transfer_stores_nothing_until_it_is_accepted(sender):
     first = sender.stamp(JAN, AE=4, DM=1)
     assert (first.revision, first.run, first.accepted_by, first.accepted) == (1, "run 1", None, [])
-    transfer = sender.transfer(FEB, AE=1)
+    transfer = sender.transfer(FEB, AE=1, value="only in this transfer")
     reasons = reasons_to_hold(transfer, sender.history, Gate())
     with pytest.raises(CutHeld) as held:
         stamp_transfer(sender.path, transfer, Gate(), StampRequest("run 2", "bob"))
