@@ -177,7 +177,9 @@ class Run:
 
     def delivery(self) -> Delivery:
         """Return the cut's landed files, ready to be read."""
-        return Delivery(History(self.study), self.profile, self._landed.arrivals[self.cut], self._date)
+        arrival = self._landed.arrivals[self.cut]
+        is_newest = self.cut == self._landed.in_order(self._date)[-1]
+        return Delivery(History(self.study), self.profile, arrival, self._date, is_newest=is_newest)
 
     def _record_stamped_cut(self, history: History) -> Cut:
         """Note the cut's revision and files in the record and the result, and return the cut."""

@@ -75,6 +75,8 @@ class Transfer(Record):
     files: dict[str, str]
     # A fingerprint of the profile's settings for reading.
     reading: str
+    # The latest generation of file formats that was read. Files in later formats were ignored.
+    formats: int = 1
     datasets: dict[str, Snapshot]
     # Rows by dataset before qualifiers were merged.
     received: dict[str, int]

@@ -11,6 +11,7 @@ from cutreview.schemas.profile import Gate
 from cutreview.tasks.history import History, audit, snapshots
 from cutreview.tasks.history.files import is_whole
 from cutreview.tasks.history.layout import LANDING, snapshot_file
+from cutreview.tasks.ingest.readers.registry import generation_of
 
 
 @dataclass(frozen=True)
@@ -101,8 +102,9 @@ def reasons_to_hold(transfer: Transfer, history: History, gate: Gate) -> list[st
         # It has no row counts to be compared with, but a later cut still tells the study's ID.
         return _other_study_reasons(transfer, gate, cuts[0].study_ids if cuts else [])
     last_cut = earlier_cuts[-1]
-    if last_cut.name == transfer.name and last_cut.files == transfer.files:
-        return []  # These are the same files, read under other settings.
+    known_files = {name: sha256 for name, sha256 in transfer.files.items() if generation_of(name) <= last_cut.formats}
+    if last_cut.name == transfer.name and last_cut.files == known_files:
+        return []  # These are the same files, read under other settings or by a release that reads more formats.
     return _other_study_reasons(transfer, gate, last_cut.study_ids) + _lost_data_reasons(transfer, gate, last_cut)
 
 

@@ -130,6 +130,9 @@ def samples(tmp_path_factory):
     frame.to_csv(folder / "ae.csv", index=False)
     frame.to_csv(folder / "ae.tsv", index=False, sep=";", decimal=",", encoding="utf-16")
     frame.to_parquet(folder / "ae.parquet")
+    for version in (114, 118):
+        frame.fillna("").to_stata(folder / f"v{version}.dta", version=version, value_labels={"D": {1: "one"}})
+    pyreadstat.write_sav(frame, folder / "ae.sav", row_compress=True, missing_ranges={"N": [1.5]})
     frame.to_excel(folder / "ae.xlsx", index=False)
     columns = '[{"name": "A", "dataType": "integer"}, {"name": "B", "dataType": "string", "label": "b"}]'
     (folder / "ae.json").write_text(
@@ -147,7 +150,10 @@ def read(folder, name, content):
         return []
 
 
-@pytest.mark.parametrize("name", ["v5.xpt", "v8.xpt", "ae.csv", "ae.tsv", "ae.parquet", "ae.xlsx", "ae.json"])
+@pytest.mark.parametrize(
+    "name",
+    ["v5.xpt", "v8.xpt", "ae.csv", "ae.tsv", "ae.parquet", "ae.xlsx", "ae.json", "v114.dta", "v118.dta", "ae.sav"],
+)
 @fuzz
 @given(edits=EDITS, source=st.integers(0, 40))
 def test_files(samples, name, edits, source):

@@ -34,8 +34,8 @@ def interpret(table: Table, reading: Reading) -> None:
             if numbers is not None:
                 table.values[name] = numbers
 
-    # A SAS7BDAT file states its encoding.
-    is_encoding_assumed = reading.encoding is None and table.format != "sas7bdat"
+    # These formats state their encoding.
+    is_encoding_assumed = reading.encoding is None and table.format not in ("sas7bdat", "sav", "odm")
     if is_encoding_assumed and table.encoding in (WESTERN, MIXED):
         table.remarks.append(f"The text is not plain UTF-8 and was read as {table.encoding} (setting: read.encoding).")
 

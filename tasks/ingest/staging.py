@@ -18,8 +18,10 @@ from cutreview.tasks.history.layout import snapshot_file, staged_file
 from cutreview.tasks.ingest.assembly import assemble, parent_domains
 from cutreview.tasks.ingest.landing.arrivals import Arrival, CutDate, reading_settings
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
+from cutreview.tasks.ingest.landing.later_formats import files_as_stamped, named_apart
 from cutreview.tasks.ingest.landing.naming import check_distinct, is_supplemental, possible_parents
 from cutreview.tasks.ingest.landing.transfer_files import changed_while_read
+from cutreview.tasks.ingest.readers.registry import GENERATION
 from cutreview.tasks.ingest.transfer import read_file
 
 
@@ -60,7 +62,9 @@ def merge_parts(study: Path, parts: Parts) -> Staged:
 class Delivery:
     """The files of one cut in the landing folder, as they were when they were hashed."""
 
-    def __init__(self, history: History, profile: StudyProfile, arrival: Arrival, date: str) -> None:
+    def __init__(
+        self, history: History, profile: StudyProfile, arrival: Arrival, date: str, *, is_newest: bool
+    ) -> None:
         self._profile = profile
         self._arrival = arrival
         self._signature = arrival.signature()
@@ -70,6 +74,11 @@ class Delivery:
         if stamped is not None:
             self._date = CutDate(stamped.date, stamped.time, stamped.date_source)
         self._landed_files = arrival.files(profile)
+        self._formats = GENERATION
+        # A file that its release ignored stays out of an earlier cut, so that the newest cut shows its records as new.
+        if stamped and not is_newest and (known_files := files_as_stamped(self._landed_files, stamped)):
+            self._landed_files = known_files
+            self._formats = stamped.formats
         # The files to read, each with its settings.
         self.files = data_files(self._landed_files, profile)
 
@@ -78,7 +87,7 @@ class Delivery:
 
         `read` has the result of `ingest_file` for each of `files`.
         """
-        parts = _all_snapshots(read)
+        parts = named_apart(_all_snapshots(read), self._profile)
         names = sorted({part.name for part in parts})
         names_to_merge = set()
         for name in names:
@@ -100,7 +109,7 @@ class Delivery:
         """Return the record of the whole transfer, from the results of `ingest_file` and `merge_parts`."""
         if self._arrival.signature() != self._signature:
             raise changed_while_read(str(self._arrival.paths[0]))
-        parts = _all_snapshots(read)
+        parts = named_apart(_all_snapshots(read), self._profile)
         if not parts:
             fix = "Check that this is the data transfer."
             raise TransferError("it holds no dataset.", file=self._arrival.paths[0], fix=fix)
@@ -121,6 +130,7 @@ class Delivery:
             date_source=self._date.source,
             files={file.name: file.sha256 for file in self._landed_files},
             reading=reading_settings(self._profile),
+            formats=self._formats,
             datasets={dataset.name: dataset for dataset in datasets},
             received=rows_received,
             left_out=left_out,

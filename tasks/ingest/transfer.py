@@ -18,6 +18,7 @@ from cutreview.tasks.ingest.edc.forms import read_export
 from cutreview.tasks.ingest.formats import read_tables
 from cutreview.tasks.ingest.interpreting import interpret
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
+from cutreview.tasks.ingest.landing.later_formats import named_apart
 from cutreview.tasks.ingest.landing.naming import NameClues, is_supplemental, name_of_form, name_of_table
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile, landed_files
 from cutreview.tasks.ingest.readers.delimited import starts_like_data
@@ -59,7 +60,7 @@ def read_transfer(
         raise TransferError("it holds no dataset.", file=path, fix="Check that this is the data transfer.")
     files_read = {source.file for source in sources}
     set_aside = [file.name for file in files if file not in files_read]
-    return ReadTransfer(assemble(parts, profile), left_out, set_aside)
+    return ReadTransfer(assemble(named_apart(parts, profile), profile), left_out, set_aside)
 
 
 def read_file(source: DataFile) -> list[Dataset]:

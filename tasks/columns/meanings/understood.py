@@ -11,8 +11,8 @@ import pyarrow as pa
 from cutreview.tasks.columns.meanings.scales import code_in, meaning_on
 from cutreview.tasks.columns.values import as_arrow, meaning
 
-# SAS's special missing values: `.A` to `.Z`, and `._`.
-_SPECIAL_MISSING = re.compile(r"\.[A-Z_]")
+# SAS's special missing values: `.A` to `.Z`, and `._`. A code that an SPSS file declares as missing is `.M(-99)`.
+_SPECIAL_MISSING = re.compile(r"\.[A-Z_]|\.M\(.+\)")
 
 
 @dataclass(frozen=True)

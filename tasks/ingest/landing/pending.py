@@ -12,6 +12,7 @@ from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.layout import LANDING
 from cutreview.tasks.ingest.landing.arrivals import Arrival, arrivals, reading_settings
+from cutreview.tasks.ingest.landing.later_formats import files_as_stamped
 
 # Under this name the cache has, for each cut, a hash of the inputs of its last run and that run's problem.
 _ATTEMPTS = "attempts"
@@ -109,4 +110,4 @@ class Landed:
         """Return whether `cut` was made from these same files, under the current settings for reading."""
         if cut.reading != reading_settings(self._profile):
             return False
-        return cut.files == {file.name: file.sha256 for file in arrival.files(self._profile)}
+        return files_as_stamped(arrival.files(self._profile), cut) is not None

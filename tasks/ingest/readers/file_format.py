@@ -32,3 +32,5 @@ class FileFormat:
     uncertain_suffixes: tuple[str, ...] = ()
     # The descriptions of other content that is accepted under its suffixes.
     also_accepts: tuple[str, ...] = ()
+    # A release that adds formats gives them the next number. Cuts that were stamped before it ignored their files.
+    generation: int = 1

@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 from cutreview.tasks.ingest.readers import delimited
 from cutreview.tasks.ingest.readers.file_format import FileFormat
 
-# Signatures are tried in this order, and messages list the formats in this order.
+# Signatures are tried in this order, and messages list the formats in this order. A new format goes last.
 READER_MODULES = (
     "xpt",
     "sas7bdat",
@@ -19,12 +19,15 @@ READER_MODULES = (
     "parquet",
     "dataset_json",
     "compressed_json",
+    "stata",
+    "spss",
 )
 
 FORMATS: tuple[FileFormat, ...] = tuple(import_module(f"{__package__}.{name}").FORMAT for name in READER_MODULES)
 
 _BY_SUFFIX = {suffix: file_format for file_format in FORMATS for suffix in file_format.suffixes}
 
+GENERATION = max(file_format.generation for file_format in FORMATS)
 DATA_SUFFIXES = tuple(_BY_SUFFIX)
 TEXT_SUFFIXES = delimited.FORMAT.suffixes
 # A SAS format catalog holds value labels for other files, and no dataset.
@@ -34,6 +37,12 @@ CATALOG_SUFFIX = ".sas7bcat"
 def format_by_suffix(file_name: str) -> FileFormat | None:
     """Return the format that a file's suffix stands for, or None if no format has that suffix."""
     return _BY_SUFFIX.get(PurePosixPath(file_name).suffix.lower())
+
+
+def generation_of(file_name: str) -> int:
+    """Return the generation of the format that a file's suffix stands for."""
+    file_format = format_by_suffix(file_name)
+    return file_format.generation if file_format else 1
 
 
 def format_names() -> str:
