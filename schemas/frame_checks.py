@@ -21,10 +21,13 @@ _ISO_DATE = (
 _MOST_ROWS_REPORTED = 100
 
 
-def one_of(*values: str | int) -> Check:
-    """Return a check that a value is one of these. A number is allowed both as a number and as text."""
+def one_of(*values: str | int, unlisted: Sequence[str] = ()) -> Check:
+    """Return a check that a value is one of these. A number is allowed both as a number and as text.
+
+    The `unlisted` values pass too, but are not in the message, which identifies a finding to its notes.
+    """
     numbers_as_text = [str(value) for value in values if not isinstance(value, str)]
-    allowed = [*values, *numbers_as_text]
+    allowed = [*values, *numbers_as_text, *unlisted]
     return Check.isin(allowed, title="allowed", description=f"this is not one of {', '.join(map(str, values))}")
 
 

@@ -35,7 +35,7 @@ Role = Literal[
     "test", "test_code", "result", "result_text", "unit", "low", "high",
     "original_result", "original_unit", "original_low", "original_high",
     "range_flag", "baseline_flag", "baseline", "not_done", "specimen", "object", "position", "side", "derivation",
-    "fasting",
+    "fasting", "occurred", "mood", "other_action", "left_study",
 ]
 # fmt: on
 

@@ -1,10 +1,8 @@
 """The pandera schemas of the standard CDISC datasets. `AE.validate(frame, lazy=True)` works on any frame."""
 
-import pandas as pd
 from pandera.pandas import Check, Column, DataFrameSchema
 
 from cutreview.schemas.frame_checks import (
-    across_columns,
     at_least,
     at_most,
     is_date,
@@ -15,7 +13,6 @@ from cutreview.schemas.frame_checks import (
 )
 
 NOT_CODED = "the event is not coded"
-NOT_SERIOUS = "the event meets a seriousness criterion but is not marked serious"
 
 
 def required(*checks: Check, message: str | None = None) -> Column:
@@ -45,14 +42,6 @@ def _standard(name: str, columns: dict[str, Column], *checks: Check) -> DataFram
     common = any_dataset("AE" if name == "ADAE" else name)
     identifiers = {"STUDYID": required(), "USUBJID": required()}
     return DataFrameSchema(identifiers | columns | common.columns, checks=[*common.checks, *checks], name=name)
-
-
-def _serious_when_a_criterion_is_met(frame: pd.DataFrame, column: str) -> pd.Series:
-    if column not in frame:
-        return pd.Series(True, index=frame.index)
-    criteria = frame.filter(["AEOUT", "AESDTH", "AESHOSP", "AESLIFE", "AESDISAB", "AESCONG"])
-    meets_a_criterion = criteria.isin(["Y", "FATAL"]).any(axis=1)
-    return frame[column].isna() | frame[column].eq("Y") | ~meets_a_criterion
 
 
 _YES_NO = one_of("Y", "N", "U", "NA")
@@ -86,15 +75,10 @@ _EVENT = {
     "AESEV": optional(one_of("MILD", "MODERATE", "SEVERE")),
     "AETOXGR": optional(one_of(1, 2, 3, 4, 5)),
     "AEOUT": optional(one_of(*_OUTCOMES)),
-    "AEACN": optional(one_of(*_ACTIONS)),
+    # SDTM writes MULTIPLE when the action for each treatment is in a supplemental qualifier.
+    "AEACN": optional(one_of(*_ACTIONS, unlisted=["MULTIPLE"])),
     **{name: optional(_YES_NO) for name in _CRITERIA},
 }
-_SERIOUS = across_columns(
-    _serious_when_a_criterion_is_met,
-    "allowed",
-    NOT_SERIOUS,
-    column="AESER",
-)
 
 DM = _standard(
     "DM",
@@ -104,7 +88,7 @@ DM = _standard(
     not_before("RFXENDTC", "RFXSTDTC"),
     not_before("DTHDTC", "RFXSTDTC"),
 )
-AE = _standard("AE", {"AESEQ": required(), **_EVENT}, _SERIOUS)
+AE = _standard("AE", {"AESEQ": required(), **_EVENT})
 CM = _standard("CM", {"CMSEQ": required(), "CMTRT": required(), "CMDOSE": optional(is_number(), at_least(0))})
 EX = _standard(
     "EX",
@@ -161,7 +145,6 @@ ADAE = _standard(
         "TRTEMFL": optional(one_of("Y", "N")),
         "^AOCC.*FL$": Column(checks=one_of("Y"), nullable=True, required=False, regex=True),
     },
-    _SERIOUS,
 )
 
 SCHEMAS = {schema.name: schema for schema in (DM, AE, CM, EX, DS, MH, SV, LB, VS, ADSL, ADAE)}

@@ -111,6 +111,8 @@ action:
   words: (WHAT)?ACTION(TAKEN)?((STUDY|INVESTIGATIONAL)?(TREATMENT|DRUG|MEDICATION|PRODUCT)|IMP|IP)?
   of: *events
   scale: action
+other_action: {title: Other Action, names: [--ACNOTH], words: 'OTHERACTIONS?(TAKEN)?', of: *events, scale: other action}
+left_study: {title: Left Study, names: [AEDIS], scale: yes or no}
 causality:
   title: Causality
   names: [--REL, AREL, '--REL\d', --CAUS]
@@ -208,6 +210,8 @@ baseline_flag: {title: Baseline, names: [--BLFL, ABLFL, --LOBXFL], words: BASELI
 baseline: {title: Baseline Value, names: [BASE]}
 fasting: {title: Fasting, names: [--FAST], words: 'FAST(ING|ED)(STATUS)?', of: *measured, scale: yes or no}
 not_done: {title: Status, names: [--STAT]}
+occurred: {title: Occurred, names: [--OCCUR], scale: yes or no}
+mood: {title: Mood, names: [--MOOD]}
 specimen: {title: Specimen, names: [--SPEC], words: 'SPECIMEN(TYPE)?', of: *measured}
 object: {title: Object, names: [--OBJ]}
 position: {title: Position, names: [--POS], words: POSITION, of: *measured}

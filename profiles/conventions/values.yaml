@@ -79,9 +79,30 @@ disposition:
     screen failure: .*(SCREEN(ING)? ?FAIL|FAILED SCREEN|SCRNFAIL).*
     completed: (STUDY |TREATMENT |PROTOCOL )?COMPLET.*
     adverse event: .*(ADVERSE|TOXICITY|SIDE EFFECT).*|S?AE
-    consent: (INFORMED )?(CONSENT|ASSENT)( OBTAINED| SIGNED| GIVEN)?
+    consent: (?!.*\b(NO|NOT|WITHDR\w*|REVOKED)\b)((INFORMED |RE ?)?(CONSENT|ASSENT)(ED)?|.*(CONSENT|ASSENT)( FORM)? (OBTAINED|SIGNED|GIVEN).*)
     milestone: (RE ?)?(RANDOMI[SZ](ED|ATION)|ENROLL?(ED|MENT)|ENTERED|SCREENED|ELIGIB|ONGOING|CONTINUING|ACTIVE|ALIVE|(TREATMENT )?UNBLIND|PROTOCOL MILESTONE|OTHER EVENT).*|.* VISIT
     discontinued: .*(WITHDR[AE]W|DISCONTINU|TERMINAT|LOST TO|FOLLOW ?UP|PROGRESSI|RELAPSE|EFFICACY|PROTOCOL|COMPLIAN|ADHEREN|DECISION|DISCRETION|REQUEST|SPONSOR|PHYSICIAN|INVESTIGATOR|PREGNAN|CRITERI|RECOVERY|TECHNICAL|LOGISTIC|ADMINISTRATIVE|MOVED|RELOCAT|REFUS|CONSENT|THERAPY|NOT (TREATED|DOSED|RANDOMI)|NEVER DOSED|COVID|REMOVED FROM STUDY|MISSING).*|OTHERS?( .*)?
+# The category or subcategory of a disposition record: a milestone, or the end of the study or of all its treatment.
+disposition category:
+  meanings:
+    milestone: (PROTOCOL )?MILESTONES?|OTHER EVENTS?
+    all treatment: ((END|OF|ALL|EARLY|SUBJECT|STUDY|TRIAL|TREATMENTS?|DRUGS?|MEDICATION|PARTICIPATION|DISPOSITION|DISCONTINUATION|COMPLETION|TERMINATION|STATUS|PERIOD|PHASE|EO[ST]) ?)+
+# The milestones by which a subject who had left enters the study again.
+entry:
+  meanings:
+    entered: (RE ?)?(RANDOMI[SZ]ED|ENROLL?ED|ENTERED|SCREENED)( .*)?
+# Free text on what else was done about an event.
+other action:
+  meanings:
+    left study: (?!.*\b(NO|NOT)\b).*((WITHDR[AE]W|DISCONTINU|TERMINAT|REMOV)\w* (FROM |OF )?(THE )?(STUDY|TRIAL)(?! (DRUG|TREATMENT|MEDICATION))|(STUDY|TRIAL|SUBJECT|PATIENT|PARTICIPANT) (WAS )?(WITHDRAW|DISCONTINU|TERMINAT)\w*$).*
+# A record's mood or status, where it says that nothing was done.
+performance:
+  meanings:
+    not performed: SCHEDULED|PLANNED|NOT (DONE|PERFORMED|GIVEN|TAKEN|ADMINISTERED)
+# A category, visit or epoch that follows the death.
+post mortem:
+  meanings:
+    post mortem: .*(AUTOPS|NECROPS|POST ?MORTEM).*
 # An event's own term. Free text mentions the deaths of others too, so only the bare word counts.
 death:
   meanings:

@@ -17,6 +17,7 @@ CheckCode = Literal[
     "death_dates_differ",
     "death_date_incomplete",
     "fatal_signs_disagree",
+    "criterion_but_not_serious",
     "event_after_death",
     "dose_after_death",
     "assessment_after_death",
@@ -33,6 +34,8 @@ CheckCode = Literal[
     "visits_out_of_order",
     "no_reference_range",
 ]
+# Profiles that were written before these checks existed may have a check of their own with the same code.
+_LATER_CODES = ("criterion_but_not_serious",)
 Relation = Literal["eq", "lt", "le", "gt", "ge"]
 
 
@@ -86,7 +89,7 @@ class Checks(Section):
     @field_validator("own")
     @classmethod
     def _distinct_codes(cls, checks: list[CustomCheck]) -> list[CustomCheck]:
-        taken = list(get_args(CheckCode))
+        taken = [code for code in get_args(CheckCode) if code not in _LATER_CODES]
         for check in checks:
             if check.code in taken:
                 raise ValueError(f"another check has the code '{check.code}'")

@@ -8,19 +8,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.schemas.profile.derived import Timing
 from cutreview.schemas.profile.reports import Incidence
 from cutreview.tasks.columns.arrays import mask, text_series
-from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.meanings import Meanings
-from cutreview.tasks.columns.meanings.across import dosing_source
-from cutreview.tasks.columns.names import find_column
+from cutreview.tasks.columns.meanings.across import dosing_sources
 from cutreview.tasks.columns.values import as_arrow, meaning
-from cutreview.tasks.flag.timing import dosing_of, timing_columns
+from cutreview.tasks.flag.arms import arms_of
+from cutreview.tasks.flag.timing import dosing_from_any, dosing_of, is_emergent
 
 ALL = "All subjects"
 _UNCODED = "NOT CODED"
-_UNKNOWN_ARM = "Unknown"
 
 
 @dataclass(frozen=True)
@@ -38,20 +35,6 @@ class Counts:
     by_verbatim: bool
 
 
-@dataclass(frozen=True)
-class _ArmSource:
-    """The dataset and the column that give each subject's arm."""
-
-    dataset: Meanings
-    column: str
-
-    def arms_of(self, subjects: pa.Array) -> pd.Series:
-        assert self.dataset.subject
-        rows = rows_of_subjects(subjects, self.dataset.frame, self.dataset.subject)
-        arms = self.dataset.text(self.column).take(pa.array(rows, mask=rows < 0))
-        return text_series(arms).fillna(_UNKNOWN_ARM)
-
-
 def count_incidence(events: Meanings, datasets: Collection[Meanings], settings: Incidence, *, blinded: bool) -> Counts:
     """Count the subjects with events, and the subjects at risk.
 
@@ -61,7 +44,6 @@ def count_incidence(events: Meanings, datasets: Collection[Meanings], settings: 
     dosing = _dosing_with_dates(others, events)
     emergent = _emergent(events, dosing, settings.window)
     untreated = _untreated_subjects(others)
-    at_risk = _subjects_at_risk(events, others, dosing, untreated, dosed_only=emergent is not None)
 
     table = _event_table(events)
     # A raw export may have a row for a subject with no events.
@@ -70,23 +52,18 @@ def count_incidence(events: Meanings, datasets: Collection[Meanings], settings: 
     if emergent is not None:
         is_counted &= emergent
 
-    # An event's arm comes from its own dataset if that has one. N by arm can only come from another dataset.
-    treatment = None if blinded else _arm_column(events, settings.treatment)
-    arm_source = None if blinded else _arm_source(others, settings.treatment)
+    at_risk = _subjects_at_risk(events, is_counted, others, dosing, untreated, dosed_only=emergent is not None)
+    arms = None if blinded else arms_of(events, is_counted, at_risk, others, settings.treatment)
     tables = [table.assign(arm=ALL)]
-    if treatment:
-        tables.append(table.assign(arm=text_series(events.text(treatment)).fillna(_UNKNOWN_ARM)))
-    elif arm_source:
-        treatment = arm_source.column
-        tables.append(table.assign(arm=arm_source.arms_of(_subjects(events))))
-    at_risk_by_arm = arm_source.arms_of(at_risk).value_counts().to_dict() if arm_source else {}
+    if arms:
+        tables.append(table.assign(arm=arms.of_event))
 
     is_uncoded = mask(events.text(events.column("coded_term")).is_null())
     return Counts(
         subjects=_count_subjects(pd.concat([with_arm[is_counted] for with_arm in tables])),
-        at_risk={**at_risk_by_arm, ALL: len(at_risk)},
+        at_risk={**(arms.at_risk if arms else {}), ALL: len(at_risk)},
         emergent_only=emergent is not None,
-        treatment=treatment,
+        treatment=arms.column if arms else None,
         by_verbatim=bool((is_counted & is_uncoded).any()),
     )
 
@@ -102,41 +79,49 @@ def _datasets_about_subjects(datasets: Collection[Meanings], events: Meanings) -
     return sorted(found, key=lambda dataset: (dataset.kind != "subjects", dataset.is_analysis != events.is_analysis))
 
 
-def _dosing_with_dates(datasets: list[Meanings], events: Meanings) -> Meanings | None:
-    """Return the dataset that gives the first doses, or None if no subject has one."""
-    dosing = dosing_source(datasets, analysis_first=events.is_analysis)
-    if dosing and mask(dosing_of(_subjects(dosing), dosing).first.is_valid()).any():
-        return dosing
-    return None
+def _dosing_with_dates(datasets: list[Meanings], events: Meanings) -> list[Meanings]:
+    """Return the datasets that give first doses: the best one, then the dosing forms for the subjects that it lacks."""
+    sources = dosing_sources(datasets, analysis_first=events.is_analysis)
+    chosen = sources[:1] + [source for source in sources[1:] if source.kind == "dosing"]
+    return [source for source in chosen if mask(dosing_of(_subjects(source), source).first.is_valid()).any()]
 
 
-def _emergent(events: Meanings, dosing: Meanings | None, window: int | None) -> np.ndarray | None:
+def _emergent(events: Meanings, dosing: list[Meanings], window: int | None) -> np.ndarray | None:
     """Tell for each event whether it is treatment emergent, or return None if the data cannot tell."""
     if events.is_analysis:
         flagged = events.says("emergent", "yes")
         if flagged.judged:
             return flagged.yes
-    if dosing is None or not events.column("start"):
+    if not dosing or not events.column("start"):
         return None
-    has_last_dose = dosing.kind == "dosing" or dosing.column("last_dose", "reference_end")
+    has_last_dose = dosing[0].kind == "dosing" or dosing[0].column("last_dose", "reference_end")
     if window is not None and not has_last_dose:
         return None
-    emergent: np.ndarray = (timing_columns(events, dosing, Timing(window=window))["TRTEMFL"] == "Y").to_numpy()
-    return emergent
+    onset = events.moment_text(events.column("start"))
+    end = events.moment_text(events.column("end"))
+    return is_emergent(onset, end, dosing_from_any(_subjects(events), dosing), window)
 
 
 def _subjects_at_risk(
-    events: Meanings, others: list[Meanings], dosing: Meanings | None, untreated: pa.Array, *, dosed_only: bool
+    events: Meanings,
+    is_counted: np.ndarray,
+    others: list[Meanings],
+    dosing: list[Meanings],
+    untreated: pa.Array,
+    *,
+    dosed_only: bool,
 ) -> pa.Array:
     """Return the subjects who make up N. Events alone do not tell who they are, so there may be none."""
-    population = next((dataset for dataset in others if dataset.kind == "subjects"), dosing)
-    if population:
-        subjects = _subjects(population).unique().drop_null()
-    else:
-        subjects = _subjects(events)[:0]
+    populations = [dataset for dataset in others if dataset.kind == "subjects"] + dosing
+    if not populations:
+        return meaning(_subjects(events))[:0]
+    subjects = meaning(_subjects(populations[0])).unique()
     if dosing and dosed_only:
-        subjects = subjects.filter(dosing_of(subjects, dosing).first.is_valid())
-    return subjects.filter(~mask(pc.is_in(meaning(subjects), untreated)))
+        subjects = subjects.filter(dosing_from_any(subjects, dosing).first.is_valid())
+    # Whoever is counted in a row is counted in N too, even if the dataset of subjects lacks them.
+    with_events = meaning(_subjects(events)).filter(is_counted)
+    subjects = pa.concat_arrays([subjects, with_events]).unique().drop_null()
+    return subjects.filter(~mask(pc.is_in(subjects, untreated)))
 
 
 def _untreated_subjects(datasets: Collection[Meanings]) -> pa.Array:
@@ -181,20 +166,3 @@ def _count_subjects(events: pd.DataFrame) -> dict[tuple[str, str, str], int]:
     all_levels = pd.concat([by_term, by_system, any_event]).drop_duplicates()
     counts: dict[tuple[str, str, str], int] = all_levels.value_counts(["system", "term", "arm"]).to_dict()
     return counts
-
-
-def _arm_source(datasets: list[Meanings], named: str | None) -> _ArmSource | None:
-    for dataset in datasets:
-        column = _arm_column(dataset, named)
-        if column:
-            return _ArmSource(dataset, column)
-    return None
-
-
-def _arm_column(meanings: Meanings, named: str | None) -> str | None:
-    """Return the column that the profile names, or else the actual arm in ADaM and the planned arm elsewhere."""
-    if named:
-        return find_column(meanings.frame, named)
-    if meanings.is_analysis:
-        return meanings.column("actual_arm", "planned_arm")
-    return meanings.column("planned_arm", "actual_arm")

@@ -1,10 +1,12 @@
 """Study days and treatment emergence, from each subject's first and last dose."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cutreview.schemas.dataset import ColumnInfo
 from cutreview.schemas.errors import DataError
@@ -110,16 +112,26 @@ def dosing_of(subjects: pa.Array, source: Meanings, timing: Timing | None = None
     return Dosing(_text_at(source.date_text(first_column), rows), _text_at(source.date_text(last_column), rows))
 
 
+def dosing_from_any(subjects: pa.Array, sources: Sequence[Meanings]) -> Dosing:
+    """Return each subject's first and last dose, from the first of these datasets that has a first dose for them."""
+    found = dosing_of(subjects, sources[0])
+    for source in sources[1:]:
+        other = dosing_of(subjects, source)
+        is_known = found.first.is_valid()
+        found = Dosing(pc.if_else(is_known, found.first, other.first), pc.if_else(is_known, found.last, other.last))
+    return found
+
+
 def _from_dosing_form(
     subjects: pa.Array, doses: Meanings, subject_column: str, start_column: str, end_column: str
 ) -> Dosing:
     """Take the earliest start as the first dose, and the end of the latest record as the last dose.
 
-    While the latest record has no end, there is no last dose yet.
+    While the latest record has no end, there is no last dose yet. A dose that was not given does not count.
     """
     codes, distinct_subjects = shared_codes(subjects, as_arrow(doses.frame[subject_column]))
     wanted_subjects = codes[: len(subjects)]
-    subject_of_dose = codes[len(subjects) :]
+    subject_of_dose = np.where(doses.not_performed.yes, 0, codes[len(subjects) :])
 
     def rows_with_lowest(values: np.ndarray) -> np.ndarray:
         """Return the dosing row of each wanted subject that has the lowest value, or -1."""
@@ -129,7 +141,7 @@ def _from_dosing_form(
         lowest_last = lowest_first[::-1]
         row_of_subject = np.full(len(distinct_subjects) + 1, -1)
         row_of_subject[subject_of_dose[lowest_last]] = lowest_last
-        row_of_subject[0] = -1  # Code 0 is a missing subject.
+        row_of_subject[0] = -1  # Code 0 is a missing subject, or no dose.
         rows: np.ndarray = row_of_subject[wanted_subjects]
         return rows
 

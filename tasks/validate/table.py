@@ -9,9 +9,10 @@ import pandas as pd
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.listings import Column, Listing
-from cutreview.schemas.standard_datasets import NOT_CODED, NOT_SERIOUS
+from cutreview.schemas.standard_datasets import NOT_CODED
 from cutreview.tasks.columns.meanings import Meanings, summaries
 from cutreview.tasks.validate.checks.catalogue import TITLES
+from cutreview.tasks.validate.checks.events import CRITERION_MET
 
 # Transferred datasets have names in upper case, so none can have this one.
 FINDINGS = "Findings"
@@ -38,8 +39,10 @@ _RULE_TITLES = {
     "profile": "The profile names a missing column",
     "reading": "Assumed on reading",
 }
-# Two rules of AE get titles of their own, because they matter more than their codes suggest.
-_MESSAGE_TITLES = {NOT_SERIOUS: "Not marked serious despite a criterion", NOT_CODED: "An event is not coded"}
+# One rule of AE gets a title of its own, because it matters more than its code suggests.
+_MESSAGE_TITLES = {NOT_CODED: "An event is not coded"}
+# The rule and message that `criterion_but_not_serious` had before it got its code. Its notes are stored under them.
+_FORMER_CRITERION_RULE = "allowed\nthe event meets a seriousness criterion but is not marked serious"
 _COLUMNS = {
     "SUBJECT": ColumnInfo(label="Subject"),
     "DATASET": ColumnInfo(label="Dataset"),
@@ -114,8 +117,10 @@ def finding_numbers(findings: pd.DataFrame, rows: np.ndarray | None = None) -> n
     # Two rules of one kind can fail on one cell, so their messages tell them apart. A check across datasets has one
     # finding per cell, and its message changes with the values.
     message_identifies = findings["row"].isna() | findings["rule"].isin(_RULE_TITLES)
-    identity = findings["dataset"] + "\n" + findings["column"].fillna("") + "\n" + findings["rule"] + "\n"
-    identity += findings["message"].where(message_identifies, "")
+    rule = findings["rule"] + "\n" + findings["message"].where(message_identifies, "")
+    is_criterion = findings["rule"].eq("criterion_but_not_serious") & findings["message"].str.startswith(CRITERION_MET)
+    rule = rule.mask(is_criterion, _FORMER_CRITERION_RULE)
+    identity = findings["dataset"] + "\n" + findings["column"].fillna("") + "\n" + rule
     codes, distinct = pd.factorize(identity)
     digests = np.array([int(sha256(text.encode()).hexdigest()[:15], 16) for text in distinct], dtype=np.int64)
     numbers: np.ndarray = (digests[codes] + rows) % 2**53

@@ -57,6 +57,18 @@ def test_the_numbers_under_which_notes_are_stored_never_change():
     assert finding_numbers(findings).tolist() == [4928218142515617, 2514003148856497]
 
 
+def test_the_rule_on_seriousness_criteria_keeps_the_number_that_it_had_without_a_code():
+    findings = pd.DataFrame({"dataset": "AE", "row": [7, 7], "column": "AESER"}).assign(
+        rule=["allowed", "criterion_but_not_serious"],
+        message=[
+            "the event meets a seriousness criterion but is not marked serious",
+            "The event meets the seriousness criterion Fatal (AEOUT), but is not marked serious.",
+        ],
+    )
+    former, present = finding_numbers(findings)
+    assert present == former
+
+
 LABS = table("""
     USUBJID | LBTESTCD | LBDTC      | LBSTRESN | LBSTRESU | LBSTNRLO | LBSTNRHI
     S-01    | ALT      | 2024-01-05 | 130      | U/L      | 5        | 40

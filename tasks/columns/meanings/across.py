@@ -33,7 +33,12 @@ def first_dose_column(source: Meanings) -> str | None:
 
 
 def dosing_source(datasets: Iterable[Meanings], *, analysis_first: bool = False) -> Meanings | None:
-    """Return the dataset that says when subjects were dosed, or None.
+    """Return the best dataset to say when subjects were dosed, or None."""
+    return next(iter(dosing_sources(datasets, analysis_first=analysis_first)), None)
+
+
+def dosing_sources(datasets: Iterable[Meanings], *, analysis_first: bool = False) -> list[Meanings]:
+    """Return the datasets that say when subjects were dosed, the best first.
 
     A dataset of subjects is preferred if it has dosing dates, and the dosing form is next.
     """
@@ -48,4 +53,4 @@ def dosing_source(datasets: Iterable[Meanings], *, analysis_first: bool = False)
         for dataset in datasets
         if dataset.kind in _DOSING_PREFERENCE and dataset.subject and first_dose_column(dataset)
     ]
-    return min(candidates, key=preference, default=None)
+    return sorted(candidates, key=preference)

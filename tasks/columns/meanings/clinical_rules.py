@@ -129,9 +129,21 @@ def disposition(dataset: ColumnValues, wanted: Collection[str]) -> Answer:
     if FATAL in wanted:
         answer |= reported.as_hint()
 
+    # A milestone is no discontinuation, whatever its words.
+    if {"discontinued", "adverse event"} & set(wanted):
+        answer = answer.among(~says(dataset, "category", ["milestone"], scale="disposition category").yes)
+
     # A milestone is in the sponsor's words and never ends a subject's part in the study, so it needs no mapping.
     is_milestone = says(dataset, "category", ["milestone"], scale="disposition").yes
     return answer.unmapped_only_in(~is_milestone)
+
+
+def not_performed(dataset: ColumnValues) -> Answer:
+    """Answer whether each record is of a dose, visit or test that was only scheduled, or did not take place."""
+    answer = says(dataset, "occurred", ["no"])
+    answer |= says(dataset, "mood", ["not performed"], scale="performance")
+    answer |= says(dataset, "not_done", ["not performed"], scale="performance")
+    return answer.as_hint()
 
 
 def screen_failure(dataset: ColumnValues) -> Answer:

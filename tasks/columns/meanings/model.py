@@ -92,6 +92,11 @@ class Meanings(ColumnValues):
         return clinical_rules.serious(self)
 
     @cached_property
+    def not_performed(self) -> Answer:
+        """Whether each record is of a dose, visit or test that was only scheduled, or did not take place."""
+        return clinical_rules.not_performed(self)
+
+    @cached_property
     def screen_failure(self) -> Answer:
         """Whether each record is that of a screen failure."""
         return clinical_rules.screen_failure(self)

@@ -10,7 +10,7 @@ from cutreview.schemas.profile.checks import Checks
 from cutreview.tasks.columns.meanings import Meanings
 
 # Importing a module registers its checks.
-from cutreview.tasks.validate.checks import assessments, death_dates, deaths, dosing, events  # noqa: F401
+from cutreview.tasks.validate.checks import assessments, death_dates, deaths, discontinuations, dosing, events  # noqa: F401
 from cutreview.tasks.validate.checks.custom import custom_check
 from cutreview.tasks.validate.checks.registry import CheckFunction, registered_checks
 from cutreview.tasks.validate.checks.trial import Trial
@@ -38,14 +38,13 @@ class Checked:
 
 def check_across(datasets: Mapping[str, Meanings], settings: Checks, *, blinded: bool = False) -> Checked:
     """Run the shipped checks and then the study's own, except those that the study profile turns off."""
-    functions: dict[str, CheckFunction] = {check.code: check.function for check in CHECKS}
-    for custom in settings.own:
-        functions[custom.code] = partial(custom_check, custom)
+    functions: list[tuple[str, CheckFunction]] = [(check.code, check.function) for check in CHECKS]
+    functions += [(custom.code, partial(custom_check, custom)) for custom in settings.own]
 
     trial = Trial(datasets)
     tables = []
     not_checked = []
-    for code, function in functions.items():
+    for code, function in functions:
         if code in settings.turn_off:
             continue
         if blinded and function is dosing.arms_differ:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cutreview.schemas.meanings import Role
+from cutreview.tasks.columns.meanings import Meanings, answers
 from cutreview.tasks.validate.checks.date_tables import (
     first_by_subject,
     pair_by_subject,
@@ -15,6 +16,8 @@ from cutreview.tasks.validate.checks.registry import check
 from cutreview.tasks.validate.checks.trial import Findings, Records, Trial, findings_at, missing_role_reason
 
 _DATE_HERE = "The date of death here is "
+# Macroscopic and microscopic findings, and organ measurements.
+_POST_MORTEM_DOMAINS = ("MA", "MI", "OM")
 
 
 @check("Dates of death differ")
@@ -87,8 +90,17 @@ def assessment_after_death(trial: Trial) -> Findings:
         if not records.meanings.column("date", "start"):
             trial.report_not_checked(missing_role_reason(records.name, "date"))
         # A record that reports the death, such as a follow-up call, may well be dated after it.
-        other_rows = ~records.meanings.died.yes
+        other_rows = ~records.meanings.died.yes & ~_is_post_mortem(records.meanings)
         yield _after_death(deaths, records, "The assessment is dated ", "date", "start", rows=other_rows)
+
+
+def _is_post_mortem(assessments: Meanings) -> np.ndarray:
+    """Tell for each record whether it is of an autopsy, by its domain or by its own words."""
+    if assessments.domain in _POST_MORTEM_DOMAINS:
+        return np.ones(len(assessments.frame), dtype=bool)
+    roles: tuple[Role, ...] = ("category", "subcategory", "visit", "epoch", "test")
+    said = [answers.says(assessments, role, ["post mortem"], scale="post mortem") for role in roles]
+    return answers.any_of(assessments, said).yes
 
 
 def _stated_dates(trial: Trial) -> list[pd.DataFrame]:
@@ -140,7 +152,8 @@ def _after_death(
 ) -> pd.DataFrame:
     """Return a finding for each of these rows whose date is after the death. Its message starts with `opening`."""
     of_dead_subjects = records.has_subject_in([deaths.index.to_numpy()])
-    dates = records.dates(*roles, rows=of_dead_subjects & rows)
+    took_place = ~records.meanings.not_performed.yes
+    dates = records.dates(*roles, rows=of_dead_subjects & took_place & rows)
     if dates.empty:
         return dates
     pairs = pair_by_subject(dates, deaths)

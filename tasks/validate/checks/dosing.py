@@ -1,8 +1,10 @@
 """Checks that doses agree with the subject's dates and arm."""
 
+import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.columns.values import meaning
 from cutreview.tasks.validate.checks.date_tables import (
@@ -10,12 +12,11 @@ from cutreview.tasks.validate.checks.date_tables import (
     last_by_subject,
     pair_by_subject,
     stack_dates,
-    surely_after,
     surely_before,
     surely_different,
 )
 from cutreview.tasks.validate.checks.registry import check
-from cutreview.tasks.validate.checks.trial import Findings, Trial, findings_at
+from cutreview.tasks.validate.checks.trial import Findings, Records, Trial, findings_at
 
 
 @check("First dose differs from the dosing records")
@@ -24,8 +25,8 @@ def first_dose_differs(trial: Trial) -> Findings:
     dosing = trial.needed("dosing", ("start", "date"))
     if not dosing:
         return
-    first_doses = first_by_subject(stack_dates(doses.dates("start", "date") for doses in dosing))
-    dosed_subjects = pd.concat(pd.Series(doses.subject) for doses in dosing)
+    first_doses = first_by_subject(stack_dates(dose_dates(doses, "start", "date") for doses in dosing))
+    dosed_subjects = pd.concat(pd.Series(doses.subject[~doses.meanings.not_performed.yes]) for doses in dosing)
     dosing_names = " or ".join(doses.name for doses in dosing)
     for dm in trial.needed("subjects", "first_dose"):
         stated = dm.dates("first_dose")
@@ -54,7 +55,7 @@ def last_dose_differs(trial: Trial) -> Findings:
     """
     tables = []
     for doses in trial.needed("dosing", ("start", "date")):
-        tables += [doses.dates("start", "date"), doses.dates("end")]
+        tables += [dose_dates(doses, "start", "date"), dose_dates(doses, "end")]
     last_doses = last_by_subject(stack_dates(tables))
     for dm in trial.needed("subjects", "last_dose"):
         yield _differing_dates(dm.dates("last_dose"), last_doses, "last")
@@ -63,37 +64,12 @@ def last_dose_differs(trial: Trial) -> Findings:
 @check("A dose before consent")
 def dose_before_consent(trial: Trial) -> Findings:
     """Find the doses that are dated before the subject's first informed consent."""
-    consents = [records.dates("consent_date") for records in trial.present("subjects", "disposition", "other")]
-    for records in trial.present("disposition"):
-        consents.append(records.dates("start", "date", rows=records.meanings.disposition("consent").yes))
-    first_consents = first_by_subject(stack_dates(consents))
+    first_consents = first_by_subject(consent_dates(trial))
     if first_consents.empty:
         trial.report_not_checked("No date of informed consent was found (datasets.NAME.roles.consent_date).")
     for doses in trial.needed("dosing", ("start", "date")):
-        pairs = pair_by_subject(doses.dates("start", "date"), first_consents)
-        yield _dose_findings(pairs[surely_before(pairs)], "before informed consent")
-
-
-@check("A dose after discontinuation")
-def dose_after_discontinuation(trial: Trial) -> Findings:
-    """Find the doses of discontinued subjects that are dated after their last discontinuation or completion.
-
-    A subject may stop one treatment and go on with another, so the last disposition counts.
-    """
-    discontinued_subjects = []
-    end_dates = []
-    for records in trial.needed("disposition", ("reason", "coded_term", "term"), ("start", "date")):
-        discontinued = trial.yes(records, records.meanings.disposition("discontinued", "adverse event"))
-        completed = records.meanings.disposition("completed").yes
-        discontinued_subjects.append(records.subject[discontinued])
-        end_dates.append(records.dates("start", "date", rows=discontinued | completed))
-    last_ends = last_by_subject(stack_dates(end_dates))
-    for doses in trial.needed("dosing", ("start", "date")):
-        rows = doses.has_subject_in(discontinued_subjects)
-        dose_dates = stack_dates([doses.dates("start", "date", rows=rows), doses.dates("end", rows=rows)])
-        pairs = pair_by_subject(dose_dates, last_ends)
-        late = pairs[surely_after(pairs)].drop_duplicates("row")
-        yield _dose_findings(late, "after the subject left treatment")
+        pairs = pair_by_subject(dose_dates(doses, "start", "date"), first_consents)
+        yield dose_findings(pairs[surely_before(pairs)], "before informed consent")
 
 
 @check("Planned and actual arm differ")
@@ -109,6 +85,19 @@ def arms_differ(trial: Trial) -> Findings:
         yield dm.findings(rows, actual_column, *message, "'. Please confirm the treatment that was given.")
 
 
+def dose_dates(doses: Records, *roles: Role, rows: np.ndarray | bool = True) -> pd.DataFrame:
+    """Return a table of the dates of the doses that were given. The mask `rows` limits it to some rows."""
+    return doses.dates(*roles, rows=~doses.meanings.not_performed.yes & rows)
+
+
+def consent_dates(trial: Trial) -> pd.DataFrame:
+    """Return a table of all dates of informed consent."""
+    consents = [records.dates("consent_date") for records in trial.present("subjects", "disposition", "other")]
+    for records in trial.present("disposition"):
+        consents.append(records.dates("start", "date", rows=records.meanings.disposition("consent").yes))
+    return stack_dates(consents)
+
+
 def _differing_dates(stated: pd.DataFrame, dosed: pd.DataFrame, which: str) -> pd.DataFrame:
     """Return a finding for each date in DM that is not the one in the dosing records. `which` is first or last."""
     pairs = pair_by_subject(stated, dosed)
@@ -117,7 +106,7 @@ def _differing_dates(stated: pd.DataFrame, dosed: pd.DataFrame, which: str) -> p
     return findings_at(pairs, f"The {which} dose is dated ", pairs["text"], *other, ". Please confirm which is right.")
 
 
-def _dose_findings(pairs: pd.DataFrame, when: str) -> pd.DataFrame:
+def dose_findings(pairs: pd.DataFrame, when: str) -> pd.DataFrame:
     """Return a finding for each pair of a dose and the date that it should not be before or after."""
     limit = (f", {when} on ", pairs["text_other"], " (", pairs["dataset_other"], ")")
     return findings_at(pairs, "Dosing is recorded on ", pairs["text"], *limit, ". Please check both dates.")

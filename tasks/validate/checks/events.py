@@ -1,4 +1,4 @@
-"""Checks that an adverse event agrees with itself, and with the subject's disposition."""
+"""Checks that an adverse event agrees with itself."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,14 @@ import pyarrow.compute as pc
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.codes import repeated
 from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.meanings.conventions import squeezed
 from cutreview.tasks.validate.checks.registry import check
-from cutreview.tasks.validate.checks.trial import Findings, Records, Trial, missing_role_reason
+from cutreview.tasks.validate.checks.trial import Findings, Records, Trial
 
-# A disposition record gives its reason in one of these.
-_REASON_ROLES: tuple[Role, ...] = ("reason", "coded_term", "term")
+# How each message of `criterion_but_not_serious` starts.
+CRITERION_MET = "The event meets the seriousness criterion "
+# SDTM lists cancer and overdose among the criteria, but by ICH E2A neither makes an event serious.
+_NOT_DEFINING = ("SCAN", "SOD")
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def ongoing_with_end_date(trial: Trial) -> Findings:
         yield events.findings(
             rows,
             meanings.column("end"),
-            _event_name(events, rows),
+            event_name(events, rows),
             " is recorded as not yet resolved, but has the end date ",
             events.text(rows, "end"),
             ". Please update the outcome, or remove the end date.",
@@ -56,7 +59,7 @@ def resolved_without_end_date(trial: Trial) -> Findings:
         resolved = events.meanings.says("outcome", "recovered", "recovered with sequelae")
         rows = trial.yes(events, resolved) & ~events.meanings.is_dated("end").yes
         message = " is recorded as resolved, but has no end date. Please enter it, or correct the outcome."
-        yield events.findings(rows, events.meanings.column("end"), _event_name(events, rows), message)
+        yield events.findings(rows, events.meanings.column("end"), event_name(events, rows), message)
 
 
 @check("Duplicate events")
@@ -71,89 +74,71 @@ def duplicate_event(trial: Trial) -> Findings:
         # EDC systems export the empty first line of a log, which has no term.
         rows = repeated(meanings.frame, compared) & meanings.filled(term)
         message = " is recorded more than once with the same dates and severity. Please check for a duplicate."
-        yield events.findings(rows, term, _event_name(events, rows), message)
-
-
-@check("Drug withdrawn with no discontinuation")
-def withdrawn_without_discontinuation(trial: Trial) -> Findings:
-    """Find the events that led to withdrawal of treatment, where the disposition has no discontinuation or death."""
-    dispositions = trial.needed("disposition", _REASON_ROLES)
-    if not dispositions:
-        return
-    discontinued_subjects = [
-        trial.possible_subjects(records, records.meanings.disposition("discontinued", "adverse event", "fatal"))
-        for records in dispositions
-    ]
-    disposition_names = " or ".join(records.name for records in dispositions)
-    for events in trial.needed("adverse events", "action"):
-        withdrawn = trial.yes(events, events.meanings.says("action", "withdrawn"))
-        rows = withdrawn & ~events.has_subject_in(discontinued_subjects)
-        yield events.findings(
-            rows,
-            events.meanings.column("action"),
-            _event_name(events, rows),
-            f" led to withdrawal of the study treatment, but no discontinuation is recorded in {disposition_names}. "
-            "Please record it, or correct the action taken.",
-        )
-
-
-@check("Discontinued for an event that is not recorded")
-def discontinued_without_event(trial: Trial) -> Findings:
-    """Find each discontinuation for an adverse event, where no event was fatal or led to withdrawal."""
-    event_datasets = trial.needed("adverse events")
-    if not event_datasets:
-        return
-    subjects_with_cause = [_subjects_with_possible_cause(trial, events) for events in event_datasets]
-    event_names = " or ".join(events.name for events in event_datasets)
-    for records in trial.needed("disposition", _REASON_ROLES):
-        left_for_event = trial.yes(records, records.meanings.disposition("adverse event"))
-        yield records.findings(
-            left_for_event & ~records.has_subject_in(subjects_with_cause),
-            records.meanings.column(*_REASON_ROLES),
-            f"The subject discontinued for an adverse event, but no event in {event_names} led to withdrawal. "
-            "Please record the event or its action taken, or correct the reason.",
-        )
-
-
-def _subjects_with_possible_cause(trial: Trial, events: Records) -> np.ndarray:
-    """Return the subjects with an event that could have ended their treatment."""
-    meanings = events.meanings
-    if _is_ever_filled(meanings, "action"):
-        return trial.possible_subjects(events, meanings.says("action", "withdrawn") | meanings.died.as_hint())
-    if len(meanings.frame):
-        if meanings.column("action"):
-            reason = f"{events.name} never gives the action taken."
-        else:
-            reason = missing_role_reason(events.name, "action")
-        trial.report_not_checked(f"{reason} Any event of the subject was taken for the cause.")
-    return events.subject
+        yield events.findings(rows, term, event_name(events, rows), message)
 
 
 @check("A fatal event lacks another sign of death")
 def fatal_signs_disagree(trial: Trial) -> Findings:
-    """Find the events with one of fatal outcome, grade 5 and "results in death", but not another."""
+    """Find the events with one of fatal outcome, grade 5, "results in death" and a date of death, but not another."""
     for events in trial.needed("adverse events"):
         meanings = events.meanings
         # A column that the study never fills says nothing.
-        signs = [sign for sign in _SIGNS_OF_DEATH if _is_ever_filled(meanings, sign.role)]
+        signs = [sign for sign in _SIGNS_OF_DEATH if is_ever_filled(meanings, sign.role)]
         answers = {sign: meanings.says(sign.role, sign.meaning) for sign in signs}
-        if len(signs) < 2 and len(meanings.frame):
+        has_date_column = bool(signs) and meanings.column("death_date")
+        if len(signs) < 2 and not has_date_column and len(meanings.frame):
             trial.report_not_checked(
                 f"{events.name} fills fewer than two of outcome, grade and the criterion of death."
             )
             continue
-        is_fatal = np.any([trial.yes(events, answer) for answer in answers.values()], axis=0)
+        is_fatal = np.zeros(len(meanings.frame), dtype=bool)
+        for answer in answers.values():
+            is_fatal |= trial.yes(events, answer)
+        # Some forms repeat the date of death on each event of the subject, so one fatal event explains them all.
+        only_dated = meanings.is_dated("death_date").yes & ~events.has_subject_in([events.subject[is_fatal]])
+        only_dated &= ~is_fatal
         for sign, answer in answers.items():
-            rows = is_fatal & answer.no
-            message = f" is recorded as fatal, but {sign.when_absent}. Please reconcile."
-            yield events.findings(rows, meanings.column(sign.role), _event_name(events, rows), message)
+            for has_sign, words in ((is_fatal, "is recorded as fatal"), (only_dated, "has a date of death")):
+                rows = has_sign & answer.no
+                message = f" {words}, but {sign.when_absent}. Please reconcile."
+                yield events.findings(rows, meanings.column(sign.role), event_name(events, rows), message)
 
 
-def _is_ever_filled(meanings: Meanings, role: Role) -> bool:
+@check("Not marked serious despite a criterion")
+def criterion_but_not_serious(trial: Trial) -> Findings:
+    """Find the events that are fatal or meet a seriousness criterion, but are marked as not serious."""
+    # This call only reports what is missing. ADaM datasets are checked too, since they can redefine seriousness.
+    trial.needed("adverse events", "serious", ("criterion", "death_criterion", "outcome"))
+    for events in trial.datasets.values():
+        meanings = events.meanings
+        if meanings.kind != "adverse events":
+            continue
+        criteria = _criteria_met(meanings)
+        not_serious = meanings.says("serious", "no", "unknown", "not applicable").among((criteria != "").to_numpy())
+        rows = trial.yes(events, not_serious) & ~meanings.says("serious", "yes").yes
+        message = (CRITERION_MET, criteria[rows], ", but is not marked serious. Please correct one of the two.")
+        yield events.findings(rows, meanings.column("serious"), *message)
+
+
+def _criteria_met(events: Meanings) -> pd.Series:
+    """Return the criteria that each event meets, such as `Medically Important (AESMIE)`. It is empty for none."""
+    criteria = pd.Series("", index=range(len(events.frame)), dtype="str")
+    for column in events.columns("outcome", "death_criterion", "criterion"):
+        if squeezed(column).endswith(_NOT_DEFINING):
+            continue
+        is_met = events.understood(column).are("yes", "serious", "fatal")
+        title = "Fatal" if events.role_of(column) == "outcome" else events.short_label(column)
+        name = column if title == column else f"{title} ({column})"
+        criteria[is_met] += f", {name}"
+    return criteria.str.removeprefix(", ")
+
+
+def is_ever_filled(meanings: Meanings, role: Role) -> bool:
+    """Tell whether any row has a value for this role."""
     return any(meanings.filled(column).any() for column in meanings.columns(role))
 
 
-def _event_name(events: Records, rows: np.ndarray) -> pd.Series:
+def event_name(events: Records, rows: np.ndarray) -> pd.Series:
     """Return the start of each row's message, such as `The event 'HEADACHE'`."""
     terms = pc.coalesce(events.text(rows, "term"), events.text(rows, "coded_term")).to_pandas().astype("str")
     return ("The event '" + terms + "'").fillna("The event")

@@ -61,7 +61,7 @@ def test_kinds(name, columns, kind):
         ("serious", "AESER AESER_STD ae_is_sae serious"),
         ("grade", "AETOXGR ATOXGR ctcae_grade"),
         ("death_date", "DTHDTC AE_DTHDAT date_of_death"),
-        (None, "AESER_STDAT AEACNOTH AESTDAT_W ae_outcome_spec DEATH_REA cause_of_death"),
+        (None, "AESER_STDAT AEACNDEV AESTDAT_W ae_outcome_spec DEATH_REA cause_of_death"),
     ],
 )
 def test_usual_names(role, names):

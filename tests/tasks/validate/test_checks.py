@@ -225,6 +225,48 @@ def test_events_doses_and_visits(code, datasets, expected):
     assert reasons(code, **datasets) == []
 
 
+CRITERIA = """
+    USUBJID | AETERM | AESER | AESMIE | AESHOSP | AESCAN | AEOUT
+    two     | RASH   | N     | Y      | Yes     | N      |
+    fatal   | SEPSIS | U     |        |         |        | FATAL
+    serious | RASH   | Y     | Y      |         |        |
+    cancer  | NAEVUS | N     | N      | N       | Y      |
+"""
+
+
+def test_an_event_that_meets_a_criterion_must_be_serious_and_the_message_names_the_criterion():
+    findings = checked(["criterion_but_not_serious"], AE=CRITERIA).findings
+    assert list(findings["subject"] + " " + findings["column"]) == ["two AESER", "fatal AESER"]
+    assert "Medically Important (AESMIE), Hospitalisation (AESHOSP), but" in findings["message"][0]
+    assert "Fatal (AEOUT), but" in findings["message"][1]
+
+
+def test_a_study_whose_own_check_has_the_code_of_a_later_one_keeps_both():
+    code = "criterion_but_not_serious"
+    check = {"code": code, "dataset": "AE", "where": {"AESCAN": "Y"}, "forbids": {"dataset": "AE"}, "message": "Look."}
+    assert found(code, own=[check], AE=CRITERIA) == ["AE. cancer", "AE.AESER fatal", "AE.AESER two"]
+
+
+def test_a_date_of_death_needs_one_fatal_event():
+    events = """
+        USUBJID | AETERM | AEOUT     | AEDTHDTC
+        1       | SEPSIS | FATAL     | 2024-03-10
+        1       | RASH   | RECOVERED | 2024-03-10
+        2       | SEPSIS | UNKNOWN   | 2024-03-10
+    """
+    assert found("fatal_signs_disagree", AE=events) == ["AE.AEOUT 2"]
+
+
+def test_an_autopsy_and_a_test_that_was_not_done_may_follow_the_death():
+    labs = """
+        USUBJID | LBTESTCD | VISIT       | LBSTAT   | LBDTC
+        agreed  | ALT      | Post-mortem |          | 2024-03-12
+        agreed  | ALT      | WEEK 4      | NOT DONE | 2024-03-12
+        other   | ALT      | WEEK 4      |          | 2024-03-12
+    """
+    assert found("assessment_after_death", DM=DEATHS["DM"], LB=labs) == ["LB.LBDTC other"]
+
+
 def test_a_blinded_study_learns_nothing_of_its_arms():
     result = checked(["arms_differ"], blinded=True, **DOSING)
     assert result.findings.empty and result.not_checked[0].reasons == ["The study is blinded."]
@@ -293,13 +335,14 @@ def test_cdiscs_cases(samples, rule):
         assert set(findings["column"]) <= {column}
 
 
-@pytest.mark.parametrize(("cut", "duplicates", "ongoing"), [("2013", 460, 250), ("phuse", 0, 21)])
-def test_the_pilot(data, cut, duplicates, ongoing):
+@pytest.mark.parametrize(("cut", "duplicates", "ongoing", "criteria"), [("2013", 460, 250, 33), ("phuse", 0, 21, 30)])
+def test_the_pilot(data, cut, duplicates, ongoing, criteria):
     datasets = {name: read_dataset(data / f"pilot/{cut}/sdtm/{name.lower()}.xpt") for name in ("AE", "DM", "DS")}
     findings = checked(**datasets).findings
     counts = {
         "duplicate_event": duplicates,
         "ongoing_with_end_date": ongoing,
+        "criterion_but_not_serious": criteria,
         "arms_differ": 12,
         "death_dates_differ": 1,
     }

@@ -119,5 +119,6 @@ def test_checks_take_a_column_of_any_type():
     assert findings("AE", AE.iloc[:0]) == []
 
 
-def test_an_event_that_meets_a_criterion_must_be_serious():
-    assert findings("AE", AE.assign(AESHOSP=["Y", "N", "Y", None, "N"])) == [[1, "S-01", "AESER", "N", "allowed"]]
+def test_multiple_actions_are_allowed():
+    actions = ["MULTIPLE", "SEVERAL", None, None, None]
+    assert findings("AE", AE.assign(AEACN=actions)) == [[2, "S-01", "AEACN", "SEVERAL", "allowed"]]
