@@ -187,6 +187,7 @@ class Run:
         self.record.revision = cut.revision
         self.record.inputs = cut.files
         self._result.revision = cut.revision
+        self._result.not_read = cut.not_read
         return cut
 
     def stamped_only(self) -> RunResult:

@@ -80,7 +80,10 @@ class Transfer(Record):
     datasets: dict[str, Snapshot]
     # Rows by dataset before qualifiers were merged.
     received: dict[str, int]
+    # The files in a format that can be read which gave no dataset.
     left_out: list[str] = []
+    # The files and sheets that may hold data and gave no dataset. It is empty in a cut of an earlier release.
+    not_read: list[str] = []
 
     @property
     def moment(self) -> tuple[str, str, str]:

@@ -32,6 +32,7 @@ class Stamp(BaseModel):
     name: str
     revision: int
     stamped_at: str
+    not_read: list[str]
 
     def holds(self, study: Path) -> bool:
         """Tell whether this cached stamp is still valid.
@@ -41,13 +42,15 @@ class Stamp(BaseModel):
         cut = History(study).find(self.name)
         if cut is None or cut.revision != self.revision or cut.stamped_at != self.stamped_at:
             return False
+        if cut.not_read != self.not_read:
+            return False
         return all(is_whole(study, snapshot_file(snapshot.sha256)) for snapshot in cut.datasets.values())
 
 
 def stamp_transfer(study: Path, transfer: Transfer, gate: Gate, request: StampRequest) -> Stamp:
     """Run the stamp stage, and return a reference to the cut."""
     cut = stamp(transfer, History(study), gate, run=request.run, user=request.user, accept=request.accept)
-    return Stamp(name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at)
+    return Stamp(name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at, not_read=cut.not_read)
 
 
 def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: str, accept: bool) -> Cut:
@@ -68,7 +71,12 @@ def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: s
         for name, snapshot in transfer.datasets.items():
             if snapshot.sha256 == existing.datasets[name].sha256:
                 snapshots.keep(history.study, snapshot)  # This restores a stored snapshot that was lost.
-        return existing
+        if transfer.not_read == existing.not_read:
+            return existing
+        # A file that cannot be read has come, gone or been skipped. The data is the same, and so is the revision.
+        cut = existing.model_copy(update={"not_read": transfer.not_read})
+        history.add_cut(cut, user, read_again=True)
+        return cut
 
     reasons = reasons_to_hold(transfer, history, gate)
     if reasons and not accept:

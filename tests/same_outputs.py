@@ -5,7 +5,6 @@ output and review workbook. IDs and white space between HTML tags do not count. 
 once, and exits with 1 if there is any.
 """
 
-import difflib
 import os
 import re
 import shutil
@@ -13,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -80,9 +79,12 @@ def differences(before, after):
     new = pieces(after)
     if old == new:
         return
-    for change, old_start, old_end, new_start, new_end in difflib.SequenceMatcher(None, old, new).get_opcodes():
-        if change != "equal":
-            yield f"- {' '.join(old[old_start:old_end])[:300]}\n+ {' '.join(new[new_start:new_end])[:300]}"
+    removed = Counter(old) - Counter(new)
+    added = Counter(new) - Counter(old)
+    yield from (f"- {piece[:200]}" for piece in removed)
+    yield from (f"+ {piece[:200]}" for piece in added)
+    if not removed and not added:
+        yield "The same pieces are in another order."
 
 
 def compare(before, after):
@@ -96,7 +98,7 @@ def compare(before, after):
         for difference in differences(before / path, after / path):
             files_with[difference].append(path)
     for difference, paths in files_with.items():
-        print(f"{paths[0]}, and {len(set(paths)) - 1} more:\n{difference}\n")
+        print(f"{paths[0]}, and {len(set(paths)) - 1} more: {difference}")
     different = {path for paths in files_with.values() for path in paths}
     print(f"{len(common)} files: {len(common) - len(unequal)} have the same bytes, and {len(different)} differ.")
     return bool(different)

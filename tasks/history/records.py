@@ -130,7 +130,7 @@ class History(CutList):
         events = []
         summary = f"revision {cut.revision}"
         if read_again:
-            summary += ", read again by a later release"
+            summary += ", read again"
         elif cut.accepted:
             events.append(audit.Event("acceptance", user, cut.name, " ".join(cut.accepted)))
         events.append(audit.Event("stamp", user, cut.name, summary, record))

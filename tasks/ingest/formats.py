@@ -22,17 +22,14 @@ _OTHER_SIGNATURES = {
 _CONTROL_CHARACTER = rb"[\0-\x08\x0e-\x19]"
 
 
-def read_tables(name: str, data: bytes, reading: Reading, sheets: frozenset[str] | None = None) -> list[Table]:
-    """Return the tables in a file, with their values as the file has them.
-
-    With `sheets`, a sheet of a workbook must have one of those names or a subject column.
-    """
+def read_tables(name: str, data: bytes, reading: Reading, sheets: workbook.SheetChoice | None = None) -> list[Table]:
+    """Return the tables in a file, with their values as the file has them. `sheets` applies to a workbook."""
     if not data.strip():
         raise damaged("the file is empty.")
     file_format = _choose_format(name, data)
     try:
         if file_format is workbook.FORMAT:
-            return workbook.read_workbook(data, reading, wanted=sheets)
+            return workbook.read_workbook(data, reading, sheets)
         return file_format.read(data, reading)
     except UnknownEncoding as error:
         raise TransferError(

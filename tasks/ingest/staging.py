@@ -16,12 +16,14 @@ from cutreview.tasks.history import History, snapshots
 from cutreview.tasks.history.files import is_whole
 from cutreview.tasks.history.layout import snapshot_file, staged_file
 from cutreview.tasks.ingest.assembly import assemble, parent_domains
+from cutreview.tasks.ingest.landing.accounting import account_for_files
 from cutreview.tasks.ingest.landing.arrivals import Arrival, CutDate, reading_settings
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
 from cutreview.tasks.ingest.landing.later_formats import files_as_stamped, named_apart
 from cutreview.tasks.ingest.landing.naming import check_distinct, is_supplemental, possible_parents
-from cutreview.tasks.ingest.landing.transfer_files import changed_while_read
+from cutreview.tasks.ingest.landing.transfer_files import changed_while_read, every_file
 from cutreview.tasks.ingest.readers.registry import GENERATION
+from cutreview.tasks.ingest.readers.workbook import SheetChoice
 from cutreview.tasks.ingest.transfer import read_file
 
 
@@ -29,6 +31,8 @@ class Staged(BaseModel):
     """The snapshots that one task made."""
 
     snapshots: list[Snapshot]
+    # For a workbook, its sheets that may hold data and gave no dataset.
+    sheets_not_read: list[str] | None = None
 
     def holds(self, study: Path) -> bool:
         """Return whether this cached result is still valid: each snapshot is whole, in the history or the cache."""
@@ -49,8 +53,9 @@ class Parts:
 
 def ingest_file(study: Path, source: DataFile) -> Staged:
     """Read one file, and stage a snapshot of each dataset in it."""
-    datasets = read_file(source)
-    return Staged(snapshots=[snapshots.stage(study, dataset, parent_domains(dataset)) for dataset in datasets])
+    sheets = SheetChoice()
+    staged = [snapshots.stage(study, dataset, parent_domains(dataset)) for dataset in read_file(source, sheets)]
+    return Staged(snapshots=staged, sheets_not_read=sheets.not_read)
 
 
 def merge_parts(study: Path, parts: Parts) -> Staged:
@@ -134,7 +139,18 @@ class Delivery:
             datasets={dataset.name: dataset for dataset in datasets},
             received=rows_received,
             left_out=left_out,
+            not_read=self._not_read(read, left_out),
         )
+
+    def _not_read(self, read: list[Staged], left_out: list[str]) -> list[str]:
+        skip = self._profile.skip
+        used = {file.name for file in self._landed_files} - set(left_out)
+        sheets = {
+            source.file.name: staged.sheets_not_read
+            for source, staged in zip(self.files, read, strict=True)
+            if staged.sheets_not_read is not None
+        }
+        return account_for_files(every_file(self._arrival.paths[0], skip), skip, used, sheets).not_read
 
 
 def _all_snapshots(results: list[Staged]) -> list[Snapshot]:

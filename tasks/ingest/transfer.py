@@ -17,13 +17,15 @@ from cutreview.tasks.ingest.assembly import assemble
 from cutreview.tasks.ingest.edc.forms import read_export
 from cutreview.tasks.ingest.formats import read_tables
 from cutreview.tasks.ingest.interpreting import interpret
+from cutreview.tasks.ingest.landing.accounting import FileAccount, account_for_files
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
 from cutreview.tasks.ingest.landing.later_formats import named_apart
 from cutreview.tasks.ingest.landing.naming import NameClues, is_supplemental, name_of_form, name_of_table
-from cutreview.tasks.ingest.landing.transfer_files import LandedFile, landed_files
+from cutreview.tasks.ingest.landing.transfer_files import LandedFile, every_file, landed_files
 from cutreview.tasks.ingest.readers.delimited import starts_like_data
 from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
 from cutreview.tasks.ingest.readers.sas_formats import Catalog, format_name, read_catalog
+from cutreview.tasks.ingest.readers.workbook import SheetChoice
 from cutreview.tasks.ingest.shaping import is_dropped, new_names
 from cutreview.tasks.ingest.table import Table
 
@@ -37,6 +39,7 @@ class ReadTransfer:
     left_out: list[str]
     # Files that only describe others, such as a data dictionary or an audit trail.
     set_aside: list[str]
+    files: FileAccount
 
 
 def read_transfer(
@@ -50,32 +53,39 @@ def read_transfer(
     sources = data_files(files, profile)
     parts = []
     left_out = []
+    sheets_not_read = {}
     for source in sources:
         on_file(source.file.name)
-        datasets = read_file(source)
+        sheets = SheetChoice()
+        datasets = read_file(source, sheets)
         parts += datasets
+        if sheets.not_read is not None:
+            sheets_not_read[source.file.name] = sheets.not_read
         if not datasets:
             left_out.append(source.file.name)
     if not parts:
         raise TransferError("it holds no dataset.", file=path, fix="Check that this is the data transfer.")
     files_read = {source.file for source in sources}
     set_aside = [file.name for file in files if file not in files_read]
-    return ReadTransfer(assemble(named_apart(parts, profile), profile), left_out, set_aside)
+    used = {file.name for file in files} - set(left_out)
+    account = account_for_files(every_file(path, profile.skip), profile.skip, used, sheets_not_read)
+    return ReadTransfer(assemble(named_apart(parts, profile), profile), left_out, set_aside, account)
 
 
-def read_file(source: DataFile) -> list[Dataset]:
+def read_file(source: DataFile, sheets: SheetChoice | None = None) -> list[Dataset]:
     """Return the datasets in one file, with columns renamed and dropped.
 
-    The list is empty if the file is a note or a specification among other files.
+    The list is empty if the file is a note or a specification among other files. For a workbook, `sheets` gets the
+    names of the sheets that were not read.
     """
     try:
-        return _read_file(source)
+        return _read_file(source, sheets or SheetChoice())
     except TransferError as error:
         error.file = error.file or str(source.file)
         raise
 
 
-def _read_file(source: DataFile) -> list[Dataset]:
+def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
     file = source.file
     profile = source.profile
     data, sha256 = file.read()
@@ -85,8 +95,9 @@ def _read_file(source: DataFile) -> list[Dataset]:
     may_be_document = not source.is_alone and source.dataset not in profile.datasets
     if may_be_document and _is_text_without_data(file, data):
         return []
-    wanted_sheets = frozenset(profile.datasets) if may_be_document and source.is_beside_data else None
-    tables = read_export(source, data, reading, wanted_sheets)
+    if may_be_document and source.is_beside_data:
+        sheets.wanted = frozenset(profile.datasets)
+    tables = read_export(source, data, reading, sheets)
     catalog = _read_catalogs(source.companions)
 
     datasets = []
@@ -96,8 +107,8 @@ def _read_file(source: DataFile) -> list[Dataset]:
             # Only now is it known which dataset the sheet is, and that one may have other settings.
             sheet_reading = profile.dataset(name).read
             if sheet_reading != reading:
-                sheets = read_tables(file.name, data, sheet_reading, wanted_sheets)
-                table = next(sheet for sheet in sheets if sheet.name == table.name)
+                read_again = read_tables(file.name, data, sheet_reading, SheetChoice(sheets.wanted))
+                table = next(sheet for sheet in read_again if sheet.name == table.name)
         try:
             dataset = _as_dataset(table, name, profile, catalog)
         except TransferError as error:

@@ -76,7 +76,7 @@ def test_a_stamped_cut_needs_a_run_until_a_run_of_it_has_finished(study, clock):
 def test_a_cut_that_someone_is_running_is_left_to_them_unless_they_were_killed(study):
     stamp(study, "20240101")
     with study_lock(study.path, print), ThreadPoolExecutor(1) as watcher:
-        assert watcher.submit(StudyWatch(study.path).look).result() == SETTLING
+        assert watcher.submit(StudyWatch(study.path).poll).result() == SETTLING
     (study.path / "history/cache/busy").touch()
     assert StudyWatch(study.path).poll().due == "20240101"
 

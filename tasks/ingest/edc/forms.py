@@ -12,10 +12,11 @@ from cutreview.tasks.ingest.formats import read_tables
 from cutreview.tasks.ingest.landing.data_files import DataFile
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
+from cutreview.tasks.ingest.readers.workbook import SheetChoice
 from cutreview.tasks.ingest.table import Table
 
 
-def read_export(source: DataFile, data: bytes, reading: Reading, sheets: frozenset[str] | None) -> list[Table]:
+def read_export(source: DataFile, data: bytes, reading: Reading, sheets: SheetChoice) -> list[Table]:
     """Read the tables in a file. A table in a layout that the profile asks for is replaced by its forms."""
     layouts = wanted_layouts(reading)
     if "redcap" in layouts and source.file.suffix in TEXT_SUFFIXES:

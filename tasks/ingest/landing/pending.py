@@ -11,8 +11,10 @@ from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.layout import LANDING
+from cutreview.tasks.ingest.landing.accounting import account_for_files
 from cutreview.tasks.ingest.landing.arrivals import Arrival, arrivals, reading_settings
 from cutreview.tasks.ingest.landing.later_formats import files_as_stamped
+from cutreview.tasks.ingest.landing.transfer_files import every_file
 
 # Under this name the cache has, for each cut, a hash of the inputs of its last run and that run's problem.
 _ATTEMPTS = "attempts"
@@ -110,4 +112,9 @@ class Landed:
         """Return whether `cut` was made from these same files, under the current settings for reading."""
         if cut.reading != reading_settings(self._profile):
             return False
-        return files_as_stamped(arrival.files(self._profile), cut) is not None
+        if files_as_stamped(arrival.files(self._profile), cut) is None:
+            return False
+        skip = self._profile.skip
+        in_other_formats = account_for_files(every_file(arrival.paths[0], skip), skip, cut.files, {}).not_read
+        # Only reading them again shows what became of the sheets and files that were passed over.
+        return in_other_formats == cut.not_read

@@ -6,17 +6,19 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from cutreview.schemas import limits
 from cutreview.schemas.errors import FileChanged, TransferError
+from cutreview.tasks.coverage.files import is_document
 from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, DATA_SUFFIXES, format_by_suffix, format_names
 
 _WANTED_SUFFIXES = (*DATA_SUFFIXES, CATALOG_SUFFIX)
 _MEBIBYTE = 2**20
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class LandedFile:
     member: str | None = None
     # Empty until the file has been hashed.
     sha256: str = ""
+    # In bytes, as listed.
+    size: int = field(default=0, compare=False)
 
     def __str__(self) -> str:
         return self.path if self.member is None else f"{self.path}: {self.member}"
@@ -65,7 +69,8 @@ class LandedFile:
         path = PurePosixPath(self.name.lower())
         for pattern in patterns:
             pattern = pattern.lower().replace("\\", "/")
-            if any(fnmatchcase(name, pattern) for name in (str(path), path.name, path.stem)):
+            # A name such as `labs [1].dat` is no pattern that fits itself.
+            if any(name == pattern or fnmatchcase(name, pattern) for name in (str(path), path.name, path.stem)):
                 return True
         return False
 
@@ -135,6 +140,23 @@ def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
 
     `skip` has the patterns of files to leave out. A single file is returned whatever its name is.
     """
+    if transfer.is_file() and not is_zip(transfer):
+        _check_size(transfer.stat().st_size, transfer)
+        return every_file(transfer, skip)
+    not_skipped = [file for file in every_file(transfer, skip) if not file.matches(skip)]
+    files = [file for file in not_skipped if file.suffix in _WANTED_SUFFIXES]
+    if not any(file.suffix in DATA_SUFFIXES for file in files):
+        cause = "it holds no data files."
+        if unreadable := [file.name for file in not_skipped if not is_document(file.name, file.start)]:
+            cause += f" These are in formats that cannot be read: {', '.join(unreadable[:_MOST_NAMED])}."
+        raise TransferError(cause, file=transfer, fix=f"Put {format_names()} files in it.")
+    for file in files:
+        _check_size(file.size, str(file))
+    return files
+
+
+def every_file(transfer: Path, skip: list[str]) -> list[LandedFile]:
+    """Return all the files of a transfer, data or not, sorted by name. A zip that `skip` names is not opened."""
     if not transfer.exists():
         raise TransferError("there is no such file or folder.", file=transfer, fix="Check the path.")
     if transfer.is_dir():
@@ -142,13 +164,10 @@ def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
     elif is_zip(transfer):
         files = _files_in_zip(transfer, "", skip)
     elif transfer.is_file():
-        _check_size(transfer.stat().st_size, transfer)
-        return [LandedFile(transfer.name, str(transfer))]
+        files = [LandedFile(transfer.name, str(transfer))]
     else:
         # Such as a pipe or a device.
         files = []
-    if not any(file.suffix in DATA_SUFFIXES for file in files):
-        raise TransferError("it holds no data files.", file=transfer, fix=f"Put {format_names()} files in it.")
     return sorted(files, key=lambda file: file.name)
 
 
@@ -157,17 +176,17 @@ def _files_in_folder(folder: Path, skip: list[str]) -> list[LandedFile]:
     for path in files_under(folder):
         file = LandedFile(path.relative_to(folder).as_posix(), str(path))
         if file.matches(skip):
-            continue
-        if is_zip(path):
-            files += _files_in_zip(path, f"{file.name}/", skip)
-        elif file.suffix in _WANTED_SUFFIXES:
-            _check_size(path.stat().st_size, path)
             files.append(file)
+        elif is_zip(path):
+            files += _files_in_zip(path, f"{file.name}/", skip)
+        # Reading a pipe or a device would never end. A broken link stays, since it may stand for data.
+        elif path.is_file() or not path.exists():
+            files.append(replace(file, size=path.stat().st_size))
     return files
 
 
 def _files_in_zip(path: Path, prefix: str, skip: list[str]) -> list[LandedFile]:
-    """Return the data files and catalogs in a zip, with `prefix` before each name."""
+    """Return the files in a zip, with `prefix` before each name."""
     with _opened_zip(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
     _check_count(len(members), path)
@@ -176,18 +195,16 @@ def _files_in_zip(path: Path, prefix: str, skip: list[str]) -> list[LandedFile]:
     files = []
     for member in members:
         name = PurePosixPath(member.filename.replace("\\", "/"))
-        file = LandedFile(f"{prefix}{name}", str(path), member.filename)
+        file = LandedFile(f"{prefix}{name}", str(path), member.filename, size=member.file_size)
         if name.is_absolute() or ".." in name.parts:
             cause = f"its member '{member.filename}' points outside the archive."
             raise TransferError(cause, file=path, fix="Ask the sender for an archive with plain names.")
-        if is_stray(str(name)) or file.matches(skip):
+        if is_stray(str(name)):
             continue
-        if file.suffix == ".zip":
+        if file.suffix == ".zip" and not file.matches(skip):
             fix = "Unpack the outer one, or list this under skip."
             raise TransferError("it is a zip inside a zip.", file=str(file), fix=fix)
-        if file.suffix in _WANTED_SUFFIXES:
-            _check_size(member.file_size, str(file))
-            files.append(file)
+        files.append(file)
     return files
 
 

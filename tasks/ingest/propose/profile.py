@@ -9,12 +9,14 @@ from cutreview.profiles.loader import parse_profile
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
+from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.history.files import write_text
 from cutreview.tasks.history.layout import PROFILE, make_folders
 from cutreview.tasks.ingest.edc import detecting, stated_layout
 from cutreview.tasks.ingest.propose.datasets import DatasetEntry
 from cutreview.tasks.ingest.propose.subjects import shared_subject
 from cutreview.tasks.ingest.propose.template import Understanding, profile_text, understanding_of
+from cutreview.tasks.ingest.readers.registry import format_names
 from cutreview.tasks.ingest.transfer import ReadTransfer, read_transfer
 
 
@@ -64,10 +66,12 @@ def _remarks(datasets: Collection[Meanings], understanding: Understanding, read:
         ("Set aside as bookkeeping, and not compared", understanding.bookkeeping),
         ("Not compared, as export timestamps", understanding.ignore),
         ("No datasets, since they describe the study or its edits", read.set_aside),
-        ("Not read, since they hold no dataset", read.left_out),
     ):
         if names:
             remarks.append(f"{what}: {', '.join(names)}.")
+    if read.files.not_read:
+        fix = f"Ask for {format_names()}, with a subject column. If it holds no data, list it under skip in {PROFILE}."
+        remarks.append(f"{not_read_sentence(read.files.not_read)} {fix}")
     if derived := understanding.derived:
         how = f"collapsed by {' + '.join(derived['by'])}" if derived["end"] else "flagged"
         remarks.append(f"{derived['source']} is also {how}, as the listing {derived['listing']}.")

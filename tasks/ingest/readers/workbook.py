@@ -16,6 +16,7 @@ from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.dates import sas_dates
 from cutreview.tasks.columns.meanings.names import is_identifier
+from cutreview.tasks.coverage.files import is_sheet_of_notes
 from cutreview.tasks.ingest.number_spellings import read_text_cells
 from cutreview.tasks.ingest.readers import delimited
 from cutreview.tasks.ingest.readers.file_format import ZIP_ARCHIVE, FileFormat
@@ -51,11 +52,21 @@ class _Sheet:
         return self.head[self.header]
 
 
-def read_workbook(data: bytes, reading: Reading, *, wanted: frozenset[str] | None = None) -> list[Table]:
-    """Return one table for each sheet that holds data.
+@dataclass
+class SheetChoice:
+    """Which sheets of a workbook to read, and afterwards which were not read."""
 
-    With `wanted`, a sheet must have one of those names or a subject column.
-    """
+    # If given, a sheet must have one of these names or a subject column.
+    wanted: frozenset[str] | None = None
+    # The sheets that were passed over, although they may hold data. None until a workbook has been opened.
+    not_read: list[str] | None = None
+
+
+def read_workbook(data: bytes, reading: Reading, choice: SheetChoice | None = None) -> list[Table]:
+    """Return one table for each sheet that holds data, and note in `choice` the sheets that were passed over."""
+    choice = choice or SheetChoice()
+    choice.not_read = []
+    wanted = choice.wanted
     sheets = []
     for name, rows in read_sheets(data).items():
         head = [list(map(cell_text, row)) for row in rows[: head_length(reading)]]
@@ -70,8 +81,10 @@ def read_workbook(data: bytes, reading: Reading, *, wanted: frozenset[str] | Non
     for sheet in sheets:
         if _holds_data(sheet, wanted, is_only_sheet=len(sheets) == 1):
             tables.append(_table(sheet, reading))
-        else:
-            left_out.append(f"Sheet '{sheet.name}' does not look like a dataset and was left out.")
+            continue
+        left_out.append(f"Sheet '{sheet.name}' does not look like a dataset and was left out.")
+        if not is_sheet_of_notes(sheet.name, sheet.column_names, len(sheet.rows) - sheet.header - 1):
+            choice.not_read.append(sheet.name)
     if tables:
         tables[0].remarks += left_out
     return tables
