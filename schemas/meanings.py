@@ -36,6 +36,7 @@ Role = Literal[
     "original_result", "original_unit", "original_low", "original_high",
     "range_flag", "baseline_flag", "baseline", "not_done", "specimen", "object", "position", "side", "derivation",
     "fasting", "occurred", "mood", "other_action", "left_study",
+    "qtcf", "qt", "rr", "heart_rate",
 ]
 # fmt: on
 

@@ -217,3 +217,8 @@ object: {title: Object, names: [--OBJ]}
 position: {title: Position, names: [--POS], words: POSITION, of: *measured}
 side: {title: Side, names: [--LAT]}
 derivation: {title: Derivation, names: [DTYPE]}
+# The columns of an ECG form that ecg.yaml does not recognise. Only a study profile gives these roles.
+qtcf: {title: QTcF}
+qt: {title: QT}
+rr: {title: RR}
+heart_rate: {title: Heart Rate}

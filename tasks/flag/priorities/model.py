@@ -45,6 +45,8 @@ class Priority:
     needs_grades: bool = False
     # Whether the overview gives it a card.
     has_card: bool = True
+    # For data that only some studies have: which datasets to ask. A study with none does not have the priority.
+    only_if: Callable[[Meanings], bool] | None = None
 
     def need_of(self, meanings: Meanings) -> Need | None:
         """Return the column that this dataset needs in order to answer, if its kind must."""
@@ -52,6 +54,8 @@ class Priority:
 
     def applies_to(self, meanings: Meanings) -> bool:
         """Return whether this dataset is asked."""
+        if self.only_if:
+            return self.only_if(meanings)
         if self.anywhere or self.need_of(meanings):
             return True
         names = {meanings.dataset.name.upper(), meanings.domain, meanings.kind.upper()}

@@ -25,6 +25,8 @@ def verdicts(
     found = []
     for priority in _shown(priorities, first_cut):
         judgements = [dataset[priority.id] for dataset in by_dataset.values() if priority.id in dataset]
+        if priority.only_if and not judgements:
+            continue
         judged = any(judgement.judged for judgement in judgements)
         reasons = [reason for judgement in judgements for reason in judgement.not_checked]
         if not judged and not reasons:
