@@ -45,6 +45,11 @@ class ColumnInfo(BaseModel):
     date_style: str = ""
 
 
+# The column that grading adds to a dataset of labs.
+LAB_GRADE = "CTCAEGR"
+LAB_GRADE_INFO = ColumnInfo(kind="number", label="CTCAE Grade")
+
+
 class SourceFile(BaseModel):
     """A file of a transfer from which a dataset was read."""
 

@@ -95,7 +95,7 @@ severity:
   scale: severity
 grade:
   title: Grade
-  names: [CTCAEGR, ATOXGR, --TOXGR, ATOXGRN, --TOXGRN, '--(CTC|CTCAE|CTCGR|GR|GRD|TOX(?<!LBTOX))']
+  names: [CTCAEGR, ATOXGR, --TOXGR, ATOXGRN, --TOXGRN, 'ATOXGR[LH]N?', '--(CTC|CTCAE|CTCGR|GR|GRD|TOX(?<!LBTOX))']
   words: (MAX|MAXIMUM|WORST|STANDARD)?(NCI)?(SEVERITY|TOXICITY|TOX|CTC|CTCAE)*GRADE((ACCORDING|PER)?(NCI)?CTC.*)?|(NCI)?CTCAE
   of: [adverse events, labs]
   scale: severity

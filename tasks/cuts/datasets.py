@@ -136,8 +136,10 @@ class DatasetVersion:
 
     def may_be_graded(self, study: Path) -> bool:
         """Return whether the dataset may get lab grades, judged from its names and labels alone."""
-        if self.dataset.labs.ctcae == "none":
-            return False
+        return self.dataset.labs.ctcae != "none" and self.holds_labs(study)
+
+    def holds_labs(self, study: Path) -> bool:
+        """Return whether the dataset is of the kind `labs`, judged from its names and labels alone."""
         header = snapshots.load_header(study, self.snapshot)
         if header is None:
             # The stage that reads the snapshot will say what is wrong with it.

@@ -97,7 +97,7 @@ def test_the_overview_has_worsened_grades_and_liver_cases_and_says_what_it_could
     assert result.datasets["LB"].changed_cells == {"LBSTRESN": 2, "CTCAEGR": 1}
     assert [result.priorities[title].subjects for title in (HYS_LAW.title, SEVERE_LABS.title)] == [2, 1]
     assert HYS_LAW.title not in result.not_checked and result.not_checked_because[SEVERE_LABS.title] == [
-        "The unit is not known, so 1 result of LB has no grade: K (mg/dL). "
+        "The unit is not known, so 1 result of LB could not be graded: K (mg/dL). "
         'In study.yaml: labs: {units: {"mg/dL": UNIT}}'
     ]
     page = study.output("20240201", "index.html").read_text(encoding="utf-8")

@@ -125,26 +125,3 @@ def is_dated(dataset: ColumnValues, role: Role) -> Answer:
         says_none = dataset.understood(column, "died").are("no", "")
         answers.append(Answer(dataset.filled(column) & ~says_none, (column,)))
     return any_of(dataset, answers)
-
-
-def out_of_range(meanings: ColumnValues, side: str) -> Answer:
-    """Answer whether each result is outside its reference range. `side` is high, low or abnormal.
-
-    Either the range flag or a comparison of the result with its limit can say yes.
-    """
-    flagged = says(meanings, "range_flag", [side])
-    measurement = meanings.measurement
-    if not measurement.result:
-        return flagged
-
-    limit_column = {"high": measurement.high, "low": measurement.low}.get(side)
-    if not limit_column:
-        # With an upper limit, results can be judged as numbers, so an unmapped flag is not reported for this side.
-        return flagged.without_unmapped() if measurement.high else flagged
-
-    results = meanings.numbers(measurement.result)
-    limits = meanings.numbers(limit_column)
-    is_outside = results > limits if side == "high" else results < limits
-    compared = Answer(is_outside, (measurement.result, limit_column))
-    cannot_be_compared = np.isnan(results + limits)
-    return flagged.unmapped_only_in(cannot_be_compared) | compared

@@ -125,10 +125,15 @@ class ColumnValues(ColumnRoles):
         The first column of these roles that has a grade gives it. The default is the grade and then the severity.
         """
         roles = roles or ("grade", "severity")
-        grade_of: dict[str | None, int] = {name: grade for grade, name in enumerate(meanings_on("severity"))}
         grades = np.full(len(self.frame), np.nan)
         for column in self.columns(*roles):
-            values = self.understood(column, "severity")
-            value_grades = np.array([grade_of.get(name, np.nan) for name in values.meanings], dtype=float)
-            grades = np.where(np.isnan(grades), value_grades[values.of_row], grades)
+            grades = np.where(np.isnan(grades), self.grades_in(column), grades)
+        return grades
+
+    def grades_in(self, column: str) -> np.ndarray:
+        """Return `grades` from one column."""
+        grade_of: dict[str | None, int] = {name: grade for grade, name in enumerate(meanings_on("severity"))}
+        values = self.understood(column, "severity")
+        value_grades = np.array([grade_of.get(name, np.nan) for name in values.meanings], dtype=float)
+        grades: np.ndarray = value_grades[values.of_row]
         return grades

@@ -6,7 +6,7 @@ Names and labels make the first suggestion. The values correct and complete it, 
 import numpy as np
 import pandas as pd
 
-from cutreview.schemas.dataset import Dataset
+from cutreview.schemas.dataset import LAB_GRADE, Dataset
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings.by_name import ColumnsByRole
@@ -37,6 +37,9 @@ def assigned_roles(
 
     roles = _suggested_roles(frame, structure)
     roles = _with_stated_roles(roles, stated, frame)
+    if structure.kind == "labs" and LAB_GRADE in frame.columns:
+        # It has the data's own grades too, and fills their gaps.
+        roles["grade"] = list(dict.fromkeys([LAB_GRADE, *roles.get("grade", [])]))
     companions = _companions_for_roles(structure.companions, roles)
 
     has_code_lists = any(info.value_labels for info in dataset.columns.values())

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from cutreview.schemas.dataset import ColumnInfo, Dataset
+from cutreview.schemas.dataset import LAB_GRADE, LAB_GRADE_INFO, ColumnInfo, Dataset
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.arrays import TEXT, as_series
 from cutreview.tasks.columns.meanings import Meanings
@@ -12,10 +12,10 @@ from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.flag.labs.grading import grade_results
 from cutreview.tasks.flag.labs.results import lab_results, missing_role
 
-GRADE = "CTCAEGR"
+GRADE = LAB_GRADE
 TERM = "CTCAETRM"
 # The term only names the grade, and cannot change unless a compared column does.
-_INFOS = {GRADE: ColumnInfo(kind="number", label="CTCAE Grade"), TERM: ColumnInfo(label="CTCAE Term", compared=False)}
+_INFOS = {GRADE: LAB_GRADE_INFO, TERM: ColumnInfo(label="CTCAE Term", compared=False)}
 
 
 def is_graded(meanings: Meanings, settings: Labs) -> bool:

@@ -14,6 +14,17 @@ BILIRUBIN_LIMIT = 2
 LIVER_TESTS = ("ALT", "AST", "BILI", "ALP")
 
 
+def times_uln(labs: LabResults) -> np.ndarray:
+    """Return each result as a multiple of its upper limit of normal, or NaN."""
+    multiples: np.ndarray = labs.result / np.where(labs.high > 0, labs.high, np.nan)
+    return multiples
+
+
+def reaches(times: np.ndarray, limit: np.ndarray | float) -> np.ndarray:
+    """Return whether each multiple of ULN is at the limit or above it."""
+    return beyond(times, limit, inclusive=True)
+
+
 def liver_results(datasets: Mapping[str, LabResults]) -> pd.DataFrame:
     """Return the numeric liver results of all lab datasets.
 
@@ -24,16 +35,18 @@ def liver_results(datasets: Mapping[str, LabResults]) -> pd.DataFrame:
         # Each row's position in LIVER_TESTS, or -1 for any other test.
         positions = [LIVER_TESTS.index(test.known) if test.known in LIVER_TESTS else -1 for test in labs.tests]
         liver_test = np.array(positions, dtype=int)[labs.test]
-        rows = np.flatnonzero((liver_test >= 0) & ~np.isnan(labs.result) & (labs.subject > 0))
-        high = labs.high[rows]
+        results = np.flatnonzero((liver_test >= 0) & ~np.isnan(labs.result) & (labs.subject > 0))
+        times = times_uln(labs)[results]
+        # `<200` is not shown to be raised.
+        times[(labs.bound[results] < 0) & (times > 1)] = np.nan
         columns = {
-            "dataset": pd.Categorical.from_codes(np.full(len(rows), dataset_number), list(datasets)),
-            "row": rows,
-            "subject": pd.array(labs.subjects.take(labs.subject[rows] - 1), dtype="str"),
-            "test": pd.Categorical.from_codes(liver_test[rows], LIVER_TESTS),
-            "times": labs.result[rows] / np.where(high > 0, high, np.nan),
-            "earliest": labs.days.earliest[rows],
-            "latest": labs.days.latest[rows],
+            "dataset": pd.Categorical.from_codes(np.full(len(results), dataset_number), list(datasets)),
+            "row": labs.row[results],
+            "subject": pd.array(labs.subjects.take(labs.subject[results] - 1), dtype="str"),
+            "test": pd.Categorical.from_codes(liver_test[results], LIVER_TESTS),
+            "times": times,
+            "earliest": labs.days.earliest[results],
+            "latest": labs.days.latest[results],
         }
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
@@ -54,8 +67,8 @@ def possible_hys_law(results: pd.DataFrame, window: int) -> pd.DataFrame:
     """
     times = results["times"].to_numpy()
     test = results["test"]
-    enzymes = results[test.isin(["ALT", "AST"]) & beyond(times, ENZYME_LIMIT, inclusive=True)]
-    bilirubin = results[(test == "BILI") & beyond(times, BILIRUBIN_LIMIT, inclusive=True)]
+    enzymes = results[test.isin(["ALT", "AST"]) & reaches(times, ENZYME_LIMIT)]
+    bilirubin = results[(test == "BILI") & reaches(times, BILIRUBIN_LIMIT)]
     pairs = _pairs_within(enzymes, bilirubin, "bilirubin", window)
     pairs = pairs.sort_values(["subject", "times", "times_bilirubin"], ascending=[True, False, False])
 

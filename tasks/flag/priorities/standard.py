@@ -1,7 +1,6 @@
 """The priorities that every study has. To add one, define it here and name it in `STANDARD`."""
 
-from cutreview.tasks.columns.meanings.answers import out_of_range
-from cutreview.tasks.flag.labs import signals
+from cutreview.tasks.flag.labs import not_examined, signals
 from cutreview.tasks.flag.not_checked import Need
 from cutreview.tasks.flag.priorities.model import Priority, Rule, reading
 
@@ -26,8 +25,8 @@ HYS_LAW = Priority(
     title="Possible Hy's law",
     rules=(Rule("becomes", signals.in_hys_pair),),
     needs=(_RANGE_FLAG,),
-    reasons_among=signals.why_liver_not_checked,
-    if_unanswered=signals.NO_LIVER_TESTS,
+    reasons_among=not_examined.why_liver_not_checked,
+    if_unanswered=not_examined.NO_LIVER_TESTS,
 )
 
 SERIOUS = Priority(
@@ -41,11 +40,11 @@ SEVERE_LABS = Priority(
     id="severe_labs",
     title="New or worsened grade 3 or 4 labs",
     rules=(
-        Rule("becomes", lambda data, labs: signals.at_grade(data, least=3)),
-        Rule("becomes", lambda data, labs: signals.at_grade(data, least=4)),
+        Rule("becomes", lambda data, labs: signals.at_grade(data, labs, least=3)),
+        Rule("becomes", lambda data, labs: signals.at_grade(data, labs, least=4)),
     ),
     needs=(_RANGE_FLAG,),
-    reasons_among=signals.why_not_graded,
+    reasons_among=not_examined.why_not_graded,
     needs_grades=True,
 )
 
@@ -74,11 +73,12 @@ OUT_OF_RANGE = Priority(
     id="out_of_range",
     title="Newly out-of-range labs",
     rules=(
-        Rule("becomes", lambda data, labs: out_of_range(data, "high")),
-        Rule("becomes", lambda data, labs: out_of_range(data, "low")),
-        Rule("becomes", lambda data, labs: out_of_range(data, "abnormal")),
+        Rule("becomes", lambda data, labs: signals.out_of_range(data, labs, "high")),
+        Rule("becomes", lambda data, labs: signals.out_of_range(data, labs, "low")),
+        Rule("becomes", lambda data, labs: signals.out_of_range(data, labs, "abnormal")),
     ),
     needs=(_RANGE_FLAG,),
+    reasons_among=not_examined.why_range_not_checked,
     # Most results that are merely out of range mean little.
     has_card=False,
 )

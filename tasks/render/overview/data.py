@@ -12,7 +12,6 @@ from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.sweeps import Sweep, sweeps_of
-from cutreview.tasks.flag.priorities import HYS_LAW
 from cutreview.tasks.render.links import Links, value_history
 from cutreview.tasks.render.overview.findings import finding_section
 from cutreview.tasks.render.overview.incidence import IncidenceTable
@@ -55,10 +54,7 @@ class OverviewData:
     @cached_property
     def priorities(self) -> list[PriorityList]:
         """The hits that are not reviewed yet, as one list for each priority."""
-        lists = priority_lists(self.profile, self.cuts, self.reviews)
-        if self.labs is None:
-            return lists
-        return [self.labs.with_spanning_cases(hits) if hits.id == HYS_LAW.id else hits for hits in lists]
+        return priority_lists(self.profile, self.cuts, self.reviews)
 
     @property
     def warnings(self) -> list[str]:

@@ -1,6 +1,7 @@
 """The overview's section on labs: liver signals to date, and the results that have no grade."""
 
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.labs import liver
-from cutreview.tasks.flag.labs.grading import NO_CRITERION, Ungraded, grade_results
-from cutreview.tasks.flag.labs.results import lab_results, missing_role
-from cutreview.tasks.flag.labs.signals import results_in
+from cutreview.tasks.flag.labs.grading import NO_CRITERION
+from cutreview.tasks.flag.labs.results import missing_role
+from cutreview.tasks.flag.labs.signals import grades_of, results_of
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.links import PatientLinks
 from cutreview.tasks.render.overview.edish import edish_plot, edish_points, is_raised
@@ -32,14 +33,23 @@ class LiverCase:
     dataset: str
     subject: str
     is_new: bool
-    # Whether no one dataset shows it, as with a central and a local laboratory.
-    spans_datasets: bool
     test: str
     enzyme: float
     enzyme_date: str
     bilirubin: float
     bilirubin_date: str
     alp: float | None
+
+
+@dataclass(frozen=True)
+class UngradedTest:
+    """How many results of one test have no grade, for one reason."""
+
+    dataset: str
+    test: str
+    unit: str
+    reason: str
+    results: int
 
 
 class LabSection(BaseModel):
@@ -51,17 +61,12 @@ class LabSection(BaseModel):
     # Subjects beyond either limit of the plot, and those of them who are new or have moved.
     raised: int
     moved: int
-    ungraded: list[tuple[str, Ungraded]]
-
-    def with_spanning_cases(self, hits: PriorityList) -> PriorityList:
-        """Add the new cases that take two datasets, since a priority is judged one dataset at a time."""
-        more = sum(case.is_new and case.spans_datasets for case in self.cases)
-        return replace(hits, count=hits.count + 2 * more, subjects=hits.subjects + more)
+    ungraded: list[UngradedTest]
 
     def cases_in(self, hits: PriorityList) -> list[LiverCase]:
         """Return the cases that the list of possible Hy's law counts."""
         listed = {record.subject for record in hits.records}
-        return [case for case in self.cases if case.subject in listed or (case.is_new and case.spans_datasets)]
+        return [case for case in self.cases if case.subject in listed]
 
 
 def lab_section(
@@ -111,7 +116,7 @@ def _lab_datasets(cuts: Cuts, cut: Cut | None, datasets: dict[str, StudyDataset]
 
 
 def _liver_results(datasets: dict[str, Meanings], settings: Labs) -> pd.DataFrame:
-    return liver.liver_results({name: lab_results(meanings, settings) for name, meanings in datasets.items()})
+    return liver.liver_results({name: results_of(meanings, settings) for name, meanings in datasets.items()})
 
 
 def _cases(
@@ -122,14 +127,12 @@ def _cases(
     known: set[str] = set()
     if earlier is not None and not pairs.empty:
         known = set(liver.possible_hys_law(earlier, window)["subject"])
-    within_one_dataset = set(pairs["subject"][pairs["dataset"] == pairs["dataset_bilirubin"]])
 
     def case(pair: Any) -> LiverCase:
         return LiverCase(
             dataset=pair.dataset,
             subject=printable_text(pair.subject),
             is_new=pair.subject not in known,
-            spans_datasets=pair.subject not in within_one_dataset,
             test=pair.test,
             enzyme=pair.times,
             enzyme_date=_date(datasets[pair.dataset], pair.row),
@@ -147,19 +150,14 @@ def _date(meanings: Meanings, row: int) -> str:
     return str(dates[0].as_py() or "no date")[:10]
 
 
-def _ungraded(datasets: dict[str, Meanings], settings: Labs) -> list[tuple[str, Ungraded]]:
+def _ungraded(datasets: dict[str, Meanings], settings: Labs) -> list[UngradedTest]:
     """Return each dataset's tests that have results without a grade. Those that CTCAE does not grade come last."""
     if settings.ctcae == "none":
         return []
-    found = []
+    counts: Counter[tuple[str, str, str, str]] = Counter()
     for name, meanings in datasets.items():
-        rows = np.isnan(meanings.grades("grade"))
-        if rows.any():
-            grades = grade_results(results_in(meanings, rows, settings), settings.ctcae)
-            found += [(name, test) for test in grades.ungraded]
-
-    def order(entry: tuple[str, Ungraded]) -> tuple[bool, str, str, str]:
-        name, test = entry
-        return test.reason == NO_CRITERION, name, test.test, test.unit
-
-    return sorted(found, key=order)[:_MOST_UNGRADED]
+        grades = grades_of(meanings, settings)
+        for group in grades.ungraded:
+            counts[name, group.test.title, group.test.unit, group.reason] += np.isnan(grades.grade[group.results]).sum()
+    tests = [UngradedTest(*key, int(count)) for key, count in sorted(counts.items()) if count]
+    return sorted(tests, key=lambda test: test.reason == NO_CRITERION)[:_MOST_UNGRADED]

@@ -13,6 +13,7 @@ from cutreview.tasks.columns.arrays import TEXT, positions_in
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.liver_pairs import HitsAcrossDatasets
 from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.not_checked import deaths_only_in_adam
@@ -41,10 +42,7 @@ class PriorityList:
 def dataset_reviews(profile: StudyProfile, cuts: Cuts, state: ReviewState) -> dict[str, DatasetReview]:
     """Return the review status of each dataset that any cut so far has had."""
     names = sorted({name for cut in cuts.so_far for name in cut.datasets})
-    return {
-        name: DatasetReview(cuts, state, PriorityHits(cuts, study_dataset(profile, name), profile.overview), name)
-        for name in names
-    }
+    return {name: DatasetReview(cuts, state, HitsAcrossDatasets(cuts, profile, name), name) for name in names}
 
 
 def priority_lists(profile: StudyProfile, cuts: Cuts, reviews: dict[str, DatasetReview]) -> list[PriorityList]:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from cutreview.tasks.flag.labs.criteria import Values, criteria
-from cutreview.tasks.flag.labs.names import unit_sizes
+from cutreview.tasks.flag.labs.units import unit_sizes
 from tests.support import table
 
 # The limits of grades 1 to 4 for this range and baseline. A result on a limit has that grade only where it says `=`.

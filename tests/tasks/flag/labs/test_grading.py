@@ -47,9 +47,10 @@ def test_tests_and_units_in_their_usual_spellings():
         1       | Kalium                   |            | 2       | mM       | 3.5      | 5.1      |
     """)
     assert_graded_as_expected(labs)
-    assert [(ungraded.test, ungraded.reason, ungraded.could_be_severe) for ungraded in graded(labs).ungraded] == [
+    assert [(group.test.title, group.reason, len(group.could_be_severe)) for group in graded(labs).ungraded] == [
+        ("Haemoglobin", grading.UNREADABLE, 1),
         ("Haemoglobin", grading.NO_RANGE, 1),
-        ("Lymphocytes", grading.UNKNOWN_UNIT, 1),
+        ("Lymphocytes", grading.NO_WHITE_COUNT, 1),
         ("Glucose", grading.NO_CRITERION, 0),
         ("pH", grading.NO_CRITERION, 0),
         ("Kalium", grading.UNKNOWN_TEST, 1),
@@ -118,14 +119,14 @@ def test_version_4_grades_are_admirals_but_for_four_known_reasons():
     )
     reasons = {
         "admiral has no limits in this unit, or was given no term": adlb["LBTESTCD"].isin(["HGB", "URATE"]),
-        "admiral was told that lymphocytes are CD4 cells": adlb["LBTESTCD"] == "LYM",
+        "admiral was told that lymphocytes are CD4 cells": adlb["LBTESTCD"].isin(["LYM", "LYMLE"]),
         "admiral grades no result such as <3.42": adlb["LBSTRESC"].str.startswith("<"),
         "admiral judges a result by a later baseline": (adlb["LBTESTCD"] == "CREAT") & (adlb["LBDTC"] < baseline_date),
     }
     differs = (ours != theirs) & ~(np.isnan(ours) & np.isnan(theirs))
     reason = np.select(list(reasons.values()), list(reasons), "unexplained")
     assert len(adlb) == 59_580 and theirs.notna().sum() == 30_835
-    assert pd.Series(reason[differs]).value_counts().to_dict() == dict(zip(reasons, (3637, 27, 6, 4), strict=True))
+    assert pd.Series(reason[differs]).value_counts().to_dict() == dict(zip(reasons, (3637, 28, 6, 4), strict=True))
     as_cd4 = graded(adlb[given][adlb["LBTESTCD"] == "LYM"], ctcae="4.03", tests={"LYM": "CD4"}).grade
     np.testing.assert_array_equal(as_cd4, theirs[adlb["LBTESTCD"] == "LYM"])
 

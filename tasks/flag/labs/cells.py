@@ -1,0 +1,64 @@
+"""The results of a lab dataset as the data writes them, whatever its layout."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.flag.labs.numbers import Numbers
+
+
+@dataclass(frozen=True)
+class CodedText:
+    """One text for each result, as the distinct texts and which of them each result has."""
+
+    codes: np.ndarray
+    values: list[str]
+
+    @classmethod
+    def of_column(cls, meanings: Meanings, column: str | None) -> Self:
+        """Return a column's values. They are empty if `column` is None."""
+        if column is None:
+            return cls(np.zeros(len(meanings.frame), dtype=np.int32), [""])
+        distinct = meanings.distinct(column)
+        return cls(distinct.of_row, [text or "" for text in distinct.worded])
+
+    def at(self, result: int) -> str:
+        """Return the text of one result."""
+        return self.values[int(self.codes[result])]
+
+    def with_others(self, where: np.ndarray, others: "CodedText") -> "CodedText":
+        """Return these texts, with those of `others` where `where` is true."""
+        codes = np.where(where, others.codes + len(self.values), self.codes)
+        return CodedText(codes, self.values + others.values)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """What the data says about each result. Each array has one value per result, with NaN for an unknown number."""
+
+    # The result's row in the dataset.
+    row: np.ndarray
+    code: CodedText
+    name: CodedText
+    unit: CodedText
+    specimen: CodedText
+    category: CodedText
+    is_fasting: np.ndarray
+    numbers: Numbers
+    low: np.ndarray
+    high: np.ndarray
+    # The range flag: normal, abnormal, low, high, or empty if it is blank or not understood.
+    flag: CodedText
+    # The baseline value and the grade, where the data has them.
+    base: np.ndarray
+    recorded_grade: np.ndarray
+
+
+def range_flags(meanings: Meanings, column: str | None) -> CodedText:
+    """Return the meanings of a column of range flags."""
+    if column is None:
+        return CodedText.of_column(meanings, None)
+    flags = meanings.understood(column, "range")
+    return CodedText(flags.of_row, [meaning or "" for meaning in flags.meanings])

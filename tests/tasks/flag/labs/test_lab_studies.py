@@ -1,0 +1,96 @@
+"""Labs in whole studies, from `init` and a run with the profile unedited."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cutreview.profiles.loader import load_profile
+from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.ingest.propose import init_study
+from tests.studies import DM, Study
+from tests.support import table
+
+HYS_LAW = "Possible Hy's law"
+SEVERE = "New or worsened grade 3 or 4 labs"
+OUT_OF_RANGE = "Newly out-of-range labs"
+LAB_PRIORITIES = (HYS_LAW, SEVERE, OUT_OF_RANGE)
+
+pytestmark = pytest.mark.slow
+
+
+def run_case(case, folder):
+    """Run a case's cuts as a study, and return the study and the last result."""
+    study = Study(folder)
+    (folder / "study.yaml").unlink()
+    cuts = [case / name for name in ("old", "new") if (case / name).is_dir()]
+    for date, cut in zip(("20250201", "20250301"), cuts, strict=False):
+        shutil.copytree(cut, folder / "data" / date)
+    init_study(folder, folder / "data/20250201", StudyProfile(study="X"), lambda name: None)
+    return study, study.run_steps()
+
+
+def subjects(result):
+    """Return how many subjects each lab priority lists."""
+    return tuple(result.priorities[title].subjects if title in result.priorities else 0 for title in LAB_PRIORITIES)
+
+
+def grades(study, result, dataset):
+    """Return a dataset's grades in the last cut, with a dash for none."""
+    version = study_dataset(load_profile(study.path / "study.yaml"), dataset).at(study.history.cut(result.cut))
+    return "".join("-" if np.isnan(grade) else f"{grade:.0f}" for grade in version.load(study.path).frame["CTCAEGR"])
+
+
+@pytest.mark.parametrize(
+    ("case", "dataset", "expected_grades", "expected_subjects", "not_checked"),
+    [
+        ("zeros/file-name-urine", "LOCAL_LABS_BLOOD_URINE", "434", (1, 1, 1), []),
+        ("zeros/category-urinalysis", "LB", "00434", (1, 1, 1), []),
+        ("zeros/text-results", "LB", "0042444", (1, 1, 1), []),
+        ("zeros/censored-result", "LB", "0034", (0, 2, 2), []),
+        ("zeros/unknown-liver-test", "LB", "0022", (1, 0, 1), []),
+        ("zeros/blank-own-grade", "LB", "004", (0, 1, 1), [HYS_LAW]),
+        ("zeros/signed-grade", "ADLB", "0043", (0, 2, 1), [HYS_LAW]),
+        ("zeros/directional-grade", "ADLB", "0040", (0, 1, 1), [HYS_LAW]),
+        ("zeros/differential-only", "LB", "0014", (0, 1, 1), []),
+        ("zeros/ctcae-terms-left-out", "LB", "00443---31", (0, 1, 1), [SEVERE]),
+        ("alarms/qualified-test-names", "LB", "0020-0--", (0, 0, 1), []),
+        ("alarms/zero-reference", "LB", "00-", (0, 0, 0), [HYS_LAW, SEVERE, OUT_OF_RANGE]),
+        ("alarms/fibrinogen-unit", "LB", "0043", (0, 1, 1), []),
+        ("alarms/cdisc-routine-tests", "LB", "00-24", (0, 1, 1), []),
+        ("exports/redcap-missing-codes", "LABS", "-", (0, 0, 0), [HYS_LAW]),
+    ],
+)
+def test_cases(samples, tmp_path, case, dataset, expected_grades, expected_subjects, not_checked):
+    study, result = run_case(samples / "cases" / case, tmp_path / "study")
+    assert grades(study, result, dataset) == expected_grades
+    assert subjects(result) == expected_subjects
+    assert [title for title in LAB_PRIORITIES if title in result.not_checked] == not_checked
+
+
+def test_a_pair_across_two_datasets_stays_until_it_is_reviewed(tmp_path):
+    central = table("""
+        USUBJID | LBTESTCD | LBDTC      | LBSTRESN | LBSTNRHI
+        S-01    | ALT      | 2024-02-01 | 130      | 40
+        S-01    | BILI     | 2024-02-01 | 10       | 21
+    """)
+    local = central.assign(USUBJID="S-02", LBSTRESN="5")
+    raised = central[1:].assign(LBDTC="2024-02-10", LBSTRESN="50")
+    study = Study(tmp_path)
+    study.land("20240205", dm=DM, lb=central, local_labs=local)
+    assert subjects(study.run_steps())[0] == 0
+    study.workbook("lb").complete()
+    study.workbook("local_labs").complete()
+
+    for cut in ("20240301", "20240401"):
+        study.land(cut, dm=DM, lb=central, local_labs=pd.concat([local, raised]))
+        result = study.run_steps()
+        assert subjects(result)[0] == 1
+        first_section = (study.path / result.overview).read_text(encoding="utf-8").partition('id="findings"')[0]
+        assert "ALT <b>3.2</b> × ULN, 2024-02-01" in first_section
+
+    study.workbook("local_labs").complete()
+    study.land("20240501", dm=DM, lb=central, local_labs=pd.concat([local, raised]))
+    assert subjects(study.run_steps())[0] == 0
