@@ -9,6 +9,7 @@
 #   companions   The endings of companion columns, which repeat another column in a different form.
 #
 #   subject_is_first  The first column is the subject.
+#   subject_roles     Its names for roles in a dataset of subjects. Other forms only repeat those columns.
 #   of_the_subject    Roles that apply only in datasets of subjects, disposition and deaths.
 rave:
   title: Medidata Rave
@@ -59,6 +60,29 @@ items:
   key: [EVENTID, EVENTSEQ, ACTIVITYID, FORMSEQ, SUBJECTFORMSEQ, ITEMGROUPSEQ]
   bookkeeping: (SITE|SUBJECT)SEQ|(ORIGIN|SOURCE)SUBJECTFORMSEQ|DESIGNVERSION|(LAST)?EDIT(ED)?(DATETIME|DATE|BY|REASON)|INITIATED(BY|DATE)
   background: SITE(CODE|NAME)|EVENT(SEQ|ID|DATE)|ACTIVITY(ID|NAME)|FORM(ID|NAME|SEQ)|SUBJECTFORMSEQ|ITEMGROUP(ID|SEQ)
+castor:
+  title: Castor
+  signs: [['(RECORD|PARTICIPANT)ID', '(REPORT|REPEATINGDATA)NAMECUSTOM']]
+  roles:
+    subject: ['(CASTOR)?(RECORD|PARTICIPANT)ID']
+    site: [INSTITUTE, (INSTITUTE|SITE)ABBREVIATION]
+  subject_roles:
+    planned_arm: ['RANDOMI[SZ]ATIONGROUP']
+    reason: [(RECORD|PARTICIPANT)STATUS]
+  key: [REPORTCREATIONDATE, REPEATINGDATACREATIONDATE]
+  bookkeeping: (CASTOR)?(RECORD|PARTICIPANT)(STATUS|CREATIONDATE)|ARCHIVED|CUSTOMNAME|(REPORT|REPEATINGDATA)NAMECUSTOM|CREATEDON|SURVEY(CREATION|SENT)DATE|SENTON|(SURVEY)?(PROGRESS|PACKAGE(ID|NAME))
+  background: INSTITUTE|(INSTITUTE|SITE)ABBREVIATION|CREATEDON|(REPORT|REPEATINGDATA)CREATIONDATE|(REPORT|REPEATINGDATA|SURVEY)?PARENT|SURVEY(NAME|INSTANCEID)
+openclinica:
+  title: OpenClinica
+  # A file for each form or item group, as data marts and reporting tools write it.
+  signs: [['(STUDY)?SUBJECTID|PARTICIPANTID', '(STUDY)?EVENTNAME', 'CRFVERSION|CRFSTATUS|ITEMGROUPREPEAT|.+LABEL']]
+  roles:
+    subject: [STUDYSUBJECTID, SUBJECTID, PARTICIPANTID]
+    site: [SITENAME]
+    visit: [STUDYEVENT, (STUDY)?EVENTNAME]
+    sequence: [ITEMGROUPREPEAT]
+  bookkeeping: (CRF|FORM)(VERSION)?(STATUS|OID)?|VERSIONNAME|(SUBJECT|PARTICIPANT|EVENT)STATUS|INTERVIEWER(NAME)?|(SITE|EVENT)OID|EVENTORDER
+  background: PROTOCOLID|(STUDY|SITE|CRFPARENT)NAME|(EVENT|ITEMGROUP)REPEAT
 adam:
   title: ADaM
   signs: [['TRTEMFL|PARAMCD|ASTDT|TRT(01)?[AP]']]

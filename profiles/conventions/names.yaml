@@ -15,7 +15,13 @@ subject_level: ['RFSTDTC|ARM(CD)?|TRT01[AP]|SEX|GENDER|AGE', '(?!TR)[A-Z]{2}SEQ|
 export_stamp: (EXPORT|EXTRACT|DOWNLOAD|TRANSFER)(ED)?(AT|ON|DATE|TIME|DATETIME|TIMESTAMP|DT|DTC|TS)|SAVETS
 # In an unknown layout: names that suggest an identifier, as they are written, and that a subject has several records.
 identifier: [ID, KEY, '[A-Z]{2}SPID', '.*[_ ]ID']
-several_records: '[A-Z]{2}SEQ|.*(TERM|EVENT|DRUG|MEDICATION).*'
+several_records: '[A-Z]{2}SEQ|.*(TERM|(?<!STUDY)EVENT(?!NAME|OID)|DRUG|MEDICATION).*'
+# Names that programs give a column that only numbers the rows.
+row_counter: (ROW|LINE|OBS|SORT)(NO|NR|NUM|NUMBER|ORDER|INDEX|COUNTER|NAMES?)?|ORDER|INDEX|COUNTER|UNNAMED0|[NX1]|COLUMN1
+# The endings of a column that has the labels of another column's codes.
+label_endings: LABEL|LBL|DECODE
+# Values, as they are written, that stand for a missing one wherever they have no other meaning.
+missing_codes: NA|NI|NASK|ASKU|NAVU?|MSK|NPE?|NAN|-(9[5-9]|9{3,}|8{2,}|7{2,})
 # For reading, as they are written: dates, dates that must be ISO 8601, and identifiers whose digits are text.
 date: .*(DTC|DAT|DATE|DT|DTM|DTTM|DATETIME)|DATE[_ ].*
 iso_date: .*DTC

@@ -4,6 +4,7 @@
 #   title  A header short enough for a patient profile.
 #   names  SDTM, SEND, ADaM and CDASH names, and common variants. `--` is the dataset's own prefix, such as AE.
 #   words  A label or a name in plain words, once the form's name and words like "of" and "the" are taken out.
+#   weak   Names that apply only if no other column has the role, and the column has no other role.
 #   of     The kinds of dataset in which `words` apply. Without it, all.
 #   vague  The words say too little to overrule another role's name.
 #   scale  The list in values.yaml that its values come from.
@@ -19,11 +20,11 @@ record_id: {title: Record, names: [RECORDID]}
 sequence: {title: No., names: ['([A-Z]{2}|A|SRC)SEQ']}
 line_number: {title: Line, names: [--SPID, --REFID, --(NO|NUM|NUMBER), (LOG|ROW|LINE|RECORD)(NO|NUM|NUMBER|POSITION|ID)]}
 
-visit: {title: Visit, names: [VISIT, AVISIT, VISITNAME, VISITLABEL]}
+visit: {title: Visit, names: [VISIT, AVISIT, VISITNAME, VISITLABEL], weak: [(STUDY)?EVENTNAME]}
 visit_number: {title: Visit No., names: [VISITNUM, AVISITN, VISIT(NO|NUMBER)]}
 epoch: {title: Epoch, names: [EPOCH]}
 timepoint: {title: Time Point, names: [--TPT, ATPT, --TPTNUM, ATPTN, --TPTREF, --ELTM, TIMEPOINT]}
-category: {title: Category, names: [--CAT, PARCAT1]}
+category: {title: Category, names: ['(?!SAE)--CAT', PARCAT1]}
 subcategory: {title: Subcategory, names: [--SCAT]}
 
 start:
@@ -49,7 +50,8 @@ day: {title: Day, names: [--DY, ADY, VISITDY]}
 
 term:
   title: Reported Term
-  names: [--TERM, --TRT, --(VERBATIM|VERB|TEXT|TXT|DESC)]
+  names: [--TERM, --TRT, --(VERBATIM|VERB|TEXT|TXT|DES|DESC|DESCR)]
+  weak: ['(S?AE\d*)(TYPE|EVENT|DIAG|TITLE)']
   words: (REPORTED|VERBATIM)?(TERM|NAME)(REPORTED|VERBATIM)?|VERBATIM(TEXT)?|DESCRIPTION|DESCRIBE|WHATTERM|(MEDICAL)?CONDITION|DIAGNOSIS|(REPORTED)?(MEDICATION|DRUG|TREATMENT|PRODUCT|TRADE)(NAME)?|NAME(MEDICATION|DRUG|TREATMENT)|ITSELF
   of: [adverse events, history, medications, dosing, disposition]
   vague: true
@@ -71,7 +73,7 @@ coding:
 
 serious:
   title: Serious
-  names: [--SER, --SER(YN|FL|N), '--SAE(YN)?', SAE(YN|FL|FLAG)]
+  names: [--SER, --SER(YN|FL|N), '--SAE(YN)?', 'SAE\d*(YN|FL|FLAG|OCCUR)', 'ANYSAES?']
   words: (CONSIDERED|CLASSIFIED)?(SERIOUS|SERIOUSNESS|SAE|SERIOUSSAE)(YN|FLAG|YESNO)?|(DID|DOES)?MEET(DEFINITION|CRITERIA)(SERIOUS|SAE)
   of: &events [adverse events]
   scale: yes or no
@@ -83,7 +85,7 @@ death_criterion:
   scale: yes or no
 criterion:
   title: Criterion
-  names: ['--S(CAN|CONG|DISAB|HOSP|LIFE|OD|MIE|INTV)', '(--)?(SER|SAE)(SC|CRIT|CRITERIA|CAT)\d*']
+  names: ['--S(CAN|CONG|DISAB|HOSP|LIFE|OD|MIE|INTV)', '(--)?(SER|SAE\d*)(SC|CRIT|CRITERIA|CAT)\d*']
   words: (SERIOUS|SERIOUSNESS|SAE)(CRITERI|CATEGOR|REASON).*|(CRITERI(A|ON)|REASON)(SERIOUS|SERIOUSNESS|SAE)\d*|LIFETHREATENING|(REQUIRES|REQUIRED)?(PROLONGS)?HOSPITALI[SZ]ATION|CONGENITALANOMALY.*
   of: *events
   scale: criteria
@@ -124,7 +126,7 @@ emergent: {title: Emergent, names: [TRTEMFL, '--TRTEM(FL)?'], scale: yes or no}
 reason:
   title: Reason
   names: [DCDECOD, DCSREAS, DCREASCD, DCTREAS, DS(REAS|REASON|RSN|STAT|STATUS), (EOS|EOT|DISC)(REAS|REASON|RSN)]
-  words: (PRIMARY|MAIN)?REASON(EARLY|STUDY|TREATMENT)*(DISCONTINU.*|WITHDRAW.*|TERMINATION|END.*|NONCOMPLETION|NOTCOMPLET.*|LEAVING.*)?|(DISCONTINUATION|WITHDRAWAL|TERMINATION|END)REASON|(SUBJECTS?|PATIENT|PARTICIPANT|COMPLETION|STUDY)?STATUS|OUTCOME
+  words: (PRIMARY|MAIN)?REASON(EARLY|STUDY|TREATMENT)*(DISCONTINU.*|WITHDRAW.*|TERMINATION|END.*|NONCOMPLETION|NOTCOMPLET.*|LEAVING.*)?|(DISCONTINUATION|WITHDRAWAL|TERMINATION|END)REASON|(SUBJECTS?|PATIENT|PARTICIPANT|COMPLETION|STUDY)?STATUS|OUTCOME|WHY
   of: [disposition]
   vague: true
   scale: disposition

@@ -1,19 +1,20 @@
 # What values stand for. Each scale lists its meanings from least to worst, each with a pattern for its usual spellings.
 # A pattern matches a whole value in upper case, without accents, and with one blank for any run of punctuation.
+# languages.yaml adds the words of other languages.
 # `columns` finds the scale of a column that has no role. A study profile's `values` uses the names of the meanings.
 severity:
   columns: .*(SEV|TOXGR)N?
   meanings:
     none: NONE|ABSENT|NORMAL
-    mild: MILD( .*)?|SLIGHT|LEICHT|LEGERE?|LEVE
-    moderate: MODERATE( .*)?|MITTEL|MASSIG|MODEREE?|MODERAD[OA]
-    severe: SEVERE( .*)?|MARKED|SCHWER|SEVER[OA]
-    life-threatening: (POTENTIALLY )?LIFE ?THREAT.*|LEBENSBEDROHLICH
-    fatal: &fatal FATAL( .*)?|DEATH( (RELATED|DUE|FROM) .*)?|(SUBJECT |PATIENT |PARTICIPANT )?(DIED|DEAD|DECEASED)( .*)?|(RESULT(S|ED|ING)?|LED|LEADS?) (IN|TO) DEATH|SUDDEN( CARDIAC)? DEATH|TOD|TODLICH|(VER|GE)STORBEN|DECES|DECEDEE?|MUERTE|MORTAL|FALLECID[OA]|死亡
+    mild: MILD( .*)?|SLIGHT
+    moderate: MODERATE( .*)?
+    severe: SEVERE( .*)?|MARKED
+    life-threatening: (POTENTIALLY )?LIFE ?THREAT.*
+    fatal: &fatal FATAL( .*)?|DEATH( (RELATED|DUE|FROM) .*)?|(SUBJECT |PATIENT |PARTICIPANT )?(DIED|DEAD|DECEASED)( .*)?|(RESULT(S|ED|ING)?|LED|LEADS?) (IN|TO) DEATH|SUDDEN( CARDIAC)? DEATH|(SUBJECT|PATIENT|PARTICIPANT) EXPIRED|死亡
 outcome:
   columns: .*OUT
   meanings:
-    unknown: &unknown U|UNK|UNKNOWN|NOT KNOWN|UNBEKANNT|INCONNUE?|DESCONOCIDO|LOST TO FOLLOW ?UP
+    unknown: &unknown U|UNK|UNKNOWN|NOT KNOWN|LOST TO FOLLOW ?UP
     recovered: (FULLY |COMPLETELY )?(RECOVERED|RESOLVED|RECOVERY)( OR)?( RESOLVED| RECOVERED)?( (WITHOUT|W O|NO|WITH NO) .*)?
     recovering: (RECOVERING|RESOLVING|IMPROVING|IMPROVED)( OR)?( RESOLVING| RECOVERING)?
     recovered with sequelae: (RECOVERED|RESOLVED)( OR)?( RESOLVED| RECOVERED)? (WITH |W )?(SEQUEL|RESIDUAL).*
@@ -47,12 +48,12 @@ yes or no:
   columns: .*(SER|CONTRT|SCAN|SCONG|SDISAB|SDTH|SHOSP|SLIFE|SOD|SMIE|FL)
   meanings:
     not applicable: NOT APPLICABLE|N ?A
-    "no": &no N|NO(?! (INFO|ANSWER|DATA))( .*)?|0|F|FALSE|UNCHECKED|NOT CHECKED|(NOT|NON) ?SERIOUS|NEIN|NON|NEE|NEJ|否
+    "no": &no N|NO(?! (INFO|ANSWER|DATA))( .*)?|0|F|FALSE|UNCHECKED|NOT CHECKED|(NOT|NON) ?SERIOUS|否
     unknown: *unknown
-    "yes": &yes Y|YES( .*)?|1|T|TRUE|X|CHECKED|SERIOUS|SAE|J|JA|OUI|SI|SIM|是
+    "yes": &yes Y|YES( .*)?|1|T|TRUE|X|CHECKED|SERIOUS|SAE|是
 died:
   meanings:
-    "no": N|NO(?! (INFO|ANSWER|DATA))( .*)?|NONE|NULL|\.|-+|0|F|FALSE|UNCHECKED|NOT CHECKED|NEIN|NON|NOT APPLICABLE|N ?A|ALIVE( .*)?|LIVING
+    "no": N|NO(?! (INFO|ANSWER|DATA))( .*)?|NONE|NULL|\.|-+|0|F|FALSE|UNCHECKED|NOT CHECKED|NOT APPLICABLE|N ?A|ALIVE( .*)?|LIVING
     unknown: *unknown
     "yes": *yes
     fatal: *fatal

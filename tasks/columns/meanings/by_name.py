@@ -56,9 +56,11 @@ class RoleFinder:
     def roles(self) -> ColumnsByRole:
         """Return the columns of each role, the likeliest first.
 
-        There are five steps, from the strongest evidence to the weakest. A column keeps the first role that it gets.
+        There are six steps, from the strongest evidence to the weakest. A column keeps the first role that it gets.
         """
         layout_names: dict[Role, list[str]] = self._layout_rules.get("roles", {})
+        if self._kind == "subjects":
+            layout_names = layout_names | self._layout_rules.get("subject_roles", {})
         by_layout = {role: self._columns_named(patterns) for role, patterns in layout_names.items()}
         by_label = self._roles_by_words(self._label_words)
         role_of: dict[str, Role] = {}
@@ -76,8 +78,10 @@ class RoleFinder:
         self._assign(role_of, self._roles_by_standard_name(by_label), closed_roles=set())
 
         # 4 and 5. Plain words in the labels, and then in the names. They add no column to a role that is filled.
-        for by_words in (by_label, self._roles_by_words(self._name_words)):
-            self._assign(role_of, by_words, closed_roles=set(role_of.values()) - _SHARED_ROLES)
+        # 6. Nor do the weak names.
+        by_weak_name = {role: self._columns_named(rules.get("weak", [])) for role, rules in convention("roles").items()}
+        for found in (by_label, self._roles_by_words(self._name_words), by_weak_name):
+            self._assign(role_of, found, closed_roles=set(role_of.values()) - _SHARED_ROLES)
 
         roles: ColumnsByRole = {}
         for column, role in role_of.items():
@@ -153,7 +157,9 @@ def _column_prefixes(kind: str, all_serious: bool, columns: list[str]) -> list[s
     # On a form of all events that has AE columns, the SAE columns are about the report and not the event.
     has_ae_columns = any(name.startswith("AE") for name in names)
     if kind == "adverse events" and (all_serious or not has_ae_columns):
-        prefixes.append("SAE")
+        # A form that is split into parts numbers them, as in SAE1_TERM.
+        numbered = dict.fromkeys(match[0] for name in names if (match := re.match(r"SAE\d+", name)))
+        prefixes += ["SAE", *numbered]
 
     # If no column has a usual prefix, the first topic column, such as EGTESTCD, shows the prefix.
     has_usual_prefix = any(name.startswith(tuple(prefixes)) for name in names)

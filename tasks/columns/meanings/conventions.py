@@ -3,15 +3,32 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
+from copy import deepcopy
+from functools import cache, lru_cache
 from typing import Any
 
 from cutreview.profiles.loader import shipped
 
 
+@cache
 def convention(name: str) -> Any:
-    """Return the content of a file in profiles/conventions, such as `roles`. Each file's header explains its keys."""
-    return shipped(f"conventions/{name}.yaml")
+    """Return the content of a file in profiles/conventions, such as `roles`. Each file's header explains its keys.
+
+    Its patterns include the words of other languages.
+    """
+    content = deepcopy(shipped(f"conventions/{name}.yaml"))
+    for language in shipped("conventions/languages.yaml").values():
+        for subject, words in language.get(name, {}).items():
+            for patterns, key in _places_for(name, subject, content):
+                patterns[key] = f"{patterns[key]}|{words}"
+    return content
+
+
+def _places_for(name: str, subject: str, content: dict[str, Any]) -> list[tuple[dict[str, str], str]]:
+    """Return where the content of a file has its patterns for a meaning, a role or a kind."""
+    if name == "values":
+        return [(scale["meanings"], subject) for scale in content.values() if subject in scale["meanings"]]
+    return [(content[subject], "words" if name == "roles" else "names")]
 
 
 def spaced(text: object) -> str:

@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable
 
+import pandas as pd
+
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.meanings.column_roles import ColumnRoles
 from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
 from cutreview.tasks.columns.meanings.structure import is_subject_level
 from cutreview.tasks.columns.names import find_column
+
+# In fewer rows, any column may count up by chance.
+_FEWEST_ROWS = 6
 
 
 def record_key(meanings: ColumnRoles) -> list[str] | None:
@@ -78,11 +83,33 @@ def bookkeeping_columns(meanings: ColumnRoles, key: list[str]) -> list[str]:
     for column in meanings.frame.columns:
         has_system_name = fits(rules.get("bookkeeping"), squeezed(column))
         is_form_status = meanings.column_info(column).label == rules.get("status")
-        if not (has_system_name or is_form_status) or column in exempt:
+        if column in exempt:
             continue
-        if meanings.role_of(column) in (None, "subject"):
+        if (has_system_name or is_form_status) and meanings.role_of(column) in (None, "subject"):
+            columns.append(column)
+        elif is_row_counter(meanings, column):
             columns.append(column)
     return columns
+
+
+def is_row_counter(meanings: ColumnRoles, column: str) -> bool:
+    """Return whether a column only numbers the rows of its file, so that a new row shifts the numbers of others."""
+    if not numbers_the_rows(meanings.frame[column]) or meanings.column_info(column).value_labels:
+        return False
+    role = meanings.role_of(column)
+    if fits(convention("names")["row_counter"], squeezed(column)):
+        return role in (None, "line_number")
+    # Under another name, it may be a number that is given once to each subject, or a record's lasting ID.
+    if role or not meanings.subject or named_as_identifiers([column]) or len(meanings.frame) < _FEWEST_ROWS:
+        return False
+    return 1 < meanings.frame[meanings.subject].nunique() < len(meanings.frame)
+
+
+def numbers_the_rows(values: pd.Series) -> bool:
+    """Return whether the values count up in steps of one, from 0 or from 1."""
+    if values.empty or values.dtype.kind not in "fiu" or not values.iloc[:1].isin((0, 1)).all():
+        return False
+    return values.is_monotonic_increasing and bool((values.diff().iloc[1:] == 1).all())
 
 
 def named_as_identifiers(columns: Iterable[str]) -> list[str]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from cutreview.tasks.columns.meanings.by_name import ColumnsByRole, Headers, RoleFinder
 from cutreview.tasks.columns.meanings.conventions import compiled, convention, fits, has_signs, spaced, squeezed
+from cutreview.tasks.columns.meanings.names import is_identifier
 
 SERIOUS_FORM = "serious adverse events"
 # The endings of companion columns, for a layout that lists none.
@@ -57,6 +58,7 @@ def structure_of(name: str, label: str, headers: Headers, stated_kind: str | Non
         kind = "adverse events"
 
     companions = _companions(columns, layout_rules.get("companions", _USUAL_COMPANION_ENDINGS))
+    companions |= label_columns(columns)
     main_headers = tuple((column, text) for column, text in headers if column not in companions)
     roles = RoleFinder(name, kind, all_serious, main_headers, layout_rules).roles()
     return Structure(layout, kind, all_serious, roles, companions)
@@ -130,6 +132,12 @@ def is_subject_level(names: list[str]) -> bool:
 def is_date_part(companion: str) -> bool:
     """Return whether a companion column holds only a year, month or day, or a date that the system has imputed."""
     return str(companion).upper().endswith(("_INT", "_YY", "_YYYY", "_MM", "_DD"))
+
+
+def label_columns(columns: list[str]) -> dict[str, str]:
+    """Return each column that is named as the labels of another column's codes, with that other column."""
+    pairs = _companions(columns, convention("names")["label_endings"])
+    return {labels: codes for labels, codes in pairs.items() if not is_identifier(str(codes))}
 
 
 def _companions(columns: list[str], endings: str) -> dict[str, str]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from cutreview.tasks.columns.meanings.conventions import convention, fits
 from cutreview.tasks.columns.meanings.scales import code_in, meaning_on
 from cutreview.tasks.columns.values import as_arrow, meaning
 
@@ -96,7 +97,18 @@ def understand(values: Distinct, scale: str) -> Understood:
     """Look up each distinct value on a scale."""
     pairs = zip(values.written, values.worded, strict=True)
     meanings = [_meaning_of_value(written, worded, scale) for written, worded in pairs]
+    if _one_is_ambiguous(values, meanings):
+        meanings[values.worded.index("1")] = None
     return Understood(scale, values.of_row, meanings)
+
+
+def _one_is_ambiguous(values: Distinct, meanings: list[str | None]) -> bool:
+    """Return whether a 1 without a label was taken for yes, in a column of 1 and 2. There, either may be the yes."""
+    if "1" not in values.worded or "2" not in values.written or "0" in values.written:
+        return False
+    meaning_of_one = meanings[values.worded.index("1")]
+    meaning_of_two = meanings[values.written.index("2")]
+    return meaning_of_one == "yes" and meaning_of_two in (None, "yes")
 
 
 def _meaning_of_value(written: str | None, worded: str | None, scale: str) -> str | None:
@@ -105,5 +117,7 @@ def _meaning_of_value(written: str | None, worded: str | None, scale: str) -> st
     found = meaning_on(scale, worded)
     # If the label is unmapped, a code such as `Y` still has a meaning. A number means only what its label says.
     if found is None and worded != written and code_in(written) is None:
-        return meaning_on(scale, written)
+        found = meaning_on(scale, written)
+    if found is None and worded == written and fits(convention("names")["missing_codes"], written.upper()):
+        return ""
     return found

@@ -8,6 +8,7 @@ import pandas as pd
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings import Meanings, meanings_of, named_as_identifiers, suggests_several_records
+from cutreview.tasks.columns.meanings.keys import is_row_counter, numbers_the_rows
 from cutreview.tasks.columns.names import find_column, require_columns
 
 
@@ -39,7 +40,10 @@ def identify(old: Dataset, new: Dataset, settings: DatasetProfile) -> Identity:
     old_sequence = meanings_of(replace(old, frame=old.frame[columns]), settings).columns("sequence")
     sequence = [column for column in meanings.columns("sequence") if column in old_sequence or settings.sequence]
     ignored = {find_column(shared, name) for name in settings.ignore}
-    left_out = {*sequence, *ignored, *meanings.bookkeeping}
+    # A column that numbers the rows of only the new cut may hold data that was corrected.
+    counters = [column for column in meanings.bookkeeping if is_row_counter(meanings, column)]
+    corrected = [column for column in counters if len(old.frame) and not numbers_the_rows(old.frame[column])]
+    left_out = {*sequence, *ignored, *set(meanings.bookkeeping).difference(corrected)}
     data_columns = [column for column in columns if column not in left_out]
 
     natural_key: list[str] | None

@@ -34,7 +34,8 @@ def init_study(study: Path, transfer: Path, given: StudyProfile, on_file: Callab
         raise ProfileError(
             "it exists already, and was not changed.", file=study / PROFILE, fix="Edit it, or name a new folder."
         )
-    read = read_transfer(transfer, detecting(given), on_file)
+    # The study has no name yet, so none is taken off the files' names. A run keeps the names that the profile lists.
+    read = read_transfer(transfer, detecting(given).model_copy(update={"study": ""}), on_file)
     layout = given.read.layout or stated_layout(read.datasets.values())
     given = given.model_copy(update={"read": given.read.model_copy(update={"layout": layout})})
     subject = given.subject or shared_subject(_meanings(read, given))
