@@ -17,6 +17,9 @@ aside:
     visit_forms: [[MNPVISID, FORMID]]
     centres: [[MNPCTRID, MNPCTRNAME]]
     patients: [[MNPPID, MNPCTRID]]
+  castor:
+    variables: [[VARIABLENAME, FIELDLABEL, OPTIONGROUPNAME]]
+    options: [[OPTIONGROUPNAME, OPTIONNAME, OPTIONVALUE]]
 
 redcap:
   # A dictionary's columns, as the project setup page and the API write them.
@@ -64,3 +67,44 @@ items:
   editor: [EDITBY, EDITEDBY, EDITREASON, USERID, DESIGNVERSION]
   # A file with one of these lists queries or standard findings, though it has a row an item.
   not_with: [QUERYID, QUERYTEXT, QUERYSTATUS, DOMAIN, OLDVALUE]
+
+castor:
+  subject: [PARTICIPANTID, RECORDID, CASTORPARTICIPANTID, CASTORRECORDID]
+  # A table is the first of these that it has one whole set of columns for. The last sets are the Python client's.
+  signs:
+    survey: [[SURVEYINSTANCEID]]
+    report: [[REPEATINGDATANAMECUSTOM], [REPORTNAMECUSTOM], [CREATEDON, CUSTOMNAME, PARENT]]
+    study: [[PARTICIPANTCREATIONDATE], [RECORDCREATIONDATE], [PARTICIPANTSTATUS, SITEABBREVIATION], [INSTITUTEABBREVIATION],
+            [ARCHIVED, INSTITUTE]]
+  # With the subject, the first of these identifies a report or a survey. A report's name can be edited.
+  key: [SURVEYINSTANCEID, REPEATINGDATACREATIONDATE, REPORTCREATIONDATE, CREATEDON]
+  # The names of the files and sheets on monitoring, which come with the data.
+  monitoring: .*(QUERIES|COMMENTS|VERIFICATIONS?|SIGNATURES|AUDITTRAIL|SDV)(STEPS|FORMS|FIELDS)?(EXPORT)?\d*
+  variables:
+    name: [VARIABLENAME]
+    parent: [VISITNAME, PHASENAME, REPEATINGDATANAME, REPORTNAME, SURVEYNAME]
+    form: [FORMNAME, STEPNAME]
+    label: [FIELDLABEL]
+    unit: [MEASUREMENTUNIT, FIELDUNITS]
+    group: [OPTIONGROUPNAME]
+  options: {group: [OPTIONGROUPNAME], code: [OPTIONVALUE], label: [OPTIONNAME]}
+
+openclinica:
+  subject: [STUDYSUBJECTID, PARTICIPANTID, SUBJECTID]
+  # What it adds to each form that was opened.
+  of_a_form: [CRFVERSIONSTATUS, VERSIONNAME, FORMSTATUS, FORMVERSION, INTERVIEWER, INTERVIEWDATE, INTERVIEWERDATE]
+
+# The values, as they are written, that say why an answer is missing. `typed` ones count only where a field takes
+# numbers, dates or choices. REDCap's label export writes a code in brackets after its label.
+missing:
+  redcap: &null_flavours
+    anywhere: NASK|ASKU|NAVU|.+ \((NASK|ASKU|NAVU)\)
+    typed: NI|NA|UNK|NAV|MSK|NPE?|INV|-(9{3,}|8{3,}|7{3,})|.+ \((NI|NA|UNK|NAV|MSK|NP|INV|-9{3,}|-8{3,}|-7{3,})\)
+  openclinica: *null_flavours
+  castor:
+    anywhere: -9[5-9](\.0+)?(;.*)?|299[5-9]-\d\d-\d\d(T.*)?|##USER_MISSING_9[5-9]##|Missing \((measurement failed|not applicable|not asked|asked but unknown|not done)\)
+
+# A line is deleted if `column` has one of these values, in a table that has one of the columns `beside` it.
+inactive:
+  rave: {column: RECORDACTIVE, beside: [RECORDID, RECORDPOSITION, DATAPAGENAME], values: '0(\.0+)?|FALSE|NO?'}
+  castor: {column: ARCHIVED, beside: [INSTITUTE], values: TRUE|1}

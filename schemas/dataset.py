@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # The version of the readers. Raise it when they give other values for the same file. Stored cuts are then read again.
-READERS = 2
+READERS = 3
 Kind = Literal["text", "number", "date", "datetime", "time"]
 # The usual names of the subject column, the preferred first.
 # REDCap's record_id is a subject, while Rave's RecordId is a row.
@@ -43,6 +43,8 @@ class ColumnInfo(BaseModel):
     number_style: str = ""
     # How the file wrote its dates: the order, and the first year that two digits can mean, such as `dmy 1940`.
     date_style: str = ""
+    # The values in the file that were read as missing, such as R's `NA` or Castor's `-99`.
+    missing_codes: tuple[str, ...] = ()
 
 
 # The column that grading adds to a dataset of labs.
@@ -60,6 +62,7 @@ class SourceFile(BaseModel):
     sha256: str
     format: str = ""
     encoding: str = ""
+    # The records in the file, with any that it marks as inactive.
     rows: int = 0
     # The value of READERS when the file was read.
     readers: int = 1
@@ -84,7 +87,7 @@ class Dataset:
     remarks: tuple[str, ...] = ()
     # What a derivation could not do as the profile asks.
     warnings: tuple[str, ...] = ()
-    # The kind of EDC export that it is a form of: `redcap`, `secutrial` or `items`. Empty for a plain table.
+    # The kind of EDC export that it is a form of, such as `redcap`. Empty for a plain table.
     layout: str = ""
 
     def source_text(self) -> str:

@@ -20,7 +20,7 @@ record_id: {title: Record, names: [RECORDID]}
 sequence: {title: No., names: ['([A-Z]{2}|A|SRC)SEQ']}
 line_number: {title: Line, names: [--SPID, --REFID, --(NO|NUM|NUMBER), (LOG|ROW|LINE|RECORD)(NO|NUM|NUMBER|POSITION|ID)]}
 
-visit: {title: Visit, names: [VISIT, AVISIT, VISITNAME, VISITLABEL], weak: [(STUDY)?EVENTNAME]}
+visit: {title: Visit, names: [VISIT, AVISIT, VISITNAME, VISITLABEL], weak: ['(STUDY)?EVENTNAME']}
 visit_number: {title: Visit No., names: [VISITNUM, AVISITN, VISIT(NO|NUMBER)]}
 epoch: {title: Epoch, names: [EPOCH]}
 timepoint: {title: Time Point, names: [--TPT, ATPT, --TPTNUM, ATPTN, --TPTREF, --ELTM, TIMEPOINT]}

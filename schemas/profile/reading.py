@@ -31,7 +31,7 @@ class Reading(Section):
     """How files are read. Each setting is needed only where a file is ambiguous."""
 
     # If this is not set, a file is one table, as with `plain`. `auto` recognises each layout by its columns.
-    layout: Literal["plain", "auto", "redcap", "secutrial", "items"] | None = None
+    layout: Literal["plain", "auto", "redcap", "secutrial", "castor", "openclinica", "items"] | None = None
     item_columns: ItemColumns | None = None
     encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
     delimiter: Annotated[str, AfterValidator(_delimiter)] | None = None

@@ -126,7 +126,8 @@ class Delivery:
 
         rows_received = dict.fromkeys(sorted({part.name for part in parts}), 0)
         for part in parts:
-            rows_received[part.name] += part.rows
+            # Inactive lines count, since they show that the file is whole.
+            rows_received[part.name] += part.sources[0].rows
         left_out = [source.file.name for source, staged in zip(self.files, read, strict=True) if not staged.snapshots]
         return Transfer(
             name=self._arrival.name,

@@ -29,6 +29,8 @@ class Table:
     first_line: int | None = None
     # The EDC export that it is a form of. The export states what its columns hold, except those marked `inferred`.
     layout: str = ""
+    # How many rows were left out because the export marks them as deleted.
+    inactive_rows: int = 0
     _upper_case_names: set[str] = field(default_factory=set)
 
     def add(self, name: str, values: pa.Array, info: ColumnInfo) -> None:

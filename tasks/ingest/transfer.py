@@ -15,6 +15,8 @@ from cutreview.tasks.columns.arrays import as_series, mask
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.assembly import assemble
 from cutreview.tasks.ingest.edc.forms import read_export
+from cutreview.tasks.ingest.edc.inactive import remove_inactive_lines
+from cutreview.tasks.ingest.edc.openclinica_header import header_in_text
 from cutreview.tasks.ingest.formats import read_tables
 from cutreview.tasks.ingest.interpreting import interpret
 from cutreview.tasks.ingest.landing.accounting import FileAccount, account_for_files
@@ -23,11 +25,12 @@ from cutreview.tasks.ingest.landing.later_formats import named_apart
 from cutreview.tasks.ingest.landing.naming import NameClues, is_supplemental, name_of_form, name_of_table
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile, every_file, landed_files
 from cutreview.tasks.ingest.readers.delimited import starts_like_data
-from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
-from cutreview.tasks.ingest.readers.sas_formats import Catalog, format_name, read_catalog
+from cutreview.tasks.ingest.readers.registry import TEXT_SUFFIXES
+from cutreview.tasks.ingest.readers.sas_programs import Formats
 from cutreview.tasks.ingest.readers.workbook import SheetChoice
 from cutreview.tasks.ingest.shaping import is_dropped, new_names
 from cutreview.tasks.ingest.table import Table
+from cutreview.tasks.ingest.value_labels import label_by_columns, label_by_formats, read_formats
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,7 @@ def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
     if may_be_document and source.is_beside_data:
         sheets.wanted = frozenset(profile.datasets)
     tables = read_export(source, data, reading, sheets)
-    catalog = _read_catalogs(source.companions)
+    formats = read_formats(source.companions)
 
     datasets = []
     for table in tables:
@@ -110,7 +113,7 @@ def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
                 read_again = read_tables(file.name, data, sheet_reading, SheetChoice(sheets.wanted))
                 table = next(sheet for sheet in read_again if sheet.name == table.name)
         try:
-            dataset = _as_dataset(table, name, profile, catalog)
+            dataset = _as_dataset(table, name, profile, formats)
         except TransferError as error:
             error.place = _place_in_file(table, error.place)
             raise
@@ -119,7 +122,7 @@ def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
             sha256=sha256,
             format=table.format,
             encoding=table.encoding,
-            rows=len(dataset.frame),
+            rows=len(dataset.frame) + table.inactive_rows,
             readers=READERS,
         )
         remarks = tuple(f"{file.name}: {remark}" for remark in table.remarks)
@@ -129,23 +132,9 @@ def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
 
 def _is_text_without_data(file: LandedFile, data: bytes) -> bool:
     """Return whether a file such as `README.txt` is a note or a log, and not a dataset."""
-    return file.suffix in TEXT_SUFFIXES and not file.is_certainly_data and not starts_like_data(data)
-
-
-def _read_catalogs(companions: tuple[LandedFile, ...]) -> Catalog:
-    """Return the value labels of all the SAS format catalogs among these files."""
-    catalog: Catalog = {}
-    for file in companions:
-        if file.suffix != CATALOG_SUFFIX:
-            continue
-        try:
-            data, _ = file.read()
-            catalog |= read_catalog(data)
-        except TransferError as error:
-            error.file = str(file)
-            error.fix = f"{error.fix} To do without its labels, list it under skip."
-            raise
-    return catalog
+    if file.suffix not in TEXT_SUFFIXES or file.is_certainly_data:
+        return False
+    return not starts_like_data(data) and header_in_text(data) is None
 
 
 def _dataset_name(table: Table, source: DataFile, *, alone: bool) -> str:
@@ -177,9 +166,12 @@ def _place_in_file(table: Table, place_in_table: str) -> str:
     return place_in_table
 
 
-def _as_dataset(table: Table, name: str, profile: StudyProfile, catalog: Catalog) -> Dataset:
+def _as_dataset(table: Table, name: str, profile: StudyProfile, formats: Formats) -> Dataset:
     """Apply the dataset's settings to `table`, which is changed, and return it as a dataset."""
     settings = profile.dataset(name)
+    if settings.read.layout != "plain":
+        remove_inactive_lines(table)
+    label_by_formats(table, formats)
     names = new_names(list(table.values), settings, name)
     is_cdisc = not table.layout and any(new.upper() in ("USUBJID", "STUDYID") for new in names.values())
     if is_cdisc and all(new.isidentifier() for new in names.values()):
@@ -189,13 +181,10 @@ def _as_dataset(table: Table, name: str, profile: StudyProfile, catalog: Catalog
     if is_supplemental(list(table.values)):
         _drop_qualifiers(table, profile)
     interpret(table, settings.read)
+    label_by_columns(table)
 
-    columns = {}
-    for column, info in table.columns.items():
-        value_labels = catalog.get(format_name(info.format), info.value_labels)
-        columns[column] = info.model_copy(update={"value_labels": value_labels})
     frame = pd.DataFrame({column: as_series(values) for column, values in table.values.items()}, copy=False)
-    return Dataset(name, frame, columns, table.label, layout=table.layout)
+    return Dataset(name, frame, table.columns, table.label, layout=table.layout)
 
 
 def _drop_qualifiers(table: Table, profile: StudyProfile) -> None:

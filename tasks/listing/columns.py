@@ -37,7 +37,9 @@ def default_columns(fields: Fields) -> list[Column]:
     In an EDC form, or a dataset whose kind is stated, the clinical columns come next, and bookkeeping comes last.
     """
     meanings = fields.aligned.meanings
-    current = list(meanings.frame.columns)
+    # A column of codes shows its labels, so a companion column that only has them would repeat it.
+    repeats = [name for name in meanings.companions if not meanings.column_info(name).compared]
+    current = [name for name in meanings.frame.columns if name not in repeats]
     joined = [field.name for field in fields.joined]
     if meanings.settings.kind or (meanings.layout and not meanings.is_analysis):
         rest = sorted(current, key=lambda name: (name in meanings.bookkeeping, name in meanings.companions))

@@ -83,11 +83,8 @@ def bookkeeping_columns(meanings: ColumnRoles, key: list[str]) -> list[str]:
     for column in meanings.frame.columns:
         has_system_name = fits(rules.get("bookkeeping"), squeezed(column))
         is_form_status = meanings.column_info(column).label == rules.get("status")
-        if column in exempt:
-            continue
-        if (has_system_name or is_form_status) and meanings.role_of(column) in (None, "subject"):
-            columns.append(column)
-        elif is_row_counter(meanings, column):
+        is_the_systems = (has_system_name or is_form_status) and meanings.role_of(column) in (None, "subject")
+        if column not in exempt and (is_the_systems or is_row_counter(meanings, column)):
             columns.append(column)
     return columns
 
@@ -102,14 +99,15 @@ def is_row_counter(meanings: ColumnRoles, column: str) -> bool:
     # Under another name, it may be a number that is given once to each subject, or a record's lasting ID.
     if role or not meanings.subject or named_as_identifiers([column]) or len(meanings.frame) < _FEWEST_ROWS:
         return False
-    return 1 < meanings.frame[meanings.subject].nunique() < len(meanings.frame)
+    subject_count = int(meanings.frame[meanings.subject].nunique())
+    return 1 < subject_count < len(meanings.frame)
 
 
 def numbers_the_rows(values: pd.Series) -> bool:
     """Return whether the values count up in steps of one, from 0 or from 1."""
     if values.empty or values.dtype.kind not in "fiu" or not values.iloc[:1].isin((0, 1)).all():
         return False
-    return values.is_monotonic_increasing and bool((values.diff().iloc[1:] == 1).all())
+    return bool(values.is_monotonic_increasing and (values.diff().iloc[1:] == 1).all())
 
 
 def named_as_identifiers(columns: Iterable[str]) -> list[str]:

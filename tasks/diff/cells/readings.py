@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.schemas.dataset import READERS, ColumnInfo, Dataset
+from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.meanings.names import is_date_name
 from cutreview.tasks.columns.values import as_number, as_text, meaning
@@ -63,8 +63,8 @@ def with_names_alike(dataset: Dataset, other: Dataset) -> Dataset:
 
 
 def _is_outdated(dataset: Dataset) -> bool:
-    """Return whether a dataset was read by the readers of an earlier release."""
-    return any(source.readers < READERS for source in dataset.sources)
+    """Return whether a dataset was read by version 1 of the readers, which misread some values."""
+    return any(source.readers == 1 for source in dataset.sources)
 
 
 def _in_style_of_other(values: pa.Array, dataset: Dataset, other: Dataset, column: str) -> pa.Array:
@@ -90,6 +90,8 @@ def _possible_respellings(dataset: Dataset, other: Dataset, column: str) -> list
     info = dataset.info(column)
     other_info = other.info(column)
     respellings: list[Respelling] = []
+    if other_info.missing_codes:
+        respellings.append(partial(_without_codes, codes=other_info.missing_codes))
     if other_info.date_style and not info.date_style:
         respellings.append(partial(dates_in_style, style=other_info.date_style))
     is_numeric = dataset.frame[column].dtype.kind == "f"
@@ -103,6 +105,11 @@ def _possible_respellings(dataset: Dataset, other: Dataset, column: str) -> list
     if _is_outdated(dataset) and not _is_outdated(other):
         respellings += mends(dataset.sources[0].format, other_info)
     return respellings
+
+
+def _without_codes(text: pa.Array, codes: tuple[str, ...]) -> pa.Array:
+    """Make blank the codes that the other cut's file had for a missing value."""
+    return pc.if_else(pc.is_in(meaning(text), meaning(pa.array(codes, TEXT))), None, text)
 
 
 def _fractions_as_thousands(text: pa.Array) -> pa.Array:

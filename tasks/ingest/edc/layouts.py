@@ -13,7 +13,7 @@ from cutreview.schemas.encodings import marked_encoding
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reading import Reading
 
-LAYOUTS = ("redcap", "secutrial", "items")
+LAYOUTS = ("redcap", "secutrial", "castor", "openclinica", "items")
 
 
 def detecting(profile: StudyProfile) -> StudyProfile:
@@ -64,11 +64,17 @@ def first_rows(data: bytes, count: int | None = 2) -> list[list[str]]:
         return []
 
 
+def has_any_of(signs: Iterable[list[str]], header: Iterable[str]) -> bool:
+    """Return whether a header has every column of one of these sets."""
+    present = set(map(bare, header))
+    return any(present >= set(sign) for sign in signs)
+
+
 def part_of(layout: str, header: Sequence[str]) -> str | None:
     """Return which of an export's design and audit tables has this header, if any."""
     present = set(map(bare, header))
     signs_by_part = export_names("aside")[layout]
-    parts = [part for part, signs in signs_by_part.items() if any(present >= set(sign) for sign in signs)]
+    parts = [part for part, signs in signs_by_part.items() if has_any_of(signs, present)]
     if "MNPPID" in present:
         # A form may repeat its centre, visit and design. The list of patients has no document and no item.
         is_list = "MNPDOCID" not in present and all(name.startswith("MNP") for name in present if name)

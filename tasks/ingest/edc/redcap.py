@@ -11,6 +11,7 @@ from cutreview.schemas.dataset import ColumnInfo, Kind
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.edc.layouts import bare, export_names, part_of
+from cutreview.tasks.ingest.edc.missing_codes import without_missing_codes
 from cutreview.tasks.ingest.edc.redcap_dictionary import NO_YES, STATUSES, Field, read_dictionary, status_of
 from cutreview.tasks.ingest.edc.redcap_labels import as_codes, header_of, labelled_fields
 from cutreview.tasks.ingest.number_spellings import all_match
@@ -147,8 +148,9 @@ def _named_by_rows(form: str, columns: list[Column], instruments: pa.Array) -> t
 def _form(table: Table, name: str, columns: list[Column], rows: np.ndarray) -> Table:
     form = Table(table.format, name, name.replace("_", " ").title(), table.encoding, layout="redcap")
     for position, (field, text) in enumerate(columns):
-        values, info = _stated(field, text.filter(rows))
-        if not position:
+        if position:
+            values, info = _answers(field, text.filter(rows))
+        else:
             # The subject's ID stays text, whatever its type.
             values = text.filter(rows)
             info = ColumnInfo(label=field.label)
@@ -156,6 +158,14 @@ def _form(table: Table, name: str, columns: list[Column], rows: np.ndarray) -> T
         label = "" if info.label == field.name else info.label
         form.add(form.free_name(field.name), values, info.model_copy(update={"key": is_key, "label": label}))
     return form
+
+
+def _answers(field: Field, text: pa.Array) -> tuple[pa.Array, ColumnInfo]:
+    """Return a field's values and its description, without the project's missing data codes."""
+    is_typed = field.validation.startswith(("date", "time", "integer", "number"))
+    text, codes = without_missing_codes(text, "redcap", name=field.name, choices=field.choices, is_typed=is_typed)
+    values, info = _stated(field, text)
+    return values, info.model_copy(update={"missing_codes": codes})
 
 
 def _stated(field: Field, text: pa.Array) -> tuple[pa.Array, ColumnInfo]:

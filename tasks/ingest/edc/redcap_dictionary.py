@@ -9,6 +9,7 @@ from cutreview.tasks.ingest.table import Table
 
 NO_YES = {"0": "No", "1": "Yes"}
 STATUSES = {"0": "Incomplete", "1": "Unverified", "2": "Complete"}
+_CODE = r"[\w.+-]+\s*,"
 _FIXED_CHOICES = {"yesno": NO_YES, "truefalse": {"0": "False", "1": "True"}}
 
 
@@ -56,7 +57,7 @@ def _columns_of(entry: dict[str, str]) -> list[Field]:
     label = plain_text(entry["label"])
     kind = entry["type"]
     question = Field(entry["name"], entry["form"], kind, label, entry["validation"], header=label)
-    pairs = (choice.partition(",") for choice in re.split(r"\||\n", entry["choices"]))
+    pairs = (choice.partition(",") for choice in _choices_in(entry["choices"]))
     choices = {code.strip(): plain_text(words) or code.strip() for code, _, words in pairs if code.strip()}
     if kind in ("radio", "dropdown"):
         return [replace(question, choices=choices)]
@@ -72,6 +73,13 @@ def _columns_of(entry: dict[str, str]) -> list[Field]:
         )
         for code, words in choices.items()
     ]
+
+
+def _choices_in(text: str) -> list[str]:
+    """Split a list such as `1, Yes | 2, No`. Among coded choices, a bar that no code follows is part of a label."""
+    text = text.strip("| \n")
+    is_coded = re.match(_CODE, text)
+    return re.split(rf"[|\n][|\s]*(?={_CODE})" if is_coded else r"[|\n]", text)
 
 
 def plain_text(label: str) -> str:

@@ -9,15 +9,19 @@ from pathlib import PurePosixPath
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reading import Reading
+from cutreview.tasks.ingest.edc import castor
 from cutreview.tasks.ingest.edc.layouts import bare, first_rows, named, part_of, subject_of_items, wanted_layouts
-from cutreview.tasks.ingest.landing.naming import name_from_file
+from cutreview.tasks.ingest.edc.openclinica_header import header_in_text
+from cutreview.tasks.ingest.landing.naming import name_from_file, plain_name
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from cutreview.tasks.ingest.readers.registry import TEXT_SUFFIXES
+from cutreview.tasks.ingest.readers.registry import PROGRAM_SUFFIX, TEXT_SUFFIXES
 
 DECEASED = "DECEASED"
 _DESCRIBING = ("items", "questions", "forms", "codes", "visits", "centres", "patients")
 _LONG_NAME = re.compile(r"(?i)(?P<table>.+?)_(?P<project>[a-z0-9]+)_\d{8}-\d{6}")
 _OF_REDCAP = re.compile(r"redcap_.*|.*_complete|Complete\?|Event Name|Repeat Instrument")
+_CASTOR_NAME = re.compile(r"(?i)(.+)_export(?:_[\d_-]+)?")
+_AROUND_EXTRACT_NAME = re.compile(r"(?i)^(TAB|EXCEL|SPSS_DAT)_|[-_]?20\d\d[-_\d]*$")
 _SAVED_IN_EXCEL = re.compile(r"(?i).*dict[^/]*\.xlsx")
 
 # The first two rows of each file.
@@ -36,6 +40,8 @@ class ExportSurvey:
     forms: dict[LandedFile, str] = field(default_factory=dict)
     # Files that may turn out to hold several datasets.
     of_many_forms: set[LandedFile] = field(default_factory=set)
+    # The SAS programs that define value labels, for any of the data files.
+    programs: tuple[LandedFile, ...] = ()
 
 
 def survey(files: Sequence[LandedFile], profile: StudyProfile) -> ExportSurvey:
@@ -53,7 +59,11 @@ def survey(files: Sequence[LandedFile], profile: StudyProfile) -> ExportSurvey:
     found = ExportSurvey()
     _survey_redcap(found, heads_for("redcap"), files)
     _survey_secutrial(found, heads_for("secutrial"))
+    _survey_castor(found, heads_for("castor"), profile)
+    _survey_openclinica(found, list(heads_for("openclinica")))
     _survey_items(found, heads_for("items"), profile)
+    found.programs = tuple(file for file in files if file.suffix == PROGRAM_SUFFIX)
+    found.aside.update(found.programs)
     found.of_many_forms |= set(candidates) - set(texts)
     if found.aside >= set(files):
         return ExportSurvey()  # Someone wants to compare just these.
@@ -132,6 +142,33 @@ def _short_name(file: LandedFile) -> str:
     if long := _LONG_NAME.fullmatch(stem):
         stem = re.sub(rf"(?i)^(e?)mnp(?:{long['project']})?(?=.)", r"\1", long["table"])
     return stem
+
+
+def _survey_castor(found: ExportSurvey, heads: Heads, profile: StudyProfile) -> None:
+    """Find what describes the data, and name each file: `Trial_Adverse_event_export_20240130.csv` is Adverse_event."""
+    kinds = {file: kind for file, (header, _) in heads.items() if (kind := castor.kind_of(header))}
+    if not kinds:
+        return
+    stems = {file: PurePosixPath(file.name).stem for file in heads}
+    found.aside.update(file for file, (header, _) in heads.items() if castor.is_no_form(stems[file], header))
+    names = {file: match[1] for file in kinds if (match := _CASTOR_NAME.fullmatch(stems[file]))}
+    study = next((name for file, name in names.items() if kinds[file] == "study"), "")
+    for file, kind in kinds.items():
+        found.companions[file] = tuple(_parts("castor", heads))
+        found.of_many_forms.add(file)
+        name = name_from_file(file, profile)
+        if file in names and name not in profile.datasets:
+            found.forms[file] = castor.PARTICIPANTS if kind == "study" else names[file].removeprefix(f"{study}_")
+        elif plain_name(stems[file]) == name:
+            # Its letter case shows where the words of its title begin.
+            found.forms[file] = stems[file]
+
+
+def _survey_openclinica(found: ExportSurvey, files: list[LandedFile]) -> None:
+    extracts = [file for file in files if header_in_text(file.start())]
+    found.of_many_forms.update(extracts)
+    if len(extracts) > 1:
+        found.forms |= {file: _AROUND_EXTRACT_NAME.sub("", PurePosixPath(file.name).stem) for file in extracts}
 
 
 def _survey_items(found: ExportSurvey, heads: Heads, profile: StudyProfile) -> None:

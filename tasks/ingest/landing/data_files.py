@@ -12,7 +12,7 @@ from cutreview.schemas.profile.datasets import READING, DatasetProfile
 from cutreview.tasks.ingest.edc.survey import survey
 from cutreview.tasks.ingest.landing.naming import UNNAMED, claimed_by, is_domain, name_from_file, plain_name
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, TEXT_SUFFIXES
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, PROGRAM_SUFFIX, TEXT_SUFFIXES
 
 # For each dataset in the profile, the names of some of its settings.
 _SettingNames = dict[str, Sequence[str]]
@@ -41,7 +41,7 @@ class DataFile:
 
 def data_files(files: Sequence[LandedFile], profile: StudyProfile) -> list[DataFile]:
     """Return the files of a transfer that may hold datasets, each with what reading it depends on."""
-    is_alone = len(files) == 1
+    is_alone = sum(file.suffix != PROGRAM_SUFFIX for file in files) <= 1
     catalogs = tuple(file for file in files if file.suffix == CATALOG_SUFFIX)
     export = survey(files, profile)
     dataset_by_file = {}
@@ -59,7 +59,7 @@ def data_files(files: Sequence[LandedFile], profile: StudyProfile) -> list[DataF
         source = DataFile(
             file,
             _reduced_profile(profile, settings),
-            companions=catalogs if file.uses_catalogs else export.companions.get(file, ()),
+            companions=(*(catalogs if file.uses_catalogs else export.companions.get(file, ())), *export.programs),
             is_alone=is_alone,
             is_beside_data=bool(certain_data - {file}),
             form=export.forms.get(file, ""),

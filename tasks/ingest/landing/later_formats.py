@@ -10,7 +10,7 @@ from cutreview.schemas.history import Cut, Snapshot
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.ingest.landing.naming import plain_name
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from cutreview.tasks.ingest.readers.registry import FORMATS, format_by_suffix, generation_of
+from cutreview.tasks.ingest.readers.registry import FORMATS, PROGRAM_SUFFIX, format_by_suffix, generation_of
 
 Part = TypeVar("Part", Dataset, Snapshot)
 
@@ -21,7 +21,10 @@ def files_as_stamped(files: list[LandedFile], cut: Cut) -> list[LandedFile] | No
     The result is None if the files have changed since.
     """
     known = [file for file in files if generation_of(file.name) <= cut.formats]
-    return known if {file.name: file.sha256 for file in known} == cut.files else None
+    # Earlier releases also ignored the SAS programs that define value labels. Those now label the cut's codes.
+    ignored = [file for file in known if cut.is_outdated and file.suffix == PROGRAM_SUFFIX]
+    stamped = [file for file in known if file not in ignored]
+    return known if {file.name: file.sha256 for file in stamped} == cut.files else None
 
 
 def named_apart(parts: list[Part], profile: StudyProfile) -> list[Part]:

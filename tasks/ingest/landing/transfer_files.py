@@ -14,7 +14,14 @@ from typing import IO
 from cutreview.schemas import limits
 from cutreview.schemas.errors import FileChanged, TransferError
 from cutreview.tasks.coverage.files import is_document
-from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, DATA_SUFFIXES, format_by_suffix, format_names
+from cutreview.tasks.ingest.readers.registry import (
+    CATALOG_SUFFIX,
+    DATA_SUFFIXES,
+    PROGRAM_SUFFIX,
+    format_by_suffix,
+    format_names,
+)
+from cutreview.tasks.ingest.readers.sas_programs import defines_formats
 
 _WANTED_SUFFIXES = (*DATA_SUFFIXES, CATALOG_SUFFIX)
 _MEBIBYTE = 2**20
@@ -61,7 +68,7 @@ class LandedFile:
         """Whether its suffix is one that notes, specifications and catalogs do not have."""
         file_format = format_by_suffix(self.name)
         if file_format is None:
-            return self.suffix != CATALOG_SUFFIX
+            return self.suffix not in (CATALOG_SUFFIX, PROGRAM_SUFFIX)
         return self.suffix not in file_format.uncertain_suffixes
 
     def matches(self, patterns: list[str]) -> bool:
@@ -136,7 +143,7 @@ def files_under(folder: Path) -> list[Path]:
 
 
 def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
-    """Return the data files and format catalogs in a folder or a zip, sorted by name.
+    """Return the data files, and the files that define SAS formats, in a folder or a zip, sorted by name.
 
     `skip` has the patterns of files to leave out. A single file is returned whatever its name is.
     """
@@ -144,7 +151,7 @@ def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
         _check_size(transfer.stat().st_size, transfer)
         return every_file(transfer, skip)
     not_skipped = [file for file in every_file(transfer, skip) if not file.matches(skip)]
-    files = [file for file in not_skipped if file.suffix in _WANTED_SUFFIXES]
+    files = [file for file in not_skipped if file.suffix in _WANTED_SUFFIXES or _is_program_of_formats(file)]
     if not any(file.suffix in DATA_SUFFIXES for file in files):
         cause = "it holds no data files."
         if unreadable := [file.name for file in not_skipped if not is_document(file.name, file.start)]:
@@ -153,6 +160,10 @@ def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
     for file in files:
         _check_size(file.size, str(file))
     return files
+
+
+def _is_program_of_formats(file: LandedFile) -> bool:
+    return file.suffix == PROGRAM_SUFFIX and defines_formats(file.start())
 
 
 def every_file(transfer: Path, skip: list[str]) -> list[LandedFile]:

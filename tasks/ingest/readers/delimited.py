@@ -81,6 +81,7 @@ def _table(text: str, delimiter: str, encoding: str, reading: Reading) -> Table:
 
     # R quotes all text and writes a missing value as NA without quotes. Elsewhere NA is a value.
     is_na_missing = _quotes_all_text(text[header_start : row_ends[-1]], delimiter)
+    has_na = f"{delimiter}NA" in text
     body = _parse_with_arrow(text[body_start:], delimiter, width, is_na_missing)
     if body is None:
         if is_na_missing:
@@ -90,6 +91,10 @@ def _table(text: str, delimiter: str, encoding: str, reading: Reading) -> Table:
     format_name = {",": "csv", "\t": "tsv"}.get(delimiter, f"text separated by {delimiter}")
     table = Table(format_name, encoding=encoding)
     fill_table(table, head, header, body, reading)
+    if is_na_missing and has_na:
+        for name, values in table.values.items():
+            if values.null_count:
+                table.columns[name] = table.columns[name].model_copy(update={"missing_codes": ("NA",)})
     return table
 
 

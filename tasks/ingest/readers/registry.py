@@ -32,6 +32,8 @@ DATA_SUFFIXES = tuple(_BY_SUFFIX)
 TEXT_SUFFIXES = delimited.FORMAT.suffixes
 # A SAS format catalog holds value labels for other files, and no dataset.
 CATALOG_SUFFIX = ".sas7bcat"
+# So does a SAS program that has a PROC FORMAT step.
+PROGRAM_SUFFIX = ".sas"
 
 
 def format_by_suffix(file_name: str) -> FileFormat | None:
