@@ -52,9 +52,9 @@ medications:
 history:
   title: Medical History
   domains: [MH]
-  names: MH|ADMH|MEDHIST|MEDHX|(MEDICAL)?HISTORY
+  names: MH|ADMH|MEDHIST|MEDHX|(MEDICAL)?HISTORY|COMORBIDIT(Y|IES)
   signs: [[MH(TERM|DECOD)]]
-  filler: MEDICAL HISTORY|EVENT
+  filler: MEDICAL HISTORY|COMORBIDIT(Y|IES)|EVENT
   shown: [term, coded_term, body_system, severity, start, end]
   brief: [term, start]
   needs: [[term, coded_term]]

@@ -131,24 +131,26 @@ reason:
   vague: true
   scale: disposition
 
-age: {title: Age, names: [AGE], words: 'AGE(YEARS|CONSENT|ENROLL?MENT|SCREENING)?'}
-sex: {title: Sex, names: [SEX], words: 'SEX(BIRTH)?|GENDER'}
-race: {title: Race, names: [RACE], words: RACE}
+age: {title: Age, names: [AGE], weak: ['(PAT|PT|SUBJ|DM|DEMO?)AGE'], words: 'AGE(YEARS|CONSENT|ENROLL?MENT|SCREENING)?'}
+sex: {title: Sex, names: [SEX], weak: ['(PAT|PT|SUBJ|DM|DEMO?|BL|BASE)(SEX|GENDER)'], words: 'SEX(BIRTH)?|GENDER'}
+race: {title: Race, names: [RACE], weak: ['(PAT|PT|SUBJ|DM|DEMO?|BL|BASE)RACE'], words: RACE}
 ethnicity: {title: Ethnicity, names: [ETHNIC], words: ETHNICITY}
 country: {title: Country, names: [COUNTRY]}
 birth_date: {title: Born, names: [BRTH(DTC|DAT|DT)], words: 'DOB|BIRTHDATE|DATE(TIME)?BIRTH'}
 consent_date:
   title: Consent
-  names: [RFIC(DTC|DAT|DT), (IC|ICF|CONS)(DAT|DT)]
+  names: [RFIC(DTC|DAT|DT), (IC|ICF|CONS)(DAT|DATE|DT)]
   words: (INFORMED)?CONSENT(DATE|DT)|DATE(TIME)?(INFORMED)?CONSENT(SIGNED|OBTAINED)?
 death_flag:
   title: Died
   names: [DTHFL, '(--)?(DTH|DEATH)(YN|FL|FLAG)']
+  weak: ['(PAT|SUBJ|FU|EOS|EOT|SURV)\d*(DEATH|DIED|DEAD|DECEASED)(YN)?']
   words: (DID|HAS)?(SUBJECT|PATIENT|PARTICIPANT)?(DIED?|DEAD|DECEASED|DEATH)(FLAG|YN)?|(SURVIVAL|VITAL)STATUS|(TERM|REASON).*(?<!DATE)(?<!CAUSE)DEATH
   scale: died
 death_date:
   title: Death
   names: [DTHDTC, DTHDT, '(--|SAE)?(DTH|DEATH)(DTC|DAT|DT|DTM|DATE)']
+  weak: ['(PAT|SUBJ|FU|EOS|EOT|SURV)\d*(DEATH(DATE?|DT)|DATE(OF)?DEATH|DOD)']
   words: DEATHDATE|DATE(TIME)?(DEATH|DIED)|DOD
 first_dose:
   title: First Dose

@@ -7,12 +7,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cutreview.schemas.profile.listings import Display
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.arrays import TEXT, join_text, scatter, text_series
 from cutreview.tasks.columns.values import as_text, stacked_text
 from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.rows import Rows
-from cutreview.tasks.listing.wording import printable
+from cutreview.tasks.listing.wording import printable, worded
 
 LEFT = "Left this listing."
 _ENTERED = "Entered this listing."
@@ -32,14 +33,19 @@ def listed_changes(fields: Fields, tracked: list[Field], rows: Rows, concealed: 
         "record": _stacked([fields.aligned.names(records, without=concealed)]),
         "column": _stacked([pa.repeat(field.name, len(changed)) for field, changed in changes]),
         "label": _stacked([pa.repeat(field.info.label, len(changed)) for field, changed in changes]),
-        "old": _stacked([field.before(changed) for field, changed in changes]),
-        "new": _stacked([field.after(changed) for field, changed in changes]),
+        "old": _stacked([_labelled(field.before(changed), field) for field, changed in changes]),
+        "new": _stacked([_labelled(field.after(changed), field) for field, changed in changes]),
     }
     if concealed:
         is_concealed = table["column"].isin(concealed)
         table["old"] = table["old"].mask(is_concealed, "(blinded)")
         table["new"] = table["new"].mask(is_concealed, "(blinded)")
     return pd.DataFrame(table).sort_values("row", kind="stable", ignore_index=True)
+
+
+def _labelled(values: pa.Array, field: Field) -> pa.Array:
+    """Return the values with labels in place of codes."""
+    return worded(values, field.info, Display()) if field.info.value_labels else values
 
 
 def _stacked(arrays: list[pa.Array]) -> pd.Series:

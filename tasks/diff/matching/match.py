@@ -126,6 +126,17 @@ class _Matcher:
             self.match_by_similarity(None, _NO_PAIRS)
         else:
             self.match_by_natural_key(key, compared)
+        self.match_filled_in()
+
+    def match_filled_in(self) -> None:
+        """Match a subject's only row where it had no term and no date, as on a form that first answered "none"."""
+        if not self.subject_key or "term" not in known_facts(self.identity) or not self.is_unmatched.any():
+            return
+        (old, new), _ = only_pairs(self.subjects, self.records.old_count)
+        is_filled_in = self.is_unmatched[old] & self.is_unmatched[new]
+        for column in term_and_date_columns(self.identity):
+            is_filled_in &= self.records.caseless(column)[old] == 0
+        self.accept((old[is_filled_in], new[is_filled_in]), MatchedBy.SIMILARITY)
 
     def match_by_natural_key(self, key: list[str], compared: list[str]) -> None:
         """Match the pairs that the natural key makes certain, then the rest by similarity."""

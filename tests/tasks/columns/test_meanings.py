@@ -11,6 +11,7 @@ from cutreview.schemas.meanings import DatasetKind, Role
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings import meanings_of, summaries
 from cutreview.tasks.columns.meanings.conventions import convention
+from cutreview.tasks.columns.meanings.scales import meaning_on
 from tests.support import ROOT, table
 
 
@@ -205,3 +206,36 @@ def test_no_module_outside_the_model_matches_column_names_by_pattern():
             if is_pattern or is_test:
                 found.append(f"{path.relative_to(ROOT)}:{node.lineno}")
     assert found == []
+
+
+@pytest.mark.parametrize(
+    ("scale", "meaning", "words"),
+    [
+        ("yes or no", "yes", "Ja|Oui|Sí|Sim|Tak|Ano|Kyllä"),
+        ("yes or no", "no", "Nein|Non grave|Não|Nee|Nej|Nie|Ei"),
+        ("outcome", "fatal", "Tödlich|Décès|Éxitus|Óbito|Deceduto|Overleden|Død|Zgon|Úmrtí|Kuolema"),
+        ("outcome", "not recovered", "Nicht wiederhergestellt|Non guéri|No recuperado|Em curso|Non risolto|Pågående"),
+        ("outcome", "recovered with sequelae", "Guéri avec séquelles|Hersteld met restverschijnselen"),
+        ("severity", "severe", "Schwer|Sévère|Grave|Ernstig|Svår|Ciężki"),
+        ("disposition", "fatal", "Verstorben|Decesso|Falecimento"),
+        ("death", None, "Décès du conjoint|Medo da morte"),
+    ],
+)
+def test_words_of_other_languages(scale, meaning, words):
+    assert {word: meaning_on(scale, word) for word in words.split("|")} == dict.fromkeys(words.split("|"), meaning)
+
+
+@pytest.mark.parametrize(
+    ("name", "numbers", "subjects", "is_bookkeeping"),
+    [
+        ("Obs", [1, 2, 3], "ABC", True),
+        ("Obs", [1, 2, 4], "ABC", False),
+        ("LFDNR", [0, 1, 2, 3, 4, 5], "AABBCC", True),
+        ("RANDNO", [1, 2, 3, 4, 5, 6], "ABCDEF", False),
+        ("CYCLE", [1, 2, 3, 4, 5, 6], "AAAAAA", False),
+        ("SCORE", [1, 2, 3], "AAB", False),
+    ],
+)
+def test_a_column_that_only_numbers_the_rows_is_bookkeeping(name, numbers, subjects, is_bookkeeping):
+    frame = pd.DataFrame({"USUBJID": list(subjects), name: numbers})
+    assert meanings_of(frame).bookkeeping == [name] * is_bookkeeping

@@ -224,7 +224,7 @@ def test_several_ticks_are_one_record_and_records_that_nothing_tells_apart_are_n
     ticks = "record,field_name,value\n1,age,4\n1,race,b\n1,race,a\n2,age,5\n"
     datasets = read(folder(tmp_path, eav=ticks, log="Subject,Item,Value\n1,TERM,a\n1,TERM,b\n1,SERIOUS,Y\n"))
     assert datasets["EAV"].frame["race"].fillna("").tolist() == ["a; b", ""]
-    assert len(datasets["LOG"].frame) == 3 and "read as it lies" in datasets["LOG"].remarks[0]
+    assert len(datasets["LOG"].frame) == 3 and "read as a plain table" in datasets["LOG"].remarks[0]
 
 
 def test_a_dictionary_may_have_been_saved_in_excel(tmp_path):

@@ -1,0 +1,24 @@
+"""The codes with which an EDC system says why a value is missing."""
+
+import pyarrow as pa
+import pytest
+
+from cutreview.tasks.ingest.edc.missing_codes import without_missing_codes
+
+
+@pytest.mark.parametrize(
+    ("layout", "name", "choices", "values", "codes"),
+    [
+        ("redcap", "weight", {}, ["70.5", "NI", "-999", "-5", "Not asked (NASK)"], ("-999", "NI", "Not asked (NASK)")),
+        ("redcap", "death_date", {}, ["UNK"], ("UNK",)),
+        ("redcap", "body_system", {}, ["MSK", "Skin", "NASK"], ("NASK",)),
+        ("redcap", "test", {}, ["NA"], ()),
+        ("redcap", "related", {"NA": "Not applicable"}, ["NA", "NI"], ("NI",)),
+        ("castor", "change", {}, ["-94", "-95.0", "-100", "##USER_MISSING_99##"], ("##USER_MISSING_99##", "-95.0")),
+        ("castor", "answer", {"-99": "Refused"}, ["-99", "-98"], ("-98",)),
+    ],
+)
+def test_only_codes_are_made_blank(layout, name, choices, values, codes):
+    text, found = without_missing_codes(pa.array(values, pa.large_string()), layout, name=name, choices=choices)
+    assert found == codes
+    assert text.to_pylist() == [None if value in codes else value for value in values]
