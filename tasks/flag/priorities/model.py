@@ -47,6 +47,8 @@ class Priority:
     has_card: bool = True
     # For data that only some studies have: which datasets to ask. A study with none does not have the priority.
     only_if: Callable[[Meanings], bool] | None = None
+    # A line for each hit among these row positions, where the record does not show why it is one.
+    explains: Callable[[Meanings, np.ndarray], list[str]] | None = None
 
     def need_of(self, meanings: Meanings) -> Need | None:
         """Return the column that this dataset needs in order to answer, if its kind must."""

@@ -1,5 +1,7 @@
 """The priorities that every study has. To add one, define it here and name it in `STANDARD`."""
 
+from cutreview.tasks.flag import ecg
+from cutreview.tasks.flag.ecg_intervals import holds_ecgs
 from cutreview.tasks.flag.labs import not_examined, signals
 from cutreview.tasks.flag.not_checked import Need
 from cutreview.tasks.flag.priorities.model import Priority, Rule, reading
@@ -48,6 +50,19 @@ SEVERE_LABS = Priority(
     needs_grades=True,
 )
 
+QTC_PROLONGATION = Priority(
+    id="qtc_prolongation",
+    title="QTc prolongation",
+    rules=(
+        Rule("becomes", lambda data, labs: ecg.is_too_long(data)),
+        Rule("becomes", lambda data, labs: ecg.has_risen_too_far(data)),
+    ),
+    reasons_among=lambda data, labs, rows: ecg.why_not_examined(data, rows),
+    if_unanswered=ecg.NO_QTCF,
+    only_if=holds_ecgs,
+    explains=ecg.describe_qtcf,
+)
+
 RAISED_SEVERITY = Priority(
     id="raised_severity",
     title="Raised severity",
@@ -89,6 +104,7 @@ STANDARD = (
     HYS_LAW,
     SERIOUS,
     SEVERE_LABS,
+    QTC_PROLONGATION,
     RAISED_SEVERITY,
     NO_LONGER_SERIOUS,
     DELETED_SERIOUS,

@@ -18,6 +18,7 @@ from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.not_checked import deaths_only_in_adam
 from cutreview.tasks.flag.priorities import DEATHS, Judgement, Verdict, priorities_of, verdicts
+from cutreview.tasks.flag.priorities.explanations import explain_hits
 from cutreview.tasks.render.overview.records import Described, describe
 from cutreview.tasks.review.status.unreviewed import DatasetReview, ReviewState
 
@@ -112,7 +113,9 @@ def described_hits(cuts: Cuts, hits: PriorityHits, chosen: pd.DataFrame) -> dict
         by_record["row"] = positions_in(current.ids, ids)
         by_record["old_row"] = positions_in(lineage.ids(cuts.baseline), ids) if cuts.baseline else -1
         columns_read = [column for judgement in hits.judgements(step).values() for column in judgement.columns]
-        for record in describe(hits.aligned(step), by_record.index.to_numpy(), len(by_record), columns_read):
+        aligned = hits.aligned(step)
+        explanations = explain_hits(aligned, of_step)
+        for record in describe(aligned, by_record.index.to_numpy(), len(by_record), columns_read):
             row = int(by_record.at[record.position, "row"])
             old_row = int(by_record.at[record.position, "old_row"])
             has_changed = row >= 0 and current.last_changed[row] > step
@@ -122,7 +125,7 @@ def described_hits(cuts: Cuts, hits: PriorityHits, chosen: pd.DataFrame) -> dict
                 row=row,
                 row_id=row_id(row, old_row),
                 cut="" if cut.ref == cuts.current_ref else cuts.name_of(cut),
-                changes="\n".join(filter(None, (record.changes, since))),
+                changes="\n".join(filter(None, (explanations.get(record.position), record.changes, since))),
             )
     return found
 
