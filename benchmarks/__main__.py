@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks import accuracy, algorithms, checks, formats, review, runs
+from benchmarks import accuracy, algorithms, checks, formats, odm, review, runs
 
 JOBS = [
     runs.cut,
@@ -17,6 +17,7 @@ JOBS = [
     formats.xlsx,
     formats.rtf,
     formats.pdf,
+    odm.odm,
     runs.patients,
     runs.wide,
     runs.long,

@@ -66,6 +66,8 @@ class SourceFile(BaseModel):
     rows: int = 0
     # The value of READERS when the file was read.
     readers: int = 1
+    # Why the file may hold only a part of the data. The gate holds such a transfer.
+    incomplete: str = ""
 
 
 @dataclass(frozen=True)

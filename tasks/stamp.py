@@ -108,12 +108,19 @@ def reasons_to_hold(transfer: Transfer, history: History, gate: Gate) -> list[st
     earlier_cuts = [cut for cut in cuts if cut.moment <= transfer.moment]
     if not earlier_cuts:
         # It has no row counts to be compared with, but a later cut still tells the study's ID.
-        return _other_study_reasons(transfer, gate, cuts[0].study_ids if cuts else [])
+        return _other_study_reasons(transfer, gate, cuts[0].study_ids if cuts else []) + _incomplete_reasons(transfer)
     last_cut = earlier_cuts[-1]
     known_files = {name: sha256 for name, sha256 in transfer.files.items() if generation_of(name) <= last_cut.formats}
     if last_cut.name == transfer.name and last_cut.files == known_files:
         return []  # These are the same files, read under other settings or by a release that reads more formats.
-    return _other_study_reasons(transfer, gate, last_cut.study_ids) + _lost_data_reasons(transfer, gate, last_cut)
+    reasons = _other_study_reasons(transfer, gate, last_cut.study_ids) + _incomplete_reasons(transfer)
+    return reasons + _lost_data_reasons(transfer, gate, last_cut)
+
+
+def _incomplete_reasons(transfer: Transfer) -> list[str]:
+    """Return a reason for each file that shows that it is only a part of the data, such as ODM with increments."""
+    sources = [source for snapshot in transfer.datasets.values() for source in snapshot.sources]
+    return [f"{source.name}: {source.incomplete}" for source in sources if source.incomplete]
 
 
 def _other_study_reasons(transfer: Transfer, gate: Gate, stamped_ids: list[str]) -> list[str]:

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from cutreview.profiles.simulator import LAYOUTS, SimulatedCut, simulate
+from cutreview.profiles.simulator import SimulatedCut, simulate
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.diff.files import FileComparison
 from cutreview.tasks.ingest.edc import detecting
@@ -23,6 +23,8 @@ HELD_OUT = {
     "pharmaverseadam": ("adae", "adpc", "adoe_ophtha", "adtr_onco", "adab", "advs_metabolic"),
 }
 _ROWS = 8000
+# The layouts whose files keep the order of the records, by which the true pairs are known.
+_EDC_LAYOUTS = ("rave", "redcap", "secutrial", "items")
 
 
 def real_datasets(collections):
@@ -54,7 +56,7 @@ def simulated_domains():
 def raw_exports(domain, cuts, folder):
     """Write two cuts in each EDC layout with no record IDs, read them back, and yield their comparison."""
     cuts = [cut.sort_values("USUBJID", kind="stable") for cut in cuts]
-    for layout in LAYOUTS[1:]:
+    for layout in _EDC_LAYOUTS:
         paths = []
         for name, cut in zip(("20240115", "20240212"), cuts, strict=True):
             frame = cut.fillna(dict.fromkeys(cut.select_dtypes("str"), "")).reset_index(drop=True)

@@ -83,6 +83,18 @@ openclinica:
     sequence: [ITEMGROUPREPEAT]
   bookkeeping: (CRF|FORM)(VERSION)?(STATUS|OID)?|VERSIONNAME|(SUBJECT|PARTICIPANT|EVENT)STATUS|INTERVIEWER(NAME)?|(SITE|EVENT)OID|EVENTORDER
   background: PROTOCOLID|(STUDY|SITE|CRFPARENT)NAME|(EVENT|ITEMGROUP)REPEAT
+odm:
+  title: CDISC ODM
+  # Only the reader says that a dataset has this layout.
+  signs: []
+  roles:
+    site: [SITE]
+    sequence: [ITEMGROUPREPEATKEY, FORMREPEATKEY]
+    visit: [STUDYEVENTOID]
+  # secuTrial and REDCap export the state of a form as items.
+  bookkeeping: MNPLASTEDIT|FC?S\d|FQA|FCT
+  status: Complete?
+  background: SITE|(STUDYEVENT|FORM|ITEMGROUP)REPEATKEY|FORMOID|SUBJID|.+COMPLETE
 adam:
   title: ADaM
   signs: [['TRTEMFL|PARAMCD|ASTDT|TRT(01)?[AP]']]

@@ -5,8 +5,9 @@ filler: THE|THIS|OF|FOR|TO|WITH|IN|AT|AN?|AS|IS|WAS|IT|OR
 # A form on which every event is serious, by its name or label, and what its labels repeat.
 serious_form: SAES?(LOG|FORM|REPORT)?|SERIOUS(AES?|ADVERSE.*|EVENTS?)
 serious_filler: SERIOUS ADVERSE EVENTS?|SAE
-# Datasets that are named after a kind without being of it: qualifiers, "any events?" forms and times to event.
-not_of_a_kind: SUPP.*|.*YN|.*TTE|ANY.*
+# Datasets that are named after a kind without being of it: qualifiers, "any events?" forms, times to event, and
+# the headers of log forms.
+not_of_a_kind: SUPP.*|.*YN|.*TTE|ANY.*|.+HEADER
 # The column that names what an SDTM record is about. Its first two letters are the dataset's prefix.
 topic: ([A-Z]{2})(TESTCD|TERM|TRT|DECOD|SEQ)
 # A dataset of one row per subject has a column that fits the first pattern, and none that fits the second.

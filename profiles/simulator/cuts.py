@@ -8,13 +8,13 @@ import pandas as pd
 
 from cutreview.profiles.simulator.corrections import add_serious_event, correct
 from cutreview.profiles.simulator.database import build_database
-from cutreview.profiles.simulator.exports import items, rave, redcap, secutrial
+from cutreview.profiles.simulator.exports import items, odm, rave, redcap, secutrial, stata
 from cutreview.profiles.simulator.exports.forms import Form, fill_form
 from cutreview.profiles.simulator.sdtm import as_sent, write_xpt
 from cutreview.profiles.simulator.signals import add_alkaline_phosphatase, add_signals
 
 _FIRST_CUT_DAY = int(np.datetime64("2024-01-15").astype(int))
-_EXPORTS = {"rave": rave, "redcap": redcap, "secutrial": secutrial, "items": items}
+_EXPORTS = {"rave": rave, "redcap": redcap, "secutrial": secutrial, "items": items, "odm": odm, "stata": stata}
 LAYOUTS = ("sdtm", *_EXPORTS)
 
 

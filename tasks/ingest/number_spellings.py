@@ -66,7 +66,7 @@ def plain_numbers(text: pa.Array) -> pa.Array | None:
 def read_numbers(table: Table, reading: Reading) -> None:
     """Convert the columns of `table` that hold only numbers from text to numbers."""
     columns = {name: _dictionary_encoded(text) for name, text in table.values.items() if not is_identifier(name)}
-    lists_likely = table.format in ("csv", "xlsx")
+    lists_likely = table.format in ("csv", "xlsx", "odm")
     marks = {name: marks_in(column.dictionary, lists_likely=lists_likely) for name, column in columns.items()}
 
     # Only a program that writes decimal commas throughout has a reason to use another delimiter than the comma.

@@ -31,6 +31,8 @@ class Table:
     layout: str = ""
     # How many rows were left out because the export marks them as deleted.
     inactive_rows: int = 0
+    # Why the file may hold only a part of the data, if something in it suggests that.
+    incomplete: str = ""
     _upper_case_names: set[str] = field(default_factory=set)
 
     def add(self, name: str, values: pa.Array, info: ColumnInfo) -> None:

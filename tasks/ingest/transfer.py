@@ -23,6 +23,7 @@ from cutreview.tasks.ingest.landing.accounting import FileAccount, account_for_f
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
 from cutreview.tasks.ingest.landing.later_formats import named_apart
 from cutreview.tasks.ingest.landing.naming import NameClues, is_supplemental, name_of_form, name_of_table
+from cutreview.tasks.ingest.landing.odm_files import is_odm, read_odm_export
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile, every_file, landed_files
 from cutreview.tasks.ingest.readers.delimited import starts_like_data
 from cutreview.tasks.ingest.readers.registry import TEXT_SUFFIXES
@@ -91,7 +92,8 @@ def read_file(source: DataFile, sheets: SheetChoice | None = None) -> list[Datas
 def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
     file = source.file
     profile = source.profile
-    data, sha256 = file.read()
+    is_streamed = is_odm(file)
+    data, sha256 = (b"", file.sha256 or file.digest()) if is_streamed else file.read()
     reading = profile.dataset(source.dataset).read
 
     # A file is certainly meant as data if it came alone, or if the profile names it.
@@ -100,7 +102,10 @@ def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
         return []
     if may_be_document and source.is_beside_data:
         sheets.wanted = frozenset(profile.datasets)
-    tables = read_export(source, data, reading, sheets)
+    if is_streamed:
+        tables = read_odm_export([file, *source.companions], reading)
+    else:
+        tables = read_export(source, data, reading, sheets)
     formats = read_formats(source.companions)
 
     datasets = []
@@ -124,6 +129,7 @@ def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
             encoding=table.encoding,
             rows=len(dataset.frame) + table.inactive_rows,
             readers=READERS,
+            incomplete=table.incomplete,
         )
         remarks = tuple(f"{file.name}: {remark}" for remark in table.remarks)
         datasets.append(replace(dataset, sources=(source_file,), remarks=remarks))

@@ -31,9 +31,9 @@ class RoleFinder:
         prefixes = _column_prefixes(kind, all_serious, self._columns)
         # What `--` stands for in a pattern.
         self._prefix = f"(?:{'|'.join(prefixes) or _ANY_PREFIX})"
-        # EDC systems put the form's name, or IT for item, before the name of a field.
+        # EDC systems put the form's name, or IT for item, or both, before the name of a field.
         form_names = filter(None, [*prefixes, re.escape(spaced(name)), "IT"])
-        form_name = compiled(f"^(?:{'|'.join(form_names)}) ")
+        form_name = compiled(f"^(?:IT )?(?:{'|'.join(form_names)}) ")
 
         self._names: Spellings = {}
         self._name_words: Spellings = {}

@@ -79,8 +79,8 @@ def _words_in(dataset_name: str) -> list[str]:
 
 def _is_serious_form(name: str, label: str) -> bool:
     words = _words_in(name)
-    # A form such as AE_SAE holds all events.
-    if "AE" in words:
+    # A form such as AE_SAE holds all events, and SAE_HEADER holds none.
+    if "AE" in words or "HEADER" in words:
         return False
     return fits(convention("names")["serious_form"], *words, "".join(words), squeezed(label))
 

@@ -24,7 +24,7 @@ def detecting(profile: StudyProfile) -> StudyProfile:
 
 def stated_layout(datasets: Iterable[Dataset]) -> str | None:
     """Return the `read.layout` under which these datasets are read again."""
-    found = {dataset.layout for dataset in datasets} - {""}
+    found = {dataset.layout for dataset in datasets} & set(LAYOUTS)
     return "auto" if len(found) > 1 else next(iter(found), None)
 
 

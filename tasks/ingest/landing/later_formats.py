@@ -47,7 +47,7 @@ def named_apart(parts: list[Part], profile: StudyProfile) -> list[Part]:
 
 
 def _renamed(part: Part, format_name: str) -> Part:
-    name = f"{part.name}_{plain_name(format_name)}"
+    name = f"{part.name}_{plain_name(format_name.removesuffix('-XML'))}"
     remark = (
         f"{part.sources[0].name}: Another file is dataset {part.name}, so this one is {name}. "
         "If it is a copy, its records count twice: list it under skip."

@@ -71,6 +71,11 @@ class LandedFile:
             return self.suffix not in (CATALOG_SUFFIX, PROGRAM_SUFFIX)
         return self.suffix not in file_format.uncertain_suffixes
 
+    def is_other_content(self) -> bool:
+        """Return whether it only shares its suffix with a format, as `define.xml` does with an ODM export."""
+        file_format = format_by_suffix(self.name)
+        return file_format is not None and file_format.is_data is not None and not file_format.is_data(self.start())
+
     def matches(self, patterns: list[str]) -> bool:
         """Return whether a pattern fits the path, the file name or the name without its suffix, in any letter case."""
         path = PurePosixPath(self.name.lower())
@@ -93,6 +98,16 @@ class LandedFile:
         """Return the first bytes, enough to hold the widest header."""
         with self._opened() as file:
             return file.read(_MEBIBYTE)
+
+    def blocks(self) -> Iterator[bytes]:
+        """Yield the content in pieces. At its end, raise an error if the file has changed since it was hashed."""
+        sha256 = hashlib.sha256()
+        with self._opened() as file:
+            while block := file.read(_MEBIBYTE):
+                sha256.update(block)
+                yield block
+        if self.sha256 and self.sha256 != sha256.hexdigest():
+            raise changed_while_read(str(self))
 
     def read(self) -> tuple[bytes, str]:
         """Return the content and its hash. Raise an error if the file has changed since it was hashed."""
@@ -152,6 +167,7 @@ def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
         return every_file(transfer, skip)
     not_skipped = [file for file in every_file(transfer, skip) if not file.matches(skip)]
     files = [file for file in not_skipped if file.suffix in _WANTED_SUFFIXES or _is_program_of_formats(file)]
+    files = [file for file in files if not file.is_other_content()]
     if not any(file.suffix in DATA_SUFFIXES for file in files):
         cause = "it holds no data files."
         if unreadable := [file.name for file in not_skipped if not is_document(file.name, file.start)]:

@@ -32,5 +32,7 @@ class FileFormat:
     uncertain_suffixes: tuple[str, ...] = ()
     # The descriptions of other content that is accepted under its suffixes.
     also_accepts: tuple[str, ...] = ()
+    # For a suffix that mostly documents have: tells from a file's first bytes whether it is in this format.
+    is_data: Callable[[bytes], bool] | None = None
     # A release that adds formats gives them the next number. Cuts that were stamped before it ignored their files.
     generation: int = 1

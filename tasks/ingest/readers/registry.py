@@ -21,6 +21,7 @@ READER_MODULES = (
     "compressed_json",
     "stata",
     "spss",
+    "odm",
 )
 
 FORMATS: tuple[FileFormat, ...] = tuple(import_module(f"{__package__}.{name}").FORMAT for name in READER_MODULES)

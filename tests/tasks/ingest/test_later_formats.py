@@ -15,7 +15,7 @@ from tests.studies import AE, NOTES, Study, edited
 from tests.support import ROOT
 from tests.tasks.columns.test_meanings_in_studies import page_text, set_up
 
-ARRIVING = {"SAE": 1, "DM_STATA": 3}
+ARRIVING = {"SAE": 1, "DM_STATA": 3, "VS": 1, "SUBJECTS_IN_EDC": 1}
 
 
 @pytest.fixture

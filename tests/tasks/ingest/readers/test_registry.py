@@ -30,7 +30,7 @@ def test_only_plain_text_has_no_signature():
 def test_a_transfer_includes_the_files_of_every_format(tmp_path):
     names = sorted(f"ae{suffix}" for file_format in FORMATS for suffix in file_format.suffixes)
     for name in [*names, "acrf.pdf"]:
-        (tmp_path / name).touch()
+        (tmp_path / name).write_text("<ODM >")
     assert [file.name for file in landed_files(tmp_path, skip=[])] == names
 
 
