@@ -28,6 +28,7 @@ from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.transfer import read_file
 from cutreview.tasks.review.incoming.completed import new_reviews
 from tests.studies import AE, Study, edited
+from tests.tasks.ingest.odm import support as odm
 
 pytestmark = pytest.mark.slow
 fuzz = settings(max_examples=int(os.environ.get("CUTREVIEW_TEST_EXAMPLES", "100")))
@@ -119,6 +120,18 @@ def test_profiles(key, value, edits):
         assert parse_profile(text).study
 
 
+ODM_METADATA = odm.metadata(
+    odm.form_def("AE", "HEAD", "LINES"),
+    odm.group_def("HEAD", "AEDAT"),
+    odm.group_def("LINES", "AETERM", "AESER", "N", repeating="Yes"),
+    odm.item_def("AEDAT", "partialDate"),
+    odm.item_def("AESER", "integer", choices={0: "No", 1: "Yes"}),
+    odm.item_def("N", "float"),
+)
+ODM_GROUPS = [odm.group("HEAD", AEDAT="2024-01"), odm.group("LINES", key=1, AETERM="Rash", AESER=1, N=1.5)]
+ODM = odm.document(ODM_METADATA, odm.data(odm.subject("01", odm.form("AE", *ODM_GROUPS))))
+
+
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
@@ -133,6 +146,7 @@ def samples(tmp_path_factory):
     for version in (114, 118):
         frame.fillna("").to_stata(folder / f"v{version}.dta", version=version, value_labels={"D": {1: "one"}})
     pyreadstat.write_sav(frame, folder / "ae.sav", row_compress=True, missing_ranges={"N": [1.5]})
+    (folder / "export.xml").write_text(ODM)
     frame.to_excel(folder / "ae.xlsx", index=False)
     columns = '[{"name": "A", "dataType": "integer"}, {"name": "B", "dataType": "string", "label": "b"}]'
     (folder / "ae.json").write_text(
@@ -152,7 +166,19 @@ def read(folder, name, content):
 
 @pytest.mark.parametrize(
     "name",
-    ["v5.xpt", "v8.xpt", "ae.csv", "ae.tsv", "ae.parquet", "ae.xlsx", "ae.json", "v114.dta", "v118.dta", "ae.sav"],
+    [
+        "v5.xpt",
+        "v8.xpt",
+        "ae.csv",
+        "ae.tsv",
+        "ae.parquet",
+        "ae.xlsx",
+        "ae.json",
+        "v114.dta",
+        "v118.dta",
+        "ae.sav",
+        "export.xml",
+    ],
 )
 @fuzz
 @given(edits=EDITS, source=st.integers(0, 40))
@@ -177,6 +203,46 @@ def test_values_in_text_files(samples, rows, separator):
     )
     for dataset in read(samples[0], "ae.csv", text.encode()):
         assert len(dataset.frame) == len(rows)
+
+
+def odm_elements(tag, oids, children):
+    """Return a strategy for well-formed elements with any repeat keys and transactions."""
+    return st.lists(
+        st.builds(
+            lambda oid, key, kind, inner: (
+                f'<{tag}Data {tag}OID="{oid}" {tag}RepeatKey="{key}" TransactionType="{kind}">{inner}</{tag}Data>'
+            ),
+            st.sampled_from(oids),
+            st.sampled_from(["", "1", "2"]),
+            st.sampled_from(["Insert", "Update", "Upsert", "Remove", "Context"]),
+            children,
+        ),
+        max_size=3,
+    ).map("".join)
+
+
+ODM_ITEMS = st.lists(
+    st.builds(
+        '<ItemData ItemOID="{}" Value="{}" MeasurementUnitOID="{}"/>'.format,
+        st.sampled_from(["AEDAT", "AETERM", "AESER", "N", "Subject", "IT.N", "1", "."]),
+        st.sampled_from(["", "1", "1,0", "2024-13", "01/02/2024", "1e999", "-"]),
+        st.sampled_from(["", "", "kg"]),
+    ),
+    max_size=4,
+).map("".join)
+
+
+@fuzz
+@given(
+    odm_elements("Form", ["AE", "F.AE", "1", "."], odm_elements("ItemGroup", ["HEAD", "LINES", "AE", "."], ODM_ITEMS)),
+    st.sampled_from(["Snapshot", "Transactional"]),
+    st.sampled_from([ODM_METADATA, ""]),
+)
+def test_odm_of_any_shape(samples, forms, file_type, metadata):
+    content = odm.document(metadata, odm.data(odm.subject("01", forms)), root=f'FileType="{file_type}"')
+    datasets = read(samples[0], "export.xml", content.encode())
+    assert len({dataset.name for dataset in datasets}) == len(datasets)
+    assert all(set(dataset.frame["Subject"]) <= {"01"} for dataset in datasets)
 
 
 @pytest.fixture(scope="module")

@@ -80,7 +80,7 @@ def _json_has_records(text: str) -> bool:
 
 
 def _markup_has_data(text: str) -> bool:
-    if re.search(r"(?i)<(html|table)\b", text):
+    if re.search(r"(?i)<(html|tr)\b", text):
         first_rows = re.findall(r"(?is)<table\b.*?</tr>", text)
         headers = [re.findall(r">\s*([^<>]+?)\s*<", row) for row in first_rows]
         return any(len(header) > 2 and not _describes_data(header) for header in headers)

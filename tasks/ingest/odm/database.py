@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from cutreview.schemas.errors import TransferError
 from cutreview.tasks.ingest.odm import vendors
-from cutreview.tasks.ingest.odm.design import Definition, Design, Version
+from cutreview.tasks.ingest.odm.design import Design, Version
 
 # The value of each item by its OID. What is said about an item has that OID with one of the endings below.
 Values = dict[str, str]
@@ -110,8 +110,7 @@ class Database:
             subject.site = site.get("LocationOID", "")
         self.is_from_redcap |= vendors.is_from_redcap(subject_data)
 
-        events = _children(subject_data, "StudyEvent", subject.events, self.design.events, source)
-        for event_key, event_data in events:
+        for event_key, event_data in _children(subject_data, "StudyEvent", subject.events, source):
             event = subject.events.setdefault(event_key, Event())
             event.name = vendors.extension(event_data, "InstanceName", "EventName") or event.name
             event.date = vendors.extension(event_data, "EventDate", "StartDate") or event.date
@@ -123,12 +122,12 @@ class Database:
     def _apply_forms(self, parent: Element, event: Event, subject: Subject, source: Source) -> None:
         # ODM 2.0 has no FormData. There, the outermost group is the form.
         if parent.find("ItemGroupData") is not None:
-            for key, group_data in _children(parent, "ItemGroup", event.forms, self.design.groups, source):
+            for key, group_data in _children(parent, "ItemGroup", event.forms, source):
                 form = event.forms.setdefault(key, Form(source.file))
                 self._apply_items(group_data, form.groups.setdefault(Key(key.oid), {}), source)
                 self._apply_groups(group_data, form, source)
 
-        for key, form_data in _children(parent, "Form", event.forms, self.design.forms, source):
+        for key, form_data in _children(parent, "Form", event.forms, source):
             if form_data.get("TransactionType") == "Update" and not source.is_snapshot and key not in event.forms:
                 self.without_beginning.add(subject.key)
             form = event.forms.setdefault(key, Form(source.file))
@@ -138,10 +137,18 @@ class Database:
             self._apply_groups(form_data, form, source)
 
     def _apply_groups(self, parent: Element, form: Form, source: Source, outer_key: str = "") -> None:
-        for key, group_data in _children(parent, "ItemGroup", form.groups, self.design.groups, source, outer_key):
+        for key, group_data in _children(parent, "ItemGroup", form.groups, source, outer_key):
+            first = form.groups.get(key._replace(position=0), {}) if key.position else {}
+            if first and not self._may_repeat(key.oid) and first.keys().isdisjoint(_item_oids(group_data)):
+                # It is more of the same group.
+                self._apply_items(group_data, first, source)
+                continue
             self._apply_items(group_data, form.groups.setdefault(key, {}), source)
             if group_data.find("ItemGroupData") is not None:
                 self._apply_groups(group_data, form, source, key.repeat_key)
+
+    def _may_repeat(self, group: str) -> bool:
+        return group not in self.design.groups or self.design.groups[group].repeats is not False
 
     def _apply_items(self, group_data: Element, values: Values, source: Source) -> None:
         recodings = self.design.recodings(source.version)
@@ -194,6 +201,10 @@ class Database:
         return value
 
 
+def _item_oids(group_data: Element) -> set[str | None]:
+    return {item_data.get("ItemOID") for item_data in group_data}
+
+
 def _about_item(item_data: Element, oid: str) -> Values:
     """Return an item's unit, and the text that Rave keeps with the choice "Other, specify"."""
     reference = item_data.find("MeasurementUnitRef")
@@ -205,27 +216,25 @@ def _about_item(item_data: Element, oid: str) -> Values:
 
 
 def _children(
-    parent: Element,
-    level: str,
-    nodes: dict[Key, Node],
-    definitions: dict[str, Definition],
-    source: Source,
-    outer_key: str = "",
+    parent: Element, level: str, nodes: dict[Key, Node], source: Source, outer_key: str = ""
 ) -> Iterator[tuple[Key, Element]]:
-    """Yield the visits, forms or groups in an element, each with its key. Those that it removes leave `nodes`."""
-    seen: dict[str, int] = {}
+    """Yield the visits, forms or groups in an element, each with its key. Those that it removes leave `nodes`.
+
+    Some systems give repeats no key, as secuTrial does for a visit that is added again. So each insertion in the
+    same parent is a repeat of its own, and a change applies to the last of them.
+    """
+    last_positions: dict[str, int] = {}
     for child in parent.findall(f"{level}Data"):
         oid = intern(_required(child, f"{level}OID"))
         repeat_key = child.get(f"{level}RepeatKey", "").strip()
+        if parent.get("TransactionType") == "Insert":
+            child.attrib.setdefault("TransactionType", "Insert")
+        if not repeat_key and (source.is_snapshot or child.get("TransactionType") == "Insert"):
+            last_positions[oid] = last_positions.get(oid, -1) + 1
+        position = 0 if repeat_key else last_positions.get(oid, 0)
+
         if outer_key:
             repeat_key = f"{outer_key}/{repeat_key}".rstrip("/")
-
-        position = 0
-        is_insert = source.is_snapshot or child.get("TransactionType") == "Insert"
-        may_repeat = oid not in definitions or definitions[oid].repeats is not False
-        if not repeat_key and is_insert and may_repeat:
-            position = seen[oid] = seen.get(oid, -1) + 1
-
         key = Key(oid, intern(repeat_key), position)
         if vendors.is_removed(child):
             nodes.pop(key, None)

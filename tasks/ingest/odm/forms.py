@@ -51,7 +51,7 @@ def form_datasets(database: Database) -> list[FormDataset]:
         oids_by_name[names.form_name(oid, definition, study) or "FORM"].append(oid)
 
     datasets = []
-    taken = set(oids_by_name)
+    taken = {*oids_by_name, names.SUBJECT_LIST}
     for name, oids in oids_by_name.items():
         filled = [form for oid in oids for form in filled_by_oid[oid]]
         once, repeating = sections_of(oids, filled, database, name)
@@ -74,12 +74,6 @@ def _divided(form: _FormName, once: Section, repeating: list[Section], taken: se
     def has_topic(section: Section) -> bool:
         return any(roles(section).get(role) for role in _TOPIC_ROLES)
 
-    def free(*wanted: str) -> str:
-        numbered = (f"{wanted[-1]}_{number}" for number in range(2, len(taken) + 3))
-        name = next(name for name in (*wanted, *numbered) if name not in taken)
-        taken.add(name)
-        return name
-
     unnumbered, blocks = _numbered_blocks(once)
     if blocks and has_topic(blocks) and not has_topic(unnumbered):
         once = unnumbered
@@ -95,20 +89,31 @@ def _divided(form: _FormName, once: Section, repeating: list[Section], taken: se
     for section in repeating:
         with_form = f"{form.name}_{section.name}"
         if any(section is log for log in logs):
-            name = form.name if len(logs) == 1 else free(with_form)
+            name = form.name if len(logs) == 1 else _take_name(taken, with_form)
             title = form.title if len(logs) == 1 else section.title
             header = [field for field in once.fields if not _ANY_MORE.fullmatch(field.name)]
             datasets.append(FormDataset(name, title, _with_header(section, once, header)))
         else:
             # The form's name would make the drugs on an SAE form pass for events.
-            name = free(with_form) if kind == "other" else free(section.name, with_form)
+            name = _take_name(taken, with_form) if kind == "other" else _take_name(taken, section.name, with_form)
             has_date = roles(section).get("date") or roles(section).get("start")
             dates = [] if has_date else roles(once).get("date", [])[:1]
             header = [field for field in once.fields if field.name in dates]
             datasets.append(FormDataset(name, section.title, _with_header(section, once, header)))
     if once.fields and logs:
-        datasets.append(FormDataset(free(f"{form.name}_HEADER"), f"{form.title or form.name} (header)", once))
+        datasets.append(
+            FormDataset(_take_name(taken, f"{form.name}_HEADER"), f"{form.title or form.name} (header)", once)
+        )
     return datasets
+
+
+def _take_name(taken: set[str], *wanted: str) -> str:
+    """Return the first wanted name that is free, or else the last with a number, and add it to `taken`."""
+    candidates = [names.dataset_name(name) for name in wanted]
+    candidates += [f"{candidates[-1]}_{number}" for number in range(2, len(taken) + 3)]
+    name = next(name for name in candidates if name not in taken)
+    taken.add(name)
+    return name
 
 
 def _headers(fields: list[Field]) -> tuple[tuple[str, str], ...]:

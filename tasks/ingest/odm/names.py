@@ -9,6 +9,8 @@ _SORT = re.compile(r"(?i)^(?:F|FD|FM|FO|FRM|FORM|CRF|IG|IGD|FG|G|GROUP|ITEMGROUP
 _UUID = re.compile(r"(?i)[0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12}")
 _VARIABLE = re.compile(r"[A-Za-z0-9_]*[A-Za-z][A-Za-z0-9_]*")
 _LONGEST_NAME = 40
+_LONGEST_DATASET_NAME = 55
+SUBJECT_LIST = "SUBJECTS_IN_EDC"
 # OpenClinica ends a form's OID and its name with its version.
 _VERSION_IN_OID = re.compile(r"(?<=\w)_V\d+$")
 _VERSION_IN_NAME = re.compile(r"(?i) - v?\d[\d.]*$")
@@ -28,6 +30,11 @@ def _words(text: str) -> str:
     return re.sub(r"[\W_]+", "_", text).strip("_")
 
 
+def dataset_name(text: str) -> str:
+    """Return text as a dataset's name, short enough to take a number without being cut."""
+    return _words(text.upper())[:_LONGEST_DATASET_NAME].rstrip("_")
+
+
 def _is_telling(oid: str) -> bool:
     """Return whether an OID has a word in it, and not just a number."""
     is_numbered = re.fullmatch(r"(?i)[\W\d_]*(F|FORM|CRF|IG|GROUP|I|IT|ITEM)?[\W\d_]*", without_sort(oid))
@@ -38,10 +45,10 @@ def form_name(oid: str, form: Definition, study: str) -> str:
     """Return the name of a form's dataset. All versions of a form get the same one."""
     stable_oid = form.family or (_VERSION_IN_OID.sub("", oid) if oid.startswith("F_") else oid)
     if not _is_telling(stable_oid):
-        return _words(form_title(form) or stable_oid).upper()
+        return dataset_name(form_title(form) or stable_oid)
     # secuTrial puts `mnp` and the study before it.
     name = re.sub(rf"(?i)^mnp(?:{re.escape(study)})?(?=.)", "", without_sort(stable_oid))
-    return _words(name).upper()
+    return dataset_name(name)
 
 
 def form_title(form: Definition) -> str:
@@ -53,8 +60,8 @@ def form_title(form: Definition) -> str:
 def group_name(oid: str, group: Definition, form: str) -> str:
     """Return the name of a repeating group, without the name of its form."""
     has_title = group.name and group.name != oid
-    name = _words(group.name if has_title else without_sort(oid)).upper()
-    return name.removeprefix(f"{form}_")
+    name = dataset_name(group.name if has_title else without_sort(oid))
+    return name.removeprefix(f"{form}_") or "LINES"
 
 
 def item_names(oid: str, item: Item) -> list[str]:

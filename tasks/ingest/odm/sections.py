@@ -25,8 +25,6 @@ class Row(NamedTuple):
     form: FilledForm
     values: Values
     repeat_key: str = ""
-    # Above 0 for a later repeat that has no repeat key.
-    position: int = 0
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ def sections_of(
             if key.oid not in items_by_group:
                 items_by_group[key.oid] = dict.fromkeys(design.groups.get(key.oid, Definition()).members)
             items_by_group[key.oid].update(values)
-            lines_by_group.setdefault(key.oid, []).append(Row(form, values, key.repeat_key, key.position))
+            lines_by_group.setdefault(key.oid, []).append(Row(form, values, key.repeat_key))
 
     repeating = []
     for oid, lines in lines_by_group.items():

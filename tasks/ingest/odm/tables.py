@@ -1,6 +1,5 @@
 """Make the tables of an export: each form's records with their subject, visit and keys, and the list of subjects."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import pyarrow as pa
@@ -16,7 +15,6 @@ from cutreview.tasks.ingest.odm.sections import Field, Row
 from cutreview.tasks.ingest.table import Table
 
 LAYOUT = "odm"
-_SUBJECT_LIST = "SUBJECTS_IN_EDC"
 _FACT_LABELS = {"Status": "Status in the EDC system", "BirthDate": "Birth date"}
 _SUBJECT_ITEMS = ("USUBJID", "SUBJID")
 
@@ -46,7 +44,7 @@ class _TableBuilder:
 
     def subject_list(self) -> Table:
         """Return every subject, also those who have no form yet."""
-        table = self._with_subjects(_SUBJECT_LIST, "Subjects in the EDC System", self._subjects)
+        table = self._with_subjects(names.SUBJECT_LIST, "Subjects in the EDC System", self._subjects)
         for name in sorted({name for subject in self._subjects for name in subject.facts}):
             cells = [subject.facts.get(name) for subject in self._subjects]
             table.add(name, _text(cells), ColumnInfo(label=_FACT_LABELS.get(name, ""), qualifier=True))
@@ -57,9 +55,6 @@ class _TableBuilder:
         rows = dataset.section.rows
         table = self._with_subjects(dataset.name, dataset.title, [row.form.subject for row in rows])
         self._add_keys(table, dataset)
-        if any(row.position or row.form.key.position or row.form.event_key.position for row in rows):
-            # The file gives some repeats no key, so records are matched by their content.
-            table.columns = {name: info.model_copy(update={"key": False}) for name, info in table.columns.items()}
 
         for field in dataset.section.fields:
             name = table.free_name(field.name)
@@ -107,9 +102,11 @@ class _TableBuilder:
                 table.add(name, _text(cells), ColumnInfo(label=label, key=True))
 
         # Two versions of a form share a dataset. If a visit has both, only the form's OID tells their records apart.
-        places = Counter((id(row.form.event), row.form.key[1:], row.repeat_key, row.position) for row in rows)
-        if len(places) < len(rows):
+        if not _has_unique_keys(table) and len({row.form.key.oid for row in rows}) > 1:
             table.add("FormOID", _text([row.form.key.oid for row in rows]), ColumnInfo(label="Form", key=True))
+        if not _has_unique_keys(table):
+            # The file gives some repeats no key, so records are matched by their content.
+            table.columns = {name: info.model_copy(update={"key": False}) for name, info in table.columns.items()}
 
     def _visit_name(self, row: Row) -> str:
         oid = row.form.event_key.oid
@@ -120,6 +117,11 @@ class _TableBuilder:
         oids = [row.values.get(field.id) or (field.unit_of in row.values and field.default_unit) or "" for row in rows]
         symbols = {oid: self._design.units.get(oid) or names.without_sort(oid) for oid in set(oids)}
         return [symbols[oid] for oid in oids]
+
+
+def _has_unique_keys(table: Table) -> bool:
+    keys = pa.table({name: values for name, values in table.values.items() if table.columns[name].key})
+    return bool(keys.group_by(keys.column_names).aggregate([]).num_rows == keys.num_rows)
 
 
 def _text(cells: Sequence[str | None]) -> pa.Array:
