@@ -31,6 +31,9 @@ class RunRecord:
     started_at: str = field(default_factory=audit.now)
     warnings: list[str] = field(default_factory=list)
 
+    # The text of the profile's file of criteria, if it has one.
+    criteria_text: str = ""
+
     # Set once the cut is stamped. `inputs` has the hash of each transferred file.
     revision: int | None = None
     inputs: dict[str, str] = field(default_factory=dict)
@@ -82,6 +85,7 @@ class RunRecord:
             log_length=self.log_length,
             inputs=self.inputs,
             profile=self.profile_text,
+            criteria=self.criteria_text,
             software=_software_versions(),
             outputs=self.outputs,
             computed=self.computed,

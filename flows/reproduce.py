@@ -13,7 +13,7 @@ from cutreview.flows.run_study import connect, explaining_the_server
 from cutreview.flows.runners import StudyRunner, study_runner
 from cutreview.flows.stages import raise_all
 from cutreview.flows.states import ending_plainly
-from cutreview.profiles.loader import parse_profile
+from cutreview.profiles.loader import parse_profile, with_criteria_text
 from cutreview.schemas.errors import CutreviewError, HistoryError, nearest_name
 from cutreview.schemas.history import FileRef, Manifest
 from cutreview.schemas.profile.operations import Operations
@@ -62,7 +62,7 @@ def render_again(study: str, run: str, destination: str) -> list[FileRef]:
     folder = Path(study)
     manifest = next(past for past in History(folder).runs() if past.run == run)
     history = History(folder, manifest.log_length)
-    profile = parse_profile(manifest.profile)
+    profile = with_criteria_text(parse_profile(manifest.profile), manifest.criteria)
     cut = history.cut(f"{manifest.cut}@{manifest.revision}")
     baseline = history.find(manifest.baseline or "")
     cuts = Cuts.of(history, cut, baseline, baseline_named=manifest.baseline_named)

@@ -18,7 +18,7 @@ from cutreview.flows.record import Outcome, RunRecord
 from cutreview.flows.render import Rendered
 from cutreview.flows.runners import run_tags, study_runner
 from cutreview.flows.stages import RETRY_DELAYS, raise_all
-from cutreview.profiles.loader import parse_profile, read_profile_text
+from cutreview.profiles.loader import parse_profile, read_profile_text, with_criteria_file
 from cutreview.schemas.errors import CutHeld, CutreviewError, FileChanged, HistoryError, PassingFault, explained
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
@@ -53,7 +53,8 @@ def recorded_run(
     try:
         user = requested_by.strip() or audit.current_user()
         record = RunRecord(user, read_profile_text(folder / PROFILE))
-        profile = parse_profile(record.profile_text, folder / PROFILE)
+        profile = with_criteria_file(parse_profile(record.profile_text, folder / PROFILE), folder / PROFILE)
+        record.criteria_text = profile.labs.criteria_text
         withhold = counts_only(profile)
         with (
             cancelled_on_interrupt(UUID(record.prefect_run)),

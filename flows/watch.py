@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from cutreview.profiles.loader import parse_profile, read_profile_text
+from cutreview.profiles.loader import parse_profile, read_profile_text, with_criteria_file
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import fingerprint
@@ -107,7 +107,7 @@ class StudyWatch:
             self._running.not_before = time.monotonic() + _delay(self._running.tries)
             self._running = None
         profile_text = read_profile_text(self.study / PROFILE)
-        profile = parse_profile(profile_text, self.study / PROFILE)
+        profile = with_criteria_file(parse_profile(profile_text, self.study / PROFILE), self.study / PROFILE)
         self.name = profile.study
         if is_being_run(self.study):  # Someone else's run, whose cut would look unfinished.
             return _SETTLING

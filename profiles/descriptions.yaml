@@ -203,6 +203,7 @@ Partner:
   match: For each of its columns, how it stands to a column of the record under check. Plain text stands for eq.
 Labs:
   ctcae: The version of CTCAE to grade results by, or none.
+  criteria: A file of the study's own criteria, which replace those of CTCAE for the same test and direction.
   tests: The study's names for tests, each with the shipped name, or none for a test not to grade.
   units: The study's names for units, each with the shipped name.
   liver_window: The most days between the two results of a possible Hy's law case.

@@ -112,7 +112,9 @@ class _AsTyped(GenerateJsonSchema):
         section["additionalProperties"] = False
         for key, field in model.model_fields.items():
             name = field.validation_alias or key
-            setting = section["properties"][name]
+            setting = section["properties"].get(name)
+            if setting is None:  # The field is not one that a person writes.
+                continue
             see_manual = f"See `{name}` in the manual's page on the study profile."
             setting["description"] = description_of(model, key) or see_manual
             if name != key:

@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from cutreview.profiles.criteria_file import check_criteria
 from cutreview.profiles.yaml_text import Lines, parse_yaml
 from cutreview.schemas import limits
 from cutreview.schemas.encodings import UnknownEncoding, decode
@@ -22,8 +23,28 @@ _KEYS_OF_NAMED_ENTRIES = ("datasets", "derived", "listings", "sections", "worst"
 
 
 def load_profile(path: Path) -> StudyProfile:
-    """Read and check the study profile in a file."""
-    return parse_profile(read_profile_text(path), path)
+    """Read and check the study profile in a file, and the file of criteria that it names."""
+    return with_criteria_file(parse_profile(read_profile_text(path), path), path)
+
+
+def with_criteria_file(profile: StudyProfile, path: Path) -> StudyProfile:
+    """Return the profile at `path` with the checked text of its file of criteria, if it names one."""
+    if profile.labs.criteria is None:
+        return profile
+    criteria_path = path.parent / profile.labs.criteria
+    if not criteria_path.is_file():
+        cause = f"there is no file '{profile.labs.criteria}'."
+        raise ProfileError(cause, file=path, place="labs.criteria", fix="Give its path from the study's folder.")
+    text = read_profile_text(criteria_path)
+    check_criteria(text, criteria_path, shipped("ctcae-tests.yaml")["tests"])
+    return with_criteria_text(profile, text)
+
+
+def with_criteria_text(profile: StudyProfile, text: str) -> StudyProfile:
+    """Return the profile with the text of its file of criteria, such as the text that a past run recorded."""
+    if not text:
+        return profile
+    return profile.model_copy(update={"labs": profile.labs.model_copy(update={"criteria_text": text})})
 
 
 def read_profile_text(path: Path) -> str:
@@ -31,7 +52,7 @@ def read_profile_text(path: Path) -> str:
     try:
         if path.stat().st_size > limits.PROFILE_BYTES:
             raise ProfileError(
-                "it is larger than the limit of 1 MiB.", file=path, fix="Check that this is the profile."
+                "it is larger than the limit of 1 MiB.", file=path, fix="Check that this is the right file."
             )
         text = decode(path.read_bytes())[0]
     except UnknownEncoding as error:

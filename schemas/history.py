@@ -149,6 +149,8 @@ class Manifest(Record):
     log_length: int = 0
     inputs: dict[str, str] = {}
     profile: str
+    # The text of the file that `labs.criteria` names.
+    criteria: str = ""
     software: dict[str, str]
     outputs: list[FileRef] = []
     # How many tasks of each stage ran, and how many came from the cache.

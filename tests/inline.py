@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from cutreview.profiles.loader import parse_profile
+from cutreview.profiles.loader import load_profile
 from cutreview.schemas.errors import CutreviewError, explained
 from cutreview.tasks.history.cache import cache_key
 
@@ -59,7 +59,9 @@ def _recorded_run(study, cut, date, requested_by, *, catch_up_with):
     from cutreview.flows.run import Run
 
     text = (Path(study) / "study.yaml").read_text(encoding="utf-8")
-    run = Run(Path(study), parse_profile(text), RunRecord(requested_by, text, str(uuid.uuid4())), cut, date)
+    profile = load_profile(Path(study) / "study.yaml")
+    record = RunRecord(requested_by, text, str(uuid.uuid4()), criteria_text=profile.labs.criteria_text)
+    run = Run(Path(study), profile, record, cut, date)
     if catch_up_with:
         run.catch_up(unwrap(catch_up_with.fn))
     with run.recording():

@@ -3,20 +3,35 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, NonNegativeInt
+from pydantic.json_schema import SkipJsonSchema
 
 from cutreview.schemas.profile.base import Section
 
 
 def _version(value: Any) -> Any:
-    """Accept 5 for CTCAE 5.0, and 4 for CTCAE 4.03."""
-    return {"5": "5.0", "4": "4.03"}.get(str(value), str(value))
+    """Accept 6 for CTCAE 6.0, 5 for 5.0, and 4 for 4.03."""
+    return {"6": "6.0", "5": "5.0", "4": "4.03"}.get(str(value), str(value))
 
 
 class Labs(Section):
     """How laboratory results are graded and screened."""
 
-    ctcae: Annotated[Literal["5.0", "4.03", "none"], BeforeValidator(_version)] = "5.0"
+    ctcae: Annotated[Literal["6.0", "5.0", "4.03", "none"], BeforeValidator(_version)] = "5.0"
+    criteria: str | None = None
+    # The loader puts that file's text here, so that every cache key covers it and no task reads the file.
+    criteria_text: SkipJsonSchema[str] = ""
     # The study's own names for tests and units, each with the shipped name, or `none` for a test not to grade.
     tests: dict[str, str] = {}
     units: dict[str, str] = {}
     liver_window: NonNegativeInt = 30
+
+    @property
+    def gives_grades(self) -> bool:
+        """Whether results are graded at all."""
+        return self.ctcae != "none" or self.criteria is not None
+
+    @property
+    def scale_name(self) -> str:
+        """What results are graded by, such as `CTCAE 5.0`."""
+        version = f"CTCAE {self.ctcae}" if self.ctcae != "none" else None
+        return " or ".join(name for name in (self.criteria, version) if name)

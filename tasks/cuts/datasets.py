@@ -136,7 +136,7 @@ class DatasetVersion:
 
     def may_be_graded(self, study: Path) -> bool:
         """Return whether the dataset may get lab grades, judged from its names and labels alone."""
-        return self.dataset.labs.ctcae != "none" and self.holds_labs(study)
+        return self.dataset.labs.gives_grades and self.holds_labs(study)
 
     def holds_labs(self, study: Path) -> bool:
         """Return whether the dataset is of the kind `labs`, judged from its names and labels alone."""

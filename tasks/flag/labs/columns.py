@@ -20,12 +20,12 @@ _INFOS = {GRADE: LAB_GRADE_INFO, TERM: ColumnInfo(label="CTCAE Term", compared=F
 
 def is_graded(meanings: Meanings, settings: Labs) -> bool:
     """Tell whether a dataset gets the grade columns."""
-    return settings.ctcae != "none" and meanings.kind == "labs" and missing_role(meanings) is None
+    return settings.gives_grades and meanings.kind == "labs" and missing_role(meanings) is None
 
 
 def grade_columns(meanings: Meanings, settings: Labs) -> pa.Table:
     """Return the grade and the CTCAE term of each row."""
-    grades = grade_results(lab_results(meanings, settings), settings.ctcae)
+    grades = grade_results(lab_results(meanings, settings), settings)
     terms = pa.array(grades.terms, TEXT).take(pa.array(grades.term, mask=grades.term < 0))
     return pa.table({GRADE: pa.array(grades.grade, from_pandas=True), TERM: terms})
 

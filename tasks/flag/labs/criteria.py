@@ -1,18 +1,16 @@
-"""The shipped CTCAE criteria, and the grade that one of them gives."""
+"""The criteria of CTCAE and of a study's own file, and the grade that one of them gives."""
 
-import re
-from dataclasses import dataclass
-from functools import cache
-from typing import Literal
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from typing import Any, Literal
 
 import numpy as np
 
+from cutreview.profiles.criteria_file import LIMIT, NO_LIMIT, as_list, offset_of
 from cutreview.profiles.loader import shipped
+from cutreview.profiles.yaml_text import parse_yaml
+from cutreview.schemas.profile.labs import Labs
 
-# A limit as the YAML files write it, such as `3 x ULN`, `from 1.5 x baseline` or `ULN + 2`.
-_LIMIT = re.compile(
-    r"(?P<inclusive>from )?(?:(?P<times>[\d.]+) x )?(?P<of>ULN|LLN|baseline)?(?: \+ )?(?P<plus>[\d.]+)?",
-)
 # In binary 1.5 x 1.2 is just under 1.8, and a result of 1.8 is not beyond that.
 _ROUNDING = 1e-9
 
@@ -56,21 +54,24 @@ class Scale:
 
     limits: tuple[Limit, ...]
     unit: str | None
-    when: Literal["normal baseline", "abnormal baseline"] | None
+    when: Literal["normal baseline", "abnormal baseline", "low baseline"] | None
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """One CTCAE term, such as Hypokalemia, with the tests that it grades."""
+    """One term, such as Hypokalemia, with the tests that it grades."""
 
     term: str
+    # Shipped names, or the data's own for a test that is not shipped.
     tests: tuple[str, ...]
     direction: Literal["high", "low"]
     scales: tuple[Scale, ...]
 
     @property
     def uses_baseline(self) -> bool:
-        """Whether any limit is a multiple of the baseline."""
+        """Whether any limit refers to the baseline, or depends on it."""
+        if any(scale.when for scale in self.scales):
+            return True
         return any(limit.of == "baseline" for scale in self.scales for limit in scale.limits)
 
     def scales_in(self, unit: str | None, sizes: dict[str, float]) -> list[tuple[Scale, float]]:
@@ -104,11 +105,11 @@ class Criterion:
         """Tell for each result whether the scale is meant for its kind of baseline. A missing one counts as normal."""
         if scale.when is None:
             return np.ones(len(values.result), dtype=bool)
-        if self.direction == "high":
+        if self.direction == "high" and scale.when != "low baseline":
             is_abnormal = values.baseline > values.baseline_high
         else:
             is_abnormal = values.baseline < values.baseline_low
-        return is_abnormal if scale.when == "abnormal baseline" else ~is_abnormal
+        return ~is_abnormal if scale.when == "normal baseline" else is_abnormal
 
 
 def beyond(results: np.ndarray, limit: np.ndarray | float, sign: int = 1, *, inclusive: bool = False) -> np.ndarray:
@@ -119,26 +120,46 @@ def beyond(results: np.ndarray, limit: np.ndarray | float, sign: int = 1, *, inc
     return is_beyond
 
 
+def study_criteria(settings: Labs) -> tuple[Criterion, ...]:
+    """Return the criteria of a study's own file, and those of CTCAE for every other test and direction."""
+    from_file = _criteria_in_text(settings.criteria_text) if settings.criteria else ()
+    replaced = {(test, criterion.direction) for criterion in from_file for test in criterion.tests}
+    kept = []
+    for criterion in criteria(settings.ctcae) if settings.ctcae != "none" else ():
+        tests = tuple(test for test in criterion.tests if (test, criterion.direction) not in replaced)
+        kept.append(replace(criterion, tests=tests))
+    return (*from_file, *kept)
+
+
 @cache
 def criteria(version: str) -> tuple[Criterion, ...]:
     """Return the shipped criteria of a version of CTCAE, such as `5.0`."""
+    return _criteria_of(shipped(f"ctcae-{version}.yaml"))
+
+
+@lru_cache(maxsize=8)
+def _criteria_in_text(text: str) -> tuple[Criterion, ...]:
+    """Return the criteria of a file that the profile's loader has checked."""
+    terms, _ = parse_yaml(text, "labs.criteria")
+    return _criteria_of(terms)
+
+
+def _criteria_of(terms: dict[str, Any]) -> tuple[Criterion, ...]:
     found = []
-    for term, entry in shipped(f"ctcae-{version}.yaml").items():
-        tests = [entry["test"]] if isinstance(entry["test"], str) else entry["test"]
+    for term, entry in terms.items():
+        tests = [*as_list(entry.get("test")), *as_list(entry.get("other_test"))]
         scales = [Scale(_limits(scale["grades"]), scale.get("unit"), scale.get("when")) for scale in entry["scales"]]
         found.append(Criterion(term, tuple(tests), entry["direction"], tuple(scales)))
     return tuple(found)
 
 
 def _limits(written: list[str]) -> tuple[Limit, ...]:
-    """Parse the limits of grades 1 to 4. The word `none` stands for a grade that has no limit."""
+    """Parse the limits of grades 1 to 4."""
     limits = []
     for grade, text in enumerate(written, 1):
-        if text == "none":
+        if text == NO_LIMIT:
             continue
-        parts = _LIMIT.fullmatch(text)
+        parts = LIMIT.fullmatch(text)
         assert parts, text
-        times = float(parts["times"] or 1)
-        plus = float(parts["plus"] or 0)
-        limits.append(Limit(grade, parts["of"], times, plus, bool(parts["inclusive"])))
+        limits.append(Limit(grade, parts["of"], float(parts["times"] or 1), offset_of(parts), bool(parts["inclusive"])))
     return tuple(limits)

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutreview.tasks.flag.labs.criteria import Criterion, Scale, Values, criteria
+from cutreview.schemas.profile.labs import Labs
+from cutreview.tasks.flag.labs.criteria import Criterion, Scale, Values, study_criteria
 from cutreview.tasks.flag.labs.identity import LabTest
 from cutreview.tasks.flag.labs.names import facts_of
+from cutreview.tasks.flag.labs.other_tests import as_criteria_name_it
 from cutreview.tasks.flag.labs.references import as_counts, counts_in_sample, values_of
 from cutreview.tasks.flag.labs.results import LabResults
 from cutreview.tasks.flag.labs.units import unit_sizes
@@ -68,15 +70,16 @@ class _Graded(NamedTuple):
     criterion: np.ndarray | None = None
 
 
-def grade_results(labs: LabResults, version: str) -> Grades:
-    """Grade each result by a version of CTCAE. A grade that the data already has is kept."""
-    all_criteria = criteria(version)
+def grade_results(labs: LabResults, settings: Labs) -> Grades:
+    """Grade each result by the study's criteria. A grade that the data already has is kept."""
+    all_criteria = study_criteria(settings)
     grade = labs.recorded_grade.copy()
     term = np.full(len(labs.result), -1)
     needs_grade = np.isnan(grade) & labs.has_result
     is_normal = labs.is_normal
     ungraded = []
-    for test, results in labs.by_test():
+    for identified, results in labs.by_test():
+        test = as_criteria_name_it(identified, all_criteria)
         # A test may have a criterion for each direction, such as hyperkalemia and hypokalemia.
         graded_as = facts_of(test.known).get("share_of", test.known)
         term_numbers = [number for number, criterion in enumerate(all_criteria) if graded_as in criterion.tests]
@@ -133,7 +136,8 @@ def _grade_values(
     is_normal: np.ndarray,
 ) -> _Graded:
     """Give each value the grade that it surely has, and find out which values could have a higher one."""
-    sizes = unit_sizes(test)
+    # A test with no shipped units may have one that its criteria state.
+    sizes = unit_sizes(test) or ({unit: 1.0} if unit else {})
     scales = [criterion.scales_in(unit, sizes) for criterion in test_criteria]
     lacks_unit = unit not in sizes and any(scale.unit for criterion in test_criteria for scale in criterion.scales)
 

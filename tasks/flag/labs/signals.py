@@ -27,7 +27,7 @@ def results_of(meanings: Meanings, settings: Labs) -> LabResults:
 def grades_of(meanings: Meanings, settings: Labs) -> Grades:
     """Return the grades of a dataset's results, which are computed only once."""
     if meanings not in _GRADES or _GRADES[meanings][0] != settings:
-        _GRADES[meanings] = settings, grade_results(results_of(meanings, settings), settings.ctcae)
+        _GRADES[meanings] = settings, grade_results(results_of(meanings, settings), settings)
     return _GRADES[meanings][1]
 
 

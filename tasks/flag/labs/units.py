@@ -20,7 +20,7 @@ def known_unit(test: str, unit: str, settings: Labs) -> str | None:
 
 def unit_sizes(test: str) -> dict[str, float]:
     """Return the units of a shipped test, each with its size relative to the others."""
-    units = shipped(TESTS_FILE)["tests"][test].get("units", {})
+    units = shipped(TESTS_FILE)["tests"].get(test, {}).get("units", {})
     return {unit: float(size) for unit, size in units.items()}
 
 

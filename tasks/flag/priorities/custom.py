@@ -17,7 +17,7 @@ from cutreview.tasks.flag.priorities.standard import STANDARD
 def priorities_of(settings: reports.Overview, labs: Labs) -> list[Priority]:
     """Return the standard priorities and then the study's own. Those with the same ID share a list in the overview."""
     standard = list(STANDARD) if settings.standard_priorities else []
-    if labs.ctcae == "none":
+    if not labs.gives_grades:
         standard = [priority for priority in standard if not priority.needs_grades]
     return [*standard, *map(_custom_priority, settings.priorities)]
 

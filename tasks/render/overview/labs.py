@@ -152,7 +152,7 @@ def _date(meanings: Meanings, row: int) -> str:
 
 def _ungraded(datasets: dict[str, Meanings], settings: Labs) -> list[UngradedTest]:
     """Return each dataset's tests that have results without a grade. Those that CTCAE does not grade come last."""
-    if settings.ctcae == "none":
+    if not settings.gives_grades:
         return []
     counts: Counter[tuple[str, str, str, str]] = Counter()
     for name, meanings in datasets.items():

@@ -22,7 +22,7 @@ def results(frame, **settings):
 
 
 def graded(frame, **settings):
-    return grading.grade_results(results(frame, **settings), Labs(**settings).ctcae)
+    return grading.grade_results(results(frame, **settings), Labs(**settings))
 
 
 def assert_graded_as_expected(frame, **settings):
