@@ -22,7 +22,7 @@ row_counter: (ROW|LINE|OBS|SORT)(NO|NR|NUM|NUMBER|ORDER|INDEX|COUNTER|NAMES?)?|O
 # The endings of a column that has the labels of another column's codes.
 label_endings: LABEL|LBL|DECODE
 # Values, as they are written, that stand for a missing one wherever they have no other meaning.
-missing_codes: NA|NI|NASK|ASKU|NAVU?|MSK|NPE?|NAN|-(9[5-9]|9{3,}|8{2,}|7{2,})
+missing_codes: NA|NI|NASK|ASKU|NAVU?|MSK|NPE?|NAN|-(9[5-9]|9{3,}|8{2,}|7{2,})|299[5-9]-\d\d-\d\d
 # For reading, as they are written: dates, dates that must be ISO 8601, and identifiers whose digits are text.
 date: .*(DTC|DAT|DATE|DT|DTM|DTTM|DATETIME)|DATE[_ ].*
 iso_date: .*DTC

@@ -49,3 +49,7 @@ def _trim_and_blank_missing(table: Table, reading: Reading) -> None:
             if reading.missing:
                 text = pc.if_else(pc.is_in(text, missing_words), None, text)
             table.values[name] = text
+        elif reading.missing:
+            # A SAS or Parquet file has a code such as -999 as a number.
+            is_missing = pc.is_in(as_text(values), missing_words)
+            table.values[name] = pc.if_else(is_missing, None, values)

@@ -1,4 +1,4 @@
-"""Give codes their labels: from SAS formats, or from a column of labels beside the codes."""
+"""Give codes their labels: from SAS formats, SPSS syntax, or a column of labels beside the codes."""
 
 from collections.abc import Iterable
 
@@ -7,17 +7,20 @@ import pyarrow as pa
 from cutreview.schemas.errors import TransferError
 from cutreview.tasks.columns.meanings.structure import label_columns
 from cutreview.tasks.columns.values import as_text
+from cutreview.tasks.ingest.edc.openclinica_header import place_of
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, PROGRAM_SUFFIX
-from cutreview.tasks.ingest.readers.sas_formats import format_name, read_catalog
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, SAS_SUFFIX, SYNTAX_SUFFIX
+from cutreview.tasks.ingest.readers.sas_formats import Catalog, format_name, read_catalog
 from cutreview.tasks.ingest.readers.sas_programs import Formats, read_programs
+from cutreview.tasks.ingest.readers.spss_syntax import read_syntax
 from cutreview.tasks.ingest.table import Table
 
 
 def read_formats(files: Iterable[LandedFile]) -> Formats:
-    """Return the formats of the SAS programs and format catalogs among these files. A catalog outranks a program."""
+    """Return the formats of the programs and format catalogs among these files. A catalog outranks a program."""
     files = list(files)
-    formats = read_programs(file.read()[0] for file in files if file.suffix == PROGRAM_SUFFIX)
+    formats = read_programs(file.read()[0] for file in files if file.suffix == SAS_SUFFIX)
+    formats.of_column |= _labels_in_syntax([file for file in files if file.suffix == SYNTAX_SUFFIX])
     for file in files:
         if file.suffix != CATALOG_SUFFIX:
             continue
@@ -30,14 +33,28 @@ def read_formats(files: Iterable[LandedFile]) -> Formats:
     return formats
 
 
+def _labels_in_syntax(files: list[LandedFile]) -> Catalog:
+    """Return the labels of each column, by its name in upper case. A name with two different lists has none."""
+    by_column: Catalog = {}
+    contradicted = set()
+    for file in files:
+        for variable, labels in read_syntax(file.read()[0]):
+            # In a form of OpenClinica, a column has only its item's name.
+            place = place_of(variable)
+            for name in (variable.upper(), place.item.upper()) if place else (variable.upper(),):
+                known = by_column.setdefault(name, {})
+                if any(known.setdefault(code, label) != label for code, label in labels.items()):
+                    contradicted.add(name)
+    return {name: labels for name, labels in by_column.items() if name not in contradicted}
+
+
 def label_by_formats(table: Table, formats: Formats) -> None:
-    """Give each column the labels of its SAS format, or else of the format that a program assigns to its name."""
+    """Give each column the labels of its SAS format, or else those that a program assigns to its name."""
     for column, info in table.columns.items():
-        name = format_name(info.format)
-        if name not in formats.labels and not info.value_labels:
-            name = formats.of_column.get(column.upper(), "")
-        if name in formats.labels:
-            table.columns[column] = info.model_copy(update={"value_labels": formats.labels[name]})
+        of_format = formats.labels.get(format_name(info.format))
+        labels = of_format or info.value_labels or formats.of_column.get(column.upper())
+        if labels:
+            table.columns[column] = info.model_copy(update={"value_labels": labels})
 
 
 def label_by_columns(table: Table) -> None:

@@ -44,13 +44,21 @@ def forms(table: Table, name: str, described: list[Table]) -> list[Table] | None
     known = export_names("castor")
     variables = Variables(described)
     subject = named(table.values, known["subject"])[0]
-    columns = {column: as_text(table.values[column]) for column in dict.fromkeys([subject, *table.values])}
+    columns = {column: _as_text(column, table.values[column]) for column in dict.fromkeys([subject, *table.values])}
     if kind == "study":
         return _study_forms(table, name, columns, variables)
 
     title = next((variables[column].parent for column in columns if variables[column].parent), "")
     key = named(columns, known["key"])[:1]
     return [_form(table, title or name, title or _in_words(name), columns, variables, key)]
+
+
+def _as_text(column: str, values: pa.Array) -> pa.Array:
+    """Return a column as text. A checkbox is 1 or 0, though Castor's R client writes TRUE or FALSE."""
+    text = as_text(values)
+    if "#" not in column:
+        return text
+    return pc.replace_substring_regex(pc.replace_substring_regex(text, "(?i)^true$", "1"), "(?i)^false$", "0")
 
 
 def _study_forms(table: Table, name: str, columns: Columns, variables: Variables) -> list[Table]:
@@ -65,8 +73,9 @@ def _study_forms(table: Table, name: str, columns: Columns, variables: Variables
     ]
 
     subject = next(iter(columns))
+    reports = variables.parents - {visit for visit, _ in by_form}
     for (visit, title), fields in by_form.items():
-        is_taken = any(bare(form.name) == bare(title) for form in found)
+        is_taken = bare(title) in map(bare, [*reports, *(form.name for form in found)])
         form_name = f"{visit} {title}" if is_taken or not title else title
         rows = _entered(fields)
         entered = {column: text.filter(rows) for column, text in ({subject: columns[subject]} | fields).items()}
@@ -88,11 +97,14 @@ def _form(table: Table, name: str, title: str, columns: Columns, variables: Vari
             form.add(column, text, ColumnInfo(key=True))
             continue
         variable = variables[column]
+        # An SPSS file has labels of its own.
+        in_file = table.columns[column]
+        choices = variable.choices or in_file.value_labels
         is_key = column in key
         info = ColumnInfo(
-            label=variable.label,
-            value_labels=variable.choices,
-            inferred=not (variable.choices or is_key),
+            label=variable.label or in_file.label,
+            value_labels=choices,
+            inferred=not (choices or is_key),
             key=is_key,
         )
         add_field(form, column, _with_iso_dates(text), info)

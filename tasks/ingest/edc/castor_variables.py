@@ -32,6 +32,11 @@ class Variables:
             label = plain_text(row["label"]) + (f" ({row['unit']})" if row["unit"] else "")
             self._by_name[row["name"]] = Variable(row["parent"], row["form"], label, options.get(row["group"], {}))
 
+    @property
+    def parents(self) -> set[str]:
+        """The names of all visits, reports and surveys."""
+        return {variable.parent for variable in self._by_name.values()}
+
     def __getitem__(self, column: str) -> Variable:
         # A checkbox has one column per option, named `field#option`.
         name, is_checkbox, option = column.partition("#")

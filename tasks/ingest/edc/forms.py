@@ -13,7 +13,7 @@ from cutreview.tasks.ingest.edc.redcap_labels import with_distinct_header
 from cutreview.tasks.ingest.formats import read_tables
 from cutreview.tasks.ingest.landing.data_files import DataFile
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, PROGRAM_SUFFIX, TEXT_SUFFIXES
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, PROGRAM_SUFFIXES, TEXT_SUFFIXES
 from cutreview.tasks.ingest.readers.workbook import SheetChoice, cell_text, read_sheets
 from cutreview.tasks.ingest.table import Table
 
@@ -25,7 +25,7 @@ def read_export(source: DataFile, data: bytes, reading: Reading, sheets: SheetCh
         below_header = reading.model_copy(update={"header_row": header.row + 1, "label_row": False})
         (table,) = read_tables(source.file.name, data, below_header)
         return _with_remarks(openclinica.forms(table, header, source.form), table)
-    companions = [file for file in source.companions if file.suffix not in (CATALOG_SUFFIX, PROGRAM_SUFFIX)]
+    companions = [file for file in source.companions if file.suffix not in (CATALOG_SUFFIX, *PROGRAM_SUFFIXES)]
     if "redcap" in layouts and source.file.suffix in TEXT_SUFFIXES:
         data, reading = with_distinct_header(data, reading, has_dictionary=bool(companions))
     tables = read_tables(source.file.name, data, reading, sheets)

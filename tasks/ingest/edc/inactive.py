@@ -20,5 +20,6 @@ def remove_inactive_lines(table: Table) -> None:
         if count:
             table.values = {name: values.filter(~is_inactive) for name, values in table.values.items()}
             table.inactive_rows += count
-            lines = "1 line is" if count == 1 else f"{count:,} lines are"
-            table.remarks.append(f"{lines} marked as inactive by {columns[0]}, and counted as deleted.")
+            table.remarks.append(
+                f"The lines that {columns[0]} marks as inactive count as deleted (setting: read.layout)."
+            )

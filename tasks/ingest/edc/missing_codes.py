@@ -49,6 +49,7 @@ def add_field(form: Table, name: str, text: pa.Array, info: ColumnInfo) -> None:
 
 
 def remark_on_missing_codes(forms: list[Table]) -> list[str]:
-    """Return a remark that names the codes which were made blank in these forms, if there were any."""
-    codes = sorted({code for form in forms for info in form.columns.values() for code in info.missing_codes})
-    return [f"These codes for a missing value were read as blank: {', '.join(codes)}."] if codes else []
+    """Return a remark if a number such as -999 was taken for a code. Only Castor fixes which numbers are codes."""
+    infos = [info for form in forms if form.layout != "castor" for info in form.columns.values()]
+    numbers = sorted({code for info in infos for code in info.missing_codes if code.startswith("-")})
+    return [f"These were read as codes for a missing value: {', '.join(numbers)}."] if numbers else []

@@ -14,7 +14,7 @@ from cutreview.tasks.ingest.edc.layouts import bare, first_rows, named, part_of,
 from cutreview.tasks.ingest.edc.openclinica_header import header_in_text
 from cutreview.tasks.ingest.landing.naming import name_from_file, plain_name
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from cutreview.tasks.ingest.readers.registry import PROGRAM_SUFFIX, TEXT_SUFFIXES
+from cutreview.tasks.ingest.readers.registry import PROGRAM_SUFFIXES, TEXT_SUFFIXES
 
 DECEASED = "DECEASED"
 _DESCRIBING = ("items", "questions", "forms", "codes", "visits", "centres", "patients")
@@ -40,7 +40,7 @@ class ExportSurvey:
     forms: dict[LandedFile, str] = field(default_factory=dict)
     # Files that may turn out to hold several datasets.
     of_many_forms: set[LandedFile] = field(default_factory=set)
-    # The SAS programs that define value labels, for any of the data files.
+    # The SAS and SPSS programs that define value labels, for any of the data files.
     programs: tuple[LandedFile, ...] = ()
 
 
@@ -62,7 +62,7 @@ def survey(files: Sequence[LandedFile], profile: StudyProfile) -> ExportSurvey:
     _survey_castor(found, heads_for("castor"), profile)
     _survey_openclinica(found, list(heads_for("openclinica")))
     _survey_items(found, heads_for("items"), profile)
-    found.programs = tuple(file for file in files if file.suffix == PROGRAM_SUFFIX)
+    found.programs = tuple(file for file in files if file.suffix in PROGRAM_SUFFIXES)
     found.aside.update(found.programs)
     found.of_many_forms |= set(candidates) - set(texts)
     if found.aside >= set(files):

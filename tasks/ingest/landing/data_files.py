@@ -13,7 +13,7 @@ from cutreview.tasks.ingest.edc.survey import survey
 from cutreview.tasks.ingest.landing.naming import UNNAMED, claimed_by, is_domain, name_from_file, plain_name
 from cutreview.tasks.ingest.landing.odm_files import odm_companions
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, PROGRAM_SUFFIX, TEXT_SUFFIXES
+from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, PROGRAM_SUFFIXES, TEXT_SUFFIXES
 
 # For each dataset in the profile, the names of some of its settings.
 _SettingNames = dict[str, Sequence[str]]
@@ -44,7 +44,7 @@ def data_files(files: Sequence[LandedFile], profile: StudyProfile) -> list[DataF
     """Return the files of a transfer that may hold datasets, each with what reading it depends on."""
     odm_export = odm_companions(files)
     files = [file for file in files if odm_export.get(file, ()) is not None]
-    is_alone = sum(file.suffix != PROGRAM_SUFFIX for file in files) <= 1
+    is_alone = sum(file.suffix not in PROGRAM_SUFFIXES for file in files) <= 1
     catalogs = tuple(file for file in files if file.suffix == CATALOG_SUFFIX)
     export = survey(files, profile)
     dataset_by_file = {}

@@ -10,7 +10,7 @@ from cutreview.schemas.history import Cut, Snapshot
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.ingest.landing.naming import plain_name
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
-from cutreview.tasks.ingest.readers.registry import FORMATS, PROGRAM_SUFFIX, format_by_suffix, generation_of
+from cutreview.tasks.ingest.readers.registry import FORMATS, PROGRAM_SUFFIXES, format_by_suffix, generation_of
 
 Part = TypeVar("Part", Dataset, Snapshot)
 
@@ -21,8 +21,8 @@ def files_as_stamped(files: list[LandedFile], cut: Cut) -> list[LandedFile] | No
     The result is None if the files have changed since.
     """
     known = [file for file in files if generation_of(file.name) <= cut.formats]
-    # Earlier releases also ignored the SAS programs that define value labels. Those now label the cut's codes.
-    ignored = [file for file in known if cut.is_outdated and file.suffix == PROGRAM_SUFFIX]
+    # Earlier releases also ignored the programs that define value labels. Those now label the cut's codes.
+    ignored = [file for file in known if cut.is_outdated and file.suffix in PROGRAM_SUFFIXES]
     stamped = [file for file in known if file not in ignored]
     return known if {file.name: file.sha256 for file in stamped} == cut.files else None
 

@@ -17,11 +17,13 @@ from cutreview.tasks.coverage.files import is_document
 from cutreview.tasks.ingest.readers.registry import (
     CATALOG_SUFFIX,
     DATA_SUFFIXES,
-    PROGRAM_SUFFIX,
+    PROGRAM_SUFFIXES,
+    SAS_SUFFIX,
     format_by_suffix,
     format_names,
 )
 from cutreview.tasks.ingest.readers.sas_programs import defines_formats
+from cutreview.tasks.ingest.readers.spss_syntax import defines_labels
 
 _WANTED_SUFFIXES = (*DATA_SUFFIXES, CATALOG_SUFFIX)
 _MEBIBYTE = 2**20
@@ -68,7 +70,7 @@ class LandedFile:
         """Whether its suffix is one that notes, specifications and catalogs do not have."""
         file_format = format_by_suffix(self.name)
         if file_format is None:
-            return self.suffix not in (CATALOG_SUFFIX, PROGRAM_SUFFIX)
+            return self.suffix not in (CATALOG_SUFFIX, *PROGRAM_SUFFIXES)
         return self.suffix not in file_format.uncertain_suffixes
 
     def is_other_content(self) -> bool:
@@ -158,7 +160,7 @@ def files_under(folder: Path) -> list[Path]:
 
 
 def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
-    """Return the data files, and the files that define SAS formats, in a folder or a zip, sorted by name.
+    """Return the data files, and the files that define their value labels, in a folder or a zip, sorted by name.
 
     `skip` has the patterns of files to leave out. A single file is returned whatever its name is.
     """
@@ -166,7 +168,7 @@ def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
         _check_size(transfer.stat().st_size, transfer)
         return every_file(transfer, skip)
     not_skipped = [file for file in every_file(transfer, skip) if not file.matches(skip)]
-    files = [file for file in not_skipped if file.suffix in _WANTED_SUFFIXES or _is_program_of_formats(file)]
+    files = [file for file in not_skipped if file.suffix in _WANTED_SUFFIXES or _is_program_with_labels(file)]
     files = [file for file in files if not file.is_other_content()]
     if not any(file.suffix in DATA_SUFFIXES for file in files):
         cause = "it holds no data files."
@@ -178,8 +180,11 @@ def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
     return files
 
 
-def _is_program_of_formats(file: LandedFile) -> bool:
-    return file.suffix == PROGRAM_SUFFIX and defines_formats(file.start())
+def _is_program_with_labels(file: LandedFile) -> bool:
+    if file.suffix not in PROGRAM_SUFFIXES or file.size > limits.FILE_BYTES:
+        return False
+    program, _ = file.read()
+    return defines_formats(program) if file.suffix == SAS_SUFFIX else defines_labels(program)
 
 
 def every_file(transfer: Path, skip: list[str]) -> list[LandedFile]:

@@ -33,8 +33,10 @@ DATA_SUFFIXES = tuple(_BY_SUFFIX)
 TEXT_SUFFIXES = delimited.FORMAT.suffixes
 # A SAS format catalog holds value labels for other files, and no dataset.
 CATALOG_SUFFIX = ".sas7bcat"
-# So does a SAS program that has a PROC FORMAT step.
-PROGRAM_SUFFIX = ".sas"
+# So may a SAS program and an SPSS syntax file.
+SAS_SUFFIX = ".sas"
+SYNTAX_SUFFIX = ".sps"
+PROGRAM_SUFFIXES = (SAS_SUFFIX, SYNTAX_SUFFIX)
 
 
 def format_by_suffix(file_name: str) -> FileFormat | None:

@@ -28,8 +28,8 @@ class Formats:
     """The SAS formats that come with a transfer."""
 
     labels: Catalog = field(default_factory=dict)
-    # The format that programs assign to a column, by the column's name in upper case.
-    of_column: dict[str, str] = field(default_factory=dict)
+    # The labels that programs assign to a column, by the column's name in upper case.
+    of_column: Catalog = field(default_factory=dict)
 
 
 def defines_formats(program: bytes) -> bool:
@@ -42,7 +42,7 @@ def read_programs(programs: Iterable[bytes]) -> Formats:
     definitions: defaultdict[str, list[dict[str, str]]] = defaultdict(list)
     assigned: defaultdict[str, set[str]] = defaultdict(set)
     for program in programs:
-        for keyword, *rest in _statements(_text_of(program)):
+        for keyword, *rest in _statements(text_of(program)):
             if keyword.upper() == "VALUE" and rest:
                 name, labels = _definition(rest)
                 definitions[name].append(labels)
@@ -56,12 +56,13 @@ def read_programs(programs: Iterable[bytes]) -> Formats:
             formats.labels[name] = labels
     for column, names in assigned.items():
         defined = names & definitions.keys()
-        if len(defined) == 1:
-            formats.of_column[column] = defined.pop()
+        if len(defined) == 1 and (name := defined.pop()) in formats.labels:
+            formats.of_column[column] = formats.labels[name]
     return formats
 
 
-def _text_of(program: bytes) -> str:
+def text_of(program: bytes) -> str:
+    """Return a program's text. A label in an unknown encoding is no reason to stop a cut."""
     try:
         return decode(program, None)[0]
     except UnknownEncoding:
@@ -104,8 +105,8 @@ def _definition(tokens: list[str]) -> tuple[str, dict[str, str]]:
             continue
         label = next(remaining, "")
         # Square brackets name another format.
-        if _unquoted(label) and not label.startswith("["):
-            labels |= dict.fromkeys(_codes(before_label, is_text=name.startswith("$")), _unquoted(label))
+        if unquoted(label) and not label.startswith("["):
+            labels |= dict.fromkeys(_codes(before_label, is_text=name.startswith("$")), unquoted(label))
         before_label = []
     return format_name(name), labels
 
@@ -119,7 +120,7 @@ def _codes(tokens: list[str], *, is_text: bool) -> Iterator[str]:
         else:
             items[-1].append(token)
     for item in items:
-        code = "".join(map(_unquoted, item))
+        code = "".join(map(unquoted, item))
         is_single = len(item) == 1 or (len(item) == 2 and item[0] == "-")
         if not is_single or item[0].upper() == "OTHER" or not code:
             continue
@@ -142,7 +143,8 @@ def _assignments(tokens: list[str]) -> Iterator[tuple[str, str]]:
             columns.append(token.upper())
 
 
-def _unquoted(token: str) -> str:
+def unquoted(token: str) -> str:
+    """Return a token without its quotes, inside which a quote is written twice."""
     quote = token[:1]
     if len(token) > 1 and quote in "'\"":
         return token[1:-1].replace(quote * 2, quote).strip()

@@ -90,6 +90,12 @@ def test_without_the_variable_lists_the_files_name_the_datasets(tmp_path):
     assert read(land(tmp_path, data_files)).keys() == {"PARTICIPANTS", "ADVERSE_EVENT"}
 
 
+def test_a_form_that_is_named_as_a_report_gets_its_visit_too(tmp_path):
+    variables = EXPORT["study_variablelist.csv"].replace("End of study", "Adverse event")
+    datasets = read(land(tmp_path, EXPORT | {"study_variablelist.csv": variables}))
+    assert {"CLOSE_ADVERSE_EVENT", "ADVERSE_EVENT"} < datasets.keys()
+
+
 def test_an_archived_report_is_deleted(tmp_path):
     report = (
         "record_id;institute;created_on;custom_name;parent;archived;ae_term\n1;A;01-01-2024 10:00:00;a;;True;Rash\n"

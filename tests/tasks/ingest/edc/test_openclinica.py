@@ -69,6 +69,14 @@ def test_without_the_header_table_forms_are_told_by_their_items(tmp_path):
     assert sizes(read(land(tmp_path, {"all.dat": tabbed(DATA)}))) == {"SUBJECTS": 2, "VISITS": 3, "CRF_1": 2, "AE": 2}
 
 
+def test_the_spss_syntax_labels_an_item_wherever_it_occurs(tmp_path):
+    syntax = """GET DATA /FILE='all.dat'.\nVALUE LABELS\nAESER_E3_1_C3_1\n"N" "No"\n"Y" "Yes / it's" /
+        SBP_E1_C1, other 120 'Normal' /\nSBP_E2_C2 120 'Low' / unpaired 1 2 3 /\n.\nEXECUTE.\n"""
+    datasets = read(land(tmp_path, {"all.tsv": tabbed(ABOVE + DATA), "all.sps": syntax}))
+    assert datasets["ADVERSE_EVENTS"].info("AESER").value_labels == {"N": "No", "Y": "Yes / it's"}
+    assert not datasets["VITAL_SIGNS"].info("SBP").value_labels
+
+
 def test_several_extracts_each_have_their_subjects(tmp_path):
     other = tabbed("CRF1|Death - v1|C1\nStudy Subject ID|DTHDAT_E1_C1\n01|2024-02-02\n")
     files = {"TAB_all_2024-01-30-101010123.tsv": tabbed(ABOVE + DATA), "TAB_end_2024-01-30-101010456.tsv": other}

@@ -25,4 +25,4 @@ def test_value_statements(statements, labels):
 
 def test_a_format_statement_assigns_a_format_unless_another_disagrees():
     program = b"proc format; value yn 1='No'; value ny 1='Yes'; data a; format x y yn. d date9.; data b; format y ny3.;"
-    assert read_programs([program]).of_column == {"X": "YN"}
+    assert read_programs([program]).of_column == {"X": {"1": "No"}}
