@@ -36,7 +36,7 @@ Reading:
   year_cutoff: The first of the hundred years that a two-digit year can mean.
   header_row: The row of column names, from 1.
   label_row: Whether a row of labels follows the names.
-  missing: Text that means missing, such as NA.
+  missing: Values that mean missing, such as NA or -999.
 ItemColumns:
   item: The column that names the item.
   value: The column that holds its value.
