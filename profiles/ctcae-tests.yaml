@@ -29,7 +29,8 @@ tests:
   LIPASE: {names: [LIPASET, LIPASEP, Triacylglycerol Lipase, Pancreatic Lipase]}
   AMYLASE: {names: [AMYL, Total Amylase]}
   APTT: {names: [Activated Partial Thromboplastin Time, PTT], specimen: always blood}
-  INR: {names: [Prothrombin Intl. Normalized Ratio, International Normalized Ratio, International Normalised Ratio, PT INR], specimen: always blood}
+  INR: {names: [Prothrombin Intl. Normalized Ratio, International Normalized Ratio, International Normalised Ratio, PT INR,
+        Prothrombin Time INR], specimen: always blood}
   HAPTOG: {names: [Haptoglobin]}
   FIBRINO: {names: [Fibrinogen], units: {mg/dL: 1, g/L: 100, mg/L: 0.1}, specimen: always blood}
   HGB: {names: [Hemoglobin, Haemoglobin, HB], units: {g/dL: 1, g/L: 0.1, mmol/L: 1.611}}
@@ -86,7 +87,7 @@ units:
   fraction of 1: [fraction, ratio, "1", L/L]
 
 # What any unit looks like, in lower case and without blanks.
-any_unit: '%|.*/(\d*[dmunf]?l|mm3|cumm|min|mn|s|sec|day|d|24h\w*|hr?|[mk]?g|m?mol|[hl]pf)\b.*|s|secs?|seconds|ratio|fl|pg|mmhg|kpa'
+any_unit: '%|(10?[\d^*e]*|[mupnk]?(g|mol|eq|val|kat|iu|u|osm)|gm|gi|ti|giga|gpt|k|thou|mill|cells|ml|l|mm)?/(\d*[dmunf]?l|mm3|cumm|min|mn|s|sec|day|d|24h\w*|hr?|[mk]?g|m?mol|[hl]pf)\b.*|s|secs?|seconds|ratio|fl|pg|mmhg|kpa'
 
 # Words in a test's name, specimen or category, or in a dataset's name. Most criteria are for blood.
 blood: [blood, serum, plasma, arterial, venous, gas, gases]
@@ -120,6 +121,7 @@ no_criteria: [
   Thyroid Stimulating Hormone, T3, T3FR, FT3, Triiodothyronine, T4, T4FR, FT4, Thyroxine, CORTISOL, ACTH, PTHI, PROLCTN, Prolactin,
   TESTOS, Testosterone, ESTRDIOL, Estradiol, HCG, Choriogonadotropin Beta, FSH, Follicle Stimulating Hormone, LH, VITB12, Vitamin B12,
   VITB9, Folate, VITD, Vitamin D, IRON, FERRITIN, TFERRIN, Transferrin, IBCT, PT, Prothrombin Time, TT, DDIMER, PSA, AFP, CEA, CA125AG,
+  CA 125, CA 15-3, CA 19-9, CA 27-29, CA 72-4, AST/ALT, Albumin/Globulin, Cholesterol/HDL Cholesterol, Cholesterol/HDL,
   IGA, IGE, IGG, IGM, C3, C4, CKMB, MGB, Myoglobin, BNP, BNPPRONT, NT proBNP, HBSAG, HBSAB, HBCAB, HCAB, HIV12AB, SPGRAV,
   Specific Gravity, KETONES, UROBIL, Urobilinogen, NITRITE, LEUKASE, Leukocyte Esterase, OCCBLD, Occult Blood, COLOR, CLARITY, APPEAR,
   BACT, CASTS, CRYSTALS, EPIC]

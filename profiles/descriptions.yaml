@@ -206,7 +206,15 @@ Labs:
   criteria: A file of the study's own criteria, which replace those of CTCAE for the same test and direction.
   tests: The study's names for tests, each with the shipped name, or none for a test not to grade.
   units: The study's names for units, each with the shipped name.
+  ranges: Units and reference ranges, for results that come without them.
   liver_window: The most days between the two results of a possible Hy's law case.
+ReferenceRange:
+  test: The test, by its name in the data, its column or its shipped name.
+  unit: The unit of results that have none. The entry does not apply to results in another unit.
+  low: The lower limit of normal.
+  high: The upper limit of normal.
+  site: The site that it applies to. Without it, all.
+  sex: The sex that it applies to, such as F or M. Without it, all.
 Operations:
   artifacts: counts keeps patient data out of Prefect's server.
   artifact_rows: The rows in a listing's artifact.

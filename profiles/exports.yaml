@@ -28,6 +28,7 @@ redcap:
     form: [FORMNAME]
     type: [FIELDTYPE]
     label: [FIELDLABEL]
+    note: [FIELDNOTE]
     choices: [CHOICESCALCULATIONSORSLIDERLABELS, SELECTCHOICESORCALCULATIONS]
     validation: [TEXTVALIDATIONTYPEORSHOWSLIDERNUMBER]
   # The system's columns, each with its header in a label export.

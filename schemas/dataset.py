@@ -31,6 +31,8 @@ class ColumnInfo(BaseModel):
     # Whether the kind was judged from the values, because the file's format has no column types.
     inferred: bool = False
     label: str = ""
+    # What the data dictionary adds to the label, such as a unit.
+    note: str = ""
     format: str = ""
     value_labels: dict[str, str] = {}
     # Whether it comes from a SUPP-- dataset or an item-per-row export. There, an item without values has no column.
@@ -50,6 +52,8 @@ class ColumnInfo(BaseModel):
 # The column that grading adds to a dataset of labs.
 LAB_GRADE = "CTCAEGR"
 LAB_GRADE_INFO = ColumnInfo(kind="number", label="CTCAE Grade")
+# On a form with one column per test, it also adds one that names each row's abnormal results.
+ABNORMAL_RESULTS = "LBABNRES"
 
 
 class SourceFile(BaseModel):
@@ -91,6 +95,8 @@ class Dataset:
     warnings: tuple[str, ...] = ()
     # The kind of EDC export that it is a form of, such as `redcap`. Empty for a plain table.
     layout: str = ""
+    # The `subject`, `site` and `sex` of each subject, if the study's reference ranges depend on them. It is not stored.
+    subject_facts: pd.DataFrame | None = None
 
     def source_text(self) -> str:
         """Return the source files with their hashes, one per line, or `none`."""

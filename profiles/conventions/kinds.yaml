@@ -70,8 +70,8 @@ disposition:
 labs:
   title: Laboratory Test Results
   domains: [LB, LAB]
-  names: LB|ADLB[A-Z]{0,2}|LABS?|(LOCAL|CENTRAL|SAFETY)?LAB(ORATORY)?(TESTS?)?(RESULTS|DATA)?|CHEMISTRY|HA?EMATOLOGY|URINALYSIS
-  signs: [[LB(TESTCD|TEST|ORRES|STRESN)], ['ANALYTE(NAME)?']]
+  names: LB|ADLB[A-Z]{0,2}|LABS?|(LOCAL|CENTRAL|SAFETY)?LAB(ORATORY)?(TESTS?)?(RESULTS|DATA)?|(BIO)?CHEM(ISTRY)?|HA?EMATOLOGY|URINALYSIS|LFTS?|[CF]BC|COAG(ULATION)?|BLOODS|BLOOD(TESTS?|COUNTS?|RESULTS|WORK)|LABOR(WERTE)?|LABORATOIRE|LABORATORIO
+  signs: [[LB(TESTCD|TEST|ORRES|STRESN)], ['ANALYTE(NAME)?'], ['(LAB)?(TEST|PARAMETER)(NAME)?', 'RESULT|VALUE', '[UL]LN']]
   filler: LAB|LABORATORY
   shown: &measured [test, visit, date, position, timepoint, result_text, result, unit, low, high, range_flag, grade]
   brief: &measure [test, result, unit, grade, range_flag, visit, date]

@@ -113,6 +113,10 @@ visit:
   meanings:
     unscheduled: .*(UNSCH|UNPLANNED|EARLY (TERM|DISC|WITHDR)|FOLLOW ?UP|END OF|RETEST|REPEAT).*|UNS( .*)?|EOT|EOS|ET
     baseline: (.* )?(SCREENING|SCREEN|BASELINE)( .*)?
+sex:
+  meanings:
+    female: F|FEMALE|WOMAN|W|WEIBLICH|FEMME|FEMININO?|FEMENINO|MUJER|女性?
+    male: M|MALE|MAN|MANNLICH|HOMME|MASCULINO?|HOMBRE|男性?
 arm:
   meanings:
     screen failure: .*(SCREEN(ING)? ?FAIL|FAILED SCREEN|SCRNFAIL).*

@@ -1,6 +1,6 @@
 """Simulate the cuts of a trial, and tell the true changes between them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from cutreview.profiles.simulator.exports import items, odm, rave, redcap, secut
 from cutreview.profiles.simulator.exports.forms import Form, fill_form
 from cutreview.profiles.simulator.sdtm import as_sent, write_xpt
 from cutreview.profiles.simulator.signals import add_alkaline_phosphatase, add_signals
+from cutreview.profiles.simulator.wide_labs import wide_table
 
 _FIRST_CUT_DAY = int(np.datetime64("2024-01-15").astype(int))
 _EXPORTS = {"rave": rave, "redcap": redcap, "secutrial": secutrial, "items": items, "odm": odm, "stata": stata}
@@ -37,13 +38,18 @@ class SimulatedCut:
             tables[domain] = table.drop(columns=left_out, errors="ignore")
         return tables
 
-    def write(self, landing: Path, layout: str = "sdtm", *, record_ids: bool = True) -> Path:
+    def write(self, landing: Path, layout: str = "sdtm", *, record_ids: bool = True, wide_labs: bool = False) -> Path:
         """Write the cut as a folder in `landing`, in one of `LAYOUTS`, and return that folder.
 
         REDCap and item-per-row files must have line numbers. With no record IDs, each cut numbers its lines anew.
+        With `wide_labs`, the labs come as a CSV file with one column per test.
         """
         folder = landing / self.name
         folder.mkdir(parents=True, exist_ok=True)
+        if wide_labs:
+            wide_table(self.datasets["LB"]).to_csv(folder / "blood_samples.csv", index=False)
+            others = {domain: frame for domain, frame in self.datasets.items() if domain != "LB"}
+            return replace(self, datasets=others).write(landing, layout, record_ids=record_ids)
         if layout == "sdtm":
             write_xpt(self.datasets, folder)
         else:

@@ -16,9 +16,11 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.derived import Collapse, Derived
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
+from cutreview.tasks.columns.meanings.wide_labs import KINDS_WITH_LABS
 from cutreview.tasks.cuts import derive
 from cutreview.tasks.cuts.references import VersionTables
 from cutreview.tasks.flag.labs.columns import grade_columns, is_graded, with_grades
+from cutreview.tasks.flag.labs.ranges import subject_facts
 from cutreview.tasks.history import snapshots
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.layout import PROFILE
@@ -43,6 +45,8 @@ class StudyDataset:
     dosing: "StudyDataset | None" = None
     # How it is graded, if it holds labs.
     labs: Labs = Labs()  # noqa: RUF009
+    # Where it finds each subject's site and sex, if reference ranges depend on them.
+    subjects: "StudyDataset | None" = None
 
     def __str__(self) -> str:
         return self.name
@@ -52,7 +56,7 @@ class StudyDataset:
         """The transferred dataset that this one is, or is derived from."""
         if self.derived is None:
             return self
-        return StudyDataset(self.derived.source, self.settings, labs=self.labs)
+        return StudyDataset(self.derived.source, self.settings, labs=self.labs, subjects=self.subjects)
 
     def is_in(self, *cuts: Transfer | None) -> bool:
         """Return whether any of these cuts has the dataset."""
@@ -70,7 +74,8 @@ class StudyDataset:
                 fix="Give the derived dataset another name.",
             )
         dosing = self.dosing.at(cut) if self.dosing else None
-        return DatasetVersion(self, cut.datasets[self.source.name], dosing)
+        subjects = self.subjects.at(cut) if self.subjects else None
+        return DatasetVersion(self, cut.datasets[self.source.name], dosing, subjects)
 
 
 def study_dataset(profile: StudyProfile, name: str) -> StudyDataset:
@@ -80,7 +85,18 @@ def study_dataset(profile: StudyProfile, name: str) -> StudyDataset:
     dosing = None
     if derived and derived.timing and derived.timing.source.upper() != name:
         dosing = study_dataset(profile, derived.timing.source.upper())
-    return StudyDataset(name, settings, derived, dosing, profile.labs)
+    return StudyDataset(name, settings, derived, dosing, profile.labs, _subjects_for_ranges(profile, name))
+
+
+def _subjects_for_ranges(profile: StudyProfile, name: str) -> StudyDataset | None:
+    """Return the dataset of subjects, if this dataset may hold labs whose ranges depend on the site or the sex."""
+    needs_subjects = any(entry.site or entry.sex for entry in profile.labs.ranges)
+    if not needs_subjects or profile.dataset(profile.source_of(name)).kind not in (None, *KINDS_WITH_LABS):
+        return None
+    candidates = [other for other, settings in profile.datasets.items() if settings.kind == "subjects"]
+    with_sex = [other for other in candidates if "sex" in profile.datasets[other].roles]
+    chosen = next(iter(with_sex + candidates), "DM")
+    return StudyDataset(chosen, profile.dataset(chosen).model_copy(update={"rules": []}), labs=_NO_GRADING)
 
 
 @dataclass(frozen=True)
@@ -90,6 +106,7 @@ class DatasetVersion:
     dataset: StudyDataset
     snapshot: Snapshot
     dosing: "DatasetVersion | None" = None
+    subjects: "DatasetVersion | None" = None
     # What this run's stages have made for it. For an older cut there is nothing, and tables are made on demand.
     tables: VersionTables = field(default=VersionTables(), compare=False)
 
@@ -100,12 +117,12 @@ class DatasetVersion:
     @property
     def source(self) -> "DatasetVersion":
         """The version of the transferred dataset that this one is, or is derived from."""
-        return DatasetVersion(self.dataset.source, self.snapshot)
+        return DatasetVersion(self.dataset.source, self.snapshot, subjects=self.subjects)
 
     @property
     def ungraded(self) -> "DatasetVersion":
         """The version of a transferred dataset without the columns of lab grades."""
-        return DatasetVersion(replace(self.dataset, labs=_NO_GRADING), self.snapshot)
+        return DatasetVersion(replace(self.dataset, labs=_NO_GRADING), self.snapshot, subjects=self.subjects)
 
     def load(self, study: Path) -> Dataset:
         """Return the rows. Tasks that use them at the same time share one copy."""
@@ -127,7 +144,9 @@ class DatasetVersion:
             table = flagged_table(study, self, stored=self.tables.flagged)
             return replace(table_dataset(self.dataset.name, table), sources=tuple(self.snapshot.sources))
         if self.dataset.labs == _NO_GRADING:
-            return shaped(snapshots.load(study, self.snapshot), self.dataset.settings)
+            dataset = shaped(snapshots.load(study, self.snapshot), self.dataset.settings)
+            facts = subject_facts(self.subjects.meanings(study)) if self.subjects else None
+            return replace(dataset, subject_facts=facts)
         meanings = self.ungraded.meanings(study)
         if not is_graded(meanings, self.dataset.labs):
             return meanings.dataset
@@ -139,12 +158,12 @@ class DatasetVersion:
         return self.dataset.labs.gives_grades and self.holds_labs(study)
 
     def holds_labs(self, study: Path) -> bool:
-        """Return whether the dataset is of the kind `labs`, judged from its names and labels alone."""
+        """Return whether the dataset holds lab results, judged from its names and labels alone."""
         header = snapshots.load_header(study, self.snapshot)
         if header is None:
             # The stage that reads the snapshot will say what is wrong with it.
             return False
-        return meanings_of(shaped(header, self.dataset.settings), self.dataset.settings).kind == "labs"
+        return meanings_of(shaped(header, self.dataset.settings), self.dataset.settings).holds_labs
 
     def record_numbers(self, study: Path) -> np.ndarray:
         """Return, for each record, the number under which its notes are stored."""

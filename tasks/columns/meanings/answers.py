@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Answer:
     unmapped: tuple[UnmappedValues, ...] = ()
     # False if no column can answer no. Every row that is not yes is then unknown.
     judged: bool = True
+    # If a row answers once for each of several columns, as with one column per lab test: each column's `yes`.
+    yes_by_column: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def unknown(self) -> np.ndarray:

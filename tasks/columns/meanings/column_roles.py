@@ -9,6 +9,7 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings.conventions import convention, squeezed
 from cutreview.tasks.columns.meanings.roles import assigned_roles
 from cutreview.tasks.columns.meanings.structure import structure_of
+from cutreview.tasks.columns.meanings.wide_labs import wide_labs
 from cutreview.tasks.columns.values import as_arrow, as_text
 
 _NO_INFO = ColumnInfo()
@@ -34,6 +35,11 @@ class ColumnRoles:
 
         headers = tuple((column, self.column_info(column).label) for column in self.frame.columns)
         structure = structure_of(dataset.name, dataset.label, headers, settings.kind, dataset.layout)
+        wide = wide_labs(dataset, structure, settings)
+        if wide.is_lab_form and structure.kind != "labs":
+            structure = structure_of(dataset.name, dataset.label, headers, "labs", dataset.layout)
+        # The columns of lab tests, on a form that has one column per test.
+        self.lab_fields = wide.fields
         self.kind = structure.kind
         # Whether it is an SAE form.
         self.all_serious = structure.all_serious
@@ -41,7 +47,7 @@ class ColumnRoles:
         # The layout's entry in conventions/layouts.yaml.
         self.layout_rules: dict[str, Any] = convention("layouts").get(self.layout, {})
 
-        roles, companion_columns = assigned_roles(dataset, structure, settings)
+        roles, companion_columns = assigned_roles(dataset, wide.without_its_columns(structure), settings)
         self._roles = roles
         # Each companion column, with the column that it repeats.
         self.companions = companion_columns
@@ -62,6 +68,11 @@ class ColumnRoles:
         sample = as_arrow(self.frame[column].iloc[:_DOMAIN_SAMPLE_ROWS])
         domains: list[str] = as_text(sample.unique()).drop_null().to_pylist()
         return domains[0].upper() if len(domains) == 1 else name
+
+    @property
+    def holds_labs(self) -> bool:
+        """Whether it is a dataset of labs, or a form of another kind that has columns of lab tests."""
+        return self.kind == "labs" or bool(self.lab_fields)
 
     @property
     def is_analysis(self) -> bool:

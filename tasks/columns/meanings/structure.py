@@ -116,6 +116,8 @@ def _kind_by_columns(headers: Headers) -> str:
     labels = [squeezed(label) for _, label in headers]
     if has_signs(kinds["adverse events"]["signs"], names + labels) and "QNAM" not in names:
         return "adverse events"
+    if has_signs(kinds["labs"]["signs"], names):
+        return "labs"
 
     # Visit forms may repeat the age, so it is no sign of a dataset of subjects.
     if is_subject_level([name for name in names if name != "AGE"]):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from cutreview.schemas.dataset import ABNORMAL_RESULTS, LAB_GRADE
 from cutreview.tasks.columns.meanings.model import Meanings
 from cutreview.tasks.columns.meanings.scales import FATAL
 
@@ -47,6 +48,8 @@ def summaries(meanings: Meanings, rows: np.ndarray) -> list[str]:
 
 def _summary_columns(meanings: Meanings) -> list[str]:
     """Return the `brief` columns, and the form's first fields too if those only say when the record is from."""
+    if meanings.lab_fields and ABNORMAL_RESULTS in meanings.frame.columns:
+        return [*(column for column in meanings.brief if column != LAB_GRADE), ABNORMAL_RESULTS]
     says_more_than_when = any(meanings.role_of(column) not in ("visit", "date", "start") for column in meanings.brief)
     if says_more_than_when:
         return meanings.brief
@@ -73,6 +76,8 @@ def _phrases(meanings: Meanings, column: str, rows: np.ndarray) -> list[str]:
         # A bare code says nothing, so the study profile's word for it is shown.
         if text.isdigit():
             text = stated_words.get(text, text)
+        if column == ABNORMAL_RESULTS:
+            return text
         if role is None or column not in meanings.brief:
             return f"{label}: {text}"
         is_unclear_number = role not in _CLEAR_WITHOUT_LABEL and re.fullmatch(r"[\d.]+", text)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cutreview.schemas.profile.labs import Labs
+from cutreview.tasks.columns.meanings.lab_names import facts_of
 from cutreview.tasks.flag.labs.criteria import Criterion, Scale, Values, study_criteria
 from cutreview.tasks.flag.labs.identity import LabTest
-from cutreview.tasks.flag.labs.names import facts_of
 from cutreview.tasks.flag.labs.other_tests import as_criteria_name_it
 from cutreview.tasks.flag.labs.references import as_counts, counts_in_sample, values_of
 from cutreview.tasks.flag.labs.results import LabResults

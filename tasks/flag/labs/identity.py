@@ -9,9 +9,10 @@ import pandas as pd
 
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.codes import combine_codes
+from cutreview.tasks.columns.meanings.lab_names import NO_CRITERIA, facts_of, has_word, read_caption
 from cutreview.tasks.flag.labs.cells import Cells
-from cutreview.tasks.flag.labs.names import NO_CRITERIA, facts_of, has_word, known_test, stated_test
-from cutreview.tasks.flag.labs.units import known_unit, split_unit
+from cutreview.tasks.flag.labs.names import known_test, stated_test
+from cutreview.tasks.flag.labs.units import known_unit
 
 Specimen = Literal["blood", "other", "mixed", "not stated"]
 # No reference range of urine pH starts as high as this, and every one of blood does.
@@ -78,7 +79,7 @@ def _describe(cells: Cells, result: int, dataset: str) -> _Description:
     return _Description(
         code=cells.code.at(result),
         name=name,
-        unit=cells.unit.at(result) or split_unit(name)[1],
+        unit=cells.unit.at(result) or read_caption(name).unit,
         specimen=cells.specimen.at(result),
         headings=(cells.category.at(result), dataset),
         is_fasting=bool(cells.is_fasting[result]),

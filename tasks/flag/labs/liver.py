@@ -42,6 +42,7 @@ def liver_results(datasets: Mapping[str, LabResults]) -> pd.DataFrame:
         columns = {
             "dataset": pd.Categorical.from_codes(np.full(len(results), dataset_number), list(datasets)),
             "row": labs.row[results],
+            "result": results,
             "subject": pd.array(labs.subjects.take(labs.subject[results] - 1), dtype="str"),
             "test": pd.Categorical.from_codes(liver_test[results], LIVER_TESTS),
             "times": times,
@@ -74,8 +75,8 @@ def possible_hys_law(results: pd.DataFrame, window: int) -> pd.DataFrame:
 
     alp = results[(test == "ALP") & results["subject"].isin(pairs["subject"].unique())]
     alp_pairs = _pairs_within(enzymes, alp, "alp", window)
-    highest_alp = alp_pairs.groupby(["dataset", "row"], observed=True)["times_alp"].max()
-    return pairs.join(highest_alp, on=["dataset", "row"])
+    highest_alp = alp_pairs.groupby(["dataset", "result"], observed=True)["times_alp"].max()
+    return pairs.join(highest_alp, on=["dataset", "result"])
 
 
 def _pairs_within(enzymes: pd.DataFrame, others: pd.DataFrame, suffix: str, window: int) -> pd.DataFrame:

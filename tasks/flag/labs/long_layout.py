@@ -40,6 +40,7 @@ def long_cells(meanings: Meanings) -> Cells:
 
     return Cells(
         row=all_rows,
+        column=CodedText.repeated("", len(all_rows)),
         code=CodedText.of_column(meanings, meanings.column("test_code")),
         name=CodedText.of_column(meanings, meanings.column("test")),
         unit=units,
@@ -61,7 +62,7 @@ def _fill_in(numbers: Numbers, meanings: Meanings, column: str | None, wanted: n
     others = read_numbers(meanings, column, rows)
     has_number = ~np.isnan(others.value)
     is_taken = has_number | (others.is_text & np.isnan(numbers.value[rows]))
-    numbers.put(rows[is_taken], others, is_taken)
+    numbers.put(rows[is_taken], others.take(is_taken))
     got_number = np.zeros(len(wanted), dtype=bool)
     got_number[rows[has_number]] = True
     return got_number

@@ -123,8 +123,11 @@ def _profile_line(tests: list[LabTest], reason: str) -> str:
     """Return the line of the study profile that corrects a reason, if there is one."""
     if reason in (grading.UNKNOWN_TEST, grading.UNKNOWN_SPECIMEN):
         return f"labs: {as_yaml({'tests': {test.title: 'TEST' for test in tests}})}"
-    if reason == grading.UNKNOWN_UNIT:
+    if reason == grading.UNKNOWN_UNIT and all(test.unit for test in tests):
         return f"labs: {as_yaml({'units': {test.unit: 'UNIT' for test in tests}})}"
+    if reason in (grading.UNKNOWN_UNIT, grading.NO_RANGE, NO_UPPER_LIMIT):
+        ranges = [{"test": test.title, "unit": test.unit or "UNIT", "low": "LOW", "high": "HIGH"} for test in tests]
+        return f"labs: {as_yaml({'ranges': ranges})}"
     return ""
 
 

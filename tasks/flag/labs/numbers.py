@@ -10,8 +10,8 @@ import pyarrow as pa
 from cutreview.profiles.loader import shipped
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.meanings.lab_names import TESTS_FILE
 from cutreview.tasks.columns.values import as_number, as_text, values_at
-from cutreview.tasks.flag.labs.units import TESTS_FILE
 
 # A result of `<10` stands for one that is this fraction under 10.
 _JUST_BEYOND = 1e-6
@@ -50,10 +50,14 @@ class Numbers:
         count = len(values)
         return cls(values.copy(), np.zeros(count, np.int8), np.zeros(count, bool), np.zeros(count, bool))
 
-    def put(self, positions: np.ndarray, others: "Numbers", other_positions: np.ndarray | slice = slice(None)) -> None:
+    def take(self, positions: np.ndarray) -> "Numbers":
+        """Return the results at these positions."""
+        return Numbers(**{name: values[positions] for name, values in vars(self).items()})
+
+    def put(self, positions: np.ndarray, others: "Numbers") -> None:
         """Replace some of these results with others."""
         for name, values in vars(self).items():
-            values[positions] = getattr(others, name)[other_positions]
+            values[positions] = getattr(others, name)
 
 
 def read_numbers(meanings: Meanings, column: str | None, rows: np.ndarray) -> Numbers:
@@ -88,8 +92,7 @@ def _from_text(values: pa.Array) -> Numbers:
             distinct.is_text[position] = True
             distinct.is_qualitative[position] = bool(re.fullmatch(words["qualitative"], text.upper()))
 
-    of_row = encoded.indices.to_numpy()
-    return Numbers(**{name: array[of_row] for name, array in vars(distinct).items()})
+    return distinct.take(encoded.indices.to_numpy())
 
 
 def _meaning_of_comma(written: list[str], plain_numbers: np.ndarray) -> str | None:

@@ -4,10 +4,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from cutreview.tasks.columns.meanings.conventions import squeezed
+from cutreview.tasks.columns.meanings.lab_names import facts_of, plain_unit
 from cutreview.tasks.flag.labs.criteria import Criterion
 from cutreview.tasks.flag.labs.identity import LabTest
-from cutreview.tasks.flag.labs.names import facts_of
-from cutreview.tasks.flag.labs.units import plain_unit
 
 
 def as_criteria_name_it(test: LabTest, all_criteria: Collection[Criterion]) -> LabTest:

@@ -11,11 +11,14 @@ from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.codes import shared_codes
 from cutreview.tasks.columns.dates import DayRange
 from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.meanings.lab_names import facts_of
 from cutreview.tasks.columns.values import values_at
 from cutreview.tasks.flag.labs.cells import CodedText
 from cutreview.tasks.flag.labs.identity import LabTest, identify_tests
 from cutreview.tasks.flag.labs.long_layout import long_cells
-from cutreview.tasks.flag.labs.names import facts_of, require_known_names
+from cutreview.tasks.flag.labs.names import require_known_names
+from cutreview.tasks.flag.labs.ranges import with_stated_ranges
+from cutreview.tasks.flag.labs.wide_layout import wide_cells
 
 # A lab dataset needs one role of each of these groups.
 _NEEDED_ROLES: tuple[tuple[Role, ...], ...] = (("test", "test_code"), ("result", "original_result", "result_text"))
@@ -28,6 +31,8 @@ class LabResults:
     # The result's row in the dataset, and how many rows that has.
     row: np.ndarray
     row_count: int
+    # The result's column, on a form with one column per test. Otherwise it is empty.
+    column: CodedText
     tests: list[LabTest]
     # The position in `tests`.
     test: np.ndarray
@@ -64,8 +69,22 @@ class LabResults:
 
     def is_flagged(self, *flags: str) -> np.ndarray:
         """Return whether the range flag of each result has one of these meanings."""
-        is_wanted: np.ndarray = np.isin(self.flag.values, flags)[self.flag.codes]
-        return is_wanted
+        return self.flag.where(lambda flag: flag in flags)
+
+    def is_outside(self, side: str) -> np.ndarray:
+        """Return whether each result is `high`, `low` or `abnormal`, by its flag or by its limit."""
+        is_outside = self.is_flagged(side)
+        if side == "high":
+            is_outside |= (self.result > self.high) & (self.bound >= 0)
+        if side == "low":
+            # `>60` is not shown to be under a lower limit of 90.
+            is_outside |= (self.result < self.low) & (self.bound <= 0)
+        return is_outside
+
+    def by_column(self, results: np.ndarray) -> dict[str, np.ndarray]:
+        """Return each column of results, with whether each of the results at these positions is in it."""
+        codes = self.column.codes[results]
+        return {column: codes == code for code, column in enumerate(self.column.values)}
 
     @property
     def has_result(self) -> np.ndarray:
@@ -83,7 +102,7 @@ class LabResults:
         return is_shown
 
     def rows_with(self, results: np.ndarray) -> np.ndarray:
-        """Turn a flag for each result into one for each row of the dataset."""
+        """Return whether each row of the dataset has any of these results, which are flags or positions."""
         rows = np.zeros(self.row_count, dtype=bool)
         rows[self.row[results]] = True
         return rows
@@ -91,6 +110,8 @@ class LabResults:
 
 def missing_role(meanings: Meanings) -> Role | None:
     """Return a role that a lab dataset needs and lacks, or None if its results can be read."""
+    if meanings.lab_fields:
+        return None
     for roles in _NEEDED_ROLES:
         if meanings.column(*roles) is None:
             return roles[0]
@@ -100,7 +121,9 @@ def missing_role(meanings: Meanings) -> Role | None:
 def lab_results(meanings: Meanings, settings: Labs) -> LabResults:
     """Read a lab dataset's tests, results, ranges and baselines."""
     require_known_names(settings)
-    cells = long_cells(meanings)
+    cells = wide_cells(meanings, settings) if meanings.lab_fields else long_cells(meanings)
+    if settings.ranges:
+        cells = with_stated_ranges(cells, meanings, settings)
     tests, test_of_result = identify_tests(cells, meanings.dataset.name, settings)
 
     # No test that CTCAE grades has a negative result.
@@ -113,6 +136,7 @@ def lab_results(meanings: Meanings, settings: Labs) -> LabResults:
     days = meanings.days("date", "start")
     return LabResults(
         row=cells.row,
+        column=cells.column,
         row_count=len(meanings.frame),
         tests=tests,
         test=test_of_result,

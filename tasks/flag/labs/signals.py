@@ -1,5 +1,6 @@
 """What the priorities ask of each row of a lab dataset."""
 
+from dataclasses import replace
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -35,7 +36,7 @@ def at_grade(meanings: Meanings, settings: Labs, least: int) -> Answer:
     """Answer whether each row has a result of at least this grade."""
     labs = results_of(meanings, settings)
     judged = missing_role(meanings) is None or bool(meanings.column("grade"))
-    return Answer(labs.rows_with(grades_of(meanings, settings).grade >= least), judged=judged)
+    return replace(_answer(meanings, labs, grades_of(meanings, settings).grade >= least), judged=judged)
 
 
 def in_hys_pair(meanings: Meanings, settings: Labs) -> Answer:
@@ -44,22 +45,15 @@ def in_hys_pair(meanings: Meanings, settings: Labs) -> Answer:
         return unanswered(meanings)
     labs = results_of(meanings, settings)
     pairs = possible_hys_law(liver_results({"": labs}), settings.liver_window)
-    in_pair = np.isin(np.arange(labs.row_count), pairs[["row", "row_bilirubin"]].to_numpy(dtype=int))
+    in_pair = np.isin(np.arange(len(labs.row)), pairs[["result", "result_bilirubin"]].to_numpy(dtype=int))
     known = {test.known for test in labs.tests}
     has_both_tests = "BILI" in known and not known.isdisjoint({"ALT", "AST"})
-    return Answer(in_pair, judged=has_both_tests or not len(labs.row))
+    return replace(_answer(meanings, labs, in_pair), judged=has_both_tests or not len(labs.row))
 
 
 def out_of_range(meanings: Meanings, settings: Labs, side: Literal["high", "low", "abnormal"]) -> Answer:
     """Answer whether each row has a result outside its reference range, by its flag or by its limit."""
     labs = results_of(meanings, settings)
-    is_outside = labs.is_flagged(side)
-    # `>60` is not shown to be under a lower limit of 90.
-    if side == "high":
-        is_outside |= (labs.result > labs.high) & (labs.bound >= 0)
-    if side == "low":
-        is_outside |= (labs.result < labs.low) & (labs.bound <= 0)
-
     flag_columns = meanings.columns("range_flag")[:1]
     only_flag_can_tell = labs.rows_with(~can_be_compared(labs))
     unmapped = tuple(
@@ -68,7 +62,17 @@ def out_of_range(meanings: Meanings, settings: Labs, side: Literal["high", "low"
     )
     measurement = meanings.measurement
     columns = (*flag_columns, *filter(None, (measurement.result, measurement.low, measurement.high)))
-    return Answer(labs.rows_with(is_outside), columns, unmapped, judged=has_ranges(meanings, labs))
+    answer = _answer(meanings, labs, labs.is_outside(side))
+    return replace(answer, columns=answer.columns + columns, unmapped=unmapped, judged=has_ranges(meanings, labs))
+
+
+def _answer(meanings: Meanings, labs: LabResults, is_yes: np.ndarray) -> Answer:
+    """Turn a yes or no for each result into an answer for each row."""
+    if not meanings.lab_fields:
+        return Answer(labs.rows_with(is_yes))
+    results = np.flatnonzero(is_yes)
+    by_column = {column: labs.rows_with(results[is_in]) for column, is_in in labs.by_column(results).items()}
+    return Answer(labs.rows_with(is_yes), tuple(by_column), yes_by_column=by_column)
 
 
 def can_be_compared(labs: LabResults) -> np.ndarray:
@@ -83,4 +87,4 @@ def has_ranges(meanings: Meanings, labs: LabResults) -> bool:
     """Return whether a dataset has range flags or limits at all."""
     measurement = meanings.measurement
     has_limit_column = measurement.result and (measurement.low or measurement.high)
-    return bool(meanings.column("range_flag") or has_limit_column or can_be_compared(labs).any())
+    return bool(meanings.lab_fields or meanings.column("range_flag") or has_limit_column or can_be_compared(labs).any())

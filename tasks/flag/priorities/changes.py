@@ -68,7 +68,12 @@ def _becomes(answers: Answers) -> Found:
     has_changed = (answers.aligned.status != Status.UNCHANGED) | has_new_column
     could_be_hit = has_changed & ~was_yes & ~is_yes
     unmapped = answers.now.among(answers.new_rows(could_be_hit)).unmapped
-    return Found(is_yes & ~was_yes, answers.new, unmapped)
+    hits = is_yes & ~was_yes
+    # With one column per lab test, a row that was a yes for one test can become one for another.
+    for column, yes in answers.now.yes_by_column.items():
+        yes_before = answers.before.yes_by_column.get(column, np.zeros_like(answers.before.yes))
+        hits |= answers.is_now(yes) & ~answers.was(yes_before)
+    return Found(hits, answers.new, unmapped)
 
 
 def _ceases(answers: Answers) -> Found:

@@ -52,7 +52,8 @@ class Priority:
 
     def need_of(self, meanings: Meanings) -> Need | None:
         """Return the column that this dataset needs in order to answer, if its kind must."""
-        return next((need for need in self.needs if need.kind == meanings.kind), None)
+        kinds = (meanings.kind, "labs") if meanings.holds_labs else (meanings.kind,)
+        return next((need for need in self.needs if need.kind in kinds), None)
 
     def applies_to(self, meanings: Meanings) -> bool:
         """Return whether this dataset is asked."""

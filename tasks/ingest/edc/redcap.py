@@ -156,7 +156,8 @@ def _form(table: Table, name: str, columns: list[Column], rows: np.ndarray) -> T
             info = ColumnInfo(label=field.label)
         is_key = not position or field.name in (_EVENT, _INSTANCE)
         label = "" if info.label == field.name else info.label
-        form.add(form.free_name(field.name), values, info.model_copy(update={"key": is_key, "label": label}))
+        described = info.model_copy(update={"key": is_key, "label": label, "note": field.note})
+        form.add(form.free_name(field.name), values, described)
     return form
 
 

@@ -25,6 +25,8 @@ class Field:
     choices: dict[str, str] = field(default_factory=dict)
     # The column's header in a label export.
     header: str = ""
+    # The text under the field, which often has its unit.
+    note: str = ""
 
 
 def status_of(form: str) -> Field:
@@ -56,7 +58,8 @@ def _columns_of(entry: dict[str, str]) -> list[Field]:
     """Return the one column of a dictionary's entry, or for a checkbox one column per choice."""
     label = plain_text(entry["label"])
     kind = entry["type"]
-    question = Field(entry["name"], entry["form"], kind, label, entry["validation"], header=label)
+    note = plain_text(entry["note"])
+    question = Field(entry["name"], entry["form"], kind, label, entry["validation"], header=label, note=note)
     pairs = (choice.partition(",") for choice in _choices_in(entry["choices"]))
     choices = {code.strip(): plain_text(words) or code.strip() for code, _, words in pairs if code.strip()}
     if kind in ("radio", "dropdown"):

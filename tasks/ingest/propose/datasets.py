@@ -8,6 +8,7 @@ from cutreview.tasks.columns.codes import repeated
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.history.files import safe_name
+from cutreview.tasks.ingest.propose.wide_labs import WideLabsEntry, wide_labs_entry
 
 _ROLES_WITH_SCALES: tuple[Role, ...] = ("serious", "severity", "grade", "outcome", "death_criterion", "death_flag")
 # The roles on which the overview depends. The profile has the others too.
@@ -35,6 +36,8 @@ class DatasetEntry:
     # Columns that an EDC system assigns for good, or else columns that only happen to be unique.
     key_columns: list[str]
     possible_keys: list[str]
+    # Its lab tests, if it has one column per test.
+    wide_labs: WideLabsEntry | None
 
     @property
     def listing(self) -> str:
@@ -51,12 +54,14 @@ class DatasetEntry:
         """What a person still has to say about it, in words."""
         parts = [f"no column for {_in_words(self.missing_roles)}"] if self.missing_roles else []
         parts += [f"{column} = {', '.join(values)}" for column, values in self.unknown_values.items()]
+        parts += self.wide_labs.not_understood if self.wide_labs else []
         return "; ".join(parts if self.kind or self.is_standard else ["what it holds", *parts])
 
     @property
     def understood(self) -> str:
         """The main roles that were found, in words."""
-        return _in_words([role for role in self.roles if role in _REPORTED_ROLES])
+        roles = _in_words([role for role in self.roles if role in _REPORTED_ROLES])
+        return ", ".join(filter(None, [roles, self.wide_labs.understood if self.wide_labs else ""]))
 
 
 def _in_words(roles: list[str]) -> str:
@@ -68,6 +73,8 @@ def entry_of(meanings: Meanings) -> DatasetEntry:
     kind = convention("kinds")[meanings.kind]
     # Each need lists the roles that can meet it. An SAE form needs no column for seriousness.
     needs = [need for need in kind.get("needs", []) if not (meanings.all_serious and need[0] == "serious")]
+    if meanings.lab_fields and meanings.kind == "labs":
+        needs = [["date", "start"]]
     shown = [meanings.role_of(column) for column in meanings.shown]
     wanted = dict.fromkeys([*filter(None, shown), *(role for need in needs for role in need), "body_system"])
     roles = {role: meanings.columns(role) for role in wanted if role != "criterion" and meanings.column(role)}
@@ -89,6 +96,7 @@ def entry_of(meanings: Meanings) -> DatasetEntry:
         subject=meanings.subject,
         key_columns=[*subject, *key] if key is not None and is_unique(key) else [],
         possible_keys=next(([*subject, column] for column in lines), []),
+        wide_labs=wide_labs_entry(meanings),
     )
 
 

@@ -105,12 +105,12 @@ def lab_section(
 
 
 def _lab_datasets(cuts: Cuts, cut: Cut | None, datasets: dict[str, StudyDataset]) -> dict[str, Meanings]:
-    """Return the datasets of the current cut, or of the baseline, that have a row for each lab result."""
+    """Return the datasets of the current cut, or of the baseline, whose lab results can be read."""
     found = {}
     for name in sorted(cut.datasets) if cut else ():
         aligned = cuts.changes(datasets[name])
         meanings = meanings_of(aligned.new if cut is cuts.current else aligned.old, aligned.settings)
-        if meanings.kind == "labs" and missing_role(meanings) is None:
+        if meanings.holds_labs and missing_role(meanings) is None:
             found[name] = meanings
     return found
 

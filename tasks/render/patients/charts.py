@@ -21,9 +21,7 @@ class Charts:
     def __init__(self, sections: Sequence[Section], cut_day: float) -> None:
         self._cut_day = cut_day
         self._has_baseline = sections[0].listing.baseline is not None
-        self._sections = {
-            kind: [section for section in sections if section.kind == kind] for kind in (*TIMELINE, "labs")
-        }
+        self._sections = sections
 
     def of(self, subject: str) -> tuple[Figure, ...]:
         """Return a subject's figures. There are none if neither the first dose nor any complete date is known."""
@@ -46,17 +44,23 @@ class Charts:
         )
 
     def _bars(self, kind: str, subject: str) -> list[Bar]:
-        bars = map(Bar._make, self._rows(kind, subject, Bar._fields))
+        sections = [section for section in self._sections if section.kind == kind]
+        bars = [Bar._make(row) for section in sections for row in _rows(section, subject, Bar._fields)]
         return [bar for bar in bars if bar.status != Status.OLD and not isnan(bar.start)]
 
     def _points(self, subject: str) -> list[Point]:
-        points = map(Point._make, self._rows("labs", subject, Point._fields))
+        points: list[Point] = []
+        for section in self._sections:
+            # Each column of results has its own marks, which end in its number.
+            for ending in [name.removeprefix("value") for name in section.marks if name.startswith("value ")]:
+                names = [name + ending if name + ending in section.marks else name for name in Point._fields]
+                points += map(Point._make, _rows(section, subject, names))
         return [point for point in points if point.status != Status.OLD and isfinite(point.day + point.value)]
 
-    def _rows(self, kind: str, subject: str, names: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
-        """Yield the named marks of each of a subject's rows, in all sections of one kind."""
-        for section in self._sections[kind]:
-            rows = section.rows_of.get(subject, range(0))
-            columns = {**section.marks, "status": section.listing.status}
-            values = [columns[name][rows.start : rows.stop].tolist() for name in names]
-            yield from zip(*values, strict=True)
+
+def _rows(section: Section, subject: str, names: Sequence[str]) -> Iterator[tuple[Any, ...]]:
+    """Yield the named marks of each of a subject's rows."""
+    rows = section.rows_of.get(subject, range(0))
+    columns = {**section.marks, "status": section.listing.status}
+    values = [columns[name][rows.start : rows.stop].tolist() for name in names]
+    yield from zip(*values, strict=True)

@@ -37,7 +37,7 @@ class Section:
     dataset: str
     kind: str
     listing: TrackedListing
-    # The columns that the charts draw, from `RowMeanings.bars` or `points`, with a value for each row of the listing.
+    # The columns that the charts draw, from `RowMeanings.bars` or `lab_points`, with a value for each row.
     marks: dict[str, pa.Array | np.ndarray]
     # Too wide for a table on a screen.
     wide: bool

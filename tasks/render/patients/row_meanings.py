@@ -11,7 +11,6 @@ from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.columns.arrays import join_text
 from cutreview.tasks.columns.dates import DayRange, day_range
 from cutreview.tasks.columns.meanings import Answer, Meanings, meanings_of
-from cutreview.tasks.columns.values import as_number
 from cutreview.tasks.diff.comparison import Aligned
 
 # The kinds of dataset that are drawn on the timeline, from the top.
@@ -75,27 +74,9 @@ class RowMeanings:
             "serious": self.answers(lambda meanings: meanings.serious) == YES,
         }
 
-    def points(self) -> dict[str, pa.Array | np.ndarray]:
-        """Return the columns of the points in the laboratory plots."""
-        measurement = self.now.measurement
-        return {
-            "label": self.text(_test_label),
-            "day": self.days(self.now.column("date", "start")).exact,
-            "value": self.numbers(lambda meanings: _numbers(meanings, measurement.result)),
-            "low": self.numbers(lambda meanings: _numbers(meanings, measurement.low)),
-            "high": self.numbers(lambda meanings: _numbers(meanings, measurement.high)),
-        }
-
 
 def _if_present(meanings: Meanings, column: str | None) -> str | None:
     return column if column in meanings.frame.columns else None
-
-
-def _numbers(meanings: Meanings, column: str | None) -> np.ndarray:
-    """Return a column as numbers, which are all NaN if this cut lacks the column."""
-    if _if_present(meanings, column):
-        return as_number(meanings.frame[column])
-    return np.full(len(meanings.frame), np.nan)
 
 
 def _bar_label(meanings: Meanings, blinded: bool) -> pa.Array:
@@ -108,10 +89,3 @@ def _bar_label(meanings: Meanings, blinded: bool) -> pa.Array:
     label = pc.utf8_trim_whitespace(join_text(term, " ", dose, " ", unit))
     is_unnamed = pc.or_(pc.equal(label, ""), blinded)
     return pc.if_else(is_unnamed, "Study treatment", label)
-
-
-def _test_label(meanings: Meanings) -> pa.Array:
-    """Return each record's test, with its unit in brackets."""
-    test = meanings.text(meanings.column("test", "test_code"))
-    unit = meanings.text(meanings.measurement.unit)
-    return pc.if_else(unit.is_valid(), join_text(test, " (", unit, ")"), test).fill_null("")

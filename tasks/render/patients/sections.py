@@ -26,6 +26,7 @@ from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.rows import default_order
 from cutreview.tasks.listing.study_listings import heading
 from cutreview.tasks.render.patients.columns import section_columns, section_order, treatment_columns
+from cutreview.tasks.render.patients.lab_points import lab_points
 from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
 from cutreview.tasks.render.patients.priority_hits import rows_with_hits, with_hits
 from cutreview.tasks.render.patients.row_meanings import TIMELINE, RowMeanings
@@ -60,8 +61,8 @@ def prepare_section(
     listing = _without_sweeping_column(listing)
     listing = _with_study_days(listing, rows, first_dose)
 
-    if meanings.kind == "labs":
-        marks = rows.points() | {"origin": first_dose}
+    if meanings.holds_labs:
+        marks = lab_points(rows, listing, dataset.labs) | {"origin": first_dose}
     elif meanings.kind in TIMELINE:
         marks = rows.bars(blinded=patients.profile.blinded) | {"origin": first_dose}
     else:

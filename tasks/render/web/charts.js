@@ -278,7 +278,7 @@ function* labPlots(points, axis) {
 
 // As patients/charts.py.
 
-// Return a bar or a point for each of the subject's rows in the sections of one kind, except previous versions.
+// Return a bar for each of the subject's rows in the sections of one kind, except previous versions.
 function marksOf(sections, kind) {
   const found = [];
   for (const { rows, marks, status } of sections.filter(section => section.kind === kind)) {
@@ -291,12 +291,27 @@ function marksOf(sections, kind) {
   return found;
 }
 
+// Return the points of the subject's rows. Each column of results has its own marks, which end in its number.
+function pointsOf(sections) {
+  const found = [];
+  for (const { rows, marks } of sections) {
+    for (let number = 0; `value ${number}` in marks; number++) {
+      for (const row of rows) {
+        const names = ["label", "day", "value", "low", "high", "origin", "status"];
+        const entries = names.map(name => [name, valueOf(marks[`${name} ${number}`] ?? marks[name], row)]);
+        found.push(Object.fromEntries(entries));
+      }
+    }
+  }
+  return found.filter(point => point.status !== OLD);
+}
+
 // Return the subject's figures, each with `title` and `svg`.
 function charts(sections, cutDay) {
   const barsOf = kind => marksOf(sections, kind).filter(bar => isKnown(bar.start));
   const barsByKind = new Map(Object.keys(HEADINGS).map(kind => [kind, barsOf(kind)]));
   const bars = [...barsByKind.values()].flat();
-  const points = marksOf(sections, "labs").filter(point => isKnown(point.day) && isKnown(point.value));
+  const points = pointsOf(sections).filter(point => isKnown(point.day) && isKnown(point.value));
   const firstDose = [...bars, ...points].map(mark => mark.origin).find(isKnown);
   const exactDays = [...bars.filter(bar => !bar.partial).map(bar => bar.start), ...points.map(point => point.day)];
   let axis;

@@ -133,7 +133,11 @@ class Trial:
             if meanings.kind == kind
         ]
         found = []
+        # A form with one column per lab test has no column for any role of a test, and needs none.
+        wide_labs = [records for records in self.present(kind) if kind == "labs" and records.meanings.lab_fields]
         for records in self.present(kind):
+            if any(records is wide for wide in wide_labs):
+                continue
             missing = [choices[0] for choices in role_choices if records.meanings.column(*choices) is None]
             reasons += [missing_role_reason(records.name, role) for role in missing]
             if not missing:
@@ -142,7 +146,7 @@ class Trial:
         if found and kind == "subjects":
             # Facts about a subject are spread over several forms, and one of them is enough.
             return found
-        if not found and not reasons:
+        if not found and not reasons and not wide_labs:
             reasons.append(f"No dataset is known to hold {kind} (datasets.NAME.kind).")
         self.report_not_checked(*reasons)
         return found

@@ -13,6 +13,7 @@ from cutreview.tasks import read_dataset
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.flag.labs import grading
 from cutreview.tasks.flag.labs.liver import liver_results, peaks, possible_hys_law
+from cutreview.tasks.flag.labs.names import known_test
 from cutreview.tasks.flag.labs.results import lab_results
 from tests.support import table
 
@@ -62,6 +63,28 @@ def test_tests_and_units_in_their_usual_spellings():
     ):
         graded(labs, tests={"Natrium": "SODUIM"})
     assert len(graded(labs.iloc[:0]).grade) == 0
+
+
+@pytest.mark.parametrize(
+    ("code", "name", "known"),
+    [
+        ("", "Bilirubin, Total (Serum)", "BILI"),
+        ("", "ALT/SGPT (U/L)", "ALT"),
+        ("", "Platelets x 10^9/L", "PLAT"),
+        ("", "eGFR (mL/min/1,73m2)", "GFR"),
+        ("", "Non-fasting glucose", "GLUC"),
+        ("", "Prothrombin Time/INR", "INR"),
+        ("CA", "Calcium, Ionized", "CAION"),
+        ("BILI", "Direct Bilirubin", "none"),
+        ("BILDIR", "Bilirubin", "none"),
+        ("", "CA 19-9", "none"),
+        ("", "Potassium/Creatinine", "none"),
+        ("", "Bilirubin (neonatal)", None),
+        ("", "Vitamin K", None),
+    ],
+)
+def test_names_of_tests(code, name, known):
+    assert known_test(code, name, Labs()) == known
 
 
 def test_a_high_baseline_counts_for_later_results_of_its_subject_in_version_5():

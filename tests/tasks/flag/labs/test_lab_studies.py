@@ -56,6 +56,8 @@ def grades(study, result, dataset):
         ("zeros/directional-grade", "ADLB", "0040", (0, 1, 1), [HYS_LAW]),
         ("zeros/differential-only", "LB", "0014", (0, 1, 1), []),
         ("zeros/ctcae-terms-left-out", "LB", "00443---31", (0, 1, 1), [SEVERE]),
+        ("zeros/wide-local-lab", "LOCAL_TESTS", "-4", (1, 1, 1), [SEVERE, OUT_OF_RANGE]),
+        ("zeros/unrecognised-lab-files", "CHEM", "4", (1, 1, 1), []),
         ("alarms/qualified-test-names", "LB", "0020-0--", (0, 0, 1), []),
         ("alarms/zero-reference", "LB", "00-", (0, 0, 0), [HYS_LAW, SEVERE, OUT_OF_RANGE]),
         ("alarms/fibrinogen-unit", "LB", "0043", (0, 1, 1), []),
@@ -68,6 +70,43 @@ def test_cases(samples, tmp_path, case, dataset, expected_grades, expected_subje
     assert grades(study, result, dataset) == expected_grades
     assert subjects(result) == expected_subjects
     assert [title for title in LAB_PRIORITIES if title in result.not_checked] == not_checked
+
+
+def test_a_redcap_form_takes_units_from_its_dictionary_and_ranges_from_the_profile(tmp_path):
+    cut = tmp_path / "case/new"
+    cut.mkdir(parents=True)
+    table("""
+        field_name | form_name    | field_type | field_label | field_note | select_choices_or_calculations
+        record_id  | demographics | text       | Record ID   |            |
+        sex        | demographics | radio      | Sex         |            | CHOICES
+        q1         | week_4       | text       | Haemoglobin | g/dL       |
+        q2         | week_4       | text       | ALT         | U/L        |
+    """).replace("CHOICES", "1, Male | 2, Female").to_csv(cut / "dictionary.csv", index=False)
+    table("""
+        record_id | sex | demographics_complete | q1  | q2  | week_4_complete
+        1         | 1   | 2                     | 7.5 |     | 2
+        2         | 1   | 2                     |     | 200 | 2
+        3         | 2   | 2                     |     | 200 | 2
+    """).to_csv(cut / "data.csv", index=False)
+    study, result = run_case(cut.parent, tmp_path / "study")
+    assert grades(study, result, "WEEK_4") == "3--" and SEVERE in result.not_checked
+
+    profile = study.path / "study.yaml"
+    text = profile.read_text(encoding="utf-8")
+    assert '#     - {test: q2, unit: "U/L", low: LOW, high: HIGH}' in text
+    ranges = "labs: {ranges: [{test: q2, sex: M, high: 50}, {test: q2, sex: F, high: 35}]}"
+    profile.write_text(f"{text}\n{ranges}\n", encoding="utf-8")
+    result = study.run_steps()
+    assert grades(study, result, "WEEK_4") == "323" and SEVERE not in result.not_checked
+    assert subjects(result)[1] == 2
+
+
+def test_a_decimal_comma_in_a_workbook_is_read(tmp_path):
+    cut = tmp_path / "case/new"
+    cut.mkdir(parents=True)
+    labs = pd.DataFrame({"USUBJID": ["1", "2", "3"], "Potassium (mmol/L)": [6.5, "7,25", "2,7"]})
+    labs.to_excel(cut / "local.xlsx", index=False)
+    assert grades(*run_case(cut.parent, tmp_path / "study"), "LOCAL") == "343"
 
 
 def test_a_pair_across_two_datasets_stays_until_it_is_reviewed(tmp_path):
