@@ -8,6 +8,7 @@ from cutreview.tasks.columns.meanings.conventions import convention, fits, squee
 from cutreview.tasks.columns.meanings.lab_fields import Header, LabField, fields_of, shows_lab_results
 from cutreview.tasks.columns.meanings.lab_names import NO_CRITERIA, look_up_test
 from cutreview.tasks.columns.meanings.structure import Structure
+from cutreview.tasks.columns.names import find_column
 
 # A small trial may ask for its lab results on a form of any of these kinds.
 KINDS_WITH_LABS = ("labs", "other", "subjects", "visits", "vital signs")
@@ -39,7 +40,8 @@ class WideLabs:
 
 def wide_labs(dataset: Dataset, structure: Structure, settings: DatasetProfile) -> WideLabs:
     """Return a dataset's wide labs. The first case that applies decides."""
-    roles = {role for role, columns in (structure.roles | settings.roles).items() if columns}
+    stated = [role for role, names in settings.roles.items() if any(find_column(dataset.frame, name) for name in names)]
+    roles = {*structure.roles, *stated}
     names_tests_in_rows = not roles.isdisjoint({"test", "test_code"})
     has_result_column = not roles.isdisjoint({"result", "original_result", "result_text"})
 

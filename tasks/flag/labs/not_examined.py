@@ -105,8 +105,8 @@ def _not_examined(
             (labs.tests[position] for position in np.unique(labs.test[results])), key=lambda test: test.title
         )
         count = int(results.sum())
-        subject = f"{count:,} result{'s' if count > 1 else ''} of {meanings.dataset.name}"
-        sentence = f"{reason}, so {subject} {outcome}: {_test_names(tests, reason)}."
+        counted = f"{count:,} result{'s' if count > 1 else ''} of {meanings.dataset.name}"
+        sentence = f"{reason}, so {counted} {outcome}: {_test_names(tests, reason)}."
         line = _profile_line(tests[:_MOST_NAMED], reason)
         yield NotExamined(labs.rows_with(results), NotCheckedReason(reason=sentence, line=line))
 

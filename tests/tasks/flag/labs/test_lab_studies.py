@@ -101,12 +101,16 @@ def test_a_redcap_form_takes_units_from_its_dictionary_and_ranges_from_the_profi
     assert subjects(result)[1] == 2
 
 
-def test_a_decimal_comma_in_a_workbook_is_read(tmp_path):
+def test_a_workbook_with_decimal_commas_is_graded_and_plotted(tmp_path):
     cut = tmp_path / "case/new"
     cut.mkdir(parents=True)
-    labs = pd.DataFrame({"USUBJID": ["1", "2", "3"], "Potassium (mmol/L)": [6.5, "7,25", "2,7"]})
+    results = {"Potassium (mmol/L)": [6.5, "7,25", "2,7"], "Sodium (mmol/L)": [140, 141, None]}
+    labs = pd.DataFrame({"USUBJID": "1", "Date": ["2024-01-01", "2024-02-01", "2024-03-01"], **results})
     labs.to_excel(cut / "local.xlsx", index=False)
-    assert grades(*run_case(cut.parent, tmp_path / "study"), "LOCAL") == "343"
+    study, result = run_case(cut.parent, tmp_path / "study")
+    assert grades(study, result, "LOCAL") == "343"
+    plots = study.output(result.cut, "patients/1.html").read_text(encoding="utf-8").partition("Laboratory plots")[2]
+    assert plots.partition("</svg>")[0].count("<circle") == 5
 
 
 def test_a_pair_across_two_datasets_stays_until_it_is_reviewed(tmp_path):
