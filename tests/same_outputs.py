@@ -1,8 +1,8 @@
 """Show that a refactoring changed no output: python -m tests.same_outputs COMMIT
 
 It runs the demo and the CDISC pilot study with the code of that commit and with this checkout, and compares every
-output and review workbook. IDs and white space between HTML tags do not count. It prints each distinct difference
-once, and exits with 1 if there is any.
+output and review workbook. IDs, white space between HTML tags and the pages' program code do not count. It prints
+each distinct difference once, and exits with 1 if there is any.
 """
 
 import os
@@ -23,6 +23,10 @@ from tests.support import ROOT, reference_data
 PACKAGES = ("cli", "flows", "profiles", "schemas", "tasks")
 # Hashes and run IDs, which depend on the code's version or on chance.
 IDS = re.compile(r"\b[0-9a-f]{12,64}\b|\b[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\b")
+# A page's program code, the width of a hidden column of IDs, and the time at which a workbook was saved.
+NOT_CONTENT = re.compile(
+    r'<script>.*?</script>|<col [^>]*hidden="1"[^>]*>|<dcterms:modified .*?</dcterms:modified>', re.S
+)
 
 
 def check_out(commit, folder):
@@ -71,7 +75,8 @@ def pieces(path):
         text = pq.read_table(path).to_pandas().to_csv()
     else:
         text = path.read_text(encoding="utf-8")
-    return [piece.strip() for piece in re.split(r"\n|(?<=>)\s*(?=<)", IDS.sub("ID", text)) if piece.strip()]
+    text = IDS.sub("ID", NOT_CONTENT.sub("", text))
+    return [piece.strip() for piece in re.split(r"\n|(?<=>)\s*(?=<)", text) if piece.strip()]
 
 
 def differences(before, after):
