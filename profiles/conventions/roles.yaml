@@ -103,7 +103,7 @@ grade:
   scale: severity
 outcome:
   title: Outcome
-  names: [--OUT, --OUT(C|CM|COM|N), SAEOUT]
+  names: [--OUT, --OUT(C|CM|COM|N), SAEOUT, --DISOUT]
   words: (WHAT|FINAL)?OUTCOME
   of: *events
   scale: outcome

@@ -10,7 +10,7 @@ severity:
     moderate: MODERATE( .*)?
     severe: SEVERE( .*)?|MARKED
     life-threatening: (POTENTIALLY )?LIFE ?THREAT.*
-    fatal: &fatal FATAL( .*)?|DEATH( (RELATED|DUE|FROM) .*)?|(SUBJECT |PATIENT |PARTICIPANT )?(DIED|DEAD|DECEASED)( .*)?|(RESULT(S|ED|ING)?|LED|LEADS?) (IN|TO) DEATH|SUDDEN( CARDIAC)? DEATH|(SUBJECT|PATIENT|PARTICIPANT) EXPIRED|死亡
+    fatal: &fatal FATAL( .*)?|DEATH( (RELATED|DUE|FROM) .*)?|(SUBJECT |PATIENT |PARTICIPANT )?(DIED|DEAD|DECEASED)( .*)?|(RESULT(S|ED|ING)?|LED|LEADS?) (IN|TO) DEATH|SUDDEN( CARDIAC)? DEATH|(SUBJECT|PATIENT|PARTICIPANT) EXPIRED|EXPIRED( (IN|AT|PLACE) .*)?|死亡
 outcome:
   columns: .*OUT
   meanings:
@@ -72,11 +72,12 @@ range:
     abnormal: A|ABN|ABNORMAL( .*)?|OUT OF RANGE
     low: L+|LO|(VERY |PANIC |CRITICAL )?LOW( .*)?|BELOW.*|-+
     high: H+|HI|(VERY |PANIC |CRITICAL )?HIGH( .*)?|ABOVE.*|\++
-# The first meaning that fits is taken, so a planned sacrifice is found before a death is.
+# The first meaning that fits is taken, so a planned sacrifice is found before a death is. A relative's death does not
+# count, but a relative may be the one who reports the subject's.
 disposition:
   meanings:
     planned sacrifice: (TERMINAL|INTERIM|RECOVERY|SCHEDULED|PLANNED|FINAL) (SACRIFICE|EUTHANASIA|NECROPSY|KILL|DEATH).*
-    fatal: (?!.*\b((NO|NOT|NON)( \w+)? (DEATH|DEAD|DIED|DECEASED|FATAL)|CARE ?GIVERS?|SPOUSES?|WIFE|HUSBAND|PARTNERS?|FAMILY|RELATIVE|MOTHER|FATHER|BROTHER|SISTER|SON|DAUGHTER|FETAL)\b)(.* )?(DEATH|DEAD|DIED|DECEASED|FATAL|PASSED AWAY|(SUBJECT|PATIENT) EXPIRED|(COMPLETED |^)SUICIDE$|MORIBUND|IN EXTREMIS|(UNSCHEDULED|UNPLANNED|HUMANE) (SACRIFICE|EUTHANASIA|KILL)|TOD|(VER|GE)STORBEN|DECES|DECEDEE?|MUERTE|FALLECID[OA]|死亡)( .*)?
+    fatal: (?!.*\b((NO|NOT|NON)( \w+)? (DEATH|DEAD|DIED|DECEASED|FATAL)|(?<!PER )(?<!BY )(?<!TO )(?<!FROM )(CARE ?GIVERS?|SPOUSES?|WIFE|HUSBAND|PARTNERS?|FAMILY( MEMBER)?|RELATIVE|MOTHER|FATHER|BROTHER|SISTER|SON|DAUGHTER|FETAL)( S| HAS| HAD| IS| WAS)? (DEATH|DEAD|DIED|DECEASED|PASSED AWAY)|DEATH (OF|IN)( \w+){0,2} (CARE ?GIVERS?|SPOUSES?|WIFE|HUSBAND|PARTNERS?|FAMILY( MEMBER)?|RELATIVE|MOTHER|FATHER|BROTHER|SISTER|SON|DAUGHTER))\b)(.* )?(DEATH|DEAD|DIED|DECEASED|FATAL|PASSED AWAY|(SUBJECT|PATIENT) EXPIRED|(COMPLETED |^)SUICIDE$|MORIBUND|IN EXTREMIS|(UNSCHEDULED|UNPLANNED|HUMANE) (SACRIFICE|EUTHANASIA|KILL)|TOD|(VER|GE)STORBEN|DECES|DECEDEE?|MUERTE|FALLECID[OA]|死亡)( .*)?
     screen failure: .*(SCREEN(ING)? ?FAIL|FAILED SCREEN|SCRNFAIL).*
     completed: (STUDY |TREATMENT |PROTOCOL )?COMPLET.*
     adverse event: .*(ADVERSE|TOXICITY|SIDE EFFECT).*|S?AE
@@ -104,6 +105,10 @@ performance:
 post mortem:
   meanings:
     post mortem: .*(AUTOPS|NECROPS|POST ?MORTEM).*
+# The tests of SDTM's Subject Status that say whether a subject is alive.
+status test:
+  meanings:
+    survival: .*(SURV|VITAL|ALIVE).*
 # An event's own term. Free text mentions the deaths of others too, so only the bare word counts.
 death:
   meanings:

@@ -20,13 +20,15 @@ class UnmappedValues:
     scale: str
     # True or false for each row of the dataset.
     rows: np.ndarray
+    # Whether these rows have no value at all, in a column that must have one.
+    is_blank: bool = False
 
 
 @dataclass(frozen=True)
 class Answer:
     """The answer to one question for each row of a dataset: yes, no or unknown.
 
-    A blank value counts as no. `first | second` is yes wherever either answer is yes.
+    A blank value counts as no, unless a rule says otherwise. `first | second` is yes wherever either answer is yes.
     """
 
     # True or false for each row.
@@ -75,6 +77,10 @@ class Answer:
     def without_unmapped(self) -> Answer:
         """Return the answer with every unmapped value taken as a no."""
         return replace(self, unmapped=())
+
+    def without_blanks(self) -> Answer:
+        """Return the answer with every blank taken as a no."""
+        return replace(self, unmapped=tuple(values for values in self.unmapped if not values.is_blank))
 
     def as_hint(self) -> Answer:
         """Return only the yeses, for a column that can prove a yes but cannot prove a no."""

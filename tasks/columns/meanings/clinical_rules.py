@@ -22,7 +22,9 @@ from cutreview.tasks.columns.meanings.answers import (
     unanswered,
 )
 from cutreview.tasks.columns.meanings.column_values import ColumnValues
-from cutreview.tasks.columns.meanings.scales import FATAL
+from cutreview.tasks.columns.meanings.scales import FATAL, meaning_on
+
+_TEST_ROLES: tuple[Role, ...] = ("test_code", "test")
 
 
 def died(dataset: ColumnValues) -> Answer:
@@ -33,9 +35,10 @@ def died(dataset: ColumnValues) -> Answer:
     # Case 2. There is a date of death.
     death |= is_dated(dataset, "death_date")
 
-    if dataset.kind == "adverse events":
-        # Case 3. The outcome is fatal.
-        death |= says(dataset, "outcome", [FATAL])
+    if dataset.holds_events:
+        # Case 3. The outcome is fatal. Where a subject went after a stay in hospital needs no mapping.
+        fatal_outcome = says(dataset, "outcome", [FATAL])
+        death |= fatal_outcome.as_hint() if dataset.domain == "HO" else fatal_outcome
 
         # Case 4. The grade is 5.
         death |= says(dataset, "grade", [FATAL])
@@ -48,8 +51,8 @@ def died(dataset: ColumnValues) -> Answer:
         death |= says(dataset, "severity", [FATAL]).as_hint()
 
         # Case 7. The event itself is a death, by its reported or its coded term.
-        death |= says(dataset, "term", [FATAL], scale="death").as_hint()
-        death |= says(dataset, "coded_term", [FATAL], scale="death").as_hint()
+        is_death = says(dataset, "term", [FATAL], scale="death") | says(dataset, "coded_term", [FATAL], scale="death")
+        death |= is_death.as_hint().among(~not_performed(dataset).yes)
 
     # Case 8. On a death form that has no column for case 1 or 2, the record has a test code or a date.
     if dataset.kind == "deaths" and not dataset.columns("death_flag", "death_date"):
@@ -57,16 +60,27 @@ def died(dataset: ColumnValues) -> Answer:
 
     # Case 9. In SDTM's Subject Status, the result says that the subject is dead.
     if dataset.kind == "findings" and dataset.domain == "SS":
-        death |= says(dataset, "result_text", [FATAL], scale="died").without_unmapped()
+        death |= _survival_status(dataset)
 
     # Case 10. The disposition, or a reason for leaving the study, is death.
     death |= disposition(dataset, [FATAL])
     return death
 
 
+def _survival_status(dataset: ColumnValues) -> Answer:
+    """Answer whether each result, standard or original, says dead. Only a survival status needs to be understood."""
+    standard = says(dataset, "result_text", [FATAL], scale="died")
+    original = says(dataset, "original_result", [FATAL], scale="died")
+    has_standard = has_value(dataset, "result_text").yes
+    is_survival = any_of(dataset, (says(dataset, role, ["survival"], scale="status test") for role in _TEST_ROLES)).yes
+    return (standard | original.unmapped_only_in(~has_standard)).unmapped_only_in(is_survival)
+
+
 def serious(dataset: ColumnValues) -> Answer:
-    """Answer whether each adverse event is serious. The first case that applies decides."""
-    if dataset.kind != "adverse events":
+    """Answer whether each event is serious. The first case that applies decides."""
+    is_adverse_event = dataset.kind == "adverse events"
+    # Another domain of events counts only if its form asks about seriousness.
+    if not is_adverse_event and not (dataset.is_event_domain and dataset.columns("serious", "criterion")):
         return unanswered(dataset)
 
     # Case 1. The investigator answered yes: serious.
@@ -85,12 +99,15 @@ def serious(dataset: ColumnValues) -> Answer:
     if dataset.all_serious:
         implied |= _describes_an_event(dataset)
 
-    # Case 6. The answer is "unknown", or the answer or a criterion is an unmapped value: not checked.
+    # Case 6. The answer is "unknown", or the answer or a criterion is an unmapped value: not examined.
     # Cases 1 and 3 have already kept their unmapped values.
     answered_unknown = _unknown_as_unmapped(dataset)
 
-    # Case 7. Any other event is not serious.
-    return answered_yes | answered_unknown | implied.among(~answered_no)
+    # Case 7. An adverse event has no answer: not examined.
+    not_answered = _blank_as_unmapped(dataset) if is_adverse_event else unanswered(dataset)
+
+    # Case 8. Any other event is not serious.
+    return answered_yes | answered_unknown | not_answered | implied.among(~answered_no)
 
 
 def _describes_an_event(dataset: ColumnValues) -> Answer:
@@ -108,6 +125,20 @@ def _unknown_as_unmapped(dataset: ColumnValues) -> Answer:
     is_unknown = says(dataset, "serious", ["unknown"]).yes
     never = np.zeros(len(dataset.frame), dtype=bool)
     return Answer(never, (column,), (UnmappedValues(column, "yes or no", is_unknown),))
+
+
+def _blank_as_unmapped(dataset: ColumnValues) -> Answer:
+    """Return an answer that has no yes, and that reports each event whose seriousness is blank.
+
+    For a checkbox, the study profile can say that a blank means no.
+    """
+    column = dataset.column("serious")
+    if column is None or meaning_on("yes or no", dataset.stated_words(column).get("", "")) == "no":
+        return unanswered(dataset)
+    is_blank = np.all([dataset.understood(column).are("") for column in dataset.columns("serious")], axis=0)
+    rows = is_blank & _describes_an_event(dataset).yes
+    never = np.zeros(len(dataset.frame), dtype=bool)
+    return Answer(never, (column,), (UnmappedValues(column, "yes or no", rows, is_blank=True),))
 
 
 def disposition(dataset: ColumnValues, wanted: Collection[str]) -> Answer:

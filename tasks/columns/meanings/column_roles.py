@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.datasets import DatasetProfile
-from cutreview.tasks.columns.meanings.conventions import convention, squeezed
+from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
 from cutreview.tasks.columns.meanings.roles import assigned_roles
 from cutreview.tasks.columns.meanings.structure import structure_of
 from cutreview.tasks.columns.meanings.wide_labs import wide_labs
@@ -68,6 +68,16 @@ class ColumnRoles:
         sample = as_arrow(self.frame[column].iloc[:_DOMAIN_SAMPLE_ROWS])
         domains: list[str] = as_text(sample.unique()).drop_null().to_pylist()
         return domains[0].upper() if len(domains) == 1 else name
+
+    @cached_property
+    def is_event_domain(self) -> bool:
+        """Whether it is a domain of events with no kind of its own, such as CE, HO or a sponsor's own."""
+        return self.kind == "other" and any(fits("[A-Z]{2}TERM", squeezed(column)) for column in self.columns("term"))
+
+    @property
+    def holds_events(self) -> bool:
+        """Whether each record is an event that could be serious or fatal."""
+        return self.kind == "adverse events" or self.is_event_domain
 
     @property
     def holds_labs(self) -> bool:

@@ -153,7 +153,7 @@ class Trial:
 
     def yes(self, records: Records, answer: Answer) -> np.ndarray:
         """Tell for each row whether the answer is yes, and report the unmapped values of the other rows."""
-        for unmapped in answer.unmapped:
+        for unmapped in answer.without_blanks().unmapped:
             rows = unmapped.rows & ~answer.yes
             if rows.any():
                 self.report_not_checked(_unmapped_values_reason(records, unmapped.column, rows))

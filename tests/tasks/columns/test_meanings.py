@@ -178,7 +178,7 @@ def test_seriousness_from_the_answer_a_criterion_or_the_form():
         e      | maybe |
         f      |       |
     """)
-    assert answers(meanings_of(events).serious) == "YNY??N"
+    assert answers(meanings_of(events).serious) == "YNY???"
     assert answers(meanings_of(Dataset("SAE", events[["AETERM"]])).serious) == "YYYYYY"
     assert answers(meanings_of(Dataset("AE", events[["AETERM"]])).serious) == "??????"
 
