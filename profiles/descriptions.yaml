@@ -8,6 +8,7 @@ StudyProfile:
   ignore: Columns that are not compared, in any dataset.
   drop: Columns and qualifiers that are never stored. * stands for any text.
   skip: Files of a transfer that are not read, such as specs/*.
+  no_safety_data: Datasets that hold no deaths, events or lab results, such as DIARY or QOL*.
   read: How files are read. Each setting is needed only where a file leaves doubt.
   gate: When a cut is held as implausible.
   datasets: Settings for each dataset, by its name.

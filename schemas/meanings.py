@@ -50,11 +50,13 @@ class NotCheckedReason(BaseModel):
     line: str = ""
     # What can stand for MEANING in the line.
     choices: tuple[str, ...] = ()
+    # A sentence for the person who edits the profile.
+    advice: str = ""
 
     @property
     def hint(self) -> str:
-        """A sentence that lists the choices for MEANING. It is empty if there are none."""
-        return f"MEANING is one of: {', '.join(self.choices)}." if self.choices else ""
+        """The sentence to show after the line: the choices for MEANING, or the advice."""
+        return f"MEANING is one of: {', '.join(self.choices)}." if self.choices else self.advice
 
     def __str__(self) -> str:
         correction = f"In study.yaml: {self.line}" if self.line else ""

@@ -60,6 +60,8 @@ class RunResult(BaseModel):
     # The titles of the priorities that could not be judged, or not for every record; and why, with the fix.
     not_checked: list[str] = []
     not_checked_because: dict[str, list[str]] = {}
+    # For each priority that has any, the number of changed records that were not examined, by dataset.
+    not_examined: dict[str, dict[str, int]] = {}
     # The files and sheets that may hold data and were not read.
     not_read: list[str] = []
     findings: int = 0

@@ -57,6 +57,7 @@ class StudyProfile(Section):
     drop: Names = []
 
     skip: OneOrMore[str] = []
+    no_safety_data: Names = []
     read: Reading = Reading()
     gate: Gate = Gate()
     datasets: dict[str, DatasetProfile] = {}

@@ -56,7 +56,11 @@ def is_sheet_of_notes(name: str, header: Sequence[str], row_count: int) -> bool:
 
 def files_not_read(names: Sequence[str]) -> NotCheckedReason:
     """Return the reason that no priority is checked in full while these files and sheets are not read."""
-    return NotCheckedReason(reason=not_read_sentence(names), line=f"skip: {as_yaml(list(names))}")
+    return NotCheckedReason(
+        reason=not_read_sentence(names),
+        line=f"skip: {as_yaml(list(names))}",
+        advice="Add this only for what holds no data. Ask for the rest in another format.",
+    )
 
 
 def not_read_sentence(names: Sequence[str]) -> str:

@@ -34,9 +34,13 @@ class HitsAcrossDatasets(PriorityHits):
     def at(self, steps: Iterable[int]) -> pd.DataFrame:
         """Return one row for each priority and record that meets it, in the order of the steps."""
         steps = list(steps)
-        across = [self._completing_pairs(step) for step in steps if HYS_LAW.id in self.judgements(step)]
+        across = [self._completing_pairs(step) for step in steps if self._is_asked(step)]
         hits = pd.concat([super().at(steps), *across], ignore_index=True)
         return hits.drop_duplicates(["priority", "step", "record"]).sort_values("step", kind="stable")
+
+    def _is_asked(self, step: int) -> bool:
+        judgement = self.judgements(step).get(HYS_LAW.id)
+        return judgement is not None and judgement.is_asked
 
     def _completing_pairs(self, step: int) -> pd.DataFrame:
         """Return, as hits, this dataset's records that make a pair new at a step."""

@@ -10,10 +10,10 @@ import pandas as pd
 from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.tasks.columns.meanings import Answer, Meanings
+from cutreview.tasks.coverage.records import NotExamined
 from cutreview.tasks.flag.ecg_intervals import OTHER_QTC, as_findings, measurements, unread_qtcf_columns
 from cutreview.tasks.flag.ecg_timing import baselines, time_points
 from cutreview.tasks.flag.labs.criteria import beyond
-from cutreview.tasks.flag.not_checked import NotExamined
 
 # The limits of concern in ICH E14, in milliseconds.
 LONGEST_QTCF = 500

@@ -2,24 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
-
-import numpy as np
 
 from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import DatasetKind, NotCheckedReason, Role
-from cutreview.tasks.columns.meanings import Answer, Meanings, UnmappedValues, meanings_of
+from cutreview.tasks.columns.meanings import Meanings, UnmappedValues, meanings_of
 from cutreview.tasks.columns.meanings.scales import meanings_on
+from cutreview.tasks.coverage.records import NotExamined
 
 _MOST_VALUES = 5
-
-
-class NotExamined(NamedTuple):
-    """The rows of a dataset that a priority could not judge, and why."""
-
-    # True or false for each row.
-    rows: np.ndarray
-    reason: NotCheckedReason
 
 
 @dataclass(frozen=True)
@@ -30,8 +20,8 @@ class Need:
     role: Role
     # What the column says. It completes "No column of AE is known to say ...".
     says: str
-    # Whether a column that is blank in every record is as bad as none.
-    must_be_filled: bool = False
+    # If given, other columns can prove a no only with one of these roles, or if the role of every column is known.
+    deciding_roles: tuple[Role, ...] = ()
 
 
 def _profile_line(dataset: str, setting: dict[str, object]) -> str:
@@ -42,42 +32,54 @@ def _role_line(dataset: str, role: str, column: str = "COLUMN") -> str:
     return _profile_line(dataset, {"roles": {role: column}})
 
 
+def is_said_to_lack(meanings: Meanings, role: Role) -> bool:
+    """Return whether the profile says that a dataset has no column with this role."""
+    stated = meanings.settings.roles.get(role)
+    return stated is not None and [column.lower() for column in stated] in ([], ["none"])
+
+
 def missing_column(meanings: Meanings, need: Need) -> Iterator[NotCheckedReason]:
     """Yield the reason for a dataset that lacks a column, unless the profile says that it has none."""
     name = meanings.dataset.name
-    stated = meanings.settings.roles.get(need.role)
-    is_said_to_lack_it = stated is not None and [column.lower() for column in stated] in ([], ["none"])
-    if len(meanings.frame) and not is_said_to_lack_it:
-        reason = f"No column of {name} is known to say {need.says}."
-        yield NotCheckedReason(reason=reason, line=_role_line(name, need.role))
+    if len(meanings.frame) and not is_said_to_lack(meanings, need.role):
+        yield NotCheckedReason(
+            reason=f"No column of {name} is known to say {need.says}.",
+            line=_role_line(name, need.role),
+            advice="If the study has no such column, write none for COLUMN.",
+        )
 
 
-def never_filled(meanings: Meanings, answer: Answer, role: Role) -> Iterator[NotCheckedReason]:
-    """Yield the reason for a column that is blank in every record, if no other column said yes."""
-    name = meanings.dataset.name
-    column = meanings.column(role)
-    if column and len(meanings.frame) and not answer.yes.any() and not meanings.filled(column).any():
-        yield NotCheckedReason(reason=f"{column} is blank in every record of {name}.", line=_role_line(name, role))
-
-
-def unmapped_values(meanings: Meanings, columns: Iterable[UnmappedValues]) -> Iterator[NotCheckedReason]:
-    """Yield a reason for each column that has values which are not understood."""
+def unmapped_values(meanings: Meanings, columns: Iterable[UnmappedValues]) -> Iterator[NotExamined]:
+    """Yield the rows and the reason for each column that has values which are not understood, or has blanks."""
     name = meanings.dataset.name
     for unmapped in columns:
-        count = int(unmapped.rows.sum())
-        if not count:
+        if not unmapped.rows.any():
             continue
-        values = meanings.values_in(unmapped.column, unmapped.rows)
-        listed = [value[:60] for value in values[:_MOST_VALUES]]
-        shown = ", ".join(f"'{value}'" for value in listed)
-        if len(values) > _MOST_VALUES:
-            shown += " and more"
-        records = "1 record" if count == 1 else f"{count:,} records"
-        yield NotCheckedReason(
-            reason=f"In {records} of {name}, {unmapped.column} holds a value that leaves doubt: {shown}.",
-            line=_profile_line(name, {"values": {unmapped.column: dict.fromkeys(listed, "MEANING")}}),
-            choices=tuple(meanings_on(unmapped.scale)),
-        )
+        if unmapped.is_blank:
+            reason = NotCheckedReason(
+                reason=f"{unmapped.column} is blank in some records of {name}.",
+                line=_profile_line(name, {"values": {unmapped.column: {"": "no"}}}),
+                advice="Add this only if a blank means no, as with a checkbox.",
+            )
+        else:
+            reason = _values_not_understood(meanings, unmapped)
+        yield NotExamined(unmapped.rows, reason)
+
+
+def _values_not_understood(meanings: Meanings, unmapped: UnmappedValues) -> NotCheckedReason:
+    name = meanings.dataset.name
+    count = int(unmapped.rows.sum())
+    values = meanings.values_in(unmapped.column, unmapped.rows)
+    listed = [value[:60] for value in values[:_MOST_VALUES]]
+    shown = ", ".join(f"'{value}'" for value in listed)
+    if len(values) > _MOST_VALUES:
+        shown += " and more"
+    records = "1 record" if count == 1 else f"{count:,} records"
+    return NotCheckedReason(
+        reason=f"In {records} of {name}, {unmapped.column} has a value that is not understood: {shown}.",
+        line=_profile_line(name, {"values": {unmapped.column: dict.fromkeys(listed, "MEANING")}}),
+        choices=tuple(meanings_on(unmapped.scale)),
+    )
 
 
 def names_nothing(title: str) -> NotCheckedReason:

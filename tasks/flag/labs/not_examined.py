@@ -11,11 +11,12 @@ from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import NotCheckedReason, Role
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.coverage.records import NotExamined
 from cutreview.tasks.flag.labs import grading, liver
 from cutreview.tasks.flag.labs.identity import LabTest
 from cutreview.tasks.flag.labs.results import LabResults, missing_role
 from cutreview.tasks.flag.labs.signals import can_be_compared, grades_of, has_ranges, results_of
-from cutreview.tasks.flag.not_checked import Need, NotExamined, missing_column
+from cutreview.tasks.flag.not_checked import Need, missing_column
 
 NO_LIVER_TESTS = NotCheckedReason(
     reason="No dataset of labs is known to hold both ALT or AST and bilirubin.",

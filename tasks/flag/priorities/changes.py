@@ -1,37 +1,39 @@
-"""The four ways in which a rule's answer can change between two cuts and so make a hit.
+"""The ways in which a record can change between two cuts and so be a hit.
 
-| Change    | A record is a hit if                                                              |
-|-----------|-----------------------------------------------------------------------------------|
-| `becomes` | the answer is yes now, and the record is new or the answer was not yes before.    |
-| `ceases`  | the record was updated, the answer was yes, and it is no now.                     |
-| `deleted` | the record was deleted, and the answer was yes.                                   |
-| `raised`  | a cell changed to a worse value, or from a value with no rank to one with a rank. |
+| Change     | A record is a hit if                                                              |
+|------------|-----------------------------------------------------------------------------------|
+| `becomes`  | the answer is yes now, and the record is new or the answer was not yes before.    |
+| `ceases`   | the record was updated, the answer was yes, and it is no now.                     |
+| `deleted`  | the record was deleted, and the answer was yes.                                   |
+| `raised`   | a cell changed to a worse value, or from a value with no rank to one with a rank. |
+| `mentions` | the keyword screen finds a new or changed cell, and the answer is not yes.        |
 
-A record that could be a hit, but has a value that is not understood, is reported as not checked.
+A record that could be a hit, but has a value that is not understood, is not examined.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.arrays import take_or
 from cutreview.tasks.columns.meanings import Answer, Meanings, UnmappedValues, badness
+from cutreview.tasks.coverage.death_screen import ScreenedCells, cells_about_death
+from cutreview.tasks.coverage.records import NotExamined
 from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.diff.matching.identity import identify
+from cutreview.tasks.flag.not_checked import unmapped_values
 from cutreview.tasks.flag.priorities.model import Change
 
 
 @dataclass(frozen=True)
-class Answers:
-    """One rule's answers at two aligned cuts."""
+class TwoCuts:
+    """One dataset at two aligned cuts. Its records are the new rows, and then the deleted ones."""
 
     aligned: Aligned
     old: Meanings
     new: Meanings
-    before: Answer
-    now: Answer
 
     def was(self, old_rows: np.ndarray) -> np.ndarray:
         """Turn one flag for each old row into one for each record. A new record gets False."""
@@ -50,81 +52,115 @@ class Answers:
         """Turn one flag for each record into one for each new row."""
         return records[: len(self.new.frame)]
 
+    def candidates(self, change: Change, columns: Iterable[str]) -> np.ndarray:
+        """Return the records that this kind of change can make a hit, if it reads these columns."""
+        status = self.aligned.status
+        if change == "deleted":
+            return np.asarray(status == Status.DELETED)
+        if change in ("ceases", "raised"):
+            return np.asarray(status == Status.UPDATED)
+        # A value in a new column marks no row, but nobody has examined it.
+        has_new_value = np.zeros(len(self.new.frame), dtype=bool)
+        for column in set(columns) - set(self.old.frame.columns):
+            has_new_value |= self.new.filled(column)
+        return np.asarray((status == Status.NEW) | (status == Status.UPDATED) | self.is_now(has_new_value))
 
-class Found(NamedTuple):
-    """The records that meet a rule, and the values that kept others from being judged."""
+    def unmapped_now(self, columns: Iterable[UnmappedValues]) -> list[NotExamined]:
+        """Return the records that have these unmapped values at the new cut."""
+        return [NotExamined(self.is_now(rows), reason) for rows, reason in unmapped_values(self.new, columns)]
+
+    def unmapped_before(self, columns: Iterable[UnmappedValues]) -> list[NotExamined]:
+        """Return the records that had these unmapped values at the old cut."""
+        return [NotExamined(self.was(rows), reason) for rows, reason in unmapped_values(self.old, columns)]
+
+
+@dataclass(frozen=True)
+class Found:
+    """The records that meet a rule, and those that it could not judge."""
 
     records: np.ndarray
-    # The cut that has those values.
-    side: Meanings
-    unmapped: Iterable[UnmappedValues]
+    not_examined: list[NotExamined] = field(default_factory=list)
+    # Why a record is a hit, where its summary may not show that.
+    details: Mapping[int, str] = field(default_factory=dict)
 
 
-def _becomes(answers: Answers) -> Found:
-    was_yes = answers.was(answers.before.yes)
-    is_yes = answers.is_now(answers.now.yes)
-    # A record that has not changed has become nothing, whatever its values mean, unless a column is new.
-    has_new_column = not set(answers.now.columns) <= set(answers.before.columns)
-    has_changed = (answers.aligned.status != Status.UNCHANGED) | has_new_column
-    could_be_hit = has_changed & ~was_yes & ~is_yes
-    unmapped = answers.now.among(answers.new_rows(could_be_hit)).unmapped
+def _becomes(cuts: TwoCuts, before: Answer, now: Answer) -> Found:
+    was_yes = cuts.was(before.yes)
+    is_yes = cuts.is_now(now.yes)
+    could_be_hit = cuts.candidates("becomes", now.columns) & ~was_yes & ~is_yes
+    unmapped = now.among(cuts.new_rows(could_be_hit)).unmapped
     hits = is_yes & ~was_yes
     # With one column per lab test, a row that was a yes for one test can become one for another.
-    for column, yes in answers.now.yes_by_column.items():
-        yes_before = answers.before.yes_by_column.get(column, np.zeros_like(answers.before.yes))
-        hits |= answers.is_now(yes) & ~answers.was(yes_before)
-    return Found(hits, answers.new, unmapped)
+    for column, yes in now.yes_by_column.items():
+        yes_before = before.yes_by_column.get(column, np.zeros_like(before.yes))
+        hits |= cuts.is_now(yes) & ~cuts.was(yes_before)
+    return Found(hits, cuts.unmapped_now(unmapped))
 
 
-def _ceases(answers: Answers) -> Found:
-    is_updated = answers.aligned.status == Status.UPDATED
-    was_yes = answers.was(answers.before.yes)
-    was_unknown = answers.was(answers.before.unknown)
-    is_yes = answers.is_now(answers.now.yes)
-    is_no = answers.is_now(answers.now.no)
+def _ceases(cuts: TwoCuts, before: Answer, now: Answer) -> Found:
+    # A yes that was removed has ceased, even if nothing has replaced it.
+    before = before.without_blanks()
+    now = now.without_blanks()
+    is_updated = cuts.aligned.status == Status.UPDATED
+    was_yes = cuts.was(before.yes)
+    was_unknown = cuts.was(before.unknown)
+    is_yes = cuts.is_now(now.yes)
+    is_no = cuts.is_now(now.no)
     # A column that has been removed says nothing about its records.
-    has_column_still = set(answers.before.columns[:1]) <= set(answers.now.columns)
+    has_column_still = set(before.columns[:1]) <= set(now.columns)
     hits = is_updated & was_yes & is_no & has_column_still
 
-    now = answers.now.among(answers.new_rows(is_updated & (was_yes | was_unknown) & ~is_yes))
-    if now.unknown.any():
-        return Found(hits, answers.new, now.unmapped)
-    before = answers.before.among(answers.old_rows(is_updated & was_unknown & is_no))
-    return Found(hits, answers.old, before.unmapped)
+    unmapped_now = now.among(cuts.new_rows(is_updated & (was_yes | was_unknown) & ~is_yes)).unmapped
+    unmapped_before = before.among(cuts.old_rows(is_updated & was_unknown & is_no)).unmapped
+    return Found(hits, cuts.unmapped_now(unmapped_now) + cuts.unmapped_before(unmapped_before))
 
 
-def _deleted(answers: Answers) -> Found:
-    is_deleted = answers.aligned.status == Status.DELETED
-    was_yes = answers.was(answers.before.yes)
-    unmapped = answers.before.among(answers.old_rows(is_deleted & ~was_yes)).unmapped
-    return Found(is_deleted & was_yes, answers.old, unmapped)
+def _deleted(cuts: TwoCuts, before: Answer, now: Answer) -> Found:
+    is_deleted = cuts.aligned.status == Status.DELETED
+    was_yes = cuts.was(before.yes)
+    unmapped = before.among(cuts.old_rows(is_deleted & ~was_yes)).unmapped
+    return Found(is_deleted & was_yes, cuts.unmapped_before(unmapped))
 
 
-def _raised(answers: Answers) -> Found:
-    alignment = answers.aligned.alignment
-    hits = np.zeros(len(answers.aligned), dtype=bool)
+def _raised(cuts: TwoCuts, before: Answer, now: Answer) -> Found:
+    alignment = cuts.aligned.alignment
+    hits = np.zeros(len(cuts.aligned), dtype=bool)
     unmapped = []
-    for column in answers.now.columns:
+    for column in now.columns:
         changed = alignment.changed.get(column)
         if changed is None:
             continue
-        before = badness(answers.old, column)
-        now = badness(answers.new, column)
+        old_badness = badness(cuts.old, column)
+        new_badness = badness(cuts.new, column)
         old_rows = alignment.old_row[changed]
         new_rows = alignment.new_row[changed]
-        is_worse = now.ranks[new_rows] > before.ranks[old_rows]
+        is_worse = new_badness.ranks[new_rows] > old_badness.ranks[old_rows]
         # A value with no rank may have been the milder one.
-        may_be_worse = before.unranked[old_rows] & ~np.isnan(now.ranks[new_rows])
+        may_be_worse = old_badness.unranked[old_rows] & ~np.isnan(new_badness.ranks[new_rows])
         hits[changed] |= is_worse | may_be_worse
-        is_changed = np.isin(np.arange(len(answers.new.frame)), new_rows)
-        scale = answers.new.scale_of(column) or "severity"
-        unmapped.append(UnmappedValues(column, scale, now.unranked & is_changed))
-    return Found(hits, answers.new, unmapped)
+        is_changed = np.isin(np.arange(len(cuts.new.frame)), new_rows)
+        scale = cuts.new.scale_of(column) or "severity"
+        unmapped.append(UnmappedValues(column, scale, new_badness.unranked & is_changed))
+    return Found(hits, cuts.unmapped_now(unmapped))
 
 
-CHANGES: dict[Change, Callable[[Answers], Found]] = {
+def _mentions(cuts: TwoCuts, before: Answer, now: Answer) -> Found:
+    aligned = cuts.aligned
+    row_count = len(cuts.new.frame)
+    changed_rows = np.flatnonzero(cuts.new_rows(aligned.status != Status.UNCHANGED))
+    has_both_cuts = len(cuts.old.frame) and row_count
+    compared = identify(aligned.old, aligned.new, aligned.settings).compared if has_both_cuts else []
+    cells = ScreenedCells(cuts.old, cuts.new, aligned.alignment.old_row[:row_count], changed_rows, compared)
+    details = {row: text for row, text in cells_about_death(cells).items() if not now.yes[row]}
+    hits = np.zeros(len(aligned), dtype=bool)
+    hits[list(details)] = True
+    return Found(hits, details=details)
+
+
+CHANGES: dict[Change, Callable[[TwoCuts, Answer, Answer], Found]] = {
     "becomes": _becomes,
     "ceases": _ceases,
     "deleted": _deleted,
     "raised": _raised,
+    "mentions": _mentions,
 }

@@ -1,82 +1,125 @@
-"""Apply the priorities to one dataset."""
+"""Apply the priorities to one dataset, and account for each of its new and changed records."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
-from pydantic import BaseModel
 
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile.labs import Labs
-from cutreview.schemas.tracked import Status
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
+from cutreview.tasks.columns.values import as_text, values_at
+from cutreview.tasks.coverage.datasets import is_unmapped, unmapped_dataset
+from cutreview.tasks.coverage.records import Judgement, NotExamined, account_for_records
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.flag import not_checked
-from cutreview.tasks.flag.priorities.changes import CHANGES, Answers
+from cutreview.tasks.flag.priorities.changes import CHANGES, TwoCuts
 from cutreview.tasks.flag.priorities.model import Priority
-
-
-class Judgement(BaseModel):
-    """How far one priority could be judged in one dataset."""
-
-    # The columns that were read. One that is new explains why an unchanged record is a hit.
-    columns: list[str] = []
-    # Whether the dataset could answer at all.
-    judged: bool = False
-    not_checked: list[NotCheckedReason] = []
+from cutreview.tasks.flag.priorities.standard import DEATHS
 
 
 @dataclass
 class DatasetHits:
-    """What one priority found in one dataset."""
+    """What one priority found in one dataset. Each array has one flag for each record of the alignment."""
 
     title: str
-    # Whether each record of the alignment is a hit.
     records: np.ndarray
-    judgement: Judgement
+    judgement: Judgement = field(default_factory=Judgement)
+    not_examined: list[NotExamined] = field(default_factory=list)
+    # Why a record is a hit, where its summary may not show that.
+    details: dict[int, str] = field(default_factory=dict)
 
 
 def hits_in(priorities: list[Priority], aligned: Aligned, labs: Labs) -> dict[str, DatasetHits]:
-    """Return the hits of each priority that applies to the dataset, by its ID.
+    """Return what each priority found in a dataset, by its ID.
 
     A value in a new column is judged as if the cell had been empty before.
     """
-    old = meanings_of(aligned.old, aligned.settings)
-    new = meanings_of(aligned.new, aligned.settings)
-    applying = [priority for priority in priorities if priority.applies_to(new) or priority.applies_to(old)]
-    found: dict[str, DatasetHits] = {}
-    for priority in applying:
-        if priority.id not in found:
-            found[priority.id] = DatasetHits(priority.title, np.zeros(len(aligned), dtype=bool), Judgement())
-        _add_hits(found[priority.id], priority, aligned, old, new, labs)
-    # Only now, since a study's own rule may answer where the standard one cannot.
-    for priority in applying:
-        judgement = found[priority.id].judgement
-        need = priority.need_of(new)
-        if need and not judgement.judged and not priority.reasons_among:
-            judgement.not_checked += not_checked.missing_column(new, need)
-    return found
+    cuts = TwoCuts(aligned, meanings_of(aligned.old, aligned.settings), meanings_of(aligned.new, aligned.settings))
+    by_id: dict[str, list[Priority]] = {}
+    for priority in priorities:
+        by_id.setdefault(priority.id, []).append(priority)
+    return {priority_id: _judge(same_id, cuts, labs) for priority_id, same_id in by_id.items()}
 
 
-def _add_hits(
-    hits: DatasetHits, priority: Priority, aligned: Aligned, old: Meanings, new: Meanings, labs: Labs
-) -> None:
+def _judge(priorities: list[Priority], cuts: TwoCuts, labs: Labs) -> DatasetHits:
+    """Apply the priorities that share an ID: a standard one first, and then the rules that a study adds to it."""
+    main = priorities[0]
+    hits = DatasetHits(main.title, np.zeros(len(cuts.aligned), dtype=bool))
     judgement = hits.judgement
+    asked = [priority for priority in priorities if priority.applies_to(cuts.new) or priority.applies_to(cuts.old)]
+    judgement.is_asked = bool(asked)
+    has_study_rule = False
+    for priority in asked:
+        can_answer = _apply_rules(hits, priority, cuts, labs)
+        has_study_rule |= can_answer and bool(priority.datasets)
+
+    # A study's own rule maps a dataset as well as a kind or a role does.
+    is_unknown = bool(main.topic and not has_study_rule and is_unmapped(cuts.new, main.topic))
+    reads_any_column = is_unknown or main.reasons_among or main.is_keyword_screen
+    columns = cuts.new.frame.columns if reads_any_column else judgement.columns
+    changes = {rule.change for priority in priorities for rule in priority.rules}
+    candidates = np.any([cuts.candidates(change, columns) for change in changes], axis=0)
+
+    if is_unknown:
+        judgement.group = "unmapped"
+        judgement.has_unanswered_rows = bool(len(cuts.new.frame))
+        hits.not_examined.append(NotExamined(candidates, unmapped_dataset(cuts.new.dataset.name)))
+    elif judgement.judged or main.need_of(cuts.new) or (main.only_if and asked):
+        judgement.group = "can answer"
+        if main in asked and main.reasons_among:
+            not_examined = main.reasons_among(cuts.new, labs, cuts.new_rows(candidates))
+            hits.not_examined += [NotExamined(cuts.is_now(rows), reason) for rows, reason in not_examined]
+        elif not has_study_rule:
+            judgement.not_checked += _missing_columns(main, cuts.new, judgement)
+            judgement.has_unanswered_rows |= bool(judgement.not_checked)
+            hits.not_examined += [NotExamined(candidates, reason) for reason in judgement.not_checked]
+    need = main.need_of(cuts.new)
+    judgement.is_said_to_lack_column = bool(need and not_checked.is_said_to_lack(cuts.new, need.role))
+    # A value that is not understood may be why a record is a hit, and should be mapped all the same.
+    judgement.not_checked += [why for rows, why in hits.not_examined if why.choices and (rows & hits.records).any()]
+    judgement.counts, hits.not_examined = account_for_records(candidates, hits.records, hits.not_examined)
+    return hits
+
+
+def _apply_rules(hits: DatasetHits, priority: Priority, cuts: TwoCuts, labs: Labs) -> bool:
+    """Add what a priority's rules find to `hits`. Return whether any of them had a column that can say no."""
+    judgement = hits.judgement
+    can_answer = False
     for rule in priority.rules:
-        now = rule.asks(new, labs)
-        found = CHANGES[rule.change](Answers(aligned, old, new, rule.asks(old, labs), now))
+        now = rule.asks(cuts.new, labs)
+        found = CHANGES[rule.change](cuts, rule.asks(cuts.old, labs), now)
         hits.records |= found.records
+        hits.not_examined += found.not_examined
+        hits.details |= found.details
+        if rule.change == "mentions":
+            # The keyword screen reads any cell.
+            can_answer = True
+            continue
+        if priority.id == DEATHS.id and rule.change == "becomes" and now.yes.any():
+            subjects = values_at(cuts.new.frame, cuts.new.subject or "", np.flatnonzero(now.yes))
+            judgement.subjects += as_text(subjects).unique().drop_null().to_pylist()
+        can_answer |= now.judged
         judgement.columns += now.columns
-        judgement.judged |= now.judged
-        judgement.not_checked += not_checked.unmapped_values(found.side, found.unmapped)
-        for need in priority.needs:
-            if need.must_be_filled and now.judged:
-                judgement.not_checked += not_checked.never_filled(new, now, need.role)
-    if priority.reasons_among:
-        has_new_column = not set(new.frame.columns) <= set(old.frame.columns)
-        has_changed = aligned.status[: len(new.frame)] != Status.UNCHANGED
-        not_examined = priority.reasons_among(new, labs, has_changed | has_new_column)
-        judgement.not_checked += [group.reason for group in not_examined]
+        judgement.has_unanswered_rows |= now.judged and bool(now.unknown.any())
+    rows = np.flatnonzero(cuts.new_rows(hits.records))
+    if priority.explains and len(rows):
+        hits.details |= dict(zip(rows.tolist(), priority.explains(cuts.new, rows), strict=True))
+    judgement.judged |= can_answer
+    return can_answer
+
+
+def _missing_columns(priority: Priority, meanings: Meanings, judgement: Judgement) -> Iterator[NotCheckedReason]:
+    """Yield a reason if the dataset lacks the column that its kind needs for a priority."""
+    need = priority.need_of(meanings)
+    if need is None:
+        return
+    # The column may be among those whose role is not known. Then the others do not prove a no.
+    lacks_deciding_column = bool(need.deciding_roles) and not meanings.columns(*need.deciding_roles)
+    has_unknown_columns = any(meanings.role_of(column) is None for column in meanings.content)
+    is_serious_by_form = need.role == "serious" and meanings.all_serious
+    if not judgement.judged or (lacks_deciding_column and has_unknown_columns and not is_serious_by_form):
+        yield from not_checked.missing_column(meanings, need)
 
 
 def rows_to_date(priorities: Iterable[Priority], meanings: Meanings, labs: Labs) -> dict[str, np.ndarray]:

@@ -9,9 +9,11 @@ import numpy as np
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import Answer, Meanings
-from cutreview.tasks.flag.not_checked import Need, NotExamined
+from cutreview.tasks.coverage.datasets import Topic
+from cutreview.tasks.coverage.records import NotExamined
+from cutreview.tasks.flag.not_checked import Need
 
-Change = Literal["becomes", "ceases", "deleted", "raised"]
+Change = Literal["becomes", "ceases", "deleted", "raised", "mentions"]
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Rule:
     """A question about each record, and the change in its answer that makes a hit. `changes.py` has the cases."""
 
     change: Change
-    # For `raised`, only the answer's columns count.
+    # For `raised`, only the answer's columns count. For `mentions`, its yeses are no hits.
     asks: Callable[[Meanings, Labs], Answer]
 
 
@@ -31,6 +33,8 @@ class Priority:
     id: str
     title: str
     rules: tuple[Rule, ...]
+    # What it is about. The changed records of a dataset that is unmapped for this topic are not examined.
+    topic: Topic | None = None
     # The kinds of dataset that must be able to answer, each with the column that it needs for that.
     needs: tuple[Need, ...] = ()
     # If datasets of all other kinds are asked too: the column to suggest when none of them can answer.
@@ -50,6 +54,16 @@ class Priority:
     # A line for each hit among these row positions, where the record does not show why it is one.
     explains: Callable[[Meanings, np.ndarray], list[str]] | None = None
 
+    @property
+    def is_keyword_screen(self) -> bool:
+        """Whether it searches the cells of every dataset."""
+        return any(rule.change == "mentions" for rule in self.rules)
+
+    @property
+    def is_about_new_values(self) -> bool:
+        """Whether a new record can be a hit."""
+        return any(rule.change in ("becomes", "mentions") for rule in self.rules)
+
     def need_of(self, meanings: Meanings) -> Need | None:
         """Return the column that this dataset needs in order to answer, if its kind must."""
         kinds = (meanings.kind, "labs") if meanings.holds_labs else (meanings.kind,)
@@ -59,7 +73,9 @@ class Priority:
         """Return whether this dataset is asked."""
         if self.only_if:
             return self.only_if(meanings)
-        if self.anywhere or self.need_of(meanings):
+        if self.anywhere or self.need_of(meanings) or self.is_keyword_screen:
+            return True
+        if self.topic == "events" and meanings.is_event_domain:
             return True
         names = {meanings.dataset.name.upper(), meanings.domain, meanings.kind.upper()}
         return not names.isdisjoint(self.datasets)

@@ -7,24 +7,32 @@ from cutreview.tasks.flag.not_checked import Need
 from cutreview.tasks.flag.priorities.model import Priority, Rule, reading
 
 _DEATH_DATE = Need("deaths", "death_date", "whether a subject died")
-_SERIOUSNESS = Need("adverse events", "serious", "whether an event is serious", must_be_filled=True)
+_SERIOUSNESS = Need("adverse events", "serious", "whether an event is serious", deciding_roles=("serious",))
 _RANGE_FLAG = Need("labs", "range_flag", "whether a result is out of range")
 
 DEATHS = Priority(
     id="deaths",
     title="New deaths",
+    topic="deaths",
     rules=(Rule("becomes", lambda data, labs: data.died),),
     needs=(
-        Need("adverse events", "outcome", "whether an event was fatal"),
+        Need("adverse events", "outcome", "whether an event was fatal", deciding_roles=("outcome", "death_flag")),
         Need("disposition", "reason", "why a subject left the study"),
         _DEATH_DATE,
     ),
     anywhere=_DEATH_DATE,
 )
 
+POSSIBLE_DEATHS = Priority(
+    id="possible_deaths",
+    title="Possible deaths",
+    rules=(Rule("mentions", lambda data, labs: data.died),),
+)
+
 HYS_LAW = Priority(
     id="hys_law",
     title="Possible Hy's law",
+    topic="labs",
     rules=(Rule("becomes", signals.in_hys_pair),),
     needs=(_RANGE_FLAG,),
     reasons_among=not_examined.why_liver_not_checked,
@@ -34,6 +42,7 @@ HYS_LAW = Priority(
 SERIOUS = Priority(
     id="serious",
     title="New serious events",
+    topic="events",
     rules=(Rule("becomes", lambda data, labs: data.serious),),
     needs=(_SERIOUSNESS,),
 )
@@ -41,6 +50,7 @@ SERIOUS = Priority(
 SEVERE_LABS = Priority(
     id="severe_labs",
     title="New or worsened grade 3 or 4 labs",
+    topic="labs",
     rules=(
         Rule("becomes", lambda data, labs: signals.at_grade(data, labs, least=3)),
         Rule("becomes", lambda data, labs: signals.at_grade(data, labs, least=4)),
@@ -66,6 +76,7 @@ QTC_PROLONGATION = Priority(
 RAISED_SEVERITY = Priority(
     id="raised_severity",
     title="Raised severity",
+    topic="events",
     rules=(Rule("raised", lambda data, labs: reading(data, data.columns("severity", "grade"))),),
     needs=(Need("adverse events", "severity", "how severe an event is"),),
 )
@@ -73,6 +84,7 @@ RAISED_SEVERITY = Priority(
 NO_LONGER_SERIOUS = Priority(
     id="no_longer_serious",
     title="Serious changed to non-serious",
+    topic="events",
     rules=(Rule("ceases", lambda data, labs: data.serious),),
     needs=(_SERIOUSNESS,),
 )
@@ -80,6 +92,7 @@ NO_LONGER_SERIOUS = Priority(
 DELETED_SERIOUS = Priority(
     id="deleted_serious",
     title="Deleted serious events",
+    topic="events",
     rules=(Rule("deleted", lambda data, labs: data.serious),),
     needs=(_SERIOUSNESS,),
 )
@@ -87,6 +100,7 @@ DELETED_SERIOUS = Priority(
 OUT_OF_RANGE = Priority(
     id="out_of_range",
     title="Newly out-of-range labs",
+    topic="labs",
     rules=(
         Rule("becomes", lambda data, labs: signals.out_of_range(data, labs, "high")),
         Rule("becomes", lambda data, labs: signals.out_of_range(data, labs, "low")),
@@ -101,6 +115,7 @@ OUT_OF_RANGE = Priority(
 # In the order of the overview: the most urgent first.
 STANDARD = (
     DEATHS,
+    POSSIBLE_DEATHS,
     HYS_LAW,
     SERIOUS,
     SEVERE_LABS,

@@ -119,12 +119,19 @@ class DatasetReview:
 
     def unreviewed(self) -> pd.DataFrame:
         """Return the priority hits that at least one reviewer has not reviewed since, in any listing."""
+        return self.only_unreviewed(self.priority_hits.at(self.open_steps))
+
+    @property
+    def open_steps(self) -> range:
+        """The steps that may have something unreviewed. A review may have left rows of any step open."""
         has_reviews = any(self.last_reviews().values())
-        first_step = 0 if has_reviews else self.steps.start
-        hits = self.priority_hits.at(range(first_step, self.steps.stop))
-        ids = hits["id"].to_numpy()
-        steps = hits["step"].to_numpy()
-        is_unreviewed = np.zeros(len(hits), dtype=bool)
+        return range(0 if has_reviews else self.steps.start, self.steps.stop)
+
+    def only_unreviewed(self, records: pd.DataFrame) -> pd.DataFrame:
+        """Return the records, each with an `id` and a `step`, that some reviewer has not reviewed since that step."""
+        ids = records["id"].to_numpy()
+        steps = records["step"].to_numpy()
+        is_unreviewed = np.zeros(len(records), dtype=bool)
         for reviewer, listings in self._by_reviewer.items():
             if listings:
                 by_listing = [self._needs_review(listing, reviewed, ids, steps) for listing, reviewed in listings]
@@ -132,7 +139,7 @@ class DatasetReview:
             else:
                 needs_review = steps > self._step(self._start)
             is_unreviewed |= needs_review & (self._reviewed_step(reviewer, ids) < steps)
-        return hits[is_unreviewed]
+        return records[is_unreviewed]
 
     def _needs_review(
         self, listing: StudyListing, reviewed: ReviewedRecords, ids: np.ndarray, steps: np.ndarray

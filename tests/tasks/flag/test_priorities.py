@@ -23,9 +23,10 @@ def judged(old, new, profile=None, name="AE"):
     hits = hits_in(priorities, aligned, profile.labs)
     judgements = {priority: found.judgement for priority, found in hits.items()}
     by_title = {}
-    for verdict in verdicts(priorities, {name: judgements}, first_cut=old is None):
+    for verdict in verdicts(priorities, {name: judgements}, [], first_cut=old is None):
         found = hits.get(verdict.priority.id)
-        by_title[verdict.priority.title] = (terms[found.records].tolist() if found else [], verdict.not_checked)
+        reasons = dict.fromkeys([*verdict.coverage.reasons, *(group.reason for group in found.not_examined)])
+        by_title[verdict.priority.title] = (terms[found.records].tolist(), list(reasons))
     return by_title
 
 
@@ -78,8 +79,10 @@ def test_an_unknown_value_in_a_record_that_did_not_change_hides_nothing_new():
 
 def test_a_form_that_is_not_understood_checks_nothing():
     form = pd.DataFrame({"USUBJID": ["1"], "CO": ["x"]})
-    assert all(reasons and not terms for terms, reasons in judged(form, form, name="FORM").values())
-    assert "blank in every record" in judged(None, EVENTS.assign(AESER=None))[SERIOUS][1][0].reason
+    found = judged(form, form, name="FORM")
+    assert found.pop("Possible deaths") == ([], [])
+    assert all(reasons and not terms for terms, reasons in found.values())
+    assert "AESER is blank" in judged(None, EVENTS.assign(AESER=None))[SERIOUS][1][0].reason
 
 
 def test_severity_words_in_a_grade_column_and_grades_in_a_severity_column():
