@@ -23,6 +23,7 @@ from cutreview.schemas.errors import CutHeld, CutreviewError, FileChanged, Histo
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import ListingResult, RunResult
+from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History, audit
 from cutreview.tasks.history.files import absolute, is_in_use
@@ -212,6 +213,8 @@ class Run:
 
         earlier = history.baseline(cut, baseline or self.profile.baseline)
         self.record.warnings += reading_warnings(history, cut, earlier)
+        if cut.not_read:
+            self.record.warnings.append(not_read_sentence(cut.not_read))
         cuts = Cuts.of(history, cut, earlier, baseline_named=bool(baseline))
         self.record.baseline = cuts.baseline_ref
         self.record.baseline_named = cuts.baseline_named
@@ -241,6 +244,7 @@ class Run:
         result.checks_not_made = rendered.overview.checks_not_made
         result.not_checked_because = rendered.overview.not_checked
         result.not_checked = list(result.not_checked_because)
+        result.not_examined = rendered.overview.not_examined
         for name, listing in rendered.listings.items():
             files = listing.summary.files if listing.summary else {}
             paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}

@@ -42,7 +42,7 @@ def init_study(study: Path, transfer: Path, given: StudyProfile, on_file: Callab
     datasets = _meanings(read, given.model_copy(update={"subject": subject}))
     understanding = understanding_of(datasets, subject)
 
-    text = profile_text(study.resolve().name, datasets, given, understanding)
+    text = profile_text(study.resolve().name, datasets, given, understanding, read.files.not_read)
     parse_profile(text, study / PROFILE)
     make_folders(study)
     write_text(study / SCHEMA_FILE, schema_text())
@@ -73,6 +73,11 @@ def _remarks(datasets: Collection[Meanings], understanding: Understanding, read:
     if read.files.not_read:
         fix = f"Ask for {format_names()}, with a subject column. If it holds no data, list it under skip in {PROFILE}."
         remarks.append(f"{not_read_sentence(read.files.not_read)} {fix}")
+    if understanding.unmapped:
+        remarks.append(
+            f"It is not known whether these hold deaths, events or lab results: {', '.join(understanding.unmapped)}. "
+            f"Their records are not examined until {PROFILE} gives them a kind, or lists them under no_safety_data."
+        )
     if derived := understanding.derived:
         how = f"collapsed by {' + '.join(derived['by'])}" if derived["end"] else "flagged"
         remarks.append(f"{derived['source']} is also {how}, as the listing {derived['listing']}.")

@@ -14,6 +14,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.keys import export_stamps
 from cutreview.tasks.columns.names import find_column
+from cutreview.tasks.coverage.datasets import unmapped_names
 from cutreview.tasks.ingest.propose.datasets import DatasetEntry, entry_of
 from cutreview.tasks.ingest.propose.episodes import derived_events
 from cutreview.tasks.ingest.propose.given import GIVEN_KEYS
@@ -31,6 +32,8 @@ class Understanding:
     bookkeeping: list[str]
     datasets: list[DatasetEntry]
     derived: dict[str, Any] | None
+    # The datasets that may hold safety data which no rule can read.
+    unmapped: list[str]
 
 
 def understanding_of(datasets: list[Meanings], subject: str | None) -> Understanding:
@@ -46,10 +49,13 @@ def understanding_of(datasets: list[Meanings], subject: str | None) -> Understan
         bookkeeping=list(dict.fromkeys(bookkeeping)),
         datasets=[entry_of(meanings) for meanings in datasets],
         derived=derived_events(datasets),
+        unmapped=unmapped_names(datasets),
     )
 
 
-def profile_text(folder: str, datasets: list[Meanings], given: StudyProfile, understanding: Understanding) -> str:
+def profile_text(
+    folder: str, datasets: list[Meanings], given: StudyProfile, understanding: Understanding, not_read: list[str]
+) -> str:
     """Return the text of the study profile. `folder` names the study if the data does not."""
     environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     environment.filters |= {"yaml": as_yaml, "wrapped": _wrapped, "comment": _comment}
@@ -58,6 +64,7 @@ def profile_text(folder: str, datasets: list[Meanings], given: StudyProfile, und
         study=_study_name(folder, datasets),
         given=given.model_dump(include=set(GIVEN_KEYS), exclude_defaults=True, exclude_none=True),
         study_ids=_values_of(datasets, _study_id_column),
+        not_read=not_read,
         splits=_split_domains(datasets),
         **vars(understanding),
     )
@@ -107,7 +114,10 @@ def _wrapped(value: Any, indent: int) -> str:
     return "\n".join(lines)
 
 
-def _comment(text: str, indent: int = 0) -> str:
+def _comment(text: str, indent: int = 0, width: int | None = 116) -> str:
+    """Return text as a YAML comment. With no `width` it stays on one line, as a setting must."""
     mark = " " * indent + "# "
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return textwrap.fill(printable, 116, initial_indent=mark, subsequent_indent=mark, break_on_hyphens=False)
+    if width is None:
+        return mark + printable
+    return textwrap.fill(printable, width, initial_indent=mark, subsequent_indent=mark, break_on_hyphens=False)

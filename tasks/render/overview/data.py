@@ -13,6 +13,7 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.sweeps import Sweep, sweeps_of
 from cutreview.tasks.render.links import Links, value_history
+from cutreview.tasks.render.overview.coverage import CutCoverage
 from cutreview.tasks.render.overview.findings import finding_section
 from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
@@ -45,6 +46,7 @@ class OverviewData:
         self.incidence = incidence
         self.links = Links(profile, cuts, contents.listings)
         self.reviews = dataset_reviews(profile, cuts, state)
+        self.coverage = CutCoverage(profile, cuts, self.reviews)
         self.findings = finding_section(profile, cuts)
 
     def changes(self, dataset: str) -> Aligned:
@@ -54,7 +56,7 @@ class OverviewData:
     @cached_property
     def priorities(self) -> list[PriorityList]:
         """The hits that are not reviewed yet, as one list for each priority."""
-        return priority_lists(self.profile, self.cuts, self.reviews)
+        return priority_lists(self.cuts, self.reviews, self.coverage)
 
     @property
     def warnings(self) -> list[str]:

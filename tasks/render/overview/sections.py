@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from cutreview.tasks.flag.priorities import DEATHS, HYS_LAW, SERIOUS
+from cutreview.tasks.flag.priorities import HYS_LAW, POSSIBLE_DEATHS
 from cutreview.tasks.render.overview.data import OverviewData
 from cutreview.tasks.render.overview.priorities import review_periods, titles_by_reason
 from cutreview.tasks.render.overview.records import changed_cells
@@ -27,14 +27,14 @@ class Section:
 def _priorities(data: OverviewData) -> Section | None:
     if not data.priorities:
         return None
-    events_not_checked = any(hits.not_checked for hits in data.priorities if hits.id in (DEATHS.id, SERIOUS.id))
     html = data.render(
         "overview_priorities.html",
         priorities=data.priorities,
         review_periods=review_periods(data.cuts, data.state, data.reviews),
         not_checked=titles_by_reason(data.priorities),
         events=events_to_date(data.profile, data.cuts, data.reviews),
-        events_not_checked=events_not_checked,
+        coverage=data.coverage,
+        possible_deaths=POSSIBLE_DEATHS.id,
         labs=data.labs,
         hys_law=HYS_LAW.id,
     )

@@ -18,6 +18,7 @@ class RenderedOverview(Published):
 
     priorities: dict[str, PriorityCount] = {}
     not_checked: dict[str, list[str]] = {}
+    not_examined: dict[str, dict[str, int]] = {}
     findings: int = 0
     checks_not_made: list[str] = []
     # For the artifacts: findings by dataset and rule, and where rows may leave the study folder, the first records.
@@ -37,13 +38,16 @@ def summarise(data: OverviewData, files: list[FileRef], with_rows: bool) -> Rend
 
 
 def _add_priority(overview: RenderedOverview, hits: PriorityList, with_rows: bool) -> None:
-    if hits.judged or hits.count:
+    coverage = hits.coverage
+    if coverage.judged or hits.count:
         overview.priorities[hits.title] = PriorityCount(records=hits.count, subjects=hits.subjects)
-    if hits.not_checked:
-        overview.not_checked[hits.title] = [str(reason) for reason in hits.not_checked]
-    for reason in hits.not_checked:
+    if coverage.reasons:
+        overview.not_checked[hits.title] = [str(reason) for reason in coverage.reasons]
+    if coverage.not_examined:
+        overview.not_examined[hits.title] = coverage.not_examined
+    for reason in coverage.reasons:
         quotes_data = bool(reason.choices)
-        text = "A value leaves doubt. The overview names it." if quotes_data and not with_rows else str(reason)
+        text = "A value is not understood. The overview names it." if quotes_data and not with_rows else str(reason)
         overview.not_checked_rows.append([hits.title, text])
     if with_rows:
         overview.priority_records += [

@@ -13,7 +13,7 @@ from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, priorities_of, rows_to_date
-from cutreview.tasks.render.overview.priorities import described_hits
+from cutreview.tasks.render.overview.hit_records import described_hits
 from cutreview.tasks.render.overview.records import Described, describe
 from cutreview.tasks.review.status.unreviewed import DatasetReview
 
@@ -50,7 +50,7 @@ def _may_have_had_events(cuts: Cuts, dataset: StudyDataset, review: DatasetRevie
     if not dataset.is_in(cuts.current):
         return True
     judgements = review.priority_hits.judgements(review.priority_hits.lineage.step(cuts.current))
-    if any(judgement.judged for priority, judgement in judgements.items() if priority in _KINDS):
+    if any(judgement.judged or judgement.subjects for priority, judgement in judgements.items() if priority in _KINDS):
         return True
     versions = [cut.datasets[dataset.name] for cut in cuts.so_far if dataset.name in cut.datasets]
     columns_ever = {column for snapshot in versions for column in snapshot.columns}
