@@ -1,0 +1,30 @@
+import pytest
+
+from cutreview.schemas.dataset import Dataset
+from cutreview.tasks.columns.meanings import meanings_of
+from cutreview.tasks.coverage.datasets import is_unmapped
+from tests.support import table
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "topics"),
+    [
+        ("VS", "USUBJID | VSTESTCD | VSORRES\n1 | PULSE | 60", ""),
+        ("QSCG", "USUBJID | QSSEQ | QSTESTCD\n1 | 1 | CGI01", ""),
+        ("DV", "USUBJID | DVTERM\n1 | Visit missed", ""),
+        ("ADTTE", "USUBJID | PARAMCD | AVAL\n1 | OS | 30", ""),
+        ("SUPPAE", "USUBJID | RDOMAIN | QNAM | QVAL\n1 | AE | X | Y", ""),
+        ("CONMEDS", "SUBJID | DRUG\n1 | Aspirin", ""),
+        ("DIARY", "SUBJID | MOOD\n1 | Good", "deaths events labs"),
+        ("PE", "SUBJID | Q1\n1 | 4", "deaths events labs"),
+        ("XE", "USUBJID | XETERM\n1 | Fall", "deaths events"),
+        ("XE", "USUBJID | XETERM | XESER | XEOUT\n1 | Fall | N | RECOVERED", ""),
+        ("XL", "USUBJID | XLTESTCD | XLORRES\n1 | Q7 | 900", "labs"),
+        ("VS", "USUBJID | VSTESTCD | VSORRES\n1 | ALT | 900", "labs"),
+        ("VISIT", "SUBJID | ANY_SAE\n1 | Yes", "events"),
+        ("VISIT", "SUBJID | ALT_OVER_LIMIT\n1 | No", ""),
+    ],
+)
+def test_which_topics_a_dataset_is_unmapped_for(name, text, topics):
+    meanings = meanings_of(Dataset(name, table(text)))
+    assert [topic for topic in ("deaths", "events", "labs") if is_unmapped(meanings, topic)] == topics.split()
