@@ -52,18 +52,25 @@ class Judgement(BaseModel):
     # The columns that were read. One that is new explains why an unchanged record is a hit.
     columns: list[str] = []
     counts: RecordCounts = RecordCounts()
-    # The reasons that are about the whole dataset, such as a missing column. They hold even if no record changed.
-    not_checked: list[NotCheckedReason] = []
+    # These reasons hold even if no record changed.
+    missing_columns: list[NotCheckedReason] = []
+    # What could not be judged in records that are hits all the same, such as one of a row's several lab tests.
+    about_hits: list[NotCheckedReason] = []
     # Whether any row has no answer now, changed or not.
     has_unanswered_rows: bool = False
     # For deaths only: the subjects who meet the priority now, changed or not.
     subjects: list[str] = []
 
+    @property
+    def not_checked(self) -> list[NotCheckedReason]:
+        """The reasons that no list of records carries."""
+        return self.missing_columns + self.about_hits
+
     def without_safety_data(self) -> "Judgement":
         """Return the judgement of a dataset that the profile names under `no_safety_data`. Its hits still count."""
         counts = RecordCounts(found=self.counts.found, ruled_out=self.counts.ruled_out + self.counts.not_examined)
-        settled = {"group": "holds none", "counts": counts, "not_checked": [], "has_unanswered_rows": False}
-        return self.model_copy(update=settled | {"is_asked": self.judged})
+        kept = self.model_dump(include={"judged", "columns", "subjects"})
+        return Judgement(group="holds none", is_asked=self.judged, counts=counts, **kept)
 
 
 def account_for_records(

@@ -46,5 +46,5 @@ class Coverage:
             datasets = names[0] if len(names) == 1 else f"{len(names)} datasets"
             parts.append(f"{records} in {datasets} {'was' if count == 1 else 'were'} not examined")
         if self.is_in_question and not parts:
-            parts.append("the data that it needs was not found")
+            parts.append("not all data could be examined")
         return "; ".join(parts)

@@ -61,24 +61,24 @@ def _judge(priorities: list[Priority], cuts: TwoCuts, labs: Labs) -> DatasetHits
     changes = {rule.change for priority in priorities for rule in priority.rules}
     candidates = np.any([cuts.candidates(change, columns) for change in changes], axis=0)
 
+    need = main.need_of(cuts.new)
+    judgement.is_said_to_lack_column = bool(need and not_checked.is_said_to_lack(cuts.new, need.role))
+    about_the_dataset = []
     if is_unknown:
         judgement.group = "unmapped"
-        judgement.has_unanswered_rows = bool(len(cuts.new.frame))
-        hits.not_examined.append(NotExamined(candidates, unmapped_dataset(cuts.new.dataset.name)))
-    elif judgement.judged or main.need_of(cuts.new) or (main.only_if and asked):
+        about_the_dataset = [unmapped_dataset(cuts.new.dataset.name)]
+    elif judgement.judged or need or (main.only_if and asked):
         judgement.group = "can answer"
         if main in asked and main.reasons_among:
             not_examined = main.reasons_among(cuts.new, labs, cuts.new_rows(candidates))
             hits.not_examined += [NotExamined(cuts.is_now(rows), reason) for rows, reason in not_examined]
-        elif not has_study_rule:
-            judgement.not_checked += _missing_columns(main, cuts.new, judgement)
-            judgement.has_unanswered_rows |= bool(judgement.not_checked)
-            hits.not_examined += [NotExamined(candidates, reason) for reason in judgement.not_checked]
-    need = main.need_of(cuts.new)
-    judgement.is_said_to_lack_column = bool(need and not_checked.is_said_to_lack(cuts.new, need.role))
-    # A value that is not understood may be why a record is a hit, and should be mapped all the same.
-    judgement.not_checked += [why for rows, why in hits.not_examined if why.choices and (rows & hits.records).any()]
-    judgement.counts, hits.not_examined = account_for_records(candidates, hits.records, hits.not_examined)
+        elif need and not has_study_rule:
+            judgement.missing_columns = list(_missing_columns(need, cuts.new, judgement))
+            about_the_dataset = judgement.missing_columns
+    judgement.has_unanswered_rows |= bool(about_the_dataset and len(cuts.new.frame))
+    judgement.about_hits = [reason for rows, reason in hits.not_examined if (rows & hits.records).any()]
+    obstacles = hits.not_examined + [NotExamined(candidates, reason) for reason in about_the_dataset]
+    judgement.counts, hits.not_examined = account_for_records(candidates, hits.records, obstacles)
     return hits
 
 
@@ -109,11 +109,8 @@ def _apply_rules(hits: DatasetHits, priority: Priority, cuts: TwoCuts, labs: Lab
     return can_answer
 
 
-def _missing_columns(priority: Priority, meanings: Meanings, judgement: Judgement) -> Iterator[NotCheckedReason]:
+def _missing_columns(need: not_checked.Need, meanings: Meanings, judgement: Judgement) -> Iterator[NotCheckedReason]:
     """Yield a reason if the dataset lacks the column that its kind needs for a priority."""
-    need = priority.need_of(meanings)
-    if need is None:
-        return
     # The column may be among those whose role is not known. Then the others do not prove a no.
     lacks_deciding_column = bool(need.deciding_roles) and not meanings.columns(*need.deciding_roles)
     has_unknown_columns = any(meanings.role_of(column) is None for column in meanings.content)

@@ -144,8 +144,7 @@ class CutCoverage:
         priority = group.priorities[0]
         then = self._reviews[name].priority_hits.judgements(step)[priority]
         now = self._judgements[name].get(priority)
-        lacked_column = group.reason in then.not_checked and not group.reason.choices
-        return lacked_column and now is not None and group.reason not in now.not_checked
+        return group.reason in then.missing_columns and now is not None and not now.missing_columns
 
     def _is_unchanged_since(self, review: DatasetReview, records: pd.DataFrame, step: int) -> np.ndarray:
         current = review.priority_hits.lineage.at(self._cuts.current)
