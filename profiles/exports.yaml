@@ -103,7 +103,7 @@ missing:
     typed: NI|NA|UNK|NAV|MSK|NPE?|INV|-(9{3,}|8{3,}|7{3,})|.+ \((NI|NA|UNK|NAV|MSK|NP|INV|-9{3,}|-8{3,}|-7{3,})\)
   openclinica: *null_flavours
   castor:
-    anywhere: -9[5-9](\.0+)?(;.*)?|299[5-9]-\d\d-\d\d([T ].*)?|(\d\d?|[A-Z][a-z]+)[-/. ]+\w+[-/., ]+299[5-9]( [\d:]+( [AP]M)?)?|##USER_MISSING_9[5-9]##|Missing \((measurement failed|not applicable|not asked|asked but unknown|not done)\)
+    anywhere: (-|−)9[5-9]([.,]0+)?(;.*)?|299[5-9]-\d\d-\d\d([T ].*)?|(\d\d?|[A-Z][a-z]+)[-/. ]+\w+[-/., ]+299[5-9]( [\d:]+( [AP]M)?)?|##USER_MISSING_9[5-9]##|Missing \((measurement failed|not applicable|not asked|asked but unknown|not done)\)
 
 # A line is deleted if `column` has one of these values, in a table that has one of the columns `beside` it.
 inactive:

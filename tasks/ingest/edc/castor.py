@@ -32,7 +32,8 @@ def kind_of(header: Sequence[str]) -> str | None:
 
 def is_no_form(name: str, header: Sequence[str]) -> bool:
     """Return whether a file or sheet of a Castor export describes the variables, or the monitoring of the data."""
-    is_on_monitoring = re.fullmatch(export_names("castor")["monitoring"], bare(name)) is not None
+    known = export_names("castor")
+    is_on_monitoring = bool(re.fullmatch(known["monitoring"], bare(name)) and named(header, known["subject"]))
     return kind_of(header) is None and (is_on_monitoring or part_of("castor", header) is not None)
 
 

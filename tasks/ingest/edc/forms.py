@@ -61,9 +61,11 @@ def read_export(source: DataFile, data: bytes, reading: Reading, sheets: SheetCh
 
 
 def _openclinica_header(file: LandedFile, data: bytes) -> Header | None:
-    """Return the header of an OpenClinica extract, or None. Its `.xls` file is text, until someone saves it."""
+    """Return the header of an OpenClinica extract, or None. Its `.xls` file is text, which Excel may save as XLSX."""
+    if file.suffix in (*TEXT_SUFFIXES, ".xls"):
+        return header_in_text(data)
     if file.suffix != ".xlsx" or not data.startswith(b"PK"):
-        return header_in_text(data) if file.suffix in (*TEXT_SUFFIXES, ".xls") else None
+        return None
     sheets = [rows for rows in read_sheets(data).values() if rows]
     if len(sheets) != 1:
         return None

@@ -52,12 +52,12 @@ def named(columns: Iterable[str], candidates: Iterable[str]) -> list[str]:
     return [found[name] for name in dict.fromkeys(map(bare, candidates)) if name in found]
 
 
-def first_rows(data: bytes, count: int | None = 2) -> list[list[str]]:
+def first_rows(data: bytes, count: int | None = 2, delimiter: str = "") -> list[list[str]]:
     """Read the first rows of delimited text, well enough to tell what the file is."""
     text = data.decode(marked_encoding(data) or "utf-8", "replace").replace("\0", "").replace("\ufeff", "")
     unquoted = re.sub(r'"[^"]*"', "", text[: 2**18])
     first_line = unquoted.partition("\n")[0]
-    delimiter = max(",\t;|", key=first_line.count)
+    delimiter = delimiter or max(",\t;|", key=first_line.count)
     try:
         return list(islice(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), count))
     except csv.Error:

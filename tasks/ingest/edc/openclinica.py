@@ -32,7 +32,8 @@ def forms(table: Table, header: Header, extract: str) -> list[Table]:
 
     `extract` is the file's name in a transfer of several extracts, each of which has its own subjects and visits.
     """
-    subject, *others = table.values
+    subject = named(table.values, [header.subject])[0]
+    others = [column for column in table.values if column != subject]
     subjects = Table(table.format, _SUBJECTS, _SUBJECTS, table.encoding, layout="openclinica")
     subjects.add(subject, as_text(table.values[subject]), ColumnInfo(key=True))
     placed: dict[Place, pa.Array] = {}

@@ -30,6 +30,7 @@ class Header:
 
     # The position of the row of column names, from 0.
     row: int
+    subject: str
     # The names of the events and the forms, by their numbers.
     events: dict[str, str] = field(default_factory=dict)
     forms: dict[str, str] = field(default_factory=dict)
@@ -46,25 +47,30 @@ def header_in_text(data: bytes) -> Header | None:
     start = data[: 2**20]
     if not re.search(rb"_E[\d_]+C\d", start.replace(b"\0", b"")):
         return None
-    return read_header(first_rows(start, MOST_HEADER_ROWS))
+    # The first line is a title, which may not show the delimiter.
+    headers = (read_header(first_rows(start, MOST_HEADER_ROWS, delimiter)) for delimiter in "\t,;")
+    return next(filter(None, headers), None)
 
 
 def read_header(rows: Sequence[Sequence[str]]) -> Header | None:
     """Return the header in a file's first rows, or None if the file is not such an extract."""
     subjects = export_names("openclinica")["subject"]
     for position, row in enumerate(rows):
-        if named(row[:1], subjects) and any((place := place_of(column)) and place.form for column in row):
-            return _with_names(Header(position), rows[:position], has_versions="subject" in row[0].lower())
+        subject = named(row, subjects)
+        if subject and any((place := place_of(column)) and place.form for column in row):
+            return _with_names(Header(position, subject[0].strip()), rows[:position])
     return None
 
 
-def _with_names(header: Header, rows: Sequence[Sequence[str]], *, has_versions: bool) -> Header:
+def _with_names(header: Header, rows: Sequence[Sequence[str]]) -> Header:
     """Add the names in rows such as `CRF2, Adverse Events - v1.0, C2`. Only OpenClinica 3 adds the version."""
+    # OpenClinica 4 calls a subject a participant.
+    has_versions = "subject" in header.subject.lower()
     for row in rows:
         cells = [cell.strip() for cell in row if cell.strip()]
-        if len(cells) != 3:
+        if len(cells) < 3:
             continue
-        _, name, code = cells
+        name, code = cells[1:3]
         if re.fullmatch(r"E\d+", code):
             header.events[code[1:]] = name
         elif re.fullmatch(r"C\d+", code):

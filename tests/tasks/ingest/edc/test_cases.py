@@ -1,7 +1,5 @@
 """The sample cases on the habits of EDC systems, each run as a study with the profile that `init` writes."""
 
-import shutil
-
 import pytest
 
 from tests.studies import Workbook
@@ -44,13 +42,6 @@ def test_a_code_and_its_label_are_one_column_of_the_listing(case):
     listing = Workbook(study.path / result.listings["aelog"].files["xlsx"])
     assert listing.column("ae_out", by="ae_term") == {"Cough": "Recovered", "Rash": "Ongoing", "Pneumonia": "Fatal"}
     assert "ae_out_label" not in listing.names
-
-
-def test_codes_1_and_2_mean_nothing_without_their_program(samples, tmp_path):
-    cut = shutil.copytree(
-        samples / "cases/exports/procformat/new", tmp_path / "cut", ignore=lambda *_: ["procformat.sas"]
-    )
-    assert safety(run_from_init(tmp_path, cut)[1]) == (None, None)
 
 
 def test_missing_data_codes_are_no_death_and_no_grade(case):

@@ -46,7 +46,7 @@ def sizes(datasets):
 
 @pytest.mark.parametrize("name", ["TAB_all_2024-01-30-101010123.tsv", "EXCEL_all.xls", "all.txt"])
 def test_each_form_is_a_dataset_across_its_events_and_versions(tmp_path, name):
-    datasets = read(land(tmp_path, {name: tabbed(ABOVE + DATA), "readme.txt": "Hello"}))
+    datasets = read(land(tmp_path, {name: tabbed("Sent by Ann, Bo\n" + ABOVE + DATA), "readme.txt": "Hello"}))
     assert sizes(datasets) == SIZES
     assert rows(datasets["VITAL_SIGNS"], "Study Subject ID", "Study Event", "SBP", "PULSE", "Visit Date") == [
         ["01", "Screening", "120", None, "2024-01-02"],
