@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from sys import intern
 from typing import NamedTuple, TypeVar
 from xml.etree.ElementTree import Element
@@ -70,6 +71,10 @@ class Source:
 
 
 Node = TypeVar("Node")
+
+# Most keys and values occur many times. These give the same object for equal ones, which is then stored once.
+_shared_key = lru_cache(maxsize=2**14)(Key)
+_shared_text = lru_cache(maxsize=2**14)(str)
 
 
 class Database:
@@ -165,8 +170,7 @@ class Database:
             if source.is_snapshot and oid in given:
                 # Some systems write each tick of a list of checkboxes as an element.
                 value = ",".join(sorted({*given[oid].split(","), value} - {""}))
-            # Most values are repeated many times, and are then stored once.
-            given[oid] = intern(value)
+            given[oid] = _shared_text(value)
             if len(item_data) or len(item_data.attrib) > 2 or item_data.tag != "ItemData":
                 given |= _about_item(item_data, oid)
 
@@ -235,7 +239,7 @@ def _children(
 
         if outer_key:
             repeat_key = f"{outer_key}/{repeat_key}".rstrip("/")
-        key = Key(oid, intern(repeat_key), position)
+        key = _shared_key(oid, repeat_key, position)
         if vendors.is_removed(child):
             nodes.pop(key, None)
         else:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pyarrow as pa
 
 from cutreview.schemas.dataset import ColumnInfo
 from cutreview.tasks.columns.arrays import TEXT
+from cutreview.tasks.columns.codes import combine_codes
 from cutreview.tasks.ingest.odm import names
 from cutreview.tasks.ingest.odm.database import Database, Subject, Values
 from cutreview.tasks.ingest.odm.design import Definition, Design, Item
@@ -102,7 +104,7 @@ class _TableBuilder:
                 table.add(name, _text(cells), ColumnInfo(label=label, key=True))
 
         # Two versions of a form share a dataset. If a visit has both, only the form's OID tells their records apart.
-        if not _has_unique_keys(table) and len({row.form.key.oid for row in rows}) > 1:
+        if len({row.form.key.oid for row in rows}) > 1 and not _has_unique_keys(table):
             table.add("FormOID", _text([row.form.key.oid for row in rows]), ColumnInfo(label="Form", key=True))
         if not _has_unique_keys(table):
             # The file gives some repeats no key, so records are matched by their content.
@@ -120,8 +122,9 @@ class _TableBuilder:
 
 
 def _has_unique_keys(table: Table) -> bool:
-    keys = pa.table({name: values for name, values in table.values.items() if table.columns[name].key})
-    return bool(keys.group_by(keys.column_names).aggregate([]).num_rows == keys.num_rows)
+    keys = [values for name, values in table.values.items() if table.columns[name].key]
+    codes = [np.asarray(values.dictionary_encode(null_encoding="encode").indices, dtype=np.int64) for values in keys]
+    return len(np.unique(combine_codes(codes, len(keys[0])))) == len(keys[0])
 
 
 def _text(cells: Sequence[str | None]) -> pa.Array:
