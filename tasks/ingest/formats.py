@@ -14,6 +14,9 @@ from cutreview.tasks.ingest.table import Table, damaged
 _OTHER_SIGNATURES = {
     "a PROC CPORT file, which only SAS can read": rb"\*\*COMPRESSED\*\*|.{0,200}LIB CONTROL",
     "a SAS format catalog": rb"\0{12}\xc2\xea\x81\x63",
+    "an SPSS portable file": rb".{0,200}SPSS PORT FILE",
+    "an Access database": rb"\0\x01\0\0Standard (Jet|ACE) DB",
+    "an SQLite database": rb"SQLite format 3",
     ZIP_ARCHIVE: rb"PK\x03\x04",
     "a PDF document": rb"%PDF",
     "a web page or XML document": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)",

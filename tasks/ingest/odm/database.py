@@ -43,7 +43,6 @@ class Form:
 class Event:
     """One visit of a subject."""
 
-    name: str = ""
     date: str = ""
     forms: dict[Key, Form] = field(default_factory=dict)
 
@@ -117,7 +116,6 @@ class Database:
 
         for event_key, event_data in _children(subject_data, "StudyEvent", subject.events, source):
             event = subject.events.setdefault(event_key, Event())
-            event.name = vendors.extension(event_data, "InstanceName", "EventName") or event.name
             event.date = vendors.extension(event_data, "EventDate", "StartDate") or event.date
             self._apply_forms(event_data, event, subject, source)
         # A REDCap project without events has its forms directly under the subject.

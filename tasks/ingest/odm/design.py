@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field, replace
 from xml.etree.ElementTree import Element
 
-from cutreview.tasks.ingest.odm.vendors import extension
+from cutreview.tasks.ingest.odm.vendors import checkbox_choice, extension
 
 # The OIDs of a study and of one version of its metadata.
 Version = tuple[str, str]
@@ -154,11 +154,17 @@ def _item(element: Element, definitions: dict[tuple[str, str], Element]) -> Item
             if code:
                 choices[code] = _translated(choice.find("Decode")) or code
 
+    question = _translated(element.find("Question")) or _translated(element.find("Description"))
+    for code_list in filter(definitions.__contains__, code_lists):
+        if choice_label := checkbox_choice(element, definitions[code_list]):
+            question = f"{question.rstrip(': ')}: {_plain(choice_label)}"
+            choices = {"0": "No", "1": "Yes"}
+
     is_redcap_status = extension(element, "SectionHeader") == "Form Status"
     return Item(
         name=_plain(element.get("Name", "")),
         sas_name=element.get("SASFieldName") or element.get("SDSVarName", ""),
-        question=_translated(element.find("Question")) or _translated(element.find("Description")),
+        question=question,
         data_type=element.get("DataType", ""),
         choices=choices,
         units=tuple(unit.get("MeasurementUnitOID", "") for unit in element.findall("MeasurementUnitRef")),

@@ -17,7 +17,8 @@ from cutreview.tasks.ingest.odm.sections import Field, FilledForm, Row, Section,
 _TOPIC_ROLES: tuple[Role, ...] = ("term", "coded_term", "test", "test_code", "serious")
 # A question such as "Any more events?" is about the form, and not about one line.
 _ANY_MORE = re.compile(r"(?i).*YN(_.*)?")
-_NUMBERED = (re.compile(r"_?(?P<number>\d+)_(?P<stem>.+)"), re.compile(r"(?P<stem>.*?\D)_?(?P<number>\d+)"))
+# Such as AETERM2, 2_AETERM or ae2_term.
+_NUMBERED = re.compile(r"(?P<before>\D*)(?P<number>\d+)(?P<after>\D*)")
 _FEWEST_NUMBERED_FIELDS = 3
 
 
@@ -140,9 +141,12 @@ def _numbered_blocks(once: Section) -> tuple[Section, Section | None]:
     """
     by_stem: dict[str, dict[str, Field]] = defaultdict(dict)
     for field in once.fields:
-        match = _NUMBERED[0].fullmatch(field.name) or _NUMBERED[1].fullmatch(field.name)
-        if match and not _ANY_MORE.fullmatch(match["stem"]):
-            by_stem[match["stem"].rstrip("_")][match["number"]] = field
+        match = _NUMBERED.fullmatch(field.name)
+        # The number of a REDCap checkbox, as in `race___2`, is that of a choice.
+        if match and not field.item.is_zero_by_default:
+            stem = f"{match['before'].strip('_')}_{match['after'].strip('_')}".strip("_")
+            if not _ANY_MORE.fullmatch(stem):
+                by_stem[stem][match["number"]] = field
     by_stem = {stem: fields for stem, fields in by_stem.items() if len(fields) > 1}
     numbered_ids = {field.id for fields in by_stem.values() for field in fields.values()}
     if len(by_stem) < _FEWEST_NUMBERED_FIELDS or not all(map(_have_same_codes, by_stem.values())):

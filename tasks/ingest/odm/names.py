@@ -54,7 +54,10 @@ def form_name(oid: str, form: Definition, study: str) -> str:
 def form_title(form: Definition) -> str:
     """Return a form's title, without its version."""
     title = _VERSION_IN_NAME.sub("", form.name)
-    return title.rpartition(" - ")[0] if form.family.startswith("F_") and title == form.name else title
+    if form.family.startswith("F_") and title == form.name:
+        # OpenClinica's version can be any word, as in "Physical Exam - English".
+        return title.rpartition(" - ")[0] or title
+    return title
 
 
 def group_name(oid: str, group: Definition, form: str) -> str:

@@ -120,7 +120,7 @@ def _asked_once(items_by_group: dict[str, dict[str, object]], filled: list[Fille
             if new_ids.get(key.oid):
                 values |= {new_ids[key.oid].get(oid, oid): value for oid, value in group_values.items()}
             elif key.oid in items_by_group:
-                values = values | group_values if values else dict(group_values)
+                values |= group_values
         if any(value != "0" or oid not in zero_by_default for oid, value in values.items()):
             rows.append(Row(form, values))
     return Section("", "", fields, rows)

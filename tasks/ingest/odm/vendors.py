@@ -1,5 +1,6 @@
 """What EDC systems add to ODM. Their attributes are known by name alone, since namespaces change with each version."""
 
+import re
 from xml.etree.ElementTree import Element
 
 # The ID by which people know a subject, where SubjectKey is the system's own: OpenClinica's, Rave's and others'.
@@ -29,6 +30,16 @@ def is_audit_record(clinical_data: Element) -> bool:
 def is_from_redcap(element: Element) -> bool:
     """Return whether REDCap wrote this root or subject. It gives every section a repeat key, though none repeats."""
     return element.get("SourceSystem") == "REDCap" or bool(extension(element, "RecordIdField"))
+
+
+def checkbox_choice(item_def: Element, code_list: Element) -> str:
+    """Return the choice for which an item such as `race___2` stands, if it is one box of a REDCap checkbox."""
+    code = item_def.get("OID", "").rpartition("___")[2]
+    for choice in extension(code_list, "CheckboxChoices").split("|"):
+        choice_code, _, label = choice.partition(",")
+        if re.sub(r"\W", "_", choice_code.strip().lower()) == code:
+            return label.strip()
+    return ""
 
 
 def subject_id(subject_data: Element) -> str:

@@ -4,6 +4,7 @@ import pytest
 
 from cutreview.schemas.errors import CutHeld
 from cutreview.tasks import CutreviewError
+from tests.tasks.columns.test_meanings_in_studies import SERIOUS, counts, set_up
 from tests.tasks.ingest.odm.support import data, document, form, group, item_def, metadata, read, shown, subject
 
 INSERT, UPDATE, REMOVE = (f'TransactionType="{kind}"' for kind in ("Insert", "Update", "Remove"))
@@ -108,3 +109,13 @@ def test_what_a_snapshot_marks_as_removed_is_left_out(tmp_path):
     forms = [form("AE", group("AE", AETERM="Rash"), more=f'x:Status="{status}"') for status in ("removed", "available")]
     datasets = read(tmp_path, document(data(subject("01", forms[0]), subject("02", forms[1]))))
     assert shown(datasets["AE"], "Subject") == [("02",)]
+
+
+@pytest.mark.slow
+def test_a_repeat_without_a_key_that_comes_later_is_a_new_record(tmp_path):
+    rash, sepsis = (form("AE", group("AE", AETERM=term, AESER=flag)) for term, flag in (("Rash", "N"), ("Sepsis", "Y")))
+    for cut, forms in (("old", [rash]), ("new", [sepsis, rash])):
+        (tmp_path / cut).mkdir()
+        (tmp_path / cut / "export.xml").write_text(document(data(subject("01", *forms))))
+    result = set_up(tmp_path / "study", tmp_path / "old", tmp_path / "new").run_steps()
+    assert counts(result, "AE") == (1, 0, 0) and result.priorities[SERIOUS].records == 1

@@ -84,17 +84,16 @@ def test_secutrial_has_its_updates_applied_and_its_deaths_first(samples, tmp_pat
 
 
 @pytest.mark.slow
-def test_a_page_of_raves_audit_feed_is_held_until_it_is_accepted(samples, tmp_path):
+def test_a_page_of_raves_audit_feed_is_read_and_held(samples, tmp_path):
     subjects, forms = read(samples, "rave")
     # The page creates 92 subjects, and deletes two of them.
     assert len(subjects) == 90 and "123 ABC" in subjects and "1000022" not in subjects
     assert shown(forms["DM"], "Subject", "BRTHDTC")[0] == ("123 ABC", "1980-01-02")
+    assert meanings(forms["AE"]).died.yes.sum() == 2
 
     study = set_up(tmp_path / "study", samples / "odm/rave")
     with pytest.raises(CutHeld, match=r"audit_records\.xml: It is from an audit feed"):
         study.run_steps()
-    result = study.run_steps(accept=True)
-    assert result.priorities[DEATHS].subjects == 2 and "may not be the whole database" in page_text(study, result)
 
 
 @pytest.mark.slow

@@ -161,6 +161,17 @@ def test_labels_are_in_english_and_plain_and_have_the_unit(tmp_path):
     assert dataset.info("X").label == "Weight (kg)"
 
 
+def test_a_redcap_checkbox_names_its_choice_and_an_unopened_form_is_no_record(tmp_path):
+    box = item_def("why___2", "boolean", choices={1: "Checked", 0: "Unchecked"})
+    box = box.replace(
+        '"boolean">', '"boolean" x:FieldType="checkbox"><Question><TranslatedText>Serious</TranslatedText></Question>'
+    )
+    box = box.replace("<CodeList ", '<CodeList x:CheckboxChoices="1, Hospital | 2, Death" ')
+    subjects = [subject(f"0{tick}", form("AE", group("AE", why___2=tick))) for tick in (0, 1)]
+    events = read(tmp_path, document(metadata(box), data(*subjects)))["AE"]
+    assert events.info("why___2").label == "Serious: Death" and shown(events, "Subject", "why___2") == [("01", "Yes")]
+
+
 def test_a_result_has_the_unit_of_its_record(tmp_path):
     result = '<ItemDataFloat ItemOID="LBORRES" MeasurementUnitOID="MU.g/L">70</ItemDataFloat>'
     labs = read(tmp_path, document(data(subject("01", form("LB", group("LB", result, LBTEST="Hemoglobin"))))))["LB"]

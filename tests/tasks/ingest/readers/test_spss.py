@@ -58,3 +58,9 @@ def test_a_truncated_or_half_copied_file_is_refused(tmp_path, options):
     for content in (whole[:-20], whole[:-48], whole[: len(whole) // 2], whole[:-150] + bytes(150)):
         with pytest.raises(CutreviewError, match=r"truncated or damaged|ends in zeros"):
             read(tmp_path, content, "ae.sav")
+
+
+def test_a_portable_file_is_refused_by_name(tmp_path):
+    pyreadstat.write_por(EVENTS[["serious"]], tmp_path / "ae.por")
+    with pytest.raises(CutreviewError, match=r"(?s)ae\.por: it is an SPSS portable file.*Ask for .*SPSS"):
+        read_dataset(tmp_path / "ae.por")
