@@ -19,7 +19,7 @@ adverse events:
   title: Adverse Events
   domains: [AE]
   names: AES?|ADAE|AELOG|ADVERSE|(SERIOUS)?ADVERSE(EVENTS?|EXPERIENCES?|REACTIONS?)(LOG|FORM|REPORT)?|SAES?|AESAE|SIDEEFFECTS
-  signs: [['S?AE(TERM|DECOD|VERBATIM|DESCRIPTION)|ADVERSEEVENT(TERM)?'], [AE(SER|SEV|TOXGR|OUT)], ['SERIOUS|SAE', 'SEVERITY|GRADE|OUTCOME|INTENSITY']]
+  signs: [['S?AE(TERM|DECOD|VERBATIM|DESCRIPTION)|ADVERSEEVENT(TERM)?'], [AE(SER|SEV|TOXGR|OUT)], ['(AE)?(SERIOUS|SAE)', '(AE)?(SEVERITY|GRADE|OUTCOME|INTENSITY)']]
   filler: ADVERSE (EVENT|EXPERIENCE|REACTION)S?|EVENT|AE
   shown: [term, coded_term, start, end, severity, grade, serious, emergent, causality, action, outcome, death_date]
   brief: [term, start, severity, grade, outcome, death_date]

@@ -239,3 +239,7 @@ def test_words_of_other_languages(scale, meaning, words):
 def test_a_column_that_only_numbers_the_rows_is_bookkeeping(name, numbers, subjects, is_bookkeeping):
     frame = pd.DataFrame({"USUBJID": list(subjects), name: numbers})
     assert meanings_of(frame).bookkeeping == [name] * is_bookkeeping
+
+
+def test_a_form_of_any_name_holds_events_if_it_asks_for_seriousness_and_outcome():
+    assert meanings_of(table("SUBJID | AE_SAE | AE_outcome\n1 | Yes | Resolved")).kind == "adverse events"
