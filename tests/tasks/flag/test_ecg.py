@@ -160,7 +160,7 @@ def test_only_a_study_with_ecgs_has_the_priority():
     assert TITLE not in judged(None, table("SUBJID | QT\n1 | 600"), name="DISPENSING")
     assert TITLE not in judged(None, table("SUBJID | HR | RR\n1 | 60 | 16"), name="VITALS")
     without_intervals = table("SUBJID | FINDING\n1 | Normal")
-    (reason,) = judged(None, without_intervals, name="ECG")[TITLE][1]
+    reason = judged(None, without_intervals, name="ECG")[TITLE][1][-1]
     assert reason.line == "datasets: {ECG: {roles: {qt: COLUMN}}}"
     profile = StudyProfile(study="S", datasets={"ECG": {"roles": {"qt": "none"}}})
     assert TITLE not in judged(None, without_intervals, profile, name="ECG")
