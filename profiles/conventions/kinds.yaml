@@ -97,4 +97,4 @@ visits:
   brief: [visit, start, date, reason, death_flag, death_date]
 other:
   shown: [term, coded_term, visit, date, start, end]
-  brief: [term, visit, date, start, reason, death_flag, death_date]
+  brief: [term, visit, date, start, outcome, reason, death_flag, death_date]

@@ -66,12 +66,13 @@ def unmapped_names(datasets: Iterable[Meanings]) -> list[str]:
     ]
 
 
-def unmapped_dataset(name: str) -> NotCheckedReason:
-    """Return the reason that the records of an unmapped dataset are not examined."""
+def unmapped_datasets(*names: str) -> NotCheckedReason:
+    """Return the reason that the records of these unmapped datasets are not examined."""
+    verb = "holds" if len(names) == 1 else "hold"
     return NotCheckedReason(
-        reason=f"It is not known whether {name} holds deaths, events or lab results.",
-        line=f"no_safety_data: {as_yaml([name])}",
-        advice=f"If it does hold them, give datasets.{name} its kind and roles instead.",
+        reason=f"It is not known whether {', '.join(names)} {verb} deaths, events or lab results.",
+        line=f"no_safety_data: {as_yaml(list(names))}",
+        advice="List a dataset there only if it holds none. Otherwise give it its kind and roles.",
     )
 
 

@@ -9,7 +9,7 @@ from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.values import as_text, values_at
-from cutreview.tasks.coverage.datasets import is_unmapped, unmapped_dataset
+from cutreview.tasks.coverage.datasets import is_unmapped, unmapped_datasets
 from cutreview.tasks.coverage.records import Judgement, NotExamined, account_for_records
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.flag import not_checked
@@ -66,7 +66,7 @@ def _judge(priorities: list[Priority], cuts: TwoCuts, labs: Labs) -> DatasetHits
     about_the_dataset = []
     if is_unknown:
         judgement.group = "unmapped"
-        about_the_dataset = [unmapped_dataset(cuts.new.dataset.name)]
+        about_the_dataset = [unmapped_datasets(cuts.new.dataset.name)]
     elif judgement.judged or need or (main.only_if and asked):
         judgement.group = "can answer"
         if main in asked and main.reasons_among:

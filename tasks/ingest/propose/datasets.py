@@ -7,6 +7,7 @@ from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.codes import repeated
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention
+from cutreview.tasks.coverage.datasets import is_standard
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.ingest.propose.wide_labs import WideLabsEntry, wide_labs_entry
 
@@ -90,7 +91,7 @@ def entry_of(meanings: Meanings) -> DatasetEntry:
         rows=len(meanings.frame),
         kind=_kind_in_profile(meanings),
         roles={role: columns[0] if len(columns) == 1 else columns for role, columns in roles.items()},
-        is_standard=meanings.domain in convention("names")["titles"],
+        is_standard=meanings.domain in convention("names")["titles"] or is_standard(meanings),
         missing_roles=[need[0] for need in needs if not meanings.column(*need)],
         unknown_values=_unknown_values(meanings),
         subject=meanings.subject,

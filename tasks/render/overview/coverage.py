@@ -10,8 +10,9 @@ import pandas as pd
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import positions_in, take_or
-from cutreview.tasks.coverage.datasets import has_no_safety_data
+from cutreview.tasks.coverage.datasets import has_no_safety_data, unmapped_datasets
 from cutreview.tasks.coverage.records import Judgement, RecordCounts
+from cutreview.tasks.coverage.totals import Coverage
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.priority_hits import UnexaminedRecords
 from cutreview.tasks.cuts.stamped import Cuts
@@ -55,11 +56,7 @@ class CutCoverage:
         found = verdicts(self._priorities, self._judgements, cuts.current.not_read, first_cut=len(cuts.so_far) == 1)
         for verdict in found:
             coverage = verdict.coverage
-            for name, all_groups in self._unexamined.items():
-                groups = [group for group in all_groups if verdict.priority.id in group.priorities]
-                if groups:
-                    coverage.not_examined[name] = len(_each_once(groups))
-                    coverage.reasons += [group.reason for group in groups]
+            self._add_records(coverage, verdict.priority.id)
             if verdict.priority.id == DEATHS.id:
                 names = cuts.current.datasets
                 datasets = [cuts.changes(study_dataset(self._profile, name)).meanings for name in names]
@@ -108,6 +105,21 @@ class CutCoverage:
                 priorities = sorted({priority for group in groups for priority in group.priorities})
                 lists.append(UnexaminedList(name, reason.reason, priorities, len(records), list(described.values())))
         return lists
+
+    def _add_records(self, coverage: Coverage, priority_id: str) -> None:
+        """Add the records that a priority did not examine, and their reasons. Unmapped datasets share one reason."""
+        unmapped = []
+        for name, all_groups in self._unexamined.items():
+            groups = [group for group in all_groups if priority_id in group.priorities]
+            if not groups:
+                continue
+            coverage.not_examined[name] = len(_each_once(groups))
+            reasons = [group.reason for group in groups]
+            if unmapped_datasets(name) in reasons:
+                unmapped.append(name)
+            coverage.reasons += [reason for reason in reasons if reason != unmapped_datasets(name)]
+        if unmapped:
+            coverage.reasons.append(unmapped_datasets(*unmapped))
 
     def _of_priority(self, priority_id: str) -> list[Judgement]:
         return [judgements[priority_id] for judgements in self._judgements.values() if priority_id in judgements]

@@ -38,9 +38,9 @@ def around_each_task(monkeypatch, before):
     """Call `before` with the name of each task's function, just before the task runs."""
     run = inline.Called.__init__
 
-    def run_after(called, task, *arguments, **options):
+    def run_after(called, call, task, *arguments, **options):
         before(task.fn.__name__)
-        run(called, task, *arguments, **options)
+        run(called, call, task, *arguments, **options)
 
     monkeypatch.setattr(inline.Called, "__init__", run_after)
 
