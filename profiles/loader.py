@@ -7,6 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, get_args
 
+import yaml
 from pydantic import BaseModel, ValidationError
 
 from cutreview.profiles.criteria_file import check_criteria
@@ -84,8 +85,8 @@ def parse_profile(text: str, file: str | Path = "study.yaml") -> StudyProfile:
 def shipped(name: str) -> Any:
     """Return the contents of a YAML file of this package, with every scalar as text."""
     text = files("cutreview.profiles").joinpath(name).read_text(encoding="utf-8")
-    data, _ = parse_yaml(text, name)
-    return data
+    # These files need no messages about mistakes, so the C parser can read them. It is ten times as fast.
+    return yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
 
 
 def _without_blanks(data: object, parent_key: str = "") -> object:

@@ -5,6 +5,7 @@ Their bytes are the same on every system, whether or not openpyxl uses lxml.
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 from xml.etree.ElementTree import canonicalize
 from xml.sax.saxutils import escape
@@ -53,6 +54,8 @@ class CellComment(NamedTuple):
     text: str
 
 
+# Most parts, such as the theme, are the same in every workbook.
+@lru_cache(maxsize=64)
 def canonical_part(name: str, part: bytes) -> bytes:
     """Rewrite a part that openpyxl wrote, in canonical XML and as the schemas require."""
     text = canonicalize(part)
