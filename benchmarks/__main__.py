@@ -7,11 +7,12 @@ import tempfile
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks import accuracy, algorithms, checks, formats, odm, review, runs
+from benchmarks import accuracy, algorithms, checks, coverage, formats, odm, review, runs
 
 JOBS = [
     runs.cut,
     checks.checks,
+    coverage.coverage,
     algorithms.diff,
     algorithms.collapse,
     formats.xlsx,
