@@ -61,7 +61,8 @@ class TwoCuts:
             return np.asarray(status == Status.UPDATED)
         # A value in a new column marks no row, but nobody has examined it.
         has_new_value = np.zeros(len(self.new.frame), dtype=bool)
-        for column in set(columns) - set(self.old.frame.columns):
+        added_columns = set(columns) - set(self.old.frame.columns) if len(self.old.frame) else ()
+        for column in added_columns:
             has_new_value |= self.new.filled(column)
         return np.asarray((status == Status.NEW) | (status == Status.UPDATED) | self.is_now(has_new_value))
 
