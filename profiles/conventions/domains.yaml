@@ -1,7 +1,7 @@
 # What is known of a dataset from CDISC's standards, and the signs that one holds more than its kind says.
 # Patterns are written as in roles.yaml.
 
-# The domains of SDTM and SEND. ADaM's datasets are AD and one of these, or one of `analysis`.
+# The domains of SDTM and SEND.
 standard: [
   CO, DM, SE, SM, SV, SJ,
   AG, CM, EC, EX, ML, PR, SU,
@@ -9,6 +9,9 @@ standard: [
   BS, CP, CV, DA, DD, EG, FA, FT, GF, IE, IS, LB, MB, MI, MK, MO, MS, NV, OE, PC, PE, PF, PP, QS, RE, RP, RS, SC, SR, SS,
   TR, TU, UR, VS, DI, DO, DR, DU, DX,
   BG, BW, CL, FE, FM, FW, FX, IC, MA, OM, PM, PY, TF]
+# A domain has a column whose name is its code and one of these.
+column_endings: SEQ|TERM|DECOD|TRT|TEST|TESTCD|ORRES|VAL|CAT|PERF|YN|(ST|EN)?(DTC|DAT|DY)
+# ADaM's datasets are AD and a domain's code, or AD and one of these.
 analysis: [SL, TTE, EFF]
 # The trial's design, and tables that only relate records. They say nothing about a subject's health.
 design: [TA, TD, TE, TI, TM, TP, TS, TT, TV, TX, OI, POOLDEF, RELREC, RELSPEC, RELSUB]

@@ -9,6 +9,7 @@ from cutreview.schemas.history import Transfer
 from cutreview.schemas.profile import Gate
 from cutreview.tasks.history import History, snapshots, tables
 from cutreview.tasks.history.layout import snapshot_file
+from cutreview.tasks.ingest.readers.registry import GENERATION
 from cutreview.tasks.stamp import StampRequest, reading_warnings, reasons_to_hold, stamp, stamp_transfer
 
 JAN, FEB, MAR = "2024-01-01", "2024-02-01", "2024-03-01"
@@ -24,13 +25,15 @@ class Sender:
     def history(self):
         return History(self.path)
 
-    def transfer(self, date, *, study_ids=("S",), value="a", files=None, reading="", readers=READERS, **row_counts):
+    def transfer(
+        self, date, *, study_ids=("S",), value="a", files=None, reading="", readers=READERS, label="", **row_counts
+    ):
         datasets = {}
         for name, rows in row_counts.items():
             ids = [study_ids[row % len(study_ids)] for row in range(rows)]
             frame = pd.DataFrame({"STUDYID": ids, "VALUE": [value] * rows}, dtype="str")
             source = SourceFile(name=f"{name}.csv", sha256="", readers=readers)
-            datasets[name] = snapshots.stage(self.path, Dataset(name, frame, sources=(source,)), [])
+            datasets[name] = snapshots.stage(self.path, Dataset(name, frame, label=label, sources=(source,)), [])
         return Transfer(
             name=date,
             date=date,
@@ -181,6 +184,7 @@ def test_a_held_transfer_stores_nothing_until_it_is_accepted(sender):
         ({"AE": 2, "DM": 1}, 1),
         ({"AE": 2, "DM": 1, "files": {"renamed.csv": "hash"}}, 1),
         ({"AE": 2, "DM": 1, "value": "b"}, 2),
+        ({"AE": 2, "DM": 1, "label": "Another label"}, 2),
         ({"AE": 3, "DM": 1}, 2),
         ({"AE": 2, "DM": 1, "CM": 1}, 2),
     ],
@@ -189,6 +193,21 @@ def test_only_other_content_is_a_new_revision(sender, again, revision):
     sender.stamp(JAN, AE=2, DM=1)
     assert sender.stamp(JAN, accept=False, **again).revision == revision
     assert len(sender.history.entries) == revision
+
+
+def test_a_file_that_was_not_read_comes_and_goes_without_a_revision(sender):
+    for not_read in ([], ["sae.rds"], ["late.rds"], []):
+        transfer = sender.transfer(JAN, AE=2).model_copy(update={"not_read": not_read})
+        stamped = stamp_transfer(sender.path, transfer, Gate(), StampRequest("run", "ann"))
+        assert (stamped.revision, sender.history.cut(JAN).not_read) == (1, not_read)
+        assert not stamped.model_copy(update={"not_read": ["other.rds"]}).holds(sender.path)
+
+
+def test_the_same_files_are_not_held_whichever_release_first_read_their_format(sender):
+    files = {"ae.csv": "hash", "dm.dta": "hash"}
+    first = sender.transfer(JAN, files=files, AE=9, DM=1).model_copy(update={"formats": GENERATION})
+    stamp(first, sender.history, Gate(), run="run 1", user="ann", accept=False)
+    assert sender.reasons(JAN, files=files, AE=1) == []
 
 
 def test_the_same_table_in_other_bytes_is_no_revision(sender, monkeypatch):

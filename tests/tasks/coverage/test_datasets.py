@@ -21,7 +21,12 @@ from tests.support import table
         ("XE", "USUBJID | XETERM | XESER | XEOUT\n1 | Fall | N | RECOVERED", ""),
         ("XL", "USUBJID | XLTESTCD | XLORRES\n1 | Q7 | 900", "labs"),
         ("VS", "USUBJID | VSTESTCD | VSORRES\n1 | ALT | 900", "labs"),
-        ("VISIT", "SUBJID | ANY_SAE\n1 | Yes", "events"),
+        ("VISIT", "SUBJID | ANY_SAE\n1 | Yes", "deaths events"),
+        ("EVENT_HISTORY", "SUBJID | AETERM | AESER\n1 | Fall | Y", "deaths events"),
+        ("FA", "USUBJID | FATEST | FAORRES\n1 | Serious | Y", "deaths events"),
+        ("CE", "USUBJID | CETERM | CEOCCUR\n1 | Fall | Y", ""),
+        ("CE", "USUBJID | CETERM | F6\n1 | Fall | 2", "deaths events"),
+        ("DE", "SUBJID | DETAILS\n1 | 2", "deaths events labs"),
         ("VISIT", "SUBJID | ALT_OVER_LIMIT\n1 | No", ""),
     ],
 )
