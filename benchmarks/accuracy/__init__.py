@@ -5,7 +5,7 @@ import pandas as pd
 from benchmarks.accuracy.cleaning import NUMBERINGS, Cleaning
 from benchmarks.accuracy.edits import EDITS
 from benchmarks.accuracy.scoring import score, table
-from benchmarks.accuracy.studies import HELD_OUT, OTHERS, PILOT, raw_exports, real_datasets, simulated_domains
+from benchmarks.accuracy.studies import HELD_OUT, OTHERS, PILOT, daily_doses, raw_exports, real_datasets, send_findings, simulated_domains
 from cutreview.schemas.tracked import Status
 from cutreview.tasks import compare
 
@@ -13,11 +13,14 @@ FOUND, FALSE_PER_100 = 0.97, 0.3
 
 
 def scores_of(datasets, seed=1):
-    """Edit each dataset, compare its cuts under each numbering, and yield the scores."""
-    for name, frame in datasets:
+    """Edit each dataset, compare its cuts under each numbering, and yield the scores.
+
+    A dataset is a name and its rows, and perhaps the columns that its cuts lack.
+    """
+    for name, frame, *left_out in datasets:
         for number, numbering in enumerate(NUMBERINGS):
             cleaning = Cleaning(frame, [seed, number]).run()
-            old, new = cleaning.cuts(numbering)
+            old, new = (cut.drop(columns=left_out[0] if left_out else []) for cut in cleaning.cuts(numbering))
             rows = compare(old, new).rows[: len(new)]
             scores = score(cleaning, old, new, rows["old_row"].fillna(-1), rows["status"] == "unchanged")
             yield scores.assign(dataset=name, numbering=numbering)
@@ -41,6 +44,8 @@ def accuracy(folder):
         "Raw exports": raw_scores(folder),
         "Other domains": scores_of(real_datasets(OTHERS)),
         "Held out": scores_of(real_datasets(HELD_OUT)),
+        "SEND findings": scores_of(send_findings()),
+        "Daily doses": scores_of(daily_doses()),
     }
     scores = pd.concat(part.assign(data=title) for title, parts in groups.items() for part in parts)
     for title, group in scores.groupby("data", sort=False):

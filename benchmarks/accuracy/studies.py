@@ -46,6 +46,35 @@ def _as_read(values):
     return text.where(values.notna() & (text != ""))
 
 
+def send_findings():
+    """Yield findings as SEND may have them, with no visit: a name, the rows, and the columns to leave out of the cuts.
+
+    The dates stay until the cuts are made, since they decide which records are late.
+    """
+    for name, frame in real_datasets({"cdiscpilotsdtm": ("lbch", "vs"), "pharmaversesdtm": ("eg", "pc")}):
+        prefix = name[:2]
+        frame = frame[frame["VISITDY"].notna()].drop(columns=["VISITNUM", "VISIT"]).reset_index(drop=True)
+        yield f"{name} by VISITDY", frame, [f"{prefix}DTC", f"{prefix}DY"]
+        yield f"{name} by --NOMDY and --DY", frame.rename(columns={"VISITDY": f"{prefix}NOMDY"}), [f"{prefix}DTC"]
+        yield f"{name} by --DY", frame, [f"{prefix}DTC", "VISITDY"]
+        yield f"{name} by VISITDY and date", frame, []
+
+
+def daily_doses():
+    """Yield the pilot's dosing with a record for each day: a name, the rows, and no columns to leave out."""
+    ((_, periods),) = real_datasets({"cdiscpilotsdtm": ("ex",)})
+    periods = periods.dropna(subset="EXENDY").head(120)
+    doses = periods.loc[periods.index.repeat(periods["EXENDY"] - periods["EXSTDY"] + 1)]
+    day_of_period = doses.groupby(level=0).cumcount()
+    dates = (pd.to_datetime(doses["EXSTDTC"]) + pd.to_timedelta(day_of_period, unit="D")).dt.strftime("%Y-%m-%d")
+    days = doses["EXSTDY"] + day_of_period
+    doses = doses.assign(EXSTDTC=dates, EXENDTC=dates, EXSTDY=days, EXENDY=days).reset_index(drop=True)
+    without_visits = doses.drop(columns=["VISITNUM", "VISIT", "VISITDY"])
+    yield "Daily EX with visits", doses, []
+    yield "Daily EX", without_visits, []
+    yield "Daily EX with one date", without_visits.drop(columns=["EXENDTC", "EXSTDY", "EXENDY"]), []
+
+
 def simulated_domains():
     """Yield the name and the rows of each dataset of a simulated trial."""
     (cut,) = simulate(150, 1)
