@@ -5,7 +5,16 @@ import pandas as pd
 from benchmarks.accuracy.cleaning import NUMBERINGS, Cleaning
 from benchmarks.accuracy.edits import EDITS
 from benchmarks.accuracy.scoring import score, table
-from benchmarks.accuracy.studies import HELD_OUT, OTHERS, PILOT, daily_doses, raw_exports, real_datasets, send_findings, simulated_domains
+from benchmarks.accuracy.studies import (
+    HELD_OUT,
+    OTHERS,
+    PILOT,
+    daily_doses,
+    raw_exports,
+    real_datasets,
+    send_findings,
+    simulated_domains,
+)
 from cutreview.schemas.tracked import Status
 from cutreview.tasks import compare
 

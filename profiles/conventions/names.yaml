@@ -36,6 +36,8 @@ titles: {EG: ECG Test Results, RELREC: Related Records, TS: Trial Summary, TA: T
   TV: Trial Visits, TI: Trial Criteria, TX: Trial Sets, SE: Subject Elements, CO: Comments, DV: Protocol Deviations,
   PR: Procedures, ADSL: Subject-Level Analysis, ADAE: Adverse Events Analysis}
 
+# The study day for which a record was planned. SEND has it in place of a visit.
+planned_day: &planned_day '[A-Z]{2}NOMDY|VISITDY'
 # What identifies a subject's records. The first key whose first part is there applies, with the parts that are there.
 # A part is a list of alternatives: roles in lower case, and names in upper case.
 natural_keys:
@@ -44,7 +46,7 @@ natural_keys:
   - [[PARAMCD], [AVISITN, AVISIT, ADT], [ATPTN, ATPT], [derivation], [BASETYPE]]
   - [[TSPARMCD]]
   - [[test_code, test], [category], [subcategory], [specimen], [object], [position], [side], ['[A-Z]{2}LNKID'],
-     ['[A-Z]{2}EVAL'], ['[A-Z]{2}EVALID'], [VISITNUM, visit, date], ['[A-Z]{2}TPTNUM', timepoint]]
+     ['[A-Z]{2}EVAL'], ['[A-Z]{2}EVALID'], [VISITNUM, visit, *planned_day, date, day], ['[A-Z]{2}TPTNUM', timepoint]]
   - [[term, coded_term], [start], [VISITNUM, VISIT]]
   - [[ETCD], [ARMCD], [start]]
   - [[VISITNUM, VISIT], [ARMCD]]

@@ -127,6 +127,11 @@ def suggests_several_records(columns: Iterable[str]) -> bool:
     return fits(convention("names")["several_records"], *map(squeezed, columns))
 
 
+def planned_day_columns(meanings: ColumnRoles) -> list[str]:
+    """Return the columns that hold the study day for which a record was planned, such as VISITDY."""
+    return [column for column in meanings.frame.columns if fits(convention("names")["planned_day"], squeezed(column))]
+
+
 def export_stamps(columns: Iterable[str]) -> list[str]:
     """Return the columns whose names say that they hold the date or time of the export."""
     return [column for column in columns if fits(convention("names")["export_stamp"], squeezed(column))]

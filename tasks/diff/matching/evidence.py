@@ -129,7 +129,7 @@ def dates_agree(records: Records, columns: Sequence[str], old: np.ndarray, new: 
 
     days = records.days(columns[0])
     days_apart = np.maximum(days.earliest[before] - days.latest[after], days.earliest[after] - days.latest[before])
-    year, month, day = _year_month_day(days.exact)
+    year, month, day = year_month_day(days.exact)
     same_year = year[before] == year[after]
     same_month = month[before] == month[after]
     same_day = day[before] == day[after]
@@ -147,7 +147,21 @@ def dates_agree(records: Records, columns: Sequence[str], old: np.ndarray, new: 
     return levels
 
 
-def _year_month_day(days: np.ndarray) -> np.ndarray:
+def study_days_agree(records: Records, columns: Sequence[str], old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """Return each pair's level for a study day. The levels are those that the dates behind the days would have."""
+    levels = any_agrees(records, columns, old, new)
+    changed = np.flatnonzero(levels == Level.OTHER)
+    days = records.numbers(columns[0])
+    days_apart = np.abs(days[old[changed]] - days[new[changed]])
+    # There is no day 0, so a year can be 367 days.
+    is_a_year = (days_apart >= 365) & (days_apart <= 367)
+    levels[changed] = np.select(
+        [is_a_year, days_apart <= 10, days_apart <= 31], [Level.TYPO, Level.NEAR, Level.FURTHER], default=Level.OTHER
+    )
+    return levels
+
+
+def year_month_day(days: np.ndarray) -> np.ndarray:
     """Split days since 1970 into three rows: year, month and day. Each counts from 0, and is NaN for no date."""
     dates = np.nan_to_num(days).astype(np.int64).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
@@ -198,6 +212,7 @@ DATE = Evidence(
         **_BLANKS,
     },
 )
+STUDY_DAY = Evidence(study_days_agree, DATE.chances)
 END = Evidence(dates_agree, DATE.chances | {Level.STILL_BLANK: Chance(0.65, 0.55), Level.FILLED_IN: Chance(0.35, 0.45)})
 
 # The details are the columns that state no fact. Their level says only how many of them differ.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cutreview.schemas.meanings import Role
+from cutreview.tasks.columns.meanings.keys import planned_day_columns
 from cutreview.tasks.diff.matching import evidence
 from cutreview.tasks.diff.matching.evidence import Evidence
 from cutreview.tasks.diff.matching.identity import Identity
@@ -43,6 +44,8 @@ _FACTS = {
     "term": _Definition(evidence.TERM, ("term", "coded_term"), ("body_system", "coding")),
     "start": _Definition(evidence.DATE, ("start",), ("start_day",)),
     "date": _Definition(evidence.DATE, ("date",), ("day", "epoch")),
+    # The study day, in a dataset that has no date.
+    "day": _Definition(evidence.STUDY_DAY, ()),
     "visit": _Definition(evidence.VISIT, ("visit_number", "visit")),
     # The columns of the natural key that state no other fact.
     "key": _Definition(evidence.KEY_PARTS, ()),
@@ -62,6 +65,15 @@ def known_facts(identity: Identity) -> dict[str, Fact]:
         columns_of_fact[name] = [column for column in columns if column and column in identity.compared]
         used_columns.update(columns_of_fact[name])
 
+    # SEND has no visits, and often no dates. The planned and the actual study day stand for them.
+    planned_days = [column for column in planned_day_columns(identity.meanings) if column in identity.compared]
+    if not columns_of_fact["visit"]:
+        columns_of_fact["visit"] = planned_days[:1]
+    if not columns_of_fact["start"] and not columns_of_fact["date"]:
+        days = [column for column in identity.meanings.columns("day") if column in identity.compared]
+        columns_of_fact["day"] = [column for column in days if column not in planned_days][:1]
+    used_columns.update(columns_of_fact["visit"], columns_of_fact["day"])
+
     natural_key = identity.natural_key or []
     columns_of_fact["key"] = [
         column for column in natural_key if column in identity.compared and column not in used_columns
@@ -74,8 +86,21 @@ def term_and_date_columns(identity: Identity, *other_facts: str) -> list[str]:
 
     A sponsor sorts records by these, and a reviewer recognises records by them.
     """
-    wanted = ("term", "start", "date", *other_facts)
+    wanted = ("term", "start", "date", "day", *other_facts)
     return [fact.main_column for fact in known_facts(identity).values() if fact.name in wanted]
+
+
+def days_of_records(records: Records, identity: Identity) -> np.ndarray | None:
+    """Return each record's date as a number, or else its study day. None if the dataset has neither."""
+    facts = known_facts(identity)
+    if date := facts.get("start") or facts.get("date"):
+        day_of_code = np.nan_to_num(records.days(date.main_column).earliest)
+        days: np.ndarray = day_of_code[records.caseless(date.main_column)]
+        return days
+    day = facts.get("day") or facts.get("visit")
+    if day and (day.name == "day" or day.main_column in planned_day_columns(identity.meanings)):
+        return records.numbers(day.main_column)
+    return None
 
 
 def detail_columns(identity: Identity, facts: dict[str, Fact]) -> list[str]:

@@ -36,6 +36,8 @@ def identify(old: Dataset, new: Dataset, settings: DatasetProfile) -> Identity:
     columns = [column for column in new.frame.columns if column in old.frame.columns]
     shared = new.frame[columns]
     meanings = meanings_of(replace(new, frame=shared), settings)
+    if blank_dates := _blank_dates(old, meanings):
+        meanings = meanings_of(replace(new, frame=shared.drop(columns=blank_dates)), settings)
 
     old_sequence = meanings_of(replace(old, frame=old.frame[columns]), settings).columns("sequence")
     sequence = [column for column in meanings.columns("sequence") if column in old_sequence or settings.sequence]
@@ -68,6 +70,12 @@ def identify(old: Dataset, new: Dataset, settings: DatasetProfile) -> Identity:
         tolerance=_tolerance_by_column(shared, settings),
         meanings=meanings,
     )
+
+
+def _blank_dates(old: Dataset, new: Meanings) -> list[str]:
+    """Return the date columns that are blank in both cuts, if a study day can take their place, as in SEND."""
+    dates = new.columns("date") if new.column("day") else []
+    return [column for column in dates if new.frame[column].isna().all() and old.frame[column].isna().all()]
 
 
 def _require_in_both(old: Dataset, new: Dataset, names: Iterable[str], role: str) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from cutreview.tasks.columns.meanings.keys import content_key
 from cutreview.tasks.diff.matching.choosing import Unmatched
-from cutreview.tasks.diff.matching.facts import known_facts, term_and_date_columns
+from cutreview.tasks.diff.matching.facts import days_of_records, known_facts, term_and_date_columns
 from cutreview.tasks.diff.matching.identity import Identity
 from cutreview.tasks.diff.matching.numbering import Numbering
 from cutreview.tasks.diff.matching.pairs import Pairs, group_sizes, only_pairs, pairs_in_order
@@ -20,6 +20,7 @@ from cutreview.tasks.diff.matching.sample import Sample
 from cutreview.tasks.diff.matching.similarity import Similarity
 from cutreview.tasks.diff.matching.subjects import changed_ids
 from cutreview.tasks.diff.matching.weighing import Weighing
+from cutreview.tasks.diff.matching.wrong_years import wrong_year_pairs
 
 _NO_RECORDS = np.empty(0, dtype=np.int64)
 _NO_PAIRS = (_NO_RECORDS, _NO_RECORDS)
@@ -126,7 +127,16 @@ class _Matcher:
             self.match_by_similarity(None, _NO_PAIRS)
         else:
             self.match_by_natural_key(key, compared)
+        self.match_wrong_years()
         self.match_filled_in()
+
+    def match_wrong_years(self) -> None:
+        """Match the remaining records whose year was corrected."""
+        remaining = self.matchable(self.subjects) if self.is_unmatched.any() else _NO_RECORDS
+        if len(remaining):
+            _, matched_new = self.all_matches()
+            pairs = wrong_year_pairs(self.records, self.identity, self.subjects, remaining, matched_new)
+            self.accept(pairs, MatchedBy.SIMILARITY)
 
     def match_filled_in(self) -> None:
         """Match a subject's only row where it had no term and no date, as on a form that first answered "none"."""
@@ -234,14 +244,11 @@ class _Matcher:
         new = new[old_records_of_subject[self.subjects[new]] > 0]
 
         is_later = np.zeros(len(records), dtype=bool)
-        facts = known_facts(self.identity)
-        date = facts.get("start") or facts.get("date")
-        if date:
-            codes = records.caseless(date.main_column)
-            day_of_code = np.nan_to_num(records.days(date.main_column).earliest)
+        days = days_of_records(records, self.identity)
+        if days is not None:
             last_day_of_subject = np.full(len(old_records_of_subject), -np.inf)
-            np.maximum.at(last_day_of_subject, old_subjects, day_of_code[codes[:old_count]])
-            is_later[new] = day_of_code[codes[new]] > last_day_of_subject[self.subjects[new]]
+            np.fmax.at(last_day_of_subject, old_subjects, days[:old_count])
+            is_later[new] = days[new] > last_day_of_subject[self.subjects[new]]
         return Unmatched(
             old_count=int(self.is_unmatched[:old_count].sum()),
             new_count=len(new),

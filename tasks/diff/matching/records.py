@@ -98,6 +98,12 @@ class Records:
             self._caseless[column] = codes
         return self._caseless[column]
 
+    def numbers(self, column: str) -> np.ndarray:
+        """Return each record's value as a number, or NaN."""
+        codes, values = self.coded(column)
+        numbers: np.ndarray = np.append(np.nan, as_number(values))[codes]
+        return numbers
+
     def days(self, column: str, *, numbers: bool = True) -> DayRange:
         """Return the days that each code of `coded` can mean. With `numbers`, a number from 10,000 is a SAS date."""
         values = self.coded(column).values

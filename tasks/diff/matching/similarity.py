@@ -32,7 +32,7 @@ _ENOUGH_PAIRS = 30
 # These levels are rare by chance, though at least this many times as common as is assumed.
 _TYPICAL_OF_EDITS = {Level.RESTATED: 0.5, Level.TYPO: 0.25, Level.NEAR: 2.0}
 # No count is large enough to show that agreeing on what and when is rarer than 1 in 4,096, which is 12 bits.
-_WHAT_AND_WHEN = ("test", "term", "start", "date", "visit", "key", "end")
+_WHAT_AND_WHEN = ("test", "term", "start", "date", "day", "visit", "key", "end")
 _MOST_BITS = 12.0
 # For a level that a kind of evidence never gives.
 _IMPOSSIBLE = Chance(1e-9, 1e-9)
@@ -119,8 +119,8 @@ class Similarity:
         A visit and its date say one thing, so agreeing on either is no rarer than agreeing on both.
         """
         names = [fact.name for fact in self.facts]
-        date_name = "date" if "date" in names else "start"
-        if date_name not in names or "visit" not in names:
+        date_name = next((name for name in ("date", "start", "day") if name in names), None)
+        if date_name is None or "visit" not in names:
             return
         date = names.index(date_name)
         visit = names.index("visit")

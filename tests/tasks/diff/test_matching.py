@@ -184,3 +184,32 @@ def test_one_subject_with_20000_similar_rows_is_not_searched_pair_by_pair(varied
     new = old.assign(UNIT="b", LBSEQ=old["LBSEQ"] + count).sample(frac=1, random_state=1)
     assert compare(old, new).summary()["changed_cells"] == {"UNIT": count}
     assert sum(tried) < 100 * count
+
+
+def daily_doses(days):
+    dates = pd.date_range("2023-12-28", periods=days).strftime("%Y-%m-%d")
+    return pd.DataFrame({"USUBJID": "1", "EXTRT": "A", "EXDOSE": 10.0, "EXSTDTC": dates, "EXENDTC": dates})
+
+
+@pytest.mark.parametrize("year", ["2023", "2025"])
+@pytest.mark.parametrize(("days", "wrong"), [(10, [8, 9]), (60, [5, 6, 7]), (400, [5])])
+def test_a_wrong_year_in_a_run_of_daily_doses(days, wrong, year):
+    old = daily_doses(days)
+    old.loc[wrong, ["EXSTDTC", "EXENDTC"]] = old.loc[wrong, ["EXSTDTC", "EXENDTC"]].replace("2024", year, regex=True)
+    rows = compare(old, daily_doses(days + 14)).rows
+    assert rows["status"].value_counts().to_dict() == {"unchanged": days - len(wrong), "new": 14, "updated": len(wrong)}
+    assert old["EXSTDTC"][rows["old_row"][wrong]].tolist() == old["EXSTDTC"][wrong].tolist()
+
+
+def test_a_deleted_dose_is_not_the_new_dose_of_a_year_later():
+    assert counts(daily_doses(400), daily_doses(414).drop(index=40)) == (14, 0, 1)
+
+
+@pytest.mark.parametrize("day_column", ["VISITDY", "BWNOMDY", "BWDY"])
+@pytest.mark.parametrize("blank_date", [{}, {"BWDTC": np.nan}])
+def test_findings_with_a_study_day_and_no_visit_or_date(day_column, blank_date):
+    weights = pd.DataFrame({"USUBJID": "1", "BWTESTCD": "BW", day_column: [1.0, 8, 15, 22, 29], **blank_date})
+    old = weights[:4].assign(BWORRES=[200.0, 2100, 220, 230])
+    new = weights.assign(BWORRES=[200.0, 210, 220, 230, 240]).drop(index=3)
+    rows = compare(old, new).rows
+    assert rows["status"].tolist() == ["unchanged", "updated", "unchanged", "new", "deleted"]
