@@ -98,6 +98,7 @@ Collapse:
   gap: The days that count as contiguous.
 Timing:
   source: The dataset that has the dates of dosing.
+  or_from: The dosing form, for the subjects who have no first dose in that dataset.
   first_dose: The column of the first dose.
   last_dose: The column of the last dose.
   start: The onset's column.

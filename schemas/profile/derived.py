@@ -43,6 +43,7 @@ class Timing(Section):
     """How study days and treatment emergence are derived. Columns left out are found by their CDISC names."""
 
     source: str = Field(default="DM", alias="from")
+    or_from: str | None = None
     first_dose: str | None = None
     last_dose: str | None = None
     start: str | None = None

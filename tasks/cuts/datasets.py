@@ -47,6 +47,8 @@ class StudyDataset:
     labs: Labs = Labs()  # noqa: RUF009
     # Where it finds each subject's site and sex, if reference ranges depend on them.
     subjects: "StudyDataset | None" = None
+    # Where a derived dataset finds the doses of the subjects that `dosing` has none for.
+    other_dosing: "StudyDataset | None" = None
 
     def __str__(self) -> str:
         return self.name
@@ -75,7 +77,8 @@ class StudyDataset:
             )
         dosing = self.dosing.at(cut) if self.dosing else None
         subjects = self.subjects.at(cut) if self.subjects else None
-        return DatasetVersion(self, cut.datasets[self.source.name], dosing, subjects)
+        other_dosing = self.other_dosing.at(cut) if self.other_dosing else None
+        return DatasetVersion(self, cut.datasets[self.source.name], dosing, subjects, other_dosing)
 
 
 def study_dataset(profile: StudyProfile, name: str) -> StudyDataset:
@@ -85,7 +88,11 @@ def study_dataset(profile: StudyProfile, name: str) -> StudyDataset:
     dosing = None
     if derived and derived.timing and derived.timing.source.upper() != name:
         dosing = study_dataset(profile, derived.timing.source.upper())
-    return StudyDataset(name, settings, derived, dosing, profile.labs, _subjects_for_ranges(profile, name))
+    other_dosing = None
+    if derived and derived.timing and derived.timing.or_from and derived.timing.or_from.upper() not in profile.derived:
+        other_dosing = study_dataset(profile, derived.timing.or_from.upper())
+    subjects = _subjects_for_ranges(profile, name)
+    return StudyDataset(name, settings, derived, dosing, profile.labs, subjects, other_dosing)
 
 
 def _subjects_for_ranges(profile: StudyProfile, name: str) -> StudyDataset | None:
@@ -107,6 +114,7 @@ class DatasetVersion:
     snapshot: Snapshot
     dosing: "DatasetVersion | None" = None
     subjects: "DatasetVersion | None" = None
+    other_dosing: "DatasetVersion | None" = None
     # What this run's stages have made for it. For an older cut there is nothing, and tables are made on demand.
     tables: VersionTables = field(default=VersionTables(), compare=False)
 
@@ -204,5 +212,6 @@ def flagged_table(study: Path, version: DatasetVersion) -> pa.Table:
     else:
         rows = replace(version.source.load(study), remarks=())
     dosing = version.dosing.meanings(study) if version.dosing else None
-    flagged = derive.flagged(name, meanings_of(rows, version.dataset.settings), dosing, derived)
+    other_dosing = version.other_dosing.meanings(study) if version.other_dosing else None
+    flagged = derive.flagged(name, meanings_of(rows, version.dataset.settings), dosing, derived, other_dosing)
     return dataset_table(flagged, remarks=flagged.remarks, warnings=flagged.warnings)

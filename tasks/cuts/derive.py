@@ -44,13 +44,15 @@ def collapsed(name: str, events: Meanings, rules: Collapse) -> tuple[Dataset, np
     return episodes, result.episode_of_row
 
 
-def flagged(name: str, events: Meanings, dosing: Meanings | None, derived: Derived) -> Dataset:
+def flagged(
+    name: str, events: Meanings, dosing: Meanings | None, derived: Derived, other_dosing: Meanings | None = None
+) -> Dataset:
     """Return the events with study days, treatment emergence and occurrence flags.
 
     What this cut lacks the columns for is left out with a warning, so that it later shows as an added column.
     """
     builder = _DerivedRows(name, events, derived)
-    builder.add_timing(dosing)
+    builder.add_timing(dosing, other_dosing)
     builder.add_flags()
     return builder.dataset()
 
@@ -67,14 +69,16 @@ class _DerivedRows:
         self._remarks = list(events.dataset.remarks)
         self._warnings = list(events.dataset.warnings)
 
-    def add_timing(self, dosing: Meanings | None) -> None:
+    def add_timing(self, dosing: Meanings | None, other_dosing: Meanings | None) -> None:
         timing = self._derived.timing
         if timing is None:
             return
         try:
+            if timing.or_from and other_dosing is None:
+                self._warnings.append(f"This cut has no dataset {timing.or_from}, which timing.or_from names.")
             if dosing is None:
                 raise DataError(f"this cut has no dataset {timing.source}.")
-            for column, values in timing_columns(self._events, dosing, timing).items():
+            for column, values in timing_columns(self._events, dosing, timing, other_dosing).items():
                 self._add(column, values, TIMING_COLUMNS[column])
         except DataError as error:
             warning = f"Study days and treatment emergence were not derived: {error.cause} {error.fix}"

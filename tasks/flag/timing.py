@@ -33,14 +33,26 @@ class Dosing:
     first: pa.Array
     last: pa.Array
 
+    def completed_by(self, other: "Dosing") -> "Dosing":
+        """Return these dates, with the other's wherever there is no first dose."""
+        is_known = self.first.is_valid()
+        return Dosing(pc.if_else(is_known, self.first, other.first), pc.if_else(is_known, self.last, other.last))
 
-def timing_columns(events: Meanings, source: Meanings, timing: Timing) -> pd.DataFrame:
-    """Return ASTDY, AENDY and TRTEMFL for each event. `source` is the dataset that has the dates of dosing."""
+
+def timing_columns(
+    events: Meanings, source: Meanings, timing: Timing, other_source: Meanings | None = None
+) -> pd.DataFrame:
+    """Return ASTDY, AENDY and TRTEMFL for each event.
+
+    `source` is the dataset that has the dates of dosing, and `other_source` is for the subjects that it has none for.
+    """
     onset = events.moment_text(_required_column(events, timing.start, "start"))
     end_column = _required_column(events, timing.end, "end") if timing.end else events.column("end")
     end = events.moment_text(end_column)
     subjects = as_arrow(events.frame[_required_column(events, None, "subject")])
     dosing = dosing_of(subjects, source, timing)
+    if other_source and other_source.subject and first_dose_column(other_source):
+        dosing = dosing.completed_by(dosing_of(subjects, other_source))
     first_dose = day_range(dosing.first).exact
     emergent = is_emergent(onset, end, dosing, timing.window)
     return pd.DataFrame(
@@ -116,9 +128,7 @@ def dosing_from_any(subjects: pa.Array, sources: Sequence[Meanings]) -> Dosing:
     """Return each subject's first and last dose, from the first of these datasets that has a first dose for them."""
     found = dosing_of(subjects, sources[0])
     for source in sources[1:]:
-        other = dosing_of(subjects, source)
-        is_known = found.first.is_valid()
-        found = Dosing(pc.if_else(is_known, found.first, other.first), pc.if_else(is_known, found.last, other.last))
+        found = found.completed_by(dosing_of(subjects, source))
     return found
 
 

@@ -28,6 +28,7 @@ def derived_events(datasets: Collection[Meanings]) -> dict[str, Any] | None:
         return None
     has_timing_already = any(find_column(events.frame, column) for column in _TIMING)
     timing = None if has_timing_already else dosing_source(datasets)
+    dosing_form = dosing_source(meanings for meanings in datasets if meanings.kind == "dosing")
     start_day, end_day, emergent = _TIMING if timing else (None, None, events.column("emergent"))
     flags = [flag for flag in PRESETS if _can_derive(events, flag)]
     worst = events.columns(*_WORST)
@@ -46,6 +47,7 @@ def derived_events(datasets: Collection[Meanings]) -> dict[str, Any] | None:
         "end": end,
         "worst": [*worst, *events.columns("death_criterion", "criterion", "emergent")],
         "timing": timing and timing.dataset.name,
+        "dosing_form": dosing_form.dataset.name if dosing_form and dosing_form is not timing else None,
         "flags": flags,
         "columns": list(dict.fromkeys(filter(None, shown))),
     }

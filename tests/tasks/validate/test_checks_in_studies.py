@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.tasks.columns.test_meanings_in_studies import case, page_text  # noqa: F401
+from tests.tasks.columns.test_meanings_in_studies import case, listing, page_text  # noqa: F401
 
 pytestmark = pytest.mark.slow
 # The cases are minimal, so a missing column is beside the point.
@@ -29,13 +29,14 @@ def test_the_findings_of_a_case(case, name, expected):  # noqa: F811
     assert sorted(findings["subject"] + " " + findings["column"] + " " + findings["rule"]) == expected
 
 
-@pytest.mark.parametrize(
-    ("name", "shown"),
-    [
-        ("crossover", ["Drug (N = 6) Placebo (N = 6) All subjects (N = 6)", "Any event 4 (66.7%) +3 1 (16.7%)"]),
-        ("first-dose-only-in-ex", ["All subjects (N = 2)", "Stroke 1 (50.0%)"]),
-    ],
-)
-def test_the_incidence_of_a_case(case, name, shown):  # noqa: F811
-    page = page_text(*case(f"alarms/{name}"))
-    assert [text for text in shown if text not in page] == []
+def test_a_crossover_trial_counts_each_subject_under_each_treatment(case):  # noqa: F811
+    page = page_text(*case("alarms/crossover"))
+    assert "Drug (N = 6) Placebo (N = 6) All subjects (N = 6)" in page
+    assert "Any event 4 (66.7%) +3 1 (16.7%)" in page
+
+
+def test_a_first_dose_that_only_ex_has_makes_an_event_emergent(case):  # noqa: F811
+    study, result = case("alarms/first-dose-only-in-ex")
+    page = page_text(study, result)
+    assert "All subjects (N = 2)" in page and "Stroke 1 (50.0%)" in page
+    assert listing(study, result, "ae-episodes").column("TRTEMFL") == {"Headache": "Y", "Stroke": "Y"}
