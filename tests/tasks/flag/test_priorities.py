@@ -11,6 +11,7 @@ from tests.studies import AE, edited, without
 
 DEATHS = "New deaths"
 SERIOUS = "New serious events"
+NO_LONGER_SERIOUS = "Serious changed to non-serious"
 EVENTS = AE.assign(AEOUT="RECOVERED")
 
 
@@ -89,3 +90,63 @@ def test_severity_words_in_a_grade_column_and_grades_in_a_severity_column():
     old = EVENTS.rename(columns={"AESEV": "AETOXGR"})
     new = edited(edited(old, "RASH", AETOXGR="Grade 3"), "SYNCOPE", AETOXGR="2")
     assert judged(old, new)["Raised severity"] == (["RASH"], [])
+
+
+def found_in(old, new, name="AE", **settings):
+    profile = StudyProfile(study="S", **settings)
+    aligned = compare_datasets(None if old is None else Dataset(name, old), Dataset(name, new), profile.dataset(name))
+    return hits_in(priorities_of(profile.overview, profile.labs), aligned, profile.labs)
+
+
+def test_only_the_records_that_could_be_hits_are_counted():
+    new = edited(edited(without(EVENTS, "COUGH"), "RASH", AEOUT="Fatal"), "NAUSEA", AEOUT="4")
+    found = found_in(EVENTS, new)
+    counts = {priority: tuple(hits.judgement.counts.model_dump().values()) for priority, hits in found.items()}
+    assert (counts["deaths"], counts["raised_severity"], counts["deleted_serious"]) == ((1, 0, 1), (0, 2, 0), (0, 1, 0))
+    assert {priority: hits.judgement.subjects for priority, hits in found.items() if hits.judgement.subjects} == {
+        "deaths": ["S-02"]
+    }
+
+
+def test_a_word_for_death_is_a_hit_of_the_keyword_screen():
+    events = edited(EVENTS, "RASH", AETERM="RASH, THEN DIED")
+    assert judged(EVENTS, events)["Possible deaths"] == (["RASH, THEN DIED"], [])
+
+
+def test_a_severity_that_had_no_rank_may_have_risen():
+    assert judged(edited(EVENTS, "RASH", AESEV="Awful"), EVENTS)["Raised severity"][0] == ["RASH"]
+    assert judged(edited(EVENTS, "RASH", AESEV="Awful"), edited(EVENTS, "RASH", AESEV=None))["Raised severity"][0] == []
+
+
+def test_an_event_does_not_cease_to_be_serious_because_its_column_has_gone():
+    old = EVENTS.assign(AESHOSP="N")
+    assert judged(old, edited(old, "SYNCOPE", AESEV="MILD").drop(columns="AESER"))[NO_LONGER_SERIOUS][0] == []
+    assert judged(old, edited(old, "SYNCOPE", AESER=None))[NO_LONGER_SERIOUS][0] == ["SYNCOPE"]
+
+
+def test_the_criteria_prove_no_event_not_serious_while_an_unknown_column_may_be_the_seriousness():
+    events = EVENTS.assign(AESHOSP="N").drop(columns="AESER")
+    assert judged(None, events)[SERIOUS][1] == []
+    (reason,) = judged(None, events.assign(F7="2"))[SERIOUS][1]
+    assert reason.line == "datasets: {AE: {roles: {serious: COLUMN}}}"
+    assert judged(None, events.assign(F7="2"), name="SAE")[SERIOUS][1] == []
+
+
+@pytest.mark.parametrize(
+    ("datasets", "settings", "headlines"),
+    [
+        ({"AE": EVENTS}, {}, ("0", "No data")),
+        ({"AE": AE}, {}, ("Not checked", "No data")),
+        ({"AE": AE}, {"datasets": {"AE": {"roles": {"outcome": "none"}}}}, ("No data", "No data")),
+        ({"FORM": AE[["USUBJID"]]}, {}, ("Not checked", "Not checked")),
+    ],
+)
+def test_a_priority_has_no_data_only_if_no_dataset_can_hold_it(datasets, settings, headlines):
+    profile = StudyProfile(study="S")
+    judgements = {
+        name: {priority: hits.judgement for priority, hits in found_in(None, frame, name, **settings).items()}
+        for name, frame in datasets.items()
+    }
+    found = verdicts(priorities_of(profile.overview, profile.labs), judgements, [], first_cut=True)
+    headline_of = {verdict.priority.id: verdict.coverage.headline(0) for verdict in found}
+    assert (headline_of["deaths"], headline_of["hys_law"]) == headlines and "qtc_prolongation" not in headline_of
