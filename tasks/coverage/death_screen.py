@@ -101,7 +101,7 @@ def _questions_and_answers(meanings: Meanings) -> tuple[list[str], list[str]]:
     rules = convention("death_words")
     columns = list(meanings.frame.columns)
     # An event that the form lists in advance is a question too, and --OCCUR answers it.
-    occurs = [column for column in columns if fits("[A-Z]{2}OCCUR", squeezed(column))]
+    occurs = meanings.columns("occurred")
     if occurs and meanings.filled(occurs[0]).all():
         return meanings.columns("term", "coded_term", "category"), occurs
     answers = [column for column in columns if fits(rules["answer_columns"], squeezed(column))]

@@ -17,3 +17,13 @@ def is_iso_date_name(column: str) -> bool:
 def is_identifier(column: str) -> bool:
     """Return whether the name is that of an identifier whose digits are text, such as `SITEID`."""
     return column.upper() in SUBJECT_NAMES or fits(convention("names")["text_identifier"], column.upper())
+
+
+def unit_column_of(name: str) -> str:
+    """Return the column in which CDASH has the unit of a result or a dose, such as LBORRESU. Any other has none."""
+    upper = name.upper()
+    if upper.endswith("ORRES"):
+        return f"{upper}U"
+    if upper.endswith("DOSE"):
+        return f"{upper.removesuffix('E')}U"
+    return ""

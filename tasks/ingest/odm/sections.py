@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from cutreview.tasks.columns.meanings.names import unit_column_of
 from cutreview.tasks.ingest.odm import names
 from cutreview.tasks.ingest.odm.database import SPECIFIED, UNIT, Database, Event, Form, Key, Subject, Values
 from cutreview.tasks.ingest.odm.design import Definition, Design, Item
@@ -153,8 +154,7 @@ def _fields(ids: list[str], design: Design) -> list[Field]:
         question = item.question or ("" if item.name in (name, oid) else item.name)
 
         only_unit = item.units[0] if len(item.units) == 1 else ""
-        # CDASH's results and doses have a column for the unit, whose name ends in U.
-        cdash_unit = name.upper().endswith(("ORRES", "DOSE")) and name.upper().replace("DOSE", "DOS") + "U"
+        cdash_unit = unit_column_of(name)
         has_unit_column = oid + UNIT in present or len(item.units) > 1 or (only_unit and cdash_unit)
         label = question
         if only_unit and not has_unit_column and (unit := design.units.get(only_unit, "")) not in question:
