@@ -57,8 +57,14 @@ def test_the_profiles(tmp_path, profile, small_cuts):
     stated = yaml.safe_load(profile)
     unstated = {key: value for key, value in defaults.items() if key not in stated}
     (study.path / "study.yaml").write_text(profile + yaml.safe_dump(unstated))
+    (criteria,) = (block for block in blocks("text") if "direction: high" in block)
+    (study.path / "scale.yaml").write_text(criteria)
     result = study.run_steps()
-    assert result.warnings == [] and result.listings.keys() == stated.get("listings", {}).keys()
+    # An example of mapping names a dataset of its own.
+    warnings = [
+        warning for warning in result.warnings if not re.search(r"datasets\.\w+: no cut has a dataset", warning)
+    ]
+    assert warnings == [] and result.listings.keys() == stated.get("listings", {}).keys()
 
 
 def test_the_json(server):
@@ -71,7 +77,9 @@ def test_the_json(server):
 def test_every_key_and_command_is_described():
     def keys(model: type[BaseModel]):
         for name, field in model.model_fields.items():
-            yield field.alias or name
+            # The loader fills in the text of the criteria file. No person writes it.
+            if name != "criteria_text":
+                yield field.alias or name
             for inner in _models_in(field.annotation):
                 yield from keys(inner)
 

@@ -42,6 +42,17 @@ def test_the_review_paper(data, study):
     assert len(noted) == 6 and all(text == f"on {key[0]} {key[1]}" for key, text in noted.items())
 
 
+def test_a_cut_shows_the_notes_on_its_own_dataset_up_to_that_cut(study):
+    cut(study, 1)
+    study.workbook().note(HEADACHE="first").complete()
+    study.workbook("dm").note("USUBJID", **{"S-02": "on the subject"}).complete()
+    cut(study, 2)
+    study.workbook().note(NAUSEA="second").complete()
+    study.run_steps("20240101")
+    earlier = Workbook(study.output("20240101", "*_ae_*.xlsx"))
+    assert earlier.column(NOTES) == {"HEADACHE": "first"} and "Other Notes" not in earlier.names
+
+
 def test_the_next_workbook_compares_with_the_cut_last_reviewed(study):
     cut(study, 1)
     study.workbook().complete()
