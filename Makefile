@@ -3,7 +3,7 @@ BIN := .venv/bin
 PACKAGES := cli flows profiles schemas tasks
 PYTEST := $(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo wheel test test-fast test-windows windows-setup test-lowest soak lint types bytecode bench
+.PHONY: demo wheel test test-fast test-long test-windows windows-setup test-lowest soak lint types bytecode bench
 
 demo: .venv/.installed
 	$(BIN)/cutreview demo demo-study
@@ -12,7 +12,11 @@ wheel: | $(BIN)/python
 	$(BIN)/python -m pip wheel -q --no-deps -w dist .
 
 test: bytecode
-	$(PYTEST)
+	$(PYTEST) -m "not long"
+
+# The tests that install the package, serve it, kill it, or run it many times over. CI runs these too.
+test-long: bytecode
+	$(PYTEST) -m long
 
 # Only the tests that need no server, browser or office program, and are not marked as slow.
 test-fast: bytecode

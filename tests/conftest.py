@@ -51,22 +51,28 @@ UNUSED_SERVICES = (
 
 # A test that uses one of these, directly or through another fixture, is left out of `make test-fast`.
 SLOW_FIXTURES = {"server", "browser", "libreoffice"}
-SLOWEST_FILES = {
-    "test_installed.py",
-    "test_serve.py",
+# `make test-long` runs these files and tests, and `make test` all others.
+LONG_TESTS = {
     "test_faults.py",
-    "test_docs.py",
-    "test_review_cut.py",
+    "test_installed.py",
     "test_pilot.py",
+    "test_serve.py",
+    "test_a_dask_cluster_gives_the_same_results_as_threads",
+    "test_no_setting_is_missing_from_a_cache_key",
+    "test_the_commands_and_programs",
 }
+SLOWEST_FILES = {"test_faults.py", "test_serve.py", "test_review_cut.py", "test_review_status.py", "test_docs.py"}
 
 
 # It must run before pytest selects tests by their markers.
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark the tests that use a slow fixture, and put the slowest files first so that the workers finish together."""
+    """Mark the slow and the long tests, and put the slowest files first so that the workers finish together."""
     for test in items:
-        if SLOW_FIXTURES.intersection(test.fixturenames):
+        is_long = test.path.name in LONG_TESTS or test.name in LONG_TESTS
+        if is_long:
+            test.add_marker(pytest.mark.long)
+        if is_long or SLOW_FIXTURES.intersection(test.fixturenames):
             test.add_marker(pytest.mark.slow)
     items.sort(key=lambda test: test.path.name not in SLOWEST_FILES)
 

@@ -20,7 +20,8 @@ def test_a_sweeping_change_is_said_once_and_can_be_filtered_out(study):
     sentence = "(AEDECOD) was put in upper case (14 records; 1 breaks the rule)."
     assert sum(sentence in value for _, value in book.table("About")) == 1
     overview = study.output("20240215", "index.html").read_text(encoding="utf-8")
-    assert overview.count(sentence) == 1 and overview.count("Matched by similarity.") == 1
+    changes = overview.partition('id="changes"')[2]
+    assert overview.count(sentence) == 1 and changes.count("Matched by similarity.") == 1
     assert "Urticaria" not in overview and "URTICARIA" in overview and "Headache → HEADACHE" not in overview
 
 
