@@ -11,6 +11,8 @@ StudyProfile:
   no_safety_data: Datasets that hold no deaths, events or lab results, such as DIARY or QOL*.
   read: How files are read. Each setting is needed only where a file leaves doubt.
   gate: When a cut is held as implausible.
+  expect_every: The days between transfers of the main source. The start page says when one is late.
+  sources: Other senders of data, such as lab and safety. Each has a folder of its name in data.
   datasets: Settings for each dataset, by its name.
   derived: Datasets that are made from a transferred one, by name.
   output: Settings for all listings. Each listing can replace them.
@@ -47,6 +49,16 @@ ItemColumns:
 Gate:
   max_row_loss: The share of a dataset's rows that a cut may lose before it is held.
   study_ids: The STUDYID values to expect.
+Source:
+  expect_every: The days between its deliveries. The start page says when one is late.
+  read: How its files are read, in place of the study's settings.
+  skip: More files that are not read.
+  gate: When its delivery is held, in place of the study's settings.
+  marker: The file that says that its delivery is complete.
+  settle_seconds: How long its files must be unchanged before the watcher reads them.
+  subject_pattern: How the study's subject ID is made from its own, such as 01-*-{id}.
+  rename: Its datasets' names, with the names that they get in the study.
+  replaces: Datasets that the main source sends too, and that are taken from this source.
 DatasetProfile:
   files: The files or sheets that make up the dataset. * stands for any text.
   read: How its files are read, in place of the study's settings.

@@ -8,6 +8,8 @@ from cutreview.schemas.dataset import READERS, SourceFile
 
 # Format 2 adds who returned a workbook, which of its rows they left open, and reopening. Format 1 is read as it is.
 FORMAT_VERSION = 2
+# The name of the main source, whose transfers are directly in the landing folder.
+MAIN = ""
 
 
 class Record(BaseModel):
@@ -64,8 +66,23 @@ class Snapshot(BaseModel):
     parents: list[str] = []
 
 
+class SubjectLinks(BaseModel):
+    """How the subjects of a dataset from another system are named in the study's dataset of subjects."""
+
+    model_config = ConfigDict(frozen=True)
+
+    column: str
+    # Each ID as it was sent, with the study's ID, where the two differ.
+    ids: dict[str, str] = {}
+    # Each ID that could not be linked, with the study's IDs that it may stand for.
+    unlinked: dict[str, list[str]] = {}
+
+
 class Transfer(Record):
-    """The files that a data provider sent at one time, and the datasets that were read from them."""
+    """The files that a data provider sent at one time, and the datasets that were read from them.
+
+    In a study with several sources, a cut is made of one such transfer from each, which are its `deliveries`.
+    """
 
     name: str
     date: str
@@ -84,6 +101,28 @@ class Transfer(Record):
     left_out: list[str] = []
     # The files and sheets that may hold data and gave no dataset. It is empty in a cut of an earlier release.
     not_read: list[str] = []
+    # The datasets that were not sent and were carried forward, each with the date on which it was last sent.
+    carried: dict[str, str] = {}
+    # The transfer of each source, by the source's name. It is empty in a study with one source.
+    deliveries: dict[str, "Transfer"] = {}
+    # By dataset.
+    links: dict[str, SubjectLinks] = {}
+
+    @property
+    def by_source(self) -> dict[str, "Transfer"]:
+        """The transfer of each source, also in a study that has only the main one."""
+        return self.deliveries or {MAIN: self}
+
+    def source_of(self, dataset: str) -> str:
+        """Return the name of the source that sent a dataset. It is empty for the main source."""
+        senders = [source for source, delivery in self.deliveries.items() if dataset in delivery.datasets]
+        # The main source sorts first, and another source may replace one of its datasets.
+        return max(senders, default=MAIN)
+
+    def as_of(self, dataset: str) -> str:
+        """Return the date of the delivery that a dataset came in, as YYYY-MM-DD."""
+        delivery = self.by_source.get(self.source_of(dataset), self)
+        return delivery.carried.get(dataset, delivery.date)
 
     @property
     def moment(self) -> tuple[str, str, str]:

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, PositiveInt, field_validator
 
 from cutreview.schemas.profile.base import Names, OneOrMore, Section
 from cutreview.schemas.profile.checks import Checks
@@ -14,6 +14,7 @@ from cutreview.schemas.profile.listings import Listing, Output
 from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.profile.reading import Reading
 from cutreview.schemas.profile.reports import Overview, PatientProfiles, ReviewerColumn
+from cutreview.schemas.profile.sources import Gate, Source, source_name
 
 _Section = TypeVar("_Section", bound=Section)
 
@@ -37,13 +38,6 @@ def _folder_names(names: list[str]) -> list[str]:
     return names
 
 
-class Gate(Section):
-    """When a cut is held as implausible."""
-
-    max_row_loss: float = Field(default=0.5, ge=0, le=1)
-    study_ids: OneOrMore[str] = []
-
-
 class StudyProfile(Section):
     """All the settings of one study."""
 
@@ -60,6 +54,8 @@ class StudyProfile(Section):
     no_safety_data: Names = []
     read: Reading = Reading()
     gate: Gate = Gate()
+    expect_every: PositiveInt | None = None
+    sources: dict[Annotated[str, AfterValidator(source_name)], Source] = {}
     datasets: dict[str, DatasetProfile] = {}
     derived: dict[Name, Derived] = {}
 
@@ -75,6 +71,15 @@ class StudyProfile(Section):
     blinded: bool = False
     data_files: bool = True
     operations: Operations = Operations()
+
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _listed_sources(cls, entries: Any) -> Any:
+        if isinstance(entries, str):
+            entries = [name.strip() for name in entries.split(",")]
+        if isinstance(entries, list) and all(isinstance(name, str) for name in entries):
+            entries = dict.fromkeys(entries)
+        return cls._distinct_names(entries)
 
     @field_validator("datasets", "derived", "listings", mode="before")
     @classmethod
