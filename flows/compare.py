@@ -10,6 +10,7 @@ from cutreview.flows.stages import collapse, diff, flag, flag_compared_grades, f
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.findings import study_findings
+from cutreview.tasks.cuts.reconciliation import study_reconciliation
 from cutreview.tasks.cuts.references import Changes, Hits, Prepared
 from cutreview.tasks.cuts.stamped import Cuts
 
@@ -43,7 +44,11 @@ def diff_collapse_and_flag(cuts: Cuts, profile: StudyProfile, stamped: Sequence[
         compared.hits[dataset.name] = flag_hits.submit(cuts, dataset, compared.changes[dataset.name], priorities)
     # A finding follows its record, so the datasets are aligned first.
     findings = study_findings(profile)
-    compared.changes[findings.name] = diff.submit(cuts, findings, None, wait_for=list(compared.changes.values()))
+    aligned = list(compared.changes.values())
+    compared.changes[findings.name] = diff.submit(cuts, findings, None, wait_for=aligned)
+    reconciliation = study_reconciliation(profile)
+    if reconciliation.of(cuts.current).has_safety_cases(cuts.study):
+        compared.changes[reconciliation.name] = diff.submit(cuts, reconciliation, None, wait_for=aligned)
 
     for name, derived in profile.derived.items():
         dataset = study_dataset(profile, name)

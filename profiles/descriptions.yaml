@@ -26,6 +26,7 @@ StudyProfile:
   data_files: Write each comparison as data files.
   subject_ids: Each subject's former ID, with the one that replaced it.
   checks: Checks across datasets that are turned off, and the study's own.
+  reconciliation: How the safety database and the vendors' samples are compared with the EDC.
   labs: How laboratory results are graded and screened.
   operations: How the study runs unattended.
 Reading:
@@ -203,6 +204,11 @@ Incidence:
 Checks:
   own: The study's own checks across datasets.
   turn_off: The codes of checks that are not run.
+Reconciliation:
+  events: The EDC's datasets of events that the safety cases are compared with. By default, all.
+  onset_window: The most days between the onsets of two events that are matched by similarity.
+  samples: Each dataset of a vendor's samples, with the EDC's visits or sample log. none turns the comparison off.
+  sample_visits: The visits at which a sample is due. By default, those at which most subjects have one.
 CustomCheck:
   code: Names the check in findings.
   dataset: The dataset whose records are checked.

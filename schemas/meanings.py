@@ -8,6 +8,7 @@ DatasetKind = Literal[
     "subjects",
     "adverse events",
     "serious adverse events",
+    "safety cases",
     "deaths",
     "dosing",
     "medications",
@@ -22,7 +23,7 @@ DatasetKind = Literal[
 
 # fmt: off
 Role = Literal[
-    "subject", "other_id", "study", "domain", "site", "record_id", "sequence", "line_number",
+    "subject", "other_id", "study", "domain", "site", "record_id", "sequence", "line_number", "case_number",
     "visit", "visit_number", "epoch", "timepoint", "category", "subcategory",
     "date", "time", "day", "start", "start_time", "start_day", "end", "end_time", "end_day", "ongoing",
     "term", "coded_term", "body_system", "coding",

@@ -39,6 +39,8 @@ class Status(IntEnum):
 
 # What the Change column says, indexed by `Status`.
 CHANGE_WORDS = ("", "New", "Updated", "Deleted", "Updated")
+# The look of a cell that differs between the two sides of a reconciliation. It follows the looks of the statuses.
+_DIFFERING = Look(fill="FFD966", bold=True)
 # How a row's ID starts: with a row of the current cut, or with a row that only the baseline has.
 CURRENT_ROW = "r"
 EARLIER_ROW = "o"
@@ -92,6 +94,8 @@ class TrackedColumn:
     # The cells whose source values changed, and their earlier text (large_string, null elsewhere).
     changed: np.ndarray | None = None
     old: pa.Array | None = None
+    # In a reconciliation, the cells that differ between the two sides.
+    differs: np.ndarray | None = None
     # Cells that repeat the one above. Print leaves them out, except at the top of a page.
     repeats: np.ndarray | None = None
     # In characters. None leaves it to the renderer.
@@ -134,6 +138,7 @@ class TrackedColumn:
             ranks=None if self.ranks is None else self.ranks[rows],
             changed=None if self.changed is None else self.changed[rows],
             old=None if self.old is None else self.old.take(rows),
+            differs=None if self.differs is None else self.differs[rows],
             repeats=repeats,
         )
 
@@ -177,11 +182,22 @@ class TrackedListing:
 
     @property
     def looks(self) -> tuple[Look, ...]:
-        """How a cell of each status is drawn, indexed by `Status`."""
-        return (Look(), self.style.new, self.style.updated, self.style.deleted, self.style.old)
+        """How a cell of each status is drawn, indexed by `Status`. A reconciliation has one more look."""
+        by_status = (Look(), self.style.new, self.style.updated, self.style.deleted, self.style.old)
+        return (*by_status, _DIFFERING) if self._is_reconciliation else by_status
+
+    @property
+    def _is_reconciliation(self) -> bool:
+        return any(column.differs is not None for column in self.columns)
 
     def cell_looks(self, column: TrackedColumn) -> np.ndarray:
         """Return, for each cell of a column, its index in `looks`."""
+        by_status = self._status_looks(column)
+        if column.differs is None:
+            return by_status
+        return np.where(column.differs, len(Status), by_status).astype(by_status.dtype)
+
+    def _status_looks(self, column: TrackedColumn) -> np.ndarray:
         if column.role in ("review", "note", "about", "id"):
             return np.zeros_like(self.status)
         if self.style.name == "redline":
@@ -206,7 +222,12 @@ class TrackedListing:
 
     @property
     def legend(self) -> tuple[tuple[str, Look], ...]:
-        """The words of the legend, each with its look. A first cut has no legend."""
+        """The words of the legend, each with its look. A first cut has none for changes."""
+        differing = (("The two sides differ", _DIFFERING),) if self._is_reconciliation else ()
+        return (*self._legend_of_changes, *differing)
+
+    @property
+    def _legend_of_changes(self) -> tuple[tuple[str, Look], ...]:
         if self.baseline is None:
             return ()
         if self.style.name == "highlight":

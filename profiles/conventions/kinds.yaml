@@ -4,6 +4,7 @@
 #   domains   The prefixes of its columns.
 #   names     The dataset's whole name or label, or one word of its name.
 #   signs     Sets of columns by which it is recognised. One whole set must be there.
+#   like      Another kind, whose roles it has too.
 #   filler    Words that its labels repeat, and that do not help to tell columns apart.
 #   shown     The roles that a reviewer reads first.
 #   brief     The roles that describe a record in one line.
@@ -24,6 +25,15 @@ adverse events:
   shown: [term, coded_term, start, end, severity, grade, serious, emergent, causality, action, outcome, death_date]
   brief: [term, start, severity, grade, outcome, death_date]
   needs: [[term, coded_term], [start], [end], [serious, criterion], [severity, grade], [outcome, death_criterion, death_date]]
+# safety_cases.yaml says how it is recognised.
+safety cases:
+  title: Safety Database Cases
+  domains: [AE, SAE]
+  like: adverse events
+  filler: ADVERSE (EVENT|EXPERIENCE|REACTION)S?|EVENT|REACTION|AE
+  shown: [case_number, term, coded_term, start, end, severity, grade, serious, causality, outcome, death_date]
+  brief: [term, start, outcome, death_date, case_number]
+  needs: [[term, coded_term], [start], [outcome, death_criterion, death_date]]
 deaths:
   title: Death Details
   domains: [DD, DTH]

@@ -19,6 +19,12 @@ site: {title: Site, names: [SITEID, SITENUMBER, SITENO, SITECODE, SITE, 'CENT(RE
 record_id: {title: Record, names: [RECORDID]}
 sequence: {title: No., names: ['([A-Z]{2}|A|SRC)SEQ']}
 line_number: {title: Line, names: [--SPID, --REFID, --(NO|NUM|NUMBER), (LOG|ROW|LINE|RECORD)(NO|NUM|NUMBER|POSITION|ID)]}
+# The number under which the safety database holds an event. The EDC's form may record it too.
+case_number:
+  title: Case
+  names: ['--CASE(ID|NO|NUM)']
+  words: (SAFETY|ARGUS|PV|SAE)?(DATABASE)?CASE(ID|NO|NR|NUM|NUMBER)
+  of: [adverse events]
 
 visit: {title: Visit, names: [VISIT, AVISIT, VISITNAME, VISITLABEL], weak: ['(STUDY)?EVENTNAME']}
 visit_number: {title: Visit No., names: [VISITNUM, AVISITN, VISIT(NO|NUMBER)]}

@@ -7,6 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from cutreview.schemas.errors import nearest_name
 from cutreview.schemas.profile.base import Names, Section
 from cutreview.schemas.profile.conditions import Condition
+from cutreview.schemas.profile.reconciliation import RECONCILIATION_RULES
 
 # The shipped checks, the most urgent first. A line here registers the function of that name in
 # `tasks/validate/checks/`, and the checks run and are shown in this order.
@@ -99,7 +100,7 @@ class Checks(Section):
     @field_validator("turn_off")
     @classmethod
     def _known_codes(cls, codes: list[str], info: ValidationInfo) -> list[str]:
-        known = [*get_args(CheckCode), *(check.code for check in info.data.get("own", []))]
+        known = [*get_args(CheckCode), *RECONCILIATION_RULES, *(check.code for check in info.data.get("own", []))]
         for code in codes:
             if code not in known:
                 raise ValueError(f"no check has the code '{code}'. {nearest_name(code, known)}")

@@ -13,6 +13,7 @@ from cutreview.schemas.profile.labs import Labs
 from cutreview.schemas.profile.listings import Listing, Output
 from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.profile.reading import Reading
+from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.schemas.profile.reports import Overview, PatientProfiles, ReviewerColumn
 from cutreview.schemas.profile.sources import Gate, Source, source_name
 
@@ -67,6 +68,7 @@ class StudyProfile(Section):
     patient_profiles: PatientProfiles = PatientProfiles()
     overview: Overview = Overview()
     checks: Checks = Checks()
+    reconciliation: Reconciliation = Reconciliation()
     labs: Labs = Labs()
     blinded: bool = False
     data_files: bool = True

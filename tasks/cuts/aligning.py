@@ -10,6 +10,7 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset
 from cutreview.tasks.cuts.findings import FindingsVersion, previous_findings
+from cutreview.tasks.cuts.reconciliation import ReconciliationVersion, previous_events
 from cutreview.tasks.diff.alignment import Alignment, align
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.matching.match import MatchedBy
@@ -44,12 +45,14 @@ def stored_alignment(study: Path, old: DatasetVersion | None, new: DatasetVersio
     settings = without_absent_keys(dataset.settings, before, after)
     if isinstance(old, FindingsVersion) and isinstance(new, FindingsVersion):
         old_of_new = previous_findings(study, old, new, alignment_of)
+    elif isinstance(old, ReconciliationVersion) and isinstance(new, ReconciliationVersion):
+        old_of_new = previous_events(study, old, new, alignment_of)
     elif dataset.derived:
         source = alignment_of(old.source if old else None, new.source if new else None)
         old_of_new = _previous_derived_rows(source, rows_of_records(study, old), rows_of_records(study, new))
     else:
         return alignment_table(align(before, after, settings))
-    # Findings and derived rows have no keys: they follow their source records.
+    # Findings, reconciled events and derived rows have no keys: they follow their source records.
     matched_by = np.where(old_of_new >= 0, MatchedBy.SOURCE_RECORDS, MatchedBy.NOTHING).astype(np.int8)
     without_keys = settings.model_copy(update={"keys": []})
     return alignment_table(align(before, after, without_keys, (old_of_new, matched_by)))

@@ -167,11 +167,22 @@ class DatasetVersion:
 
     def holds_labs(self, study: Path) -> bool:
         """Return whether the dataset holds lab results, judged from its names and labels alone."""
+        header = self._header(study)
+        return header is not None and header.holds_labs
+
+    def kind(self, study: Path) -> str | None:
+        """Return the dataset's kind, judged from its names and labels alone."""
+        if stated := self.dataset.settings.kind:
+            return "adverse events" if stated == "serious adverse events" else stated
+        header = self._header(study)
+        return header.kind if header else None
+
+    def _header(self, study: Path) -> Meanings | None:
         header = snapshots.load_header(study, self.snapshot)
         if header is None:
             # The stage that reads the snapshot will say what is wrong with it.
-            return False
-        return meanings_of(shaped(header, self.dataset.settings), self.dataset.settings).holds_labs
+            return None
+        return meanings_of(shaped(header, self.dataset.settings), self.dataset.settings)
 
     def record_numbers(self, study: Path) -> np.ndarray:
         """Return, for each record, the number under which its notes are stored."""

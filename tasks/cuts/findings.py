@@ -13,16 +13,30 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.schemas.profile.reconciliation import SAMPLE_RULES
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset, study_dataset
 from cutreview.tasks.cuts.references import Graded
 from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.history.table_cache import cached_table
 from cutreview.tasks.history.tables import facts_of, with_facts
+from cutreview.tasks.reconcile.deliveries import Delivery, deliveries_of
+from cutreview.tasks.reconcile.findings import reconciliation_findings
 from cutreview.tasks.validate import table, validate
 from cutreview.tasks.validate.checks import NotChecked, check_across
 
-_SETTINGS_THAT_DECIDE_FINDINGS = ("study", "subject", "ignore", "drop", "read", "datasets", "checks", "labs", "blinded")
+_SETTINGS_THAT_DECIDE_FINDINGS = (
+    "study",
+    "subject",
+    "ignore",
+    "drop",
+    "read",
+    "datasets",
+    "checks",
+    "labs",
+    "blinded",
+    "reconciliation",
+)
 
 
 @dataclass(frozen=True)
@@ -73,7 +87,7 @@ class StudyFindings(StudyDataset):
         """Return the findings of a cut."""
         sources = dict.fromkeys(file for snapshot in cut.datasets.values() for file in snapshot.sources)
         files = Snapshot(name=self.name, sha256="", rows=0, columns=[], sources=list(sources))
-        return FindingsVersion(self, files, validations=validations(self.profile, cut))
+        return FindingsVersion(self, files, validations=validations(self.profile, cut), deliveries=deliveries_of(cut))
 
 
 def study_findings(profile: StudyProfile) -> StudyFindings:
@@ -88,6 +102,7 @@ class FindingsVersion(DatasetVersion):
 
     dataset: StudyFindings
     validations: dict[str, Validation] = field(kw_only=True)
+    deliveries: dict[str, Delivery] = field(kw_only=True)
 
     def labs(self, study: Path) -> list[DatasetVersion]:
         """Return the cut's datasets that may get lab grades."""
@@ -153,11 +168,14 @@ def findings_within(study: Path, validation: Validation) -> pa.Table:
 
 @cached_table
 def findings_across(study: Path, version: FindingsVersion) -> pa.Table:
-    """Make the findings of the checks across datasets."""
+    """Make the findings of the checks across datasets, and those of reconciliation."""
     profile = version.dataset.profile
-    across = check_across(version.datasets(study), profile.checks, blinded=profile.blinded)
-    not_checked = [[check.code, check.reasons] for check in across.not_checked]
-    return with_facts(pa.Table.from_pandas(across.findings, preserve_index=False), not_checked=not_checked)
+    datasets = version.datasets(study)
+    across = check_across(datasets, profile.checks, blinded=profile.blinded)
+    reconciled = reconciliation_findings(datasets, version.deliveries, profile.reconciliation, profile.checks.turn_off)
+    not_checked = [[check.code, check.reasons] for check in (*across.not_checked, *reconciled.not_checked)]
+    findings = pd.concat([across.findings, reconciled.findings], ignore_index=True)
+    return with_facts(pa.Table.from_pandas(findings, preserve_index=False), not_checked=not_checked)
 
 
 @cached_table
@@ -194,4 +212,15 @@ def previous_findings(
     old_by_number = old_by_number[~old_by_number.index.duplicated()]
     new_numbers = pd.Index(new.record_numbers(study))
     old_of_new = old_by_number.reindex(new_numbers, fill_value=-1).to_numpy()
-    return np.where(new_numbers.duplicated(), -1, old_of_new)
+    old_of_new = np.where(new_numbers.duplicated(), -1, old_of_new)
+    return _with_same_samples(old_of_new, old_findings, new.findings(study))
+
+
+def _with_same_samples(old_of_new: np.ndarray, old: pd.DataFrame, new: pd.DataFrame) -> np.ndarray:
+    """Match the remaining findings on samples by their words. Any of a sample's results can stand for it."""
+    words = ["subject", "rule", "message"]
+    earlier = old[old["rule"].isin(SAMPLE_RULES) & ~old.index.isin(old_of_new)].drop_duplicates(words)
+    later = new[new["rule"].isin(SAMPLE_RULES) & (old_of_new < 0)].drop_duplicates(words)
+    same = later[words].reset_index(names="new").merge(earlier[words].reset_index(names="old"), on=words)
+    old_of_new[same["new"]] = same["old"]
+    return old_of_new

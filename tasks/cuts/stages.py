@@ -13,6 +13,7 @@ from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset, episode_
 from cutreview.tasks.cuts.findings import FindingsVersion, StudyFindings, Validation, findings_across, findings_within
 from cutreview.tasks.cuts.lineage import Lineage
 from cutreview.tasks.cuts.priority_hits import PriorityHits
+from cutreview.tasks.cuts.reconciliation import StudyReconciliation
 from cutreview.tasks.cuts.references import Changes, Graded, Hits, Prepared, Validated, VersionTables
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.labs.columns import GRADE, is_graded
@@ -54,7 +55,7 @@ def diff_dataset(cuts: Cuts, dataset: StudyDataset, prepared: Prepared | None) -
     counts = cuts.compare(dataset, prepared).alignment.counts()
     alignment = stored_alignment.reference(*cuts.versions(dataset))
     changes = Changes(dataset=dataset.name, counts=counts, alignment=alignment, prepared=prepared)
-    if dataset.derived or isinstance(dataset, StudyFindings):
+    if dataset.derived or isinstance(dataset, StudyFindings | StudyReconciliation):
         return changes
     if cuts.baseline and dataset.is_in(cuts.baseline) != dataset.is_in(cuts.current):
         changes.counts.dataset_change = "added" if dataset.is_in(cuts.current) else "removed"

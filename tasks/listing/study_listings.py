@@ -13,6 +13,7 @@ from cutreview.schemas.profile.listings import Listing
 from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.findings import study_findings
+from cutreview.tasks.cuts.reconciliation import study_reconciliation
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.history.files import safe_name
@@ -21,7 +22,12 @@ from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import MATCHED_BY, Heading, provenance
 from cutreview.tasks.listing.rows import PendingRows
 from cutreview.tasks.listing.tracking import track, tracked_fields
+from cutreview.tasks.reconcile import listing as reconciled
+from cutreview.tasks.reconcile.listing import RECONCILIATION
 from cutreview.tasks.validate.table import FINDINGS, LISTING, STATES
+
+# The datasets that cutreview makes from a whole cut, with their default listings.
+_MADE_FROM_CUT = {FINDINGS: LISTING, RECONCILIATION: reconciled.LISTING}
 
 
 @dataclass(frozen=True)
@@ -50,10 +56,10 @@ def all_listings(profile: StudyProfile, datasets: Iterable[str]) -> dict[str, Li
     listings = {}
     for name, settings in profile.listings.items():
         listing = profile.listing(settings)
-        # `FINDINGS` means the validation findings, unless the study has a dataset of that name.
+        # `FINDINGS` and `RECONCILIATION` mean cutreview's own, unless the study has a dataset of that name.
         is_study_dataset = listing.dataset in defaults or listing.dataset in profile.derived
-        if listing.dataset == FINDINGS.upper() and not is_study_dataset:
-            listing = listing.model_copy(update={"dataset": FINDINGS})
+        if listing.dataset.capitalize() in _MADE_FROM_CUT and not is_study_dataset:
+            listing = listing.model_copy(update={"dataset": listing.dataset.capitalize()})
         listings[name] = listing
     if profile.list_other_datasets:
         listed = {listing.dataset for listing in listings.values()}
@@ -64,8 +70,8 @@ def all_listings(profile: StudyProfile, datasets: Iterable[str]) -> dict[str, Li
 
 
 def _default_listing(profile: StudyProfile, dataset: str) -> Listing:
-    if dataset == FINDINGS:
-        return profile.listing(LISTING).model_copy(update={"dataset": FINDINGS})
+    if dataset in _MADE_FROM_CUT:
+        return profile.listing(_MADE_FROM_CUT[dataset]).model_copy(update={"dataset": dataset})
     return profile.listing(Listing(dataset=dataset))
 
 
@@ -80,18 +86,29 @@ def _unused_name(dataset: str, used: Collection[str]) -> str:
 def study_listings(profile: StudyProfile, cuts: Cuts) -> list[StudyListing]:
     """Return all the listings of a study, including those of datasets that the current cut lacks.
 
-    Findings have a default listing from the first cut with a finding onwards.
+    Findings have a default listing from the first cut with a finding onwards, and the reconciliation from the first
+    with safety cases.
     """
     findings = study_findings(profile)
     datasets = _ever_sent(cuts)
     if profile.list_other_datasets and any(findings.of(cut).count(cuts.study) for cut in cuts.so_far[::-1]):
         datasets.append(FINDINGS)
+    reconciliation = study_reconciliation(profile)
+    if any(reconciliation.of(cut).has_safety_cases(cuts.study) for cut in _with_each_dataset(cuts)):
+        datasets.append(RECONCILIATION)
+    made_from_cut = {FINDINGS: findings, RECONCILIATION: reconciliation}
     listings = []
     for name, settings in all_listings(profile, datasets).items():
-        dataset = findings if settings.dataset == FINDINGS else study_dataset(profile, settings.dataset)
+        dataset = made_from_cut.get(settings.dataset) or study_dataset(profile, settings.dataset)
         joined = tuple(study_dataset(profile, other.upper()) for other in settings.join)
         listings.append(StudyListing(name, settings, dataset, joined, profile.study, profile.title))
     return listings
+
+
+def _with_each_dataset(cuts: Cuts) -> list[Cut]:
+    """Return the last cut that had each dataset. Most often that is the current cut alone."""
+    last_cuts = {name: cut for cut in cuts.so_far for name in cut.datasets}
+    return list({cut.ref: cut for cut in last_cuts.values()}.values())
 
 
 def _ever_sent(cuts: Cuts) -> list[str]:
@@ -104,7 +121,7 @@ def unknown_datasets(profile: StudyProfile, cuts: Cuts) -> list[str]:
 
     A column to which the profile gives a meaning, and which no cut has had, gets a warning too.
     """
-    known = [*_ever_sent(cuts), *profile.derived, FINDINGS.upper()]
+    known = [*_ever_sent(cuts), *profile.derived, *map(str.upper, _MADE_FROM_CUT)]
     received = {name for cut in cuts.revisions() for name in cut.received}
     dataset_at = {f"listings.{name}": listing.dataset for name, listing in profile.listings.items()}
     dataset_at |= {f"derived.{name}": derived.source for name, derived in profile.derived.items()}
@@ -163,6 +180,9 @@ def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str,
         provenance=origin,
         words={"title": title, "date": cuts.current.date},
     )
+    if dataset.name == RECONCILIATION:
+        matched_by = {MATCHED_BY: "their record in the EDC, or else in the safety database"}
+        return replace(dataset_heading, provenance=origin | matched_by, change_words=reconciled.STATES)
     if dataset.name != FINDINGS:
         return dataset_heading
     return replace(
@@ -186,7 +206,10 @@ def tracked(
     with _as_profile_error(listing):
         fields = _fields(cuts, listing, baseline, aligned or cuts.since(baseline, listing.dataset))
         listing_heading = heading(cuts, listing.dataset, baseline, listing.study, listing.name, listing.title)
-        return track(fields, listing.settings, listing_heading, pending)
+        tracked_listing = track(fields, listing.settings, listing_heading, pending)
+    if listing.dataset.name == RECONCILIATION:
+        return reconciled.with_differences_marked(tracked_listing, fields.aligned.new.frame)
+    return tracked_listing
 
 
 def unchanged_rows(cuts: Cuts, listing: StudyListing, earlier: Cut) -> np.ndarray:

@@ -15,6 +15,7 @@ from cutreview.tasks.cuts.lineage import Lineage, first_step
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.listing.study_listings import study_listings
+from cutreview.tasks.reconcile.listing import RECONCILIATION
 from cutreview.tasks.render.patients.settings import FOLDER, patient_link, patient_settings
 from cutreview.tasks.validate.table import FINDINGS
 
@@ -43,7 +44,7 @@ def patient_links(profile: StudyProfile, cuts: Cuts, dataset: str) -> PatientLin
     settings = patient_settings(profile, cuts)
     if "html" not in settings.formats:
         has_pages = False
-    elif dataset == FINDINGS:
+    elif dataset in (FINDINGS, RECONCILIATION):
         # A finding can be about any dataset, and about a subject who has not changed.
         has_pages = profile.patient_profiles.other_datasets and not settings.only_changed
     else:

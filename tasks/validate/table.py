@@ -9,6 +9,7 @@ import pandas as pd
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.listings import Column, Listing
+from cutreview.schemas.profile.reconciliation import RECONCILIATION_RULES
 from cutreview.schemas.standard_datasets import NOT_CODED
 from cutreview.tasks.columns.meanings import Meanings, summaries
 from cutreview.tasks.validate.checks.catalogue import TITLES
@@ -66,18 +67,24 @@ LISTING = Listing(
 
 def title_of(rule: str) -> str:
     """Return the title of a rule or check. A study's own check has none, so its code is shown as words."""
-    return TITLES.get(rule) or _RULE_TITLES.get(rule) or rule.replace("_", " ").capitalize()
+    return (
+        TITLES.get(rule)
+        or RECONCILIATION_RULES.get(rule)
+        or _RULE_TITLES.get(rule)
+        or rule.replace("_", " ").capitalize()
+    )
 
 
 def urgency(rule: str) -> float:
     """Return a number that sorts the most urgent rule first.
 
-    The shipped checks come in their order, then a study's own, then the rules within a dataset.
+    The shipped checks come in their order, then those of reconciliation, then a study's own, then the rules within a
+    dataset.
     """
-    order = [*TITLES, *_RULE_TITLES]
+    order = [*TITLES, *RECONCILIATION_RULES, *_RULE_TITLES]
     if rule in order:
         return order.index(rule)
-    return len(TITLES) - 0.5
+    return len(TITLES) + len(RECONCILIATION_RULES) - 0.5
 
 
 def with_records(findings: pd.DataFrame, datasets: Mapping[str, Meanings]) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any, cast
 from cutreview.schemas.dataset import SUBJECT_NAMES
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.meanings.conventions import compiled, convention, fits, spaced, squeezed
+from cutreview.tasks.columns.meanings.safety_cases import line_listing_roles
 
 # Each column's name and label.
 Headers = tuple[tuple[str, str], ...]
@@ -24,6 +25,7 @@ class RoleFinder:
 
     def __init__(self, name: str, kind: str, all_serious: bool, headers: Headers, layout_rules: dict[str, Any]) -> None:
         self._kind = kind
+        self._headers = headers
         self._layout_rules = layout_rules
         self._columns = [column for column, _ in headers]
         self._filler = _filler_words(kind, all_serious)
@@ -62,6 +64,8 @@ class RoleFinder:
         if self._kind == "subjects":
             layout_names = layout_names | self._layout_rules.get("subject_roles", {})
         by_layout = {role: self._columns_named(patterns) for role, patterns in layout_names.items()}
+        if self._kind == "safety cases":
+            by_layout |= line_listing_roles(self._headers)
         by_label = self._roles_by_words(self._label_words)
         role_of: dict[str, Role] = {}
 
@@ -69,7 +73,7 @@ class RoleFinder:
         for column in self._subject_columns(by_layout.get("subject", [])):
             role_of.setdefault(column, "subject")
 
-        # 2. The layout's names, such as Rave's.
+        # 2. The layout's names, such as Rave's, or the headers of a safety database.
         for role, columns in by_layout.items():
             for column in columns:
                 role_of.setdefault(column, role)
@@ -103,6 +107,8 @@ class RoleFinder:
         first_column = self._columns[:1] if "subject_is_first" in self._layout_rules else []
         by_name = {str(column).upper(): column for column in self._columns}
         usually_named = [by_name[name] for name in SUBJECT_NAMES if name in by_name]
+        if self._kind == "safety cases":
+            return [*usually_named, *named_by_layout]
         return [*first_column, *named_by_layout, *usually_named]
 
     def _roles_by_standard_name(self, by_label: ColumnsByRole) -> ColumnsByRole:
@@ -132,9 +138,10 @@ class RoleFinder:
 
     def _roles_by_words(self, words: Spellings) -> ColumnsByRole:
         """Return the columns whose plain words fit each role that applies to this kind of dataset."""
+        kind = convention("kinds")[self._kind].get("like", self._kind)
         found: ColumnsByRole = {}
         for role, rules in convention("roles").items():
-            if self._kind in rules.get("of", [self._kind]):
+            if kind in rules.get("of", [kind]):
                 found[role] = [column for column in self._columns if fits(rules.get("words"), *words[column])]
         return found
 

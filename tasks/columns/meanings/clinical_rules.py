@@ -10,6 +10,7 @@ unmapped values are not reported.
 from collections.abc import Collection
 
 import numpy as np
+import pandas as pd
 
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.meanings.answers import (
@@ -64,7 +65,23 @@ def died(dataset: ColumnValues) -> Answer:
 
     # Case 10. The disposition, or a reason for leaving the study, is death.
     death |= disposition(dataset, [FATAL])
+
+    # A safety case repeats its death beside each of its events. If one of them was fatal, the others were not.
+    if dataset.kind == "safety cases":
+        was_fatal = says(dataset, "outcome", [FATAL]).yes
+        death = death.among(was_fatal | ~_any_in_case(dataset, was_fatal))
     return death
+
+
+def _any_in_case(cases: ColumnValues, flags: np.ndarray, *same_in: Role) -> np.ndarray:
+    """Return whether any event of each row's case is flagged, among those with the row's values in these roles."""
+    case_number = cases.column("case_number")
+    if case_number is None:
+        return flags
+    columns = [case_number, *cases.columns(*same_in)]
+    groups = [cases.distinct(column).of_row for column in columns]
+    in_case: np.ndarray = pd.Series(flags).groupby(groups).transform("any").to_numpy(dtype=bool)
+    return np.where(cases.filled(case_number), in_case, flags)
 
 
 def _survival_status(dataset: ColumnValues) -> Answer:
@@ -80,7 +97,8 @@ def serious(dataset: ColumnValues) -> Answer:
     """Answer whether each event is serious. The first case that applies decides."""
     is_adverse_event = dataset.kind == "adverse events"
     # Another domain of events counts only if its form asks about seriousness.
-    if not is_adverse_event and not (dataset.is_event_domain and dataset.columns("serious", "criterion")):
+    asks_about_it = dataset.is_event_domain and dataset.columns("serious", "criterion")
+    if not (is_adverse_event or dataset.all_serious or asks_about_it):
         return unanswered(dataset)
 
     # Case 1. The investigator answered yes: serious.
@@ -95,7 +113,12 @@ def serious(dataset: ColumnValues) -> Answer:
     # Case 4. The record counts as a death: serious.
     implied |= died(dataset).as_hint()
 
-    # Case 5. The event is on an SAE form: serious.
+    # In a safety case a criterion outweighs a no, unless the case has it for another event, which is serious.
+    if dataset.kind == "safety cases":
+        is_for_another = _any_in_case(dataset, answered_yes.yes, "criterion", "death_criterion")
+        answered_no = answered_no & (is_for_another | ~implied.yes)
+
+    # Case 5. The event is on an SAE form, or in a listing of safety cases: serious.
     if dataset.all_serious:
         implied |= _describes_an_event(dataset)
 
@@ -112,8 +135,11 @@ def serious(dataset: ColumnValues) -> Answer:
 
 def _describes_an_event(dataset: ColumnValues) -> Answer:
     """Answer whether each row has a term, a start or an outcome. Every row counts if there is no such column."""
-    if dataset.columns("term", "start", "outcome"):
-        return has_value(dataset, "term", "start", "outcome")
+    roles: tuple[Role, ...] = ("term", "start", "outcome")
+    if dataset.kind == "safety cases":
+        roles += ("coded_term",)
+    if dataset.columns(*roles):
+        return has_value(dataset, *roles)
     return Answer(np.ones(len(dataset.frame), dtype=bool))
 
 

@@ -41,7 +41,7 @@ class ColumnRoles:
         # The columns of lab tests, on a form that has one column per test.
         self.lab_fields = wide.fields
         self.kind = structure.kind
-        # Whether it is an SAE form.
+        # Whether it is an SAE form or a listing of safety cases.
         self.all_serious = structure.all_serious
         self.layout = structure.layout
         # The layout's entry in conventions/layouts.yaml.
@@ -77,7 +77,7 @@ class ColumnRoles:
     @property
     def holds_events(self) -> bool:
         """Whether each record is an event that could be serious or fatal."""
-        return self.kind == "adverse events" or self.is_event_domain
+        return self.kind in ("adverse events", "safety cases") or self.is_event_domain
 
     @property
     def holds_labs(self) -> bool:
@@ -93,7 +93,7 @@ class ColumnRoles:
     def title(self) -> str:
         """The dataset's label, or else the usual title of its domain or its kind. Empty if there is none."""
         title_of_domain = convention("names")["titles"].get(self.domain)
-        if self.all_serious:
+        if self.all_serious and self.kind == "adverse events":
             title_of_kind = "Serious Adverse Events"
         else:
             title_of_kind = convention("kinds")[self.kind].get("title", "")

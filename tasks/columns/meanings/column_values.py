@@ -30,9 +30,16 @@ class ColumnValues(ColumnRoles):
         self._understood: dict[tuple[str, str], Understood] = {}
 
     def stated_words(self, column: str) -> dict[str, str]:
-        """Return what the study profile's `values` says that each value of a column stands for."""
+        """Return what the study profile's `values` says that each value of a column stands for.
+
+        In a listing of safety cases, the codes of E2B need no such entry.
+        """
         by_column = {name.upper(): words for name, words in self.settings.values.items()}
-        return by_column.get(str(column).upper(), {})
+        stated = by_column.get(str(column).upper(), {})
+        if self.kind != "safety cases" or self.column_info(column).value_labels:
+            return stated
+        e2b_codes: dict[str, str] = convention("safety_cases")["codes"].get(self.role_of(column), {})
+        return e2b_codes | stated
 
     def distinct(self, column: str) -> Distinct:
         """Return the distinct values of a column, and which of them each row has."""

@@ -11,6 +11,7 @@ from typing import Any
 from cutreview.tasks.columns.meanings.by_name import ColumnsByRole, Headers, RoleFinder
 from cutreview.tasks.columns.meanings.conventions import compiled, convention, fits, has_signs, spaced, squeezed
 from cutreview.tasks.columns.meanings.names import is_identifier
+from cutreview.tasks.columns.meanings.safety_cases import is_line_listing
 
 SERIOUS_FORM = "serious adverse events"
 # The endings of companion columns, for a layout that lists none.
@@ -25,7 +26,7 @@ class Structure:
     layout: str
     # A name in conventions/kinds.yaml.
     kind: str
-    # Whether it is an SAE form. Its kind is then `adverse events`.
+    # Whether it is an SAE form, whose kind is `adverse events`, or a listing of safety cases.
     all_serious: bool
     # The columns that could play each role, the likeliest first.
     roles: ColumnsByRole
@@ -49,12 +50,14 @@ def structure_of(name: str, label: str, headers: Headers, stated_kind: str | Non
 
     if stated_kind:
         kind = stated_kind
+    elif not layout and _is_line_listing(name, label, headers):
+        kind = "safety cases"
     elif _is_serious_form(name, label):
         kind = SERIOUS_FORM
     else:
         kind = _kind_by_name(name, label) or _kind_by_columns(headers)
-    all_serious = kind == SERIOUS_FORM
-    if all_serious:
+    all_serious = kind in (SERIOUS_FORM, "safety cases")
+    if kind == SERIOUS_FORM:
         kind = "adverse events"
 
     companions = _companions(columns, layout_rules.get("companions", _USUAL_COMPANION_ENDINGS))
@@ -83,6 +86,12 @@ def _is_serious_form(name: str, label: str) -> bool:
     if "AE" in words or "HEADER" in words:
         return False
     return fits(convention("names")["serious_form"], *words, "".join(words), squeezed(label))
+
+
+def _is_line_listing(name: str, label: str, headers: Headers) -> bool:
+    # The safety database's listing is often called SAE, so that name does not decide.
+    is_named_for_a_kind = not _is_serious_form(name, label) and _kind_by_name(name, label) is not None
+    return is_line_listing(name, label, headers, is_named_for_a_kind=is_named_for_a_kind)
 
 
 def _kind_by_name(name: str, label: str) -> str | None:

@@ -41,7 +41,7 @@ def _is_respelt(first: str, second: str) -> bool:
     return matcher.real_quick_ratio() >= _SHARE_IN_COMMON and matcher.ratio() >= _SHARE_IN_COMMON
 
 
-def _is_alike(first: str, second: str) -> bool:
+def is_alike(first: str, second: str) -> bool:
     """Return whether one text is within the other, or is the other respelt."""
     # The score of `SequenceMatcher` depends on which text comes first.
     first, second = sorted((first, second))
@@ -73,9 +73,9 @@ def spelt_alike(terms: pa.Array, before: np.ndarray, after: np.ndarray) -> np.nd
     is_possible = (in_common > 0) & (may_be_within | may_be_respelt)
 
     possible_pairs = zip(first[is_possible].tolist(), second[is_possible].tolist(), strict=True)
-    is_alike = np.zeros(len(distinct_pairs), dtype=bool)
-    is_alike[is_possible] = [_is_alike(texts[left], texts[right]) for left, right in possible_pairs]
-    pair_is_alike: np.ndarray = is_alike[pair_numbers]
+    are_alike = np.zeros(len(distinct_pairs), dtype=bool)
+    are_alike[is_possible] = [is_alike(texts[left], texts[right]) for left, right in possible_pairs]
+    pair_is_alike: np.ndarray = are_alike[pair_numbers]
     return pair_is_alike
 
 

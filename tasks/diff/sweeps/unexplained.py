@@ -37,7 +37,7 @@ _SAFETY_ROLES: tuple[Role, ...] = (
     "outcome",
 )
 _SAFETY_SCALES = ("severity", "outcome", "died", "criteria")
-_KINDS_THAT_REPORT_DEATHS = ("adverse events", "disposition", "deaths", "subjects", "findings")
+_KINDS_THAT_REPORT_DEATHS = ("adverse events", "safety cases", "disposition", "deaths", "subjects", "findings")
 _MOST_EXAMPLES = 10
 
 

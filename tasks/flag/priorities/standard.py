@@ -8,6 +8,7 @@ from cutreview.tasks.flag.priorities.model import Priority, Rule, reading
 
 _DEATH_DATE = Need("deaths", "death_date", "whether a subject died")
 _SERIOUSNESS = Need("adverse events", "serious", "whether an event is serious", deciding_roles=("serious",))
+_SERIOUS_CASE = Need("safety cases", "serious", "whether an event is serious")
 _RANGE_FLAG = Need("labs", "range_flag", "whether a result is out of range")
 
 DEATHS = Priority(
@@ -17,6 +18,7 @@ DEATHS = Priority(
     rules=(Rule("becomes", lambda data, labs: data.died),),
     needs=(
         Need("adverse events", "outcome", "whether an event was fatal", deciding_roles=("outcome", "death_flag")),
+        Need("safety cases", "outcome", "whether an event was fatal", deciding_roles=("outcome", "death_criterion")),
         Need("disposition", "reason", "why a subject left the study"),
         _DEATH_DATE,
     ),
@@ -44,7 +46,7 @@ SERIOUS = Priority(
     title="New serious events",
     topic="events",
     rules=(Rule("becomes", lambda data, labs: data.serious),),
-    needs=(_SERIOUSNESS,),
+    needs=(_SERIOUSNESS, _SERIOUS_CASE),
 )
 
 SEVERE_LABS = Priority(
@@ -86,7 +88,7 @@ NO_LONGER_SERIOUS = Priority(
     title="Serious changed to non-serious",
     topic="events",
     rules=(Rule("ceases", lambda data, labs: data.serious),),
-    needs=(_SERIOUSNESS,),
+    needs=(_SERIOUSNESS, _SERIOUS_CASE),
 )
 
 DELETED_SERIOUS = Priority(
@@ -94,7 +96,7 @@ DELETED_SERIOUS = Priority(
     title="Deleted serious events",
     topic="events",
     rules=(Rule("deleted", lambda data, labs: data.serious),),
-    needs=(_SERIOUSNESS,),
+    needs=(_SERIOUSNESS, _SERIOUS_CASE),
 )
 
 OUT_OF_RANGE = Priority(

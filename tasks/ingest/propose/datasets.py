@@ -15,7 +15,7 @@ _ROLES_WITH_SCALES: tuple[Role, ...] = ("serious", "severity", "grade", "outcome
 # The roles on which the overview depends. The profile has the others too.
 _REPORTED_ROLES = (
     *("term", "coded_term", "start", "end", "serious", "severity", "grade", "outcome", "reason", "death_flag"),
-    *("death_date", "sex", "first_dose", "planned_arm", "test", "result", "original_result"),
+    *("death_date", "sex", "first_dose", "planned_arm", "test", "result", "original_result", "case_number"),
 )
 _MOST_VALUES = 5
 
@@ -104,11 +104,12 @@ def entry_of(meanings: Meanings) -> DatasetEntry:
 def _kind_in_profile(meanings: Meanings) -> str | None:
     if meanings.kind == "other":
         return None
-    return "serious adverse events" if meanings.all_serious else meanings.kind
+    return "serious adverse events" if meanings.all_serious and meanings.kind == "adverse events" else meanings.kind
 
 
 def _unknown_values(meanings: Meanings) -> dict[str, list[str]]:
-    roles: tuple[Role, ...] = _ROLES_WITH_SCALES if meanings.kind == "adverse events" else ("death_flag", "range_flag")
+    is_of_events = meanings.kind in ("adverse events", "safety cases")
+    roles: tuple[Role, ...] = _ROLES_WITH_SCALES if is_of_events else ("death_flag", "range_flag")
     unmapped = {column: meanings.understood(column).not_understood for column in meanings.columns(*roles)}
     if meanings.kind == "disposition":
         unmapped |= {values.column: values.rows for values in meanings.died.unmapped}

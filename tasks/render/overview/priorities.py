@@ -12,7 +12,7 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.coverage.totals import Coverage
-from cutreview.tasks.cuts.liver_pairs import HitsAcrossDatasets
+from cutreview.tasks.cuts.counted_once import HitsCountedOnce
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.priorities import POSSIBLE_DEATHS, Verdict
 from cutreview.tasks.render.overview.coverage import CutCoverage
@@ -39,7 +39,7 @@ class PriorityList:
 def dataset_reviews(profile: StudyProfile, cuts: Cuts, state: ReviewState) -> dict[str, DatasetReview]:
     """Return the review status of each dataset that any cut so far has had."""
     names = sorted({name for cut in cuts.so_far for name in cut.datasets})
-    return {name: DatasetReview(cuts, state, HitsAcrossDatasets(cuts, profile, name), name) for name in names}
+    return {name: DatasetReview(cuts, state, HitsCountedOnce(cuts, profile, name), name) for name in names}
 
 
 def priority_lists(cuts: Cuts, reviews: dict[str, DatasetReview], coverage: CutCoverage) -> list[PriorityList]:

@@ -10,6 +10,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import TEXT, positions_in, take_or
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.meanings import meanings_of
+from cutreview.tasks.cuts.counted_once import current_pairs
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.priorities import DEATHS, SERIOUS, priorities_of, rows_to_date
@@ -39,10 +40,21 @@ def events_to_date(profile: StudyProfile, cuts: Cuts, reviews: dict[str, Dataset
         dataset = study_dataset(profile, name)
         if _may_have_had_events(cuts, dataset, review):
             events += _events(profile, cuts, dataset, review)
+    events = _without_repeats_of_deaths(events, current_pairs(cuts, profile))
     by_subject = sort_ranks(pa.array([event.record.subject for event in events], TEXT))
     is_not_death = np.array([event.kind != _KINDS[DEATHS.id] for event in events])
     is_withdrawn = np.array([bool(event.withdrawn) for event in events])
     return [events[position] for position in np.lexsort([by_subject, is_not_death, is_withdrawn])]
+
+
+def _without_repeats_of_deaths(events: list[Event], pairs: pd.DataFrame) -> list[Event]:
+    """Leave out a serious event whose partner in the reconciliation is listed as a death."""
+    in_edc = list(zip(pairs["EDC_DATASET"], pairs["EDC_ROW"], strict=True))
+    in_safety = list(zip(pairs["SAFETY_DATASET"], pairs["SAFETY_ROW"], strict=True))
+    partner_of = dict(zip(in_edc + in_safety, in_safety + in_edc, strict=True))
+    deaths = [event.record for event in events if event.kind == _KINDS[DEATHS.id] and not event.withdrawn]
+    repeats = {partner_of.get((record.dataset, record.row)) for record in deaths}
+    return [event for event in events if event.withdrawn or (event.record.dataset, event.record.row) not in repeats]
 
 
 def _may_have_had_events(cuts: Cuts, dataset: StudyDataset, review: DatasetReview) -> bool:

@@ -158,7 +158,7 @@ def _add_about(book: Book, listing: TrackedListing, notices: list[str]) -> None:
     rows = [("Study", listing.study, plain)]
     rows += [("Title", _as_one_text(title), plain) for title in listing.titles]
     rows.append(("Cut", listing.cut, plain))
-    rows.append(("Baseline", listing.baseline or "None: there is no earlier cut, so nothing is coloured.", plain))
+    rows.append(("Baseline", listing.baseline or "None: there is no earlier cut, so no change is coloured.", plain))
     rows += [("Legend", words, look) for words, look in listing.legend]
     rows += [("Notice", notice, plain) for notice in notices]
     rows += [("Footnote", _as_one_text(footnote), plain) for footnote in listing.footnotes]
