@@ -13,15 +13,18 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.arrays import text_series
-from cutreview.tasks.columns.dates import day_range
+from cutreview.tasks.columns.dates import day_range, to_iso
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
 from cutreview.tasks.columns.values import as_arrow, meaning
+from cutreview.tasks.ingest.date_spellings import compact_dates
 from cutreview.tasks.reconcile.criteria import NOT_UNDERSTOOD, criteria_of
 from cutreview.tasks.reconcile.deliveries import Delivery
 
 _DATE_ROLES: tuple[Role, ...] = ("start", "end", "death_date")
 SCALE_ROLES: tuple[Role, ...] = ("outcome", "causality", "severity")
+# How safety databases write partial dates, such as `??-JAN-2024` and `01/2024`, each with a spelling that is known.
+_PARTIAL_DATES = {r"\?\?\?": "UNK", r"\?\?": "UN", r"^00([- ]?[A-Za-z])": r"UN\1", r"^(\d\d)[-/.](\d{4})$": r"\2-\1"}
 
 
 def plain(text: pa.Array) -> pd.Series:
@@ -35,7 +38,10 @@ def subject_keys(dataset: Meanings) -> pd.Series:
 
 
 def date_columns(role: str, dates: pa.Array) -> dict[str, pd.Series | np.ndarray]:
-    """Return the table's columns for dates in ISO 8601. The time of day is left out."""
+    """Return the table's columns for dates, in ISO 8601 and without the time of day."""
+    for spelling, known in _PARTIAL_DATES.items():
+        dates = pc.replace_substring_regex(dates, spelling, known)
+    dates = to_iso(compact_dates(dates))
     days = day_range(dates)
     without_time = pc.replace_substring_regex(dates, r"^(\d{4}-\d\d-\d\d)T.*", r"\1")
     return {role: plain(without_time), f"{role}_earliest": days.earliest, f"{role}_latest": days.latest}
@@ -64,6 +70,7 @@ def event_table(events: Meanings, delivery: Delivery) -> pd.DataFrame:
             "serious_column": events.column("serious") or "",
             "criteria": criteria,
             "recordable_criteria": recordable,
+            "events_with_criteria": 1,
             "died": events.died.yes,
             "outcome_is_of_case": is_safety and _is_of_whole_case(events, "outcome"),
             "serious_is_of_case": is_safety and _is_of_whole_case(events, "serious"),
@@ -76,7 +83,12 @@ def event_table(events: Meanings, delivery: Delivery) -> pd.DataFrame:
         table = table.assign(**_scale_columns(events, role))
     # A raw export may have a row for a subject with no events.
     table = table[(table[["term", "coded_term", "start"]] != "").any(axis=1) | table["is_serious"]]
-    return _with_case_filled_in(table) if is_safety else table
+    if not is_safety:
+        return table
+    cases = _with_case_filled_in(table)
+    # How many events of the case stand beside these same criteria.
+    sharing = cases.groupby(["subject", "case_number", "criteria"])["is_serious"].transform("sum")
+    return cases.assign(events_with_criteria=sharing.where(cases["case_number"] != "", 1))
 
 
 def _case_column(events: Meanings) -> str | None:

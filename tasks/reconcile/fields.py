@@ -91,7 +91,10 @@ def _criteria_differ(edc: pd.DataFrame, safety: pd.DataFrame) -> pd.Series:
     of_safety_case = criteria.of_whole_case(of_safety, cases)
     # Criteria of the whole case stand beside each of its events, or beside the first alone.
     may_be_of_case = ((of_safety == of_safety_case) | (of_safety == 0)).groupby(cases).transform("all")
-    case_agrees = may_be_of_case & (of_edc_case == of_safety_case)
+    # Some of them may be those of an event that the EDC lacks.
+    lacks_an_event = safety["events_with_criteria"] > of_edc.groupby(cases).transform("size")
+    are_among_them = (of_edc_case & ~of_safety_case) == 0
+    case_agrees = may_be_of_case & ((of_edc_case == of_safety_case) | (lacks_an_event & are_among_them))
     return (of_edc != of_safety) & ~case_agrees & edc["is_serious"] & safety["is_serious"]
 
 

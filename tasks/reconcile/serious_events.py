@@ -12,7 +12,7 @@ from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.reconcile import fields
 from cutreview.tasks.reconcile.deliveries import Delivery
-from cutreview.tasks.reconcile.events import SCALE_ROLES, event_table, with_dates_of_death
+from cutreview.tasks.reconcile.events import SCALE_ROLES, event_table, plain, with_dates_of_death
 from cutreview.tasks.reconcile.pairing import pair_events
 from cutreview.tasks.validate.checks.trial import missing_role_reason
 
@@ -82,6 +82,9 @@ def _obstacles(events: Meanings) -> Iterator[str]:
     if not events.all_serious:
         needs.append(("serious", "criterion"))
     yield from (missing_role_reason(name, roles[0]) for roles in needs if not events.column(*roles))
+    term = events.column("coded_term", "term")
+    if events.kind == "safety cases" and term and plain(events.text(term)).str.contains(r"[;\n]\s*\w").any():
+        yield f"{name}.{term} seems to hold several events in one cell. Ask for a listing with one row per event."
     unmapped = {
         values.column
         for values in events.serious.without_blanks().unmapped

@@ -66,22 +66,21 @@ def died(dataset: ColumnValues) -> Answer:
     # Case 10. The disposition, or a reason for leaving the study, is death.
     death |= disposition(dataset, [FATAL])
 
-    # A safety case repeats its death beside each of its events. If one of them was fatal, the others were not.
+    # A safety database repeats a death beside each of the subject's events. If one of them was fatal, the others were not.
     if dataset.kind == "safety cases":
         was_fatal = says(dataset, "outcome", [FATAL]).yes
-        death = death.among(was_fatal | ~_any_in_case(dataset, was_fatal))
+        death = death.among(was_fatal | ~_any_with_same(dataset, was_fatal, "subject"))
     return death
 
 
-def _any_in_case(cases: ColumnValues, flags: np.ndarray, *same_in: Role) -> np.ndarray:
-    """Return whether any event of each row's case is flagged, among those with the row's values in these roles."""
-    case_number = cases.column("case_number")
-    if case_number is None:
+def _any_with_same(dataset: ColumnValues, flags: np.ndarray, identifier: Role, *other_roles: Role) -> np.ndarray:
+    """Return whether any row is flagged that has each row's identifier, and its values in the other roles."""
+    id_column = dataset.column(identifier)
+    if id_column is None:
         return flags
-    columns = [case_number, *cases.columns(*same_in)]
-    groups = [cases.distinct(column).of_row for column in columns]
-    in_case: np.ndarray = pd.Series(flags).groupby(groups).transform("any").to_numpy(dtype=bool)
-    return np.where(cases.filled(case_number), in_case, flags)
+    groups = [dataset.distinct(column).of_row for column in (id_column, *dataset.columns(*other_roles))]
+    in_group = pd.Series(flags).groupby(groups).transform("any").to_numpy(dtype=bool)
+    return np.where(dataset.filled(id_column), in_group, flags)
 
 
 def _survival_status(dataset: ColumnValues) -> Answer:
@@ -115,7 +114,7 @@ def serious(dataset: ColumnValues) -> Answer:
 
     # In a safety case a criterion outweighs a no, unless the case has it for another event, which is serious.
     if dataset.kind == "safety cases":
-        is_for_another = _any_in_case(dataset, answered_yes.yes, "criterion", "death_criterion")
+        is_for_another = _any_with_same(dataset, answered_yes.yes, "case_number", "criterion", "death_criterion")
         answered_no = answered_no & (is_for_another | ~implied.yes)
 
     # Case 5. The event is on an SAE form, or in a listing of safety cases: serious.

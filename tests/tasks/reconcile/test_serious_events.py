@@ -4,6 +4,8 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+from cutreview.profiles.simulator import simulate
+from cutreview.profiles.simulator.safety_cases import line_listing
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.tasks.columns.meanings import meanings_of
@@ -99,6 +101,8 @@ def test_a_pair_is_compared_by_meaning():
         ({"AESTDTC": "2024-01-10T08:30"}, {"Stop Date": "UNK-JAN-2024"}, ""),
         ({"AEDECOD": "Anaemia, acute"}, {"Event PT": "Acute anemia"}, ""),
         ({"AEDECOD": None, "AETERM": "left pneumonia"}, {}, ""),
+        ({}, {"Onset Date": "20240110", "Stop Date": "??-JAN-2024"}, ""),
+        ({}, {"Onset Date": "01/2024", "Stop Date": "??-???-2024"}, ""),
         ({"AESER": "N"}, {}, ""),
         ({"AEREL": "REMOTE", "AEOUT": None}, {"Reporter Causality": "No", "Event Outcome": "6"}, ""),
         ({}, {"Onset Date": "12-Jan-2024"}, "Onset"),
@@ -154,6 +158,7 @@ def test_what_a_case_says_as_a_whole_is_no_difference_for_its_events():
     rows = listed(rows_like(EDC_EVENT, {}, fatal), safety, DM=subjects)
     assert dict(zip(rows["EVENT"], rows["DIFFERENCES"], strict=True)) == {"Pneumonia": "", "Sepsis": "Date of death"}
     assert datasets(SAFETY=safety)["SAFETY"].died.yes.tolist() == [False, True, False]
+    assert listed(rows_like(EDC_EVENT, {}), safety)["RESULT"].tolist() == ["Agrees", "Only in safety"]
 
 
 def test_a_case_may_name_its_subject_once():
@@ -193,6 +198,17 @@ def test_what_cannot_be_reconciled_is_reported_and_a_study_without_cases_has_no_
     assert reasons(SAFETY=rows_like(CASE, {})) == {"sae_only_in_safety": no_edc, "sae_differs": no_edc}
     (reason,) = reasons(AE=rows_like(EDC_EVENT, {}), SAFETY=rows_like(CASE, {"Event Outcome": "9"}))["sae_differs"]
     assert "datasets.SAFETY.values.Event Outcome" in reason
+    (reason,) = reasons(AE=rows_like(EDC_EVENT, {}), SAFETY=rows_like(CASE, {"Event PT": "Fall; Pain"}))["sae_differs"]
+    assert "several events in one cell" in reason
+
+
+@pytest.mark.slow
+def test_the_simulated_listing_has_the_discrepancies_that_were_planted():
+    cut = simulate(40, signals=True)[1]
+    rows = listed(cut.datasets["AE"].reset_index(drop=True).replace("", None), line_listing(cut).reset_index(drop=True))
+    discrepancies = rows[rows["RESULT"] != "Agrees"].sort_values("EDC_START")
+    assert discrepancies["RESULT"].tolist() == ["Only in EDC", "Differs", "Differs"]
+    assert discrepancies["DIFFERENCES"].tolist() == ["", "Causality", "Onset"]
 
 
 @pytest.mark.slow
