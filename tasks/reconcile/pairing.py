@@ -15,14 +15,17 @@ BY_TERM_AND_ONSET = "Term and onset"
 BY_SIMILARITY = "Similarity"
 # Between two events that are otherwise as good, the one with the same values here is preferred.
 _TIE_BREAKERS = ["start", "end", "severity_meaning", "outcome_meaning", "causality_meaning", "criteria", "term"]
+_FIRST_TEST = ["case_number", "start_earliest", "start_latest", "end_earliest"]
 
 
 def pair_events(edc: pd.DataFrame, safety: pd.DataFrame, onset_window: int) -> pd.DataFrame:
     """Return the pairs: their positions in the two tables in `edc` and `safety`, and `paired_by`."""
     candidates = _same_subject(edc, safety)
-    left = edc.iloc[candidates["edc"]].reset_index(drop=True)
-    right = safety.iloc[candidates["safety"]].reset_index(drop=True)
+    # Every case needs one of these two, and they are much faster to test than the terms.
+    left, right = _sides(candidates, edc[_FIRST_TEST], safety[_FIRST_TEST])
+    candidates = candidates[_same_case(left, right) | _is_near(left, right, onset_window)].reset_index(drop=True)
 
+    left, right = _sides(candidates, edc, safety)
     cases = _cases(left, right, onset_window)
     applies = [np.asarray(holds) for holds, _ in cases]
     candidates["case"] = np.select(applies, range(len(cases)), -1)
@@ -48,14 +51,18 @@ def _same_subject(edc: pd.DataFrame, safety: pd.DataFrame) -> pd.DataFrame:
     return left[left["subject"] != ""].merge(right, on="subject")
 
 
+def _sides(candidates: pd.DataFrame, edc: pd.DataFrame, safety: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the two events of each candidate, as two tables whose lines belong together."""
+    return edc.iloc[candidates["edc"]].reset_index(drop=True), safety.iloc[candidates["safety"]].reset_index(drop=True)
+
+
 def _cases(edc: pd.DataFrame, safety: pd.DataFrame, onset_window: int) -> list[tuple[pd.Series, str]]:
     """Return the ways in which two events can be one, the surest first."""
-    same_case = (case_keys(edc) == case_keys(safety)) & (case_keys(edc) != "")
+    same_case = _same_case(edc, safety)
     same_term = terms.share_a_term(edc, safety)
     alike_terms = terms.are_alike(edc, safety)
-    days_apart = _days_apart(edc, safety)
-    same_onset = days_apart == 0
-    is_near = (days_apart <= onset_window) | days_apart.isna() | _overlap(edc, safety)
+    same_onset = _days_apart(edc, safety) == 0
+    is_near = _is_near(edc, safety, onset_window)
     both_are_serious = edc["is_serious"] & safety["is_serious"]
     same_day = same_onset & (edc["start_earliest"] == edc["start_latest"]) & (edc["start"] == safety["start"])
     return [
@@ -67,6 +74,15 @@ def _cases(edc: pd.DataFrame, safety: pd.DataFrame, onset_window: int) -> list[t
         (is_near & alike_terms, BY_SIMILARITY),
         (same_day & both_are_serious & _end_alike(edc, safety), BY_SIMILARITY),
     ]
+
+
+def _same_case(edc: pd.DataFrame, safety: pd.DataFrame) -> pd.Series:
+    return (case_keys(edc) == case_keys(safety)) & (case_keys(edc) != "")
+
+
+def _is_near(edc: pd.DataFrame, safety: pd.DataFrame, onset_window: int) -> pd.Series:
+    days_apart = _days_apart(edc, safety)
+    return (days_apart <= onset_window) | days_apart.isna() | _overlap(edc, safety)
 
 
 def _days_apart(edc: pd.DataFrame, safety: pd.DataFrame) -> pd.Series:

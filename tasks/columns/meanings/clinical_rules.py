@@ -66,7 +66,7 @@ def died(dataset: ColumnValues) -> Answer:
     # Case 10. The disposition, or a reason for leaving the study, is death.
     death |= disposition(dataset, [FATAL])
 
-    # A safety database repeats a death beside each of the subject's events. If one of them was fatal, the others were not.
+    # A safety database repeats a death beside each of the subject's events. If one was fatal, the others were not.
     if dataset.kind == "safety cases":
         was_fatal = says(dataset, "outcome", [FATAL]).yes
         death = death.among(was_fatal | ~_any_with_same(dataset, was_fatal, "subject"))
