@@ -1,6 +1,6 @@
 """The demo: three simulated cuts in SDTM with a review completed on the way, and the same trial as a raw export."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 
@@ -57,7 +57,7 @@ def run_demo(study: Path) -> RunResult:
     cuts = simulate(40, signals=True)
     for cut in cuts:
         if cut.name not in stamped:
-            cut.write(study / LANDING)
+            _deliver(cut, study / LANDING)
 
     if cuts[-1].name not in stamped:
         reviewed_cut = cuts[-2].name
@@ -67,6 +67,15 @@ def run_demo(study: Path) -> RunResult:
     result = run_study(study)
     _run_raw_export(study / RAW_STUDY, cuts[-2:])
     return result
+
+
+def _deliver(cut: SimulatedCut, landing: Path) -> None:
+    """Land a cut as the EDC's transfer and the central lab's. The lab names subjects by their number alone."""
+    datasets = dict(cut.datasets)
+    labs = datasets.pop("LB")
+    numbers = datasets["DM"].set_index("USUBJID")["SUBJID"]
+    replace(cut, datasets=datasets).write(landing)
+    replace(cut, datasets={"LB": labs.assign(USUBJID=labs["USUBJID"].map(numbers))}).write(landing / "lab")
 
 
 def _stamped_names(study: Path) -> set[str]:

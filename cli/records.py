@@ -16,6 +16,7 @@ def history(
 ) -> None:
     """List DOTsaved, the history of the study's transfers."""
     from cutreview.tasks.history import History
+    from cutreview.tasks.sources.ages import ages
 
     stored = History(existing(study))
     if runs:
@@ -31,17 +32,22 @@ def history(
     if not runs:
         # DOTsaved has the rows of each dataset. The table shows their total.
         rows = [{**row, "rows": sum(row["rows"].values())} for row in rows]
+        if any(map(ages, stored.cuts())):
+            fields.append("as of")
+            rows = [{**row, "as of": ages(cut)} for row, cut in zip(rows, stored.cuts(), strict=True)]
     display.table(fields, [[row[field] for field in fields] for row in rows])
 
 
 def status(study: Study, as_json: Json = False) -> None:
     """Show the review status of each listing, for each reviewer."""
+    from cutreview.profiles.loader import load_profile
     from cutreview.tasks.history import History
     from cutreview.tasks.render.start_page import stopped_cuts
     from cutreview.tasks.review.status.summary import review_status
 
     rows, warnings = review_status(study)
-    display.warn([*stopped_cuts(History(study)), *warnings])
+    problems = stopped_cuts(History(study), load_profile(study / "study.yaml"))
+    display.warn([*(problem.message for problem in problems), *warnings])
     if as_json:
         display.print_json([row.model_dump() for row in rows])
         return

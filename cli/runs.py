@@ -66,6 +66,9 @@ def run(
         str, Option(metavar="previous|first|CUT", help="The cut to compare with.", show_default=False)
     ] = "",
     accept: Annotated[bool, Option("--accept", help="Stamp the cut even if it is held. This is recorded.")] = False,
+    carry_forward: Annotated[
+        bool, Option("--carry-forward", help="Stamp a held cut, and keep the datasets that it lacks as they were.")
+    ] = False,
     date: Annotated[
         str, Option(metavar="YYYY-MM-DD", help="The cut's date, if its name has none.", show_default=False)
     ] = "",
@@ -79,7 +82,9 @@ def run(
         load_profile(study / "study.yaml")
         from cutreview.flows.run_study import run_study
 
-    _run_flow(study, lambda: run_study(study, cut, baseline, accept=accept, date=date), as_json)
+    _run_flow(
+        study, lambda: run_study(study, cut, baseline, accept=accept, date=date, carry_forward=carry_forward), as_json
+    )
 
 
 def serve(

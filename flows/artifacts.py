@@ -18,6 +18,7 @@ from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.render.artifacts import priorities_markdown
 from cutreview.tasks.render.markdown import Link, escaped, markdown_table
 from cutreview.tasks.render.patients.settings import FOLDER, patient_file
+from cutreview.tasks.sources.ages import ages
 
 
 def slug(name: str) -> str:
@@ -147,11 +148,13 @@ def _dotsaved(history: History) -> str:
     """Return the Markdown of the DOTsaved artifact."""
     stamp_columns = ["TimeStamp", "PrevStamp", "DataDate", "PrevDataDate"]
     rows = []
-    for stamp in history.dotsaved():
+    ages_by_cut = [ages(cut) for cut in history.cuts()]
+    age_columns = ["Data as of"] if any(ages_by_cut) else []
+    for stamp, cut_ages in zip(history.dotsaved(), ages_by_cut, strict=True):
         cells = [stamp[column] or "" for column in (*stamp_columns, "revision", "run")]
         total_rows = sum(stamp["rows"].values())
-        rows.append([*cells, total_rows])
-    table = markdown_table([*stamp_columns, "Revision", "Run", "Rows"], rows)
+        rows.append([*cells, total_rows, cut_ages] if age_columns else [*cells, total_rows])
+    table = markdown_table([*stamp_columns, "Revision", "Run", "Rows", *age_columns], rows)
     return f"## DOTsaved\n\n{table}"
 
 

@@ -10,7 +10,7 @@ from typing import Literal
 from prefect import get_run_logger
 from prefect.runtime import flow_run
 
-from cutreview.schemas.history import FileRef, Manifest
+from cutreview.schemas.history import FileRef, Manifest, StoppedDelivery
 from cutreview.tasks.history import History, audit
 
 Outcome = Literal["finished", "stamped", "held", "failed"]
@@ -33,6 +33,9 @@ class RunRecord:
 
     # The text of the profile's file of criteria, if it has one.
     criteria_text: str = ""
+
+    # The deliveries that are held, or were left out of the cut.
+    stopped: list[StoppedDelivery] = field(default_factory=list)
 
     # Set once the cut is stamped. `inputs` has the hash of each transferred file.
     revision: int | None = None
@@ -92,6 +95,7 @@ class RunRecord:
             cached=self.cached,
             error=error,
             warnings=self.warnings,
+            stopped=self.stopped,
         )
         History(study).add_run(manifest)
 

@@ -111,7 +111,7 @@ def render_for_review(
         outcome(task, rendered.errors)
     for listing in reviews.listings:
         if made := rendered.take(listings[listing.name]):
-            rendered.listings[listing.name] = made
+            rendered.listings[listing.name] = made.seen_from(cuts, reviews.cuts_of(listing))
     rendered.patients = outcome(survey, rendered.errors) if survey else None
     lab_section = outcome(labs, rendered.errors)
     incidence_table = outcome(incidence, rendered.errors)
@@ -135,10 +135,15 @@ def render_for_review(
         rendered.data_files = [
             render_data.submit(root, cuts, study_dataset(profile, name), changes)
             for name, changes in compared.changes.items()
-            if name in cuts.datasets or name in profile.derived
+            if (name in cuts.datasets or name in profile.derived) and _is_touched(profile, reviews, cuts, name)
         ]
     rendered.overview = rendered.take(overview) or rendered.overview
     return rendered
+
+
+def _is_touched(profile: StudyProfile, reviews: StudyReviews, cuts: Cuts, dataset: str) -> bool:
+    """Return whether a dataset's comparison is this cut's own, and not that of an earlier cut with outputs."""
+    return reviews.cuts_for([study_dataset(profile, dataset)]).current_ref == cuts.current_ref
 
 
 def _submit_listings(
@@ -147,11 +152,14 @@ def _submit_listings(
     """Start a task for each listing, which waits only for its own dataset. The largest start first."""
     tasks = {}
     for listing in sorted(reviews.listings, key=lambda listing: -cuts.current.cells(listing.dataset.source.name)):
-        changes = compared.changes.get(listing.dataset.name)
-        hits = compared.hits.get(listing.dataset.source.name)
-        links = patient_links(profile, cuts, listing.dataset.name)
+        listing_cuts = reviews.cuts_of(listing)
+        # A listing that no delivery has touched is that of an earlier cut, and has no use for this cut's comparison.
+        is_touched = listing_cuts.current_ref == cuts.current_ref
+        changes = compared.changes.get(listing.dataset.name) if is_touched else None
+        hits = compared.hits.get(listing.dataset.source.name) if is_touched else None
+        links = patient_links(profile, listing_cuts, listing.dataset.name)
         tasks[listing.name] = render_listing.submit(
-            root, cuts, listing, changes, hits, reviews.of_listing(listing), links, artifact_rows
+            root, listing_cuts, listing, changes, hits, reviews.of_listing(listing), links, artifact_rows
         )
     return tasks
 

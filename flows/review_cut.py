@@ -3,14 +3,15 @@
 from prefect import allow_failure, flow
 
 from cutreview.flows.compare import diff_collapse_and_flag
+from cutreview.flows.ingest import ingest_deliveries
 from cutreview.flows.render import render_for_review, render_the_rest
 from cutreview.flows.run import recorded_run
 from cutreview.flows.runners import StudyRunner
-from cutreview.flows.stages import flag_grades, ingest, merge, results, stamp, validate, validate_across
+from cutreview.flows.stages import flag_grades, results, stamp, validate, validate_across
 from cutreview.flows.states import ending_plainly
 from cutreview.schemas.results import RunResult
 from cutreview.tasks.cuts.findings import study_findings
-from cutreview.tasks.stamp import StampRequest
+from cutreview.tasks.sources.assembling import Answers
 
 
 @flow(name="review-cut", task_runner=StudyRunner(), persist_result=False)
@@ -24,6 +25,8 @@ def review_cut(
     requested_by: str = "",
     catch_up: bool = True,
     render: bool = True,
+    carry_forward: bool = False,
+    complete_only: bool = False,
 ) -> RunResult:
     """Review one data cut of a study: ingest, validate, stamp, diff, collapse, flag and render.
 
@@ -36,30 +39,30 @@ def review_cut(
         requested_by: Your name, for the audit log. Prefect does not record who starts a run.
         catch_up: First stamp any earlier cuts that have landed.
         render: Make the outputs. Without this the cut is only stamped.
+        carry_forward: Stamp a held transfer, and keep the datasets that it lacks as they were. This is recorded.
+        complete_only: Leave out a source's delivery that still lacks its marker file, as the watcher does.
     """
-    with recorded_run(study, cut, date, requested_by, catch_up_with=review_cut if catch_up else None) as run:
+    earlier_cuts = review_cut if catch_up else None
+    with recorded_run(study, cut, date, requested_by, catch_up_with=earlier_cuts, complete_only=complete_only) as run:
         folder = run.study
         profile = run.profile
         stamped = []
 
         for attempt in run.attempts_at_reading():
             with attempt:
-                delivery = run.delivery()
-                read = [ingest.submit(folder, file) for file in delivery.files]
-                merged = [merge.submit(folder, parts, wait_for=read) for parts in delivery.to_merge(results(read))]
-                transfer = delivery.transfer(results(read), results(merged))
+                read = ingest_deliveries(run)
+                transfer, request = run.intake.assemble(read.transfers, read.errors, Answers(accept, carry_forward))
 
                 # Lab grades are columns that rules can read, so they are flagged first.
                 findings = study_findings(profile).of(transfer)
-                graded = [flag_grades.submit(folder, labs, wait_for=read + merged) for labs in findings.labs(folder)]
+                graded = [flag_grades.submit(folder, labs, wait_for=read.tasks) for labs in findings.labs(folder)]
                 findings = findings.with_grades(results(graded))
 
-                ingested = [*read, *merged, *graded]
+                ingested = [*read.tasks, *graded]
                 across = validate_across.submit(folder, findings, wait_for=ingested)
                 within = [validate.submit(folder, part, wait_for=ingested) for part in findings.validations.values()]
 
                 # Stamping moves the snapshots that validation reads, so it waits for all of it.
-                request = StampRequest(run.record.name, run.record.user, accept)
                 validated = [*within, allow_failure(across)]
                 stamped = [stamp.submit(folder, transfer, profile.gate, request, wait_for=validated)]
                 results([*within, across])

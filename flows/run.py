@@ -1,8 +1,10 @@
 """The work around the stages: lock the study, stamp earlier cuts, distribute workbooks and record the run."""
 
+import posixpath
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from uuid import UUID
 
@@ -11,6 +13,7 @@ from prefect.runtime import flow_run
 
 from cutreview.flows.artifacts import publish_artifacts
 from cutreview.flows.events import emit_cut_event, study_name
+from cutreview.flows.intake import Intake
 from cutreview.flows.interrupts import cancelled_on_interrupt
 from cutreview.flows.privacy import counts_only, guarded, original
 from cutreview.flows.progress import report
@@ -27,13 +30,12 @@ from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History, audit
 from cutreview.tasks.history.files import absolute, is_in_use
-from cutreview.tasks.history.layout import LANDING, PROFILE
+from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.lock import study_lock
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.stale import remember_stale, stale_outputs, stale_warning
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
-from cutreview.tasks.ingest.staging import Delivery
 from cutreview.tasks.render.distribution import Distribution, distribute_workbooks
 from cutreview.tasks.render.start_page import write_start_page
 from cutreview.tasks.review.incoming.completed import store_reviews
@@ -43,7 +45,13 @@ from cutreview.tasks.stamp import reading_warnings
 
 @contextmanager
 def recorded_run(
-    study: str, cut: str, date: str, requested_by: str, *, catch_up_with: Callable[..., object] | None
+    study: str,
+    cut: str,
+    date: str,
+    requested_by: str,
+    *,
+    catch_up_with: Callable[..., RunResult] | None,
+    complete_only: bool = False,
 ) -> Iterator["Run"]:
     """Lock the study and give a `Run` of one cut. At the end, record the outcome and emit its event.
 
@@ -62,7 +70,7 @@ def recorded_run(
             guarded(folder, withhold=withhold),
             study_lock(folder, _say_waiting),
         ):
-            run = Run(folder, profile, record, cut.strip(), date)
+            run = Run(folder, profile, record, cut.strip(), date, complete_only=complete_only)
             _name_and_tag(run)
             if catch_up_with:
                 run.catch_up(catch_up_with)
@@ -81,6 +89,8 @@ def recorded_run(
         else:
             emit_cut_event(study_name(folder), outcome, cut.strip())
         raise
+    if record.stopped:
+        emit_cut_event(profile.study, "held", run.cut, record.name)
     if run.has_rendered:
         emit_cut_event(profile.study, "finished", run.cut, record.name)
 
@@ -100,64 +110,83 @@ def _name_and_tag(run: "Run") -> None:
 class Run:
     """One run of one cut: the steps before, between and after the stages, and the result that they build."""
 
-    def __init__(self, study: Path, profile: StudyProfile, record: RunRecord, wanted: str, date: str) -> None:
+    def __init__(
+        self,
+        study: Path,
+        profile: StudyProfile,
+        record: RunRecord,
+        wanted: str,
+        date: str,
+        *,
+        complete_only: bool = False,
+    ) -> None:
         self.study = study
         self.profile = profile
         self.record = record
         self._date = date
-        self._landed = Landed(History(study), profile)
-        self.cut = self._landed.choose(wanted, date)
+        self._complete_only = complete_only
+        self._landed = self._look_at_landing()
+        self.cut = self._landed.choose(wanted)
         self.artifact_rows = 0 if counts_only(profile) else profile.operations.artifact_rows
         self._result = RunResult(cut=self.cut, revision=0)
         self._refused_workbooks: list[str] = []
-        for path in loose_files(study):
-            record.warnings.append(f"{LANDING}/{path.name} is in no cut's folder, and was not read.")
+        for path in loose_files(study, profile.sources):
+            record.warnings.append(f"{path.relative_to(study).as_posix()} is in no cut's folder, and was not read.")
+
+    def _look_at_landing(self) -> Landed:
+        return Landed(History(self.study), self.profile, self._date, complete_only=self._complete_only)
+
+    @cached_property
+    def intake(self) -> Intake:
+        """The deliveries of the run's cut, once the earlier cuts are stamped."""
+        return Intake(self.study, self.profile, self.record, self._landed, self.cut, self._date)
 
     @property
     def has_rendered(self) -> bool:
         """Whether the run made outputs, and did not only stamp its cut."""
         return self._result.overview is not None
 
-    def catch_up(self, flow: Callable[..., object]) -> None:
-        """Stamp the earlier cuts that have landed.
+    def catch_up(self, flow: Callable[..., RunResult]) -> None:
+        """Stamp the earlier cuts that have landed, or that a late delivery has changed.
 
         One that is held or broken gives a warning, and is not tried again until it changes.
         """
-        landed = self._landed
-        names = landed.in_order(self._date)
-        earlier_names = names[: names.index(self.cut)]
-        for name in earlier_names:
-            if name not in landed.arrivals:
-                continue
+        names = self._landed.in_order()
+        for name in names[: names.index(self.cut)]:
             problem = self._stamp_earlier_cut(flow, name)
             if problem:
-                outcome = "could not be read again" if landed.is_outdated(name) else "was passed over"
+                outcome = "could not be read again" if self._landed.is_outdated(name) else "was passed over"
                 self.record.warnings.append(f"Cut {name} {outcome}. {problem}")
-        for name, signature in landed.confirmed.items():
-            remember_attempt(self.study, self.profile, name, signature, "")
 
-    def _stamp_earlier_cut(self, flow: Callable[..., object], name: str) -> str:
+    def _stamp_earlier_cut(self, flow: Callable[..., RunResult], name: str) -> str:
         """Run the flow for an earlier cut if it needs that. Return why it is not stamped, or empty text."""
         landed = self._landed
-        last_problem = landed.last_attempt(landed.arrivals[name])
+        last_problem = landed.last_attempt(name)
         if last_problem:
             return last_problem
         is_stamped = last_problem is not None
-        if is_stamped and not landed.is_outdated(name):
+        if is_stamped and not (name in landed.cuts and landed.is_outdated(name)):
+            if name in landed.confirmed:
+                remember_attempt(self.study, self.profile, name, landed.confirmed[name], "")
             return ""
-        landed.confirmed.pop(name, None)
+        # `--date` is meant for the cut that is run. Only with sources does it decide which cut a delivery is in.
+        date = self._date if self.profile.sources else ""
         try:
-            flow(str(self.study), name, requested_by=self.record.user, catch_up=False, render=False)
+            result = flow(str(self.study), name, date=date, requested_by=self.record.user, catch_up=False, render=False)
         except CutreviewError as error:
             return str(original(error))
+        for path in result.not_stamped:
+            self.record.warnings.append(f"Cut {name} was stamped without the delivery {path}. The start page says why.")
+        self._landed = self._look_at_landing()
         return ""
 
     def attempts_at_reading(self) -> Iterator[AbstractContextManager[None]]:
         """Yield a context manager for each attempt to read the transfer, until one attempt succeeds.
 
-        Reading starts again if a file changes meanwhile. A cut that has left the landing folder needs no attempt.
+        Reading starts again if a file changes meanwhile. A cut that has left the landing folder needs no attempt,
+        unless a late delivery has changed what it carries forward.
         """
-        is_done = self.cut not in self._landed.arrivals
+        is_done = self.cut not in self._landed.cuts and self.cut not in self._landed.behind
 
         @contextmanager
         def attempt(delay: float | None) -> Iterator[None]:
@@ -177,12 +206,6 @@ class Run:
                 return
             yield attempt(delay)
 
-    def delivery(self) -> Delivery:
-        """Return the cut's landed files, ready to be read."""
-        arrival = self._landed.arrivals[self.cut]
-        is_newest = self.cut == self._landed.in_order(self._date)[-1]
-        return Delivery(History(self.study), self.profile, arrival, self._date, is_newest=is_newest)
-
     def _record_stamped_cut(self, history: History) -> Cut:
         """Note the cut's revision and files in the record and the result, and return the cut."""
         cut = history.cut(self.cut)
@@ -190,6 +213,8 @@ class Run:
         self.record.inputs = cut.files
         self._result.revision = cut.revision
         self._result.not_read = cut.not_read
+        self._result.not_stamped = [delivery.name for delivery in self.record.stopped]
+        self._result.as_of = {name: cut.as_of(name) for name in cut.datasets}
         return cut
 
     def stamped_only(self) -> RunResult:
@@ -213,6 +238,8 @@ class Run:
 
         earlier = history.baseline(cut, baseline or self.profile.baseline)
         self.record.warnings += reading_warnings(history, cut, earlier)
+        if later := sorted(name for name in Landed(history, self.profile).behind if name != cut.name):
+            self.record.warnings.append(f"Cut {later[0]} lacks a late delivery. Run the newest cut to bring it in.")
         if cut.not_read:
             self.record.warnings.append(not_read_sentence(cut.not_read))
         cuts = Cuts.of(history, cut, earlier, baseline_named=bool(baseline))
@@ -228,7 +255,7 @@ class Run:
         distribution = Distribution()
         is_newest_cut = cuts.current == cuts.cuts()[-1]
         if is_newest_cut:
-            distribution = distribute_workbooks(history, cuts, reviews, rendered.listings, self._refused_workbooks)
+            distribution = distribute_workbooks(history, reviews, rendered.listings, self._refused_workbooks)
             write_start_page(history, self.profile)
         rendered.warnings += distribution.warnings
         rendered.errors += distribution.errors
@@ -247,7 +274,7 @@ class Run:
         result.not_examined = rendered.overview.not_examined
         for name, listing in rendered.listings.items():
             files = listing.summary.files if listing.summary else {}
-            paths = {suffix: f"{cuts.folder}/{file}" for suffix, file in files.items()}
+            paths = {suffix: posixpath.normpath(f"{cuts.folder}/{file}") for suffix, file in files.items()}
             result.listings[name] = ListingResult(files=paths, state=distribution.state(name))
 
     def finish(self, cuts: Cuts, rendered: Rendered) -> RunResult:
@@ -265,8 +292,8 @@ class Run:
     @contextmanager
     def recording(self) -> Iterator[None]:
         """Save the run's manifest in the history when the block ends, whether it succeeds or fails."""
-        arrival = self._landed.arrivals.get(self.cut)
-        signature = arrival.signature() if arrival else None
+        landed_cut = self._landed.cuts.get(self.cut)
+        signature = landed_cut.signature() if landed_cut else None
         try:
             yield
         except Exception as raised:
@@ -276,6 +303,8 @@ class Run:
             # A failure to record the failure must not hide its cause.
             with suppress(OSError, CutreviewError):
                 outcome: Outcome = "held" if isinstance(error, CutHeld) else "failed"
+                if outcome == "held":
+                    self.intake.record_as_held()
                 self._save_outcome(outcome, str(error), signature if would_recur else None)
             raise
         self._save_outcome("finished" if self.has_rendered else "stamped", "", signature)

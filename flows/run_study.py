@@ -61,11 +61,13 @@ def connect() -> None:
 
 
 @explaining_the_server()
-def run_study(study: Path, cut: str = "", baseline: str = "", *, accept: bool = False, date: str = "") -> RunResult:
+def run_study(
+    study: Path, cut: str = "", baseline: str = "", *, accept: bool = False, date: str = "", carry_forward: bool = False
+) -> RunResult:
     """Run the `review_cut` flow for one cut of a study, by default the newest, and return its result."""
     connect()
     try:
-        return review_cut(str(study), cut, baseline, accept, date)
+        return review_cut(str(study), cut, baseline, accept, date, carry_forward=carry_forward)
     except CutreviewError as error:
         if not cut:
             _render_last_good_cut(study)

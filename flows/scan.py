@@ -36,7 +36,12 @@ def scan_studies(studies: list[str]) -> None:
                 continue
             if poll.due:
                 state = review_cut(
-                    str(watch.study), poll.due, requested_by="scheduled scan", catch_up=False, return_state=True
+                    str(watch.study),
+                    poll.due,
+                    requested_by="scheduled scan",
+                    catch_up=False,
+                    complete_only=True,
+                    return_state=True,
                 )
                 run_name = f"{watch.study.name} {poll.due}"
                 # Only the last attempt at a cut counts.

@@ -14,6 +14,7 @@ from cutreview.flows.log import drop_prefects_repeats
 from cutreview.flows.privacy import original
 from cutreview.flows.ui import ui_address
 from cutreview.schemas.errors import CutHeld, CutreviewError
+from cutreview.tasks.stamp import lacks_datasets
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -35,27 +36,35 @@ def ending_plainly(function: Callable[_P, _R]) -> Callable[_P, _R]:
             if not isinstance(cause, CutHeld):
                 get_run_logger().error("%s", error)
                 return Failed(message=str(error), data=error)
-            message = _held_message(error, cause.cut)
-            get_run_logger().warning("%s", f"{message}\n{_form_address(cause.cut)}".rstrip())
+            message = _held_message(error, cause)
+            get_run_logger().warning("%s", f"{message}\n{_form_addresses(cause)}".rstrip())
             return Failed(name="Held", message=message, data=error)
 
     return flow_function
 
 
-def _held_message(error: CutreviewError, cut: str) -> str:
+def _held_message(error: CutreviewError, held: CutHeld) -> str:
     """Return the message of a held cut, with the fix that applies in Prefect's UI."""
-    fix = (
-        "Ask the sender for a whole transfer. If this one is right, accept it: under Deployments, "
-        f"make a custom run of review, with cut {cut} and accept turned on."
-    )
+    form = f"under Deployments, make a custom run of review, with cut {held.cut}"
+    fix = f"Ask the sender for a whole transfer. If this one is right, accept it: {form} and accept turned on."
+    if lacks_datasets(held.cause):
+        fix = (
+            f"Ask the sender for a whole transfer. If the missing datasets were deleted, accept it: {form} "
+            "and accept turned on. If they were not sent, turn on carry_forward instead, which keeps them as they were."
+        )
     return str(CutreviewError(error.cause, file=error.file, fix=fix))
 
 
-def _form_address(cut: str) -> str:
-    """Return the address of the form that accepts the cut, or empty text if no deployment started this run."""
+def _form_addresses(held: CutHeld) -> str:
+    """Return the address of the form for each answer to a held cut, or empty text if no deployment started this run."""
     deployment_id = deployment.get_id()
     if not deployment_id:
         return ""
-    parameters = {"study": flow_run.get_parameters()["study"], "cut": cut, "accept": True}
-    query = quote(json.dumps(parameters))
-    return ui_address(f"deployments/deployment/{deployment_id}/run?parameters={query}")
+
+    def address(answer: str) -> str:
+        parameters = {"study": flow_run.get_parameters()["study"], "cut": held.cut, answer: True}
+        return ui_address(f"deployments/deployment/{deployment_id}/run?parameters={quote(json.dumps(parameters))}")
+
+    if lacks_datasets(held.cause):
+        return f"They were deleted: {address('accept')}\nThey were not sent: {address('carry_forward')}"
+    return address("accept")

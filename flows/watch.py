@@ -12,7 +12,7 @@ from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.lock import is_being_run
 from cutreview.tasks.history.stale import cuts_with_freed_outputs
 from cutreview.tasks.history.unfinished import failures, unfinished_cuts
-from cutreview.tasks.ingest.landing.arrivals import Arrival
+from cutreview.tasks.ingest.landing.landed_cuts import LandedCut
 from cutreview.tasks.ingest.landing.pending import Landed
 from cutreview.tasks.review.folders import review_signature
 
@@ -67,22 +67,10 @@ def _delay(tries: int) -> int:
     return DELAYS[min(tries, len(DELAYS) - 1)]
 
 
-def _has_marker(arrival: Arrival, marker: str) -> bool:
-    """Return whether the marker file is in the cut's folder, or beside the cut under its name: `20240115.DONE`."""
-    path = arrival.paths[0]
-    suffix = marker.lstrip(".")
-    if (path / marker).exists():
-        return True
-    return any(path.with_name(f"{stem}.{suffix}").exists() for stem in (arrival.name, path.name))
-
-
-def _complete_arrivals(landed: Landed, marker: str | None) -> dict[str, Arrival]:
-    """Return the landed cuts that have files, and their marker if the profile asks for one."""
-    return {
-        name: arrival
-        for name, arrival in landed.arrivals.items()
-        if arrival.all_files() and (not marker or _has_marker(arrival, marker))
-    }
+def _seconds_to_settle(cut: LandedCut, profile: StudyProfile) -> float:
+    """Return how long a cut's files must be unchanged. A delivery that has its marker needs no wait."""
+    settings = [profile.for_source(source).operations for source in cut.arrivals]
+    return max(0 if operations.marker is not None else operations.settle_seconds for operations in settings)
 
 
 class StudyWatch:
@@ -121,10 +109,13 @@ class StudyWatch:
 
     def _poll_cuts(self, history: History, profile: StudyProfile, profile_text: str) -> PollResult | None:
         """Return the result for the earliest cut that needs a run or a wait, or None if no cut does."""
-        settings = profile.operations
-        landed = Landed(history, profile)
+        landed = Landed(history, profile, complete_only=True)
         unfinished = {*unfinished_cuts(history), *cuts_with_freed_outputs(self.study)}
-        complete = _complete_arrivals(landed, settings.marker)
+        complete = {
+            name: cut
+            for name, cut in landed.cuts.items()
+            if all(arrival.is_complete(profile) for arrival in cut.arrivals.values())
+        }
 
         # All jobs are noted first, so that cuts that land together settle together.
         profile_hash = fingerprint(profile)
@@ -132,41 +123,45 @@ class StudyWatch:
         for name in landed.in_order():
             if name in complete:
                 state = complete[name].signature() + profile_hash
-            elif name in unfinished and name not in landed.arrivals:
+            elif name in unfinished | landed.behind and name not in landed.cuts:
                 state = profile_hash
             else:
                 continue
             jobs[name] = _job_for(state, self._cut_jobs.get(name))
             self._cut_jobs[name] = jobs[name]
 
+        waiting = None
         for name, job in jobs.items():
-            is_settled = settings.marker is not None or job.is_unchanged_for(settings.settle_seconds)
-            problem = self._last_attempt(landed, complete[name], job.state, is_settled) if name in complete else ""
+            is_settled = name not in complete or job.is_unchanged_for(_seconds_to_settle(complete[name], profile))
+            problem = self._last_attempt(landed, name, job.state, is_settled)
             needs_stamping = problem is None
             needs_finishing = problem == "" and name in unfinished
             if not needs_stamping and not needs_finishing:
                 job.tries = 0
                 job.not_before = 0
             elif needs_stamping and not is_settled:
-                return _SETTLING
+                # One source's slow copy must not hold up the others. It is taken in as a late delivery.
+                if not profile.sources:
+                    return _SETTLING
+                waiting = _SETTLING
             elif job.is_delay_over() and (job.tries or _is_recorded_delay_over(history, name, profile_text)):
                 return self._start(job, name)
             elif needs_stamping and 0 < job.tries < _TRIES_BEFORE_LATER_CUTS:
                 return _SETTLING
-        return None
+        return waiting
 
-    def _last_attempt(self, landed: Landed, arrival: Arrival, state: str, is_settled: bool) -> str | None:
+    def _last_attempt(self, landed: Landed, name: str, state: str, is_settled: bool) -> str | None:
         """Return None if the cut needs stamping, empty text if it is stamped, and else why it could not be.
 
         This is `Landed.last_attempt`, except that the files are hashed only when they are settled, and only once.
         """
-        problem = landed.last_attempt(arrival, by_content=False)
+        problem = landed.last_attempt(name, by_content=False)
         if problem is not None:
             return problem
-        if self._confirmed_states.get(arrival.name) == state:
+        if self._confirmed_states.get(name) == state and name not in landed.behind:
             return ""
-        if is_settled and landed.last_attempt(arrival) == "":
-            self._confirmed_states[arrival.name] = state
+        if is_settled and landed.last_attempt(name) == "":
+            self._confirmed_states[name] = state
             return ""
         return None
 

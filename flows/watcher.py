@@ -87,7 +87,13 @@ class Watcher:
         self._say(f"{watch.study.name}: {message}")
 
     def _start_run(self, client: SyncPrefectClient, study: Path, cut: str) -> UUID:
-        parameters = {"study": str(study), "cut": cut, "requested_by": "folder watcher", "catch_up": False}
+        parameters = {
+            "study": str(study),
+            "cut": cut,
+            "requested_by": "folder watcher",
+            "catch_up": False,
+            "complete_only": True,
+        }
         run = client.create_flow_run_from_deployment(
             self._deployment, parameters=parameters, name=f"{study.name} {cut}"
         )

@@ -4,6 +4,9 @@ study: DEMO-01
 title: A simulated trial of demozartan in hypertension
 subject: USUBJID
 
+# The central lab delivers into data/lab.
+sources: [lab]
+
 derived:
   AE_EPISODES:
     from: AE

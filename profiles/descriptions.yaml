@@ -52,7 +52,7 @@ Gate:
   study_ids: The STUDYID values to expect.
 Source:
   expect_every: The days between its deliveries. The start page says when one is late.
-  read: How its files are read, in place of the study's settings.
+  read: How its files are read. The study's settings do not apply to them.
   skip: More files that are not read.
   gate: When its delivery is held, in place of the study's settings.
   marker: The file that says that its delivery is complete.

@@ -66,7 +66,7 @@ class CutHeld(CutreviewError):
     @property
     def cut(self) -> str:
         """The name of the cut that is held."""
-        return self.file.removeprefix("Cut ")
+        return self.file.removeprefix("Cut ").removeprefix("Delivery ")
 
 
 def nearest_name(name: str, valid: Iterable[str]) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from cutreview.schemas.dataset import READERS, SourceFile
 
@@ -72,6 +72,8 @@ class SubjectLinks(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     column: str
+    # If the dataset has a column of sites, each ID below is the site, a tab and the ID.
+    site_column: str | None = None
     # Each ID as it was sent, with the study's ID, where the two differ.
     ids: dict[str, str] = {}
     # Each ID that could not be linked, with the study's IDs that it may stand for.
@@ -108,6 +110,10 @@ class Transfer(Record):
     # By dataset.
     links: dict[str, SubjectLinks] = {}
 
+    def as_delivery(self) -> "Transfer":
+        """Return the transfer of one source as a later cut holds it, without what belongs to its own cut."""
+        return Transfer(**{name: getattr(self, name) for name in Transfer.model_fields if name != "links"})
+
     @property
     def by_source(self) -> dict[str, "Transfer"]:
         """The transfer of each source, also in a study that has only the main one."""
@@ -123,6 +129,12 @@ class Transfer(Record):
         """Return the date of the delivery that a dataset came in, as YYYY-MM-DD."""
         delivery = self.by_source.get(self.source_of(dataset), self)
         return delivery.carried.get(dataset, delivery.date)
+
+    @property
+    def snapshots(self) -> list[Snapshot]:
+        """All the snapshots that it names, also those of datasets that another source replaces."""
+        delivered = [snapshot for delivery in self.deliveries.values() for snapshot in delivery.datasets.values()]
+        return [*self.datasets.values(), *delivered]
 
     @property
     def moment(self) -> tuple[str, str, str]:
@@ -153,6 +165,12 @@ class Cut(Transfer):
     run: str
     accepted_by: str | None = None
     accepted: list[str] = []
+    # Never stored. The datasets that it lacked and that a later cut sees in it, each with its date.
+    filled: dict[str, str] = Field(default={}, exclude=True)
+
+    def as_of(self, dataset: str) -> str:
+        """Return the date of the delivery that a dataset came in, as YYYY-MM-DD."""
+        return self.filled.get(dataset) or super().as_of(dataset)
 
     @property
     def ref(self) -> str:
@@ -169,6 +187,19 @@ class Cut(Transfer):
         """The date as `_20240101`, followed by `T` and the time if the cut has one."""
         date = self.date.replace("-", "")
         return f"_{date}T{self.time}" if self.time else f"_{date}"
+
+
+class StoppedDelivery(BaseModel):
+    """A transfer that a run did not stamp."""
+
+    model_config = ConfigDict(frozen=True)
+
+    # Its path in the landing folder.
+    name: str
+    # Why, if the run went on without it. Otherwise the run's error says why.
+    problem: str = ""
+    # If it is held, the deaths, serious events and alarming lab results in it. These lines hold patient data.
+    signals: list[str] = []
 
 
 class Manifest(Record):
@@ -197,3 +228,4 @@ class Manifest(Record):
     cached: dict[str, int] = {}
     error: str = ""
     warnings: list[str] = []
+    stopped: list[StoppedDelivery] = []

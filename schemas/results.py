@@ -29,6 +29,8 @@ class ListingSummary(BaseModel):
     counts: dict[str, int]
     # By suffix, from the cut's folder.
     files: dict[str, str]
+    # The earlier cut whose files these are, if nothing that the listing shows was delivered since.
+    made_at: str | None = None
 
 
 class PatientCount(BaseModel):
@@ -64,6 +66,10 @@ class RunResult(BaseModel):
     not_examined: dict[str, dict[str, int]] = {}
     # The files and sheets that may hold data and were not read.
     not_read: list[str] = []
+    # The deliveries of this cut's day that are held or cannot be read, while those of other sources were stamped.
+    not_stamped: list[str] = []
+    # The date of the delivery that each dataset came in.
+    as_of: dict[str, str] = {}
     findings: int = 0
     # The codes of the checks across datasets that could not be judged, or not for every record.
     checks_not_made: list[str] = []

@@ -169,6 +169,8 @@ class TrackedListing:
     print_notes: bool = False
     # For the legend. A finding that has gone is resolved.
     deleted_word: str = "Deleted"
+    # How old each source's data is. It is empty if the cut is one whole transfer.
+    ages: str = ""
     # Things the reader must know, such as an added column or rows that the listing leaves out.
     notices: tuple[str, ...] = ()
     # Those of the notices that are also reported to the person who runs the study.
@@ -215,10 +217,11 @@ class TrackedListing:
 
     @property
     def comparison_text(self) -> str:
-        """A sentence that says which cuts are compared."""
+        """The text that says which cuts are compared, and how old each source's data is."""
+        ages = f" Data as of: {self.ages}." if self.ages else ""
         if self.baseline is None:
-            return f"Cut {self.cut}. There is no earlier cut to compare with."
-        return f"Cut {self.cut} compared with {self.baseline}."
+            return f"Cut {self.cut}. There is no earlier cut to compare with.{ages}"
+        return f"Cut {self.cut} compared with {self.baseline}.{ages}"
 
     @property
     def legend(self) -> tuple[tuple[str, Look], ...]:

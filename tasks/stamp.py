@@ -1,5 +1,6 @@
 """The stamp stage: a transfer that passes the plausibility gate becomes a cut in the history."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,9 +10,11 @@ from cutreview.schemas.errors import CutHeld
 from cutreview.schemas.history import Cut, Snapshot, Transfer
 from cutreview.schemas.profile import Gate
 from cutreview.tasks.history import History, audit, snapshots
-from cutreview.tasks.history.files import is_whole
+from cutreview.tasks.history.files import fingerprint, is_whole
 from cutreview.tasks.history.layout import LANDING, snapshot_file
 from cutreview.tasks.ingest.readers.registry import generation_of
+
+_IS_MISSING = "is missing;"
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class StampRequest:
     run: str = field(compare=False)
     user: str = field(compare=False)
     accept: bool = field(default=False, compare=False)
+    # What the user has accepted on the way here: the held deliveries of sources, and datasets to carry forward.
+    accepted: tuple[str, ...] = field(default=(), compare=False)
 
 
 class Stamp(BaseModel):
@@ -32,7 +37,8 @@ class Stamp(BaseModel):
     name: str
     revision: int
     stamped_at: str
-    not_read: list[str]
+    # A hash of what can change within a revision.
+    account: str
 
     def holds(self, study: Path) -> bool:
         """Tell whether this cached stamp is still valid.
@@ -42,25 +48,36 @@ class Stamp(BaseModel):
         cut = History(study).find(self.name)
         if cut is None or cut.revision != self.revision or cut.stamped_at != self.stamped_at:
             return False
-        if cut.not_read != self.not_read:
+        if _account_of(cut) != self.account:
             return False
-        return all(is_whole(study, snapshot_file(snapshot.sha256)) for snapshot in cut.datasets.values())
+        return all(is_whole(study, snapshot_file(snapshot.sha256)) for snapshot in cut.snapshots)
 
 
 def stamp_transfer(study: Path, transfer: Transfer, gate: Gate, request: StampRequest) -> Stamp:
     """Run the stamp stage, and return a reference to the cut."""
-    cut = stamp(transfer, History(study), gate, run=request.run, user=request.user, accept=request.accept)
-    return Stamp(name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at, not_read=cut.not_read)
+    cut = stamp(
+        transfer,
+        History(study),
+        gate,
+        run=request.run,
+        user=request.user,
+        accept=request.accept,
+        accepted=request.accepted,
+    )
+    return Stamp(name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at, account=_account_of(cut))
 
 
-def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: str, accept: bool) -> Cut:
+def stamp(
+    transfer: Transfer, history: History, gate: Gate, *, run: str, user: str, accept: bool, accepted: Sequence[str] = ()
+) -> Cut:
     """Store a transfer as a cut. Raise CutHeld if it does not pass the gate and is not accepted.
 
     The same content is stamped once. Other content under the same name is a new revision.
     """
     existing = next((cut for cut in history.cuts() if cut.name == transfer.name), None)
 
-    if existing and existing.is_outdated and _has_same_records(transfer, existing, history):
+    is_read_again = existing and existing.is_outdated and existing.datasets != transfer.datasets
+    if existing and is_read_again and _has_same_records(transfer, existing, history):
         # This release has read the cut again. It keeps its revision, so its reviews and notes apply to the new values.
         _keep_snapshots(history, transfer)
         cut = existing.model_copy(update=dict(transfer))
@@ -71,21 +88,20 @@ def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: s
         for name, snapshot in transfer.datasets.items():
             if snapshot.sha256 == existing.datasets[name].sha256:
                 snapshots.keep(history.study, snapshot)  # This restores a stored snapshot that was lost.
-        if transfer.not_read == existing.not_read:
+        if _account_of(transfer) == _account_of(existing):
             return existing
-        # A file that cannot be read has come, gone or been skipped. The data is the same, and so is the revision.
-        cut = existing.model_copy(update={"not_read": transfer.not_read})
+        # A file that cannot be read has come or gone, a source has sent the same data, or a subject was linked.
+        # The data is the same, and so is the revision.
+        _keep_snapshots(history, transfer)
+        cut = existing.model_copy(update=dict(transfer))
         history.add_cut(cut, user, read_again=True)
         return cut
 
-    reasons = reasons_to_hold(transfer, history, gate)
+    # Each source's delivery has passed its own gate already.
+    reasons = [] if transfer.deliveries else reasons_to_hold(transfer, history.cuts(), gate)
     if reasons and not accept:
-        raise CutHeld(
-            f"it is held, and nothing was stamped. {' '.join(reasons)}",
-            file=f"Cut {transfer.name}",
-            fix="Ask the sender for a whole transfer. If this one is right, accept it: "
-            f'cutreview run "{history.study}" --cut "{transfer.name}" --accept',
-        )
+        raise held(history.study, f"Cut {transfer.name}", transfer.name, reasons)
+    reasons = [*accepted, *reasons]
     _keep_snapshots(history, transfer)
     cut = Cut(
         **dict(transfer),
@@ -99,12 +115,36 @@ def stamp(transfer: Transfer, history: History, gate: Gate, *, run: str, user: s
     return cut
 
 
-def reasons_to_hold(transfer: Transfer, history: History, gate: Gate) -> list[str]:
+def _account_of(transfer: Transfer) -> str:
+    return fingerprint(transfer.model_dump(mode="json", include={"not_read", "carried", "deliveries", "links"}))
+
+
+def held(study: Path, what: str, cut: str, reasons: list[str]) -> CutHeld:
+    """Return the error that says why a transfer is held, and how to answer. `cut` is what `--cut` takes for it."""
+    command = f'cutreview run "{study}" --cut "{cut}"'
+    fix = f"Ask the sender for a whole transfer. If this one is right, accept it: {command} --accept"
+    if lacks_datasets(" ".join(reasons)):
+        fix = (
+            "Ask the sender for a whole transfer, or say what happened to the missing datasets.\n"
+            f"If they were not sent, keep them as they were: {command} --carry-forward\n"
+            f"If they were deleted, accept it: {command} --accept"
+        )
+    return CutHeld(f"it is held, and nothing was stamped. {' '.join(reasons)}", file=what, fix=fix)
+
+
+def lacks_datasets(reasons: str) -> bool:
+    """Return whether a transfer is held for datasets that it lacks, which can be carried forward."""
+    return _IS_MISSING in reasons
+
+
+def reasons_to_hold(
+    transfer: Transfer, cuts: Sequence[Transfer], gate: Gate, sent_by_others: Collection[str] = ()
+) -> list[str]:
     """Apply the gate: return each reason to think that a transfer is broken, or is another study's.
 
-    A transfer is compared with the last cut up to its date. For a cut that is sent again, that is its last revision.
+    `cuts` are the stamped transfers of its source, by date. It is compared with the last one up to its date, which for
+    one that is sent again is its last revision. The datasets that are `sent_by_others` are not missed.
     """
-    cuts = history.cuts()
     earlier_cuts = [cut for cut in cuts if cut.moment <= transfer.moment]
     if not earlier_cuts:
         # It has no row counts to be compared with, but a later cut still tells the study's ID.
@@ -114,7 +154,7 @@ def reasons_to_hold(transfer: Transfer, history: History, gate: Gate) -> list[st
     if last_cut.name == transfer.name and last_cut.files == known_files:
         return []  # These are the same files, read under other settings or by a release that reads more formats.
     reasons = _other_study_reasons(transfer, gate, last_cut.study_ids) + _incomplete_reasons(transfer)
-    return reasons + _lost_data_reasons(transfer, gate, last_cut)
+    return reasons + _lost_data_reasons(transfer, gate, last_cut, sent_by_others)
 
 
 def _incomplete_reasons(transfer: Transfer) -> list[str]:
@@ -132,14 +172,18 @@ def _other_study_reasons(transfer: Transfer, gate: Gate, stamped_ids: list[str])
     return []
 
 
-def _lost_data_reasons(transfer: Transfer, gate: Gate, last_cut: Cut) -> list[str]:
+def _lost_data_reasons(
+    transfer: Transfer, gate: Gate, last_cut: Transfer, sent_by_others: Collection[str]
+) -> list[str]:
     """Return a reason for each dataset that is missing, or has lost more than the allowed share of its rows."""
     where = "its last revision" if last_cut.name == transfer.name else f"cut {last_cut.name}"
     reasons = []
     for name, rows_before in last_cut.received.items():
+        if name in sent_by_others:
+            continue
         rows = transfer.received.get(name)
         if rows is None:
-            reasons.append(f"{name} is missing; it had {rows_before:,} rows in {where}.")
+            reasons.append(f"{name} {_IS_MISSING} it had {rows_before:,} rows in {where}.")
         elif rows_before - rows > gate.max_row_loss * rows_before:
             share_lost = 1 - rows / rows_before
             reasons.append(f"{name} has {rows:,} rows, {share_lost:.0%} fewer than the {rows_before:,} in {where}.")
@@ -167,7 +211,7 @@ def reading_warnings(history: History, current: Cut, baseline: Cut | None) -> li
 
 
 def _keep_snapshots(history: History, transfer: Transfer) -> None:
-    for snapshot in transfer.datasets.values():
+    for snapshot in transfer.snapshots:
         snapshots.keep(history.study, snapshot)
 
 

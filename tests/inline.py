@@ -54,21 +54,21 @@ class Called:
 
 
 @contextmanager
-def _recorded_run(study, cut, date, requested_by, *, catch_up_with):
+def _recorded_run(study, cut, date, requested_by, *, catch_up_with, complete_only):
     from cutreview.flows.record import RunRecord
     from cutreview.flows.run import Run
 
     text = (Path(study) / "study.yaml").read_text(encoding="utf-8")
     profile = load_profile(Path(study) / "study.yaml")
     record = RunRecord(requested_by, text, str(uuid.uuid4()), criteria_text=profile.labs.criteria_text)
-    run = Run(Path(study), profile, record, cut, date)
+    run = Run(Path(study), profile, record, cut, date, complete_only=complete_only)
     if catch_up_with:
         run.catch_up(unwrap(catch_up_with.fn))
     with run.recording():
         yield run
 
 
-def run_inline(study, cut="", baseline="", accept=False, cache=None):
+def run_inline(study, cut="", baseline="", accept=False, cache=None, **options):
     from cutreview.flows.review_cut import review_cut
 
     call = cache.call if cache else operator.call
@@ -77,4 +77,4 @@ def run_inline(study, cut="", baseline="", accept=False, cache=None):
         patch("cutreview.flows.review_cut.recorded_run", _recorded_run),
         patch("cutreview.flows.run.publish_artifacts"),
     ):
-        return unwrap(review_cut.fn)(str(study), cut, baseline, accept, requested_by="tester")
+        return unwrap(review_cut.fn)(str(study), cut, baseline, accept, requested_by="tester", **options)

@@ -65,7 +65,7 @@ class Study:
     def land(self, cut, **datasets):
         """Write datasets as CSV files into a cut's landing folder, and return that folder."""
         folder = self.path / "data" / cut
-        folder.mkdir(exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         for name, frame in datasets.items():
             frame.to_csv(folder / f"{name}.csv", index=False)
         return folder
@@ -76,9 +76,9 @@ class Study:
 
         return run_study(self.path, cut, baseline, **options)
 
-    def run_steps(self, cut="", baseline="", accept=False):
+    def run_steps(self, cut="", baseline="", accept=False, **options):
         """Run the flow with its tasks called one after another, for tests that are not about Prefect."""
-        return run_inline(self.path, cut, baseline, accept)
+        return run_inline(self.path, cut, baseline, accept, **options)
 
     @property
     def history(self):

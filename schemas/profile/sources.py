@@ -3,7 +3,7 @@
 import re
 from typing import Annotated
 
-from pydantic import AfterValidator, Field, PositiveInt
+from pydantic import AfterValidator, Field
 
 from cutreview.schemas.profile.base import Names, OneOrMore, Section
 from cutreview.schemas.profile.reading import Reading
@@ -27,9 +27,9 @@ def _upper_case(names: dict[str, str]) -> dict[str, str]:
 
 
 class Source(Section):
-    """The settings of one source. Those that it does not state are the study's."""
+    """The settings of one source."""
 
-    expect_every: PositiveInt | None = None
+    expect_every: int | None = Field(default=None, ge=1, le=3650)
     read: Reading = Reading()
     skip: OneOrMore[str] = []
     gate: Gate = Gate()

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, PositiveInt, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from cutreview.schemas.profile.base import Names, OneOrMore, Section
 from cutreview.schemas.profile.checks import Checks
@@ -55,7 +55,7 @@ class StudyProfile(Section):
     no_safety_data: Names = []
     read: Reading = Reading()
     gate: Gate = Gate()
-    expect_every: PositiveInt | None = None
+    expect_every: int | None = Field(default=None, ge=1, le=3650)
     sources: dict[Annotated[str, AfterValidator(source_name)], Source] = {}
     datasets: dict[str, DatasetProfile] = {}
     derived: dict[Name, Derived] = {}
@@ -112,6 +112,31 @@ class StudyProfile(Section):
             "read": replaced(self.read, settings.read),
         }
         return settings.model_copy(update=combined)
+
+    def for_source(self, name: str) -> "StudyProfile":
+        """Return the profile under which a source's deliveries are watched, read and judged."""
+        if name not in self.sources:
+            return self
+        source = self.sources[name]
+        operations = self.operations
+        if source.marker is not None or source.settle_seconds is not None:
+            operations = operations.model_copy(update={"marker": source.marker})
+        if source.settle_seconds is not None:
+            operations = operations.model_copy(update={"settle_seconds": source.settle_seconds})
+        # A dataset is read under the name that it was sent with.
+        datasets = {dataset: settings for dataset, settings in self.datasets.items() if dataset not in source.rename}
+        for sent_name, new_name in source.rename.items():
+            if new_name in datasets:
+                datasets[sent_name] = datasets.pop(new_name)
+        settings = {
+            "read": source.read,
+            "skip": [*self.skip, *source.skip],
+            "gate": replaced(self.gate, source.gate),
+            "expect_every": source.expect_every,
+            "operations": operations,
+            "datasets": datasets,
+        }
+        return self.model_copy(update=settings)
 
     def source_of(self, name: str) -> str:
         """Return the name of the transferred dataset that this one is, or is derived from."""

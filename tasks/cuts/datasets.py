@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import ProfileError
-from cutreview.schemas.history import Snapshot, Transfer
+from cutreview.schemas.history import Snapshot, SubjectLinks, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.derived import Collapse, Derived
@@ -27,6 +27,7 @@ from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.table_cache import cached_table, lock_for
 from cutreview.tasks.history.tables import dataset_table, facts_of, table_dataset
 from cutreview.tasks.ingest.shaping import shaped
+from cutreview.tasks.sources.links import linked_dataset
 
 # A dataset stays here only while it is in use, so that a walk through many cuts does not keep them all.
 _IN_MEMORY: WeakValueDictionary[Any, Dataset] = WeakValueDictionary()
@@ -78,7 +79,10 @@ class StudyDataset:
         dosing = self.dosing.at(cut) if self.dosing else None
         subjects = self.subjects.at(cut) if self.subjects else None
         other_dosing = self.other_dosing.at(cut) if self.other_dosing else None
-        return DatasetVersion(self, cut.datasets[self.source.name], dosing, subjects, other_dosing)
+        links = cut.links.get(self.source.name)
+        # Which subjects are not linked has no bearing on the rows.
+        links = links.model_copy(update={"unlinked": {}}) if links and links.ids else None
+        return DatasetVersion(self, cut.datasets[self.source.name], dosing, subjects, other_dosing, links)
 
 
 def study_dataset(profile: StudyProfile, name: str) -> StudyDataset:
@@ -115,6 +119,7 @@ class DatasetVersion:
     dosing: "DatasetVersion | None" = None
     subjects: "DatasetVersion | None" = None
     other_dosing: "DatasetVersion | None" = None
+    links: SubjectLinks | None = None
     # What this run's stages have made for it. For an older cut there is nothing, and tables are made on demand.
     tables: VersionTables = field(default=VersionTables(), compare=False)
 
@@ -125,12 +130,13 @@ class DatasetVersion:
     @property
     def source(self) -> "DatasetVersion":
         """The version of the transferred dataset that this one is, or is derived from."""
-        return DatasetVersion(self.dataset.source, self.snapshot, subjects=self.subjects)
+        return DatasetVersion(self.dataset.source, self.snapshot, subjects=self.subjects, links=self.links)
 
     @property
     def ungraded(self) -> "DatasetVersion":
         """The version of a transferred dataset without the columns of lab grades."""
-        return DatasetVersion(replace(self.dataset, labs=_NO_GRADING), self.snapshot, subjects=self.subjects)
+        dataset = replace(self.dataset, labs=_NO_GRADING)
+        return DatasetVersion(dataset, self.snapshot, subjects=self.subjects, links=self.links)
 
     def load(self, study: Path) -> Dataset:
         """Return the rows. Tasks that use them at the same time share one copy."""
@@ -153,6 +159,8 @@ class DatasetVersion:
             return replace(table_dataset(self.dataset.name, table), sources=tuple(self.snapshot.sources))
         if self.dataset.labs == _NO_GRADING:
             dataset = shaped(snapshots.load(study, self.snapshot), self.dataset.settings)
+            if self.links:
+                dataset = linked_dataset(dataset, self.links)
             facts = subject_facts(self.subjects.meanings(study)) if self.subjects else None
             return replace(dataset, subject_facts=facts)
         meanings = self.ungraded.meanings(study)

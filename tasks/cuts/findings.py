@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from cutreview.schemas.dataset import Dataset
-from cutreview.schemas.history import Snapshot, Transfer
+from cutreview.schemas.history import MAIN, Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.reconciliation import SAMPLE_RULES
@@ -22,6 +22,7 @@ from cutreview.tasks.history.table_cache import cached_table
 from cutreview.tasks.history.tables import facts_of, with_facts
 from cutreview.tasks.reconcile.deliveries import Delivery, deliveries_of
 from cutreview.tasks.reconcile.findings import reconciliation_findings
+from cutreview.tasks.sources.links import unlinked_findings
 from cutreview.tasks.validate import table, validate
 from cutreview.tasks.validate.checks import NotChecked, check_across
 
@@ -46,6 +47,8 @@ class Validation:
     version: DatasetVersion
     settings: DatasetProfile
     others: tuple[DatasetVersion, ...]
+    # Its subjects that could not be linked, as `SubjectLinks` has them.
+    unlinked: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def dataset(self) -> str:
@@ -64,7 +67,9 @@ def validations(profile: StudyProfile, cut: Transfer) -> dict[str, Validation]:
         settings = profile.dataset(name)
         looked_up = {"DM", "ADSL"} | {rule.found_in.upper() for rule in settings.rules if rule.found_in}
         others = tuple(versions[other] for other in sorted(looked_up) if other in versions and other != name)
-        found[name] = Validation(versions[name], settings, others)
+        # With no main delivery there is nobody to link to yet.
+        unlinked = cut.links[name].unlinked if name in cut.links and MAIN in cut.by_source else {}
+        found[name] = Validation(versions[name], settings, others, unlinked)
     return found
 
 
@@ -163,6 +168,8 @@ def findings_within(study: Path, validation: Validation) -> pa.Table:
     """Make the findings of one dataset's rules."""
     others = {other.dataset.name: other.load(study).frame for other in validation.others}
     findings = validate(validation.version.load(study), validation.settings, others)
+    if validation.unlinked:
+        findings = pd.concat([unlinked_findings(validation.dataset, validation.unlinked), findings], ignore_index=True)
     return pa.Table.from_pandas(findings, preserve_index=False)
 
 

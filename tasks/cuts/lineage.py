@@ -78,9 +78,19 @@ class Lineage:
     def _chained_keys(self) -> list[str]:
         """Return the cache key of each step, which depends on the key of the step before."""
         keys: list[str] = []
-        for cut in self.cuts:
-            keys.append(cache_key(Lineage._advance, keys[-1:], cut.ref, self._dataset.at(cut)))
+        for step, cut in enumerate(self.cuts):
+            keys.append(cache_key(Lineage._advance, keys[-1:], cut.ref, self._dataset.at(cut), self.goes_back(step)))
         return keys
+
+    def goes_back(self, step: int) -> bool:
+        """Return whether a step has an older delivery of the dataset than the step before.
+
+        That revision was stamped before a late delivery came. How it differs from that delivery is no change of data.
+        """
+        name = self._dataset.name
+        if not step or name not in self.cuts[step].datasets or name not in self.cuts[step - 1].datasets:
+            return False
+        return self.cuts[step].as_of(name) < self.cuts[step - 1].as_of(name)
 
     def step(self, cut: Cut) -> int:
         """Return a cut's position among all revisions."""
@@ -175,6 +185,8 @@ class Lineage:
         # Every row starts as a new record.
         ids = (step << _ROW_BITS) + np.arange(row_count)
         last_changed = np.full(row_count, step)
+        if earlier_cut and self._dataset.at(earlier_cut) == self._dataset.at(cut) and row_count:
+            return replace(previous, counts=[*previous.counts, StepCounts(0, 0, 0)])
         if earlier_cut is None or not (self._dataset.is_in(earlier_cut) or row_count):
             counts = [*previous.counts, StepCounts(row_count, 0, 0)]
             return replace(previous, ids=ids, last_changed=last_changed, counts=counts)
@@ -197,6 +209,10 @@ class Lineage:
 
         cells = aligned.cell_changes()
         cells = cells.assign(id=ids[cells["position"]], step=step)[list(_CHANGE_COLUMNS)]
+        step_counts = _step_counts(aligned)
+        if self.goes_back(step):
+            cells = cells[:0]
+            step_counts = StepCounts(0, 0, 0)
         split_from = aligned.alignment.split_from
         split_off = np.flatnonzero(split_from >= 0)
         splits = np.column_stack([ids[split_off], previous.ids[split_from[split_off]]]).tolist()
@@ -205,7 +221,7 @@ class Lineage:
             last_changed=last_changed,
             deleted=deleted,
             changes=pd.concat([previous.changes, cells], ignore_index=True),
-            counts=[*previous.counts, _step_counts(aligned)],
+            counts=[*previous.counts, step_counts],
             splits=[*previous.splits, *splits],
         )
 

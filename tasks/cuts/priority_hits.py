@@ -149,7 +149,7 @@ class PriorityHits:
         """Apply the priorities to the changes of one step."""
         cut = self.lineage.cuts[step]
         earlier = self.lineage.cuts[step - 1] if step else None
-        if not self._dataset.is_in(earlier, cut):
+        if not self._dataset.is_in(earlier, cut) or self.lineage.goes_back(step):
             return with_facts(_SCHEMA.empty_table(), judgements={}, groups=[])
         aligned = self.aligned(step)
         ids = self.lineage.ids(cut)

@@ -8,6 +8,7 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict
 
 from cutreview.schemas.changes import ChangeCounts
+from cutreview.tasks.history.cache import Shortcut
 from cutreview.tasks.history.table_cache import TableCache, TableRef
 
 
@@ -62,7 +63,7 @@ class Prepared(BaseModel):
         return self.baseline.holds(study) and self.current.holds(study)
 
 
-class Changes(BaseModel):
+class Changes(Shortcut):
     """One dataset of the current cut, compared with the baseline."""
 
     dataset: str
@@ -78,7 +79,7 @@ class Changes(BaseModel):
         return TableCache(study).has(self.alignment, self.lineage) and self.prepared.holds(study)
 
 
-class Hits(BaseModel):
+class Hits(Shortcut):
     """The priority hits of one transferred dataset at the current cut."""
 
     dataset: str

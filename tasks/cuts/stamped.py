@@ -14,6 +14,7 @@ from cutreview.schemas.history import Cut, FileRef
 from cutreview.tasks.columns.arrays import take_or
 from cutreview.tasks.cuts.aligning import aligned_versions, rows_of_records
 from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset
+from cutreview.tasks.cuts.hindsight import with_hindsight
 from cutreview.tasks.cuts.references import Changes, Hits, Prepared
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.history.cache import cache_key
@@ -37,16 +38,32 @@ class Cuts(CutList):
     baseline_ref: str | None
     # Whether the run chose the baseline, which then holds for review workbooks too.
     baseline_named: bool = False
+    # The earlier revisions that got outputs. It is empty if the current cut is one whole transfer.
+    with_outputs: tuple[str, ...] = ()
     # What the diff and flag stages made, by dataset. See `using`.
     stored_changes: Mapping[str, Changes] = field(default_factory=dict, compare=False)
     stored_hits: Mapping[str, TableRef] = field(default_factory=dict, compare=False)
     _memory: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
-    def of(cls, history: History, current: Cut, baseline: Cut | None, *, baseline_named: bool = False) -> Self:
-        """Return the cuts of a history."""
+    def of(
+        cls,
+        history: History,
+        current: Cut,
+        baseline: Cut | None,
+        *,
+        baseline_named: bool = False,
+        without_later: bool = False,
+    ) -> Self:
+        """Return the cuts of a history, or only those up to the current one."""
         baseline_ref = baseline.ref if baseline else None
-        return cls(history.study, history.files("stamp"), current.ref, baseline_ref, baseline_named)
+        with_outputs: tuple[str, ...] = ()
+        if current.deliveries or current.carried:
+            finished = history.finished_revisions()
+            earlier = [cut for cut in history.revisions() if cut.moment < current.moment]
+            with_outputs = tuple(cut.ref for cut in earlier if cut.ref in finished)
+        stamps = history.stamps_up_to(current) if without_later else history.files("stamp")
+        return cls(history.study, stamps, current.ref, baseline_ref, baseline_named, with_outputs)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Sent to another process, it takes its references along and none of its data.
@@ -73,7 +90,12 @@ class Cuts(CutList):
 
     @cached_property
     def _revisions(self) -> list[Cut]:
-        return self.kept("revisions", lambda: by_date(read_record(self.study, file, Cut) for file in self.stamps))
+        return self.kept("revisions", self._read_revisions)
+
+    def _read_revisions(self) -> list[Cut]:
+        stored = by_date(read_record(self.study, file, Cut) for file in self.stamps)
+        count_so_far = [cut.ref for cut in stored].index(self.current_ref) + 1
+        return with_hindsight(stored[:count_so_far]) + stored[count_so_far:]
 
     def revisions(self) -> list[Cut]:
         """Return every revision of every cut, by date."""

@@ -17,6 +17,10 @@ from cutreview.tasks.history.files import fingerprint, write_text
 from cutreview.tasks.history.layout import CACHE
 
 
+class Shortcut(BaseModel):
+    """A stage's result that only saves a task from working out what its other arguments decide. It is in no key."""
+
+
 @cache
 def code_version() -> str:
     """Return a hash of the source files, so that no cached result outlives the code that made it."""
@@ -44,6 +48,8 @@ def cache_key(function: Callable[..., Any], *arguments: Any) -> str:
 
 def _as_json(value: Any) -> Any:
     """Return the part of an argument that counts in a key, as values that JSON can hold."""
+    if isinstance(value, Shortcut):
+        return None
     if isinstance(value, BaseModel):
         # Whether a setting is stated decides what it inherits.
         return value.model_dump(mode="json", exclude_unset=isinstance(value, Section))

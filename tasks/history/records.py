@@ -115,6 +115,24 @@ class History(CutList):
         """Return every revision of every cut, by date."""
         return by_date(self._read(entry, Cut) for entry in self.entries if entry.event == "stamp")
 
+    def stamps_up_to(self, last: Cut) -> tuple[FileRef, ...]:
+        """Return the stamps of a revision and of all that come before it by date, oldest first."""
+        stamps = [entry for entry in self.entries if entry.event == "stamp"]
+        return tuple(
+            entry.record for entry in stamps if entry.record and self._read(entry, Cut).position <= last.position
+        )
+
+    def finished_revisions(self) -> set[str]:
+        """Return the revisions, such as `20240101@1`, that have a finished run."""
+        last_stamped = {}
+        finished = set()
+        for entry in self.entries:
+            if entry.event == "stamp":
+                last_stamped[entry.cut] = self._read(entry, Cut).ref
+            elif entry.outcome == "finished":
+                finished.add(last_stamped[entry.cut])
+        return finished
+
     def baseline(self, cut: Cut, choice: str) -> Cut | None:
         """Return the cut to compare with, or None if there is none. `choice` is `previous`, `first` or a cut's name."""
         earlier = [other for other in self.cuts() if other.moment < cut.moment]
@@ -211,6 +229,8 @@ def _revision_row(cut: Cut) -> dict[str, Any]:
     return {
         "revision": cut.revision,
         "rows": {name: snapshot.rows for name, snapshot in cut.datasets.items()},
+        "as_of": {name: cut.as_of(name) for name in cut.datasets},
+        "sources": {source or "main": delivery.date for source, delivery in cut.by_source.items()},
         "files": cut.files,
         "run": cut.run,
         "stamped_at": cut.stamped_at,

@@ -53,8 +53,8 @@ class _FileChecker:
         try:
             if entry.event == "stamp":
                 cut = audit.parse_record(Cut, path.read_bytes(), path)
-                for name, snapshot in cut.datasets.items():
-                    self._check_file(snapshot_file(snapshot.sha256), f"snapshot of {name} in cut {cut.name}")
+                for snapshot in cut.snapshots:
+                    self._check_file(snapshot_file(snapshot.sha256), f"snapshot of {snapshot.name} in cut {cut.name}")
             else:
                 manifest = audit.parse_record(Manifest, path.read_bytes(), path)
                 for output in manifest.outputs:

@@ -17,8 +17,9 @@ from cutreview.tasks.history.files import is_whole
 from cutreview.tasks.history.layout import snapshot_file, staged_file
 from cutreview.tasks.ingest.assembly import assemble, parent_domains
 from cutreview.tasks.ingest.landing.accounting import account_for_files
-from cutreview.tasks.ingest.landing.arrivals import Arrival, CutDate, reading_settings
+from cutreview.tasks.ingest.landing.arrivals import Arrival, reading_settings
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
+from cutreview.tasks.ingest.landing.landed_cuts import date_of, stamped_delivery
 from cutreview.tasks.ingest.landing.later_formats import files_as_stamped, named_apart
 from cutreview.tasks.ingest.landing.naming import check_distinct, is_supplemental, possible_parents
 from cutreview.tasks.ingest.landing.transfer_files import changed_while_read, every_file
@@ -65,19 +66,17 @@ def merge_parts(study: Path, parts: Parts) -> Staged:
 
 
 class Delivery:
-    """The files of one cut in the landing folder, as they were when they were hashed."""
+    """The files of one transfer in a landing folder, as they were when they were hashed."""
 
     def __init__(
         self, history: History, profile: StudyProfile, arrival: Arrival, date: str, *, is_newest: bool
     ) -> None:
+        profile = profile.for_source(arrival.source)
         self._profile = profile
         self._arrival = arrival
         self._signature = arrival.signature()
-        self._date = arrival.dated(date)
-        # A cut that is sent again keeps the date that it was stamped with.
-        stamped = next((cut for cut in history.cuts() if cut.name == arrival.name), None)
-        if stamped is not None:
-            self._date = CutDate(stamped.date, stamped.time, stamped.date_source)
+        stamped = stamped_delivery(arrival, history.cuts())
+        self._date = date_of(arrival, stamped, date)
         self._landed_files = arrival.files(profile)
         self._formats = GENERATION
         # A file that its release ignored stays out of an earlier cut, so that the newest cut shows its records as new.
@@ -135,7 +134,7 @@ class Delivery:
             time=self._date.time,
             date_source=self._date.source,
             files={file.name: file.sha256 for file in self._landed_files},
-            reading=reading_settings(self._profile),
+            reading=reading_settings(self._profile, self._arrival.source),
             formats=self._formats,
             datasets={dataset.name: dataset for dataset in datasets},
             received=rows_received,

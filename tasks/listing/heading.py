@@ -19,6 +19,7 @@ class Heading:
     cut: str
     # None for a first cut.
     baseline: str | None
+    ages: str = ""
     notices: tuple[str, ...] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
     # Further names that titles and footnotes can use in braces.

@@ -24,6 +24,7 @@ from cutreview.tasks.listing.rows import PendingRows
 from cutreview.tasks.listing.tracking import track, tracked_fields
 from cutreview.tasks.reconcile import listing as reconciled
 from cutreview.tasks.reconcile.listing import RECONCILIATION
+from cutreview.tasks.sources.ages import ages
 from cutreview.tasks.validate.table import FINDINGS, LISTING, STATES
 
 # The datasets that cutreview makes from a whole cut, with their default listings.
@@ -176,6 +177,7 @@ def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str,
         name=name,
         cut=cuts.name_of(cuts.current),
         baseline=cuts.label(baseline),
+        ages=ages(cuts.current),
         notices=tuple(notices),
         provenance=origin,
         words={"title": title, "date": cuts.current.date},

@@ -112,6 +112,7 @@ def track(
         name=heading.name,
         cut=heading.cut,
         baseline=heading.baseline,
+        ages=heading.ages,
         columns=distinct_headers(columns),
         status=rows.status,
         old_row=aligned.alignment.old_row[rows.record],

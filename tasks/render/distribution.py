@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from cutreview.schemas.errors import CutreviewError, explained
-from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.stale import as_made
 from cutreview.tasks.render.listings import RenderedListing
@@ -40,17 +39,18 @@ class Distribution:
 
 
 def distribute_workbooks(
-    history: History, cuts: Cuts, reviews: StudyReviews, rendered: Mapping[str, RenderedListing], refused: list[str]
+    history: History, reviews: StudyReviews, rendered: Mapping[str, RenderedListing], refused: list[str]
 ) -> Distribution:
     """Put each reviewer's workbooks into their review folder.
 
     `refused` says which returned files do not count, for the start page.
     """
-    folders = ReviewFolders(history, cuts, reviews)
+    folders = ReviewFolders(history, reviews)
     distribution = Distribution()
     for listing in reviews.listings:
         if listing.name not in rendered:
             continue
+        cuts = reviews.cuts_of(listing)
         listing_reviews = reviews.of_listing(listing)
         for reviewer, issued in rendered[listing.name].for_review.items():
             is_done = is_reviewed(cuts, listing, listing_reviews, reviewer, issued.awaiting)

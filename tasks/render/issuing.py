@@ -78,6 +78,7 @@ def _workbook_id(
     """Return a hash of all that a workbook shows, so that one that would be the same is not distributed again."""
     listing = workbook.listing
     about = [listing.cut, listing.baseline, listing.titles, listing.footnotes, listing.notices, listing.provenance]
+    about += [listing.ages] if listing.ages else []
     settings = [
         study_listing.settings.model_dump(exclude={"formats"}),
         [column.choices for column in columns],

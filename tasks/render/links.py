@@ -1,7 +1,7 @@
 """Links from a page to a record's row, its subject's profile, and its values at earlier cuts."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
@@ -10,6 +10,7 @@ import numpy as np
 
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.listings import Listing
+from cutreview.schemas.results import ListingSummary
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.lineage import Lineage, first_step
 from cutreview.tasks.cuts.stamped import Cuts
@@ -53,9 +54,9 @@ def patient_links(profile: StudyProfile, cuts: Cuts, dataset: str) -> PatientLin
 
 
 class Links:
-    """The overview's links to listings and patient profiles. `listings` names the listings that were made."""
+    """The overview's links to listings and patient profiles. `listings` are the listings that were made."""
 
-    def __init__(self, profile: StudyProfile, cuts: Cuts, listings: Collection[str]) -> None:
+    def __init__(self, profile: StudyProfile, cuts: Cuts, listings: Mapping[str, ListingSummary]) -> None:
         self._patients = {name: patient_links(profile, cuts, name) for name in (*cuts.datasets, *profile.derived)}
         configured = study_listings(profile, cuts)
         # The name of the listing of findings, if there is one.
@@ -65,7 +66,7 @@ class Links:
         self._listing_files: dict[str, str] = {}
         for listing in configured:
             if listing.name in listings and "html" in listing.settings.formats and _has_every_change(listing.settings):
-                self._listing_files.setdefault(listing.dataset.name, listing.file_name(cuts.current, "html"))
+                self._listing_files.setdefault(listing.dataset.name, listings[listing.name].files["html"])
 
     def patients(self, dataset: str, subjects: Iterable[str], changed: Iterable[str]) -> dict[str, str]:
         """Return the address of the profile of each of these subjects that has one."""

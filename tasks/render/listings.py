@@ -38,6 +38,15 @@ class RenderedListing(Published):
     # The workbook to distribute, by reviewer.
     for_review: dict[str, Issued] = {}
 
+    def seen_from(self, cuts: Cuts, made_at: Cuts) -> "RenderedListing":
+        """Return this result with the addresses that its files have from another cut's folder."""
+        if self.summary is None or made_at.folder == cuts.folder:
+            return self
+        folder = PurePosixPath(made_at.folder).name
+        files = {suffix: f"../{folder}/{file}" for suffix, file in self.summary.files.items()}
+        summary = self.summary.model_copy(update={"files": files, "made_at": made_at.current.name})
+        return self.model_copy(update={"summary": summary})
+
 
 def publish_listing(
     root: Path,

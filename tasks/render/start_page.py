@@ -1,7 +1,10 @@
 """The study's start page: the newest cut, what awaits each reviewer, and what needs attention."""
 
+import datetime as dt
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
@@ -10,9 +13,10 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import is_in_use, write_text
 from cutreview.tasks.history.layout import START_PAGE, outputs_of
-from cutreview.tasks.ingest.landing.arrivals import arrivals
+from cutreview.tasks.ingest.landing.landed_cuts import landed_cuts
 from cutreview.tasks.render.web import page
 from cutreview.tasks.review.status.summary import ReviewStatus
+from cutreview.tasks.sources.ages import schedules
 
 # This file is beside the start page. It cannot be in the cache, which may be deleted, because a run that stops early
 # cannot make it again. It cannot be in the history, whose files never change.
@@ -38,18 +42,36 @@ def _saved_status(study: Path) -> _SavedStatus:
     return _SavedStatus()
 
 
-def stopped_cuts(history: History) -> list[str]:
-    """Return a message for each cut whose last run was held or failed."""
+class Problem(NamedTuple):
+    """Something that needs attention, and the alarming records that it keeps from reviewers."""
+
+    message: str
+    signals: Sequence[str] = ()
+
+
+def stopped_cuts(history: History, profile: StudyProfile) -> list[Problem]:
+    """Return a problem for each cut whose last run was held or failed, and each delivery that such a run left out."""
     last_outcomes = {entry.cut: entry.outcome for entry in history.entries if entry.outcome}
-    landed = {arrival.name for arrival in arrivals(history.study)}
-    stamped = {cut.name for cut in history.cuts()}
-    messages = []
+    cuts = history.cuts()
+    landed = landed_cuts(history.study, profile, cuts, "", complete_only=False)
+    landed_paths = {path for cut in landed.values() for path in cut.paths}
+    known = {*landed, *(cut.name for cut in cuts)}
+    problems = []
     for name, outcome in last_outcomes.items():
-        if outcome in ("held", "failed") and (name in landed or name in stamped):
-            run = next(history.runs(name))
+        has_stopped = outcome in ("held", "failed")
+        if not has_stopped and not profile.sources:
+            continue
+        run = next(history.runs(name))
+        stopped = [delivery for delivery in run.stopped if delivery.name in landed_paths]
+        if has_stopped and (name in known or stopped):
             what_happened = "is held" if run.outcome == "held" else "failed"
-            messages.append(f"Cut {run.cut} {what_happened}. {run.error}")
-    return messages
+            signals = [signal for delivery in stopped if not delivery.problem for signal in delivery.signals]
+            problems.append(Problem(f"Cut {run.cut} {what_happened}. {run.error}", signals))
+        for delivery in stopped:
+            if delivery.problem:
+                message = f"Cut {name} was stamped without the delivery {delivery.name}. {delivery.problem}"
+                problems.append(Problem(message, delivery.signals))
+    return problems
 
 
 def write_start_page(history: History, profile: StudyProfile) -> None:
@@ -65,7 +87,9 @@ def write_start_page(history: History, profile: StudyProfile) -> None:
         cuts=cuts,
         newest=next(((cut, link) for cut, link in cuts if link), None),
         rows_by_reviewer=rows_by_reviewer,
-        problems=[*stopped_cuts(history), *saved.notices],
+        problems=[*stopped_cuts(history, profile), *map(Problem, saved.notices)],
+        schedules=schedules(profile, history.cuts()),
+        today=dt.date.today().isoformat(),
         remarks=_workbook_warnings(history),
     )
     _write_if_changed(history.study / START_PAGE, text)

@@ -1,6 +1,6 @@
 """The stored reviews of a study, grouped by the listing or dataset that they apply to."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +14,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reports import Overview, ReviewerColumn
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.cuts.untouched import last_touched
 from cutreview.tasks.history import History
 from cutreview.tasks.history.records import read_record
 from cutreview.tasks.listing.study_listings import StudyListing, all_listings, study_listings
@@ -109,6 +110,7 @@ class StudyReviews:
     ) -> None:
         self._history = history
         self._profile = profile
+        self._cuts = cuts
         self._reopened = set(history.files("reopening"))
         self._all: list[tuple[FileRef | CompletedReview, CompletedReview]] = [
             *zip(history.files("notes"), history.reviews(), strict=True),
@@ -130,6 +132,16 @@ class StudyReviews:
             if listing.dataset.is_in(*last_reviewed):
                 return True
         return False
+
+    def cuts_of(self, listing: StudyListing) -> Cuts:
+        """Return the cuts at which a listing is made. If no delivery has touched it, they are an earlier cut's."""
+        source = listing.dataset.source.name
+        reviewed = {review.cut for _, review in self._all if review.dataset == source or review.listing == listing.name}
+        return self.cuts_for([listing.dataset, *listing.joined], reviewed)
+
+    def cuts_for(self, datasets: Sequence[StudyDataset], reviewed: Collection[str] = ()) -> Cuts:
+        """Return the cuts at which an output of these datasets is made."""
+        return last_touched(self._history, self._cuts, self._profile.baseline, datasets, reviewed)
 
     def of_listing(self, listing: StudyListing) -> Reviews:
         """Return the reviews that apply to a listing."""

@@ -25,6 +25,7 @@ SETTINGS = DatasetProfile(
     kind="other", subject="SUBJECT", sequence="none", keys=["SUBJECT", "DATASET", "RULE", "COLUMN", "RECORD"]
 )
 _RULE_TITLES = {
+    "subject_not_linked": "A subject who cannot be linked",
     "found_in": "Not in another dataset",
     "not_before": "An end before its start",
     "key": "A repeated key",

@@ -48,7 +48,7 @@ class Sender:
         return stamp(self.transfer(date, **content), self.history, Gate(), run="run 1", user="ann", accept=accept)
 
     def reasons(self, date, gate=None, **content):
-        return reasons_to_hold(self.transfer(date, **content), self.history, gate or Gate())
+        return reasons_to_hold(self.transfer(date, **content), self.history.cuts(), gate or Gate())
 
     def is_stored(self, cut):
         return all((self.path / snapshot_file(snapshot.sha256).path).is_file() for snapshot in cut.datasets.values())
@@ -162,7 +162,7 @@ def test_a_held_transfer_stores_nothing_until_it_is_accepted(sender):
     first = sender.stamp(JAN, AE=4, DM=1)
     assert (first.revision, first.run, first.accepted_by, first.accepted) == (1, "run 1", None, [])
     transfer = sender.transfer(FEB, AE=1, value="only in this transfer")
-    reasons = reasons_to_hold(transfer, sender.history, Gate())
+    reasons = reasons_to_hold(transfer, sender.history.cuts(), Gate())
     with pytest.raises(CutHeld) as held:
         stamp_transfer(sender.path, transfer, Gate(), StampRequest("run 2", "bob"))
     assert held.value.cause == f"it is held, and nothing was stamped. {reasons[0]} {reasons[1]}"

@@ -2,11 +2,13 @@
 
 import datetime as dt
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from cutreview.schemas.errors import TransferError
+from cutreview.schemas.history import MAIN
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import READING
 from cutreview.tasks.history.files import fingerprint
@@ -37,6 +39,20 @@ class Arrival:
     name: str
     # There is more than one if a folder and a zip have the same name.
     paths: tuple[Path, ...]
+    source: str = MAIN
+
+    def has_marker(self, marker: str) -> bool:
+        """Return whether the marker file is in its folder, or beside it under its name: `20240115.DONE`."""
+        path = self.paths[0]
+        suffix = marker.lstrip(".")
+        if (path / marker).exists():
+            return True
+        return any(path.with_name(f"{stem}.{suffix}").exists() for stem in (self.name, path.name))
+
+    def is_complete(self, profile: StudyProfile) -> bool:
+        """Return whether it has files, and its marker if the profile asks for one."""
+        marker = profile.for_source(self.source).operations.marker
+        return bool(self.all_files()) and (not marker or self.has_marker(marker))
 
     def all_files(self) -> list[Path]:
         """Return all its files on disk, data or not. A zip counts as one file."""
@@ -83,34 +99,52 @@ class Arrival:
         return CutDate(dt.date.fromtimestamp(newest).isoformat(), "", "modified")
 
 
-def arrivals(study: Path) -> list[Arrival]:
-    """Return the folders and zips in a study's landing folder, one arrival for each name."""
-    paths_by_name: dict[str, list[Path]] = {}
-    for path in _landing_entries(study):
+def landing_path(source: str, name: str) -> str:
+    """Return the path of a source's delivery or file from the landing folder, such as `lab/20240115`."""
+    return f"{source}/{name}" if source else name
+
+
+def arrivals(study: Path, sources: Collection[str] = ()) -> list[Arrival]:
+    """Return the folders and zips in the landing folders of all sources, one arrival for each source and name."""
+    paths_by_name: dict[tuple[str, str], list[Path]] = {}
+    for source, path in _landing_entries(study, sources):
         if path.is_dir():
-            paths_by_name.setdefault(path.name, []).append(path)
+            paths_by_name.setdefault((source, path.name), []).append(path)
         elif is_zip(path):
-            paths_by_name.setdefault(path.stem, []).append(path)
-    return [Arrival(name, tuple(paths)) for name, paths in paths_by_name.items()]
+            paths_by_name.setdefault((source, path.stem), []).append(path)
+    return [Arrival(name, tuple(paths), source) for (source, name), paths in paths_by_name.items()]
 
 
-def loose_files(study: Path) -> list[Path]:
-    """Return the files that are directly in the landing folder, and so belong to no cut."""
-    return [path for path in _landing_entries(study) if path.is_file() and not is_zip(path)]
+def loose_files(study: Path, sources: Collection[str] = ()) -> list[Path]:
+    """Return the files that are directly in a landing folder, and so belong to no cut."""
+    return [path for _, path in _landing_entries(study, sources) if path.is_file() and not is_zip(path)]
 
 
-def _landing_entries(study: Path) -> list[Path]:
-    landing = study / LANDING
-    if not landing.is_dir():
+def _landing_entries(study: Path, sources: Collection[str]) -> list[tuple[str, Path]]:
+    """Return what is in the landing folder of each source, with the source's name."""
+    by_folder_name = {source.lower(): source for source in sources}
+    entries = []
+    for path in _entries_of(study / LANDING):
+        source = by_folder_name.get(path.name.lower())
+        if source and path.is_dir():
+            entries += [(source, inner_path) for inner_path in _entries_of(path)]
+        else:
+            entries.append((MAIN, path))
+    return entries
+
+
+def _entries_of(folder: Path) -> list[Path]:
+    if not folder.is_dir():
         return []
-    return sorted(path for path in landing.iterdir() if not is_stray(path.name))
+    return sorted(path for path in folder.iterdir() if not is_stray(path.name))
 
 
-def reading_settings(profile: StudyProfile) -> str:
+def reading_settings(profile: StudyProfile, source: str = MAIN) -> str:
     """Return a hash of all the settings that decide how a transfer's files are read."""
     by_dataset = {}
     for name, settings in sorted(profile.datasets.items()):
         stated = settings.model_dump(include=set(READING), exclude_defaults=True)
         if stated:
             by_dataset[name] = stated
-    return fingerprint(profile.read.model_dump(exclude_defaults=True), profile.drop, by_dataset)[:16]
+    of_source = [profile.sources[source].rename] if source != MAIN else []
+    return fingerprint(profile.read.model_dump(exclude_defaults=True), profile.drop, by_dataset, *of_source)[:16]

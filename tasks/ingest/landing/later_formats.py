@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from typing import TypeVar
 
 from cutreview.schemas.dataset import Dataset
-from cutreview.schemas.history import Cut, Snapshot
+from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.ingest.landing.naming import plain_name
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
@@ -15,7 +15,7 @@ from cutreview.tasks.ingest.readers.registry import FORMATS, PROGRAM_SUFFIXES, f
 Part = TypeVar("Part", Dataset, Snapshot)
 
 
-def files_as_stamped(files: list[LandedFile], cut: Cut) -> list[LandedFile] | None:
+def files_as_stamped(files: list[LandedFile], cut: Transfer) -> list[LandedFile] | None:
     """Return the files that a cut was stamped from, without those that its release ignored.
 
     The result is None if the files have changed since.

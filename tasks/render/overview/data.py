@@ -22,6 +22,7 @@ from cutreview.tasks.render.overview.records import Described, labelled_history
 from cutreview.tasks.render.overview.sweeping import updated_records
 from cutreview.tasks.render.web import page
 from cutreview.tasks.review.status.unreviewed import ReviewState
+from cutreview.tasks.sources.ages import ages
 
 _MOST_UPDATED = 100
 
@@ -100,6 +101,7 @@ class OverviewData:
             profile=self.profile,
             cut=self.cuts.current,
             baseline=self.cuts.label(self.cuts.baseline),
+            ages=ages(self.cuts.current),
             contents=self.contents,
             links=self.links,
             histories=self.histories,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from urllib.parse import quote
 
-from cutreview.schemas.history import Snapshot
+from cutreview.schemas.history import MAIN, Snapshot
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.files import fingerprint, safe_name
@@ -74,8 +74,17 @@ def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
         datasets=tuple(snapshots) if stated.formats else (),
         batches=1 + int(cells / cells_in_batch / width_factor),
         packed=packed,
-        only_changed=stated.only_changed and cuts.baseline is not None,
+        only_changed=(stated.only_changed or (is_large and _others_have_profiles(cuts))) and cuts.baseline is not None,
     )
+
+
+def _others_have_profiles(cuts: Cuts) -> bool:
+    """Return whether the main source has sent nothing since a cut with outputs, and each cut since has outputs too."""
+    main = cuts.current.deliveries.get(MAIN)
+    if main is None or main.date == cuts.current.date or cuts.baseline_named:
+        return False
+    since = [cut for cut in cuts.cuts() if cut.date >= main.date and cut.moment < cuts.current.moment]
+    return all(cut.ref in cuts.with_outputs for cut in since)
 
 
 def _profiled_snapshots(profile: StudyProfile, cuts: Cuts, demographics: str | None) -> dict[str, Snapshot]:

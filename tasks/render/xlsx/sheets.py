@@ -158,6 +158,8 @@ def _add_about(book: Book, listing: TrackedListing, notices: list[str]) -> None:
     rows = [("Study", listing.study, plain)]
     rows += [("Title", _as_one_text(title), plain) for title in listing.titles]
     rows.append(("Cut", listing.cut, plain))
+    if listing.ages:
+        rows.append(("Data as of", listing.ages, plain))
     rows.append(("Baseline", listing.baseline or "None: there is no earlier cut, so no change is coloured.", plain))
     rows += [("Legend", words, look) for words, look in listing.legend]
     rows += [("Notice", notice, plain) for notice in notices]

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.notes import IssuedWorkbook
-from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import delete, file_sha256, is_in_use, replacing
@@ -35,10 +34,9 @@ class WorkbookFile:
 class ReviewFolders:
     """The workbooks that wait for each reviewer, and those that they have under review."""
 
-    def __init__(self, history: History, cuts: Cuts, reviews: StudyReviews) -> None:
+    def __init__(self, history: History, reviews: StudyReviews) -> None:
         self._history = history
         self._study = history.study
-        self._cuts = cuts
         self._reviews = reviews
         self._memory = Memory(self._study)
         # Workbook IDs by file hash, so that a file is opened only once. The next run gets those that this one met.
@@ -97,7 +95,8 @@ class ReviewFolders:
     def ready(self, listing: StudyListing, reviewer: str) -> list[Path]:
         """Return the workbooks of a listing at the current cut that wait for the reviewer."""
         waiting = [file for file in self._waiting[reviewer] if listing.name in file.listings]
-        return [file.path for file in waiting if file.issued and file.issued.cut == self._cuts.current_ref]
+        current_ref = self._reviews.cuts_of(listing).current_ref
+        return [file.path for file in waiting if file.issued and file.issued.cut == current_ref]
 
     def name_of(self, path: Path) -> str:
         """Return a file's path from the study folder."""
@@ -123,7 +122,8 @@ class ReviewFolders:
         if workbook and not current:
             self._known_ids[workbook.sha256] = workbook_id
             # Copy before any is removed, so that a reviewer is never left with none.
-            copied = self._copy(workbook, folders.waiting / listing.file_name(self._cuts.current, "xlsx"), waiting)
+            file_name = listing.file_name(self._reviews.cuts_of(listing).current, "xlsx")
+            copied = self._copy(workbook, folders.waiting / file_name, waiting)
             current = [copied]
             waiting = [file for file in waiting if file.path != copied.path]
 

@@ -115,6 +115,8 @@ def reviewed_records(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, review
     workbooks: list[list[CompletedReview]] = []
     keys = [""]
     for cut in reviewed_cuts:
+        if dataset.source.name in cut.filled:
+            continue  # Its workbook showed a dataset as deleted that has come back, so the earlier reviews stand.
         reviews_of_cut = [review for review in completed if review.cut == cut.ref]
         for _, group in groupby(reviews_of_cut, key=lambda review: review.issue):
             copies = list(group)

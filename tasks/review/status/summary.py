@@ -102,14 +102,15 @@ def review_status(study: Path) -> tuple[list[ReviewStatus], list[str]]:
     cuts = newest_cut(history)
     intake = new_reviews(history, profile.reviewers)
     study_reviews = StudyReviews(history, profile, cuts, intake.reviews)
-    folders = ReviewFolders(history, cuts, study_reviews)
+    folders = ReviewFolders(history, study_reviews)
     listings = [listing for listing in study_reviews.listings if "xlsx" in listing.settings.formats]
     statuses = []
     for reviewer in study_reviews.reviewers:
         for listing in listings:
             reviews = study_reviews.of_listing(listing)
-            awaiting = _count_awaiting(cuts, listing, reviews, reviewer)
-            statuses.append(status_of(cuts, listing, reviews, reviewer, awaiting, folders))
+            listing_cuts = study_reviews.cuts_of(listing)
+            awaiting = _count_awaiting(listing_cuts, listing, reviews, reviewer)
+            statuses.append(status_of(listing_cuts, listing, reviews, reviewer, awaiting, folders))
     return statuses, intake.warnings
 
 

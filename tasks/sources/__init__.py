@@ -1,0 +1,1 @@
+"""Several sources on their own schedules: the cut that their deliveries make, and how they name subjects."""
