@@ -78,6 +78,8 @@ class SubjectLinks(BaseModel):
     ids: dict[str, str] = {}
     # Each ID that could not be linked, with the study's IDs that it may stand for.
     unlinked: dict[str, list[str]] = {}
+    # False if the cut does not say who the study's subjects are, so that an unknown ID is no finding.
+    is_checked: bool = True
 
 
 class Transfer(Record):

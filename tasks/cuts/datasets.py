@@ -81,7 +81,11 @@ class StudyDataset:
         other_dosing = self.other_dosing.at(cut) if self.other_dosing else None
         links = cut.links.get(self.source.name)
         # Which subjects are not linked has no bearing on the rows.
-        links = links.model_copy(update={"unlinked": {}}) if links and links.ids else None
+        links = (
+            SubjectLinks(column=links.column, site_column=links.site_column, ids=links.ids)
+            if links and links.ids
+            else None
+        )
         return DatasetVersion(self, cut.datasets[self.source.name], dosing, subjects, other_dosing, links)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from cutreview.schemas.dataset import Dataset
-from cutreview.schemas.history import MAIN, Snapshot, Transfer
+from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.reconciliation import SAMPLE_RULES
@@ -67,8 +67,8 @@ def validations(profile: StudyProfile, cut: Transfer) -> dict[str, Validation]:
         settings = profile.dataset(name)
         looked_up = {"DM", "ADSL"} | {rule.found_in.upper() for rule in settings.rules if rule.found_in}
         others = tuple(versions[other] for other in sorted(looked_up) if other in versions and other != name)
-        # With no main delivery there is nobody to link to yet.
-        unlinked = cut.links[name].unlinked if name in cut.links and MAIN in cut.by_source else {}
+        links = cut.links.get(name)
+        unlinked = links.unlinked if links and links.is_checked else {}
         found[name] = Validation(versions[name], settings, others, unlinked)
     return found
 

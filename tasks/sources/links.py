@@ -46,7 +46,10 @@ def with_links(study: Path, transfer: Transfer, profile: StudyProfile) -> Transf
         source = profile.sources.get(transfer.source_of(name))
         sent_ids = _distinct_ids(study, transfer.datasets[name], settings)
         if facts_of(sent_ids)["column"]:
-            links[name] = _links_of(sent_ids, index, settings, source.subject_pattern if source else None)
+            found = _links_of(sent_ids, index, settings, source.subject_pattern if source else None)
+            # A transfer of only events and their safety cases does not list the study's subjects.
+            is_checked = bool(subjects) and (source is not None or "subjects" in kinds.values())
+            links[name] = found.model_copy(update={"is_checked": is_checked})
     return transfer.model_copy(update={"links": links})
 
 
