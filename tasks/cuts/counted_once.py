@@ -60,7 +60,8 @@ def _repeated_hits(cuts: Cuts, profile: StudyProfile) -> pd.DataFrame:
 
 def _has_deaths(cuts: Cuts, profile: StudyProfile, name: str) -> bool:
     hits = PriorityHits(cuts, study_dataset(profile, name), profile.overview)
-    return bool(hits.judgements(hits.lineage.step(cuts.current))[DEATHS.id].subjects)
+    judgement = hits.judgements(hits.lineage.step(cuts.current)).get(DEATHS.id)
+    return bool(judgement and judgement.subjects)
 
 
 def _holding_hits(cuts: Cuts, profile: StudyProfile, name: str) -> pd.DataFrame:

@@ -70,7 +70,6 @@ def event_table(events: Meanings, delivery: Delivery) -> pd.DataFrame:
             "serious_column": events.column("serious") or "",
             "criteria": criteria,
             "recordable_criteria": recordable,
-            "events_with_criteria": 1,
             "died": events.died.yes,
             "outcome_is_of_case": is_safety and _is_of_whole_case(events, "outcome"),
             "serious_is_of_case": is_safety and _is_of_whole_case(events, "serious"),
@@ -84,7 +83,7 @@ def event_table(events: Meanings, delivery: Delivery) -> pd.DataFrame:
     # A raw export may have a row for a subject with no events.
     table = table[(table[["term", "coded_term", "start"]] != "").any(axis=1) | table["is_serious"]]
     if not is_safety:
-        return table
+        return table.assign(events_with_criteria=1)
     cases = _with_case_filled_in(table)
     # How many events of the case stand beside these same criteria.
     sharing = cases.groupby(["subject", "case_number", "criteria"])["is_serious"].transform("sum")

@@ -35,11 +35,12 @@ def case_keys(events: pd.DataFrame) -> pd.Series:
 
 
 def dates_agree(edc: pd.DataFrame, safety: pd.DataFrame, role: str) -> pd.Series:
-    """Return whether two dates can mean the same day, or are written alike, as two blanks are."""
+    """Return whether two dates can mean the same day, or are written alike, or are both absent."""
     starts_in_time = edc[f"{role}_earliest"] <= safety[f"{role}_latest"]
     ends_in_time = safety[f"{role}_earliest"] <= edc[f"{role}_latest"]
-    has_no_date = [~side[role].str.contains(r"\d") for side in (edc, safety)]
-    return (starts_in_time & ends_in_time) | (edc[role] == safety[role]) | (has_no_date[0] & has_no_date[1])
+    # One side may write "Ongoing" where the other has a blank.
+    neither_has_date = ~(edc[role] + safety[role]).str.contains(r"\d")
+    return (starts_in_time & ends_in_time) | (edc[role] == safety[role]) | neither_has_date
 
 
 def _both_have(edc: pd.DataFrame, safety: pd.DataFrame, role: str) -> pd.Series:

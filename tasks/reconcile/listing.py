@@ -29,7 +29,8 @@ SETTINGS = DatasetProfile(
 )
 SIDES = {"EDC": "EDC", "SAFETY": "Safety"}
 # In the order of the summary.
-RESULTS = ("Only in safety", "Only in EDC", "Differs", "Not yet due", "Agrees")
+_DISCREPANCIES = ("Only in safety", "Only in EDC", "Differs")
+_RESULTS = (*_DISCREPANCIES, "Not yet due", "Agrees")
 # The records of a row. A side that lacks the event has "" and -1.
 RECORD_COLUMNS = {"EDC_DATASET": "str", "EDC_ROW": "int64", "SAFETY_DATASET": "str", "SAFETY_ROW": "int64"}
 
@@ -115,14 +116,13 @@ def remarks(
 
 def _counts(rows: pd.DataFrame) -> str:
     counts = rows["RESULT"].value_counts()
-    parts = [f"{result}: {counts[result]:,}." for result in RESULTS if result in counts]
+    parts = [f"{result}: {counts[result]:,}." for result in _RESULTS if result in counts]
     return " ".join(parts) or "Neither side has a serious event."
 
 
 def with_differences_marked(listing: TrackedListing, rows: pd.DataFrame) -> TrackedListing:
     """Mark the cells that differ between the two sides. `rows` are the current cut's."""
-    results = rows["RESULT"]
-    differing = {"RESULT": results.isin(RESULTS[:3])}
+    differing = {"RESULT": rows["RESULT"].isin(_DISCREPANCIES)}
     for field in FIELDS:
         for side in SIDES:
             differing[f"{side}_{field.name.upper()}"] = rows["DIFFERENCES"].str.contains(field.title, regex=False)

@@ -17,7 +17,8 @@ from cutreview.tasks.reconcile.pairing import pair_events
 from cutreview.tasks.validate.checks.trial import missing_role_reason
 
 # The kinds of dataset that are read: the two sides, and the forms that can have a date of death.
-KINDS_READ = ("safety cases", "adverse events", "subjects", "deaths", "disposition")
+_EDC_KINDS = ("adverse events", "subjects", "deaths", "disposition")
+KINDS_READ = ("safety cases", *_EDC_KINDS)
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def reconcile_events(
         return event_table(events, deliveries.get(events.dataset.name, Delivery()))
 
     safety = pd.concat(map(table_of, sides.safety), ignore_index=True)
-    edc_forms = [dataset for dataset in datasets.values() if dataset.kind in KINDS_READ[1:]]
+    edc_forms = [dataset for dataset in datasets.values() if dataset.kind in _EDC_KINDS]
     tables = [with_dates_of_death(table_of(events), edc_forms) for events in sides.edc]
     edc_as_of = min(deliveries.get(events.dataset.name, Delivery()).day for events in sides.edc)
     safety_as_of = min(deliveries.get(events.dataset.name, Delivery()).day for events in sides.safety)

@@ -36,6 +36,9 @@ class ReviewState:
         else:
             earlier = [cut for cut in cuts.cuts() if cut.moment < cuts.current.moment]
             candidates = earlier[:1]
+            # Another source delivered before the main one. Nobody has seen that data, and it is no starting point.
+            if earlier and all(map(earlier[0].source_of, earlier[0].datasets)):
+                return None
         if cuts.baseline:
             candidates.append(cuts.baseline)
         return min(candidates, key=lambda cut: cut.position, default=None)

@@ -6,7 +6,7 @@ import pytest
 
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.ingest.propose import init_study
-from tests.studies import FLAG, NOTES, Study
+from tests.studies import DM, FLAG, NOTES, Study
 from tests.support import table
 
 AMBER = "FFFFD966"
@@ -75,3 +75,14 @@ def test_three_rounds(tmp_path):
     finding = study.workbook("findings").row("sae_differs", "Rule")
     assert (finding[FLAG].value, finding[NOTES].value) == ("Y", "Accepted")
     assert finding["Message"].value == "Onset: '2024-01-04' in the EDC, but '2024-01-06' in the safety database."
+
+
+@pytest.mark.slow
+def test_a_safety_source_with_its_own_ids_and_an_older_delivery(tmp_path):
+    study = Study(tmp_path / "study", sources=["safety"], output={"formats": ["xlsx"]})
+    study.land("safety/20240110", PV=CASES[:2].assign(**{"Subject ID": ["01", "02"]}))
+    study.land("20240201", AE=AE, DM=DM)
+    assert deaths_and_serious(study.run_steps()) == (1, 3)
+    listing = study.workbook("reconciliation")
+    assert listing.column("Result", "Subject") == {"S-01": "Agrees", "S-02": "Differs", "S-03": "Not yet due"}
+    assert any("PV as of 2024-01-10" in str(text) for _, text in listing.table("About"))
