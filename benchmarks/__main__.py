@@ -7,10 +7,11 @@ import tempfile
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks import accuracy, algorithms, checks, coverage, formats, odm, review, runs
+from benchmarks import accuracy, algorithms, checks, coverage, formats, odm, review, runs, sources
 
 JOBS = [
     runs.cut,
+    sources.safety,
     checks.checks,
     coverage.coverage,
     algorithms.diff,

@@ -27,7 +27,7 @@ from benchmarks.timing import REPEATS, Timing, apart, faster, measure, memory, w
 _ROOT = Path(__file__).parent.parent
 _RELEASE = "4c1aa90"
 # This many subjects give about a million rows.
-_MILLION_ROWS = 14_000
+MILLION_ROWS = 14_000
 _NOTES = 20
 
 
@@ -86,7 +86,7 @@ def _round(study):
     return _Round(new, first, reading, reviewed, list(before), again, size, _size(transfer))
 
 
-def cut(folder, subjects=_MILLION_ROWS):
+def cut(folder, subjects=MILLION_ROWS):
     """Yield the results for a new cut, and for a review that comes back.
 
     The contenders take turns, since a shared machine's speed changes from one minute to the next.
@@ -141,7 +141,7 @@ def wide(folder):
     yield from _grows(job, large, "15 and 250", small, cells[0] / cells[1])
 
 
-def long(folder, subjects=_MILLION_ROWS):
+def long(folder, subjects=MILLION_ROWS):
     """Yield the results for a study of ten million rows. This needs 16 GB of memory and as much disk."""
     rows = [apart(write_study, folder / f"long{copies}", subjects, copies) for copies in (10, 1)]
     with server(folder):

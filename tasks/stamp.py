@@ -37,7 +37,8 @@ class Stamp(BaseModel):
     name: str
     revision: int
     stamped_at: str
-    # A hash of what can change within a revision.
+    # These can change within a revision. The second is a hash of the deliveries and links.
+    not_read: list[str]
     account: str
 
     def holds(self, study: Path) -> bool:
@@ -48,7 +49,7 @@ class Stamp(BaseModel):
         cut = History(study).find(self.name)
         if cut is None or cut.revision != self.revision or cut.stamped_at != self.stamped_at:
             return False
-        if _account_of(cut) != self.account:
+        if cut.not_read != self.not_read or _account_of(cut) != self.account:
             return False
         return all(is_whole(study, snapshot_file(snapshot.sha256)) for snapshot in cut.snapshots)
 
@@ -64,7 +65,9 @@ def stamp_transfer(study: Path, transfer: Transfer, gate: Gate, request: StampRe
         accept=request.accept,
         accepted=request.accepted,
     )
-    return Stamp(name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at, account=_account_of(cut))
+    return Stamp(
+        name=cut.name, revision=cut.revision, stamped_at=cut.stamped_at, not_read=cut.not_read, account=_account_of(cut)
+    )
 
 
 def stamp(

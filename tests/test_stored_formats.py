@@ -58,3 +58,13 @@ def test_format_2_keeps_each_reviewers_state(tmp_path):
     monitor, data = (study.workbook("ae", reviewer) for reviewer in ("monitor", "data"))
     assert (monitor.to_review(), monitor.column(NOTES)) == ({"RASH", "COUGH", "SEPSIS"}, {"NAUSEA": "of the monitor"})
     assert (data.to_review(), data.column(NOTES)) == (set(), {"RASH": "taken back", "COUGH": "typed under review"})
+
+
+def test_a_study_with_sources_keeps_its_deliveries_links_and_reviews(tmp_path):
+    study = Study(tmp_path / "study")
+    shutil.copytree(ROOT / "tests/fixtures/study-sources-1", study.path, dirs_exist_ok=True)
+    assert verify(study.path).damage == []
+    study.land("events/20240201", ae=edited(AE, "NAUSEA", AESEV="SEVERE").replace({"USUBJID": {"S-01": "1"}}))
+    result = study.run_steps()
+    assert result.as_of == {"AE": "2024-02-01", "DM": "2024-01-01", "VS": "2024-01-15"}
+    assert (study.workbook().to_review(), study.workbook().column(NOTES)) == ({"NAUSEA"}, {"HEADACHE": "linked"})

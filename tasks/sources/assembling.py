@@ -1,15 +1,17 @@
 """Put a cut together: the deliveries of its day that pass their gates, and the last delivery of each other source."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cutreview.schemas.errors import CutHeld, CutreviewError, TransferError
 from cutreview.schemas.history import MAIN, Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.history import History
+from cutreview.tasks.history import History, snapshots
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.ingest.landing.arrivals import landing_path
+from cutreview.tasks.ingest.shaping import shaped
 from cutreview.tasks.sources.carrying import carried_forward
 from cutreview.tasks.stamp import held, reasons_to_hold
+from cutreview.tasks.validate.required_keys import require_keys
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Assembly:
             path = landing_path(source, delivery.name)
             try:
                 self._check_distinct(source, deliveries | {source: delivery})
+                self._require_keys(delivery)
                 if reasons and not self._answers.accept:
                     raise held(self._study, f"Delivery {path}", path, reasons)
             except CutreviewError as error:
@@ -163,6 +166,13 @@ class Assembly:
                     file=f"Delivery {landing_path(source, deliveries[source].name)}",
                     fix=fix,
                 )
+
+    def _require_keys(self, delivery: Transfer) -> None:
+        """Raise now what the validate stage would, where it would stop the day's other deliveries too."""
+        for name, snapshot in delivery.datasets.items():
+            settings = self._profile.dataset(name)
+            if header := snapshots.load_header(self._study, snapshot):
+                require_keys(shaped(replace(header, sources=tuple(snapshot.sources)), settings), settings)
 
     def _joined(self, deliveries: dict[str, Transfer]) -> Transfer:
         """Return the cut that these deliveries make. Files are named by their path from the landing folder."""

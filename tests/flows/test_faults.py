@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from cutreview.flows.reproduce import reproduce
 from cutreview.profiles.simulator import simulate
 from cutreview.schemas.errors import CutreviewError
 from cutreview.tasks.history.verify import verify
@@ -21,7 +22,12 @@ from tests.studies import NOTES, Study
 from tests.support import COMMAND, cutreview, end_session, fresh_environment, processes_in_session, program, unavailable
 
 KILLS = int(os.environ.get("CUTREVIEW_TEST_KILLS", "3"))
-SETTINGS = {"study": "DEMO-01", "patient_profiles": {"formats": "html"}, "data_files": True}
+SETTINGS = {
+    "study": "DEMO-01",
+    "patient_profiles": {"formats": "html"},
+    "data_files": True,
+    "sources": ["history", "dosing"],
+}
 pytestmark = pytest.mark.usefixtures("server")
 
 
@@ -54,11 +60,14 @@ def start_and_wait_for_work(study, marker="history/cache/busy"):
 
 @pytest.fixture(scope="module")
 def reference(tmp_path_factory, server):
-    """A study with one cut reviewed and two more landed, and the results of running it undisturbed."""
+    """A study with three sources, one cut reviewed and two more landed, and the results of running it undisturbed."""
     study = Study(tmp_path_factory.mktemp("faults") / "study", **SETTINGS)
     for number, cut in enumerate(simulate(6)):
         study.land(cut.name, **{name.lower(): cut.datasets[name] for name in ("AE", "DM")})
+        if number == 1:
+            study.land(f"dosing/{cut.name}", ex=cut.datasets["EX"])
         if number == 0:
+            study.land(f"history/{cut.name}", mh=cut.datasets["MH"])
             study.run()
             book = study.workbook()
             book.rows[0][NOTES].value = "the note"
@@ -96,6 +105,11 @@ def test_a_killed_run(study, reference, seed, record_property):
     record_property("log entries", len((study.path / "history/audit.jsonl").read_text().splitlines()))
     end_session(process)
     assert_recovers(study, reference)
+
+
+def test_a_cut_of_several_sources_is_reproduced_with_the_listing_of_an_earlier_cut(reference, tmp_path):
+    again = reproduce(reference.folder.with_name("undisturbed"), "20240311", tmp_path / "again")
+    assert again.different == [] and (tmp_path / "again/outputs/20240115/DEMO-01_mh_20240115.xlsx").is_file()
 
 
 @pytest.mark.parametrize("stop_signal", [signal.SIGINT, signal.SIGTERM])

@@ -64,6 +64,25 @@ def test_a_marker_says_when_a_cut_is_whole(study):
     assert watch.poll().due == "20240101"
 
 
+def test_each_source_is_watched_under_its_own_settings(study, clock):
+    sources = {"lab": {"marker": "DONE"}, "safety": {"settle_seconds": 600}}
+    study.configure(sources=sources, operations={"settle_seconds": 0}, output={"formats": []})
+    watch = StudyWatch(study.path)
+    study.land("safety/20240101", cases=AE[:1])
+    labs = study.land("lab/20240105", cm=AE[:1])
+    study.land("EDC_2024-01-05", ae=AE[:1])
+    assert watch.poll().due == "20240105"
+    assert list(study.run_steps("20240105", catch_up=False, complete_only=True).as_of) == ["AE"]
+    assert watch.poll() == SETTLING
+    (labs / "DONE").touch()
+    assert watch.poll().due == "20240105"
+    study.run_steps("20240105", catch_up=False, complete_only=True)
+    clock[0] = 600
+    assert watch.poll().due == "20240101"
+    study.run_steps("20240101", catch_up=False, render=False)
+    assert watch.poll().due == "20240105", "the late delivery must reach the later cut"
+
+
 def test_a_stamped_cut_needs_a_run_until_a_run_of_it_has_finished(study, clock):
     stamp(study, "20240101")
     seen = [StudyWatch(study.path).poll().due]

@@ -36,8 +36,11 @@ class Trial:
         self.chance = random.Random(seed)
         self.listing = "ae"
         self.held = []
+        # Two of three trials have two sources. In one of those, it is not the main source that sends the events.
+        self.events_folder, self.other_folder = [("", None), ("events/", ""), ("", "vitals/")][seed % 3]
         self.study = Study(
             path,
+            sources=[] if self.other_folder is None else ["events", "vitals"],
             reviewers=list(REVIEWERS),
             datasets={"AE": {"keys": "USUBJID, AETERM"}},
             gate={"max_row_loss": 1},
@@ -56,7 +59,17 @@ class Trial:
     def send(self, cut, events):
         self.cuts[cut] = events
         rows = [{"USUBJID": "S-01", "AETERM": term, "AEDECOD": term, **values} for term, values in events.items()]
-        self.study.land(cut, ae=pd.DataFrame(self.chance.sample(rows, len(rows))))
+        self.study.land(self.events_folder + cut, ae=pd.DataFrame(self.chance.sample(rows, len(rows))))
+
+    def other_delivery(self):
+        """The other source delivers: on a day of its own or the events', on time or late, or for a second time."""
+        day = f"{self.chance.choice(sorted(self.cuts))[:6]}{self.chance.choice([5, 10, 25]):02}"
+        vitals = pd.DataFrame({"USUBJID": ["S-01"], "VSTESTCD": "PULSE", "VSSTRESN": self.chance.randrange(60, 63)})
+        self.study.land(self.other_folder + day, vs=vitals)
+
+    def same_delivery_again(self):
+        cut = self.chance.choice(sorted(self.cuts))
+        self.send(cut, self.cuts[cut])
 
     def edited(self, cut):
         events = {
@@ -122,11 +135,12 @@ class Trial:
             self.returned[reviewer].pop()
 
     def check(self):
-        self.study.run_steps()
+        result = self.study.run_steps()
+        made_in = (self.study.path / result.listings[self.listing].files["xlsx"]).parent
         flags = []
         for reviewer, returned in self.returned.items():
             waiting = self.study.waiting(self.listing, reviewer)
-            outputs = self.study.path.glob(f"outputs/{max(self.cuts)}/since_last_review/{reviewer}/*.xlsx")
+            outputs = made_in.glob(f"since_last_review/{reviewer}/*.xlsx")
             book = Workbook(waiting[0] if waiting else next(outputs))
             for row in record_rows(book):
                 flag = row[FLAG].value
@@ -149,15 +163,33 @@ class Trial:
         return flags
 
 
+def stamped_data(study):
+    """Return what each cut holds, and the date of each of its datasets."""
+    return {
+        cut.name: {name: (snapshot.sha256, cut.as_of(name)) for name, snapshot in cut.datasets.items()}
+        for cut in study.history.cuts()
+    }
+
+
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_a_row_is_n_only_for_values_that_its_reviewer_returned_and_no_note_is_lost(tmp_path, seed):
     trial = Trial(tmp_path / "study", seed)
     flags = trial.check()
     steps = [trial.new_cut, trial.review] * 3 + [trial.late_cut, trial.revision, trial.profile_edit]
     steps += [trial.take, trial.give_back, trial.take_back]
-    for step in (trial.review, *trial.chance.choices(steps, k=10)):
+    chosen = trial.chance.choices(steps, k=10)
+    if trial.other_folder is not None:
+        deliveries = [trial.other_delivery] * 3 + [trial.late_cut, trial.same_delivery_again]
+        chosen = [trial.new_cut, *trial.chance.sample([*chosen[:4], *deliveries], 9)]
+    for step in (trial.review, *chosen):
         step()
         flags += trial.check()
         if trial.chance.random() < 0.1:
             shutil.rmtree(trial.study.path / "history/cache")
     assert {"N", "Y"} <= set(flags)
+
+    if trial.other_folder is not None:
+        in_order = Study(tmp_path / "in order", **trial.study.profile)
+        shutil.copytree(trial.study.path / "data", in_order.path / "data", dirs_exist_ok=True)
+        in_order.run_steps(render=False)
+        assert stamped_data(trial.study) == stamped_data(in_order)

@@ -94,6 +94,28 @@ def test_a_held_or_broken_delivery_stops_no_other_source_and_hides_nothing(tmp_p
     assert study.run_steps(render=False).as_of == {"DM": "2024-01-10", "LABDM": "2024-01-11", "LB": "2024-01-11"}
 
 
+def test_a_delivery_without_its_key_or_replaced_on_its_day_stops_nothing_else(tmp_path):
+    study = small_study(tmp_path, sources=["lab"], datasets={"LB": {"keys": "SUBJID, LBREFID"}})
+    study.land("20240105_0900", dm=SUBJECTS[:2])
+    study.land("20240105_1500", dm=SUBJECTS)
+    study.land("lab/20240105", lb=LABS)
+    result = study.run_steps(render=False)
+    assert (result.cut, result.not_stamped) == ("20240105", ["lab/20240105"])
+    assert study.history.dotsaved()[0]["rows"] == {"DM": 3} and "LBREFID" in start_page(study)
+
+
+def test_a_source_replaces_a_dataset_of_the_main_one_in_a_running_study(tmp_path):
+    study = small_study(tmp_path)
+    study.land("EDC_20240105", dm=SUBJECTS, lb=LABS[:2])
+    study.run_steps(render=False)
+    study.configure(sources={"lab": {"replaces": "LB"}})
+    study.land("lab/20240110", lb=LABS)
+    study.land("EDC_20240112", dm=SUBJECTS)
+    study.run_steps(render=False)
+    cuts = [(cut.ref, cut.datasets["LB"].rows, cut.source_of("LB")) for cut in study.history.revisions()]
+    assert cuts == [("EDC_20240105@1", 2, ""), ("20240110@1", 4, "lab"), ("20240112@1", 4, "lab")]
+
+
 def test_a_late_delivery_reaches_later_cuts_whose_files_are_gone(tmp_path):
     study = small_study(tmp_path, sources=["events"], list_other_datasets=False)
     study.land("events/20240103", ae=AE)
