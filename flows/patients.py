@@ -34,7 +34,9 @@ def submit_patients(
     for name in survey.datasets:
         dataset = study_dataset(profile, name)
         dataset_reviews = reviews.of_dataset(dataset.source.name)
-        section_tasks.append(render_section.submit(cuts, dataset, dosing, dataset_reviews, settings))
+        section_tasks.append(
+            render_section.submit(cuts, dataset, dosing, dataset_reviews, settings, survey.only_subjects)
+        )
     sections = tuple(section for task in section_tasks if (section := outcome(task, errors)))
     if not sections or len(sections) < len(section_tasks):
         return []

@@ -86,7 +86,7 @@ class Rendered:
         return Contents(
             datasets=self.datasets,
             listings={name: listing.summary for name, listing in self.listings.items() if listing.summary},
-            patients=self.patients.count if self.patients and self.patients.datasets else None,
+            patients=self.patients.count if self.patients and self.patients.has_profiles else None,
             warnings=[*not_made, *self.warnings],
         )
 
@@ -168,11 +168,12 @@ def _submit_survey(
     cuts: Cuts, profile: StudyProfile, after: list[PrefectFuture[Any]]
 ) -> PrefectFuture[PatientSurvey] | None:
     """Start the task that counts the subjects of the patient profiles, if there are to be any."""
-    datasets = tuple(study_dataset(profile, name) for name in patient_settings(profile, cuts).datasets)
+    settings = patient_settings(profile, cuts)
+    datasets = tuple(study_dataset(profile, name) for name in settings.datasets)
     if not datasets:
         return None
     named = tuple(name.upper() for name in profile.patient_profiles.sections)
-    return render_survey.submit(cuts, datasets, named, profile.overview, wait_for=after)
+    return render_survey.submit(cuts, datasets, named, profile.overview, settings.is_supplement, wait_for=after)
 
 
 def _submit_slow_sections(
@@ -193,7 +194,7 @@ def _submit_slow_sections(
 def render_the_rest(profile: StudyProfile, reviews: StudyReviews, rendered: Rendered) -> None:
     """Add the patient profiles and data files, for which no reviewer has to wait."""
     patients = []
-    if rendered.patients:
+    if rendered.patients and rendered.patients.has_profiles:
         patients = submit_patients(rendered.root, rendered.cuts, profile, reviews, rendered.patients, rendered.errors)
     for future in (*rendered.data_files, *patients):
         rendered.take(future)

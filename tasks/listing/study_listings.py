@@ -166,6 +166,8 @@ def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str,
     notices = list(aligned.new.remarks)
     if baseline and not dataset.is_in(baseline):
         notices.append(f"The baseline has no dataset {source}, so every row is new.")
+    if baseline and source in baseline.filled:
+        notices.append(f"The baseline has no dataset {source}, so that of {baseline.as_of(source)} is compared.")
     if not dataset.is_in(cuts.current):
         notices.append(f"This cut has no dataset {source}, so every row is deleted.")
     keys = dataset.settings.keys

@@ -80,6 +80,7 @@ def test_each_source_is_watched_under_its_own_settings(study, clock):
     clock[0] = 600
     assert watch.poll().due == "20240101"
     study.run_steps("20240101", catch_up=False, render=False)
+    clock[0] = 610
     assert watch.poll().due == "20240105", "the late delivery must reach the later cut"
 
 

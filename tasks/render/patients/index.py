@@ -63,6 +63,7 @@ def publish_index(root: Path, cuts: Cuts, sections: tuple[StoredSection, ...], p
         sites=sites.take(site_order).to_pylist(),
         not_checked=not_checked,
         only_changed=patients.only_changed,
+        is_supplement=patients.is_supplement,
         page_rows=_ROWS_ON_A_PAGE,
     )
     file = Outputs(root).publish_text(f"{cuts.folder}/{FOLDER}/index.html", text)

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from cutreview.schemas.errors import DataError, ProfileError
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.conditions import normal_condition
 from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.reports import ProfileSection
 from cutreview.schemas.profile.styles import Line
@@ -42,16 +43,21 @@ _DAY_HEADERS = {"start": "Start Day", "end": "End Day", "date": "Day"}
 
 
 def prepare_section(
-    cuts: Cuts, dataset: StudyDataset, dosing: StudyDataset | None, reviews: Reviews, patients: PatientSettings
+    cuts: Cuts,
+    dataset: StudyDataset,
+    dosing: StudyDataset | None,
+    reviews: Reviews,
+    patients: PatientSettings,
+    only_subjects: list[str] | None,
 ) -> StoredSection:
-    """Build a dataset's section for all subjects, and store it in the cache, divided into batches.
+    """Build a dataset's section for all subjects or `only_subjects`, and store it in the cache in batches.
 
     `dosing` is the dataset that gives each subject's first dose.
     """
     aligned = cuts.changes(dataset)
     meanings = aligned.meanings
     records = RowRecords(cuts, dataset, cuts.baseline)
-    listing = _tracked(cuts, dataset, aligned, patients.profile)
+    listing = _tracked(cuts, dataset, aligned, patients.profile, only_subjects)
     listing = annotate(listing, records, reviews).listing
     listing = replace(listing, notices=(), sheets={})
     listing = with_hits(listing, rows_with_hits(cuts, dataset, reviews.priorities))
@@ -75,12 +81,16 @@ def prepare_section(
     return stored
 
 
-def _tracked(cuts: Cuts, dataset: StudyDataset, aligned: Aligned, profile: StudyProfile) -> TrackedListing:
-    """Return all the rows of a dataset as a tracked listing, with the section's title, columns and order."""
+def _tracked(
+    cuts: Cuts, dataset: StudyDataset, aligned: Aligned, profile: StudyProfile, only_subjects: list[str] | None
+) -> TrackedListing:
+    """Return the rows of a dataset as a tracked listing, with the section's title, columns and order."""
     name = dataset.name
     fields = Fields(aligned)
     concealed = treatment_columns(aligned.meanings) if profile.blinded else []
     settings = _listing_settings(profile, name, fields, concealed)
+    if only_subjects is not None:
+        settings = settings.model_copy(update={"where": normal_condition({str(aligned.subject): only_subjects})})
     try:
         section_heading = heading(cuts, dataset, cuts.baseline, profile.study, name.lower())
         return track(fields, profile.listing(settings), section_heading, concealed=concealed)

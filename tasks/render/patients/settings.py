@@ -36,6 +36,8 @@ class PatientSettings:
     # Whether a batch's HTML profiles are one page, which draws the subject that its address names.
     packed: bool
     only_changed: bool
+    # Whether the other subjects are left to earlier cuts, so that the index does not list them either.
+    is_supplement: bool = False
 
     @property
     def formats(self) -> list[str]:
@@ -67,6 +69,7 @@ def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
     packed = is_large if stated.packed is None else stated.packed
     cells_in_batch = _CELLS_IN_PACKED_BATCH if packed and set(stated.formats) == {"html"} else _CELLS_IN_BATCH
     width_factor = max(1, columns / _WIDE_STUDY_COLUMNS)
+    is_supplement = is_large and _others_have_profiles(cuts)
     return PatientSettings(
         profile=StudyProfile(
             study=profile.study, patient_profiles=stated, output=profile.output, blinded=profile.blinded
@@ -74,14 +77,15 @@ def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
         datasets=tuple(snapshots) if stated.formats else (),
         batches=1 + int(cells / cells_in_batch / width_factor),
         packed=packed,
-        only_changed=(stated.only_changed or (is_large and _others_have_profiles(cuts))) and cuts.baseline is not None,
+        only_changed=(stated.only_changed and cuts.baseline is not None) or is_supplement,
+        is_supplement=is_supplement,
     )
 
 
 def _others_have_profiles(cuts: Cuts) -> bool:
     """Return whether the main source has sent nothing since a cut with outputs, and each cut since has outputs too."""
     main = cuts.current.deliveries.get(MAIN)
-    if main is None or main.date == cuts.current.date or cuts.baseline_named:
+    if main is None or main.date == cuts.current.date or cuts.baseline is None or cuts.baseline_named:
         return False
     since = [cut for cut in cuts.cuts() if cut.date >= main.date and cut.moment < cuts.current.moment]
     return all(cut.ref in cuts.with_outputs for cut in since)

@@ -1,7 +1,6 @@
 """A first pass over the datasets of patient profiles: their order, their subjects, and which has the first dose."""
 
 import pyarrow as pa
-import pyarrow.compute as pc
 from pydantic import BaseModel
 
 from cutreview.schemas.profile.reports import Overview
@@ -25,10 +24,17 @@ class PatientSurvey(BaseModel):
     # The dataset that gives each subject's first dose.
     dosing: str | None
     count: PatientCount
+    # The subjects who have a change, if only those are to be prepared.
+    only_subjects: list[str] | None = None
+
+    @property
+    def has_profiles(self) -> bool:
+        """Whether there is any profile to write."""
+        return bool(self.datasets) and self.only_subjects != []
 
 
 def survey_patients(
-    cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple[str, ...], priorities: Overview
+    cuts: Cuts, datasets: tuple[StudyDataset, ...], named: tuple[str, ...], priorities: Overview, is_supplement: bool
 ) -> PatientSurvey:
     """Put the sections in order, find the dataset with the first doses, and count all and changed subjects.
 
@@ -55,7 +61,8 @@ def survey_patients(
     return PatientSurvey(
         datasets=_in_section_order(cuts, meanings, named),
         dosing=dosing.dataset.name if dosing else None,
-        count=PatientCount(subjects=_count_distinct(subjects), changed=_count_distinct(changed_subjects)),
+        count=PatientCount(subjects=len(_distinct(subjects)), changed=len(_distinct(changed_subjects))),
+        only_subjects=_distinct(changed_subjects) if is_supplement else None,
     )
 
 
@@ -72,6 +79,5 @@ def _in_section_order(cuts: Cuts, meanings: dict[str, Meanings], named: tuple[st
     return sorted(meanings, key=position)
 
 
-def _count_distinct(arrays: list[pa.Array]) -> int:
-    count: int = pc.count_distinct(as_text(stacked_text(arrays))).as_py()
-    return count
+def _distinct(arrays: list[pa.Array]) -> list[str]:
+    return sorted(as_text(stacked_text(arrays)).unique().drop_null().to_pylist())

@@ -156,3 +156,17 @@ def test_a_dataset_that_comes_back_is_not_new_and_its_reviews_stand(tmp_path):
     assert changed(result) == {"AE": (0, 1, 0)} and result.priorities["New serious events"].records == 0
     assert (study.workbook().to_review(), study.workbook().column(NOTES)) == ({"COUGH"}, {"RASH": "mine"})
     assert review_status(study.path)[0][0].awaiting_review == 1
+
+
+def test_a_large_study_writes_only_the_profiles_that_a_delivery_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr("cutreview.tasks.render.patients.settings._MOST_SUBJECTS_AS_FILES", 1)
+    profiles = {"formats": ["html"], "packed": False}
+    study = small_study(tmp_path, sources=["events"], list_other_datasets=False, patient_profiles=profiles)
+    study.land("20240105", dm=SUBJECTS, cm=SUBJECTS[["USUBJID"]][:1].assign(CMTRT="ASPIRIN"))
+    study.land("events/20240105", ae=AE)
+    study.run_steps()
+    study.land("events/20240110", ae=edited(AE, "RASH", AESEV="SEVERE"))
+    study.run_steps()
+    pages = {path.name: path.read_text("utf-8") for path in study.path.glob("outputs/20240110/patients/*")}
+    assert set(pages) == {"index.html", "S-02.html"} and "SYNCOPE" in pages["S-02.html"]
+    assert "S-01" not in pages["index.html"] and "1 of 3 subjects" in study.output("20240110", "index.html").read_text()
