@@ -57,7 +57,7 @@ class Intake:
             StoppedDelivery(
                 name=landing_path(source, self._arrivals[source].name),
                 problem=str(problem) if assembled.transfer else "",
-                signals=self._signals(assembled.held[source], source) if source in assembled.held else [],
+                signals=self._signals(assembled.would_be[source], source) if source in assembled.would_be else [],
             )
             for source, problem in problems.items()
         ]

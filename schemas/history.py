@@ -200,7 +200,7 @@ class StoppedDelivery(BaseModel):
     name: str
     # Why, if the run went on without it. Otherwise the run's error says why.
     problem: str = ""
-    # If it is held, the deaths, serious events and alarming lab results in it. These lines hold patient data.
+    # If it could be read, the deaths, serious events and alarming lab results in it. These lines hold patient data.
     signals: list[str] = []
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from cutreview.schemas.errors import CutHeld, CutreviewError, TransferError
+from cutreview.schemas.errors import CutreviewError, TransferError
 from cutreview.schemas.history import MAIN, Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History, snapshots
@@ -32,8 +32,8 @@ class Assembled:
     accepted: list[str] = field(default_factory=list)
     # By source.
     problems: dict[str, CutreviewError] = field(default_factory=dict)
-    # For each source whose delivery is held, the cut as it would be with that delivery.
-    held: dict[str, Transfer] = field(default_factory=dict)
+    # For each source in `problems`, the cut as it would be with its delivery.
+    would_be: dict[str, Transfer] = field(default_factory=dict)
 
 
 class Assembly:
@@ -75,8 +75,7 @@ class Assembly:
                     raise held(self._study, f"Delivery {path}", path, reasons)
             except CutreviewError as error:
                 assembled.problems[source] = error
-                if isinstance(error, CutHeld):
-                    assembled.held[source] = self._joined(deliveries | {source: delivery})
+                assembled.would_be[source] = self._joined(deliveries | {source: delivery})
                 continue
             deliveries[source] = delivery
             assembled.accepted += [f"{path}: {reason}" for reason in (*accepted, *reasons)]

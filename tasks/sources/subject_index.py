@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
+from itertools import product
 
 _Parts = tuple[str, ...]
 
@@ -37,6 +38,7 @@ class SubjectIndex:
                 if site:
                     self._by_site_and_id[_parts(f"{site}-{known_id}")].add(subject)
                     self._by_site_and_id[_parts(site + known_id)].add(subject)
+        self._patterns: dict[str, dict[str, set[str]]] = {}
         self._known_sites = set(self._sites.values()) - {()}
 
     def candidates(self, sent_id: str, site: str = "", pattern: str | None = None) -> list[str]:
@@ -44,7 +46,7 @@ class SubjectIndex:
         if sent_id in self._sites:
             return [sent_id]
         if pattern:
-            return self._at_site(self._fitting(pattern, sent_id), site)
+            return self._at_site(self._by_pattern(pattern).get(sent_id.upper(), set()), site)
         parts = _parts(sent_id)
         cases = [
             self._by_id.get(parts),
@@ -53,14 +55,19 @@ class SubjectIndex:
         ]
         return self._at_site(next(filter(None, cases), set()) if parts else set(), site)
 
-    def _fitting(self, pattern: str, sent_id: str) -> set[str]:
-        literal_id = re.sub(r"([*?[])", r"[\1]", sent_id)
-        wanted = pattern.replace("{id}", literal_id).upper()
-        return {
-            subject
-            for subject in self._sites
-            if sent_id.upper() in subject.upper() and fnmatchcase(subject.upper(), wanted)
-        }
+    def _by_pattern(self, pattern: str) -> dict[str, set[str]]:
+        """Return the subjects by each text that `{id}` can stand for in their ID, in upper case."""
+        if pattern not in self._patterns:
+            before, _, after = pattern.upper().partition("{ID}")
+            by_text = defaultdict(set)
+            for subject in self._sites:
+                text = subject.upper()
+                starts = [start for start in range(len(text)) if fnmatchcase(text[:start], before)]
+                ends = [end for end in range(len(text) + 1) if fnmatchcase(text[end:], after)]
+                for start, end in product(starts, ends):
+                    by_text[text[start:end]].add(subject)
+            self._patterns[pattern] = by_text
+        return self._patterns[pattern]
 
     def _at_site(self, subjects: set[str], site: str) -> list[str]:
         """Leave out the subjects of other sites. A site that the study does not know may be in another code."""

@@ -90,6 +90,7 @@ def test_a_held_or_broken_delivery_stops_no_other_source_and_hides_nothing(tmp_p
     study.land("lab/20240111", lb=LABS, dm=SUBJECTS)
     with pytest.raises(TransferError, match="it has a dataset DM, and so has the source main"):
         study.run_steps()
+    assert f"{GRADE_3}: 4, LB, ALT" in start_page(study)
     study.configure(sources={"lab": {"rename": {"DM": "LABDM"}}})
     assert study.run_steps(render=False).as_of == {"DM": "2024-01-10", "LABDM": "2024-01-11", "LB": "2024-01-11"}
 
