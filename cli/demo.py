@@ -9,6 +9,7 @@ from openpyxl import load_workbook
 from cutreview.flows.progress import on_progress, report
 from cutreview.flows.run_study import run_study
 from cutreview.profiles.simulator import SimulatedCut, simulate
+from cutreview.profiles.simulator.safety_cases import write_line_listing
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import RunResult
@@ -61,6 +62,8 @@ def run_demo(study: Path) -> RunResult:
 
     if cuts[-1].name not in stamped:
         reviewed_cut = cuts[-2].name
+        # The safety database sends less often, so the last cut's new events are not yet due there.
+        write_line_listing(cuts[-2], study / LANDING / "safety")
         run_study(study, reviewed_cut)
         for workbook in (study / LISTINGS).glob(f"*_ae_{reviewed_cut}.xlsx"):
             _complete_review(workbook, study / COMPLETED_REVIEW / workbook.name)

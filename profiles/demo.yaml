@@ -4,8 +4,12 @@ study: DEMO-01
 title: A simulated trial of demozartan in hypertension
 subject: USUBJID
 
-# The central lab delivers into data/lab.
-sources: [lab]
+# The central lab delivers into data/lab, and the safety database into data/safety.
+sources: [lab, safety]
+
+# This trial has no dataset of visits, so the lab's samples are compared with the vital signs.
+reconciliation:
+  samples: {LB: VS}
 
 derived:
   AE_EPISODES:
