@@ -79,13 +79,11 @@ class StudyDataset:
         dosing = self.dosing.at(cut) if self.dosing else None
         subjects = self.subjects.at(cut) if self.subjects else None
         other_dosing = self.other_dosing.at(cut) if self.other_dosing else None
-        links = cut.links.get(self.source.name)
-        # Which subjects are not linked has no bearing on the rows.
-        links = (
-            SubjectLinks(column=links.column, site_column=links.site_column, ids=links.ids)
-            if links and links.ids
-            else None
-        )
+        all_links = cut.links.get(self.source.name)
+        links = None
+        if all_links and all_links.ids:
+            # Which subjects are not linked has no bearing on the rows.
+            links = SubjectLinks(column=all_links.column, site_column=all_links.site_column, ids=all_links.ids)
         return DatasetVersion(self, cut.datasets[self.source.name], dosing, subjects, other_dosing, links)
 
 

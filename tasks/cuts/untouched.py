@@ -23,19 +23,19 @@ def last_touched(
         return cuts
 
     stamped = {cut.ref: cut for cut in history.revisions()}
-    standing = cuts.current
-    later_revisions = {cut.ref for cut in cuts.revisions() if cut.position > standing.position}
+    last_made = cuts.current
+    later_revisions = {cut.ref for cut in cuts.revisions() if cut.position > last_made.position}
     for cut in reversed(cuts.so_far[:-1]):
-        is_reviewed_later = standing.ref in reviewed or not later_revisions.isdisjoint(reviewed)
+        is_reviewed_later = last_made.ref in reviewed or not later_revisions.isdisjoint(reviewed)
         if is_reviewed_later or not all(_is_same(dataset, stamped[cut.ref], cuts.current) for dataset in datasets):
             break
         if cut.ref in cuts.with_outputs and cuts.name_of(cut) == cut.name:
-            standing = cut
+            last_made = cut
         else:
             later_revisions.add(cut.ref)
-    if standing is cuts.current:
+    if last_made is cuts.current:
         return cuts
-    then = stamped[standing.ref]
+    then = stamped[last_made.ref]
     return cuts.kept(
         f"as at {then.ref}", lambda: Cuts.of(history, then, history.baseline(then, baseline), without_later=True)
     )

@@ -53,6 +53,15 @@ def test_a_cut_shows_the_notes_on_its_own_dataset_up_to_that_cut(study):
     assert earlier.column(NOTES) == {"HEADACHE": "first"} and "Other Notes" not in earlier.names
 
 
+def test_a_review_of_the_current_cut_leaves_its_changes_in_colour(study):
+    cut(study, 1)
+    cut(study, 2, edited(AE, "RASH", AESEV="SEVERE"))
+    study.workbook().mark("Review Later", RASH="x").complete()
+    study.run_steps()
+    book = study.workbook()
+    assert book.to_review() == {"RASH"} and book.column("Change") == {"RASH": "Updated"}
+
+
 def test_the_next_workbook_compares_with_the_cut_last_reviewed(study):
     cut(study, 1)
     study.workbook().complete()
