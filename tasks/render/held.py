@@ -9,6 +9,7 @@ from cutreview.schemas.history import Cut, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.meanings import summaries
 from cutreview.tasks.columns.values import as_text
+from cutreview.tasks.coverage.datasets import has_no_safety_data
 from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.cuts.aligning import aligned_versions
 from cutreview.tasks.cuts.datasets import study_dataset
@@ -55,7 +56,8 @@ def signals_in(history: History, profile: StudyProfile, held: Transfer, source: 
             continue
         for priority_id, hits in found.items():
             records_by_priority[priority_id] += _described(aligned, hits.records)
-        if any(group.rows.any() for hits in found.values() for group in hits.not_examined):
+        has_unexamined = any(hits.not_examined for hits in found.values())
+        if has_unexamined and not has_no_safety_data(name, profile.no_safety_data):
             not_examined.append(name)
 
     lines = []

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cutreview.schemas.history import Cut
+from cutreview.schemas.history import MAIN, Cut
 from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.columns.arrays import positions_in, take_or
 from cutreview.tasks.cuts.priority_hits import PriorityHits
@@ -36,12 +36,20 @@ class ReviewState:
         else:
             earlier = [cut for cut in cuts.cuts() if cut.moment < cuts.current.moment]
             candidates = earlier[:1]
-            # Another source delivered before the main one. Nobody has seen that data, and it is no starting point.
-            if earlier and all(map(earlier[0].source_of, earlier[0].datasets)):
+            if earlier and _is_no_starting_point(earlier[0], cuts.current):
                 return None
         if cuts.baseline:
             candidates.append(cuts.baseline)
         return min(candidates, key=lambda cut: cut.position, default=None)
+
+
+def _is_no_starting_point(first: Cut, current: Cut) -> bool:
+    """Return whether a first cut that got no outputs has a delivery of which nobody has seen anything.
+
+    That is so if the main source had not delivered yet, or has not delivered again since.
+    """
+    main_datasets = [name for name in first.datasets if first.source_of(name) == MAIN]
+    return bool(current.deliveries) and all(current.as_of(name) == first.as_of(name) for name in main_datasets)
 
 
 def review_state(reviews: StudyReviews) -> ReviewState:

@@ -45,6 +45,11 @@ def test_each_sample_has_one_finding_and_a_later_visit_is_not_yet_due():
     assert found({"SV": VISITS, "LB": LABS}, {"LB": FROM_LAB}) == expected
 
 
+def test_ecgs_are_compared_as_labs_are():
+    ecgs = LABS.rename(columns=lambda column: column.replace("LB", "EG")).assign(EGTESTCD="QTCFAG", EGORRES="400")
+    assert found({"SV": VISITS, "EG": ecgs}, {"EG": FROM_LAB}) == found({"SV": VISITS, "LB": LABS}, {"LB": FROM_LAB})
+
+
 def test_a_sample_after_the_delivery_of_the_edc_is_not_yet_due():
     deliveries = {"LB": FROM_LAB, "SV": Delivery("", "2024-01-20")}
     assert ("2", "unexpected") not in found({"SV": VISITS, "LB": LABS}, deliveries)

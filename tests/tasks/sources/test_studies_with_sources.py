@@ -38,6 +38,13 @@ def changed(result):
     }
 
 
+def test_a_first_run_after_a_later_lab_delivery_shows_the_serious_events_of_the_edc(tmp_path):
+    study = small_study(tmp_path, sources=["lab"])
+    study.land("20240105", ae=AE)
+    study.land("lab/20240110", lb=LABS)
+    assert study.run_steps().priorities["New serious events"].records == 1
+
+
 def test_a_lab_delivery_makes_a_cut_and_leaves_the_rest_as_it_was(tmp_path):
     study = small_study(tmp_path, sources={"lab": {"expect_every": 7, "read": {"delimiter": ","}}})
     cache = ResultCache(study.path)
