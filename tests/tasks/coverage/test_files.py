@@ -107,5 +107,5 @@ def test_a_file_that_is_added_to_a_stamped_cut_needs_a_run(study):
     study.run_steps()
     (folder / "late.rds").write_text("x")
     landed = Landed(study.history, StudyProfile(study="S"))
-    assert landed.last_attempt(landed.arrivals["20240101"]) is None
+    assert landed.last_attempt("20240101") is None
     assert study.run_steps().not_read == ["late.rds"]

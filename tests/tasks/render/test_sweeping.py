@@ -22,7 +22,7 @@ def test_a_sweeping_change_is_said_once_and_can_be_filtered_out(study):
     overview = study.output("20240215", "index.html").read_text(encoding="utf-8")
     changes = overview.partition('id="changes"')[2]
     assert overview.count(sentence) == 1 and changes.count("Matched by similarity.") == 1
-    assert "Urticaria" not in overview and "URTICARIA" in overview and "Headache → HEADACHE" not in overview
+    assert "Urticaria" not in changes and "URTICARIA" in changes and "Headache → HEADACHE" not in changes
 
 
 def test_a_subject_whose_id_changed_is_reported_once_and_keeps_its_notes(study):

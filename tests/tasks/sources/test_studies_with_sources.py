@@ -134,7 +134,8 @@ def test_a_late_delivery_reaches_later_cuts_whose_files_are_gone(tmp_path):
     result = study.run_steps()
     assert (result.cut, result.revision, result.as_of["AE"]) == ("20240115", 2, "2024-01-10")
     counts = {title: count.records for title, count in result.priorities.items() if count.records}
-    assert counts == {"New serious events": 1}
+    # No run has shown the first delivery's serious event either.
+    assert counts == {"New serious events": 2}
 
 
 def test_datasets_that_were_not_sent_are_carried_forward(tmp_path):
