@@ -1,7 +1,6 @@
 """The work around the stages: lock the study, stamp earlier cuts, distribute workbooks and record the run."""
 
 import posixpath
-import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property
@@ -19,21 +18,22 @@ from cutreview.flows.privacy import counts_only, guarded, original
 from cutreview.flows.progress import report
 from cutreview.flows.record import Outcome, RunRecord
 from cutreview.flows.render import Rendered
+from cutreview.flows.retiring import retire_other_outputs
+from cutreview.flows.retrying import attempts
 from cutreview.flows.runners import run_tags, study_runner
-from cutreview.flows.stages import RETRY_DELAYS, raise_all
+from cutreview.flows.stages import raise_all
 from cutreview.profiles.loader import parse_profile, read_profile_text, with_criteria_file
-from cutreview.schemas.errors import CutHeld, CutreviewError, FileChanged, HistoryError, PassingFault, explained
+from cutreview.schemas.errors import CutHeld, CutreviewError, HistoryError, PassingFault, explained
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import ListingResult, RunResult
 from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History, audit
-from cutreview.tasks.history.files import absolute, is_in_use
+from cutreview.tasks.history.files import absolute
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.lock import study_lock
-from cutreview.tasks.history.outputs import Outputs
-from cutreview.tasks.history.stale import remember_stale, stale_outputs, stale_warning
+from cutreview.tasks.history.stale import remember_stale
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
 from cutreview.tasks.render.distribution import Distribution, distribute_workbooks
@@ -186,25 +186,8 @@ class Run:
         Reading starts again if a file changes meanwhile. A cut that has left the landing folder needs no attempt,
         unless a late delivery has changed what it carries forward.
         """
-        is_done = self.cut not in self._landed.cuts and self.cut not in self._landed.behind
-
-        @contextmanager
-        def attempt(delay: float | None) -> Iterator[None]:
-            nonlocal is_done
-            try:
-                yield
-                is_done = True
-            except (FileChanged, OSError) as error:
-                is_permanent = isinstance(error, OSError) and not explained(error).worth_retrying
-                if delay is None or is_permanent:
-                    raise
-                time.sleep(delay)
-
-        # No delay follows the last attempt.
-        for delay in (*RETRY_DELAYS, None):
-            if is_done:
-                return
-            yield attempt(delay)
+        if self.cut in self._landed.cuts or self.cut in self._landed.behind:
+            yield from attempts()
 
     def _record_stamped_cut(self, history: History) -> Cut:
         """Note the cut's revision and files in the record and the result, and return the cut."""
@@ -282,7 +265,7 @@ class Run:
         history = History(self.study)
         self.record.outputs = rendered.outputs
         if not rendered.errors:
-            _retire_other_outputs(history, cuts, rendered)
+            retire_other_outputs(history, cuts, rendered)
             remember_stale(self.study, self.cut, rendered.stale)
         self.record.warnings += rendered.warnings
         publish_artifacts(self.profile.study, history, cuts, rendered)
@@ -324,24 +307,3 @@ class Run:
             problem = "" if is_stamped else error
             remember_attempt(self.study, self.profile, self.cut, signature, problem)
         write_start_page(History(self.study), self.profile)
-
-
-def _retire_other_outputs(history: History, cuts: Cuts, rendered: Rendered) -> None:
-    """Retire the files that earlier runs of this cut made and this run did not.
-
-    Readers would take them for current files.
-    """
-    earlier = set(stale_outputs(history.study).get(cuts.current.name, ()))
-    for manifest in history.runs(cuts.current.name):
-        earlier |= {file.path for file in manifest.outputs if file.path.startswith(f"{cuts.folder}/")}
-        if manifest.outcome == "finished":
-            break
-    current = {file.path for file in rendered.outputs}
-    for path in sorted(earlier - current):
-        try:
-            Outputs(history.study).retire(path)
-        except OSError as error:
-            if not is_in_use(error):
-                raise
-            rendered.stale.append(path)
-            rendered.warnings.append(stale_warning(path, "It is no longer made, and a run removes it once it is free."))

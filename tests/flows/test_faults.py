@@ -157,7 +157,7 @@ def test_two_runs_at_once(study, reference):
 
 
 def test_a_file_that_changes_while_it_is_read(study, reference, monkeypatch):
-    monkeypatch.setattr("cutreview.flows.run.RETRY_DELAYS", [0.01])
+    monkeypatch.setattr("cutreview.flows.retrying.RETRY_DELAYS", [0.01])
     real_read = LandedFile.read
     path = study.path / "data/20240311/ae.csv"
     whole = path.read_text()
