@@ -18,7 +18,7 @@ test: bytecode
 test-long: bytecode
 	$(PYTEST) -m long
 
-# Only the tests that need no server, browser or office program, and are not marked as slow.
+# Only the tests that need no server, browser, office program or whole study, and are not marked as slow.
 test-fast: bytecode
 	$(PYTEST) -m "not slow"
 

@@ -50,7 +50,7 @@ UNUSED_SERVICES = (
 )
 
 # A test that uses one of these, directly or through another fixture, is left out of `make test-fast`.
-SLOW_FIXTURES = {"server", "browser", "libreoffice"}
+SLOW_FIXTURES = {"server", "browser", "libreoffice", "study", "data"}
 # `make test-long` runs these files and tests, and `make test` all others.
 LONG_TESTS = {
     "test_faults.py",

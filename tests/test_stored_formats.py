@@ -11,6 +11,8 @@ from cutreview.tasks.review.status.summary import review_status
 from tests.studies import AE, DM, NOTES, Study, Workbook, edited
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def stored(tmp_path):

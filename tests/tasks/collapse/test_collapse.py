@@ -166,6 +166,7 @@ RULES = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @given(EVENTS, RULES | st.just({"same_onset": True, "contiguous": True, "overlap": True, "gap": 1}))
 @example(
     pd.DataFrame({"USUBJID": "1", "AEDECOD": "A", "START": [8.0, 7, 7], "END": [np.nan, 8, 8], "GRADE": 1}),

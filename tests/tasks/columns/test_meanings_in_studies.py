@@ -19,6 +19,7 @@ from cutreview.tasks.ingest.propose import given_profile, init_study
 from cutreview.tasks.ingest.transfer import read_transfer
 from tests.studies import AE, Study, Workbook
 
+pytestmark = pytest.mark.slow
 DEATHS, SERIOUS = "New deaths", "New serious events"
 
 

@@ -133,6 +133,7 @@ def test_lines_that_an_export_counts_afresh_are_only_renumbered():
     assert (summary["changed_cells"], summary["deleted"], summary["renumbered"]) == ({"AESEV": 1}, 1, 4)
 
 
+@pytest.mark.slow
 def test_the_edits_of_data_cleaning_are_found_in_the_pilots_events():
     scores = pd.concat(scores_of(real_datasets({"cdiscpilotsdtm": ["ae"]}))).sum(numeric_only=True)
     assert scores["found"] >= 0.97 * scores["updates"] > 400

@@ -116,6 +116,7 @@ def as_tuples(frame):
     return [tuple(map(text, row)) for row in frame.itertuples(index=False)]
 
 
+@pytest.mark.slow
 @given(CUT, CUT, KEYS)
 def test_the_baseline_plus_the_changes_is_the_current_cut(old, new, keys):
     before = old.copy(), new.copy()
@@ -135,6 +136,7 @@ def test_the_baseline_plus_the_changes_is_the_current_cut(old, new, keys):
     assert old.equals(before[0]) and new.equals(before[1])
 
 
+@pytest.mark.slow
 @given(CUT, CUT, KEYS, st.integers(0, 99))
 def test_shuffling_rows_changes_nothing(old, new, keys, seed):
     def outcome(old, new):
@@ -148,6 +150,7 @@ def test_shuffling_rows_changes_nothing(old, new, keys, seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_simulated_records_get_their_true_status_though_all_are_renumbered(seed):
     cuts = simulate(400, seed=seed)

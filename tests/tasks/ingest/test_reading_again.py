@@ -12,6 +12,7 @@ from cutreview.tasks.history.verify import verify
 from tests.studies import NOTES, Study
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow
 NOTED = {"Rash": "on the rash", "Cut": "on the cut"}
 
 

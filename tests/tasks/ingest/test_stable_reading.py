@@ -93,6 +93,7 @@ TEXTS = ['2" long', 'a, "b"', "it's", "'quoted'", "C:\\data\\", "two\nlines", "Ã
 CELLS = [3.125, 4.5, 6000, dt.datetime(2024, 3, 17), dt.datetime(2024, 3, 17, 8, 30)]
 
 
+@pytest.mark.slow
 @settings(max_examples=int(os.environ.get("CUTREVIEW_TEST_EXAMPLES", "100")))
 @given(
     st.sampled_from([NUMBERS, MARKED, DATES, NUMBERS + DATES + TEXTS + CELLS]).flatmap(

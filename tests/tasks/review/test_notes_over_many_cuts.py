@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from cutreview.profiles.simulator import simulate
 from tests.studies import NOTES, Study
 
+pytestmark = pytest.mark.slow
+
 
 class Trial:
     def __init__(self, path, seed):

@@ -10,6 +10,7 @@ import pytest
 from cutreview.tasks.review.incoming.reopening import reopen
 from tests.studies import FLAG, LATER, NOTES, Study, Workbook
 
+pytestmark = pytest.mark.slow
 SEEDS = int(os.environ.get("CUTREVIEW_TEST_HISTORIES", "3"))
 REVIEWERS = ("monitor", "data")
 VALUES = {"AESEV": ["MILD", "SEVERE"], "AESER": ["N", "Y"], "AEOUT": ["UNKNOWN", "FATAL"]}
