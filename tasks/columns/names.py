@@ -1,6 +1,7 @@
 """Find the columns that a user names, in any letter case."""
 
 from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
 
 import pandas as pd
 
@@ -48,3 +49,8 @@ def require_frame(frame: pd.DataFrame, argument: str) -> None:
     if frame.columns.has_duplicates:
         repeated_name = frame.columns[frame.columns.duplicated()][0]
         raise DataError(f"'{argument}' has two columns named '{repeated_name}'.", fix="Rename or drop one of them.")
+
+
+def matches_any(name: str, patterns: Iterable[str]) -> bool:
+    """Return whether a name matches one of the profile's patterns, such as `QOL*`, in any letter case."""
+    return any(fnmatchcase(name.upper(), pattern.upper()) for pattern in patterns)

@@ -5,7 +5,6 @@ The numbered cases are those of the table "Datasets" in docs/coverage.md.
 
 import re
 from collections.abc import Iterable
-from fnmatch import fnmatchcase
 from typing import Literal, get_args
 
 from cutreview.profiles.yaml_text import as_yaml
@@ -67,7 +66,7 @@ def unmapped_names(datasets: Iterable[Meanings]) -> list[str]:
     ]
 
 
-def unmapped_datasets(*names: str) -> NotCheckedReason:
+def unmapped_reason(*names: str) -> NotCheckedReason:
     """Return the reason that the records of these unmapped datasets are not examined."""
     verb = "holds" if len(names) == 1 else "hold"
     return NotCheckedReason(
@@ -75,11 +74,6 @@ def unmapped_datasets(*names: str) -> NotCheckedReason:
         line=f"no_safety_data: {as_yaml(list(names))}",
         advice="List a dataset there only if it holds none. Otherwise give it its kind and roles.",
     )
-
-
-def has_no_safety_data(name: str, patterns: Iterable[str]) -> bool:
-    """Return whether the profile's `no_safety_data` names a dataset."""
-    return any(fnmatchcase(name.upper(), pattern.upper()) for pattern in patterns)
 
 
 def _asks_about_serious_events(meanings: Meanings) -> bool:

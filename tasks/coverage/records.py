@@ -58,8 +58,8 @@ class Judgement(BaseModel):
     about_hits: list[NotCheckedReason] = []
     # Whether any row has no answer now, changed or not.
     has_unanswered_rows: bool = False
-    # For deaths only: the subjects who meet the priority now, changed or not.
-    subjects: list[str] = []
+    # Only under the priority for deaths: the subjects whose death the dataset records, changed or not.
+    dead_subjects: list[str] = []
 
     @property
     def not_checked(self) -> list[NotCheckedReason]:
@@ -69,7 +69,7 @@ class Judgement(BaseModel):
     def without_safety_data(self) -> "Judgement":
         """Return the judgement of a dataset that the profile names under `no_safety_data`. Its hits still count."""
         counts = RecordCounts(found=self.counts.found, ruled_out=self.counts.ruled_out + self.counts.not_examined)
-        kept = self.model_dump(include={"judged", "columns", "subjects"})
+        kept = self.model_dump(include={"judged", "columns", "dead_subjects"})
         return Judgement(group="holds none", is_asked=self.judged, counts=counts, **kept)
 
 

@@ -61,7 +61,7 @@ def _repeated_hits(cuts: Cuts, profile: StudyProfile) -> pd.DataFrame:
 def _has_deaths(cuts: Cuts, profile: StudyProfile, name: str) -> bool:
     hits = PriorityHits(cuts, study_dataset(profile, name), profile.overview)
     judgement = hits.judgements(hits.lineage.step(cuts.current)).get(DEATHS.id)
-    return bool(judgement and judgement.subjects)
+    return bool(judgement and judgement.dead_subjects)
 
 
 def _holding_hits(cuts: Cuts, profile: StudyProfile, name: str) -> pd.DataFrame:

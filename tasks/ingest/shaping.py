@@ -1,7 +1,6 @@
 """Rename and drop columns, and join the files of a split dataset."""
 
 from dataclasses import replace
-from fnmatch import fnmatchcase
 
 import pandas as pd
 import pyarrow as pa
@@ -10,13 +9,9 @@ from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.arrays import TEXT, as_series
+from cutreview.tasks.columns.names import matches_any
 from cutreview.tasks.columns.values import as_text, values_at
 from cutreview.tasks.history.layout import PROFILE
-
-
-def is_dropped(column: str, patterns: list[str]) -> bool:
-    """Return whether a column matches one of the patterns of `drop`, in any letter case."""
-    return any(fnmatchcase(column.upper(), pattern.upper()) for pattern in patterns)
 
 
 def new_names(columns: list[str], settings: DatasetProfile, dataset: str) -> dict[str, str]:
@@ -29,7 +24,7 @@ def new_names(columns: list[str], settings: DatasetProfile, dataset: str) -> dic
     old_by_new: dict[str, str] = {}
     for old in columns:
         new = renames.get(old.upper(), old)
-        if is_dropped(old, settings.drop) or is_dropped(new, settings.drop):
+        if matches_any(old, settings.drop) or matches_any(new, settings.drop):
             continue
         first_with_name = old_by_new.setdefault(new.upper(), old)
         if first_with_name != old:

@@ -12,6 +12,7 @@ from cutreview.schemas.dataset import READERS, Dataset, SourceFile
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import as_series, mask
+from cutreview.tasks.columns.names import matches_any
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.assembly import assemble
 from cutreview.tasks.ingest.edc.forms import read_export
@@ -29,7 +30,7 @@ from cutreview.tasks.ingest.readers.delimited import starts_like_data
 from cutreview.tasks.ingest.readers.registry import TEXT_SUFFIXES
 from cutreview.tasks.ingest.readers.sas_programs import Formats
 from cutreview.tasks.ingest.readers.workbook import SheetChoice
-from cutreview.tasks.ingest.shaping import is_dropped, new_names
+from cutreview.tasks.ingest.shaping import new_names
 from cutreview.tasks.ingest.table import Table
 from cutreview.tasks.ingest.value_labels import label_by_columns, label_by_formats, read_formats
 
@@ -202,6 +203,6 @@ def _drop_qualifiers(table: Table, profile: StudyProfile) -> None:
     for domain in domains.unique().to_pylist():
         patterns = profile.dataset(domain.upper()).drop
         for name in names.unique().to_pylist():
-            if is_dropped(name, patterns):
+            if matches_any(name, patterns):
                 dropped |= mask(pc.and_(pc.equal(domains, domain), pc.equal(names, name)))
     table.values = {column: values.filter(~dropped) for column, values in table.values.items()}

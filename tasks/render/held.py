@@ -8,8 +8,8 @@ from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.history import Cut, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.meanings import summaries
+from cutreview.tasks.columns.names import matches_any
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.coverage.datasets import has_no_safety_data
 from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.cuts.aligning import aligned_versions
 from cutreview.tasks.cuts.datasets import study_dataset
@@ -57,7 +57,7 @@ def signals_in(history: History, profile: StudyProfile, held: Transfer, source: 
         for priority_id, hits in found.items():
             records_by_priority[priority_id] += _described(aligned, hits.records)
         has_unexamined = any(hits.not_examined for hits in found.values())
-        if has_unexamined and not has_no_safety_data(name, profile.no_safety_data):
+        if has_unexamined and not matches_any(name, profile.no_safety_data):
             not_examined.append(name)
 
     lines = []

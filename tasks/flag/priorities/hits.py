@@ -9,7 +9,7 @@ from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.values import as_text, values_at
-from cutreview.tasks.coverage.datasets import is_unmapped, unmapped_datasets
+from cutreview.tasks.coverage.datasets import is_unmapped, unmapped_reason
 from cutreview.tasks.coverage.records import Judgement, NotExamined, account_for_records
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.flag import not_checked
@@ -55,18 +55,18 @@ def _judge(priorities: list[Priority], cuts: TwoCuts, labs: Labs) -> DatasetHits
         has_study_rule |= can_answer and bool(priority.datasets)
 
     # A study's own rule maps a dataset as well as a kind or a role does.
-    is_unknown = bool(main.topic and not has_study_rule and is_unmapped(cuts.new, main.topic))
-    reads_any_column = is_unknown or main.reasons_among or main.is_keyword_screen
+    is_unmapped_for_topic = bool(main.topic and not has_study_rule and is_unmapped(cuts.new, main.topic))
+    reads_any_column = is_unmapped_for_topic or main.reasons_among or main.is_keyword_screen
     columns = cuts.new.frame.columns if reads_any_column else judgement.columns
     changes = {rule.change for priority in priorities for rule in priority.rules}
     candidates = np.any([cuts.candidates(change, columns) for change in changes], axis=0)
 
     need = main.need_of(cuts.new)
     judgement.is_said_to_lack_column = bool(need and not_checked.is_said_to_lack(cuts.new, need.role))
-    about_the_dataset = []
-    if is_unknown:
+    dataset_reasons = []
+    if is_unmapped_for_topic:
         judgement.group = "unmapped"
-        about_the_dataset = [unmapped_datasets(cuts.new.dataset.name)]
+        dataset_reasons = [unmapped_reason(cuts.new.dataset.name)]
     elif judgement.judged or need or (main.only_if and asked):
         judgement.group = "can answer"
         if main in asked and main.reasons_among:
@@ -74,10 +74,10 @@ def _judge(priorities: list[Priority], cuts: TwoCuts, labs: Labs) -> DatasetHits
             hits.not_examined += [NotExamined(cuts.is_now(rows), reason) for rows, reason in not_examined]
         elif need and not has_study_rule:
             judgement.missing_columns = list(_missing_columns(need, cuts.new, judgement))
-            about_the_dataset = judgement.missing_columns
-    judgement.has_unanswered_rows |= bool(about_the_dataset and len(cuts.new.frame))
+            dataset_reasons = judgement.missing_columns
+    judgement.has_unanswered_rows |= bool(dataset_reasons and len(cuts.new.frame))
     judgement.about_hits = [reason for rows, reason in hits.not_examined if (rows & hits.records).any()]
-    obstacles = hits.not_examined + [NotExamined(candidates, reason) for reason in about_the_dataset]
+    obstacles = hits.not_examined + [NotExamined(candidates, reason) for reason in dataset_reasons]
     judgement.counts, hits.not_examined = account_for_records(candidates, hits.records, obstacles)
     return hits
 
@@ -98,7 +98,7 @@ def _apply_rules(hits: DatasetHits, priority: Priority, cuts: TwoCuts, labs: Lab
             continue
         if priority.id == DEATHS.id and rule.change == "becomes" and now.yes.any():
             subjects = values_at(cuts.new.frame, cuts.new.subject or "", np.flatnonzero(now.yes))
-            judgement.subjects += as_text(subjects).unique().drop_null().to_pylist()
+            judgement.dead_subjects += as_text(subjects).unique().drop_null().to_pylist()
         can_answer |= now.judged
         judgement.columns += now.columns
         judgement.has_unanswered_rows |= now.judged and bool(now.unknown.any())

@@ -10,7 +10,8 @@ import pandas as pd
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import positions_in, take_or
-from cutreview.tasks.coverage.datasets import has_no_safety_data, unmapped_datasets
+from cutreview.tasks.columns.names import matches_any
+from cutreview.tasks.coverage.datasets import unmapped_reason
 from cutreview.tasks.coverage.records import Judgement, RecordCounts
 from cutreview.tasks.coverage.totals import Coverage
 from cutreview.tasks.cuts.datasets import study_dataset
@@ -64,10 +65,10 @@ class CutCoverage:
             coverage.reasons = list(dict.fromkeys(coverage.reasons))
         return found
 
-    @property
+    @cached_property
     def dead_subjects(self) -> set[str]:
         """The subjects whose death the current cut records."""
-        return {subject for judgement in self._of_priority(DEATHS.id) for subject in judgement.subjects}
+        return {subject for judgement in self._of_priority(DEATHS.id) for subject in judgement.dead_subjects}
 
     @property
     def may_lack_events(self) -> bool:
@@ -75,7 +76,8 @@ class CutCoverage:
         priority_ids = (DEATHS.id, SERIOUS.id)
         if any(verdict.coverage.reasons for verdict in self.verdicts if verdict.priority.id in priority_ids):
             return True
-        return any(judgement.has_unanswered_rows for name in priority_ids for judgement in self._of_priority(name))
+        judgements = self._of_priority(DEATHS.id) + self._of_priority(SERIOUS.id)
+        return any(judgement.has_unanswered_rows for judgement in judgements)
 
     def counts(self, priority_id: str) -> RecordCounts:
         """Return what became of the records that changed at the current cut, in all datasets."""
@@ -115,11 +117,11 @@ class CutCoverage:
                 continue
             coverage.not_examined[name] = len(_each_once(groups))
             reasons = [group.reason for group in groups]
-            if unmapped_datasets(name) in reasons:
+            if unmapped_reason(name) in reasons:
                 unmapped.append(name)
-            coverage.reasons += [reason for reason in reasons if reason != unmapped_datasets(name)]
+            coverage.reasons += [reason for reason in reasons if reason != unmapped_reason(name)]
         if unmapped:
-            coverage.reasons.append(unmapped_datasets(*unmapped))
+            coverage.reasons.append(unmapped_reason(*unmapped))
 
     def _of_priority(self, priority_id: str) -> list[Judgement]:
         return [judgements[priority_id] for judgements in self._judgements.values() if priority_id in judgements]
@@ -127,13 +129,13 @@ class CutCoverage:
     def _current_judgements(self, name: str) -> dict[str, Judgement]:
         review = self._reviews[name]
         judgements = review.priority_hits.judgements(review.steps[-1])
-        if has_no_safety_data(name, self._profile.no_safety_data):
+        if matches_any(name, self._profile.no_safety_data):
             return {priority: judgement.without_safety_data() for priority, judgement in judgements.items()}
         return judgements
 
     def _unreviewed_groups(self, name: str) -> Iterator[UnexaminedRecords]:
         """Yield a dataset's records that were not examined, and that no reviewer or later cut has settled."""
-        if has_no_safety_data(name, self._profile.no_safety_data):
+        if matches_any(name, self._profile.no_safety_data):
             return
         review = self._reviews[name]
         about_new_values = {priority.id for priority in self._priorities if priority.is_about_new_values}

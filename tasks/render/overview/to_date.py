@@ -62,7 +62,9 @@ def _may_have_had_events(cuts: Cuts, dataset: StudyDataset, review: DatasetRevie
     if not dataset.is_in(cuts.current):
         return True
     judgements = review.priority_hits.judgements(review.priority_hits.lineage.step(cuts.current))
-    if any(judgement.judged or judgement.subjects for priority, judgement in judgements.items() if priority in _KINDS):
+    if any(
+        judgement.judged or judgement.dead_subjects for priority, judgement in judgements.items() if priority in _KINDS
+    ):
         return True
     versions = [cut.datasets[dataset.name] for cut in cuts.so_far if dataset.name in cut.datasets]
     columns_ever = {column for snapshot in versions for column in snapshot.columns}

@@ -113,7 +113,7 @@ def assert_no_caveat(study, transfer, deaths):
         aligned = compare_datasets(None, dataset, profile.dataset(name))
         found = hits_in([priorities.DEATHS, priorities.POSSIBLE_DEATHS, priorities.SERIOUS], aligned, profile.labs)
         assert [hits.not_examined + hits.judgement.not_checked for hits in found.values()] == [[], [], []], name
-        dead.update(found["deaths"].judgement.subjects)
+        dead.update(found["deaths"].judgement.dead_subjects)
         if aligned.subject:
             possibly_dead.update(dataset.frame[aligned.subject][found["possible_deaths"].records])
     assert len(dead) == deaths and possibly_dead <= dead

@@ -103,9 +103,9 @@ def test_only_the_records_that_could_be_hits_are_counted():
     found = found_in(EVENTS, new)
     counts = {priority: tuple(hits.judgement.counts.model_dump().values()) for priority, hits in found.items()}
     assert (counts["deaths"], counts["raised_severity"], counts["deleted_serious"]) == ((1, 0, 1), (0, 2, 0), (0, 1, 0))
-    assert {priority: hits.judgement.subjects for priority, hits in found.items() if hits.judgement.subjects} == {
-        "deaths": ["S-02"]
-    }
+    assert {
+        priority: hits.judgement.dead_subjects for priority, hits in found.items() if hits.judgement.dead_subjects
+    } == {"deaths": ["S-02"]}
 
 
 def test_a_word_for_death_is_a_hit_of_the_keyword_screen():
