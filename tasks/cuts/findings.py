@@ -20,7 +20,7 @@ from cutreview.tasks.cuts.references import Graded
 from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.history.table_cache import cached_table
 from cutreview.tasks.history.tables import facts_of, with_facts
-from cutreview.tasks.reconcile.deliveries import Delivery, deliveries_of
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin, deliveries_of
 from cutreview.tasks.reconcile.findings import reconciliation_findings
 from cutreview.tasks.sources.links import unlinked_findings
 from cutreview.tasks.validate import table, validate
@@ -107,7 +107,7 @@ class FindingsVersion(DatasetVersion):
 
     dataset: StudyFindings
     validations: dict[str, Validation] = field(kw_only=True)
-    deliveries: dict[str, Delivery] = field(kw_only=True)
+    deliveries: dict[str, DatasetOrigin] = field(kw_only=True)
 
     def labs(self, study: Path) -> list[DatasetVersion]:
         """Return the cut's datasets that may get lab grades."""

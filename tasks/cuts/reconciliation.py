@@ -18,7 +18,7 @@ from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.history.table_cache import cached_table
 from cutreview.tasks.history.tables import facts_of, with_facts
 from cutreview.tasks.reconcile import listing
-from cutreview.tasks.reconcile.deliveries import Delivery, deliveries_of
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin, deliveries_of
 from cutreview.tasks.reconcile.serious_events import KINDS_READ, reconcile_events, sides_of
 
 _SETTINGS_THAT_DECIDE_IT = ("study", "subject", "ignore", "drop", "read", "datasets", "labs", "reconciliation")
@@ -59,7 +59,7 @@ class ReconciliationVersion(DatasetVersion):
 
     dataset: StudyReconciliation
     transferred: dict[str, DatasetVersion] = field(kw_only=True)
-    deliveries: dict[str, Delivery] = field(kw_only=True)
+    deliveries: dict[str, DatasetOrigin] = field(kw_only=True)
 
     def of_kind(self, study: Path, *kinds: str) -> dict[str, DatasetVersion]:
         """Return the cut's datasets of these kinds, without reading their rows."""

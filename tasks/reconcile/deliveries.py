@@ -5,15 +5,14 @@ from datetime import date
 
 import numpy as np
 
-from cutreview.schemas.history import Transfer
+from cutreview.schemas.history import MAIN, Transfer
 
 
 @dataclass(frozen=True)
-class Delivery:
+class DatasetOrigin:
     """The source of a dataset, and the date on which it was delivered."""
 
-    # Empty for the main source.
-    source: str = ""
+    source: str = MAIN
     # In ISO 8601. Empty if the whole cut came at once.
     as_of: str = ""
 
@@ -23,9 +22,9 @@ class Delivery:
         return (date.fromisoformat(self.as_of) - date(1970, 1, 1)).days if self.as_of else np.inf
 
 
-def deliveries_of(cut: Transfer) -> dict[str, Delivery]:
+def deliveries_of(cut: Transfer) -> dict[str, DatasetOrigin]:
     """Return the delivery of each dataset, or nothing if the whole cut came at once from the main source."""
-    deliveries = {name: Delivery(cut.source_of(name), cut.as_of(name)) for name in sorted(cut.datasets)}
+    deliveries = {name: DatasetOrigin(cut.source_of(name), cut.as_of(name)) for name in sorted(cut.datasets)}
     # A cut's date then decides nothing, and must not make cached results out of date.
-    came_at_once = set(deliveries.values()) <= {Delivery("", cut.date)}
+    came_at_once = set(deliveries.values()) <= {DatasetOrigin(MAIN, cut.date)}
     return {} if came_at_once else deliveries

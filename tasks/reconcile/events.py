@@ -19,7 +19,7 @@ from cutreview.tasks.columns.meanings.conventions import convention, fits, squee
 from cutreview.tasks.columns.values import as_arrow, meaning
 from cutreview.tasks.ingest.date_spellings import compact_dates
 from cutreview.tasks.reconcile.criteria import NOT_UNDERSTOOD, criteria_of
-from cutreview.tasks.reconcile.deliveries import Delivery
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin
 
 _DATE_ROLES: tuple[Role, ...] = ("start", "end", "death_date")
 SCALE_ROLES: tuple[Role, ...] = ("outcome", "causality", "severity")
@@ -47,7 +47,7 @@ def date_columns(role: str, dates: pa.Array) -> dict[str, pd.Series | np.ndarray
     return {role: plain(without_time), f"{role}_earliest": days.earliest, f"{role}_latest": days.latest}
 
 
-def event_table(events: Meanings, delivery: Delivery) -> pd.DataFrame:
+def event_table(events: Meanings, delivery: DatasetOrigin) -> pd.DataFrame:
     """Return a line for each event of a dataset that has a subject column."""
     criteria, recordable = criteria_of(events)
     meets_criterion = (criteria & ~NOT_UNDERSTOOD) > 0

@@ -6,7 +6,7 @@ import pandas as pd
 
 from cutreview.schemas.profile.reconciliation import SAE_RULES, SAMPLE_RULES, Reconciliation
 from cutreview.tasks.columns.meanings import Meanings
-from cutreview.tasks.reconcile.deliveries import Delivery
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin
 from cutreview.tasks.reconcile.events import SCALE_ROLES
 from cutreview.tasks.reconcile.fields import FIELDS, Field, shown
 from cutreview.tasks.reconcile.sample_logs import sample_comparisons
@@ -18,7 +18,7 @@ from cutreview.tasks.validate.findings import combine_findings
 
 def reconciliation_findings(
     datasets: Mapping[str, Meanings],
-    deliveries: Mapping[str, Delivery],
+    deliveries: Mapping[str, DatasetOrigin],
     settings: Reconciliation,
     turned_off: list[str],
 ) -> Checked:

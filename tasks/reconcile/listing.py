@@ -12,7 +12,7 @@ from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.columns.arrays import take_or
 from cutreview.tasks.columns.meanings import Meanings
-from cutreview.tasks.reconcile.deliveries import Delivery
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin
 from cutreview.tasks.reconcile.fields import FIELDS, not_compared, shown
 from cutreview.tasks.reconcile.serious_events import Reconciled, Sides
 
@@ -97,7 +97,7 @@ def listing_dataset(rows: pd.DataFrame) -> Dataset:
 
 
 def remarks(
-    reconciled: Reconciled | None, rows: pd.DataFrame, sides: Sides, deliveries: Mapping[str, Delivery]
+    reconciled: Reconciled | None, rows: pd.DataFrame, sides: Sides, deliveries: Mapping[str, DatasetOrigin]
 ) -> list[str]:
     """Return what the listing says above its rows: the counts, what was compared, and what could not be."""
     not_checked = [f"Not reconciled, or not in full: {' '.join(sides.not_checked)}"] if sides.not_checked else []

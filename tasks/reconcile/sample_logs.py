@@ -9,7 +9,7 @@ from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
 from cutreview.tasks.flag.ecg_intervals import holds_ecgs
-from cutreview.tasks.reconcile.deliveries import Delivery
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin
 from cutreview.tasks.reconcile.events import subject_keys
 from cutreview.tasks.validate.checks.trial import missing_role_reason
 
@@ -21,8 +21,8 @@ class SampleComparison:
     # What messages call a sample: `lab sample` or `ECG`.
     noun: str
     log: Meanings
-    log_delivery: Delivery
-    vendor_delivery: Delivery
+    log_delivery: DatasetOrigin
+    vendor_delivery: DatasetOrigin
     # No sample is asked for at their visits.
     screen_failures: list[str]
     # Chemistry and haematology may come as two datasets, and are still one sample.
@@ -30,10 +30,10 @@ class SampleComparison:
 
 
 def sample_comparisons(
-    datasets: Mapping[str, Meanings], deliveries: Mapping[str, Delivery], settings: Reconciliation
+    datasets: Mapping[str, Meanings], deliveries: Mapping[str, DatasetOrigin], settings: Reconciliation
 ) -> tuple[list[SampleComparison], list[str]]:
     """Return the comparisons to make, and the reasons that others cannot be made."""
-    sources = {name: deliveries.get(name, Delivery()) for name in datasets}
+    sources = {name: deliveries.get(name, DatasetOrigin()) for name in datasets}
     log_of = _default_logs(datasets, sources)
     log_of |= {name.upper(): log.upper() for name, log in settings.samples.items()}
     comparisons: dict[tuple[str, str, str], SampleComparison] = {}
@@ -61,7 +61,7 @@ def _noun(dataset: Meanings) -> str | None:
     return "ECG" if holds_ecgs(dataset) else None
 
 
-def _default_logs(datasets: Mapping[str, Meanings], deliveries: Mapping[str, Delivery]) -> dict[str, str]:
+def _default_logs(datasets: Mapping[str, Meanings], deliveries: Mapping[str, DatasetOrigin]) -> dict[str, str]:
     """Return the labs and ECGs of the other sources, each with the main source's log, or "" if it has none."""
     edc = {name: dataset for name, dataset in datasets.items() if not deliveries[name].source}
     visits = [name for name, dataset in edc.items() if dataset.kind == "visits"]

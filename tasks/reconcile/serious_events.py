@@ -11,7 +11,7 @@ from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.reconcile import fields
-from cutreview.tasks.reconcile.deliveries import Delivery
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin
 from cutreview.tasks.reconcile.events import SCALE_ROLES, event_table, plain, with_dates_of_death
 from cutreview.tasks.reconcile.pairing import pair_events
 from cutreview.tasks.validate.checks.trial import missing_role_reason
@@ -99,7 +99,7 @@ def _obstacles(events: Meanings) -> Iterator[str]:
 
 
 def reconcile_events(
-    datasets: Mapping[str, Meanings], deliveries: Mapping[str, Delivery], settings: Reconciliation
+    datasets: Mapping[str, Meanings], deliveries: Mapping[str, DatasetOrigin], settings: Reconciliation
 ) -> Reconciled | None:
     """Reconcile a cut's serious events, or return None if it lacks one of the two sides."""
     sides = sides_of(datasets, settings)
@@ -107,13 +107,13 @@ def reconcile_events(
         return None
 
     def table_of(events: Meanings) -> pd.DataFrame:
-        return event_table(events, deliveries.get(events.dataset.name, Delivery()))
+        return event_table(events, deliveries.get(events.dataset.name, DatasetOrigin()))
 
     safety = pd.concat(map(table_of, sides.safety), ignore_index=True)
     edc_forms = [dataset for dataset in datasets.values() if dataset.kind in _EDC_KINDS]
     tables = [with_dates_of_death(table_of(events), edc_forms) for events in sides.edc]
-    edc_as_of = min(deliveries.get(events.dataset.name, Delivery()).day for events in sides.edc)
-    safety_as_of = min(deliveries.get(events.dataset.name, Delivery()).day for events in sides.safety)
+    edc_as_of = min(deliveries.get(events.dataset.name, DatasetOrigin()).day for events in sides.edc)
+    safety_as_of = min(deliveries.get(events.dataset.name, DatasetOrigin()).day for events in sides.safety)
     edc = _each_event_once(_without_other_references(tables, safety), safety, settings.onset_window)
 
     pairs = pair_events(edc, safety, settings.onset_window)

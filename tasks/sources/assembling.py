@@ -9,6 +9,7 @@ from cutreview.tasks.history import History, snapshots
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.ingest.landing.arrivals import landing_path
 from cutreview.tasks.ingest.shaping import shaped
+from cutreview.tasks.sources.ages import source_title
 from cutreview.tasks.sources.carrying import carried_forward
 from cutreview.tasks.stamp import held, reasons_to_hold
 from cutreview.tasks.validate.required_keys import require_keys
@@ -161,7 +162,7 @@ class Assembly:
                 if first == MAIN:
                     fix += f"\nTo take it from {second} alone: sources: {{{second}: {{replaces: [{name}]}}}}"
                 raise TransferError(
-                    f"it has a dataset {name}, and so has the source {other or 'main'}.",
+                    f"it has a dataset {name}, and so has the source {source_title(other)}.",
                     file=f"Delivery {landing_path(source, deliveries[source].name)}",
                     fix=fix,
                 )

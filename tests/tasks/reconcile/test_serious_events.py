@@ -9,7 +9,7 @@ from cutreview.profiles.simulator.safety_cases import line_listing
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.tasks.columns.meanings import meanings_of
-from cutreview.tasks.reconcile.deliveries import Delivery
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin
 from cutreview.tasks.reconcile.findings import reconciliation_findings
 from cutreview.tasks.reconcile.listing import listing_rows
 from cutreview.tasks.reconcile.serious_events import reconcile_events
@@ -176,7 +176,7 @@ def test_an_event_on_two_forms_of_the_edc_is_one_event():
 def test_what_is_newer_than_the_other_delivery_is_not_yet_due():
     edc = rows_like(EDC_EVENT, {}, {"USUBJID": "2", "AESTDTC": "2024-01-15"}, {"USUBJID": "3", "AESTDTC": "2024-01-16"})
     safety = rows_like(CASE, {"Stop Date": None, "Event Outcome": "3"})
-    deliveries = {"AE": Delivery("", "2024-02-01"), "SAFETY": Delivery("safety", "2024-01-15")}
+    deliveries = {"AE": DatasetOrigin("", "2024-02-01"), "SAFETY": DatasetOrigin("safety", "2024-01-15")}
     assert listed(edc, safety, deliveries)["RESULT"].tolist() == ["Not yet due", "Only in EDC", "Not yet due"]
     findings = reconciliation_findings(datasets(AE=edc, SAFETY=safety), deliveries, Reconciliation(), []).findings
     assert findings[["subject", "rule"]].to_numpy().tolist() == [["2", "sae_only_in_edc"]]

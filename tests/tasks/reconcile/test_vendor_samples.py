@@ -7,7 +7,7 @@ import pytest
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.tasks.columns.meanings import meanings_of
-from cutreview.tasks.reconcile.deliveries import Delivery
+from cutreview.tasks.reconcile.deliveries import DatasetOrigin
 from cutreview.tasks.reconcile.findings import reconciliation_findings
 from tests.support import reference_data, samples, table
 
@@ -27,7 +27,7 @@ LABS = table("""
     2       | Week 04 | 2024-01-25       | ALT      | 20
     2       | Week 04 | 2024-01-25       | AST      | 20
 """)
-FROM_LAB = Delivery("lab", "2024-02-01")
+FROM_LAB = DatasetOrigin("lab", "2024-02-01")
 
 
 def checked(frames, deliveries, **settings):
@@ -51,7 +51,7 @@ def test_ecgs_are_compared_as_labs_are():
 
 
 def test_a_sample_after_the_delivery_of_the_edc_is_not_yet_due():
-    deliveries = {"LB": FROM_LAB, "SV": Delivery("", "2024-01-20")}
+    deliveries = {"LB": FROM_LAB, "SV": DatasetOrigin("", "2024-01-20")}
     assert ("2", "unexpected") not in found({"SV": VISITS, "LB": LABS}, deliveries)
 
 
@@ -92,7 +92,7 @@ def test_the_pilot():
         name.upper(): pyreadstat.read_xport(folder / f"{name}.xpt", encoding="cp1252", usecols=header)[0]
         for name in ("dm", "sv", "lbch", "lbhe", "lbur")
     }
-    deliveries = dict.fromkeys(("LBCH", "LBHE", "LBUR"), Delivery("lab", "2020-01-01"))
+    deliveries = dict.fromkeys(("LBCH", "LBHE", "LBUR"), DatasetOrigin("lab", "2020-01-01"))
     findings = checked(frames, deliveries).findings
     reference = pd.read_csv(samples() / "reconciliation/pilot_lab_dates.csv")
     differing = findings[findings["rule"] == "sample_date_differs"]
