@@ -18,7 +18,7 @@ StudyProfile:
   output: Settings for all listings. Each listing can replace them.
   listings: The listings, by name.
   list_other_datasets: Give each dataset that has no listing one of its own.
-  reviewers: The reviewers' names. Each gets folders and a review state of their own under listings.
+  reviewers: The reviewers' names, or each name with its settings. Each gets folders and a review state of their own under listings.
   reviewer_columns: More workbook columns that are carried like notes.
   patient_profiles: What each subject's profile shows.
   overview: What the overview puts first.
@@ -173,6 +173,9 @@ Column:
   align: Where the text stands in the cell.
   once: Leave out a value that repeats the one above, except in workbooks.
   key: Repeat the column in every panel of a wide printed listing.
+Reviewer:
+  listings: The listings that this reviewer reviews. By default, all.
+  gets: Whether the reviewer gets a worklist, a workbook for each listing, or both.
 ReviewerColumn:
   name: The column's header.
   choices: The items of its drop-down.

@@ -1,6 +1,7 @@
 """The top level of `study.yaml`, and how its settings pass down to datasets and listings."""
 
 import re
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
@@ -15,6 +16,7 @@ from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.profile.reading import Reading
 from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.schemas.profile.reports import Overview, PatientProfiles, ReviewerColumn
+from cutreview.schemas.profile.reviewers import Reviewer
 from cutreview.schemas.profile.sources import Gate, Source, source_name
 
 _Section = TypeVar("_Section", bound=Section)
@@ -29,14 +31,13 @@ def _file_name_part(name: str) -> str:
 Name = Annotated[str, AfterValidator(_file_name_part)]
 
 
-def _folder_names(names: list[str]) -> list[str]:
+def _check_folder_names(names: Iterable[str]) -> None:
     """Check that each reviewer's name can be a folder in listings/, and is not taken."""
     taken = ["under_review", "completed_review"]
     for name in names:
         if name.lower() in taken:
             raise ValueError(f"each reviewer gets a folder in listings/, and '{name}' is taken")
         taken.append(_file_name_part(name).lower())
-    return names
 
 
 class StudyProfile(Section):
@@ -63,7 +64,7 @@ class StudyProfile(Section):
     output: Output = Output()
     listings: dict[Name, Listing] = {}
     list_other_datasets: bool = True
-    reviewers: Annotated[Names, AfterValidator(_folder_names)] = []
+    reviewers: dict[str, Reviewer] = {}
     reviewer_columns: list[ReviewerColumn] = []
     patient_profiles: PatientProfiles = PatientProfiles()
     overview: Overview = Overview()
@@ -81,6 +82,18 @@ class StudyProfile(Section):
             entries = [name.strip() for name in entries.split(",")]
         if isinstance(entries, list) and all(isinstance(name, str) for name in entries):
             entries = dict.fromkeys(entries)
+        return cls._distinct_names(entries)
+
+    @field_validator("reviewers", mode="before")
+    @classmethod
+    def _listed_reviewers(cls, entries: Any) -> Any:
+        if isinstance(entries, str):
+            entries = [name.strip() for name in entries.split(",")]
+        if isinstance(entries, list) and all(isinstance(name, str | int) for name in entries):
+            _check_folder_names(map(str, entries))
+            return {str(name): {} for name in entries}
+        if isinstance(entries, dict):
+            _check_folder_names(map(str, entries))
         return cls._distinct_names(entries)
 
     @field_validator("datasets", "derived", "listings", mode="before")

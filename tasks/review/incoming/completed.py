@@ -1,7 +1,7 @@
 """Take in the workbooks that reviewers have completed, or typed in among the outputs. They are only ever read."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -50,7 +50,7 @@ class Intake:
         self.warnings.append(message)
 
 
-def new_reviews(history: History, reviewers: Sequence[str] = ()) -> Intake:
+def new_reviews(history: History, reviewers: Collection[str] = ()) -> Intake:
     """Read the returned workbooks that the history does not have yet, and store nothing."""
     intake = Intake()
     stored = history.reviews()
@@ -59,7 +59,7 @@ def new_reviews(history: History, reviewers: Sequence[str] = ()) -> Intake:
     return intake
 
 
-def store_reviews(history: History, user: str, reviewers: Sequence[str] = ()) -> Intake:
+def store_reviews(history: History, user: str, reviewers: Collection[str] = ()) -> Intake:
     """Read the returned workbooks that the history does not have yet, and add their reviews to it."""
     intake = new_reviews(history, reviewers)
     for review in intake.reviews:
@@ -79,7 +79,9 @@ def _completed_files(study: Path) -> list[tuple[Path, str]]:
     return sorted(files, key=lambda file: (saved_at[file[0]], file[0]))
 
 
-def _take_completed(history: History, stored: list[CompletedReview], intake: Intake, reviewers: Sequence[str]) -> None:
+def _take_completed(
+    history: History, stored: list[CompletedReview], intake: Intake, reviewers: Collection[str]
+) -> None:
     """Add the reviews in the `completed_review` folders to the intake."""
     already_taken = {(review.reviewer.lower(), review.sha256) for review in stored if review.is_completed}
     remembered = {name: SeenFile(*seen) for name, seen in Memory(history.study).recall("completed").items()}
