@@ -11,8 +11,7 @@ from cutreview.schemas.frame_checks import (
     one_of,
     unique_within,
 )
-
-NOT_CODED = "the event is not coded"
+from cutreview.schemas.profile.checks import NOT_CODED
 
 
 def required(*checks: Check, message: str | None = None) -> Column:

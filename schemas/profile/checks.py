@@ -9,6 +9,9 @@ from cutreview.schemas.profile.base import Names, Section
 from cutreview.schemas.profile.conditions import Condition
 from cutreview.schemas.profile.reconciliation import RECONCILIATION_RULES
 
+# The message of the standard rule on coding.
+NOT_CODED = "the event is not coded"
+
 # The shipped checks, the most urgent first. A line here registers the function of that name in
 # `tasks/validate/checks/`, and the checks run and are shown in this order.
 CheckCode = Literal[

@@ -8,11 +8,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 TEXT = pa.large_string()
+# These are made once. For a short column, finding the type of a Python value takes longer than the work itself.
+BLANK = pa.scalar("", TEXT)
+_FALSE = pa.scalar(False)
+TEXT_DTYPE = pd.StringDtype("pyarrow", na_value=np.nan)
+
+
+def as_type(values: pa.Array, wanted: pa.DataType) -> pa.Array:
+    """Cast an array, unless it has that type already."""
+    return values if values.type == wanted else values.cast(wanted)
 
 
 def text_series(text: pa.Array) -> pd.Series:
     """Return an Arrow array as a pandas column of text."""
-    return pd.Series(pd.array(text.cast(TEXT), dtype="str"))
+    return pd.Series(TEXT_DTYPE.__from_arrow__(as_type(text, TEXT)), copy=False)
 
 
 def as_series(values: pa.Array) -> pd.Series:
@@ -24,13 +33,15 @@ def as_series(values: pa.Array) -> pd.Series:
 
 def join_text(*parts: pa.Array | str) -> pa.Array:
     """Concatenate arrays and fixed text row by row. A missing part counts as empty."""
-    typed = [pa.scalar(part, TEXT) if isinstance(part, str) else part.cast(TEXT) for part in parts]
-    return pc.binary_join_element_wise(*typed, pa.scalar("", TEXT), null_handling="replace")
+    typed = [pa.scalar(part, TEXT) if isinstance(part, str) else as_type(part, TEXT) for part in parts]
+    return pc.binary_join_element_wise(*typed, BLANK, null_handling="replace")
 
 
 def mask(flags: pa.Array) -> np.ndarray:
     """Return Arrow booleans as a NumPy array. Null counts as false."""
-    is_true: np.ndarray = flags.fill_null(False).to_numpy(zero_copy_only=False)
+    if flags.null_count:
+        flags = flags.fill_null(_FALSE)
+    is_true: np.ndarray = flags.to_numpy(zero_copy_only=False)
     return is_true
 
 

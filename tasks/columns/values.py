@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.tasks.columns.arrays import TEXT, holds_any, scatter
+from cutreview.tasks.columns.arrays import BLANK, TEXT, TEXT_DTYPE, as_type, holds_any, scatter
 from cutreview.tasks.columns.dates import to_iso
 
 SIGNIFICANT_DIGITS = 12
@@ -20,6 +20,7 @@ SIGNIFICANT_DIGITS = 12
 NUMBER = r"^-?(?:(?:0|[1-9]\d*)(?:\.\d*|[eE][+-]\d{1,3})?|(?:0|[1-9]\d*)?\.\d+(?:[eE][+-]?\d{1,3})?)$"
 _LONG_WHOLE = r"^(-?[1-9]\d{15,})(?:\.0*)?$"
 _EXACT_WHOLE = 2.0**63
+_LOGICALS = pa.array(["true", "True", "false", "False"], TEXT)
 # How many digits follow the seconds depends on the unit that a time was stored in.
 _SPARE_ZEROS = r"(:\d\d)(?:\.0+|(\.\d*[1-9])0*)($|[Z+-])"
 # A time, perhaps with a date. The groups leave out zero seconds, a fraction's last zeros and the time zone's colon.
@@ -31,6 +32,12 @@ _TIME_PARTS = (
 
 def as_arrow(values: pd.Series) -> pa.Array:
     """Return any pandas column as float64 or as text. Text is not trimmed, and a missing value is null."""
+    # Every dataset has only these two types, so they take the shortest way.
+    if values.dtype == np.float64:
+        return pa.array(values.to_numpy(), from_pandas=True)
+    if values.dtype == TEXT_DTYPE:
+        return as_type(_whole_array(values.array.__arrow_array__()), TEXT)
+
     if values.dtype == object:
         if pd.api.types.infer_dtype(values, skipna=True) not in ("string", "empty"):
             values = values.map(_object_text, na_action="ignore")
@@ -95,8 +102,8 @@ def as_text(values: pd.Series | pa.Array) -> pa.Array:
     if pa.types.is_floating(array.type):
         distinct = array.dictionary_encode()
         return _number_text(distinct.dictionary.to_numpy(), 15).take(distinct.indices)
-    text = pc.utf8_trim_whitespace(array.cast(TEXT))
-    is_blank = pc.equal(text, "")
+    text = pc.utf8_trim_whitespace(as_type(array, TEXT))
+    is_blank = pc.equal(text, BLANK)
     return pc.if_else(is_blank, None, text) if pc.any(is_blank).as_py() else text
 
 
@@ -169,7 +176,7 @@ def _standard_characters(text: pa.Array) -> pa.Array:
 
 def _standard_logicals(text: pa.Array) -> pa.Array:
     """Write true and false in upper case. Each program has its own letter case for them."""
-    is_logical = pc.is_in(text, pa.array(["true", "True", "false", "False"], TEXT))
+    is_logical = pc.is_in(text, _LOGICALS)
     if not pc.any(is_logical).as_py():
         return text
     return pc.if_else(is_logical, pc.utf8_upper(text), text)

@@ -23,7 +23,7 @@ from cutreview.tasks.history.tables import facts_of, with_facts
 from cutreview.tasks.reconcile.deliveries import DatasetOrigin, deliveries_of
 from cutreview.tasks.reconcile.findings import reconciliation_findings
 from cutreview.tasks.sources.links import unlinked_findings
-from cutreview.tasks.validate import table, validate
+from cutreview.tasks.validate import table
 from cutreview.tasks.validate.checks import NotChecked, check_across
 
 _SETTINGS_THAT_DECIDE_FINDINGS = (
@@ -166,6 +166,8 @@ class FindingsVersion(DatasetVersion):
 @cached_table
 def findings_within(study: Path, validation: Validation) -> pa.Table:
     """Make the findings of one dataset's rules."""
+    from cutreview.tasks.validate.findings import validate  # It loads pandera, which takes a while.
+
     others = {other.dataset.name: other.load(study).frame for other in validation.others}
     findings = validate(validation.version.load(study), validation.settings, others)
     if validation.unlinked:

@@ -4,6 +4,7 @@ A snapshot waits in the cache until its cut is stamped, and is never changed aft
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import pyarrow as pa
@@ -78,8 +79,14 @@ def load_header(study: Path, snapshot: Snapshot) -> Dataset | None:
     """Return a snapshot's columns and labels without reading its rows, or None if its file cannot be read."""
     for file in (staged_file(snapshot.sha256), snapshot_file(snapshot.sha256)):
         try:
-            with (study / file.path).open("rb") as stream:
-                return table_dataset(snapshot.name, pq.read_schema(stream).empty_table())
+            return _header_in(study / file.path, snapshot.name)
         except (OSError, ValueError, KeyError, pa.ArrowException):
             continue
     return None
+
+
+@lru_cache(maxsize=256)
+def _header_in(path: Path, name: str) -> Dataset:
+    """Read a snapshot's header once. Its path has its hash, so the header cannot change."""
+    with path.open("rb") as stream:
+        return table_dataset(name, pq.read_schema(stream).empty_table())

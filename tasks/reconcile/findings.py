@@ -13,7 +13,7 @@ from cutreview.tasks.reconcile.sample_logs import sample_comparisons
 from cutreview.tasks.reconcile.samples import sample_findings
 from cutreview.tasks.reconcile.serious_events import Reconciled, reconcile_events, sides_of
 from cutreview.tasks.validate.checks.catalogue import Checked, NotChecked
-from cutreview.tasks.validate.findings import combine_findings
+from cutreview.tasks.validate.combining import combine_findings
 
 
 def reconciliation_findings(

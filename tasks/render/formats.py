@@ -3,11 +3,17 @@
 from pathlib import Path
 
 from cutreview.schemas.tracked import TrackedListing
-from cutreview.tasks.render.paper.pages import listing_document
-from cutreview.tasks.render.paper.pdf import write_pdf
+from cutreview.tasks.render.paper.pages import Document, listing_document
 from cutreview.tasks.render.paper.rtf import write_rtf
 from cutreview.tasks.render.web.listing import ListingLinks, write_html
 from cutreview.tasks.render.xlsx import write_xlsx
+
+
+def write_pdf(path: Path, document: Document) -> list[str]:
+    """Write a document as PDF, and return its warnings. Only a run that needs the PDF libraries loads them."""
+    from cutreview.tasks.render.paper import pdf
+
+    return pdf.write_pdf(path, document)
 
 
 def write_listing(

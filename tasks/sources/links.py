@@ -20,7 +20,7 @@ from cutreview.tasks.history.table_cache import cached_table
 from cutreview.tasks.history.tables import facts_of, with_facts
 from cutreview.tasks.ingest.shaping import shaped
 from cutreview.tasks.sources.subject_index import SubjectIndex
-from cutreview.tasks.validate.findings import FINDING_COLUMNS
+from cutreview.tasks.validate.combining import FINDING_COLUMNS
 
 # Between a site and an ID, in the keys of `SubjectLinks`.
 _SEPARATOR = "\t"

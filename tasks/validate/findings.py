@@ -14,15 +14,13 @@ from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.rules import Rule
 from cutreview.schemas.standard_datasets import SCHEMAS, any_dataset
-from cutreview.tasks.columns.arrays import take_or, text_series
+from cutreview.tasks.columns.arrays import take_or
 from cutreview.tasks.columns.codes import repeated
 from cutreview.tasks.columns.conditions import on_present_columns, rows_meeting
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
-from cutreview.tasks.columns.values import as_text, values_at
+from cutreview.tasks.validate.combining import combine_findings
 from cutreview.tasks.validate.rules import rule_schema
-
-FINDING_COLUMNS = ["dataset", "row", "subject", "column", "value", "rule", "message"]
 
 
 def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -38,24 +36,6 @@ def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd
     tables += _missing_profile_columns(dataset.frame, settings)
     findings = combine_findings([table.assign(dataset=dataset.name) for table in tables], {dataset.name: meanings})
     return findings.sort_values(["row", "column", "rule"], na_position="first", ignore_index=True)
-
-
-def combine_findings(tables: list[pd.DataFrame], datasets: Mapping[str, Meanings]) -> pd.DataFrame:
-    """Stack tables of dataset, row, column, rule and message, and add each finding's subject and value.
-
-    In `tables`, `row` counts from 0 and is -1 for no row. In the result it counts from 1 and is missing for no row.
-    """
-    parts = [pd.DataFrame(columns=FINDING_COLUMNS, dtype="str").astype({"row": int})]
-    for table in tables:
-        for (name, column), part in table.groupby(["dataset", "column"], sort=False):
-            meanings = datasets[name]
-            rows = part["row"].to_numpy()
-            subjects = text_series(as_text(values_at(meanings.frame, meanings.subject or "", rows)))
-            values = text_series(as_text(values_at(meanings.frame, column, rows)))
-            parts.append(part.reset_index(drop=True).assign(subject=subjects, value=values))
-    findings = pd.concat(parts, ignore_index=True).drop_duplicates(ignore_index=True)
-    rows_from_1 = (findings["row"] + 1).astype("Int64")
-    return findings.assign(row=rows_from_1.mask(findings["row"] < 0))
 
 
 def _column_prefix(meanings: Meanings) -> str:

@@ -3,9 +3,10 @@
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import DataError, nearest_name
 from cutreview.schemas.profile.datasets import DatasetProfile
-from cutreview.schemas.standard_datasets import SCHEMAS
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.names import find_column
+
+_DOMAINS_WITH_SUBJECTS = ("DM", "AE", "CM", "EX", "DS", "MH", "SV", "LB", "VS", "ADSL", "ADAE")
 
 
 def require_keys(dataset: Dataset, settings: DatasetProfile) -> None:
@@ -15,7 +16,7 @@ def require_keys(dataset: Dataset, settings: DatasetProfile) -> None:
     needed = [*settings.keys, *(settings.natural_key or [])]
     if settings.sequence and settings.sequence.lower() != "none":
         needed.append(settings.sequence)
-    needs_subject = meanings.domain in SCHEMAS and (settings.subject or "").lower() != "none"
+    needs_subject = meanings.domain in _DOMAINS_WITH_SUBJECTS and (settings.subject or "").lower() != "none"
     if needs_subject and meanings.subject is None:
         needed.append(settings.subject or "USUBJID")
     for name in needed:

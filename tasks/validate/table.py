@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cutreview.schemas.dataset import ColumnInfo, Dataset
+from cutreview.schemas.profile.checks import NOT_CODED
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.reconciliation import RECONCILIATION_RULES
-from cutreview.schemas.standard_datasets import NOT_CODED
 from cutreview.tasks.columns.meanings import Meanings, summaries
 from cutreview.tasks.validate.checks.catalogue import TITLES
 from cutreview.tasks.validate.checks.events import CRITERION_MET

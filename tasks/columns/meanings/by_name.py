@@ -132,8 +132,11 @@ class RoleFinder:
         """Return the columns whose names fit the patterns, in the order of the patterns."""
         columns = []
         for pattern in patterns:
+            # Compiling is slow. This first pattern is the same for all datasets, and seldom leaves a candidate.
+            with_any_prefix = compiled(pattern.replace("--", ".*"))
+            candidates = [column for column, names in self._names.items() if any(map(with_any_prefix.fullmatch, names))]
             with_prefix = pattern.replace("--", self._prefix)
-            columns += [column for column in self._columns if fits(with_prefix, *self._names[column])]
+            columns += [column for column in candidates if fits(with_prefix, *self._names[column])]
         return columns
 
     def _roles_by_words(self, words: Spellings) -> ColumnsByRole:

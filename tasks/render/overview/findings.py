@@ -12,7 +12,7 @@ from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.validate.checks import NotChecked
-from cutreview.tasks.validate.findings import FINDING_COLUMNS
+from cutreview.tasks.validate.combining import FINDING_COLUMNS
 from cutreview.tasks.validate.table import title_of, urgency
 
 _MOST_URGENT = 10

@@ -17,9 +17,9 @@ from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
+from cutreview.tasks.render.formats import write_pdf
 from cutreview.tasks.render.measure import BYTE_WIDTHS
 from cutreview.tasks.render.paper.pages import PatientDocuments
-from cutreview.tasks.render.paper.pdf import write_pdf
 from cutreview.tasks.render.paper.rtf import write_rtf
 from cutreview.tasks.render.patients.charts import Charts
 from cutreview.tasks.render.patients.parts import Section, load_section

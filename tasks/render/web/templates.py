@@ -1,10 +1,12 @@
 """The Jinja templates of web pages, which need no server and no network."""
 
 import json
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from cutreview.schemas.profile.styles import Look
@@ -28,6 +30,22 @@ def _script_data(value: Any) -> Markup:
     return Markup(text.replace("<", "\\u003c"))
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Keeps compiled templates for the next run, in the user's own temporary folder. They hold no data."""
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        """Store a template, unless the folder is full or has been cleared away."""
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
+def _compiled_templates() -> _CompiledTemplates | None:
+    try:
+        return _CompiledTemplates(pattern="cutreview-%s.cache")
+    except (OSError, RuntimeError):  # There is no temporary folder that is private to this user.
+        return None
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -37,6 +55,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        bytecode_cache=_compiled_templates(),
     )
     environment.filters.update(css=_css, script_data=_script_data, count="{:,}".format)
     return environment

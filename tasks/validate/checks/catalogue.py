@@ -14,7 +14,7 @@ from cutreview.tasks.validate.checks import assessments, death_dates, deaths, di
 from cutreview.tasks.validate.checks.custom import custom_check
 from cutreview.tasks.validate.checks.registry import CheckFunction, registered_checks
 from cutreview.tasks.validate.checks.trial import Trial
-from cutreview.tasks.validate.findings import combine_findings
+from cutreview.tasks.validate.combining import combine_findings
 
 CHECKS = registered_checks()
 TITLES = {check.code: check.title for check in CHECKS}

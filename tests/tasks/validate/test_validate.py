@@ -7,7 +7,7 @@ from cutreview.schemas import standard_datasets
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks import CutreviewError
-from cutreview.tasks.validate import validate
+from cutreview.tasks.validate.findings import validate
 from cutreview.tasks.validate.required_keys import require_keys
 from tests.studies import AE, DM, edited
 from tests.support import table
