@@ -32,6 +32,7 @@ _COMMANDS = (
     records.status,
     records.reopen,
     records.notes,
+    records.queries,
     records.verify,
     records.reproduce,
     runs.serve,

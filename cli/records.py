@@ -1,4 +1,4 @@
-"""The commands on a study's history: history, status, reopen, notes, verify and reproduce."""
+"""The commands on a study's history: history, status, reopen, notes, queries, verify and reproduce."""
 
 import sys
 from pathlib import Path
@@ -101,19 +101,31 @@ def notes(
     as_json: Json = False,
 ) -> None:
     """Export every note ever written, edited and cleared ones too."""
-    from cutreview.tasks.render.notes import export_notes, notes_csv
+    from cutreview.tasks.render.notes import export_tables, notes_csv
     from cutreview.tasks.review.notes.export import all_notes
 
     table, warnings = all_notes(study)
     display.warn(warnings)
     if out:
-        export_notes(table, out)
+        export_tables({"Notes": table}, out)
     if as_json:
         display.print_json(table.to_dict("records"))
     elif out:
         display.say(f"Wrote {len(table):,} notes to {out}")
     else:
         sys.stdout.buffer.write(notes_csv(table).encode())
+
+
+def queries(study: Study, out: Annotated[Path, Option(metavar="FILE", help="An .xlsx or .csv file.")]) -> None:
+    """Write the reviewers' open queries, by site. Nothing is written to an EDC system."""
+    from cutreview.tasks.render.notes import export_tables
+    from cutreview.tasks.review.queries.export import OPEN, query_tables
+
+    tables, warnings = query_tables(study)
+    display.warn(warnings)
+    export_tables(tables, out)
+    count = len(tables[OPEN])
+    display.say(f"Wrote {count:,} open {'query' if count == 1 else 'queries'} to {out}")
 
 
 def verify(study: Study, as_json: Json = False) -> None:

@@ -26,6 +26,8 @@ class IssuedWorkbook(Record):
     shows_deleted: bool = True
     # A fingerprint of the settings of a derived dataset.
     derivation: str = ""
+    # The one of the note headers under which text opens a query.
+    query_header: str = ""
 
 
 class Note(BaseModel):
@@ -47,6 +49,16 @@ class Note(BaseModel):
     written_at: str = ""
     replaces: list[str] = []
     unplaced_because: str = ""
+    is_query: bool = False
+
+
+class QueryClosing(BaseModel):
+    """What a reviewer typed to close a query."""
+
+    # The keys of the raised queries that the row stood for.
+    keys: list[str]
+    text: str
+    cell: str
 
 
 class CompletedReview(Record):
@@ -72,6 +84,7 @@ class CompletedReview(Record):
     removed: list[tuple[int, int]] = []
     # Issued rows that were marked to review later, with what the reviewer wrote there.
     later: dict[int, str] = {}
+    closings: list[QueryClosing] = []
 
     @property
     def cut_name(self) -> str:

@@ -23,6 +23,9 @@ REVIEW_DETAILS = "Review Details"
 NOTES = "Reviewer Notes"
 OTHER_NOTES = "Other Notes"
 NOTE_DETAILS = "Note Details"
+QUERY = "Query"
+OPEN_QUERIES = "Open Queries"
+EDC_QUERIES = "EDC Queries"
 ROW_ID = "Row ID"
 
 

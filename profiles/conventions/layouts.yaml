@@ -6,6 +6,7 @@
 #   bookkeeping  Columns that change with no change in the data, and are not compared.
 #   status       The label of a bookkeeping column that its name cannot tell from a question.
 #   background   Columns that are compared, and that listings put last.
+#   form         The column that has the name by which a site knows the form.
 #   companions   The endings of companion columns, which repeat another column in a different form.
 #
 #   subject_is_first  The first column is the subject.
@@ -23,6 +24,7 @@ rave:
     visit: [VISIT, INSTANCENAME, FOLDERNAME, FOLDER]
     visit_number: [VISITNUM, FOLDERSEQ]
   key: [RECORDID]
+  form: DATAPAGENAME
   bookkeeping: (USER|PROJECT|STUDY|SUBJECT|STUDYSITE|INSTANCE|FOLDER|DATAPAGE)ID|ENVIRONMENTNAME|SDVTIER|(MINCREATED|MAXUPDATED|SAVETS)(DTS?|DTM|DTC|TS)?
   background: PROJECT|SITE(ID|GROUP|NUMBER)?|STUDY(ENV)?SITENUMBER|(INSTANCE|PAGE)REPEATNUMBER|FOLDER(NAME|SEQ)?|TARGETDAYS|DATAPAGENAME|RECORD(ID|DATE|POSITION|ACTIVE)|SUBJID
   companions: STD|RAW|INT|YYYY|YY|MM|DD|STD_UN|UN
@@ -58,6 +60,7 @@ items:
     sequence: [SUBJECTFORMSEQ, FORMSEQ, ITEMGROUPSEQ]
     visit: [VISIT, EVENTNAME, EVENTID]
   key: [EVENTID, EVENTSEQ, ACTIVITYID, FORMSEQ, SUBJECTFORMSEQ, ITEMGROUPSEQ]
+  form: FORMNAME
   bookkeeping: (SITE|SUBJECT)SEQ|(ORIGIN|SOURCE)SUBJECTFORMSEQ|DESIGNVERSION|(LAST)?EDIT(ED)?(DATETIME|DATE|BY|REASON)|INITIATED(BY|DATE)
   background: SITE(CODE|NAME)|EVENT(SEQ|ID|DATE)|ACTIVITY(ID|NAME)|FORM(ID|NAME|SEQ)|SUBJECTFORMSEQ|ITEMGROUP(ID|SEQ)
 castor:

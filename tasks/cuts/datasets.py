@@ -177,17 +177,18 @@ class DatasetVersion:
 
     def holds_labs(self, study: Path) -> bool:
         """Return whether the dataset holds lab results, judged from its names and labels alone."""
-        header = self._header(study)
+        header = self.header(study)
         return header is not None and header.holds_labs
 
     def kind(self, study: Path) -> str | None:
         """Return the dataset's kind, judged from its names and labels alone."""
         if stated := self.dataset.settings.kind:
             return "adverse events" if stated == "serious adverse events" else stated
-        header = self._header(study)
+        header = self.header(study)
         return header.kind if header else None
 
-    def _header(self, study: Path) -> Meanings | None:
+    def header(self, study: Path) -> Meanings | None:
+        """Return what the names and labels alone mean, without reading the rows."""
         header = snapshots.load_header(study, self.snapshot)
         if header is None:
             # The stage that reads the snapshot will say what is wrong with it.

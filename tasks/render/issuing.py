@@ -66,6 +66,7 @@ def issue_workbook(outputs: Outputs, path: str, study_listing: StudyListing, wor
         origins=[cut.ref for cut in sources.origins],
         shows_deleted=study_listing.settings.show != "current",
         derivation=derivation_of(study_listing.dataset),
+        query_header=workbook.query_header,
     )
     record_file = outputs.publish_text(issued_file(workbook_id, "json"), record.model_dump_json(indent=1))
     files = [workbook_file, rows_file, record_file]

@@ -1,5 +1,6 @@
-"""Write the table of all notes as a CSV file or a workbook."""
+"""Write the tables of notes or queries as a CSV file or a workbook."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -19,16 +20,18 @@ def notes_csv(notes: pd.DataFrame) -> str:
     return str(escaped.to_csv(index=False, lineterminator="\n"))
 
 
-def export_notes(notes: pd.DataFrame, path: Path) -> None:
-    """Write the notes to a file, in the format that its suffix names."""
+def export_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """Write tables to a file, in the format that its suffix names. A workbook has all by title, and CSV the first."""
+    title, first = next(iter(tables.items()))
     suffix = path.suffix.lower()
     if suffix not in (".xlsx", ".csv"):
         fix = "Give the file one of those suffixes."
-        raise CutreviewError("notes are written as .xlsx or .csv.", file=path, fix=fix)
+        raise CutreviewError(f"{title.lower()} are written as .xlsx or .csv.", file=path, fix=fix)
     with replacing(path) as partial:
         if suffix == ".csv":
-            partial.write_text(notes_csv(notes), encoding="utf-8-sig")
+            partial.write_text(notes_csv(first), encoding="utf-8-sig")
         else:
             book = Book()
-            add_frame(book, "Notes", notes)
+            for title, table in tables.items():
+                add_frame(book, title, table)
             book.save(partial)

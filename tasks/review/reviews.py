@@ -19,6 +19,8 @@ from cutreview.tasks.history import History
 from cutreview.tasks.history.records import read_record
 from cutreview.tasks.listing.study_listings import StudyListing, all_listings, study_listings
 from cutreview.tasks.review.notes.notebook import NoteBook
+from cutreview.tasks.review.queries.open_queries import OpenQuery, open_queries
+from cutreview.tasks.review.queries.raised import RaisedQuery, raised_queries
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Reviews:
     reviewers: tuple[str, ...]
     columns: tuple[ReviewerColumn, ...]
     priorities: Overview
+    # The open queries of all reviewers on the dataset's records.
+    queries: tuple[RaisedQuery, ...] = ()
 
     @cached_property
     def _loaded(self) -> list[tuple[ReviewRef, CompletedReview]]:
@@ -122,6 +126,22 @@ class StudyReviews:
         self._successors: dict[tuple[str, str], list[str]] = {}
         self.listings = [listing for listing in self._every_listing if self._is_listed(listing, cuts)]
 
+    @cached_property
+    def _raised_queries(self) -> list[RaisedQuery]:
+        return raised_queries([review for _, review in self._all], self._profile, self._cuts)
+
+    @cached_property
+    def all_open_queries(self) -> list[OpenQuery]:
+        """The open queries of all reviewers, oldest first."""
+        return open_queries(self._raised_queries, self._profile, self._cuts)
+
+    def open_queries(self, reviewer: str) -> list[OpenQuery]:
+        """Return the open queries that a reviewer is shown, oldest first."""
+        return [query for query in self.all_open_queries if query.is_for(reviewer)]
+
+    def _queries_on(self, dataset: str) -> tuple[RaisedQuery, ...]:
+        return tuple(query for query in self._raised_queries if query.is_on(dataset))
+
     def _is_listed(self, listing: StudyListing, cuts: Cuts) -> bool:
         """Return whether a listing is made. A dataset that has gone is listed until its deletion is reviewed."""
         if cuts.has(listing.dataset):
@@ -137,6 +157,7 @@ class StudyReviews:
         """Return the cuts at which a listing is made. If no delivery has touched it, they are an earlier cut's."""
         source = listing.dataset.source.name
         reviewed = {review.cut for _, review in self._all if review.dataset == source or review.listing == listing.name}
+        reviewed |= {query.cut for query in self._queries_on(source)}
         return self.cuts_for([listing.dataset, *listing.joined], reviewed)
 
     def cuts_for(self, datasets: Sequence[StudyDataset], reviewed: Collection[str] = ()) -> Cuts:
@@ -165,7 +186,7 @@ class StudyReviews:
             )
         columns = tuple(self._profile.reviewer_columns)
         priorities = self._profile.overview.only_priorities()
-        return Reviews(self._history.study, tuple(refs), self.reviewers, columns, priorities)
+        return Reviews(self._history.study, tuple(refs), self.reviewers, columns, priorities, self._queries_on(dataset))
 
     def current_names(self, name: str, dataset: str, review_file: FileRef | None = None) -> list[str]:
         """Return what a listing is called today.

@@ -10,7 +10,16 @@ import pyarrow as pa
 from openpyxl.worksheet.worksheet import Worksheet
 
 from cutreview.schemas.profile.styles import Line, Look
-from cutreview.schemas.tracked import DETAILS, OTHER_NOTES, REVIEW_DETAILS, TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import (
+    DETAILS,
+    EDC_QUERIES,
+    OPEN_QUERIES,
+    OTHER_NOTES,
+    QUERY,
+    REVIEW_DETAILS,
+    TrackedColumn,
+    TrackedListing,
+)
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.columns import text_column
@@ -27,8 +36,8 @@ ROWS_PER_SHEET = 1_048_575
 _MOST_COMMENTS = 5_000
 # In digits.
 _SCREEN_WIDTH = 150
-# The columns that explain a row's change or its notes.
-_DETAIL_COLUMNS = (DETAILS, REVIEW_DETAILS, OTHER_NOTES)
+# The columns that explain a row's change, its notes or its queries.
+_DETAIL_COLUMNS = (DETAILS, REVIEW_DETAILS, OTHER_NOTES, QUERY, OPEN_QUERIES, EDC_QUERIES)
 # Excel's codes for paper sizes.
 _PAPER_A4 = 9
 _PAPER_LETTER = 1

@@ -13,6 +13,7 @@ from cutreview.tasks.history.issued_workbooks import IDS, SHOWN, find_issued
 from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import read_table
 from cutreview.tasks.review.incoming.entries import Entry, Reading
+from cutreview.tasks.review.incoming.query_column import with_query_column
 from cutreview.tasks.review.incoming.reading import read_entries
 from cutreview.tasks.review.incoming.returned import ReturnedWorkbook, read_returned
 from cutreview.tasks.review.notes.notebook import NoteBook
@@ -41,7 +42,7 @@ def read_review(history: History, known: list[CompletedReview], file: ReturnedFi
     workbook = find_issued(history, returned.workbook_id)
     if workbook is None:
         raise TransferError("this study did not issue it.", fix="Move it to the study that it belongs to.")
-    issued = read_table(read_stored(history.study, workbook.rows))
+    workbook, issued = with_query_column(workbook, read_table(read_stored(history.study, workbook.rows)))
     reading = read_entries(returned, workbook, issued)
 
     # The same file can come back to two reviewers' folders, and its notes then need other IDs.
@@ -189,6 +190,7 @@ class _NoteMaker:
                 written_at=written_at,
                 replaces=replaced_ids if part == 0 else [],
                 unplaced_because=entry.unplaced_because,
+                is_query=entry.column == self.workbook.query_header,
             )
             for part, record in enumerate(records)
         ]

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, OTHER_NOTES, TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, OPEN_QUERIES, OTHER_NOTES, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, scatter
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers, header_key
 from cutreview.tasks.review.notes.locating import LocatedNote, locate
 from cutreview.tasks.review.notes.notebook import WrittenNote
+from cutreview.tasks.review.queries.columns import query_cells, reviewer_query_texts
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords
 
@@ -42,7 +43,7 @@ def free_header(header: str, columns: list[TrackedColumn]) -> str:
 
 
 def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, reviewer: str | None = None) -> Annotated:
-    """Add a reviewer's note columns to a listing, with the notes of others beside them.
+    """Add a reviewer's note columns to a listing, with the notes of others and the open queries beside them.
 
     With no `reviewer`, the note columns have everyone's notes on this listing.
     """
@@ -74,6 +75,9 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
     if reviewer_notes:
         text = _cells(reviewer_notes, _note_details, len(listing))
         columns.append(text_column(NOTE_DETAILS, text, "about", width=34))
+    queries = query_cells(reviewer_query_texts(reviews.queries, sources), listing, sources)
+    if queries is not None:
+        columns.append(text_column(free_header(OPEN_QUERIES, columns), queries, "about", width=32))
     listing = replace(listing, columns=distinct_headers(columns))
 
     # A listing that was removed has no workbook to keep its notes in sight, so the dataset's other listings do.

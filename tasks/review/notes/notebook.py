@@ -46,7 +46,7 @@ class NoteBook:
         self._last_placed = {
             (written.review.listing, written.note.text): position
             for position, written in enumerate(self.written)
-            if written.is_placed
+            if written.is_placed and not written.note.is_query
         }
 
     def is_replaced(self, note: Note) -> bool:
@@ -65,8 +65,15 @@ class NoteBook:
         # An unplaced note is settled once a later review has the same words on a record of its listing.
         retyped_at = self._last_placed.get((written.review.listing, note.text), -1)
         is_retyped = retyped_at > self._position[note.id] and self.written[retyped_at].review is not written.review
-        return "retyped" if is_retyped else "unplaced"
+        return "retyped" if is_retyped and not note.is_query else "unplaced"
 
     def in_force(self) -> list[WrittenNote]:
-        """Return the notes that were not edited, cleared or retyped, oldest first."""
+        """Return the notes that were not edited, cleared or retyped, oldest first, without the queries."""
+        return [written for written in self._standing() if not written.note.is_query]
+
+    def queries(self) -> list[WrittenNote]:
+        """Return the queries that a later save of their file did not edit or clear, oldest first."""
+        return [written for written in self._standing() if written.note.is_query]
+
+    def _standing(self) -> list[WrittenNote]:
         return [written for written in self.written if self.state(written) in ("current", "unplaced")]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.schemas.tracked import REVIEW_DETAILS, REVIEW_FLAG, REVIEW_LATER, TrackedListing
+from cutreview.schemas.tracked import QUERY, REVIEW_DETAILS, REVIEW_FLAG, REVIEW_LATER, TrackedListing
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers
@@ -27,6 +27,8 @@ class ReviewWorkbook:
     sources: RowRecords
     # The number of records to review.
     awaiting: int
+    # The header of the column that opens queries.
+    query_header: str = ""
 
 
 def review_workbook(
@@ -45,6 +47,10 @@ def review_workbook(
         columns.append(text_column(REVIEW_LATER, pa.repeat("", len(listing)), "review", width=9))
     if pc.any(pc.not_equal(marks.reasons, "")).as_py():
         columns.append(text_column(free_header(REVIEW_DETAILS, columns), marks.reasons, "about", width=32))
+    # Each text there is a new query, so the column is always issued empty.
+    query = text_column(free_header(QUERY, columns), pa.repeat("", len(listing)), "note", width=28)
+    columns.append(replace(query, name=QUERY))
+    note_ids = {**annotated.note_ids, query.header: query.text}
 
     # What went wrong with the last workbook is shown where its reviewer will look.
     last_review = reviews.completed(reviewer, study_listing.dataset.source.name)[-1:]
@@ -55,7 +61,7 @@ def review_workbook(
         provenance={**_about_reviews(sources.cuts, reviews, reviewer, pending), **listing.provenance},
         notices=(*listing.notices, *notices),
     )
-    return ReviewWorkbook(marked, annotated.note_ids, sources, marks.awaiting)
+    return ReviewWorkbook(marked, note_ids, sources, marks.awaiting, query.header)
 
 
 def _about_reviews(cuts: Cuts, reviews: Reviews, reviewer: str, pending: PendingReview) -> dict[str, str]:

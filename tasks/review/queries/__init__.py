@@ -1,0 +1,8 @@
+"""Queries: the questions to a site that reviewers raise, and those that the EDC system holds.
+
+raised.py        the reviewers' queries that nobody has closed, as the history stores them
+open_queries.py  each of those at the current cut: its record, its age, and what has changed since
+following.py     follow a query's records from its cut to the current one
+addresses.py     the site, subject, form, visit and line by which a site finds a record
+columns.py       the columns of a listing that show queries beside their records
+"""
