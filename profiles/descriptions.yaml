@@ -192,6 +192,7 @@ ProfileSection:
 Overview:
   priorities: Changes to look at first, added to the shipped rules.
   standard_priorities: Use the shipped rules.
+  until_reviewed: Keep a priority hit on the cards until it is reviewed. A team that returns no workbooks sets this to false.
   incidence: The table of subjects with adverse events.
 Priority:
   title: The list's heading. Rules with one title share a list.

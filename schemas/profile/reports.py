@@ -42,6 +42,7 @@ class Overview(Section):
 
     priorities: list[Priority] = []
     standard_priorities: bool = True
+    until_reviewed: bool = True
     incidence: Incidence = Incidence()
 
     def only_priorities(self) -> "Overview":

@@ -92,8 +92,17 @@ class Cuts(CutList):
     def _revisions(self) -> list[Cut]:
         return self.kept("revisions", self._read_revisions)
 
+    @cached_property
+    def _stamped(self) -> list[Cut]:
+        return self.kept("stamped", lambda: [read_record(self.study, file, Cut) for file in self.stamps])
+
+    @property
+    def stamp_order(self) -> list[str]:
+        """Every revision's `ref`, in the order in which they were first stamped."""
+        return list(dict.fromkeys(cut.ref for cut in self._stamped))
+
     def _read_revisions(self) -> list[Cut]:
-        stored = by_date(read_record(self.study, file, Cut) for file in self.stamps)
+        stored = by_date(self._stamped)
         count_so_far = [cut.ref for cut in stored].index(self.current_ref) + 1
         return with_hindsight(stored[:count_so_far]) + stored[count_so_far:]
 

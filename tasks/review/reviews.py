@@ -51,6 +51,8 @@ class Reviews:
     priorities: Overview
     # The open queries of all reviewers on the dataset's records.
     queries: tuple[RaisedQuery, ...] = ()
+    # Whether a priority hit waits for a reviewer who has completed no review of the listing.
+    hits_wait: bool = True
 
     @cached_property
     def _loaded(self) -> list[tuple[ReviewRef, CompletedReview]]:
@@ -186,7 +188,9 @@ class StudyReviews:
             )
         columns = tuple(self._profile.reviewer_columns)
         priorities = self._profile.overview.only_priorities()
-        return Reviews(self._history.study, tuple(refs), self.reviewers, columns, priorities, self._queries_on(dataset))
+        queries = self._queries_on(dataset)
+        hits_wait = self._profile.overview.until_reviewed
+        return Reviews(self._history.study, tuple(refs), self.reviewers, columns, priorities, queries, hits_wait)
 
     def current_names(self, name: str, dataset: str, review_file: FileRef | None = None) -> list[str]:
         """Return what a listing is called today.

@@ -65,11 +65,6 @@ class CutCoverage:
             coverage.reasons = list(dict.fromkeys(coverage.reasons))
         return found
 
-    @cached_property
-    def dead_subjects(self) -> set[str]:
-        """The subjects whose death the current cut records."""
-        return {subject for judgement in self._of_priority(DEATHS.id) for subject in judgement.dead_subjects}
-
     @property
     def may_lack_events(self) -> bool:
         """Whether the current cut may hold a death or a serious event that was not found, changed or not."""
@@ -128,7 +123,7 @@ class CutCoverage:
 
     def _current_judgements(self, name: str) -> dict[str, Judgement]:
         review = self._reviews[name]
-        judgements = review.priority_hits.judgements(review.steps[-1])
+        judgements = review.priority_hits.judgements(review.current_step)
         if matches_any(name, self._profile.no_safety_data):
             return {priority: judgement.without_safety_data() for priority, judgement in judgements.items()}
         return judgements

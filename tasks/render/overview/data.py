@@ -17,11 +17,12 @@ from cutreview.tasks.render.overview.coverage import CutCoverage
 from cutreview.tasks.render.overview.findings import finding_section
 from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
-from cutreview.tasks.render.overview.priorities import PriorityList, dataset_reviews, priority_lists, profile_warnings
+from cutreview.tasks.render.overview.priorities import PriorityList, priority_lists, profile_warnings
 from cutreview.tasks.render.overview.records import Described, labelled_history
 from cutreview.tasks.render.overview.sweeping import updated_records
 from cutreview.tasks.render.web import page
 from cutreview.tasks.review.status.unreviewed import ReviewState
+from cutreview.tasks.review.status.urgency import dataset_reviews
 from cutreview.tasks.sources.ages import ages
 
 _MOST_UPDATED = 100

@@ -12,13 +12,13 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.coverage.totals import Coverage
-from cutreview.tasks.cuts.counted_once import HitsCountedOnce
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.priorities import POSSIBLE_DEATHS, Verdict
 from cutreview.tasks.render.overview.coverage import CutCoverage
 from cutreview.tasks.render.overview.hit_records import described_hits
 from cutreview.tasks.render.overview.records import Described
 from cutreview.tasks.review.status.unreviewed import DatasetReview, ReviewState
+from cutreview.tasks.review.status.urgency import without_known_deaths
 
 MOST_LISTED = 300
 
@@ -33,22 +33,14 @@ class PriorityList:
     coverage: Coverage
     count: int = 0
     subjects: int = 0
+    # How many of the records became hits at the current cut.
+    in_this_cut: int = 0
     records: list[Described] = field(default_factory=list)
-
-
-def dataset_reviews(profile: StudyProfile, cuts: Cuts, state: ReviewState) -> dict[str, DatasetReview]:
-    """Return the review status of each dataset that any cut so far has had."""
-    names = sorted({name for cut in cuts.so_far for name in cut.datasets})
-    return {name: DatasetReview(cuts, state, HitsCountedOnce(cuts, profile, name), name) for name in names}
 
 
 def priority_lists(cuts: Cuts, reviews: dict[str, DatasetReview], coverage: CutCoverage) -> list[PriorityList]:
     """Return the hits that are not reviewed yet, in the order of the priorities."""
-    unreviewed = {}
-    for name, review in reviews.items():
-        hits = review.unreviewed()
-        is_known_death = (hits["priority"] == POSSIBLE_DEATHS.id) & hits["subject"].isin(coverage.dead_subjects)
-        unreviewed[name] = hits[~is_known_death]
+    unreviewed = {name: without_known_deaths(review.unreviewed(), reviews) for name, review in reviews.items()}
     return [_priority_list(verdict, cuts, reviews, unreviewed) for verdict in coverage.verdicts]
 
 
@@ -72,6 +64,7 @@ def _priority_list(
     for name, all_hits in unreviewed.items():
         hits = all_hits[all_hits["priority"] == priority.id].drop_duplicates("id", keep="last")
         listed.count += len(hits)
+        listed.in_this_cut += int((hits["step"] == reviews[name].current_step).sum())
         subjects |= set(hits["subject"].dropna().unique())
         # If there are too many to list, those of the latest cuts are listed.
         newest_first = np.lexsort([sort_ranks(as_arrow(hits["subject"])), -hits["step"]])
@@ -84,14 +77,15 @@ def _priority_list(
 
 def review_periods(cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetReview]) -> list[str]:
     """Return sentences that say from which cut on the lists count, for each reviewer and dataset."""
-    start = state.start_without_review(cuts)
-    without_review = f"since cut {cuts.name_of(start)}, as there has been no review" if start else "all so far"
     datasets: dict[tuple[str, str], list[str]] = {}
     for name, review in reviews.items():
-        judgements = review.priority_hits.judgements(review.steps[-1])
+        judgements = review.priority_hits.judgements(review.current_step)
         if not any(judgement.judged for priority, judgement in judgements.items() if priority != POSSIBLE_DEATHS.id):
             continue
-        for reviewer, cut in review.last_reviews().items():
+        start = review.start_without_review
+        without_review = f"since cut {cuts.name_of(start)}, as there has been no review" if start else "all so far"
+        for reviewer in state.reviewers:
+            cut = review.last_review(reviewer)
             period = f"since the review of cut {cuts.name_of(cut)}" if cut else without_review
             datasets.setdefault((reviewer, period), []).append(name)
     sentences = []

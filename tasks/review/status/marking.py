@@ -1,7 +1,4 @@
-"""The column `New or Changed?` of one reviewer's workbook.
-
-`marks_of` has the cases of the table "When a row is Y or N" in docs/reviewers-guide.md, in the same order.
-"""
+"""The column `New or Changed?` of one reviewer's workbook: the facts about each row, for `decide`."""
 
 from dataclasses import dataclass
 
@@ -19,12 +16,10 @@ from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import column_of, read_table
 from cutreview.tasks.listing.study_listings import StudyListing, unchanged_rows
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
+from cutreview.tasks.review.status.decision import Facts, decide
 from cutreview.tasks.review.status.pending import PendingReview
 from cutreview.tasks.review.status.reasons import review_details
 from cutreview.tasks.review.status.reviewed_records import RecordStatus, ReviewedRecords
-
-_Y = True
-_N = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +28,8 @@ class Marks:
 
     # `Y`, `N` or `NA`.
     flags: pa.Array
+    # Whether each row is pending review, which it is unless it is `N`.
+    is_pending: np.ndarray
     # Why a row is `Y`, where its colour does not say.
     reasons: pa.Array
     # The number of records to review. Redline's two rows count once.
@@ -52,34 +49,36 @@ def marks_of(
     """Mark each row of a listing `Y` or `N` for one reviewer, or `NA` if they have completed no review of it."""
     row_count = len(listing)
     is_counted = (listing.status != Status.OLD) | (study_listing.settings.show == "old")
-    if not pending.reviewed.cuts:
-        return Marks(pa.repeat("NA", row_count), pa.repeat("", row_count), int(is_counted.sum()))
+    if not pending.reviewed.cuts and not _has_earlier_hits(sources, pending):
+        # There is nothing to look up or to explain, which saves a large listing's first review much time.
+        nothing = np.zeros(row_count, dtype=bool)
+        decision = decide(Facts(has_review=False, is_kept_for_later=nothing, values_are_reviewed=nothing))
+        return Marks(decision.flags, decision.is_pending, pa.repeat("", row_count), int(is_counted.sum()))
 
-    # `rows` and `status` have one value per record, and the conditions below have one per row.
+    # `rows` and `status` have one value per record, and the facts have one per row.
     origin, records = sources.records(listing.old_row, listing.new_row)
     rows, ids = sources.ids_of(origin, records)
     status = pending.reviewed.of(ids)
+    facts = Facts(
+        has_review=bool(pending.reviewed.cuts),
+        is_kept_for_later=rows_with_any(rows, status.is_kept_for_later, row_count),
+        has_unreviewed_hit=rows_with_any(rows, np.isin(ids, pending.hits["id"]), row_count),
+        is_deleted=listing.new_row < 0,
+        deletion_is_reviewed=_deletion_is_reviewed(sources, origin, rows, status),
+        is_derived_otherwise=_derived_values_differ(listing, sources, rows, status),
+        values_are_reviewed=_values_are_reviewed(study_listing, listing, sources, pending.reviewed, rows, status),
+    )
+    decision = decide(facts)
 
-    is_kept_for_later = rows_with_any(rows, status.is_kept_for_later, row_count)
-    has_unreviewed_hit = rows_with_any(rows, np.isin(ids, pending.hits["id"]), row_count)
-    is_deleted = listing.new_row < 0
-    deletion_is_reviewed = _deletion_is_reviewed(sources, origin, rows, status)
-    values_are_reviewed = _values_are_reviewed(study_listing, listing, sources, pending.reviewed, rows, status)
-    derived_values_differ = _derived_values_differ(listing, sources, rows, status)
+    # Before the first review every row is pending, and only a priority hit needs a word.
+    to_explain = decision.is_pending & (facts.has_review | facts.has_unreviewed_hit)
+    reasons = review_details(listing, sources, pending, to_explain, origin, rows, status)
+    return Marks(decision.flags, decision.is_pending, reasons, int((decision.is_pending & is_counted).sum()))
 
-    # The first case that applies decides.
-    cases = [
-        (is_kept_for_later, _Y),
-        (has_unreviewed_hit, _Y),
-        (is_deleted & deletion_is_reviewed, _N),
-        (is_deleted, _Y),
-        (derived_values_differ, _Y),
-        (values_are_reviewed, _N),
-    ]
-    to_review = np.select([applies for applies, _ in cases], [flag for _, flag in cases], default=_Y)
 
-    reasons = review_details(listing, sources, pending, to_review, origin, rows, status)
-    return Marks(pc.if_else(to_review, "Y", "N"), reasons, int((to_review & is_counted).sum()))
+def _has_earlier_hits(sources: RowRecords, pending: PendingReview) -> bool:
+    """Return whether a hit of an earlier cut is pending. The colours of this cut do not show it."""
+    return len(pending.hits) > 0 and pending.hits["step"].min() < sources.lineage.step(sources.cuts.current)
 
 
 def _deletion_is_reviewed(
@@ -101,6 +100,8 @@ def _values_are_reviewed(
     status: RecordStatus,
 ) -> np.ndarray:
     """Return the rows that have the values that the reviewer last reviewed."""
+    if not reviewed.cuts:
+        return np.zeros(len(listing), dtype=bool)
     lineage = sources.lineage
     reviewed_step = np.full(len(listing), -1)
     np.maximum.at(reviewed_step, rows, status.reviewed_step)

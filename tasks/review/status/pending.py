@@ -8,15 +8,18 @@ import pandas as pd
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.columns.arrays import positions_in, take_or
-from cutreview.tasks.cuts.priority_hits import PriorityHits
+from cutreview.tasks.cuts.priority_hits import PriorityHits, no_hits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.ingest.shaping import stacked
 from cutreview.tasks.listing.rows import PendingRows
 from cutreview.tasks.listing.study_listings import StudyListing, tracked
+from cutreview.tasks.reconcile.listing import RECONCILIATION
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
+from cutreview.tasks.review.status.periods import steps_since_start
 from cutreview.tasks.review.status.reviewed_records import ReviewedRecords, reviewed_records
+from cutreview.tasks.validate.table import FINDINGS
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class PendingReview:
     """What one reviewer has reviewed in one listing, and the priority hits that they have not."""
 
     reviewed: ReviewedRecords
-    # The priority hits since their first review whose records they have not reviewed since.
+    # The priority hits whose records they have not reviewed since.
     hits: pd.DataFrame
 
     def baseline(self, cuts: Cuts) -> Cut | None:
@@ -38,8 +41,13 @@ class PendingReview:
 def pending_review_of(cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str) -> PendingReview:
     """Work out what one reviewer has yet to review in one listing."""
     reviewed = reviewed_records(cuts, listing.dataset, reviews, reviewer)
-    priority_hits = PriorityHits(cuts, listing.dataset, reviews.priorities)
-    return PendingReview(reviewed, reviewed.unreviewed_hits(priority_hits, cuts.current))
+    # Findings and their like only repeat what the transferred datasets hold.
+    is_transferred = listing.dataset.source.name not in (FINDINGS, RECONCILIATION)
+    if not is_transferred or not (reviewed.cuts or reviews.hits_wait):
+        return PendingReview(reviewed, no_hits())
+    hits = PriorityHits(cuts, listing.dataset, reviews.priorities).at(steps_since_start(cuts))
+    is_pending = reviewed.is_pending_since(hits["id"].to_numpy(), hits["step"].to_numpy())
+    return PendingReview(reviewed, hits[is_pending])
 
 
 def listing_for_review(
@@ -55,9 +63,10 @@ def listing_for_review(
         plain = None
 
     hit_ids = required_ids = np.empty(0, dtype=np.int64)
-    if pending.reviewed.cuts and listing.settings.show != "old":
+    if listing.settings.show != "old":
         hit_ids = pending.hits["id"].to_numpy()
-        required_ids = _required_ids(listing, sources, pending.reviewed, hit_ids)
+        if pending.reviewed.cuts:
+            required_ids = _required_ids(listing, sources, pending.reviewed, hit_ids)
     if not len(required_ids) and not len(hit_ids):
         if plain is None:
             plain = tracked(cuts, listing, baseline)

@@ -75,7 +75,8 @@ def _event_lines(sources: RowRecords, pending: PendingReview, ids: np.ndarray, l
     hits = pending.hits[pending.hits["id"].isin(ids)]
     hits = hits.assign(text=hits["title"] + ".")
 
-    first_reviewed_step = sources.lineage.step(pending.reviewed.cuts[0])
+    reviewed_cuts = pending.reviewed.cuts
+    first_reviewed_step = sources.lineage.step(reviewed_cuts[0]) if reviewed_cuts else -1
     changes = sources.lineage.at(sources.cuts.current).changes
     changes = changes[changes["id"].isin(ids[list_changes]) & (changes["step"] > first_reviewed_step)]
     changes = changes[changes["step"] > pending.reviewed.of(changes["id"].to_numpy()).reviewed_step]

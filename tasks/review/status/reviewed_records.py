@@ -8,7 +8,6 @@ from enum import IntEnum
 from itertools import groupby
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -18,7 +17,6 @@ from cutreview.schemas.tracked import CURRENT_ROW, DETAILS, REVIEW_FLAG
 from cutreview.tasks.columns.arrays import TEXT, mask, positions_in, take_or
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.lineage import Lineage
-from cutreview.tasks.cuts.priority_hits import PriorityHits, no_hits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.issued_workbooks import SHOWN, read_issued
@@ -28,6 +26,7 @@ from cutreview.tasks.history.tables import column_of, read_table
 from cutreview.tasks.listing.changes import LEFT
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import look_up_records
+from cutreview.tasks.review.status.decision import Facts, decide
 
 _ISSUED_COLUMNS = ("id", "gone", "origin", "records", f"{SHOWN}{REVIEW_FLAG}", f"{SHOWN}{DETAILS}")
 
@@ -91,14 +90,15 @@ class ReviewedRecords:
         ids: np.ndarray = self.status.ids[self.status.was_removed | self.status.is_kept_for_later]
         return ids
 
-    def unreviewed_hits(self, priority_hits: PriorityHits, current: Cut) -> pd.DataFrame:
-        """Return the priority hits after the first review whose records were not reviewed at that cut or since."""
-        if not self.cuts:
-            return no_hits()
-        lineage = priority_hits.lineage
-        hits = priority_hits.at(range(lineage.step(self.cuts[0]) + 1, lineage.step(current) + 1))
-        reviewed_step = self.of(hits["id"].to_numpy()).reviewed_step
-        return hits[reviewed_step < hits["step"].to_numpy()]
+    def is_pending_since(self, ids: np.ndarray, steps: np.ndarray) -> np.ndarray:
+        """Return whether each record is pending review for what happened to it at a step, such as a priority hit."""
+        status = self.of(ids)
+        facts = Facts(
+            has_review=bool(self.cuts),
+            is_kept_for_later=status.is_kept_for_later,
+            values_are_reviewed=status.reviewed_step >= steps,
+        )
+        return decide(facts).is_pending
 
 
 def reviewed_records(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, reviewer: str) -> ReviewedRecords:

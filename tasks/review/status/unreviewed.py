@@ -1,11 +1,12 @@
 """Which changes and priority hits some reviewer has yet to review, across all listings of a dataset."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from cutreview.schemas.history import MAIN, Cut
+from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.columns.arrays import positions_in, take_or
 from cutreview.tasks.cuts.priority_hits import PriorityHits
@@ -13,6 +14,7 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.listing.study_listings import StudyListing
 from cutreview.tasks.review.reviews import Reviews, StudyReviews
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
+from cutreview.tasks.review.status.periods import start_of_news, steps_since_start
 from cutreview.tasks.review.status.reviewed_records import ReviewedRecords, reviewed_records
 
 
@@ -25,31 +27,6 @@ class ReviewState:
     listings: tuple[tuple[StudyListing, Reviews], ...]
     # The last earlier cut that got outputs.
     last_rendered: str | None
-
-    def start_without_review(self, cuts: Cuts) -> Cut | None:
-        """Return the cut after which changes count as unreviewed in a listing that has no review.
-
-        That is the last cut that got outputs (the first cut, if none did), or the baseline if that is earlier.
-        """
-        if self.last_rendered:
-            candidates = [cuts.cut(self.last_rendered)]
-        else:
-            earlier = [cut for cut in cuts.cuts() if cut.moment < cuts.current.moment]
-            candidates = earlier[:1]
-            if earlier and _is_no_starting_point(earlier[0], cuts.current):
-                return None
-        if cuts.baseline:
-            candidates.append(cuts.baseline)
-        return min(candidates, key=lambda cut: cut.position, default=None)
-
-
-def _is_no_starting_point(first: Cut, current: Cut) -> bool:
-    """Return whether a first cut that got no outputs has a delivery of which nobody has seen anything.
-
-    That is so if the main source had not delivered yet, or has not delivered again since.
-    """
-    main_datasets = [name for name in first.datasets if first.source_of(name) == MAIN]
-    return bool(current.deliveries) and all(current.as_of(name) == first.as_of(name) for name in main_datasets)
 
 
 def review_state(reviews: StudyReviews) -> ReviewState:
@@ -82,12 +59,10 @@ def unreviewed_rows(listing: TrackedListing, sources: RowRecords, reviews: Revie
     is_unreviewed = np.zeros(len(ids), dtype=bool)
     for reviewer in reviews.reviewers:
         reviewed = reviewed_records(cuts, sources.dataset, reviews, reviewer)
-        status = reviewed.of(ids)
-        is_changed = changed_since_baseline
+        is_changed = changed_since_baseline | np.isin(ids, reviewed.left_open)
         if reviewed.cuts:
-            is_changed = is_changed | (changed_at > lineage.step(reviewed.cuts[0]))
-        is_unreviewed |= is_changed & (status.reviewed_step < changed_at)
-        is_unreviewed |= status.is_kept_for_later
+            is_changed |= changed_at > lineage.step(reviewed.cuts[0])
+        is_unreviewed |= is_changed & reviewed.is_pending_since(ids, changed_at)
     return rows_with_any(rows, is_unreviewed, len(listing))
 
 
@@ -98,73 +73,91 @@ class DatasetReview:
         self._cuts = cuts
         self._dataset = dataset
         self.priority_hits = hits
-        self._start = state.start_without_review(cuts)
+        self.current_step = hits.lineage.step(cuts.current)
         self._listings = [
             (listing, reviews) for listing, reviews in state.listings if listing.dataset.source.name == dataset
         ]
-        self._by_reviewer = {reviewer: self._reviewed_in_each_listing(reviewer) for reviewer in state.reviewers}
+        self._by_reviewer: dict[str, list[tuple[StudyListing, ReviewedRecords]]] = {}
+        for listing, reviews in self._listings:
+            for reviewer in reviews.reviewers:
+                reviewed = reviewed_records(cuts, listing.dataset, reviews, reviewer)
+                self._by_reviewer.setdefault(reviewer, []).append((listing, reviewed))
 
-    def _reviewed_in_each_listing(self, reviewer: str) -> list[tuple[StudyListing, ReviewedRecords]]:
-        return [
-            (listing, reviewed_records(self._cuts, listing.dataset, reviews, reviewer))
-            for listing, reviews in self._listings
-        ]
+        self._steps_since_start = steps_since_start(cuts)
+        first_news = self._step(start_of_news(cuts, dataset, state.last_rendered)) + 1
+        steps = {*range(first_news, self.current_step), self.current_step}
+        self._hits_wait = any(reviews.hits_wait for _, reviews in self._listings)
+        if self._hits_wait:
+            steps.update(self._steps_since_start)
+        # The steps whose hits are shown for a listing that has no review, and for a dataset that has no listing.
+        self._steps_without_review = sorted(steps)
 
     def _step(self, cut: Cut | None) -> int:
         return self.priority_hits.lineage.step(cut) if cut else -1
 
-    def last_reviews(self) -> dict[str, Cut | None]:
-        """Return, for each reviewer, the earliest of the cuts at which they last reviewed each listing."""
-        earliest: dict[str, Cut | None] = {}
-        for reviewer, listings in self._by_reviewer.items():
-            last_cuts = [reviewed.cuts[-1] for _, reviewed in listings if reviewed.cuts]
-            earliest[reviewer] = min(last_cuts, key=self._step, default=None)
-        return earliest
-
     @property
-    def steps(self) -> range:
-        """The steps after some reviewer's last review, and always the current step."""
-        start = min(self._step(cut or self._start) for cut in self.last_reviews().values())
-        current_step = self._step(self._cuts.current)
-        return range(min(start + 1, current_step), current_step + 1)
+    def start_without_review(self) -> Cut | None:
+        """The cut after which hits are shown while there is no review. With None, all so far are."""
+        first_step = self._steps_without_review[0]
+        return self.priority_hits.lineage.cuts[first_step - 1] if first_step else None
+
+    def last_review(self, reviewer: str) -> Cut | None:
+        """Return the earliest of the cuts at which a reviewer last reviewed each listing, or None."""
+        last_cuts = [reviewed.cuts[-1] for _, reviewed in self._by_reviewer.get(reviewer, []) if reviewed.cuts]
+        return min(last_cuts, key=self._step, default=None)
 
     def unreviewed(self) -> pd.DataFrame:
         """Return the priority hits that at least one reviewer has not reviewed since, in any listing."""
         return self.only_unreviewed(self.priority_hits.at(self.open_steps))
 
     @property
-    def open_steps(self) -> range:
+    def open_steps(self) -> Sequence[int]:
         """The steps that may have something unreviewed. A review may have left rows of any step open."""
-        has_reviews = any(self.last_reviews().values())
-        return range(0 if has_reviews else self.steps.start, self.steps.stop)
+        has_reviews = any(map(self.last_review, self._by_reviewer))
+        return range(self.current_step + 1) if has_reviews else self._steps_without_review
 
     def only_unreviewed(self, records: pd.DataFrame) -> pd.DataFrame:
         """Return the records, each with an `id` and a `step`, that some reviewer has not reviewed since that step."""
+        return records[self._is_unreviewed(records, self._by_reviewer, self._steps_without_review)]
+
+    def pending_hits(self, reviewer: str | None = None) -> pd.DataFrame:
+        """Return the hits that a reviewer, or any reviewer, has yet to review, with those of the study's first cut."""
+        all_steps = range(self.current_step + 1)
+        hits = self.priority_hits.at(all_steps if self._hits_wait else self.open_steps)
+        reviewers = [name for name in self._by_reviewer if reviewer in (None, name)]
+        return hits[self._is_unreviewed(hits, reviewers, all_steps if self._hits_wait else self._steps_without_review)]
+
+    def _is_unreviewed(
+        self, records: pd.DataFrame, reviewers: Iterable[str], steps_without_review: Sequence[int]
+    ) -> np.ndarray:
+        """Return which records one of the reviewers is asked to review, and has reviewed in none of their listings."""
         ids = records["id"].to_numpy()
         steps = records["step"].to_numpy()
+        is_asked_without_review = np.isin(steps, steps_without_review)
+        if not self._by_reviewer:
+            return is_asked_without_review
         is_unreviewed = np.zeros(len(records), dtype=bool)
-        for reviewer, listings in self._by_reviewer.items():
-            if listings:
-                by_listing = [self._needs_review(listing, reviewed, ids, steps) for listing, reviewed in listings]
-                needs_review = np.any(by_listing, axis=0)
-            else:
-                needs_review = steps > self._step(self._start)
-            is_unreviewed |= needs_review & (self._reviewed_step(reviewer, ids) < steps)
-        return records[is_unreviewed]
+        for reviewer in reviewers:
+            listings = self._by_reviewer[reviewer]
+            is_asked = [
+                self._asks_for(listing, reviewed, ids, steps) if reviewed.cuts else is_asked_without_review
+                for listing, reviewed in listings
+            ]
+            is_pending = [reviewed.is_pending_since(ids, steps) for _, reviewed in listings]
+            is_unreviewed |= np.any(is_asked, axis=0) & np.all(is_pending, axis=0)
+        return is_unreviewed
 
-    def _needs_review(
+    def _asks_for(
         self, listing: StudyListing, reviewed: ReviewedRecords, ids: np.ndarray, steps: np.ndarray
     ) -> np.ndarray:
-        """Return which hits this listing asks its reviewer to review."""
-        if not reviewed.cuts:
-            return steps > self._step(self._start)
+        """Return which hits this listing asks its reviewer to review, once they have completed a review of it."""
+        is_asked = np.isin(steps, self._steps_since_start)
         derived = listing.dataset.derived
         is_collapsed = derived and derived.collapse
-        lists_every_record = listing.settings.where is None and listing.settings.show != "old" and not is_collapsed
-        # A listing with a row for every record keeps each of them `Y` until it has come back.
-        since = reviewed.cuts[0] if lists_every_record else reviewed.cuts[-1]
-        needs_review: np.ndarray = (steps > self._step(since)) | np.isin(ids, reviewed.left_open)
-        return needs_review
+        if listing.settings.where is not None or listing.settings.show == "old" or is_collapsed:
+            # Such a listing has no row for some records, so their hits could never be reviewed in it.
+            is_asked &= steps > self._step(reviewed.cuts[-1])
+        return is_asked | np.isin(ids, reviewed.left_open)
 
     def _reviewed_step(self, reviewer: str, ids: np.ndarray) -> np.ndarray:
         """Return the last step at which the reviewer reviewed each record in any listing, or -1."""

@@ -61,8 +61,31 @@ def test_cuts_that_land_together_are_covered_though_nothing_was_ever_reviewed(st
     cut(study, 2, FATAL, run=False)
     assert priority_counts(cut(study, 3, FATAL))["New deaths"] == 1
     assert "since cut 20240101" in page_text(study.output("20240301", "index.html"))
-    assert priority_counts(cut(study, 4, FATAL)) == {}
+    assert priority_counts(cut(study, 4, FATAL))["New deaths"] == 1
+    assert "New deaths (1 record; 0 from this cut)" in page_text(study.output("20240401", "index.html"))
+    study.configure(overview={"until_reviewed": False})
+    assert priority_counts(study.run_steps()) == {}
     assert "SEPSIS" in page_text(study.output("20240401", "index.html"), "to-date")
+
+
+def test_a_death_that_came_and_went_before_the_first_review_waits_for_it(study):
+    cut(study, 1)
+    cut(study, 2, FATAL, run=False)
+    cut(study, 3, run=False)
+    assert priority_counts(cut(study, 4))["New deaths"] == 1
+    book = study.workbook()
+    assert (book.row("SEPSIS")[FLAG].value, list(book.column(WHY))) == ("NA", ["SEPSIS"])
+    book.complete()
+    assert priority_counts(study.run_steps()) == {}
+
+
+def test_the_hits_of_the_first_cut_stay_until_their_dataset_is_delivered_again(study):
+    study.configure(sources=["dm"])
+    cut(study, 1, FATAL, run=False)
+    study.run_steps()
+    study.land("dm/20240102", dm=DM)
+    assert priority_counts(study.run_steps())["New deaths"] == 1
+    assert priority_counts(cut(study, 2, FATAL)) == {}
 
 
 def test_the_first_death_brings_its_columns(study):
