@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from cutreview.cli import display
 from cutreview.cli.options import Json, Study, existing
+from cutreview.schemas.wording import counted
 
 
 def history(
@@ -111,7 +112,7 @@ def notes(
     if as_json:
         display.print_json(table.to_dict("records"))
     elif out:
-        display.say(f"Wrote {len(table):,} notes to {out}")
+        display.say(f"Wrote {counted(len(table), 'note')} to {out}")
     else:
         sys.stdout.buffer.write(notes_csv(table).encode())
 

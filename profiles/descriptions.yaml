@@ -176,6 +176,7 @@ Column:
 Reviewer:
   listings: The listings that this reviewer reviews. By default, all.
   gets: Whether the reviewer gets a worklist, a workbook for each listing, or both.
+  formerly: The reviewer's earlier names, whose reviews and notes they keep. The time before the study named its reviewers is called unnamed.
 ReviewerColumn:
   name: The column's header.
   choices: The items of its drop-down.

@@ -77,7 +77,7 @@ class CompletedReview(Record):
     warnings: list[str] = []
     # Whose folder it came back to. Empty in a study that names no reviewers.
     reviewer: str = ""
-    # False for a workbook that was only typed in, among the outputs.
+    # False for a workbook that was only typed in, among the outputs or where it was handed out.
     # Its notes count, but it marks no record as reviewed.
     is_completed: bool = True
     # Issued rows that did not come back, as runs from a first row up to but not including a last.
@@ -85,6 +85,11 @@ class CompletedReview(Record):
     # Issued rows that were marked to review later, with what the reviewer wrote there.
     later: dict[int, str] = {}
     closings: list[QueryClosing] = []
+
+    @property
+    def is_of_output(self) -> bool:
+        """Whether it was typed in an output, which is in no reviewer's folder."""
+        return not self.is_completed and not self.reviewer and "/" in self.file
 
     @property
     def cut_name(self) -> str:

@@ -266,5 +266,5 @@ def test_returned_workbooks(returned, part, edits):
         for name, content in parts.items():
             archive.writestr(name, mutated(content, edits) if name == target else content)
     path.write_bytes(packed.getvalue())
-    intake = new_reviews(study.history)
+    intake = new_reviews(study.history, {})
     assert intake.reviews or "does not count" in intake.warnings[0]

@@ -96,6 +96,19 @@ class StudyProfile(Section):
             _check_folder_names(map(str, entries))
         return cls._distinct_names(entries)
 
+    @field_validator("reviewers")
+    @classmethod
+    def _distinct_former_names(cls, reviewers: dict[str, Reviewer]) -> dict[str, Reviewer]:
+        holders = {name.lower(): name for name in reviewers}
+        for name, settings in reviewers.items():
+            for written, folder in zip(settings.formerly, settings.former_folders, strict=True):
+                if folder:
+                    _check_folder_names([folder])
+                holder = holders.setdefault(folder.lower(), name)
+                if holder != name:
+                    raise ValueError(f"'{written}' cannot be a former name of '{name}', as it is a name of '{holder}'")
+        return reviewers
+
     @field_validator("datasets", "derived", "listings", mode="before")
     @classmethod
     def _distinct_names(cls, entries: Any) -> Any:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from cutreview.schemas.errors import HistoryError, ProfileError, nearest_name
 from cutreview.schemas.history import Cut, FileRef, LogEntry, Manifest, Record
 from cutreview.schemas.notes import CompletedReview
+from cutreview.schemas.wording import counted
 from cutreview.tasks.history import audit
 from cutreview.tasks.history.files import safe_name, write_text
 
@@ -161,7 +162,7 @@ class History(CutList):
     def add_review(self, review: CompletedReview, user: str) -> None:
         """Store a returned review with its notes, and log it."""
         record = self._save(f"notes/{len(self.entries) + 1:05}-{safe_name(review.listing)}.json", review)
-        summary = f"{len(review.notes)} notes from {review.file}"
+        summary = f"{counted(len(review.notes), 'note')} from {review.file}"
         self._log(audit.Event("notes", user, review.cut, summary, record))
 
     def reopen(self, files: list[FileRef], cut: str, summary: str, user: str) -> None:

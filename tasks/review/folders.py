@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from cutreview.schemas.history import Cut
 from cutreview.tasks.history.cache import Memory
-from cutreview.tasks.history.files import fingerprint
+from cutreview.tasks.history.files import fingerprint, safe_name
 from cutreview.tasks.history.layout import COMPLETED_REVIEW, LISTINGS, UNDER_REVIEW
 from cutreview.tasks.ingest.landing.transfer_files import files_under
 
@@ -35,6 +36,15 @@ class ReviewerFolders:
     def completed(self) -> Path:
         """The folder of the workbooks that the reviewer has completed."""
         return self.waiting / _COMPLETED_NAME
+
+
+def handed_out_name(study: str, listing: str, cut: Cut) -> str:
+    """Return the name of a workbook in a reviewer's folder, such as `ABC_ae_20240201.xlsx`.
+
+    From revision 2 on it ends like `_rev2.xlsx`, so that it does not replace the completed one of the same cut.
+    """
+    revision = f"_rev{cut.revision}" if cut.revision > 1 else ""
+    return f"{study}_{listing}_{safe_name(cut.name)}{revision}.xlsx"
 
 
 def all_reviewer_folders(study: Path) -> list[ReviewerFolders]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from cutreview.tasks.cuts.untouched import last_touched
 from cutreview.tasks.history import History
 from cutreview.tasks.history.records import read_record
 from cutreview.tasks.listing.study_listings import StudyListing, all_listings, study_listings
+from cutreview.tasks.review.names import ReviewerNames
 from cutreview.tasks.review.notes.notebook import NoteBook
 from cutreview.tasks.review.queries.open_queries import OpenQuery, open_queries
 from cutreview.tasks.review.queries.raised import RaisedQuery, raised_queries
@@ -53,6 +54,7 @@ class Reviews:
     queries: tuple[RaisedQuery, ...] = ()
     # Whether a priority hit waits for a reviewer who has completed no review of the listing.
     hits_wait: bool = True
+    names: ReviewerNames = field(default_factory=ReviewerNames)
 
     @cached_property
     def _loaded(self) -> list[tuple[ReviewRef, CompletedReview]]:
@@ -60,7 +62,7 @@ class Reviews:
 
     def _load(self, record: FileRef | CompletedReview) -> CompletedReview:
         if isinstance(record, FileRef):
-            return read_record(self.study, record, CompletedReview)
+            return self.names.renamed(read_record(self.study, record, CompletedReview))
         return record
 
     @cached_property
@@ -118,12 +120,13 @@ class StudyReviews:
         self._profile = profile
         self._cuts = cuts
         self._reopened = set(history.files("reopening"))
+        self.names = ReviewerNames.of(profile.reviewers)
         self._all: list[tuple[FileRef | CompletedReview, CompletedReview]] = [
-            *zip(history.files("notes"), history.reviews(), strict=True),
-            *((review, review) for review in unstored),
+            *zip(history.files("notes"), map(self.names.renamed, history.reviews()), strict=True),
+            *((review, review) for review in map(self.names.renamed, unstored)),
         ]
         self.last_rendered = history.last_rendered_before(cuts.current)
-        self.reviewers = tuple(profile.reviewers) or ("",)
+        self.reviewers = self.names.present
         self._every_listing = study_listings(profile, cuts)
         self._successors: dict[tuple[str, str], list[str]] = {}
         self.listings = [listing for listing in self._every_listing if self._is_listed(listing, cuts)]
@@ -190,7 +193,9 @@ class StudyReviews:
         priorities = self._profile.overview.only_priorities()
         queries = self._queries_on(dataset)
         hits_wait = self._profile.overview.until_reviewed
-        return Reviews(self._history.study, tuple(refs), self.reviewers, columns, priorities, queries, hits_wait)
+        return Reviews(
+            self._history.study, tuple(refs), self.reviewers, columns, priorities, queries, hits_wait, self.names
+        )
 
     def current_names(self, name: str, dataset: str, review_file: FileRef | None = None) -> list[str]:
         """Return what a listing is called today.

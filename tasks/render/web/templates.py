@@ -10,6 +10,7 @@ from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from cutreview.schemas.profile.styles import Look
+from cutreview.schemas.wording import counted
 
 
 def _css(look: Look) -> Markup:
@@ -57,7 +58,7 @@ def _environment() -> Environment:
         auto_reload=False,
         bytecode_cache=_compiled_templates(),
     )
-    environment.filters.update(css=_css, script_data=_script_data, count="{:,}".format)
+    environment.filters.update(css=_css, script_data=_script_data, count="{:,}".format, counted=counted)
     return environment
 
 

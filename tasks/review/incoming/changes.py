@@ -1,6 +1,7 @@
 """Turn a returned workbook into a review: which rows came back, and which notes it adds, edits or clears."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -10,12 +11,14 @@ from cutreview.schemas.notes import CompletedReview, IssuedWorkbook, Note
 from cutreview.tasks.history import History, audit
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.issued_workbooks import IDS, SHOWN, find_issued
+from cutreview.tasks.history.layout import LISTINGS
 from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import read_table
 from cutreview.tasks.review.incoming.entries import Entry, Reading
 from cutreview.tasks.review.incoming.query_column import with_query_column
 from cutreview.tasks.review.incoming.reading import read_entries
 from cutreview.tasks.review.incoming.returned import ReturnedWorkbook, read_returned
+from cutreview.tasks.review.names import ReviewerNames
 from cutreview.tasks.review.notes.notebook import NoteBook
 
 # Notes by the note column and the issued row of their cell.
@@ -32,8 +35,23 @@ class ReturnedFile:
     sha256: str
     # Whose folder it is in.
     reviewer: str
-    # False for an output that was typed in.
+    # False for a workbook that was only typed in.
     is_completed: bool
+    names: ReviewerNames
+
+    def continues(self, review: CompletedReview, study: Path, reading: Reading) -> bool:
+        """Return whether a review of the same workbook was read from an earlier save of this file.
+
+        Since then, the file may have been moved or copied to `completed_review`, or its reviewer's folder renamed.
+        """
+        if review.file == self.name:
+            return True
+        if review.is_of_output or not self.names.are_same(review.reviewer, self.reviewer):
+            return False
+        if not review.is_completed:
+            was_moved = not (study / LISTINGS / review.file).exists()
+            return was_moved or not _last_save_by_content([review]).keys().isdisjoint(map(_content, reading.entries))
+        return review.file.removeprefix(f"{review.reviewer}/") == self.name.removeprefix(f"{self.reviewer}/")
 
 
 def read_review(history: History, known: list[CompletedReview], file: ReturnedFile, data: bytes) -> CompletedReview:
@@ -48,7 +66,9 @@ def read_review(history: History, known: list[CompletedReview], file: ReturnedFi
     # The same file can come back to two reviewers' folders, and its notes then need other IDs.
     is_duplicate = any(review.sha256 == file.sha256 for review in known)
     file_hash = fingerprint(file.sha256, file.name) if is_duplicate else file.sha256
-    earlier_saves = [review for review in known if review.file == file.name and review.issue == workbook.id]
+    earlier_saves = [
+        review for review in known if review.issue == workbook.id and file.continues(review, history.study, reading)
+    ]
     notes = _NoteMaker(workbook, issued, returned, file_hash[:12]).notes(reading, earlier_saves, NoteBook(known))
     return CompletedReview(
         file=file.name,

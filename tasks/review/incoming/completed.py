@@ -1,13 +1,14 @@
-"""Take in the workbooks that reviewers have completed, or typed in among the outputs. They are only ever read."""
+"""Take in the workbooks that reviewers have completed, or have only typed in. They are only ever read."""
 
 import hashlib
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from cutreview.schemas.errors import HistoryError, TransferError
 from cutreview.schemas.notes import CompletedReview
+from cutreview.schemas.profile.reviewers import Reviewer
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import file_sha256
@@ -16,10 +17,15 @@ from cutreview.tasks.history.layout import LISTINGS
 from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, all_reviewer_folders, file_state, files_in, lock_file
 from cutreview.tasks.review.incoming.changes import ReturnedFile, read_review
 from cutreview.tasks.review.incoming.returned import quick_workbook_id
+from cutreview.tasks.review.names import ReviewerNames
 
 # Where an issued workbook is among the outputs, or is kept once another has replaced it.
 _OUTPUTS = ("outputs/*/*.xlsx", "outputs/*/since_last_review/**/*.xlsx", "history/superseded/**/*.xlsx")
 _TYPED_IN = "it is an output, and was typed in. Its notes were taken in, but it counts as no review."
+_MOVED = (
+    "it came back before, in the folder of a reviewer whom the study no longer has, so its notes stay theirs. "
+    "If that is the same person, name them under 'formerly' in study.yaml."
+)
 _IN_NO_FOLDER = "its notes were taken in, but it is in no reviewer's folder, so it counts as nobody's review."
 
 
@@ -50,16 +56,17 @@ class Intake:
         self.warnings.append(message)
 
 
-def new_reviews(history: History, reviewers: Collection[str] = ()) -> Intake:
+def new_reviews(history: History, reviewers: Mapping[str, Reviewer]) -> Intake:
     """Read the returned workbooks that the history does not have yet, and store nothing."""
     intake = Intake()
     stored = history.reviews()
-    _take_completed(history, stored, intake, reviewers)
-    _take_typed_outputs(history, stored, intake)
+    names = ReviewerNames.of(reviewers)
+    _take_completed(history, stored, intake, names)
+    _take_typed_in(history, stored, intake, names)
     return intake
 
 
-def store_reviews(history: History, user: str, reviewers: Collection[str] = ()) -> Intake:
+def store_reviews(history: History, user: str, reviewers: Mapping[str, Reviewer]) -> Intake:
     """Read the returned workbooks that the history does not have yet, and add their reviews to it."""
     intake = new_reviews(history, reviewers)
     for review in intake.reviews:
@@ -79,37 +86,42 @@ def _completed_files(study: Path) -> list[tuple[Path, str]]:
     return sorted(files, key=lambda file: (saved_at[file[0]], file[0]))
 
 
-def _take_completed(
-    history: History, stored: list[CompletedReview], intake: Intake, reviewers: Collection[str]
-) -> None:
+def _take_completed(history: History, stored: list[CompletedReview], intake: Intake, names: ReviewerNames) -> None:
     """Add the reviews in the `completed_review` folders to the intake."""
-    already_taken = {(review.reviewer.lower(), review.sha256) for review in stored if review.is_completed}
+    already_taken = {(names.today(review.reviewer).lower(), review.sha256) for review in stored if review.is_completed}
+    of_unknown_reviewers = {
+        review.sha256 for review in stored if review.is_completed and not names.is_known(review.reviewer)
+    }
     remembered = {name: SeenFile(*seen) for name, seen in Memory(history.study).recall("completed").items()}
-    named_reviewers = [reviewer.lower() for reviewer in reviewers] or [""]
     for path, reviewer in _completed_files(history.study):
         name = path.relative_to(history.study / LISTINGS).as_posix()
+        present_name = names.today(reviewer).lower()
         try:
             state = file_state(path)
             seen = remembered.get(name)
-            if seen and seen.state == state and (reviewer.lower(), seen.sha256) in already_taken:
+            if seen and seen.state == state and (present_name, seen.sha256) in already_taken:
                 intake.seen_files[name] = seen
                 continue
             data = _read_if_closed(path)
             sha256 = hashlib.sha256(data).hexdigest()
             intake.seen_files[name] = SeenFile(state, sha256)
-            if (reviewer.lower(), sha256) in already_taken:
+            if (present_name, sha256) in already_taken:
                 continue
             if path.suffix.lower() not in WORKBOOK_SUFFIXES:
                 raise TransferError("it is not an .xlsx workbook.", fix="Save it as .xlsx, or move it away.")
-            file = ReturnedFile(name, sha256, reviewer, is_completed=True)
+            file = ReturnedFile(name, sha256, reviewer, is_completed=True, names=names)
             review = read_review(history, [*stored, *intake.reviews], file, data)
         except (TransferError, HistoryError, OSError) as error:
             intake.refuse(f"{name} does not count as a completed review", error)
             continue
-        already_taken.add((reviewer.lower(), sha256))
+        already_taken.add((present_name, sha256))
+        if sha256 in of_unknown_reviewers and review.notes:
+            # Taking them in again would bring back those that were edited or cleared since.
+            review = review.model_copy(update={"notes": []})
+            intake.warnings.append(f"{name}: {_MOVED}")
         intake.reviews.append(review)
         intake.warnings += [f"{name}: {warning}" for warning in review.warnings]
-        if reviewer.lower() not in named_reviewers:
+        if not names.is_known(reviewer):
             intake.warnings.append(f"{name}: {_IN_NO_FOLDER}")
 
 
@@ -121,45 +133,66 @@ def _read_if_closed(path: Path) -> bytes:
     return path.read_bytes()
 
 
-def _output_workbooks(study: Path) -> Iterator[Path]:
-    """Yield the workbooks of listings among the outputs, without Excel's lock files and the patient profiles."""
+class _Uncompleted(NamedTuple):
+    """An issued workbook that is not in a `completed_review` folder, and may have been typed in."""
+
+    path: Path
+    # As a review names it: an output from the study folder, and a reviewer's workbook from `listings`.
+    name: str
+    reviewer: str
+    is_output: bool
+
+
+def _uncompleted_workbooks(study: Path) -> Iterator[_Uncompleted]:
+    """Yield the workbooks of listings among the outputs, and those that are still where they were handed out."""
     for pattern in _OUTPUTS:
         for path in sorted(study.glob(pattern)):
             if not path.name.startswith("~$") and path.parent.name != "patients":
-                yield path
+                yield _Uncompleted(path, path.relative_to(study).as_posix(), "", is_output=True)
+    for folders in all_reviewer_folders(study):
+        for path in sorted(folders.waiting.glob("[!~.]*")):
+            if path.suffix.lower() in WORKBOOK_SUFFIXES and path.is_file():
+                name = path.relative_to(study / LISTINGS).as_posix()
+                yield _Uncompleted(path, name, folders.reviewer, is_output=False)
 
 
-def _take_typed_outputs(history: History, stored: list[CompletedReview], intake: Intake) -> None:
-    """Add the notes that were typed in outputs to the intake.
+def _take_typed_in(history: History, stored: list[CompletedReview], intake: Intake, names: ReviewerNames) -> None:
+    """Add the notes that were typed in workbooks which nobody has completed.
 
-    The overview links to these workbooks, so reviewers type in them. This runs before any output is replaced.
+    Reviewers type in whichever workbook a link opens. This runs before any of them is replaced.
     """
     remembered = Memory(history.study).recall("typed_outputs")
     last_run = next(history.runs(), None)
     hashes_as_written = {file.sha256 for file in last_run.outputs} if last_run else set()
-    for path in _output_workbooks(history.study):
-        name = path.relative_to(history.study).as_posix()
+    for workbook in _uncompleted_workbooks(history.study):
+        name = workbook.name
         try:
-            state = file_state(path)
+            state = file_state(workbook.path)
             if remembered.get(name) != state:
-                review = _review_in_output(history, [*stored, *intake.reviews], path, name, hashes_as_written)
+                review = _typed_review(history, [*stored, *intake.reviews], workbook, hashes_as_written, names)
                 if review and (review.notes or review.warnings):
                     intake.reviews.append(review)
-                    intake.warnings += [f"{name}: {warning}" for warning in (_TYPED_IN, *review.warnings)]
+                    # Of an edited workbook in a reviewer's folder, every run says that it stays.
+                    warnings = [_TYPED_IN, *review.warnings] if workbook.is_output else review.warnings
+                    intake.warnings += [f"{name}: {warning}" for warning in warnings]
             intake.output_states[name] = state
         except (TransferError, HistoryError, OSError) as error:
             intake.refuse(f"{name} was edited, and its notes could not be taken in", error)
 
 
-def _review_in_output(
-    history: History, known: list[CompletedReview], path: Path, name: str, hashes_as_written: set[str]
+def _typed_review(
+    history: History,
+    known: list[CompletedReview],
+    workbook: _Uncompleted,
+    hashes_as_written: set[str],
+    names: ReviewerNames,
 ) -> CompletedReview | None:
-    """Read an output as a review. Return None if it is unedited, was read before, or is no issued workbook."""
-    sha256 = file_sha256(path)
+    """Read the notes in a workbook. Return None if it is unedited, was read before, or was not issued."""
+    sha256 = file_sha256(workbook.path)
     if sha256 in hashes_as_written:
         return None
-    workbook = find_issued(history, quick_workbook_id(path))
-    if workbook is None or sha256 == workbook.sha256 or any(review.sha256 == sha256 for review in known):
+    issued = find_issued(history, quick_workbook_id(workbook.path))
+    if issued is None or sha256 == issued.sha256 or any(review.sha256 == sha256 for review in known):
         return None
-    file = ReturnedFile(name, sha256, reviewer="", is_completed=False)
-    return read_review(history, known, file, path.read_bytes())
+    file = ReturnedFile(workbook.name, sha256, workbook.reviewer, is_completed=False, names=names)
+    return read_review(history, known, file, workbook.path.read_bytes())

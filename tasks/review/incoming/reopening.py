@@ -35,7 +35,7 @@ def reopen(study: Path, listing: str, reviewer: str | None, on_wait: Callable[[]
         dataset = study_listing.dataset.source.name
         completed = [review for name in reviewers for review in reviews.completed(name, dataset)]
 
-        all_stored = zip(history.files("notes"), history.reviews(), strict=True)
+        all_stored = zip(history.files("notes"), map(study_reviews.names.renamed, history.reviews()), strict=True)
         stored = [(file, review) for file, review in all_stored if review in completed]
         if not stored:
             cause = f"listing {study_listing.name} has no completed review to take back."

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, OPEN_QUERIES, OTHER_NOTES, TrackedColumn, TrackedListing
+from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.arrays import TEXT, scatter
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers, header_key
@@ -21,6 +23,9 @@ from cutreview.tasks.review.row_records import RowRecords
 UNPLACED = "Unplaced notes"
 EARLIER = "Earlier notes"
 OUTDATED = "Written before the record last changed."
+
+# A row of a listing, and the ID of a note on it.
+_ShownNote = tuple[int, str]
 
 
 @dataclass(frozen=True)
@@ -67,13 +72,14 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
         else:
             other_notes.append(found)
 
-    note_columns, note_ids = _note_columns(reviewer_notes, reviews, len(listing))
+    overruled = _overruled_choices(reviewer_notes, reviews)
+    note_columns, note_ids = _note_columns(reviewer_notes, overruled, reviews, len(listing))
     columns = [*listing.columns, *note_columns]
     if other_notes:
         text = _cells(other_notes, _as_other_note, len(listing))
         columns.append(text_column(free_header(OTHER_NOTES, columns), text, "about", width=32))
     if reviewer_notes:
-        text = _cells(reviewer_notes, _note_details, len(listing))
+        text = _cells(reviewer_notes, partial(_note_details, overruled=overruled), len(listing))
         columns.append(text_column(NOTE_DETAILS, text, "about", width=34))
     queries = query_cells(reviewer_query_texts(reviews.queries, sources), listing, sources)
     if queries is not None:
@@ -87,8 +93,22 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
     return Annotated(_with_note_sheets(listing, to_keep, located), note_ids)
 
 
+def _overruled_choices(notes: list[LocatedNote], reviews: Reviews) -> set[_ShownNote]:
+    """Return the choices from a drop-down that differ from the one that was saved last for their cell."""
+    with_choices = {column.name for column in reviews.columns if column.choices}
+    chosen = [found for found in notes if found.written.note.column in with_choices]
+    # A record's own choice comes after one that it inherits.
+    chosen.sort(key=lambda found: (not found.is_inherited, found.written.saved_at))
+    last_text = {(found.row, found.written.note.column): found.written.note.text for found in chosen}
+    return {
+        (found.row, found.written.note.id)
+        for found in chosen
+        if found.written.note.text != last_text[found.row, found.written.note.column]
+    }
+
+
 def _note_columns(
-    notes: list[LocatedNote], reviews: Reviews, row_count: int
+    notes: list[LocatedNote], overruled: set[_ShownNote], reviews: Reviews, row_count: int
 ) -> tuple[list[TrackedColumn], dict[str, pa.Array]]:
     """Return the columns that the reviewer types in, and the IDs of the notes in their cells."""
     choices_by_name = {column.name: tuple(column.choices) for column in reviews.columns}
@@ -101,7 +121,8 @@ def _note_columns(
     note_ids = {}
     for name, in_column in notes_by_name.items():
         choices = choices_by_name.get(name, ())
-        text = _cells(in_column, lambda found: found.written.note.text, row_count)
+        standing = [found for found in in_column if (found.row, found.written.note.id) not in overruled]
+        text = _cells(standing, lambda found: found.written.note.text, row_count)
         columns.append(text_column(name, text, "note", width=18 if choices else 36, choices=choices))
         # Typing over an inherited note must not replace it on the record that it was written on.
         replaceable = [found for found in in_column if not found.is_inherited]
@@ -132,7 +153,10 @@ def _outdated_remark(found: LocatedNote) -> str:
     return f". {OUTDATED}" if found.is_outdated else ""
 
 
-def _note_details(found: LocatedNote) -> str:
+def _note_details(found: LocatedNote, overruled: set[_ShownNote]) -> str:
+    note = found.written.note
+    if (found.row, note.id) in overruled:
+        return f"An earlier choice for {note.column} was '{note.text}' ({_writer_and_cut(found.written)})."
     return _writer_and_cut(found.written) + _outdated_remark(found)
 
 
@@ -157,14 +181,14 @@ def _with_note_sheets(listing: TrackedListing, notes: list[WrittenNote], located
     warnings = list(listing.warnings)
     if unplaced:
         sheets[UNPLACED] = _sheet(unplaced)
-        warning = f"{len(unplaced):,} notes could not be placed with certainty; see the workbook's sheet '{UNPLACED}'."
+        count = counted(len(unplaced), "note")
+        warning = f"{count} could not be placed with certainty; see the workbook's sheet '{UNPLACED}'."
         warnings.append(warning)
         notices.append(warning)
     if unlisted:
         sheets[EARLIER] = _sheet(list(unlisted.values()))
-        notices.append(
-            f"{len(unlisted):,} notes are on records that are not listed now; see the workbook's sheet '{EARLIER}'."
-        )
+        count = counted(len(unlisted), "note")
+        notices.append(f"The workbook's sheet '{EARLIER}' has {count} on records that are not listed now.")
     return replace(listing, sheets=sheets, notices=tuple(notices), warnings=tuple(warnings))
 
 

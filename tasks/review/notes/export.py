@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cutreview.profiles.loader import read_profile_text
+from cutreview.profiles.loader import load_profile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.review.incoming.completed import new_reviews
@@ -28,9 +28,9 @@ NOTE_FIELDS = (
 
 def all_notes(study: Path) -> tuple[pd.DataFrame, list[str]]:
     """Return every note of a study, edited and cleared ones too, and the warnings about returned workbooks."""
-    read_profile_text(study / PROFILE)  # This raises an error if the folder is not a study.
+    profile = load_profile(study / PROFILE)
     history = History(study)
-    intake = new_reviews(history)
+    intake = new_reviews(history, profile.reviewers)
     notebook = NoteBook([*history.reviews(), *intake.reviews])
     rows_by_cell: dict[str, dict[str, str]] = {}
     for written in notebook.written:

@@ -26,6 +26,11 @@ class WrittenNote:
         return reviewer or author
 
     @property
+    def saved_at(self) -> str:
+        """When its workbook was saved, or else taken in: in UTC, to the second, as text that sorts."""
+        return (self.note.written_at or self.review.imported_at)[:19]
+
+    @property
     def cell_id(self) -> str:
         """The ID of the cell that it was typed in. The notes on all records of an episode share it."""
         return self.note.id.rpartition(".")[0]

@@ -13,7 +13,14 @@ from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import delete, file_sha256, is_in_use, replacing
 from cutreview.tasks.history.issued_workbooks import find_issued
 from cutreview.tasks.listing.study_listings import StudyListing
-from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, ReviewerFolders, all_reviewer_folders, files_in, lock_file
+from cutreview.tasks.review.folders import (
+    WORKBOOK_SUFFIXES,
+    ReviewerFolders,
+    all_reviewer_folders,
+    files_in,
+    handed_out_name,
+    lock_file,
+)
 from cutreview.tasks.review.incoming.returned import quick_workbook_id
 from cutreview.tasks.review.reviews import StudyReviews
 
@@ -72,19 +79,25 @@ class ReviewFolders:
     def _workbooks(self, paths: list[Path]) -> list[WorkbookFile]:
         return [self._identify(path) for path in paths if path.suffix.lower() in WORKBOOK_SUFFIXES and path.is_file()]
 
+    def _folders_of(self, reviewer: str) -> list[ReviewerFolders]:
+        """Return a reviewer's folders, under their present name and their former ones."""
+        return [ReviewerFolders(self._study, name) for name in self._reviews.names.all_of(reviewer)]
+
     @cached_property
     def _waiting(self) -> dict[str, list[WorkbookFile]]:
         by_reviewer = {}
         # `listings/` itself can have workbooks from before the study named its reviewers.
-        for reviewer in dict.fromkeys([*self._reviews.reviewers, ""]):
-            folder = ReviewerFolders(self._study, reviewer).waiting
-            by_reviewer[reviewer] = self._workbooks(sorted(folder.glob("[!~.]*")))
+        for reviewer in dict.fromkeys([*self._reviews.reviewers, self._reviews.names.today("")]):
+            paths = [path for folders in self._folders_of(reviewer) for path in folders.waiting.glob("[!~.]*")]
+            by_reviewer[reviewer] = self._workbooks(sorted(paths))
         return by_reviewer
 
     @cached_property
     def _under_review(self) -> dict[str, list[WorkbookFile]]:
         return {
-            reviewer: self._workbooks(files_in(ReviewerFolders(self._study, reviewer).under_review))
+            reviewer: self._workbooks(
+                [path for folders in self._folders_of(reviewer) for path in files_in(folders.under_review)]
+            )
             for reviewer in self._reviews.reviewers
         }
 
@@ -118,11 +131,12 @@ class ReviewFolders:
             ]
 
         waiting = [file for file in self._waiting[reviewer] if listing.name in file.listings]
-        current = [file for file in waiting if workbook and file.issued and file.issued.id == workbook_id]
+        in_folder = [file for file in waiting if file.path.parent == folders.waiting]
+        current = [file for file in in_folder if workbook and file.issued and file.issued.id == workbook_id]
         if workbook and not current:
             self._known_ids[workbook.sha256] = workbook_id
             # Copy before any is removed, so that a reviewer is never left with none.
-            file_name = listing.file_name(self._reviews.cuts_of(listing).current, "xlsx")
+            file_name = handed_out_name(listing.study, listing.name, self._reviews.cuts_of(listing).current)
             copied = self._copy(workbook, folders.waiting / file_name, waiting)
             current = [copied]
             waiting = [file for file in waiting if file.path != copied.path]
@@ -160,7 +174,7 @@ class ReviewFolders:
         """Delete a workbook and return "", or return why it stays."""
         name = self.name_of(file.path)
         if not file.is_untouched:
-            return f"{name} was edited, so it stays. Move it to completed_review/ when done."
+            return f"{name} was edited, so it stays. It is no review until you move it to completed_review/."
         try:
             if not lock_file(file.path):
                 delete(file.path)  # It is a copy of an output, and outputs are kept.

@@ -87,7 +87,7 @@ def test_notes_typed_as_dates_numbers_and_comments(study, book):
     book.complete()
     notes, unplaced, warnings = next_cut(study)
     assert notes == {"HEADACHE": "2024-02-03", "SYNCOPE": "12", "RASH": "0.5", "COUGH": "third\nIs this right?"}
-    assert unplaced == ["On the header"] and "1 notes could not be placed" in warnings
+    assert unplaced == ["On the header"] and "1 note could not be placed" in warnings
 
 
 def test_an_old_value_comment_is_no_note_but_what_is_added_to_it_is(study, book):
