@@ -97,6 +97,8 @@ class Dataset:
     layout: str = ""
     # The `subject`, `site` and `sex` of each subject, if the study's reference ranges depend on them. It is not stored.
     subject_facts: pd.DataFrame | None = None
+    # The queries of an ODM export, on its list of subjects as it is read. They are stored as a snapshot of their own.
+    queries: Dataset | None = None
 
     def source_text(self) -> str:
         """Return the source files with their hashes, one per line, or `none`."""

@@ -64,6 +64,15 @@ class Snapshot(BaseModel):
     study_ids: list[str] = []
     # For a SUPP-- dataset, the domains that it qualifies.
     parents: list[str] = []
+    # The queries of an ODM export, which go with its list of subjects. They are no dataset, and are never compared.
+    queries: "Snapshot | None" = None
+    # Whether it is a list of queries, which may lose any number of rows as they are closed.
+    may_shrink: bool = False
+
+    @property
+    def with_queries(self) -> "list[Snapshot]":
+        """This snapshot, and that of its queries if it has any."""
+        return [self, self.queries] if self.queries else [self]
 
 
 class SubjectLinks(BaseModel):
@@ -136,7 +145,7 @@ class Transfer(Record):
     def snapshots(self) -> list[Snapshot]:
         """All the snapshots that it names, also those of datasets that another source replaces."""
         delivered = [snapshot for delivery in self.deliveries.values() for snapshot in delivery.datasets.values()]
-        return [*self.datasets.values(), *delivered]
+        return [stored for snapshot in (*self.datasets.values(), *delivered) for stored in snapshot.with_queries]
 
     @property
     def moment(self) -> tuple[str, str, str]:

@@ -18,6 +18,7 @@ DatasetKind = Literal[
     "vital signs",
     "findings",
     "visits",
+    "queries",
     "other",
 ]
 
@@ -38,6 +39,7 @@ Role = Literal[
     "range_flag", "baseline_flag", "baseline", "not_done", "specimen", "object", "position", "side", "derivation",
     "fasting", "occurred", "mood", "other_action", "left_study",
     "qtcf", "qt", "rr", "heart_rate",
+    "form", "field", "query_id", "query_text", "query_status", "query_answer", "query_opened", "query_closed",
 ]
 # fmt: on
 

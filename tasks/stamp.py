@@ -37,7 +37,7 @@ class Stamp(BaseModel):
     name: str
     revision: int
     stamped_at: str
-    # These can change within a revision. The second is a hash of the deliveries and links.
+    # These can change within a revision. The second is a hash of the deliveries, links and queries.
     not_read: list[str]
     account: str
 
@@ -90,11 +90,12 @@ def stamp(
     if existing and _has_same_content(transfer, existing, history):
         for name, snapshot in transfer.datasets.items():
             if snapshot.sha256 == existing.datasets[name].sha256:
-                snapshots.keep(history.study, snapshot)  # This restores a stored snapshot that was lost.
+                for stored in snapshot.with_queries:
+                    snapshots.keep(history.study, stored)  # This restores a stored snapshot that was lost.
         if _account_of(transfer) == _account_of(existing):
             return existing
-        # A file that cannot be read has come or gone, a source has sent the same data, or a subject was linked.
-        # The data is the same, and so is the revision.
+        # A file that cannot be read has come or gone, a source has sent the same data, a subject was linked,
+        # or the queries in an ODM file differ. The data is the same, and so is the revision.
         _keep_snapshots(history, transfer)
         cut = existing.model_copy(update=dict(transfer))
         history.add_cut(cut, user, read_again=True)
@@ -119,7 +120,9 @@ def stamp(
 
 
 def _account_of(transfer: Transfer) -> str:
-    return fingerprint(transfer.model_dump(mode="json", include={"not_read", "carried", "deliveries", "links"}))
+    queries = [snapshot.queries.sha256 for snapshot in transfer.datasets.values() if snapshot.queries]
+    account = transfer.model_dump(mode="json", include={"not_read", "carried", "deliveries", "links"})
+    return fingerprint(account, queries)
 
 
 def held(study: Path, what: str, cut: str, reasons: list[str]) -> CutHeld:
@@ -187,6 +190,8 @@ def _lost_data_reasons(
         rows = transfer.received.get(name)
         if rows is None:
             reasons.append(f"{name} {_IS_MISSING} it had {rows_before:,} rows in {where}.")
+        elif name in transfer.datasets and transfer.datasets[name].may_shrink:
+            continue
         elif rows_before - rows > gate.max_row_loss * rows_before:
             share_lost = 1 - rows / rows_before
             reasons.append(f"{name} has {rows:,} rows, {share_lost:.0%} fewer than the {rows_before:,} in {where}.")

@@ -105,6 +105,12 @@ visits:
   signs: [[SVSTDTC]]
   shown: [visit, start, end, date]
   brief: [visit, start, date, reason, death_flag, death_date]
+# queries.yaml says how it is recognised.
+queries:
+  title: EDC Queries
+  shown: [form, visit, line_number, field, query_text, query_status, query_answer, query_opened, query_closed]
+  brief: [form, field, query_text, query_status]
+  needs: [[query_text], [query_status, query_closed], [form, field]]
 other:
   shown: [term, coded_term, visit, date, start, end]
   brief: [term, visit, date, start, outcome, reason, death_flag, death_date]

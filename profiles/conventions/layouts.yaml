@@ -7,6 +7,8 @@
 #   status       The label of a bookkeeping column that its name cannot tell from a question.
 #   background   Columns that are compared, and that listings put last.
 #   form         The column that has the name by which a site knows the form.
+#   line         Its column of line numbers, if that is not the sequence.
+#   repeats      The columns that number the repeats of a visit and of a form.
 #   companions   The endings of companion columns, which repeat another column in a different form.
 #
 #   subject_is_first  The first column is the subject.
@@ -50,6 +52,7 @@ secutrial:
     site: [MNPCTRNAME]
     visit: [VISIT, MNPVISLABEL]
   key: [MNPDOCID, MNPSUBDOCID]
+  line: MNPAENO
   bookkeeping: MNP.*|SIG(STATUS|REASON)
   background: MNP.*|FGID|POSITION
 items:
@@ -61,6 +64,7 @@ items:
     visit: [VISIT, EVENTNAME, EVENTID]
   key: [EVENTID, EVENTSEQ, ACTIVITYID, FORMSEQ, SUBJECTFORMSEQ, ITEMGROUPSEQ]
   form: FORMNAME
+  repeats: {visit: EVENTSEQ}
   bookkeeping: (SITE|SUBJECT)SEQ|(ORIGIN|SOURCE)SUBJECTFORMSEQ|DESIGNVERSION|(LAST)?EDIT(ED)?(DATETIME|DATE|BY|REASON)|INITIATED(BY|DATE)
   background: SITE(CODE|NAME)|EVENT(SEQ|ID|DATE)|ACTIVITY(ID|NAME)|FORM(ID|NAME|SEQ)|SUBJECTFORMSEQ|ITEMGROUP(ID|SEQ)
 castor:
@@ -84,6 +88,7 @@ openclinica:
     site: [SITENAME]
     visit: [STUDYEVENT, '(STUDY)?EVENTNAME']
     sequence: [ITEMGROUPREPEAT]
+  repeats: {visit: EVENTREPEAT}
   bookkeeping: (CRF|FORM)(VERSION)?(STATUS|OID)?|VERSIONNAME|(SUBJECT|PARTICIPANT|EVENT)STATUS|INTERVIEWER(NAME)?|(SITE|EVENT)OID|EVENTORDER
   background: PROTOCOLID|(STUDY|SITE|CRFPARENT)NAME|(EVENT|ITEMGROUP)REPEAT
 odm:
@@ -94,6 +99,7 @@ odm:
     site: [SITE]
     sequence: [ITEMGROUPREPEATKEY, FORMREPEATKEY]
     visit: [STUDYEVENTOID]
+  repeats: {visit: STUDYEVENTREPEATKEY, form: FORMREPEATKEY}
   # secuTrial and REDCap export the state of a form as items.
   bookkeeping: MNPLASTEDIT|FC?S\d|FQA|FCT
   status: Complete?

@@ -232,3 +232,13 @@ qtcf: {title: QTcF}
 qt: {title: QT}
 rr: {title: RR}
 heart_rate: {title: Heart Rate}
+
+# Of a list of queries. queries.yaml has their usual names.
+form: {title: Form}
+field: {title: Field}
+query_id: {title: Query No.}
+query_text: {title: Query Text}
+query_status: {title: Status, scale: query status}
+query_answer: {title: Answer}
+query_opened: {title: Opened}
+query_closed: {title: Closed}

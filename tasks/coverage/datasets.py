@@ -18,7 +18,7 @@ Topic = Literal["deaths", "events", "labs"]
 
 def is_unmapped(meanings: Meanings, topic: Topic) -> bool:
     """Return whether a dataset may hold data on a topic that no rule can read. The first case that applies decides."""
-    if topic == "labs" and meanings.holds_labs:
+    if meanings.kind == "queries" or (topic == "labs" and meanings.holds_labs):
         return False
 
     # Case 1. Its columns or tests show more than its kind: a form of demographics that also has ALT, for example.

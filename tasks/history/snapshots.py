@@ -40,6 +40,7 @@ def stage(study: Path, dataset: Dataset, parents: list[str]) -> Snapshot:
         remarks=list(dataset.remarks),
         study_ids=_study_ids(dataset),
         parents=parents,
+        queries=stage(study, dataset.queries, []) if dataset.queries else None,
     )
 
 

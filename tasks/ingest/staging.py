@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.columns.meanings.query_lists import QUERIES, is_query_list
 from cutreview.tasks.history import History, snapshots
 from cutreview.tasks.history.files import is_whole
 from cutreview.tasks.history.layout import snapshot_file, staged_file
@@ -38,8 +39,9 @@ class Staged(BaseModel):
     def holds(self, study: Path) -> bool:
         """Return whether this cached result is still valid: each snapshot is whole, in the history or the cache."""
         return all(
-            is_whole(study, snapshot_file(snapshot.sha256)) or is_whole(study, staged_file(snapshot.sha256))
+            is_whole(study, snapshot_file(stored.sha256)) or is_whole(study, staged_file(stored.sha256))
             for snapshot in self.snapshots
+            for stored in snapshot.with_queries
         )
 
 
@@ -136,11 +138,16 @@ class Delivery:
             files={file.name: file.sha256 for file in self._landed_files},
             reading=reading_settings(self._profile, self._arrival.source),
             formats=self._formats,
-            datasets={dataset.name: dataset for dataset in datasets},
+            datasets={dataset.name: self._marked_if_queries(dataset) for dataset in datasets},
             received=rows_received,
             left_out=left_out,
             not_read=self._not_read(read, left_out),
         )
+
+    def _marked_if_queries(self, snapshot: Snapshot) -> Snapshot:
+        kind = self._profile.dataset(snapshot.name).kind
+        lists_queries = kind == QUERIES if kind else is_query_list(snapshot.columns)
+        return snapshot.model_copy(update={"may_shrink": lists_queries})
 
     def _not_read(self, read: list[Staged], left_out: list[str]) -> list[str]:
         skip = self._profile.skip

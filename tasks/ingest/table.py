@@ -33,6 +33,8 @@ class Table:
     inactive_rows: int = 0
     # Why the file may hold only a part of the data, if something in it suggests that.
     incomplete: str = ""
+    # The queries of the export that it is the list of subjects of.
+    queries: "Table | None" = None
     _upper_case_names: set[str] = field(default_factory=set)
 
     def add(self, name: str, values: pa.Array, info: ColumnInfo) -> None:

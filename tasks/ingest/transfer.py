@@ -190,8 +190,12 @@ def _as_dataset(table: Table, name: str, profile: StudyProfile, formats: Formats
     interpret(table, settings.read)
     label_by_columns(table)
 
-    frame = pd.DataFrame({column: as_series(values) for column, values in table.values.items()}, copy=False)
-    return Dataset(name, frame, table.columns, table.label, layout=table.layout)
+    queries = Dataset(table.queries.name, _frame(table.queries), table.queries.columns) if table.queries else None
+    return Dataset(name, _frame(table), table.columns, table.label, layout=table.layout, queries=queries)
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    return pd.DataFrame({column: as_series(values) for column, values in table.values.items()}, copy=False)
 
 
 def _drop_qualifiers(table: Table, profile: StudyProfile) -> None:

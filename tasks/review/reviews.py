@@ -12,7 +12,7 @@ from cutreview.schemas.history import Cut, FileRef
 from cutreview.schemas.notes import CompletedReview
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reports import Overview, ReviewerColumn
-from cutreview.tasks.cuts.datasets import StudyDataset
+from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.untouched import last_touched
 from cutreview.tasks.history import History
@@ -20,6 +20,7 @@ from cutreview.tasks.history.records import read_record
 from cutreview.tasks.listing.study_listings import StudyListing, all_listings, study_listings
 from cutreview.tasks.review.names import ReviewerNames
 from cutreview.tasks.review.notes.notebook import NoteBook
+from cutreview.tasks.review.queries.edc_lists import query_lists
 from cutreview.tasks.review.queries.open_queries import OpenQuery, open_queries
 from cutreview.tasks.review.queries.raised import RaisedQuery, raised_queries
 
@@ -55,6 +56,8 @@ class Reviews:
     # Whether a priority hit waits for a reviewer who has completed no review of the listing.
     hits_wait: bool = True
     names: ReviewerNames = field(default_factory=ReviewerNames)
+    # All the transferred datasets, if any has the EDC's queries. It takes them all to tell which form a query is on.
+    edc_datasets: tuple[StudyDataset, ...] = ()
 
     @cached_property
     def _loaded(self) -> list[tuple[ReviewRef, CompletedReview]]:
@@ -144,6 +147,19 @@ class StudyReviews:
         """Return the open queries that a reviewer is shown, oldest first."""
         return [query for query in self.all_open_queries if query.is_for(reviewer)]
 
+    @cached_property
+    def _transferred(self) -> tuple[StudyDataset, ...]:
+        return tuple(study_dataset(self._profile, name) for name in sorted(self._cuts.current.datasets))
+
+    @cached_property
+    def _with_edc_queries(self) -> list[StudyDataset]:
+        return [dataset for dataset, _ in query_lists(self._cuts, self._transferred)]
+
+    @property
+    def edc_datasets(self) -> tuple[StudyDataset, ...]:
+        """The datasets from which `edc_queries` finds the EDC's queries. It is empty if the cut has none."""
+        return self._transferred if self._with_edc_queries else ()
+
     def _queries_on(self, dataset: str) -> tuple[RaisedQuery, ...]:
         return tuple(query for query in self._raised_queries if query.is_on(dataset))
 
@@ -163,7 +179,7 @@ class StudyReviews:
         source = listing.dataset.source.name
         reviewed = {review.cut for _, review in self._all if review.dataset == source or review.listing == listing.name}
         reviewed |= {query.cut for query in self._queries_on(source)}
-        return self.cuts_for([listing.dataset, *listing.joined], reviewed)
+        return self.cuts_for([listing.dataset, *listing.joined, *self._with_edc_queries], reviewed)
 
     def cuts_for(self, datasets: Sequence[StudyDataset], reviewed: Collection[str] = ()) -> Cuts:
         """Return the cuts at which an output of these datasets is made."""
@@ -194,7 +210,7 @@ class StudyReviews:
         queries = self._queries_on(dataset)
         hits_wait = self._profile.overview.until_reviewed
         return Reviews(
-            self._history.study, tuple(refs), self.reviewers, columns, priorities, queries, hits_wait, self.names
+            self._history.study, tuple(refs), self.reviewers, columns, priorities, queries, hits_wait, self.names, self.edc_datasets
         )
 
     def current_names(self, name: str, dataset: str, review_file: FileRef | None = None) -> list[str]:

@@ -25,14 +25,15 @@ from cutreview.tasks.validate.combining import FINDING_COLUMNS
 # Between a site and an ID, in the keys of `SubjectLinks`.
 _SEPARATOR = "\t"
 _MOST_CANDIDATES = 5
-_SAFETY_CASES = "safety cases"
+# These kinds name subjects as their own system does, even when the main source sends them.
+_FROM_OTHER_SYSTEMS = ("safety cases", "queries")
 _STANDARD_SUBJECT_DATASETS = ("DM", "ADSL")
 
 
 def with_links(study: Path, transfer: Transfer, profile: StudyProfile) -> Transfer:
-    """Return a cut with the links of each dataset that another source sent, or that is a safety listing."""
+    """Return a cut with the links of each dataset that another source sent, or that lists safety cases or queries."""
     kinds = {name: _kind_of(study, snapshot, profile.dataset(name)) for name, snapshot in transfer.datasets.items()}
-    foreign = [name for name, kind in kinds.items() if transfer.source_of(name) != MAIN or kind == _SAFETY_CASES]
+    foreign = [name for name, kind in kinds.items() if transfer.source_of(name) != MAIN or kind in _FROM_OTHER_SYSTEMS]
     if not foreign:
         return transfer
 

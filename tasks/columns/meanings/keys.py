@@ -7,6 +7,7 @@ import pandas as pd
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.meanings.column_roles import ColumnRoles
 from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
+from cutreview.tasks.columns.meanings.query_lists import QUERIES
 from cutreview.tasks.columns.meanings.structure import is_subject_level
 from cutreview.tasks.columns.names import find_column
 
@@ -19,6 +20,9 @@ def record_key(meanings: ColumnRoles) -> list[str] | None:
 
     An empty list means that there is one row per subject.
     """
+    # In a list of queries, the ID of a record is that of the record that is queried.
+    if meanings.kind == QUERIES:
+        return None
     dataset = meanings.dataset
     record_ids = meanings.columns("record_id") or None
 
@@ -48,6 +52,8 @@ def content_key(meanings: ColumnRoles) -> list[str] | None:
 
     An empty list means that there is one row per subject. None means that the conventions have no key for the layout.
     """
+    if meanings.kind == QUERIES:
+        return meanings.columns(*convention("queries")["natural_key"]) or None
     names = {column: squeezed(column) for column in meanings.frame.columns}
     if meanings.subject and meanings.kind in ("subjects", "other") and is_subject_level(list(names.values())):
         return []
@@ -84,7 +90,8 @@ def bookkeeping_columns(meanings: ColumnRoles, key: list[str]) -> list[str]:
         has_system_name = fits(rules.get("bookkeeping"), squeezed(column))
         is_form_status = meanings.column_info(column).label == rules.get("status")
         is_the_systems = (has_system_name or is_form_status) and meanings.role_of(column) in (None, "subject")
-        if column not in exempt and (is_the_systems or is_row_counter(meanings, column)):
+        is_query_age = meanings.kind == QUERIES and meanings.role_of(column) == "age"
+        if column not in exempt and (is_the_systems or is_query_age or is_row_counter(meanings, column)):
             columns.append(column)
     return columns
 

@@ -11,6 +11,7 @@ from typing import Any
 from cutreview.tasks.columns.meanings.by_name import ColumnsByRole, Headers, RoleFinder
 from cutreview.tasks.columns.meanings.conventions import compiled, convention, fits, has_signs, spaced, squeezed
 from cutreview.tasks.columns.meanings.names import is_identifier
+from cutreview.tasks.columns.meanings.query_lists import QUERIES, is_query_list, query_list_roles
 from cutreview.tasks.columns.meanings.safety_cases import is_line_listing
 
 SERIOUS_FORM = "serious adverse events"
@@ -41,6 +42,9 @@ def structure_of(name: str, label: str, headers: Headers, stated_kind: str | Non
     `stated_kind` comes from the study profile, and `read_layout` from the reader of an EDC export. Both may be empty.
     """
     columns = [column for column, _ in headers]
+    if stated_kind == QUERIES or (not stated_kind and is_query_list(columns)):
+        # Its columns name forms and records, so it would pass for a form of the system that wrote it.
+        return Structure("", QUERIES, all_serious=False, roles=query_list_roles(headers), companions={})
 
     layout = read_layout or _layout_by_columns(columns)
     layout_rules: dict[str, Any] = dict(convention("layouts").get(layout, {}))

@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element
 from cutreview.schemas.errors import TransferError
 from cutreview.tasks.ingest.odm import vendors
 from cutreview.tasks.ingest.odm.design import Design, Version
+from cutreview.tasks.ingest.odm.queries import Place, Query, queries_in
 
 # The value of each item by its OID. What is said about an item has that OID with one of the endings below.
 Values = dict[str, str]
@@ -58,6 +59,8 @@ class Subject:
     site: str = ""
     facts: dict[str, str] = field(default_factory=dict)
     events: dict[Key, Event] = field(default_factory=dict)
+    # By their place and their ID.
+    queries: dict[tuple[Place, str], Query] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,9 @@ class Database:
         for site in subject_data.findall("SiteRef"):
             subject.site = site.get("LocationOID", "")
         self.is_from_redcap |= vendors.is_from_redcap(subject_data)
+        for query in queries_in(subject_data):
+            earlier = subject.queries.get((query.place, query.id))
+            subject.queries[query.place, query.id] = query.after(earlier) if earlier else query
 
         for event_key, event_data in _children(subject_data, "StudyEvent", subject.events, source):
             event = subject.events.setdefault(event_key, Event())

@@ -28,6 +28,8 @@ class FormDataset(NamedTuple):
     name: str
     title: str
     section: Section
+    # The OIDs of the form's versions.
+    form_oids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,8 @@ def form_datasets(database: Database) -> list[FormDataset]:
     for name, oids in oids_by_name.items():
         filled = [form for oid in oids for form in filled_by_oid[oid]]
         once, repeating = sections_of(oids, filled, database, name)
-        datasets += _divided(_FormName(name, names.form_title(definitions[oids[-1]])), once, repeating, taken)
+        divided = _divided(_FormName(name, names.form_title(definitions[oids[-1]])), once, repeating, taken)
+        datasets += [dataset._replace(form_oids=tuple(oids)) for dataset in divided]
     return datasets
 
 
@@ -165,7 +168,8 @@ def _numbered_blocks(once: Section) -> tuple[Section, Section | None]:
 
     stems = [replace(next(iter(fields.values())), id=stem, name=stem) for stem, fields in by_stem.items()]
     others = [field for field in once.fields if field.id not in numbered_ids]
-    return replace(once, fields=others), replace(once, name="LINES", fields=stems, rows=lines, repeats=True)
+    blocks = replace(once, name="LINES", fields=stems, rows=lines, repeats=True, is_numbered=True)
+    return replace(once, fields=others), blocks
 
 
 def _have_same_codes(fields: dict[str, Field]) -> bool:

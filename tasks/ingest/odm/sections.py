@@ -51,6 +51,10 @@ class Section:
     fields: list[Field]
     rows: list[Row]
     repeats: bool = False
+    # The OIDs of the groups that its items are from.
+    groups: tuple[str, ...] = ()
+    # Whether its lines are made of numbered items, such as AETERM1 and AETERM2.
+    is_numbered: bool = False
 
 
 def sections_of(
@@ -77,7 +81,8 @@ def sections_of(
             fields = _fields(list(items_by_group.pop(oid)), design)
             rows = [line for line in lines if line.values]
             title = "" if group.name == oid else group.name
-            repeating.append(Section(names.group_name(oid, group, form_name), title, fields, rows, repeats=True))
+            name = names.group_name(oid, group, form_name)
+            repeating.append(Section(name, title, fields, rows, repeats=True, groups=(oid,)))
     once = _asked_once(items_by_group, filled, design)
     return once, [section for section in repeating if section.fields]
 
@@ -124,7 +129,7 @@ def _asked_once(items_by_group: dict[str, dict[str, object]], filled: list[Fille
                 values |= group_values
         if any(value != "0" or oid not in zero_by_default for oid, value in values.items()):
             rows.append(Row(form, values))
-    return Section("", "", fields, rows)
+    return Section("", "", fields, rows, groups=tuple(items_by_group))
 
 
 def _asked_twice(

@@ -13,6 +13,7 @@ from cutreview.tasks.ingest.odm.database import Database, Subject, Values
 from cutreview.tasks.ingest.odm.design import Definition, Design, Item
 from cutreview.tasks.ingest.odm.forms import FormDataset, form_datasets
 from cutreview.tasks.ingest.odm.item_values import item_column
+from cutreview.tasks.ingest.odm.query_table import query_table
 from cutreview.tasks.ingest.odm.sections import Field, Row
 from cutreview.tasks.ingest.table import Table
 
@@ -22,12 +23,15 @@ _SUBJECT_ITEMS = ("USUBJID", "SUBJID")
 
 
 def tables_of(database: Database) -> list[Table]:
-    """Return one table per form or repeating group, and then the list of subjects."""
+    """Return one table per form or repeating group, and then the list of subjects with the queries."""
     tables = [_plain_table(oid, rows, database.design) for oid, rows in database.plain_rows.items()]
     if database.subjects:
         builder = _TableBuilder(database)
-        tables += [builder.form_table(dataset) for dataset in form_datasets(database)]
-        tables.append(builder.subject_list())
+        datasets = form_datasets(database)
+        tables += [builder.form_table(dataset) for dataset in datasets]
+        subject_list = builder.subject_list()
+        subject_list.queries = query_table(database, datasets, builder.ids)
+        tables.append(subject_list)
     return tables
 
 
@@ -37,7 +41,7 @@ class _TableBuilder:
     def __init__(self, database: Database) -> None:
         self._design = database.design
         self._subjects = list(database.subjects.values())
-        self._ids = _subject_ids(self._subjects, self._design)
+        self.ids = _subject_ids(self._subjects, self._design)
         self._site_names = self._design.site_studies | self._design.sites
         self._has_sites = any(self._site(subject) for subject in self._subjects)
         self._has_visits = bool(self._design.events) or any(
@@ -78,7 +82,7 @@ class _TableBuilder:
 
     def _with_subjects(self, name: str, title: str, subjects: list[Subject]) -> Table:
         table = Table(LAYOUT, name, title, layout=LAYOUT)
-        table.add("Subject", _text([self._ids[id(subject)] for subject in subjects]), ColumnInfo(key=True))
+        table.add("Subject", _text([self.ids[id(subject)] for subject in subjects]), ColumnInfo(key=True))
         if self._has_sites:
             sites = [self._site(subject) for subject in subjects]
             labels = {site: self._site_names[site] for site in sorted(set(sites)) if self._site_names.get(site)}

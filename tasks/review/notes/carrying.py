@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, OPEN_QUERIES, OTHER_NOTES, TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import EDC_QUERIES, NOTE_DETAILS, NOTES, OPEN_QUERIES, OTHER_NOTES, TrackedColumn, TrackedListing
 from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.arrays import TEXT, scatter
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers, header_key
 from cutreview.tasks.review.notes.locating import LocatedNote, locate
 from cutreview.tasks.review.notes.notebook import WrittenNote
-from cutreview.tasks.review.queries.columns import query_cells, reviewer_query_texts
+from cutreview.tasks.review.queries.columns import edc_query_texts, query_cells, reviewer_query_texts
+from cutreview.tasks.review.queries.edc_queries import edc_queries
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords
 
@@ -81,9 +82,13 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
     if reviewer_notes:
         text = _cells(reviewer_notes, partial(_note_details, overruled=overruled), len(listing))
         columns.append(text_column(NOTE_DETAILS, text, "about", width=34))
-    queries = query_cells(reviewer_query_texts(reviews.queries, sources), listing, sources)
-    if queries is not None:
-        columns.append(text_column(free_header(OPEN_QUERIES, columns), queries, "about", width=32))
+    query_texts = {
+        OPEN_QUERIES: reviewer_query_texts(reviews.queries, sources),
+        EDC_QUERIES: edc_query_texts(edc_queries(cuts, reviews.edc_datasets), sources),
+    }
+    for header, texts in query_texts.items():
+        if (cells := query_cells(texts, listing, sources)) is not None:
+            columns.append(text_column(free_header(header, columns), cells, "about", width=36))
     listing = replace(listing, columns=distinct_headers(columns))
 
     # A listing that was removed has no workbook to keep its notes in sight, so the dataset's other listings do.

@@ -32,14 +32,16 @@ def addresses(meanings: Meanings, rows: np.ndarray) -> list[Address]:
     forms = first_filled(meanings, form_columns(meanings), rows)
     visits = first_filled(meanings, meanings.columns("visit") or meanings.columns("visit_number"), rows)
     lines = first_filled(meanings, line_columns(meanings), rows)
+    visit_repeats = first_filled(meanings, _repeat_columns(meanings, "visit"), rows)
+    form_repeats = first_filled(meanings, _repeat_columns(meanings, "form"), rows)
     usual_form = meanings.title or meanings.dataset.name
     return [
         Address(
             site=sites[position],
             subject=subjects[position],
             other_id=other_ids[position],
-            form=forms[position] or usual_form,
-            visit=visits[position],
+            form=_with_repeat(forms[position] or usual_form, form_repeats[position]),
+            visit=_with_repeat(visits[position], visit_repeats[position]),
             # Rave gives the position 0 to a form that has no log lines.
             line="" if lines[position] == "0" else lines[position],
             summary=summary,
@@ -56,7 +58,7 @@ def other_id_columns(meanings: Meanings) -> list[str]:
 
 def form_columns(meanings: Meanings) -> list[str]:
     """Return the columns in which an EDC export gives the name that the site sees for the form."""
-    return [column for column in meanings.frame.columns if fits(meanings.layout_rules.get("form"), squeezed(column))]
+    return _columns_named(meanings, meanings.layout_rules.get("form"))
 
 
 def line_columns(meanings: Meanings) -> list[str]:
@@ -66,7 +68,21 @@ def line_columns(meanings: Meanings) -> list[str]:
     """
     if meanings.layout in ("", "adam"):
         return meanings.columns("line_number", "sequence")
-    return meanings.columns("sequence", "line_number")
+    return _columns_named(meanings, meanings.layout_rules.get("line")) + meanings.columns("sequence", "line_number")
+
+
+def _repeat_columns(meanings: Meanings, of: str) -> list[str]:
+    """Return the column that numbers the repeats of a `visit` or a `form`, unless that number is the line."""
+    columns = _columns_named(meanings, meanings.layout_rules.get("repeats", {}).get(of))
+    return [column for column in columns if column not in line_columns(meanings)[:1]]
+
+
+def _with_repeat(name: str, repeat: str) -> str:
+    return name if repeat in ("", "1") else f"{name} ({repeat})"
+
+
+def _columns_named(meanings: Meanings, pattern: str | None) -> list[str]:
+    return [column for column in meanings.frame.columns if fits(pattern, squeezed(column))]
 
 
 def first_filled(meanings: Meanings, columns: list[str], rows: np.ndarray | None = None) -> list[str]:

@@ -1,4 +1,4 @@
-"""The column of a listing that shows the open queries on each record, so that no one asks twice."""
+"""The columns of a listing that show the open queries on each record, so that no one asks twice."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, scatter
+from cutreview.tasks.review.queries.edc_queries import EdcQuery
 from cutreview.tasks.review.queries.raised import RaisedQuery
 from cutreview.tasks.review.row_records import RowRecords
 
@@ -25,6 +26,26 @@ def reviewer_query_texts(queries: Sequence[RaisedQuery], sources: RowRecords) ->
             if stored.dataset == sources.dataset.source.name:
                 ids = sources.lineage.stored_ids(cuts.cut(stored.cut), np.array(stored.numbers))
                 texts += [(record_id, f"{query.text} [{raised}]") for record_id in ids.tolist()]
+    return texts
+
+
+def edc_query_texts(queries: Sequence[EdcQuery], sources: RowRecords) -> list[RecordText]:
+    """Return the words for each of the EDC's queries on a dataset's records.
+
+    A dataset of subjects also has each subject's queries whose record is in doubt.
+    """
+    cuts = sources.cuts
+    dataset = sources.dataset.source
+    texts = [
+        (query.record, query.words) for query in queries if query.record is not None and query.dataset == dataset.name
+    ]
+    in_doubt = [query for query in queries if query.record is None]
+    version = dataset.at(cuts.current)
+    if in_doubt and version and version.kind(cuts.study) == "subjects":
+        meanings = version.meanings(cuts.study)
+        subjects = meanings.text(meanings.subject).to_pylist()
+        ids = dict(zip(subjects, sources.lineage.ids(cuts.current).tolist(), strict=True))
+        texts += [(ids[query.subject], query.words) for query in in_doubt if query.subject in ids]
     return texts
 
 
