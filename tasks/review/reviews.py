@@ -210,7 +210,15 @@ class StudyReviews:
         queries = self._queries_on(dataset)
         hits_wait = self._profile.overview.until_reviewed
         return Reviews(
-            self._history.study, tuple(refs), self.reviewers, columns, priorities, queries, hits_wait, self.names, self.edc_datasets
+            self._history.study,
+            tuple(refs),
+            self.reviewers,
+            columns,
+            priorities,
+            queries,
+            hits_wait,
+            self.names,
+            self.edc_datasets,
         )
 
     def current_names(self, name: str, dataset: str, review_file: FileRef | None = None) -> list[str]:

@@ -9,7 +9,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.tracked import EDC_QUERIES, NOTE_DETAILS, NOTES, OPEN_QUERIES, OTHER_NOTES, TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import (
+    EDC_QUERIES,
+    NOTE_DETAILS,
+    NOTES,
+    OPEN_QUERIES,
+    OTHER_NOTES,
+    TrackedColumn,
+    TrackedListing,
+)
 from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.arrays import TEXT, scatter
 from cutreview.tasks.listing.columns import text_column

@@ -29,7 +29,7 @@ RAVE_DM = table("""
     102     | Demographics | Screening    | 12       | 0              | M
 """)
 RAVE_REPORT = table("""
-    SubjectName | Folder    | Form           | Field   | Log# | QryOpenDate | QueryText | AnswerText | Name     | DaysOpen
+    SubjectName | Folder    | Form           | Field   | Log# | QryOpenDate | QueryText | AnswerText | Name     | Days
     101         | Logs      | Adverse Events | AESER   | 3    | 2024-01-20  | Serious?  |            | Open     | 12
     101         | Logs      | Adverse Events | AETERM  | 1    | 2024-01-10  | Which?    | Tension    | Answered | 22
     101         | Logs      | Adverse Events | AESTDAT | 1    | 2024-01-10  | When?     | Fixed      | Closed   | 2
@@ -118,7 +118,7 @@ def test_raves_report_under_the_profile_that_init_writes(study):
     study.workbook().complete()
 
     # The report now leaves out most of its rows, and the age of the last has grown.
-    study.land("20240208", ae=RAVE_AE, dm=RAVE_DM, query_detail=RAVE_REPORT[:1].assign(DaysOpen="19"))
+    study.land("20240208", ae=RAVE_AE, dm=RAVE_DM, query_detail=RAVE_REPORT[:1].assign(Days="19"))
     result = study.run_steps()
     assert (result.datasets["QUERY_DETAIL"].updated, result.datasets["QUERY_DETAIL"].unchanged) == (0, 1)
     assert study.workbook().column("EDC Queries") == {"NAUSEA": "Open, 19 days old. AESER: Serious?"}
