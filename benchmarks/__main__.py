@@ -7,9 +7,10 @@ import tempfile
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from benchmarks import accuracy, algorithms, checks, coverage, formats, odm, review, runs, sources
+from benchmarks import accuracy, algorithms, checks, coverage, formats, odm, review, runs, small, sources
 
 JOBS = [
+    small.small,
     runs.cut,
     sources.safety,
     checks.checks,

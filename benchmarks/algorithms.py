@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from benchmarks.data import KEYS, write_events, write_labs
-from benchmarks.timing import Timing, apart, faster, measure, within
+from benchmarks.data import KEYS, has_pilot, write_events, write_labs, write_pilot_labs
+from benchmarks.timing import REPEATS, Timing, apart, faster, measure, median_round, median_within
 
 ROWS = 1_000_000
 SAMPLE = 10_000
@@ -61,17 +61,31 @@ def datacompy_diff(folder, engine):
     return job
 
 
+def _against(job, folder, truth, peer_name, peer, *arguments):
+    """Return the table row for the keyed diff against a peer, which take turns for some rounds."""
+    rounds = [(measure(our_diff, folder, "new", KEYS), measure(peer, folder, *arguments)) for _ in range(REPEATS)]
+    ours, theirs = median_round(rounds)
+    assert ours.result[0] == truth and theirs.result == ours.result
+    return faster(job, ours, peer_name, theirs, 4)
+
+
 def diff(folder):
     """Yield the results for the diff, with and without keys, against its peers."""
     truth = apart(write_labs, folder, ROWS)
-    keyed = measure(our_diff, folder, "new", KEYS)
-    unkeyed = measure(our_diff, folder, "renumbered", None)
-    peers = {"diffly": measure(diffly_diff, folder)}
-    peers |= {f"datacompy on {engine}": measure(datacompy_diff, folder, engine) for engine in ("Polars", "Pandas")}
-    assert keyed.result[0] == truth and all(timing.result == keyed.result for timing in (unkeyed, *peers.values()))
-    for name in sorted(peers, key=lambda name: peers[name].seconds):
-        yield faster("Keyed diff, 1M rows × 20", keyed, name, peers[name], 4)
-    yield within("The same, renumbered and without keys", unkeyed, "keyed", keyed, 3)
+    job = "Keyed diff, 1M simulated rows × 20"
+    yield _against(job, folder, truth, "diffly", diffly_diff)
+    for engine in ("Polars", "Pandas"):
+        yield _against(job, folder, truth, f"datacompy on {engine}", datacompy_diff, engine)
+
+    rounds = [
+        (measure(our_diff, folder, "renumbered", None), measure(our_diff, folder, "new", KEYS)) for _ in range(REPEATS)
+    ]
+    assert all(unkeyed.result == keyed.result for unkeyed, keyed in rounds)
+    yield median_within("The same, renumbered and without keys", rounds, "keyed", 3)
+
+    if has_pilot("diff"):
+        truth = apart(write_pilot_labs, folder, ROWS)
+        yield _against("Keyed diff, the pilot's labs as 1M rows × 23", folder, truth, "diffly", diffly_diff)
 
 
 _RANKS = {"AESEV": ["MILD", "MODERATE", "SEVERE"], "AESER": ["N", "Y"]}

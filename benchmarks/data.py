@@ -1,11 +1,26 @@
 """Simulated inputs, made once and kept as files."""
 
+import os
+import sys
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from cutreview.profiles.simulator import simulate, true_status
+from cutreview.tasks import read_dataset
 
 KEYS = ["USUBJID", "LBSEQ"]
+PILOT = Path(os.environ.get("CUTREVIEW_TEST_DATA", Path(__file__).parents[2] / "shared" / "data")) / "pilot"
+
+
+def has_pilot(job):
+    """Return whether the CDISC pilot study is there, and say so if it is not."""
+    if not PILOT.is_dir():
+        print(
+            f"The job `{job}` needs the pilot study, which is not at {PILOT}. Set CUTREVIEW_TEST_DATA.", file=sys.stderr
+        )
+    return PILOT.is_dir()
 
 
 def write_labs(folder, rows):
@@ -38,6 +53,28 @@ def write_labs(folder, rows):
         frame.to_parquet(folder / f"{name}{rows}.parquet", index=False)
     counts = true_status(frames["old"], frames["new"]).value_counts()
     return tuple(int(counts.get(status, 0)) for status in ("new", "updated", "deleted"))
+
+
+def write_pilot_labs(folder, rows):
+    """Write two cuts of the CDISC pilot's labs, repeated under new subject names, and return the true counts.
+
+    The earlier cut lacks the latest 17% of the results. Of the others, 0.4% were corrected and 0.1% deleted.
+    """
+    labs = pd.concat(read_dataset(path) for path in sorted(PILOT.glob("phuse/sdtm/lb*.xpt"))).sort_values(KEYS)
+    copies = [labs.assign(USUBJID=f"{number:02}-" + labs["USUBJID"]) for number in range(rows // len(labs) + 1)]
+    everything = pd.concat(copies, ignore_index=True).iloc[: round(rows * 1.001)]
+    assert not everything.duplicated(KEYS).any()
+
+    is_new = everything["LBDTC"].rank(pct=True) > 0.83
+    chance = np.random.default_rng(0).random(len(everything))
+    is_deleted = ~is_new & (chance < 0.001)
+    is_corrected = ~is_new & (chance > 0.996) & everything["LBSTRESN"].notna()
+    new = everything.copy()
+    new.loc[is_corrected, "LBSTRESN"] = new["LBSTRESN"] * 2 + 1
+    new.loc[is_corrected, "LBSTRESC"] = new["LBSTRESN"].astype("str")
+    everything[~is_new].to_parquet(folder / f"old{rows}.parquet", index=False)
+    new[~is_deleted].to_parquet(folder / f"new{rows}.parquet", index=False)
+    return int(is_new.sum()), int(is_corrected.sum()), int(is_deleted.sum())
 
 
 def write_events(folder, rows):

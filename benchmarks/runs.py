@@ -1,7 +1,6 @@
 """Benchmarks of whole runs of the command. The profile is the one that `init` writes, unless a job says otherwise."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from benchmarks.data import write_steady_cuts, write_study, write_wide_study
+from benchmarks.data import PILOT, has_pilot, write_steady_cuts, write_study, write_wide_study
 from benchmarks.studies import (
     PAUSE_SECONDS,
     complete_review,
@@ -22,7 +21,7 @@ from benchmarks.studies import (
     second_cut,
     server,
 )
-from benchmarks.timing import REPEATS, Timing, apart, faster, measure, memory, within
+from benchmarks.timing import REPEATS, Timing, apart, faster, measure, median_within, memory, within
 
 _ROOT = Path(__file__).parent.parent
 _RELEASE = "4c1aa90"
@@ -41,10 +40,6 @@ def pyreadstat_read(folder):
 def _rows(timing):
     """Return the number of rows that a run read."""
     return sum(counts["new_rows"] for counts in json.loads(timing.result)["datasets"].values())
-
-
-def _fastest(timings):
-    return min(timings, key=lambda timing: timing.seconds)
 
 
 def _size(folder):
@@ -75,7 +70,7 @@ def _round(study):
     outputs = study / "outputs" / transfer.name
     before = _written(files_in(outputs))
     size = _size(outputs)
-    ready = max(_written([outputs / "index.html", *study.glob("listings/*.xlsx")]).values())
+    ready = max(_written([outputs / "index.html", *study.glob("listings/*_worklist_*.xlsx")]).values())
     apart(complete_review, study, "ae", _NOTES)
     reading = measure(pyreadstat_read, transfer, repeats=1)
     reviewed = run(study)
@@ -87,26 +82,19 @@ def _round(study):
 
 
 def cut(folder, subjects=MILLION_ROWS):
-    """Yield the results for a new cut, and for a review that comes back.
-
-    The contenders take turns, since a shared machine's speed changes from one minute to the next.
-    """
+    """Yield the results for a new cut, and for a review that comes back."""
     study = folder / "cut"
     rows = apart(write_study, study, subjects)
     with server(folder):
         init(study)
         next_cut(study)
         rounds = [_round(copy) for copy in copies_of(study, REPEATS)]
-    new = _fastest(trial.new for trial in rounds)
-    ready = _fastest(trial.ready for trial in rounds)
-    reading = _fastest(trial.reading for trial in rounds)
-    reviewed = _fastest(trial.reviewed for trial in rounds)
     last = rounds[-1]
-    assert rows == _rows(new)
-    for trial in rounds:
-        times = ", ".join(f"{timing.seconds:.1f}" for timing in (trial.new, trial.ready, trial.reviewed, trial.reading))
-        print(f"The cut, ready, the review and the read: {times} s", file=sys.stderr)
-    yield within(f"A new cut of {rows:,} XPT rows", new, "pyreadstat reading it", reading, 4)
+    assert rows == _rows(last.new)
+    new = [(trial.new, trial.reading) for trial in rounds]
+    ready = [(trial.ready, trial.reading) for trial in rounds]
+    reviewed = [(trial.reviewed, trial.reading) for trial in rounds]
+    yield median_within(f"A new cut of {rows:,} XPT rows", new, "pyreadstat reading it", 4)
     yield memory(
         "The same, peak memory", max((trial.new for trial in rounds), key=lambda timing: timing.megabytes), 2500
     )
@@ -114,8 +102,8 @@ def cut(folder, subjects=MILLION_ROWS):
     made = f"{last.megabytes:,.0f} MB in {len(last.files)} files"
     transfer = f"the transfer: {last.transfer_megabytes:,.0f} MB"
     yield "Its outputs", made, transfer, f"{ratio:.2f}×", "at most 3×", ratio <= 3
-    yield within("The overview and the review workbooks, which come first", ready, "the read", reading, 3)
-    yield within(f"AE's review comes back with {_NOTES} notes", reviewed, "the read", reading, 2)
+    yield median_within("The overview and the worklist, which come first", ready, "the read", 2.5)
+    yield median_within(f"AE's review comes back with {_NOTES} notes", reviewed, "the read", 1.5)
     again = last.written_again
     batches = [path for path in again if path.parent.name == "batches"]
     is_touched = all(path in batches or path.name == "index.html" or "_ae" in path.name for path in again)
@@ -166,16 +154,14 @@ def _released_command(folder):
 
 def patients(folder):
     """Yield the result for the CDISC pilot's second cut, with PDF patient profiles and the overview as its outputs."""
-    pilot = Path(os.environ.get("CUTREVIEW_TEST_DATA", _ROOT.parent / "shared" / "data")) / "pilot"
-    if not pilot.is_dir():
-        print(f"The job `patients` is left out: the pilot is not at {pilot}. Set CUTREVIEW_TEST_DATA.", file=sys.stderr)
+    if not has_pilot("patients"):
         return
     bare = "study: PILOT\noutput: {formats: []}\ndata_files: false\npatient_profiles: {formats: [%s]}\n"
     timings = []
     with server(folder):
         for name, options in (("ours", {}), ("theirs", {"command": _released_command(folder)})):
             for date, revision, formats in (("20130101", "2013", ""), ("20170101", "phuse", "pdf")):
-                shutil.copytree(pilot / revision / "sdtm", folder / name / "data" / date)
+                shutil.copytree(PILOT / revision / "sdtm", folder / name / "data" / date)
                 (folder / name / "study.yaml").write_text(bare % formats)
                 timing = run(folder / name, **options)
             assert len(list((folder / name).glob("outputs/20170101/patients/*.pdf"))) == 306

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import subprocess
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -58,6 +59,24 @@ def measure_command(*command):
         _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, command
     return Timing(time.time() - started, usage.ru_maxrss / 1024, output, started)
+
+
+def median_round(rounds):
+    """Return the pair of timings, ours and its baseline, whose ratio is the median of the rounds.
+
+    Each is judged against its own round, since a shared machine's speed changes from one minute to the next.
+    """
+    by_ratio = sorted(rounds, key=lambda pair: pair[0].seconds / pair[1].seconds)
+    print(
+        "Rounds:", ", ".join(f"{ours.seconds:.2f} / {other.seconds:.2f} s" for ours, other in by_ratio), file=sys.stderr
+    )
+    return by_ratio[len(by_ratio) // 2]
+
+
+def median_within(job, rounds, other_name, limit):
+    """Return the table row of `within` for the median of the rounds."""
+    ours, other = median_round(rounds)
+    return within(job, ours, other_name, other, limit)
 
 
 def faster(job, ours, peer_name, peer, target):
