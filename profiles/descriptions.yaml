@@ -131,6 +131,7 @@ Output:
   page: The page of RTF and PDF, which is always landscape.
   headers: Whether a header shows the column's label, its name or both.
   date_format: A pattern of DD, MM, MMM, Mmm, Mmmm and YYYY; or date9 or date11. By default ISO 8601.
+  print_columns: The columns of RTF and PDF. all, main for the clinical columns that a reviewer reads first, or a list.
   print_notes: Put reviewers' notes in RTF and PDF.
 Style:
   name: highlight fills changed cells. redline puts the new row above the struck-through old one.

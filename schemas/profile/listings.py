@@ -57,6 +57,7 @@ class Output(Section):
     headers: Literal["both", "labels", "names"] = "both"
     date_format: str | None = None
     print_notes: bool = False
+    print_columns: Literal["all", "main"] | list[Column] = "all"
 
 
 class Listing(Output):

@@ -12,6 +12,7 @@ from cutreview.tasks.cuts.references import Changes, Hits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
+from cutreview.tasks.listing.printing import for_print
 from cutreview.tasks.listing.study_listings import StudyListing, tracked
 from cutreview.tasks.render.artifacts import listing_markdown
 from cutreview.tasks.render.formats import write_listing
@@ -102,12 +103,21 @@ class _ListingWriter:
                 self._shared_workbook = self._issue(file, annotated, records, _ANY_REVIEWER)
                 continue
             page_links = _page_links(cuts, dataset, shown, links) if suffix == "html" else None
-            write = partial(write_listing, listing=shown, suffix=suffix, warnings=rendered.warnings, links=page_links)
+            content = self._printed(shown, records) if suffix in ("rtf", "pdf") else shown
+            write = partial(write_listing, listing=content, suffix=suffix, warnings=rendered.warnings, links=page_links)
             rendered.outputs.append(self._outputs.publish(f"{cuts.folder}/{file}", write))
         rendered.warnings += shown.warnings
         title = next((line.centre for line in shown.titles if line.centre), shown.titles[0].left)
         rendered.summary = ListingSummary(title=title, counts=shown.counts(), files=files)
         rendered.artifact = listing_markdown(shown, artifact_rows)
+
+    def _printed(self, shown: TrackedListing, records: RowRecords) -> TrackedListing:
+        """Return the listing with the columns that are printed."""
+        cuts = self._cuts
+        listing = for_print(cuts, self._listing)
+        if listing is None:
+            return shown
+        return annotate(tracked(cuts, listing, cuts.baseline), records, self._reviews).listing
 
     def write_for_reviewer(self, reviewer: str, since_baseline: TrackedListing | None) -> None:
         """Write a workbook of the changes since a reviewer's last review, unless the shared workbook will do."""

@@ -63,6 +63,7 @@ LISTING = Listing(
     headers="labels",
     sort=["SUBJECT", "DATASET", "CHECK", "RECORD"],
     columns=[Column(column=name, width=_WIDTHS.get(name), key=name in ("SUBJECT", "DATASET")) for name in _COLUMNS],
+    print_columns=[Column(column=name) for name in ("SUBJECT", "DATASET", "MESSAGE", "RECORD", "VALUE")],
 )
 
 

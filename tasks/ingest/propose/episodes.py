@@ -10,6 +10,7 @@ from cutreview.tasks.columns.meanings.across import dosing_source, main_events
 from cutreview.tasks.columns.names import find_column
 
 _WORST: tuple[Role, ...] = ("serious", "severity", "grade", "causality", "action", "outcome", "treated")
+_PRINTED: tuple[Role, ...] = ("severity", "grade", "serious", "causality", "action", "outcome")
 _TIMING = ("ASTDY", "AENDY", "TRTEMFL")
 
 
@@ -38,6 +39,7 @@ def derived_events(datasets: Collection[Meanings]) -> dict[str, Any] | None:
         *(("NRECS", "SRCRECS", "JOINEDBY") if end else ()),
         *flags,
     ]
+    printed = [events.subject, term, start, end, *events.columns(*_PRINTED), emergent]
     return {
         "name": name,
         "listing": name.lower().replace("_", "-"),
@@ -50,6 +52,7 @@ def derived_events(datasets: Collection[Meanings]) -> dict[str, Any] | None:
         "dosing_form": dosing_form.dataset.name if dosing_form and dosing_form is not timing else None,
         "flags": flags,
         "columns": list(dict.fromkeys(filter(None, shown))),
+        "print_columns": list(dict.fromkeys(filter(None, printed))),
     }
 
 
