@@ -88,7 +88,8 @@ def progress() -> Iterator[Callable[[str], None]]:
         topic = task if has_counts else message.split()[0]
         if topic not in printed_topics:
             printed_topics.add(topic)
-            print(f"... {task}", file=sys.stderr, flush=True)
+            # In one write, since tasks report from several threads.
+            print(f"... {task}\n", end="", file=sys.stderr, flush=True)
 
     yield print_new_topic
 

@@ -80,7 +80,7 @@ def _priority_parts(cuts: Cuts, rendered: Rendered) -> list[str]:
     if overview.outputs:
         parts.append(f"**Start at {escaped(_overview_link(cuts))}**")
     if overview.priority_records:
-        parts += ["Up to 20 of each:", _priority_records_table(cuts, rendered)]
+        parts += ["The lists below have up to 20 records each.", *_priority_record_lists(cuts, rendered)]
     return parts
 
 
@@ -92,7 +92,8 @@ def _changes_table(rendered: Rendered) -> str:
     return markdown_table(["Dataset", "Rows", "New", "Updated", "Deleted", "Column changes"], rows)
 
 
-def _priority_records_table(cuts: Cuts, rendered: Rendered) -> str:
+def _priority_record_lists(cuts: Cuts, rendered: Rendered) -> list[str]:
+    """Return a list of records for each priority. The UI would cut off the last column of a table."""
     output_paths = {file.path for file in rendered.outputs}
 
     def link_to_profile(subject: str) -> Link | str:
@@ -100,11 +101,12 @@ def _priority_records_table(cuts: Cuts, rendered: Rendered) -> str:
         address = address_of(cuts.study, page) if page in output_paths else None
         return Link(subject, address) if address else subject
 
-    rows = [
-        [title, link_to_profile(subject), record, changes.replace("\n", "; ")]
-        for title, subject, record, changes in rendered.overview.priority_records
-    ]
-    return markdown_table(["Change", "Subject", "Record", "What changed"], rows)
+    lines_by_title: dict[str, list[str]] = {}
+    for title, subject, record, changes in rendered.overview.priority_records:
+        description = ". ".join(filter(None, [record, changes.replace("\n", "; ")]))
+        lines = lines_by_title.setdefault(title, [f"#### {escaped(title)}", ""])
+        lines.append(f"- {escaped(link_to_profile(subject))}: {escaped(description)}")
+    return ["\n".join(lines) for lines in lines_by_title.values()]
 
 
 def _file_links(cuts: Cuts, rendered: Rendered) -> list[Link | str]:

@@ -17,6 +17,9 @@ from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.results import RunResult
 from cutreview.tasks.history import History
 
+# The answers for which Prefect's client sends a request again.
+_BUSY = (408, 429, 502, 503)
+
 
 @contextmanager
 def explaining_the_server() -> Iterator[None]:
@@ -33,6 +36,9 @@ def _server_error(error: httpx.HTTPError) -> CutreviewError:
         cause = f"answered {error.response.status_code} {error.response.reason_phrase}"
         if error.response.status_code in (401, 403):
             fix = "Set PREFECT_API_AUTH_STRING to its user:password, or for Prefect Cloud set PREFECT_API_KEY."
+        elif error.response.status_code in _BUSY:
+            cause += " to every attempt, so it is busy or is starting"
+            fix = "Wait a few minutes, then run again. The run continues from its cached results."
         elif address:
             fix = "Check PREFECT_API_URL, which ends in /api, and the server's log."
         else:

@@ -8,6 +8,7 @@ from typing import cast
 from uuid import UUID
 
 from prefect import get_client
+from prefect.client.schemas.actions import DeploymentUpdate
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
@@ -58,15 +59,22 @@ def _add_deployments(runner: Runner, studies: list[Path]) -> UUID:
         RunnerDeployment,
         review_cut.to_deployment("review", parameters={"study": folders[0]}, entrypoint_type=by_module),
     )
-    # The form then offers the studies in a list, and no other folder can be run.
-    review._parameter_openapi_schema.properties["study"]["enum"] = folders
     review_id = cast(UUID, runner.add_deployment(review))
+    _offer_only(folders, review_id)
     scan = cast(
         RunnerDeployment,
         scan_studies.to_deployment("scan", parameters={"studies": folders}, entrypoint_type=by_module),
     )
     runner.add_deployment(scan)
     return review_id
+
+
+def _offer_only(folders: list[str], deployment: UUID) -> None:
+    """Make a deployment's form offer these studies in a list. The server then refuses any other folder."""
+    with get_client(sync_client=True) as client:
+        schema = client.read_deployment(deployment).parameter_openapi_schema or {}
+        schema["properties"]["study"]["enum"] = folders
+        client.update_deployment(deployment, DeploymentUpdate(parameter_openapi_schema=schema))
 
 
 def _close_abandoned_runs(deployment: UUID) -> None:

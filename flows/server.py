@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from cutreview.flows.middleware import RetryWhenBusy, SameOrigin, is_loopback
+from cutreview.flows.settings import change_default
 from cutreview.schemas.errors import CutreviewError
 
 _PASSWORD_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
@@ -58,9 +59,9 @@ def _point_prefect_at(address: str) -> None:
         PREFECT_SERVER_UI_API_URL="/api",
         PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS=address,
     )
-    # Prefect would write each state of each task on its own, which takes a tenth of a run's processor time.
-    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "100")
-    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL", "1")
+    # The UI should show tasks promptly. Writing each state on its own would take a tenth of a run's processor time.
+    change_default("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "100")
+    change_default("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL", "1")
     if _PASSWORD_VARIABLE in os.environ:
         os.environ["PREFECT_API_AUTH_STRING"] = os.environ[_PASSWORD_VARIABLE]
 

@@ -17,6 +17,12 @@ _DEFAULTS = {
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",
     # No web page needs to call the embedded server.
     "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": "http://127.0.0.1",
+    # The embedded server has no UI, so it records the tasks in one batch when it stops. Recording each as it
+    # ends, it falls behind, and is stopped in the middle of a write.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "5000",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "3600",
+    # A request that a busy server answers with 503 is sent again for about four minutes, in place of one.
+    "PREFECT_CLIENT_MAX_RETRIES": "7",
 }
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
@@ -28,6 +34,12 @@ def apply_defaults() -> None:
     if sys.platform in ("win32", "darwin"):
         _keep_system_proxy()
     _bypass_proxy_for_loopback()
+
+
+def change_default(name: str, value: str) -> None:
+    """Replace one of cutreview's defaults, unless the user has set another value."""
+    if os.environ.get(name, _DEFAULTS[name]) == _DEFAULTS[name]:
+        os.environ[name] = value
 
 
 def _bypass_proxy_for_loopback() -> None:

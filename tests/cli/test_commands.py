@@ -1,15 +1,18 @@
 import json
 import os
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
 from openpyxl import load_workbook
 
 from cutreview.cli.main import main
+from tests.proxy import busy_server
 from tests.studies import AE, DM, EPISODES, Workbook, edited
-from tests.support import cutreview, free_port, imported_by
+from tests.support import cutreview, free_port, fresh_environment, imported_by
 
 WORSE = edited(AE, "RASH", AESEV="SEVERE")
 
@@ -131,6 +134,28 @@ def test_status_and_notes(study, in_process):
 def test_a_server_that_does_not_answer(study):
     run = cutreview("run", study.path, env={**os.environ, "PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"})
     assert (run.returncode, "Prefect's server does not answer" in run.stderr) == (2, True)
+
+
+def test_a_busy_server_is_asked_again_and_is_not_taken_for_a_wrong_address(study, server):
+    study.land("20240101", ae=AE)
+    with busy_server(server, refusals=100) as address:
+        refused = cutreview("run", study.path, env={**os.environ, "PREFECT_API_URL": address})
+    assert (refused.returncode, "it is busy" in refused.stderr, "PREFECT_API_URL" in refused.stderr) == (2, True, False)
+    with busy_server(server, refusals=6) as address:
+        assert cutreview("run", study.path, env={**os.environ, "PREFECT_API_URL": address}).returncode == 0
+
+
+@pytest.mark.long
+def test_a_script_on_the_embedded_server_ends_quietly_with_all_its_tasks_recorded(study, tmp_path):
+    study.land("20240101", ae=AE)
+    script = "from cutreview.flows.review_cut import review_cut\n"
+    script += f"print(sum(review_cut({str(study.path)!r}).computed.values()))"
+    environment = fresh_environment(tmp_path / "home")
+    run = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True)
+    assert "Traceback" not in run.stderr
+    with closing(sqlite3.connect(tmp_path / "home/prefect.db")) as database:
+        states = database.execute("select state_name, count(*) from task_run group by 1").fetchall()
+    assert states == [("Completed", int(run.stdout))]
 
 
 @pytest.mark.slow

@@ -114,7 +114,7 @@ def test_clicks_lead_from_a_run_to_a_patient_profile(served, page):
     page.get_by_role("tab", name="Artifacts").click()
     page.get_by_text("good-summary").first.click()
     expect(page.get_by_alt_text("Raised severity: 1 subject, 1 record.")).to_be_visible()
-    page.get_by_role("link", name="S-02").click()
+    page.get_by_role("link", name="S-02", exact=True).click()
     expect(page).to_have_title("GOOD S-02")
 
 
@@ -153,6 +153,26 @@ def test_a_run_starts_from_the_form_fails_and_is_retried_to_success(served, page
     assert (retried.computed, blocked.is_file()) == ({"render": 1}, True)
     page.reload()
     expect(page.get_by_text("Completed").first).to_be_visible()
+
+
+def test_a_held_cut_is_accepted_by_the_link_in_its_log(served, page):
+    served.good.land("20240315", ae=AE[:1])
+    assert wait_for_runs(served, "GOOD", 6)[5:] == [("GOOD 20240315", "FAILED")]
+    page.goto(f"{served.api.address}/v2/runs/flow-run/{served.api.runs('study:GOOD')[5]['id']}")
+    expect(page.get_by_text("Held", exact=True).first).to_be_visible()
+    page.goto(page.locator("a[href*='/run?parameters=']").first.get_attribute("href"))
+    expect(page.get_by_label(re.compile("^accept"))).to_be_checked()
+    page.get_by_label(re.compile("^requested_by")).fill("A. Programmer")
+    page.get_by_role("button", name=re.compile("Submit")).click()
+    assert wait_for_runs(served, "GOOD", 7)[6:] == [("GOOD 20240315", "COMPLETED")]
+    assert served.good.history.cut("20240315").datasets["AE"].rows == 1
+
+
+def test_only_a_served_study_can_be_run(served):
+    (deployment,) = served.api.find("deployments", deployments={"name": {"any_": ["review"]}})
+    elsewhere = {"parameters": {"study": str(served.good.path.parent)}}
+    answer = served.api.client.post(f"/deployments/{deployment['id']}/create_flow_run", json=elsewhere)
+    assert (answer.status_code, "is not one of" in answer.text) == (409, True)
 
 
 @pytest.mark.parametrize(
