@@ -55,7 +55,7 @@ lint: .venv/.installed-dev types
 # mypy cannot follow an editable install, so it reads the folders through links named as installed.
 types: .venv/.installed-dev
 	@mkdir -p build/typed/cutreview
-	@for package in $(PACKAGES); do ln -sfn ../../../$$package build/typed/cutreview/$$package; done
+	@for package in $(PACKAGES) docs; do ln -sfn ../../../$$package build/typed/cutreview/$$package; done
 	$(BIN)/mypy $(addprefix -p cutreview.,$(PACKAGES))
 
 $(BIN)/python:

@@ -55,10 +55,12 @@ def init(
 ) -> None:
     """Write study.yaml and the study's folders from what a transfer holds."""
     from cutreview.tasks.ingest.propose import given_profile, init_study
+    from cutreview.tasks.render.manual import write_manual
 
     with display.progress() as listener, naming_the_read_option(), _naming_the_options_of_init():
         given = with_reading(given_profile(skip or [], settings or []), read)
         proposal = init_study(study, transfer, given, lambda name: listener(f"reading {name}"))
+    write_manual(study)
     rows = [
         (dataset.name, dataset.rows, dataset.kind, dataset.matched_by, dataset.understood, dataset.not_understood)
         for dataset in proposal.datasets

@@ -14,12 +14,12 @@ from starlette.responses import FileResponse, HTMLResponse, PlainTextResponse, R
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from cutreview.tasks.history.files import fingerprint
-from cutreview.tasks.history.layout import LISTINGS
+from cutreview.tasks.history.layout import LISTINGS, MANUAL, START_PAGE
 
 # Tells the runs that `serve` starts which studies it offers.
 _STUDIES_VARIABLE = "CUTREVIEW_OFFERED_STUDIES"
 _ROOT = "/studies/"
-_OFFERED_ENTRIES = ("index.html", "outputs", LISTINGS)
+_OFFERED_ENTRIES = (START_PAGE, MANUAL, "outputs", LISTINGS)
 # Scratch and lock files, and whatever would mean a parent, a drive or a stream to Windows.
 _NOT_OFFERED = re.compile(r"^[.~]|[\\:\x00]|[. ]$")
 # The files that a browser shows. All others are downloaded.

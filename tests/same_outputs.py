@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 from tests.readers import pdf_text
 from tests.support import ROOT, reference_data
 
-PACKAGES = ("cli", "flows", "profiles", "schemas", "tasks")
+PACKAGES = ("cli", "docs", "flows", "profiles", "schemas", "tasks")
 # Hashes and run IDs, which depend on the code's version or on chance.
 IDS = re.compile(r"\b[0-9a-f]{12,64}\b|\b[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\b")
 # A page's program code, the width of a hidden column of IDs, and the time at which a workbook was saved.

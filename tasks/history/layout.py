@@ -7,6 +7,7 @@ from cutreview.tasks.history.files import fingerprint, safe_name
 
 PROFILE = "study.yaml"
 START_PAGE = "index.html"
+MANUAL = "manual.html"
 LANDING = "data"
 LISTINGS = "listings"
 UNDER_REVIEW = "listings/under_review"

@@ -14,6 +14,7 @@ from cutreview.tasks.history import History
 from cutreview.tasks.history.files import is_in_use, write_text
 from cutreview.tasks.history.layout import START_PAGE, outputs_of
 from cutreview.tasks.ingest.landing.landed_cuts import landed_cuts
+from cutreview.tasks.render.manual import write_manual
 from cutreview.tasks.render.web import page
 from cutreview.tasks.review.status.summary import ReviewStatus
 from cutreview.tasks.sources.ages import schedules
@@ -75,7 +76,7 @@ def stopped_cuts(history: History, profile: StudyProfile) -> list[Problem]:
 
 
 def write_start_page(history: History, profile: StudyProfile) -> None:
-    """Write the study's `index.html`, unless it would stay the same."""
+    """Write the study's `index.html` and the manual that it links to, unless they would stay the same."""
     saved = _saved_status(history.study)
     rows_by_reviewer: dict[str | None, list[ReviewStatus]] = {}
     for row in saved.rows:
@@ -93,6 +94,7 @@ def write_start_page(history: History, profile: StudyProfile) -> None:
         remarks=_workbook_warnings(history),
     )
     _write_if_changed(history.study / START_PAGE, text)
+    write_manual(history.study)
 
 
 def _overview_link(study: Path, cut: Cut) -> str | None:
