@@ -73,8 +73,9 @@ def render_again(study: str, run: str, destination: str) -> list[FileRef]:
         TemporaryDirectory() as results,
         study_runner().working_on(folder, here, cut.name, Path(results)),
     ):
-        compared = diff_collapse_and_flag(cuts, profile)
         reviews = StudyReviews(history, profile, cuts)
+        profile = reviews.profile
+        compared = diff_collapse_and_flag(cuts, profile)
         rendered = render_for_review(Path(destination), cuts, profile, reviews, compared)
         render_the_rest(profile, reviews, rendered)
         # A run that failed is expected to fail in the same way.

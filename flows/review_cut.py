@@ -45,13 +45,13 @@ def review_cut(
     earlier_cuts = review_cut if catch_up else None
     with recorded_run(study, cut, date, requested_by, catch_up_with=earlier_cuts, complete_only=complete_only) as run:
         folder = run.study
-        profile = run.profile
         stamped = []
 
         for attempt in run.attempts_at_reading():
             with attempt:
                 read = ingest_deliveries(run)
                 transfer, request = run.intake.assemble(read.transfers, read.errors, Answers(accept, carry_forward))
+                profile = run.profile_for(transfer)
 
                 # Lab grades are columns that rules can read, so they are flagged first.
                 findings = study_findings(profile).of(transfer)
@@ -71,6 +71,7 @@ def review_cut(
             return run.stamped_only()
 
         cuts, reviews = run.cuts_and_reviews(baseline)
+        profile = reviews.profile
         compared = diff_collapse_and_flag(cuts, profile, stamped)
 
         rendered = render_for_review(folder, cuts, profile, reviews, compared, run.artifact_rows)

@@ -24,10 +24,11 @@ from cutreview.flows.runners import run_tags, study_runner
 from cutreview.flows.stages import raise_all
 from cutreview.profiles.loader import parse_profile, read_profile_text, with_criteria_file
 from cutreview.schemas.errors import CutHeld, CutreviewError, HistoryError, PassingFault, explained
-from cutreview.schemas.history import Cut
+from cutreview.schemas.history import Cut, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import ListingResult, RunResult
 from cutreview.tasks.coverage.files import not_read_sentence
+from cutreview.tasks.cuts.blinding import blinding_warnings, with_treatment_found
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History, audit
 from cutreview.tasks.history.files import absolute
@@ -39,6 +40,7 @@ from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
 from cutreview.tasks.render.distribution import Distribution, distribute_workbooks
 from cutreview.tasks.render.start_page import write_start_page
 from cutreview.tasks.review.incoming.completed import store_reviews
+from cutreview.tasks.review.notes.blinded import warnings_as_shown
 from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.stamp import reading_warnings
 
@@ -189,6 +191,12 @@ class Run:
         if self.cut in self._landed.cuts or self.cut in self._landed.behind:
             yield from attempts()
 
+    def profile_for(self, transfer: Transfer) -> StudyProfile:
+        """Return the profile under which a transfer is validated, which knows all that a blinded study masks."""
+        if not self.profile.blinded:
+            return self.profile
+        return with_treatment_found(self.profile, self.study, [*History(self.study).revisions(), transfer])
+
     def _record_stamped_cut(self, history: History) -> Cut:
         """Note the cut's revision and files in the record and the result, and return the cut."""
         cut = history.cut(self.cut)
@@ -216,7 +224,7 @@ class Run:
         report("reading completed reviews")
         intake = store_reviews(history, self.record.user, self.profile.reviewers)
         self._refused_workbooks = intake.refused
-        self.record.warnings += intake.warnings
+        self.record.warnings += warnings_as_shown(intake.warnings, self.profile)
         self._result.notes_imported = sum(len({note.cell for note in review.notes}) for review in intake.reviews)
 
         earlier = history.baseline(cut, baseline or self.profile.baseline)
@@ -229,7 +237,9 @@ class Run:
         self.record.baseline = cuts.baseline_ref
         self.record.baseline_named = cuts.baseline_named
         self.record.log_length = len(history.entries)
-        return cuts, StudyReviews(history, self.profile, cuts)
+        reviews = StudyReviews(history, self.profile, cuts)
+        self.record.warnings += blinding_warnings(reviews.profile, cuts)
+        return cuts, reviews
 
     def hand_out(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> None:
         """Distribute the review workbooks, if this is the newest cut, and fill in the run's result."""

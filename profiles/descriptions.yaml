@@ -22,7 +22,8 @@ StudyProfile:
   reviewer_columns: More workbook columns that are carried like notes.
   patient_profiles: What each subject's profile shows.
   overview: What the overview puts first.
-  blinded: Pool the incidence table, and leave treatment out of the standard patient profile.
+  blinded: Mask the treatment in every output.
+  blinding: What else a blinded study masks, and what it shows all the same.
   data_files: Write each comparison as data files.
   subject_ids: Each subject's former ID, with the one that replaced it.
   checks: Checks across datasets that are turned off, and the study's own.
@@ -47,6 +48,12 @@ ItemColumns:
   record: The columns that name a record, the subject first.
   label: The column that holds the item's label.
   form: The column that names the form.
+Blinding:
+  mask: More columns to mask, each as COLUMN or DATASET.COLUMN.
+  unmask: Columns and tests that are shown as they were sent, since they are the same for all arms.
+  tests: Tests whose results are masked, by their name or code.
+  names: More names of arms and drugs, which are masked in all text.
+  withhold: For a dataset, whether all its rows are left out, since who has rows would tell the treatment.
 Gate:
   max_row_loss: The share of a dataset's rows that a cut may lose before it is held.
   study_ids: The STUDYID values to expect.

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
 # The version of the readers. Raise it when they give other values for the same file. Stored cuts are then read again.
@@ -47,8 +48,12 @@ class ColumnInfo(BaseModel):
     date_style: str = ""
     # The values in the file that were read as missing, such as R's `NA` or Castor's `-99`.
     missing_codes: tuple[str, ...] = ()
+    # In a blinded study, whether all its values are masked, or some. It is never stored.
+    masked: Literal["", "some", "all"] = ""
 
 
+# What a blinded study shows in place of a value that tells the treatment.
+MASK = "(blinded)"
 # The column that grading adds to a dataset of labs.
 LAB_GRADE = "CTCAEGR"
 LAB_GRADE_INFO = ColumnInfo(kind="number", label="CTCAE Grade")
@@ -103,6 +108,16 @@ class Dataset:
     def source_text(self) -> str:
         """Return the source files with their hashes, one per line, or `none`."""
         return "\n".join(f"{file.name} (SHA-256 {file.sha256})" for file in self.sources) or "none"
+
+    def take(self, rows: np.ndarray) -> Dataset:
+        """Return the dataset with these rows, in this order."""
+        if len(rows) == len(self.frame) and (rows == self.frame.index).all():
+            return self
+        return replace(self, frame=self.frame.iloc[rows].reset_index(drop=True))
+
+    def is_masked(self, name: str) -> bool:
+        """Return whether all values of a column are masked. The name may be in any letter case."""
+        return any(info.masked == "all" and column.upper() == name.upper() for column, info in self.columns.items())
 
     def info(self, column: str) -> ColumnInfo:
         """Return what is known about a column. If the reader recorded nothing, only its type is filled in."""

@@ -4,6 +4,7 @@
 #   values  By meaning, for every scale of values.yaml that has that meaning.
 #   roles   By role, as more `words` in roles.yaml.
 #   kinds   By kind, as more `names` in kinds.yaml.
+#   treatment  By entry, as more `words` in treatment.yaml.
 German:
   values:
     "yes": JA|J|SCHWERWIEGEND
@@ -43,6 +44,13 @@ German:
     adverse events: UNERWUE?N?SCHTE?S?EREIGNISSE?|NEBENWIRKUNG(EN)?
     medications: BEGLEITMEDIKATION
     disposition: STUDIEN(ENDE|ABBRUCH|ABSCHLUSS)
+  treatment:
+    arm: (BEHANDLUNGS|STUDIEN|THERAPIE|RANDOMISIERUNGS|DOSIS)(ARM|GRUPPE)|^GRUPPE$|\bZUTEILUNG
+    drug: PRUE?F(PRAE?PARAT|MEDIKA\w+|SUBSTANZ)$|STUDIENMEDIKA\w+$
+    follows: ^(TAGES|GESAMT)?DOSI(S|ERUNG)\b|\bCHARGE(N\w*)?$|RANDO\w*(NUMMER|NR)\b|WIRKSTOFFSPIEGEL|PLASMA(SPIEGEL|KONZENTRATION)
+    harmless: DATUM\b|ZUSAMMENHANG|KAUSAL|MASSNAHME|\bGRUND\b|\bBEGLEIT
+    randomisation form: STUDIENMEDIKATION|PRUE?F(MEDIKATION|PRAE?PARAT)|ENTBLINDUNG
+    concentration form: PHARMAKOKINETI
 French:
   values:
     "yes": OUI|O|GRAVE
@@ -77,6 +85,13 @@ French:
   kinds:
     adverse events: (EVE?NEMENTS?|EFFETS?)INDE?SIRABLES?
     disposition: (FIN|SORTIE)DE?L?E?TUDE
+  treatment:
+    arm: \b(BRAS|GROUPE) (DE |D )?(TRAITEMENT|RANDOMISATION|ETUDE)|^(BRAS|GROUPE)$|\bTRAITEMENT (ALLOUE|ATTRIBUE)
+    drug: \b(MEDICAMENT|PRODUIT|TRAITEMENT) (EXPERIMENTAL|(A|DE) L ETUDE)$
+    follows: ^POSOLOGIE|\bNUMERO DE RANDOMISATION|\bCONCENTRATION PLASMATIQUE
+    harmless: \b(LIEN|IMPUTABILITE|MOTIF|RAISON|MESURE PRISE)\b
+    randomisation form: TIRAGE AU SORT|LEVEE D AVEUGLE
+    concentration form: PHARMACOCINETI
 Spanish:
   values:
     "yes": SI|S|SERI[OA]
@@ -113,6 +128,13 @@ Spanish:
   kinds:
     adverse events: (EVENTOS?|ACONTECIMIENTOS?|EFECTOS?)ADVERSOS?
     disposition: FIN(DE|DEL)?ESTUDIO
+  treatment:
+    arm: \b(BRAZO|GRUPO|RAMA) (DE )?(TRATAMIENTO|ESTUDIO|ASIGNAD[OA])|^(BRAZO|GRUPO)$|\bTRATAMIENTO ASIGNADO
+    drug: \b(FARMACO|MEDICAMENTO|MEDICACION) (DEL?|EN) (ESTUDIO|INVESTIGACION)$
+    follows: \bLOTE\b|\bNUMERO DE ALEATORIZACION|\bCONCENTRACION PLASMATICA
+    harmless: \b(FECHA|RELACION|ACCION|MOTIVO|CONCOMITANTE)\b
+    randomisation form: ALEATORI[SZ]A
+    concentration form: FARMACOCINETI
 Portuguese:
   values:
     "yes": SIM
@@ -145,6 +167,10 @@ Portuguese:
     death_date: DATA(DE|DO|DA)?(OBITO|MORTE)
   kinds:
     disposition: (FIM|TE?RMINO|SAI?DA)D[EO]ESTUDO|CONCLUSA?O
+  treatment:
+    arm: \b(BRACO|GRUPO) (D[EO] )?(TRATAMENTO|ESTUDO)|^BRACO$|\bALOCACAO\b
+    drug: \bMEDICAMENTO (DO ESTUDO|EXPERIMENTAL)$
+    harmless: \b(DATA D[AEO]|RELACAO|ACAO)\b
 Italian:
   values:
     unknown: SCONOSCIUT[OA]|NON NOT[OA]
@@ -178,6 +204,11 @@ Italian:
   kinds:
     adverse events: EVENT[OI]AVVERS[OI]
     disposition: FINE(DELLO)?STUDIO
+  treatment:
+    arm: \b(BRACCIO|GRUPPO) (DI )?(TRATTAMENTO|STUDIO|RANDOMIZZAZIONE)|^(BRACCIO|GRUPPO)$|\bTRATTAMENTO ASSEGNATO
+    drug: \bFARMACO (IN STUDIO|SPERIMENTALE)$
+    follows: \bLOTTO\b|^DOSAGGIO
+    harmless: \b(RELAZIONE|CORRELAZIONE|AZIONE)\b
 Dutch:
   values:
     "no": NEEN?|IN LEVEN
@@ -214,6 +245,12 @@ Dutch:
     adverse events: BIJWERKING(EN)?|ONGEWENSTEVOORVAL(LEN)?
     medications: (CO)?MEDICATIE
     disposition: EINDE(VAN)?(DE)?STUDIE
+  treatment:
+    arm: (BEHANDEL|STUDIE|RANDOMISATIE)(ARM|GROEP)|^GROEP$
+    drug: STUDIEMEDICATIE$
+    follows: ^DOSERING|(BATCH|LOT|KIT|RANDOMISATIE)NUMMER
+    harmless: \b(RELATIE|ACTIE|REDEN)\b
+    concentration form: FARMA[CK]OKINETI
 Danish, Norwegian and Swedish:
   values:
     "no": NE[JI]
@@ -235,6 +272,11 @@ Danish, Norwegian and Swedish:
     death_date: D[OØ]DSDAT(O|UM)
   kinds:
     adverse events: BIVERKNING(AR)?|BIVIRKNING(ER)?
+  treatment:
+    arm: (BEHANDLINGS|STUDIE)(ARM|GRUPPE?)|^GRUPP$
+    drug: STUDIE(MEDI[CS]IN|LAKEMEDEL)$
+    follows: ^DOS$|RANDOMISERINGSNUMMER
+    harmless: DATO\b|SAMBAND|SAMMENH
 Polish:
   values:
     "yes": TAK
@@ -255,6 +297,11 @@ Polish:
     death_date: DATAZGONU
   kinds:
     adverse events: ZDARZENI[AE]NIEPOZADANE
+  treatment:
+    arm: \b(RAMIE|GRUPA) (BADANIA|LECZENIA|BADANA|TERAPEUTYCZNA)|^(RAMIE|GRUPA)$
+    drug: BADANY (LEK|PRODUKT)$
+    follows: ^DAWKA|\b(NUMER|NR) SERII
+    harmless: \bZWIAZEK\b
 Czech:
   values:
     "yes": ANO
@@ -269,6 +316,11 @@ Czech:
     not recovered: NEUZDRAVEN[AO]?|PRETRVAVA
   roles:
     death_date: DATUMUMRTI
+  treatment:
+    arm: \b(LECEBN[AE]|STUDIJNI) (SKUPINA|RAMENO)|^(RAMENO|SKUPINA)$
+    drug: HODNOCENY (LEK|PRIPRAVEK)$
+    follows: ^DAVKA|\bSARZE\b
+    harmless: \b(SOUVISLOST|VZTAH)\b
 Finnish:
   values:
     "yes": KYLLA
@@ -281,3 +333,9 @@ Finnish:
     fatal: KUOLEMA|KUOLLUT
     recovered: TOIPUNUT|PARANTUNUT
     not recovered: EI (TOIPUNUT|PARANTUNUT)|JATKUU
+  treatment:
+    arm: (HOITO|TUTKIMUS)(RYHMA|HAARA)|^RYHMA$
+    drug: TUTKIMUSLAAKE$
+    follows: ^ANNOS|ERANUMERO
+    harmless: PAIVAMAARA|\bYHTEYS\b
+    randomisation form: SATUNNAIST

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from cutreview.schemas.profile.base import Names, OneOrMore, Section
+from cutreview.schemas.profile.blinding import Blinding
 from cutreview.schemas.profile.checks import Checks
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.derived import Derived
@@ -72,6 +73,7 @@ class StudyProfile(Section):
     reconciliation: Reconciliation = Reconciliation()
     labs: Labs = Labs()
     blinded: bool = False
+    blinding: Blinding = Blinding()
     data_files: bool = True
     operations: Operations = Operations()
 

@@ -1,5 +1,6 @@
 """Align two stored versions of a dataset, record by record."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from cutreview.tasks.cuts.findings import FindingsVersion, previous_findings
 from cutreview.tasks.cuts.reconciliation import ReconciliationVersion, previous_events
 from cutreview.tasks.diff.alignment import Alignment, align
 from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.diff.hidden import HiddenValues, masked_columns
 from cutreview.tasks.diff.matching.match import MatchedBy
 from cutreview.tasks.diff.matching.pairs import best_first
 from cutreview.tasks.diff.sides import side_by_side
@@ -51,11 +53,39 @@ def stored_alignment(study: Path, old: DatasetVersion | None, new: DatasetVersio
         source = alignment_of(old.source if old else None, new.source if new else None)
         old_of_new = _previous_derived_rows(source, rows_of_records(study, old), rows_of_records(study, new))
     else:
-        return alignment_table(align(before, after, settings))
+        return alignment_table(align(before, after, settings, hidden=_hidden_values(study, old, new, before, after)))
     # Findings, reconciled events and derived rows have no keys: they follow their source records.
     matched_by = np.where(old_of_new >= 0, MatchedBy.SOURCE_RECORDS, MatchedBy.NOTHING).astype(np.int8)
     without_keys = settings.model_copy(update={"keys": []})
-    return alignment_table(align(before, after, without_keys, (old_of_new, matched_by)))
+    alignment = align(before, after, without_keys, (old_of_new, matched_by))
+    if dataset.derived:
+        alignment = _with_masked_changes(alignment, source, rows_of_records(study, new), (before, after))
+    return alignment_table(alignment)
+
+
+def _hidden_values(
+    study: Path, old: DatasetVersion | None, new: DatasetVersion | None, before: Dataset, after: Dataset
+) -> HiddenValues | None:
+    """Return what is behind the masks of two versions, or None if nothing is masked."""
+    columns = masked_columns(before, after)
+    if old is None or new is None or not columns:
+        return None
+    old_sent = old.as_sent(study).take(old.record_numbers(study))
+    new_sent = new.as_sent(study).take(new.record_numbers(study))
+    return HiddenValues(*side_by_side(old_sent, new_sent), columns)
+
+
+def _with_masked_changes(
+    derived: Alignment, source: Alignment, row_of_record: np.ndarray, sides: tuple[Dataset, Dataset]
+) -> Alignment:
+    """Mark the masked cells of a derived dataset whose source records changed. Their own values cannot show it."""
+    changed = dict(derived.changed)
+    for column in masked_columns(*sides):
+        if column in source.changed:
+            rows = row_of_record[source.changed[column]]
+            matched_rows = rows[derived.old_row[rows] >= 0]
+            changed[column] = np.union1d(changed.get(column, matched_rows), matched_rows)
+    return replace(derived, changed={column: rows for column, rows in changed.items() if len(rows)})
 
 
 def _dataset_of(old: DatasetVersion | None, new: DatasetVersion | None) -> StudyDataset:

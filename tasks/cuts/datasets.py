@@ -12,9 +12,11 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.history import Snapshot, SubjectLinks, Transfer
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.blinding import Blinding
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.derived import Collapse, Derived
 from cutreview.schemas.profile.labs import Labs
+from cutreview.tasks.blinding import TreatmentColumns, masked, subject_order
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.meanings.wide_labs import KINDS_WITH_LABS
 from cutreview.tasks.cuts import derive
@@ -25,7 +27,7 @@ from cutreview.tasks.history import snapshots
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.table_cache import cached_table, lock_for
-from cutreview.tasks.history.tables import dataset_table, facts_of, table_dataset
+from cutreview.tasks.history.tables import column_of, dataset_table, facts_of, table_dataset
 from cutreview.tasks.ingest.shaping import shaped
 from cutreview.tasks.sources.links import linked_dataset
 
@@ -50,6 +52,8 @@ class StudyDataset:
     subjects: "StudyDataset | None" = None
     # Where a derived dataset finds the doses of the subjects that `dosing` has none for.
     other_dosing: "StudyDataset | None" = None
+    # What is masked, if the study is blinded.
+    blinding: Blinding | None = None
 
     def __str__(self) -> str:
         return self.name
@@ -59,7 +63,9 @@ class StudyDataset:
         """The transferred dataset that this one is, or is derived from."""
         if self.derived is None:
             return self
-        return StudyDataset(self.derived.source, self.settings, labs=self.labs, subjects=self.subjects)
+        return StudyDataset(
+            self.derived.source, self.settings, labs=self.labs, subjects=self.subjects, blinding=self.blinding
+        )
 
     def is_in(self, *cuts: Transfer | None) -> bool:
         """Return whether any of these cuts has the dataset."""
@@ -98,7 +104,8 @@ def study_dataset(profile: StudyProfile, name: str) -> StudyDataset:
     if derived and derived.timing and derived.timing.or_from and derived.timing.or_from.upper() not in profile.derived:
         other_dosing = study_dataset(profile, derived.timing.or_from.upper())
     subjects = _subjects_for_ranges(profile, name)
-    return StudyDataset(name, settings, derived, dosing, profile.labs, subjects, other_dosing)
+    blinding = profile.blinding if profile.blinded else None
+    return StudyDataset(name, settings, derived, dosing, profile.labs, subjects, other_dosing, blinding)
 
 
 def _subjects_for_ranges(profile: StudyProfile, name: str) -> StudyDataset | None:
@@ -160,9 +167,9 @@ class DatasetVersion:
             table = flagged_table(study, self, stored=self.tables.flagged)
             return replace(table_dataset(self.dataset.name, table), sources=tuple(self.snapshot.sources))
         if self.dataset.labs == _NO_GRADING:
-            dataset = shaped(snapshots.load(study, self.snapshot), self.dataset.settings)
-            if self.links:
-                dataset = linked_dataset(dataset, self.links)
+            dataset = self.as_sent(study)
+            if self.dataset.blinding:
+                dataset = masked(meanings_of(dataset, self.dataset.settings), self.dataset.blinding)
             facts = subject_facts(self.subjects.meanings(study)) if self.subjects else None
             return replace(dataset, subject_facts=facts)
         meanings = self.ungraded.meanings(study)
@@ -170,6 +177,11 @@ class DatasetVersion:
             return meanings.dataset
         grades = grades_table(study, self.ungraded, self.dataset.labs, stored=self.tables.grades)
         return with_grades(meanings.dataset, grades)
+
+    def as_sent(self, study: Path) -> Dataset:
+        """Read the transferred dataset with nothing masked. In a blinded study, no output may have these values."""
+        dataset = shaped(snapshots.load(study, self.snapshot), self.dataset.settings)
+        return linked_dataset(dataset, self.links) if self.links else dataset
 
     def may_be_graded(self, study: Path) -> bool:
         """Return whether the dataset may get lab grades, judged from its names and labels alone."""
@@ -187,6 +199,18 @@ class DatasetVersion:
         header = self.header(study)
         return header.kind if header else None
 
+    def masked_columns(self, study: Path) -> list[str]:
+        """Return the columns of which every value is masked, without reading the rows."""
+        header = self.header(study) if self.dataset.blinding else None
+        if header is None or self.dataset.blinding is None:
+            return []
+        return TreatmentColumns(header, self.dataset.blinding).masked
+
+    def may_have_masked_cells(self, study: Path) -> bool:
+        """Return whether it has masked columns, or results of tests, of which any may be masked."""
+        header = self.header(study)
+        return header is None or bool(header.column("test", "test_code") or self.masked_columns(study))
+
     def header(self, study: Path) -> Meanings | None:
         """Return what the names and labels alone mean, without reading the rows."""
         header = snapshots.load_header(study, self.snapshot)
@@ -196,16 +220,27 @@ class DatasetVersion:
         return meanings_of(shaped(header, self.dataset.settings), self.dataset.settings)
 
     def record_numbers(self, study: Path) -> np.ndarray:
-        """Return, for each record, the number under which its notes are stored."""
-        return np.arange(self.snapshot.rows)
+        """Return, for each record, the number under which its notes are stored: its row in the snapshot."""
+        if self.dataset.blinding is None:
+            return np.arange(self.snapshot.rows)
+        rows: np.ndarray = column_of(_blinded_rows(study, self.source.ungraded), "row").to_numpy()
+        return rows
 
     def rows_of_records(self, study: Path) -> np.ndarray:
         """Return, for each record of the transferred dataset, its row in this one."""
         rules = self.dataset.derived.collapse if self.dataset.derived else None
         if rules is None:
-            return np.arange(self.snapshot.rows)
+            return np.arange(len(self.record_numbers(study)))
         episodes = episode_table(study, self.dataset.name, self.source, rules, stored=self.tables.episodes)
         return np.array(facts_of(episodes)["episode_of_row"], dtype=np.int64)
+
+
+@cached_table
+def _blinded_rows(study: Path, version: DatasetVersion) -> pa.Table:
+    """Make the list of the snapshot's rows that a blinded study shows, in their order."""
+    assert version.dataset.blinding is not None
+    sent = meanings_of(version.as_sent(study), version.dataset.settings)
+    return pa.table({"row": subject_order(sent, version.dataset.blinding)})
 
 
 @cached_table

@@ -36,6 +36,7 @@ _SETTINGS_THAT_DECIDE_FINDINGS = (
     "checks",
     "labs",
     "blinded",
+    "blinding",
     "reconciliation",
 )
 
@@ -160,7 +161,12 @@ class FindingsVersion(DatasetVersion):
 
     def record_numbers(self, study: Path) -> np.ndarray:
         """Return, for each finding, the number under which its notes are stored."""
-        return table.finding_numbers(self.findings(study))
+        findings = self.findings(study)
+        rows = findings["row"].fillna(0).to_numpy(dtype=np.int64, copy=True)
+        # A blinded study has its own order of rows, and the numbers must not depend on that.
+        for name, positions in findings.dropna(subset="row").groupby("dataset").groups.items():
+            rows[positions] = self.validations[str(name)].version.record_numbers(study)[rows[positions] - 1] + 1
+        return table.finding_numbers(findings, rows)
 
 
 @cached_table
@@ -219,10 +225,11 @@ def previous_findings(
     old_by_number = pd.Series(np.arange(len(old_findings)), index=table.finding_numbers(old_findings, rows_now))
     old_by_number = old_by_number[rows_now >= 0]
     old_by_number = old_by_number[~old_by_number.index.duplicated()]
-    new_numbers = pd.Index(new.record_numbers(study))
+    new_findings = new.findings(study)
+    new_numbers = pd.Index(table.finding_numbers(new_findings))
     old_of_new = old_by_number.reindex(new_numbers, fill_value=-1).to_numpy()
     old_of_new = np.where(new_numbers.duplicated(), -1, old_of_new)
-    return _with_same_samples(old_of_new, old_findings, new.findings(study))
+    return _with_same_samples(old_of_new, old_findings, new_findings)
 
 
 def _with_same_samples(old_of_new: np.ndarray, old: pd.DataFrame, new: pd.DataFrame) -> np.ndarray:

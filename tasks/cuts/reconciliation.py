@@ -21,7 +21,18 @@ from cutreview.tasks.reconcile import listing
 from cutreview.tasks.reconcile.deliveries import DatasetOrigin, deliveries_of
 from cutreview.tasks.reconcile.serious_events import KINDS_READ, reconcile_events, sides_of
 
-_SETTINGS_THAT_DECIDE_IT = ("study", "subject", "ignore", "drop", "read", "datasets", "labs", "reconciliation")
+_SETTINGS_THAT_DECIDE_IT = (
+    "study",
+    "subject",
+    "ignore",
+    "drop",
+    "read",
+    "datasets",
+    "labs",
+    "reconciliation",
+    "blinded",
+    "blinding",
+)
 
 
 @dataclass(frozen=True)
@@ -93,7 +104,11 @@ class ReconciliationVersion(DatasetVersion):
         is_in_edc = rows["EDC_ROW"] >= 0
         codes, names = pd.factorize(rows["EDC_DATASET"].where(is_in_edc, rows["SAFETY_DATASET"]))
         digests = np.array([int(sha256(name.encode()).hexdigest()[:12], 16) for name in names], dtype=np.int64)
-        numbers: np.ndarray = digests[codes] + rows["EDC_ROW"].where(is_in_edc, rows["SAFETY_ROW"]).to_numpy()
+        records = rows["EDC_ROW"].where(is_in_edc, rows["SAFETY_ROW"]).to_numpy(copy=True)
+        # A blinded study has its own order of rows, and the numbers must not depend on that.
+        for code, name in enumerate(names):
+            records[codes == code] = self.transferred[name].record_numbers(study)[records[codes == code]]
+        numbers: np.ndarray = digests[codes] + records
         return numbers
 
 

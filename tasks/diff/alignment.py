@@ -13,6 +13,7 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.diff.cells.columns import MatchedRows
 from cutreview.tasks.diff.column_changes import find_column_changes
+from cutreview.tasks.diff.hidden import HiddenValues
 from cutreview.tasks.diff.matching.identity import Identity, identify
 from cutreview.tasks.diff.matching.match import MatchedBy, Matches, match_records
 from cutreview.tasks.diff.matching.records import Records
@@ -88,16 +89,23 @@ class Alignment:
 
 
 def align(
-    old: Dataset, new: Dataset, settings: DatasetProfile, links: tuple[np.ndarray, np.ndarray] | None = None
+    old: Dataset,
+    new: Dataset,
+    settings: DatasetProfile,
+    links: tuple[np.ndarray, np.ndarray] | None = None,
+    hidden: HiddenValues | None = None,
 ) -> Alignment:
     """Match the records of two cuts, and compare their cells. The cuts must come from `side_by_side`.
 
     `links` gives the matches if they are already known: each new row's old row or -1, and its `MatchedBy`.
+    `hidden` has the values behind the masks, if the cuts are masked.
     """
     identity = identify(old, new, settings)
     records = Records(old, new, identity.tolerance)
     if links:
         matches = Matches(*links)
+    elif hidden:
+        matches = match_records(hidden.records_to_match(old, new, identity), identity, settings.subject_ids)
     else:
         matches = match_records(records, identity, settings.subject_ids)
     matched_new_rows = np.flatnonzero(matches.old_row >= 0)
@@ -116,6 +124,9 @@ def align(
         deleted_rows = np.flatnonzero(~is_kept)
         column_changes = tuple(find_column_changes(old, new))
         changed = dict(zip(columns, results, strict=True))
+    if hidden:
+        changed, relabelled = hidden.with_changes(changed, identity, matched_old_rows, matched_new_rows)
+        column_changes += relabelled
 
     # A changed sequence number is no update.
     renumbered = np.zeros(records.new_count, dtype=bool)

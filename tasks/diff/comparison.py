@@ -1,6 +1,5 @@
 """The result of comparing two cuts of a dataset: `Aligned` for cutreview's stages, and `Comparison` for users."""
 
-from collections.abc import Collection
 from functools import cached_property
 from typing import Any
 
@@ -106,12 +105,12 @@ class Aligned:
         rows = np.where(is_deleted, self.alignment.old_row[records], self.alignment.new_row[records])
         return values_of_either(is_deleted, self.old.frame, self.new.frame, column, rows)
 
-    def names(self, records: np.ndarray, without: Collection[str] = ()) -> pa.Array:
+    def names(self, records: np.ndarray) -> pa.Array:
         """Return text that names each record, such as `01-701-1015 / 3 / DIARRHOEA / 2014-01-09`.
 
-        The columns of `without` are left out. If no column is left, the name is the row number, such as `row 12`.
+        Masked columns are left out. If no column is left, the name is the row number, such as `row 12`.
         """
-        columns = [column for column in self.naming_columns if column not in without]
+        columns = [column for column in self.naming_columns if not self.new.is_masked(column)]
         if not columns:
             rows = np.where(self.alignment.new_row < 0, self.alignment.old_row, self.alignment.new_row)
             return join_text("row ", pa.array(rows[records] + 1))

@@ -8,9 +8,16 @@ from cutreview.schemas.changes import ChangeCounts
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.errors import DataError, TransferError
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.blinding import Blinding
+from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.tasks.blinding import combined, masked, subject_order, survey
+from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.names import find_column, require_columns
+from cutreview.tasks.diff.alignment import align
 from cutreview.tasks.diff.api import compare_datasets
 from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.diff.hidden import HiddenValues, masked_columns
+from cutreview.tasks.diff.sides import side_by_side
 from cutreview.tasks.ingest.transfer import read_transfer
 
 
@@ -32,20 +39,32 @@ class FileComparison:
         self._new = after.datasets
 
         self.warnings: list[str] = []
-        for dataset in (*self._old.values(), *self._new.values()):
-            self.warnings += dataset.remarks
         for name in (*before.left_out, *after.left_out):
             self.warnings.append(f"{name} holds no dataset and was not read.")
 
         self._pair_single_files()
         names = sorted({*self._old, *self._new})
         keyed_names = self._datasets_with_keys(names, keys)
+        blinding = self._blinding() if profile.blinded else None
         self.aligned: dict[str, Aligned] = {}
         for name in names:
             settings = profile.dataset(name)
             if name in keyed_names:
                 settings = settings.model_copy(update={"keys": keys})
-            self.aligned[name] = compare_datasets(self._old.get(name), self._new.get(name), settings)
+            self.aligned[name] = _compared(self._old.get(name), self._new.get(name), settings, blinding)
+        sides = [
+            *(aligned.old for aligned in self.aligned.values()),
+            *(aligned.new for aligned in self.aligned.values()),
+        ]
+        self.warnings[:0] = [remark for dataset in sides for remark in dataset.remarks]
+
+    def _blinding(self) -> Blinding:
+        """Return the profile's settings for blinding, with all that a survey of the two transfers finds."""
+        surveys = []
+        for datasets in (self._old, self._new):
+            all_meanings = [meanings_of(dataset, self.profile.dataset(name)) for name, dataset in datasets.items()]
+            surveys.append(survey(all_meanings, self.profile.blinding))
+        return combined(self.profile.blinding, surveys)
 
     def counts(self) -> dict[str, ChangeCounts]:
         """Return the counts of each dataset's changes, by name."""
@@ -95,6 +114,17 @@ class FileComparison:
             except DataError as error:
                 error.file = str(path)
                 raise
+
+
+def _compared(old: Dataset | None, new: Dataset | None, settings: DatasetProfile, blinding: Blinding | None) -> Aligned:
+    """Compare two versions of a dataset, which are masked first if there are settings for `blinding`."""
+    if blinding is None:
+        return compare_datasets(old, new, settings)
+    sent = [meanings_of(dataset, settings) if dataset else None for dataset in (old, new)]
+    before, after = side_by_side(*(masked(meanings, blinding) if meanings else None for meanings in sent))
+    behind_masks = [meanings.dataset.take(subject_order(meanings, blinding)) if meanings else None for meanings in sent]
+    hidden = HiddenValues(*side_by_side(*behind_masks), masked_columns(before, after)) if old and new else None
+    return Aligned(before, after, align(before, after, settings, hidden=hidden), settings)
 
 
 def _has_columns(dataset: Dataset, names: list[str]) -> bool:

@@ -1,6 +1,6 @@
 """What changed in a listing's rows, cell by cell and in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,8 @@ LEFT = "Left this listing."
 _ENTERED = "Entered this listing."
 
 
-def listed_changes(fields: Fields, tracked: list[Field], rows: Rows, concealed: Sequence[str]) -> pd.DataFrame:
-    """Return a table of the changed cells in these rows, sorted by row. `concealed` columns show no values."""
+def listed_changes(fields: Fields, tracked: list[Field], rows: Rows) -> pd.DataFrame:
+    """Return a table of the changed cells in these rows, sorted by row."""
     # Assigned from the bottom up, so that a record with two rows gets the first.
     row_of_record = np.full(len(fields.aligned), -1)
     row_of_record[rows.record[::-1]] = np.arange(len(rows.record))[::-1]
@@ -30,16 +30,12 @@ def listed_changes(fields: Fields, tracked: list[Field], rows: Rows, concealed: 
     records = np.concatenate([np.empty(0, dtype=np.int64), *(changed for _, changed in changes)])
     table = {
         "row": row_of_record[records],
-        "record": _stacked([fields.aligned.names(records, without=concealed)]),
+        "record": _stacked([fields.aligned.names(records)]),
         "column": _stacked([pa.repeat(field.name, len(changed)) for field, changed in changes]),
         "label": _stacked([pa.repeat(field.info.label, len(changed)) for field, changed in changes]),
         "old": _stacked([_labelled(field.before(changed), field) for field, changed in changes]),
         "new": _stacked([_labelled(field.after(changed), field) for field, changed in changes]),
     }
-    if concealed:
-        is_concealed = table["column"].isin(concealed)
-        table["old"] = table["old"].mask(is_concealed, "(blinded)")
-        table["new"] = table["new"].mask(is_concealed, "(blinded)")
     return pd.DataFrame(table).sort_values("row", kind="stable", ignore_index=True)
 
 

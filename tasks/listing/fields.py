@@ -118,6 +118,10 @@ class Fields:
             before = values_at(old, column, old_row[matched])
             after = values_at(new, column, new_row[matched])
             changed = matched[differing(before, after)]
+            if other.new.info(column).masked:
+                # The masks look alike, so only the other dataset's alignment knows of a change.
+                changed_there = other.alignment.changed.get(column, changed[:0])
+                changed = np.union1d(changed, matched[np.isin(new_row[matched], changed_there)])
         field = Field(column, other.holder(column).info(column), old, new, old_row, new_row, changed)
         self._fields[column.upper()] = field
         self.joined.append(field)

@@ -1,7 +1,7 @@
 """From two aligned cuts and a listing's settings to the tracked listing that all formats draw."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -63,12 +63,8 @@ def track(
     listing: Listing,
     heading: Heading,
     pending: PendingRows | None = None,
-    concealed: Sequence[str] = (),
 ) -> TrackedListing:
-    """Build a tracked listing: its rows, its columns, and the changes in them.
-
-    A change in a `concealed` column marks its row, and is reported without its values.
-    """
+    """Build a tracked listing: its rows, its columns, and the changes in them."""
     aligned = fields.aligned
     specs = listing.columns or default_columns(fields)
     for name in listing.display:
@@ -82,7 +78,7 @@ def track(
     data_columns = _with_keys(data_columns, specs, naming_columns(aligned))
     data_columns = _with_repeats(data_columns, specs)
 
-    cell_changes = listed_changes(fields, tracked, rows, concealed)
+    cell_changes = listed_changes(fields, tracked, rows)
     sweeps = listed_sweeps(aligned, tracked, rows)
     details = _details(fields, listing, specs, rows, cell_changes)
     explaining = []

@@ -12,6 +12,7 @@ from cutreview.tasks.columns.names import matches_any
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.cuts.aligning import aligned_versions
+from cutreview.tasks.cuts.blinding import with_treatment_found
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.hindsight import with_hindsight
 from cutreview.tasks.diff.comparison import Aligned
@@ -38,6 +39,7 @@ def signals_in(history: History, profile: StudyProfile, held: Transfer, source: 
     `held` is the cut as it would be with that delivery. Records that the last stamped cut has as they are do not count.
     """
     would_be = Cut(**dict(with_links(history.study, held, profile)), revision=0, stamped_at="", run="")
+    profile = with_treatment_found(profile, history.study, [*history.revisions(), would_be])
     *earlier_cuts, _ = with_hindsight([*(cut for cut in history.cuts() if cut.moment <= held.moment), would_be])
     earlier = earlier_cuts[-1] if earlier_cuts else None
     alarming = {priority.id for priority in _ALARMING}

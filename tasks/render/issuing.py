@@ -41,7 +41,7 @@ def issue_workbook(outputs: Outputs, path: str, study_listing: StudyListing, wor
     rows = table_bytes(_rows_table(workbook, columns))
     workbook_id = _workbook_id(study_listing, workbook, columns, rows)
 
-    row_ids = text_column(ROW_ID, join_text(f"{workbook_id}-", listing.row_ids), "id")
+    row_ids = text_column(ROW_ID, join_text(f"{workbook_id}-", listing.row_ids), "id", width=20)
     provenance = {**listing.provenance, WORKBOOK_ID: workbook_id}
     sheets = {study_listing.name: replace(listing, columns=(*columns, row_ids), provenance=provenance)}
     warnings: list[str] = []

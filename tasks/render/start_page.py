@@ -16,6 +16,7 @@ from cutreview.tasks.history.layout import START_PAGE, outputs_of
 from cutreview.tasks.ingest.landing.landed_cuts import landed_cuts
 from cutreview.tasks.render.manual import write_manual
 from cutreview.tasks.render.web import page
+from cutreview.tasks.review.notes.blinded import warnings_as_shown
 from cutreview.tasks.review.status.summary import ReviewStatus
 from cutreview.tasks.sources.ages import schedules
 
@@ -91,7 +92,7 @@ def write_start_page(history: History, profile: StudyProfile) -> None:
         problems=[*stopped_cuts(history, profile), *map(Problem, saved.notices)],
         schedules=schedules(profile, history.cuts()),
         today=dt.date.today().isoformat(),
-        remarks=_workbook_warnings(history),
+        remarks=warnings_as_shown(_workbook_warnings(history), profile),
     )
     _write_if_changed(history.study / START_PAGE, text)
     write_manual(history.study)

@@ -11,7 +11,9 @@ from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.history import Cut, FileRef
 from cutreview.schemas.notes import CompletedReview
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.blinding import Blinding
 from cutreview.schemas.profile.reports import Overview, ReviewerColumn
+from cutreview.tasks.cuts.blinding import with_treatment_found
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.untouched import last_touched
@@ -19,6 +21,7 @@ from cutreview.tasks.history import History
 from cutreview.tasks.history.records import read_record
 from cutreview.tasks.listing.study_listings import StudyListing, all_listings, study_listings
 from cutreview.tasks.review.names import ReviewerNames
+from cutreview.tasks.review.notes.blinded import blinded_review, may_describe_treatment
 from cutreview.tasks.review.notes.notebook import NoteBook
 from cutreview.tasks.review.queries.edc_lists import query_lists
 from cutreview.tasks.review.queries.open_queries import OpenQuery, open_queries
@@ -58,15 +61,21 @@ class Reviews:
     names: ReviewerNames = field(default_factory=ReviewerNames)
     # All the transferred datasets, if any has the EDC's queries. It takes them all to tell which form a query is on.
     edc_datasets: tuple[StudyDataset, ...] = ()
+    # In a blinded study, what is masked, and whether a note's description of its record may have such a value.
+    blinding: Blinding | None = None
+    may_describe_treatment: bool = False
 
     @cached_property
     def _loaded(self) -> list[tuple[ReviewRef, CompletedReview]]:
         return [(ref, self._load(ref.record)) for ref in self.returns]
 
     def _load(self, record: FileRef | CompletedReview) -> CompletedReview:
-        if isinstance(record, FileRef):
-            return self.names.renamed(read_record(self.study, record, CompletedReview))
-        return record
+        review = record
+        if isinstance(review, FileRef):
+            review = self.names.renamed(read_record(self.study, review, CompletedReview))
+        if self.blinding is None:
+            return review
+        return blinded_review(review, self.blinding, shorten_records=self.may_describe_treatment)
 
     @cached_property
     def notebook(self) -> NoteBook:
@@ -120,7 +129,8 @@ class StudyReviews:
         self, history: History, profile: StudyProfile, cuts: Cuts, unstored: Sequence[CompletedReview] = ()
     ) -> None:
         self._history = history
-        self._profile = profile
+        # Outputs are made under this profile, which knows all that a blinded study masks.
+        self.profile = profile = with_treatment_found(profile, history.study, history.revisions())
         self._cuts = cuts
         self._reopened = set(history.files("reopening"))
         self.names = ReviewerNames.of(profile.reviewers)
@@ -136,12 +146,12 @@ class StudyReviews:
 
     @cached_property
     def _raised_queries(self) -> list[RaisedQuery]:
-        return raised_queries([review for _, review in self._all], self._profile, self._cuts)
+        return raised_queries([review for _, review in self._all], self.profile, self._cuts)
 
     @cached_property
     def all_open_queries(self) -> list[OpenQuery]:
         """The open queries of all reviewers, oldest first."""
-        return open_queries(self._raised_queries, self._profile, self._cuts)
+        return open_queries(self._raised_queries, self.profile, self._cuts)
 
     def open_queries(self, reviewer: str) -> list[OpenQuery]:
         """Return the open queries that a reviewer is shown, oldest first."""
@@ -149,7 +159,7 @@ class StudyReviews:
 
     @cached_property
     def _transferred(self) -> tuple[StudyDataset, ...]:
-        return tuple(study_dataset(self._profile, name) for name in sorted(self._cuts.current.datasets))
+        return tuple(study_dataset(self.profile, name) for name in sorted(self._cuts.current.datasets))
 
     @cached_property
     def _with_edc_queries(self) -> list[StudyDataset]:
@@ -183,7 +193,7 @@ class StudyReviews:
 
     def cuts_for(self, datasets: Sequence[StudyDataset], reviewed: Collection[str] = ()) -> Cuts:
         """Return the cuts at which an output of these datasets is made."""
-        return last_touched(self._history, self._cuts, self._profile.baseline, datasets, reviewed)
+        return last_touched(self._history, self._cuts, self.profile.baseline, datasets, reviewed)
 
     def of_listing(self, listing: StudyListing) -> Reviews:
         """Return the reviews that apply to a listing."""
@@ -205,10 +215,10 @@ class StudyReviews:
                     is_reopened=file in self._reopened,
                 )
             )
-        columns = tuple(self._profile.reviewer_columns)
-        priorities = self._profile.overview.only_priorities()
+        columns = tuple(self.profile.reviewer_columns)
+        priorities = self.profile.overview.only_priorities()
         queries = self._queries_on(dataset)
-        hits_wait = self._profile.overview.until_reviewed
+        hits_wait = self.profile.overview.until_reviewed
         return Reviews(
             self._history.study,
             tuple(refs),
@@ -219,6 +229,8 @@ class StudyReviews:
             hits_wait,
             self.names,
             self.edc_datasets,
+            self.profile.blinding if self.profile.blinded else None,
+            may_describe_treatment(self._history, self.profile, dataset),
         )
 
     def current_names(self, name: str, dataset: str, review_file: FileRef | None = None) -> list[str]:

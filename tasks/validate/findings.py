@@ -7,7 +7,7 @@ import pandas as pd
 from pandera.errors import SchemaErrorReason, SchemaErrors
 from pandera.pandas import DataFrameSchema
 
-from cutreview.schemas.dataset import Dataset
+from cutreview.schemas.dataset import MASK, Dataset
 from cutreview.schemas.errors import nearest_name
 from cutreview.schemas.frame_checks import not_before
 from cutreview.schemas.profile.conditions import condition_columns
@@ -32,10 +32,19 @@ def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd
     tables = [_finding_without_row("", "reading", remark) for remark in dataset.remarks]
     tables += _standard_findings(dataset.frame, meanings)
     tables += _rule_findings(dataset.frame, meanings, settings, others)
-    tables += _repeated_keys(dataset.frame, settings)
+    if not any(map(dataset.is_masked, settings.keys)):
+        tables += _repeated_keys(dataset.frame, settings)
     tables += _missing_profile_columns(dataset.frame, settings)
     findings = combine_findings([table.assign(dataset=dataset.name) for table in tables], {dataset.name: meanings})
+    findings = findings[~_is_about_masked(findings, dataset)]
     return findings.sort_values(["row", "column", "rule"], na_position="first", ignore_index=True)
+
+
+def _is_about_masked(findings: pd.DataFrame, dataset: Dataset) -> pd.Series:
+    """Return whether each finding is about a masked cell. The rule has then judged the mask, and not the value."""
+    has_mask = findings["value"].str.contains(MASK, regex=False)
+    masked_whole = [column for column, info in dataset.columns.items() if info.masked == "all"]
+    return has_mask | findings["column"].isin(masked_whole)
 
 
 def _column_prefix(meanings: Meanings) -> str:
@@ -63,6 +72,8 @@ def _rule_findings(
     subject_rules = [Rule(column=["USUBJID"], found_in=name) for name in subject_datasets]
     columns = [column.upper() for column in frame.columns]
     for rule in (*subject_rules, *settings.rules):
+        if any(map(meanings.dataset.is_masked, [*condition_columns(rule.when), *(rule.unique_within or [])])):
+            continue
         schema = rule_schema(rule, columns, _column_prefix(meanings), others)
         applies = rows_meeting(frame, on_present_columns(rule.when, frame))
         for table in _schema_findings(schema, frame, rule.message):

@@ -28,7 +28,7 @@ def _places_for(name: str, subject: str, content: dict[str, Any]) -> list[tuple[
     """Return where the content of a file has its patterns for a meaning, a role or a kind."""
     if name == "values":
         return [(scale["meanings"], subject) for scale in content.values() if subject in scale["meanings"]]
-    return [(content[subject], "words" if name == "roles" else "names")]
+    return [(content[subject], "names" if name == "kinds" else "words")]
 
 
 def spaced(text: object) -> str:

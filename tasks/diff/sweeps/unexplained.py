@@ -15,6 +15,7 @@ import pandas as pd
 from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.diff.hidden import masked_columns
 from cutreview.tasks.diff.matching.records import Records
 
 # A rule needs `MANY` records, or `FEW` for study days.
@@ -90,10 +91,11 @@ class Unexplained:
         self.aligned = aligned
         self.meanings = aligned.meanings
         self._records = Records(aligned.old, aligned.new, {})
-        safety_columns = self._changed_safety_columns()
+        # No rule can be seen to explain a masked cell.
+        left_out = {*self._changed_safety_columns(), *masked_columns(aligned.old, aligned.new)}
         # For each column, the records in which its change is unexplained.
         self.cells = {
-            column: records for column, records in aligned.alignment.changed.items() if column not in safety_columns
+            column: records for column, records in aligned.alignment.changed.items() if column not in left_out
         }
         if self.cells and self.meanings.kind in _KINDS_THAT_REPORT_DEATHS:
             self.remove(dict.fromkeys(self.cells, self._records_with_changed_death()))

@@ -9,7 +9,7 @@ from cutreview.schemas.errors import ProfileError, nearest_name
 from cutreview.schemas.profile import StudyProfile
 
 # Those that decide how a transfer is read and understood. They are written into the profile.
-GIVEN_KEYS = ("subject", "skip", "drop", "read", "datasets")
+GIVEN_KEYS = ("subject", "skip", "drop", "read", "datasets", "blinded", "blinding")
 _OPTION = "--set"
 
 

@@ -8,6 +8,7 @@ from cutreview.profiles.json_schema import SCHEMA_FILE, schema_text
 from cutreview.profiles.loader import parse_profile
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.blinding import STILL_UNMASKED, combined, masked, survey, what_is_masked
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.history.files import write_text
@@ -40,14 +41,22 @@ def init_study(study: Path, transfer: Path, given: StudyProfile, on_file: Callab
     given = given.model_copy(update={"read": given.read.model_copy(update={"layout": layout})})
     subject = given.subject or shared_subject(_meanings(read, given))
     datasets = _meanings(read, given.model_copy(update={"subject": subject}))
-    understanding = understanding_of(datasets, subject)
+    blinding = combined(given.blinding, [survey(datasets, given.blinding)])
+    masked_datasets = [masked(meanings, blinding) for meanings in datasets]
+    if given.blinded:
+        datasets = [
+            meanings_of(dataset, sent.settings) for dataset, sent in zip(masked_datasets, datasets, strict=True)
+        ]
+    understanding = understanding_of(datasets, subject, what_is_masked(masked_datasets))
 
     text = profile_text(study.resolve().name, datasets, given, understanding, read.files.not_read)
     parse_profile(text, study / PROFILE)
     make_folders(study)
     write_text(study / SCHEMA_FILE, schema_text())
     write_text(study / PROFILE, f"# yaml-language-server: $schema={SCHEMA_FILE}\n{text}")
-    return Proposal(understanding.datasets, _remarks(datasets, understanding, read))
+    return Proposal(
+        understanding.datasets, _remarks(datasets, understanding, read) + _blinding_remarks(understanding, given)
+    )
 
 
 def _meanings(read: ReadTransfer, profile: StudyProfile) -> list[Meanings]:
@@ -88,3 +97,13 @@ def _remarks(datasets: Collection[Meanings], understanding: Understanding, read:
     for meanings in datasets:
         remarks += meanings.dataset.remarks
     return remarks
+
+
+def _blinding_remarks(understanding: Understanding, given: StudyProfile) -> list[str]:
+    lines = [f"  {entry.dataset}: {entry}" for entry in understanding.masked]
+    if given.blinded:
+        heading = "These are masked:" if lines else "Nothing was recognised as telling the treatment."
+        return [f"{STILL_UNMASKED} {heading}", *lines]
+    if lines:
+        return [f"If the study is blinded, set blinded: true in {PROFILE} before the first run. That masks:", *lines]
+    return []

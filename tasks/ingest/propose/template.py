@@ -11,6 +11,7 @@ from jinja2 import Environment, StrictUndefined
 
 from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.blinding import MaskedColumns
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.keys import export_stamps
 from cutreview.tasks.columns.names import find_column
@@ -34,9 +35,11 @@ class Understanding:
     derived: dict[str, Any] | None
     # The datasets that may hold safety data which no rule can read.
     unmapped: list[str]
+    # What is masked if the study is blinded.
+    masked: list[MaskedColumns]
 
 
-def understanding_of(datasets: list[Meanings], subject: str | None) -> Understanding:
+def understanding_of(datasets: list[Meanings], subject: str | None, masked: list[MaskedColumns]) -> Understanding:
     """Return what was understood of these datasets."""
     ignore: set[str] = set()
     bookkeeping: list[str] = []
@@ -50,6 +53,7 @@ def understanding_of(datasets: list[Meanings], subject: str | None) -> Understan
         datasets=[entry_of(meanings) for meanings in datasets],
         derived=derived_events(datasets),
         unmapped=unmapped_names(datasets),
+        masked=masked,
     )
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from cutreview.schemas.dataset import MASK
+from cutreview.tasks.blinding import what_is_masked
 from cutreview.tasks.flag.priorities import HYS_LAW, POSSIBLE_DEATHS
 from cutreview.tasks.render.overview.data import OverviewData
 from cutreview.tasks.render.overview.priorities import review_periods, titles_by_reason
@@ -76,6 +78,13 @@ def _incidence(data: OverviewData) -> Section | None:
     return Section({"Incidence": "#incidence"}, data.render("overview_incidence.html", incidence=data.incidence))
 
 
+def _blinding(data: OverviewData) -> Section | None:
+    if not data.profile.blinded:
+        return None
+    masked = what_is_masked([data.changes(name).new for name in data.contents.datasets])
+    return Section({"Blinding": "#blinding"}, data.render("overview_blinding.html", masked=masked, mask=MASK))
+
+
 # In the order of the page. A function returns None if the cut has nothing for its section.
 SECTIONS: tuple[Callable[[OverviewData], Section | None], ...] = (
     _priorities,
@@ -84,4 +93,5 @@ SECTIONS: tuple[Callable[[OverviewData], Section | None], ...] = (
     _changes,
     _listings,
     _incidence,
+    _blinding,
 )

@@ -7,13 +7,15 @@ _TERM_HEADERS = {"dosing": "Treatment", "medications": "Medication"}
 _COLUMNS_THAT_FIT_A_PAGE = 10
 
 
-def section_columns(meanings: Meanings, concealed: list[str]) -> list[Column]:
+def section_columns(meanings: Meanings) -> list[Column]:
     """Return a section's default columns: the clinical ones if they are enough, or else all its content."""
     if _clinical_columns_suffice(meanings):
         headers = _clinical_headers(meanings)
     else:
         headers = {name: meanings.label(name) for name in meanings.content}
-    return [Column(column=name, label=header) for name, header in headers.items() if name not in concealed]
+    return [
+        Column(column=name, label=header) for name, header in headers.items() if not meanings.dataset.is_masked(name)
+    ]
 
 
 def _clinical_columns_suffice(meanings: Meanings) -> bool:
@@ -52,14 +54,6 @@ def _dates(meanings: Meanings) -> list[str]:
         return [when]
     dates = [name for name in meanings.content if meanings.dataset.info(name).kind in ("date", "datetime")]
     return [name for name in dates if meanings.role_of(name) is None]
-
-
-def treatment_columns(meanings: Meanings) -> list[str]:
-    """Return the columns that reveal a subject's treatment, which the profiles of a blinded study conceal."""
-    roles = ["planned_arm", "actual_arm", "arm_code"]
-    if meanings.kind == "dosing":
-        roles += ["term", "dose"]
-    return [name for name in meanings.frame.columns if meanings.role_of(name) in roles]
 
 
 def section_order(meanings: Meanings) -> list[str]:

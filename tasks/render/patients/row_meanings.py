@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cutreview.schemas.dataset import MASK
 from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.columns.arrays import join_text
 from cutreview.tasks.columns.dates import DayRange, day_range
@@ -61,13 +62,13 @@ class RowMeanings:
 
         return self.numbers(codes)
 
-    def bars(self, *, blinded: bool) -> dict[str, pa.Array | np.ndarray]:
+    def bars(self) -> dict[str, pa.Array | np.ndarray]:
         """Return the columns of the timeline's bars. A bar's end is missing while its event goes on."""
         start = self.days(self.now.column("start", "date"))
         end_column = self.now.column("end")
         end = self.days(end_column) if end_column else start
         return {
-            "label": self.text(lambda meanings: _bar_label(meanings, blinded)),
+            "label": self.text(_bar_label),
             "start": start.earliest,
             "end": end.latest,
             "partial": ~start.complete,
@@ -79,7 +80,7 @@ def _if_present(meanings: Meanings, column: str | None) -> str | None:
     return column if column in meanings.frame.columns else None
 
 
-def _bar_label(meanings: Meanings, blinded: bool) -> pa.Array:
+def _bar_label(meanings: Meanings) -> pa.Array:
     """Return each record's term. Dosing has the dose too, or says only "Study treatment" in a blinded study."""
     term = pc.coalesce(meanings.text(meanings.column("term")), meanings.text(meanings.column("coded_term")))
     if meanings.kind != "dosing":
@@ -87,5 +88,5 @@ def _bar_label(meanings: Meanings, blinded: bool) -> pa.Array:
     dose = meanings.text(meanings.column("dose"))
     unit = meanings.text(meanings.column("dose_unit"))
     label = pc.utf8_trim_whitespace(join_text(term, " ", dose, " ", unit))
-    is_unnamed = pc.or_(pc.equal(label, ""), blinded)
+    is_unnamed = pc.or_(pc.equal(label, ""), pc.starts_with(label, MASK))
     return pc.if_else(is_unnamed, "Study treatment", label)

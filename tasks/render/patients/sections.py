@@ -26,7 +26,7 @@ from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.rows import default_order
 from cutreview.tasks.listing.study_listings import heading
-from cutreview.tasks.render.patients.columns import section_columns, section_order, treatment_columns
+from cutreview.tasks.render.patients.columns import section_columns, section_order
 from cutreview.tasks.render.patients.lab_points import lab_points
 from cutreview.tasks.render.patients.parts import Section, StoredSection, store_section
 from cutreview.tasks.render.patients.priority_hits import rows_with_hits, with_hits
@@ -70,7 +70,7 @@ def prepare_section(
     if meanings.holds_labs:
         marks = lab_points(rows, listing, dataset.labs) | {"origin": first_dose}
     elif meanings.kind in TIMELINE:
-        marks = rows.bars(blinded=patients.profile.blinded) | {"origin": first_dose}
+        marks = rows.bars() | {"origin": first_dose}
     else:
         marks = {}
     section = Section(dataset.name, meanings.kind, listing, marks, is_too_wide(listing))
@@ -87,19 +87,18 @@ def _tracked(
     """Return the rows of a dataset as a tracked listing, with the section's title, columns and order."""
     name = dataset.name
     fields = Fields(aligned)
-    concealed = treatment_columns(aligned.meanings) if profile.blinded else []
-    settings = _listing_settings(profile, name, fields, concealed)
+    settings = _listing_settings(profile, name, fields)
     if only_subjects is not None:
         settings = settings.model_copy(update={"where": normal_condition({str(aligned.subject): only_subjects})})
     try:
         section_heading = heading(cuts, dataset, cuts.baseline, profile.study, name.lower())
-        return track(fields, profile.listing(settings), section_heading, concealed=concealed)
+        return track(fields, profile.listing(settings), section_heading)
     except DataError as error:
         place = f"patient_profiles.sections.{name}"
         raise ProfileError(error.cause, file=PROFILE, place=place, fix=error.fix) from None
 
 
-def _listing_settings(profile: StudyProfile, name: str, fields: Fields, concealed: list[str]) -> Listing:
+def _listing_settings(profile: StudyProfile, name: str, fields: Fields) -> Listing:
     """Return a section's settings as those of a listing, with defaults for what the study profile leaves out."""
     meanings = fields.aligned.meanings
     subject = str(fields.aligned.subject)
@@ -110,7 +109,7 @@ def _listing_settings(profile: StudyProfile, name: str, fields: Fields, conceale
     if name not in (title, meanings.domain):
         title = f"{title} ({name})"
     order = section.sort or [*section_order(meanings), *default_order(fields)]
-    columns = section.columns or section_columns(meanings, concealed) or [Column(column=subject)]
+    columns = section.columns or section_columns(meanings) or [Column(column=subject)]
     # Only the first column is a key, and a repeated value is always shown.
     columns = [column.model_copy(update={"key": number == 0, "once": False}) for number, column in enumerate(columns)]
     return Listing(

@@ -29,7 +29,7 @@ _BATCHES_FOR_PROCESSES = 4
 class PatientSettings:
     """The settings of one cut's patient profiles."""
 
-    # Only its name, `patient_profiles`, `output` and `blinded`, so that other edits leave the cache valid.
+    # Only its name, `patient_profiles` and `output`, so that other edits leave the cache valid.
     profile: StudyProfile
     datasets: tuple[str, ...]
     batches: int
@@ -71,9 +71,7 @@ def patient_settings(profile: StudyProfile, cuts: Cuts) -> PatientSettings:
     width_factor = max(1, columns / _WIDE_STUDY_COLUMNS)
     is_supplement = is_large and _others_have_profiles(cuts)
     return PatientSettings(
-        profile=StudyProfile(
-            study=profile.study, patient_profiles=stated, output=profile.output, blinded=profile.blinded
-        ),
+        profile=StudyProfile(study=profile.study, patient_profiles=stated, output=profile.output),
         datasets=tuple(snapshots) if stated.formats else (),
         batches=1 + int(cells / cells_in_batch / width_factor),
         packed=packed,

@@ -34,9 +34,10 @@ def reopen(study: Path, listing: str, reviewer: str | None, on_wait: Callable[[]
         reviewers = study_reviews.reviewers if reviewer is None else [reviewer]
         dataset = study_listing.dataset.source.name
         completed = [review for name in reviewers for review in reviews.completed(name, dataset)]
+        completed_files = {(review.sha256, review.file) for review in completed}
 
         all_stored = zip(history.files("notes"), map(study_reviews.names.renamed, history.reviews()), strict=True)
-        stored = [(file, review) for file, review in all_stored if review in completed]
+        stored = [(file, review) for file, review in all_stored if (review.sha256, review.file) in completed_files]
         if not stored:
             cause = f"listing {study_listing.name} has no completed review to take back."
             raise CutreviewError(cause, file=study, fix=f'See: cutreview status "{study}"')

@@ -8,6 +8,7 @@ from cutreview.profiles.loader import load_profile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.review.incoming.completed import new_reviews
+from cutreview.tasks.review.notes.blinded import as_shown, warnings_as_shown
 from cutreview.tasks.review.notes.notebook import NoteBook, NoteState, WrittenNote
 
 NOTE_FIELDS = (
@@ -31,7 +32,7 @@ def all_notes(study: Path) -> tuple[pd.DataFrame, list[str]]:
     profile = load_profile(study / PROFILE)
     history = History(study)
     intake = new_reviews(history, profile.reviewers)
-    notebook = NoteBook([*history.reviews(), *intake.reviews])
+    notebook = NoteBook(as_shown([*history.reviews(), *intake.reviews], history, profile))
     rows_by_cell: dict[str, dict[str, str]] = {}
     for written in notebook.written:
         state = notebook.state(written)
@@ -39,7 +40,7 @@ def all_notes(study: Path) -> tuple[pd.DataFrame, list[str]]:
         if written.note.text and (written.cell_id not in rows_by_cell or state == "current"):
             rows_by_cell[written.cell_id] = _row(written, state)
     table = pd.DataFrame(rows_by_cell.values(), columns=list(NOTE_FIELDS), dtype="str")
-    return table.fillna(""), intake.warnings
+    return table.fillna(""), warnings_as_shown(intake.warnings, profile)
 
 
 def _row(written: WrittenNote, state: NoteState) -> dict[str, str]:

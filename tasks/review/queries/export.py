@@ -10,6 +10,7 @@ from cutreview.profiles.loader import load_profile
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.review.incoming.completed import new_reviews
+from cutreview.tasks.review.notes.blinded import warnings_as_shown
 from cutreview.tasks.review.queries.open_queries import OpenQuery
 from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.summary import newest_cut
@@ -43,7 +44,8 @@ def query_tables(study: Path) -> tuple[dict[str, pd.DataFrame], list[str]]:
     intake = new_reviews(history, profile.reviewers)
     queries = StudyReviews(history, profile, cuts, intake.reviews).all_open_queries
     about = {"Study": profile.study, "Cut": cuts.current.name, "Ages are counted to": cuts.current.date}
-    return {OPEN: by_site(queries), "About": pd.DataFrame(about.items(), columns=["Item", "Value"])}, intake.warnings
+    tables = {OPEN: by_site(queries), "About": pd.DataFrame(about.items(), columns=["Item", "Value"])}
+    return tables, warnings_as_shown(intake.warnings, profile)
 
 
 def by_site(queries: Sequence[OpenQuery]) -> pd.DataFrame:

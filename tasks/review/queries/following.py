@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow.compute as pc
 
+from cutreview.schemas.dataset import MASK
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import mask, positions_in
@@ -111,7 +112,8 @@ def _changes_since(lineage: Lineage, current: Cut, earlier: Cut, meanings: Meani
         return ["the record was deleted, and is back"]
 
     net = cells.groupby(["id", "column"], sort=False).agg(old=("old", "first"), new=("new", "last")).reset_index()
-    net = net[net["old"] != net["new"]]
+    # Masked values look alike, whatever they are.
+    net = net[(net["old"] != net["new"]) | net["new"].str.contains(MASK, regex=False)]
     if net.empty:
         return ["the record was changed, and changed back"]
     # A companion column repeats the change of its main column.

@@ -11,6 +11,8 @@ import numpy as np
 
 from cutreview.schemas.notes import CompletedReview
 from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.blinding import TreatmentNames
+from cutreview.tasks.review.notes.blinded import blinded_note
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.cuts.reconciliation import study_reconciliation
@@ -96,14 +98,18 @@ def _raised_query(notes: list[WrittenNote], profile: StudyProfile, cuts: Cuts) -
         numbers = tuple(written.note.row for written in notes if written.note.row is not None)
         records.append(StoredRecords(first.review.dataset, first.note.cut, numbers))
         records += _records_behind(records[0], profile, cuts)
+    shown = first.note
+    if profile.blinded:
+        # The key is made from the text as it was written, so blinding opens no closed query.
+        shown = blinded_note(shown, TreatmentNames(profile.blinding.names), shorten_record=True)
     return RaisedQuery(
         key=query_key(first),
-        text=first.note.text,
+        text=shown.text,
         reviewer=_reviewer_today(profile, first.review.reviewer),
         writer=first.writer,
         listing=first.review.listing,
         cut=first.review.cut,
-        described=first.note.record,
+        described=shown.record,
         records=tuple(records),
     )
 

@@ -12,6 +12,7 @@ from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing.study_listings import StudyListing
 from cutreview.tasks.review.incoming.completed import new_reviews
+from cutreview.tasks.review.notes.blinded import warnings_as_shown
 from cutreview.tasks.review.outgoing.distribution import ReviewFolders
 from cutreview.tasks.review.reviews import Reviews, StudyReviews
 from cutreview.tasks.review.status.marking import marks_of
@@ -111,7 +112,7 @@ def review_status(study: Path) -> tuple[list[ReviewStatus], list[str]]:
             listing_cuts = study_reviews.cuts_of(listing)
             awaiting = _count_awaiting(listing_cuts, listing, reviews, reviewer)
             statuses.append(status_of(listing_cuts, listing, reviews, reviewer, awaiting, folders))
-    return statuses, intake.warnings
+    return statuses, warnings_as_shown(intake.warnings, profile)
 
 
 def _count_awaiting(cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str) -> int:

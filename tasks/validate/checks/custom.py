@@ -9,6 +9,7 @@ import pandas as pd
 
 from cutreview.schemas.errors import DataError, nearest_name
 from cutreview.schemas.profile.checks import CustomCheck
+from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.tasks.columns.codes import combine_codes, shared_codes
 from cutreview.tasks.columns.conditions import rows_meeting
 from cutreview.tasks.columns.dates import day_range
@@ -42,6 +43,7 @@ def custom_check(check: CustomCheck, trial: Trial) -> Findings:
         checked = _dataset(trial, check.dataset)
         partners = _dataset(trial, check.partner.dataset)
         column = _column(checked, check.column) if check.column else ""
+        _require_unmasked(check, checked, partners)
         rows = rows_meeting(checked.meanings.frame, check.where, checked.name) & (checked.subject > 0)
         has_partner = _has_partner(check, checked, partners, rows)
     except DataError as error:
@@ -49,6 +51,15 @@ def custom_check(check: CustomCheck, trial: Trial) -> Findings:
         return
     fails = has_partner if check.forbids else ~has_partner
     yield checked.findings(rows & fails, column, check.message)
+
+
+def _require_unmasked(check: CustomCheck, checked: Records, partners: Records) -> None:
+    """Raise a DataError if a check reads a column that a blinded study masks."""
+    read = [(checked, name) for name in condition_columns(check.where)]
+    read += [(partners, name) for name in (*condition_columns(check.partner.where), *check.partner.match)]
+    for records, name in read:
+        if records.meanings.dataset.is_masked(name):
+            raise DataError(f"the study is blinded, and {records.name}.{name} is masked.")
 
 
 def _dataset(trial: Trial, name: str) -> Records:

@@ -1,0 +1,122 @@
+"""Two studies that differ only in who got which treatment give the same outputs, artifacts and logs."""
+
+from unittest.mock import patch
+
+import pytest
+import yaml
+
+from cutreview.flows import artifacts
+from cutreview.flows.run import Run
+from cutreview.schemas.errors import CutHeld
+from cutreview.tasks.ingest.propose import given_profile, init_study
+from cutreview.tasks.review.notes.export import all_notes
+from cutreview.tasks.review.queries.export import query_tables
+from cutreview.tasks.review.status.summary import review_status
+from tests.studies import NOTES, Study, Workbook
+from tests.tasks.blinding.trials import ALLOCATIONS, LAYOUTS, SECRETS, transfer
+from tests.tasks.blinding.unpacking import comparable, everything_shown
+
+ALL_FORMATS = ["xlsx", "html", "rtf", "pdf"]
+
+
+def started(folder, layout, allocation, *, blinded=True, formats=None):
+    """Return a study with its first cut landed, under the profile that `init` writes, and what `init` says."""
+    sent = Study(folder / "sent").land("20240120", **transfer(layout, allocation, 1))
+    given = given_profile([], ["blinded=true"] if blinded else [])
+    proposal = init_study(folder / "study", sent, given, lambda name: None)
+    written = (folder / "study" / "study.yaml").read_text(encoding="utf-8")
+    study = Study(folder / "study")
+    study.profile = yaml.safe_load(written)
+    study.configure(**({"output": {"formats": formats}, "patient_profiles": {"formats": formats}} if formats else {}))
+    study.land("20240120", **transfer(layout, allocation, 1))
+    return study, f"{written}\n{proposal}"
+
+
+def review_everything(study):
+    """Write a note in the first row of each workbook, and return it as completed."""
+    for path in sorted((study.path / "listings").glob("*.xlsx")):
+        workbook = Workbook(path)
+        if NOTES in workbook.names and workbook.rows:
+            workbook.rows[0][NOTES].value = "Checked"
+            workbook.sheet.cell(1, workbook.sheet.max_column + 1, "Query")
+            workbook.sheet.cell(2, workbook.sheet.max_column, "Please confirm")
+        workbook.complete()
+
+
+def run_with_artifacts(study):
+    """Run the flow without a server, and return its result and the Markdown of its artifacts."""
+    made = []
+    finish = Run.finish
+
+    def finish_with_artifacts(run, cuts, rendered):
+        artifacts.publish_artifacts(run.profile.study, study.history, cuts, rendered)
+        return finish(run, cuts, rendered)
+
+    with (
+        patch.object(Run, "finish", finish_with_artifacts),
+        patch.object(artifacts, "_unchanged", return_value={}),
+        patch.object(artifacts, "create_markdown_artifact", lambda markdown, *names: made.append(markdown)),
+    ):
+        return "\n".join([study.run_steps().model_dump_json(), *made])
+
+
+def all_that_is_seen(folder, layout, allocation, run=run_with_artifacts, **settings):
+    """Take a study through two cuts, a review and a held transfer. Return all that people can see of it, by name."""
+    study, said_by_init = started(folder, layout, allocation, **settings)
+    said = {"init": said_by_init, "first run": run(study)}
+    review_everything(study)
+    study.land("20240220", **transfer(layout, allocation, 2))
+    said["second run"] = run(study)
+    said["status"] = str(review_status(study.path))
+    said["notes"] = all_notes(study.path)[0].to_csv()
+    said["queries"] = "".join(table.to_csv() for table in query_tables(study.path)[0].values())
+
+    datasets = transfer(layout, allocation, 1)
+    del datasets[max(datasets)]
+    study.land("20240320", **{name: rows.replace({"N": "Y"}) for name, rows in datasets.items()})
+    with pytest.raises(CutHeld) as held:
+        run(study)
+    said["held"] = str(held.value)
+    said["manifests"] = str([(past.error, past.warnings, past.stopped) for past in study.history.runs()])
+    return {name: comparable(text) for name, text in said.items()} | everything_shown(study.path)
+
+
+def both_studies(tmp_path, layout, **options):
+    """Return all that is seen of each study. They take turns in one folder, since outputs name it."""
+    seen = []
+    for allocation in ALLOCATIONS:
+        seen.append(all_that_is_seen(tmp_path / "trial", layout, allocation, **options))
+        (tmp_path / "trial").rename(tmp_path / allocation)
+    return seen
+
+
+def differences(one, other):
+    """Return, for each output that differs, the text of both around the first difference."""
+    found = {}
+    for name in sorted({*one, *other}):
+        texts = [one.get(name, ""), other.get(name, "")]
+        if texts[0] != texts[1]:
+            at = next((at for at, (a, b) in enumerate(zip(*texts, strict=False)) if a != b), min(map(len, texts)))
+            found[name] = [text[max(at - 80, 0) : at + 80] for text in texts]
+    return found
+
+
+def secrets_in(seen):
+    return {(name, secret) for name, text in seen.items() for secret in SECRETS if secret in text.lower()}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_no_output_depends_on_who_got_which_treatment(tmp_path, layout):
+    one, other = both_studies(tmp_path, layout, formats=ALL_FORMATS)
+    assert {name.rpartition(".")[2] for name in one} >= {*ALL_FORMATS, "csv", "parquet"}
+    assert differences(one, other) == {}
+    assert secrets_in(one) == set()
+
+
+@pytest.mark.long
+def test_the_comparison_finds_the_arm_in_every_kind_of_output_of_an_open_study(tmp_path):
+    one, other = both_studies(tmp_path, "adam", blinded=False, formats=ALL_FORMATS)
+    kinds = {*ALL_FORMATS, "csv", "parquet", "second run"}
+    assert {name.rpartition(".")[2] for name in differences(one, other)} >= kinds
+    assert {name.rpartition(".")[2] for name, _ in secrets_in(one)} >= kinds
