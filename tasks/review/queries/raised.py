@@ -12,13 +12,13 @@ import numpy as np
 from cutreview.schemas.notes import CompletedReview
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.blinding import TreatmentNames
-from cutreview.tasks.review.notes.blinded import blinded_note
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.cuts.reconciliation import study_reconciliation
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.reconcile.listing import RECONCILIATION
+from cutreview.tasks.review.notes.blinded import blinded_note
 from cutreview.tasks.review.notes.notebook import NoteBook, WrittenNote
 from cutreview.tasks.validate.table import FINDINGS
 
