@@ -60,10 +60,9 @@ def test_the_profiles(tmp_path, profile, small_cuts):
     (criteria,) = (block for block in blocks("text") if "direction: high" in block)
     (study.path / "scale.yaml").write_text(criteria)
     result = study.run_steps()
-    # An example of mapping names a dataset of its own.
-    warnings = [
-        warning for warning in result.warnings if not re.search(r"datasets\.\w+: no cut has a dataset", warning)
-    ]
+    # An example may name a dataset or a column of its own, and every run of a blinded study has a warning.
+    expected = r"datasets\.\w+: no cut has a dataset|blinding\.mask: no cut has|^The study is blinded"
+    warnings = [warning for warning in result.warnings if not re.search(expected, warning)]
     assert warnings == [] and result.listings.keys() == stated.get("listings", {}).keys()
 
 

@@ -144,7 +144,8 @@ class TreatmentColumns:
         return is_dosing_term or has_words("drug", *self._titles(column))
 
     def _speaks_of_treatment(self, column: str) -> bool:
-        if self.meanings.holds_labs and self.meanings.role_of(column):
+        is_known_test = any(field.column == column and field.test for field in self.meanings.lab_fields)
+        if is_known_test or (self.meanings.holds_labs and self.meanings.role_of(column)):
             return False
         titles = self._titles(column)
         return has_words("drug", *titles) or has_words("follows", *titles) or any(map(self._names.are_in, titles))

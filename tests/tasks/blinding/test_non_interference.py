@@ -4,6 +4,7 @@ from unittest.mock import patch
 
 import pytest
 import yaml
+from prefect.logging.handlers import APILogWorker
 
 from cutreview.flows import artifacts
 from cutreview.flows.run import Run
@@ -110,6 +111,26 @@ def secrets_in(seen):
 def test_no_output_depends_on_who_got_which_treatment(tmp_path, layout):
     one, other = both_studies(tmp_path, layout, formats=ALL_FORMATS)
     assert {name.rpartition(".")[2] for name in one} >= {*ALL_FORMATS, "csv", "parquet"}
+    assert differences(one, other) == {}
+    assert secrets_in(one) == set()
+
+
+@pytest.mark.long
+def test_nor_do_the_logs_and_artifacts_on_a_server(tmp_path, server):
+    def run_on_server(study):
+        earlier = {run["id"] for run in server.runs("study:Z1")}
+        study.run()
+        APILogWorker.drain_all()
+        runs = [run for run in server.runs("study:Z1") if run["id"] not in earlier]
+        logs = [log["message"] for run in runs for log in server.of_run("logs", run)]
+        assert len(logs) > 10
+        made = [artifact["data"] for run in runs for artifact in server.of_run("artifacts", run)]
+        # Tasks finish in any order.
+        return "\n".join(sorted(map(comparable, [*logs, *made])))
+
+    # The second study would get no new version of an artifact that is the same as the first study's.
+    with patch.object(artifacts, "_unchanged", return_value={}):
+        one, other = both_studies(tmp_path, "sdtm", run=run_on_server)
     assert differences(one, other) == {}
     assert secrets_in(one) == set()
 
