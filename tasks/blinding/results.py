@@ -1,20 +1,29 @@
-"""Find the results that tell the treatment, in a dataset with one row per test or qualifier."""
+"""Find the results that tell the treatment, in a dataset with one row per test, qualifier or query."""
+
+from functools import cache
+from itertools import product
 
 import numpy as np
+import pandas as pd
 
+from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.blinding import Blinding
 from cutreview.tasks.blinding.columns import TreatmentColumns, has_words
 from cutreview.tasks.blinding.names import TreatmentNames
-from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import matches_any
 
 # They say which test it was, so they stay.
 _TEST_ROLES: tuple[Role, ...] = ("test", "test_code", "category", "subcategory", "specimen", "unit", "original_unit")
+# They say which query it is, and how far it has come.
+_QUERY_ROLES: tuple[Role, ...] = ("form", "field", "query_id", "query_status", "query_opened", "query_closed")
 
 
 def telling_rows(meanings: Meanings, settings: Blinding) -> np.ndarray:
     """Return whether each row is of a test that the profile names, or that is about the treatment."""
+    if meanings.kind == "queries":
+        return _queries_on_treatment(meanings, settings)
     names = TreatmentNames(settings.names, with_ordinary=False)
 
     def tells(test: str) -> bool:
@@ -38,13 +47,33 @@ def telling_rows(meanings: Meanings, settings: Blinding) -> np.ndarray:
     return rows
 
 
+def _queries_on_treatment(meanings: Meanings, settings: Blinding) -> np.ndarray:
+    """Return whether each query is on a field that is masked. Its words may well quote the value."""
+    # A list may call a form by another name than its dataset has.
+    masked_fields = [pattern.rpartition(".")[2] for pattern in settings.mask if not pattern.endswith(".*")]
+
+    @cache
+    def is_masked(form: str, field: str) -> bool:
+        one_field = meanings_of(Dataset(form, pd.DataFrame(columns=["USUBJID", field])))
+        columns = TreatmentColumns(one_field, settings)
+        return field in columns.masked or (matches_any(field, masked_fields) and not columns.is_unmasked(field))
+
+    rows = np.zeros(len(meanings.frame), dtype=bool)
+    for form_column, field_column in product(meanings.columns("form") or [None], meanings.columns("field") or [None]):
+        forms = meanings.text(form_column).fill_null("").to_pylist()
+        # A query on a whole form may be about any of its answers.
+        fields = meanings.text(field_column).fill_null("ANY_ANSWER").to_pylist()
+        rows |= np.array(list(map(is_masked, forms, fields)), dtype=bool)
+    return rows
+
+
 def result_columns(columns: TreatmentColumns) -> list[str]:
     """Return the columns that are masked in those rows: the result, and all that may be derived from it."""
     meanings = columns.meanings
     return [
         column
         for column in meanings.frame.columns
-        if meanings.role_of(column) not in _TEST_ROLES
+        if meanings.role_of(column) not in (*_TEST_ROLES, *_QUERY_ROLES)
         and not columns.is_neutral(column)
         and not columns.is_unmasked(column)
     ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from cutreview.schemas.dataset import MASK
 from cutreview.schemas.history import Cut
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.dates import day_range
@@ -112,4 +113,6 @@ class _Wording:
             line = "" if self._lines[row] in ("", "0") else f"line {self._lines[row]}"
             place = [self._forms[row], self._visits[row], line, *place]
         asked = ": ".join(filter(None, [", ".join(dict.fromkeys(filter(None, place))), query.text]))
-        return f"{state}. {asked} Answer: {query.answer}" if query.answer else f"{state}. {asked}"
+        # A blank answer is masked too, so a mask does not show that there is one.
+        has_answer = query.answer not in ("", MASK)
+        return f"{state}. {asked} Answer: {query.answer}" if has_answer else f"{state}. {asked}"

@@ -6,7 +6,9 @@ import pytest
 from cutreview.profiles.loader import load_profile
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.blinding import Blinding
 from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.tasks.blinding import masked
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.coverage.datasets import unmapped_names
 from cutreview.tasks.ingest.odm import tables as odm_tables
@@ -64,6 +66,23 @@ def test_the_profile_gives_the_roles_of_an_unknown_layout():
     listed = meanings_of(Dataset("RUECKFRAGEN", frame), settings)
     assert [(query.text, query.status) for query in unclosed_queries(listed)] == [("Wann?", "Open")]
     assert listed.bookkeeping == ["Tage"]
+
+
+def test_a_blinded_study_masks_the_words_of_queries_on_the_treatment():
+    frame = table("""
+        Subject | Form                      | Field   | QueryText        | AnswerText | Status
+        101     | Study Drug Administration | AMOUNT  | Is 54 right?     | It was 81  | Answered
+        101     | Study Drug Administration | EXSTDAT | Before consent?  |            | Open
+        101     | Visit                     | SECRET  | Is it B?         |            | Open
+        101     | Adverse Events            | AETERM  | After Zorbamab?  |            | Open
+    """)
+    shown = masked(meanings_of(Dataset("QUERIES", frame)), Blinding(names=["Zorbamab"], mask=["SV.SECRET"]))
+    assert [(query.text, query.answer) for query in unclosed_queries(meanings_of(shown))] == [
+        ("(blinded)", "(blinded)"),
+        ("Before consent?", ""),
+        ("(blinded)", "(blinded)"),
+        ("After (blinded)?", ""),
+    ]
 
 
 FORMS = {
