@@ -35,6 +35,7 @@ from cutreview.tasks.history.files import absolute
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.lock import study_lock
 from cutreview.tasks.history.stale import remember_stale
+from cutreview.tasks.history.unfinished import newest_lacks_late_cut
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
 from cutreview.tasks.render.distribution import Distribution, distribute_workbooks
@@ -57,7 +58,8 @@ def recorded_run(
 ) -> Iterator["Run"]:
     """Lock the study and give a `Run` of one cut. At the end, record the outcome and emit its event.
 
-    `catch_up_with` is the flow that stamps the earlier cuts. With None, they are left as they are.
+    `catch_up_with` is the flow that stamps the earlier cuts, and runs the newest again after a late one. With None,
+    the other cuts are left as they are.
     """
     folder = absolute(study)
     run: Run | None = None
@@ -84,6 +86,8 @@ def recorded_run(
                     record.computed = task_counts["computed"]
                     record.cached = task_counts["cached"]
                     record.log_warnings(withhold=withhold)
+            if catch_up_with:
+                run.refresh_newest_cut(catch_up_with)
     except Exception as error:
         outcome = "held" if isinstance(original(error), CutHeld) else "failed"
         if run:
@@ -182,6 +186,19 @@ class Run:
         self._landed = self._look_at_landing()
         return ""
 
+    def refresh_newest_cut(self, flow: Callable[..., RunResult]) -> None:
+        """Run the newest cut again if this one came late. Reviewers read only the newest cut's outputs."""
+        history = History(self.study)
+        if not self.has_rendered or not newest_lacks_late_cut(history):
+            return
+        newest = history.cuts()[-1].name
+        try:
+            flow(str(self.study), newest, requested_by=self.record.user, complete_only=self._complete_only)
+            outcome = f"so the outputs and workbooks of cut {newest} were made again."
+        except CutreviewError as error:
+            outcome = f"and the outputs of cut {newest} could not be made again. {original(error)}"
+        self._result.warnings.append(f"Cut {self.cut} came late, {outcome}")
+
     def attempts_at_reading(self) -> Iterator[AbstractContextManager[None]]:
         """Yield a context manager for each attempt to read the transfer, until one attempt succeeds.
 
@@ -230,7 +247,7 @@ class Run:
         earlier = history.baseline(cut, baseline or self.profile.baseline)
         self.record.warnings += reading_warnings(history, cut, earlier)
         if later := sorted(name for name in Landed(history, self.profile).behind if name != cut.name):
-            self.record.warnings.append(f"Cut {later[0]} lacks a late delivery. Run the newest cut to bring it in.")
+            self.record.warnings.append(f"Cut {later[0]} lacks a late delivery until the newest cut is run.")
         if cut.not_read:
             self.record.warnings.append(not_read_sentence(cut.not_read))
         cuts = Cuts.of(history, cut, earlier, baseline_named=bool(baseline))

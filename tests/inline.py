@@ -66,6 +66,8 @@ def _recorded_run(study, cut, date, requested_by, *, catch_up_with, complete_onl
         run.catch_up(unwrap(catch_up_with.fn))
     with run.recording():
         yield run
+    if catch_up_with:
+        run.refresh_newest_cut(unwrap(catch_up_with.fn))
 
 
 def run_inline(study, cut="", baseline="", accept=False, cache=None, **options):

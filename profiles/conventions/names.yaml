@@ -19,6 +19,8 @@ identifier: [ID, KEY, '[A-Z]{2}SPID', '.*[_ ]ID']
 several_records: '[A-Z]{2}SEQ|.*(TERM|(?<!STUDY)EVENT(?!NAME|OID)|DRUG|MEDICATION).*'
 # Names that programs give a column that only numbers the rows.
 row_counter: (ROW|LINE|OBS|SORT)(NO|NR|NUM|NUMBER|ORDER|INDEX|COUNTER|NAMES?)?|ORDER|INDEX|COUNTER|UNNAMED0|[NX1]|COLUMN1
+# Standard columns that a program derives, and that have no role. Adding one gives a reviewer nothing to review.
+derived: TAETORD|ETCD|ELEMENT|[A-Z]{2}(STRF|ENRF|DRVFL|STNRC)|AOCC.*FL|ANL\d\dFL
 # The endings of a column that has the labels of another column's codes.
 label_endings: LABEL|LBL|DECODE
 # Values, as they are written, that stand for a missing one wherever they have no other meaning.

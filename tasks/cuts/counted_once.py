@@ -32,7 +32,7 @@ class HitsCountedOnce(HitsAcrossDatasets):
         repeated = self._cuts.kept(key, lambda: _repeated_hits(self._cuts, self._profile))
         if hits.empty or repeated.empty:
             return hits
-        named = pd.MultiIndex.from_frame(hits.assign(dataset=self._dataset.name)[_HIT])
+        named = pd.MultiIndex.from_frame(hits.assign(dataset=self.dataset.name)[_HIT])
         return hits[~named.isin(pd.MultiIndex.from_frame(repeated))]
 
 

@@ -55,7 +55,7 @@ class HitsAcrossDatasets(PriorityHits):
         for side, other_side in (("", "_bilirubin"), ("_bilirubin", "")):
             # A result that has not changed may have been reviewed already. The one that came to it is the hit.
             completes = pairs[f"is_changed{side}"] | ~pairs[f"is_changed{other_side}"]
-            found = pairs[completes & (pairs[f"dataset{side}"] == self._dataset.name)]
+            found = pairs[completes & (pairs[f"dataset{side}"] == self.dataset.name)]
             hits.append(
                 pd.DataFrame({"id": found[f"id{side}"], "record": found[f"row{side}"], "subject": found["subject"]})
             )

@@ -64,14 +64,14 @@ class PriorityHits:
 
     def __init__(self, cuts: Cuts, dataset: StudyDataset, settings: Overview) -> None:
         self._cuts = cuts
-        self._dataset = dataset.source
+        self.dataset = dataset.source
         self._settings = settings.only_priorities()
         self.lineage = Lineage(cuts, dataset)
 
     def store(self) -> Hits:
         """Find the hits at the current cut, and return their reference."""
         step = self.lineage.step(self._cuts.current)
-        return Hits(dataset=self._dataset.name, table=self._reference(step), count=len(self._hits(step)))
+        return Hits(dataset=self.dataset.name, table=self._reference(step), count=len(self._hits(step)))
 
     def at(self, steps: Iterable[int]) -> pd.DataFrame:
         """Return one row for each priority and record that meets it, in the order of the steps."""
@@ -96,7 +96,7 @@ class PriorityHits:
         """Return a step's cut against the one before. A column that comes back has its last known values as old."""
         revisions = self.lineage.cuts
         earlier = revisions[step - 1] if step else None
-        aligned = self._cuts.between(earlier, revisions[step], self._dataset)
+        aligned = self._cuts.between(earlier, revisions[step], self.dataset)
         old = self._with_last_known_columns(aligned, step)
         if old is aligned.old:
             return aligned
@@ -111,7 +111,7 @@ class PriorityHits:
         revisions = self.lineage.cuts
         added = [change.column for change in aligned.alignment.column_changes if change.change == "added"]
         for cut in reversed(revisions[: max(step - 1, 0)]):
-            version = self._dataset.at(cut) if added else None
+            version = self.dataset.at(cut) if added else None
             if version is None or not self._has_any(version.snapshot, added):
                 continue
             earlier = version.load(self._cuts.study)
@@ -125,13 +125,13 @@ class PriorityHits:
 
     def _has_any(self, snapshot: Snapshot, columns: list[str]) -> bool:
         """Return whether a snapshot has any of these columns, under today's name or the one that it was sent with."""
-        sent_as = {new.upper(): sent.upper() for sent, new in self._dataset.settings.rename.items()}
+        sent_as = {new.upper(): sent.upper() for sent, new in self.dataset.settings.rename.items()}
         stored = {name.upper() for name in snapshot.columns}
         return any(name.upper() in stored or sent_as.get(name.upper()) in stored for name in columns)
 
     def _reference(self, step: int) -> TableRef:
         cut = self.lineage.cuts[step]
-        stored = self._cuts.stored_hits.get(self._dataset.name)
+        stored = self._cuts.stored_hits.get(self.dataset.name)
         if stored and cut.ref == self._cuts.current_ref:
             return stored
         return TableRef(key=cache_key(PriorityHits._find, self.lineage.key(cut), self._settings))
@@ -149,14 +149,14 @@ class PriorityHits:
         """Apply the priorities to the changes of one step."""
         cut = self.lineage.cuts[step]
         earlier = self.lineage.cuts[step - 1] if step else None
-        if not self._dataset.is_in(earlier, cut) or self.lineage.goes_back(step):
+        if not self.dataset.is_in(earlier, cut) or self.lineage.goes_back(step):
             return with_facts(_SCHEMA.empty_table(), judgements={}, groups=[])
         aligned = self.aligned(step)
         ids = self.lineage.ids(cut)
         if earlier:
             deleted_rows = aligned.alignment.old_row[aligned.alignment.new_row < 0]
             ids = np.concatenate([ids, self.lineage.ids(earlier)[deleted_rows]])
-        labs = self._dataset.labs
+        labs = self.dataset.labs
         found = hits_in(priorities_of(self._settings, labs), aligned, labs)
 
         parts = []

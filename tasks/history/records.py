@@ -116,6 +116,14 @@ class History(CutList):
         """Return every revision of every cut, by date."""
         return by_date(self._read(entry, Cut) for entry in self.entries if entry.event == "stamp")
 
+    def numbered_stamps(self) -> list[tuple[int, Cut]]:
+        """Return each stamp's number in the log, with its revision, oldest first."""
+        return [(entry.number, self._read(entry, Cut)) for entry in self.entries if entry.event == "stamp"]
+
+    def numbered_runs(self) -> list[tuple[int, Manifest]]:
+        """Return each run's number in the log, with its manifest, oldest first."""
+        return [(entry.number, self._read(entry, Manifest)) for entry in self.entries if entry.event == "run"]
+
     def stamps_up_to(self, last: Cut) -> tuple[FileRef, ...]:
         """Return the stamps of a revision and of all that come before it by date, oldest first."""
         stamps = [entry for entry in self.entries if entry.event == "stamp"]

@@ -11,6 +11,7 @@ _FINISHED = "finished"
 _ONLY_STAMPED = "stamped"
 # Stands for a returned or a reopened review.
 _REVIEW = "review"
+_EARLIER_CUT = "earlier cut"
 
 
 def unfinished_cuts(history: History) -> list[str]:
@@ -25,6 +26,7 @@ def unfinished_cuts(history: History) -> list[str]:
     events_since_stamp: dict[str, list[str]] = defaultdict(list)
     for entry in history.entries:
         if entry.event == "stamp":
+            events_since_stamp[newest].append(_EARLIER_CUT)
             events_since_stamp[entry.cut] = []
         elif entry.outcome:
             events_since_stamp[entry.cut].append(entry.outcome)
@@ -39,6 +41,17 @@ def unfinished_cuts(history: History) -> list[str]:
     if events_since_stamp[newest][-1:] != [_FINISHED]:
         unfinished.append(newest)
     return unfinished
+
+
+def newest_lacks_late_cut(history: History) -> bool:
+    """Return whether an earlier cut was stamped after the newest cut's last finished run."""
+    newest = history.cuts()[-1].name
+    has_late_stamp = False
+    for entry in reversed(history.entries):
+        if entry.cut == newest and entry.outcome == _FINISHED:
+            return has_late_stamp
+        has_late_stamp |= entry.event == "stamp" and entry.cut != newest
+    return False
 
 
 def failures(history: History, cut: str, profile_text: str) -> list[datetime]:

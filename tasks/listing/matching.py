@@ -52,11 +52,13 @@ def listed_sweeps(aligned: Aligned, tracked: list[Field], rows: Rows) -> list[Sw
     return [sweep for sweep in sweeps_of(aligned) if marks_a_row(sweep)]
 
 
-def sweeping_column(aligned: Aligned, tracked: list[Field], rows: Rows, sweeps: list[Sweep]) -> TrackedColumn:
+def sweeping_column(
+    aligned: Aligned, tracked: list[Field], new_fields: dict[str, np.ndarray], rows: Rows, sweeps: list[Sweep]
+) -> TrackedColumn:
     """Return the column by which a reviewer can filter out sweeping changes. `sweeps` must not be empty."""
-    changed = {field.name: field.changed for field in tracked}
-    is_swept = np.isin(rows.record, np.concatenate([sweep.records for sweep in sweeps]))
-    is_swept &= rows.status != Status.UNCHANGED
+    changed = {field.name: field.changed for field in tracked} | new_fields
+    swept = [records for sweep in sweeps for column, records in sweep.cells.items() if column in changed]
+    is_swept = np.isin(rows.record, np.concatenate(swept))
     breaks_rule = np.isin(rows.record, np.concatenate([sweep.breakers for sweep in sweeps]))
     is_only_swept = only_swept(changed, sweeps, len(aligned))[rows.record] & (rows.crossed == 0)
     # The first case that holds gives the row its words.

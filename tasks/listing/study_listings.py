@@ -16,12 +16,13 @@ from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.cuts.reconciliation import study_reconciliation
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.diff.new_fields import new_fields
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.listing.fields import Fields
 from cutreview.tasks.listing.heading import MATCHED_BY, Heading, provenance
 from cutreview.tasks.listing.rows import PendingRows
-from cutreview.tasks.listing.tracking import track, tracked_fields
+from cutreview.tasks.listing.tracking import track, tracked_fields, tracked_new_fields
 from cutreview.tasks.reconcile import listing as reconciled
 from cutreview.tasks.reconcile.listing import RECONCILIATION
 from cutreview.tasks.sources.ages import ages
@@ -225,6 +226,15 @@ def unchanged_rows(cuts: Cuts, listing: StudyListing, earlier: Cut) -> np.ndarra
         for field in tracked_fields(fields, listing.settings):
             rows[field.changed] = -1
     return rows[: len(aligned.new.frame)]
+
+
+def new_field_values(cuts: Cuts, listing: StudyListing, earlier: Cut) -> dict[str, np.ndarray]:
+    """Return the listing's fields that were first collected after a cut, each with the current rows that have one."""
+    aligned = cuts.since(earlier, listing.dataset)
+    if not new_fields(aligned):
+        return {}
+    with _as_profile_error(listing):
+        return tracked_new_fields(_fields(cuts, listing, earlier, aligned), listing.settings)
 
 
 def _fields(cuts: Cuts, listing: StudyListing, baseline: Cut | None, aligned: Aligned) -> Fields:

@@ -17,6 +17,8 @@ from cutreview.schemas.profile.styles import Line, Look, Style
 from cutreview.schemas.tracked import CHANGE, DETAILS, NOTES, REVIEW_FLAG, Status, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import mask
 from cutreview.tasks.columns.values import as_text
+from cutreview.tasks.diff.new_fields import new_fields
+from cutreview.tasks.diff.sweeps import sweeps_of_new_fields
 from cutreview.tasks.listing.changes import change_details, listed_changes, repeats_another
 from cutreview.tasks.listing.columns import ColumnMaker, default_columns, fields_of, naming_columns, text_column
 from cutreview.tasks.listing.fields import Field, Fields
@@ -46,6 +48,15 @@ def tracked_fields(fields: Fields, listing: Listing) -> list[Field]:
     if listing.track == "all":
         return changed
     return [field for field in changed if field.name in used]
+
+
+def tracked_new_fields(fields: Fields, listing: Listing) -> dict[str, np.ndarray]:
+    """Return the newly collected fields that this listing tracks, each with the records that have a value in it."""
+    added = new_fields(fields.aligned)
+    if not added or listing.track == "all":
+        return added
+    shown = _shown_names(fields, listing.columns or default_columns(fields))
+    return {name: records for name, records in added.items() if name in shown}
 
 
 def _shown_names(fields: Fields, specs: list[Column]) -> set[str]:
@@ -84,8 +95,10 @@ def track(
     explaining = []
     if pc.any(pc.not_equal(details, "")).as_py():
         explaining.append(text_column(DETAILS, details, "details"))
-    if sweeps:
-        explaining.append(sweeping_column(aligned, tracked, rows, sweeps))
+    added = tracked_new_fields(fields, listing)
+    # The notice of an added column says all that the rule of its sweep would.
+    if all_sweeps := [*sweeps, *sweeps_of_new_fields(aligned, added)]:
+        explaining.append(sweeping_column(aligned, tracked, added, rows, all_sweeps))
     columns = [_change_column(rows, heading.change_words), *data_columns]
     for column in explaining:
         position = 2 if len(data_columns) > _WIDE_LISTING else len(columns)

@@ -20,6 +20,7 @@ from cutreview.tasks.cuts.untouched import last_touched
 from cutreview.tasks.history import History
 from cutreview.tasks.history.records import read_record
 from cutreview.tasks.listing.study_listings import StudyListing, all_listings, study_listings
+from cutreview.tasks.review.late_cuts import LateCuts
 from cutreview.tasks.review.names import ReviewerNames
 from cutreview.tasks.review.notes.blinded import blinded_review, may_describe_treatment
 from cutreview.tasks.review.notes.notebook import NoteBook
@@ -39,6 +40,8 @@ class ReviewRef:
     # Whether its listing is gone from the profile.
     is_orphan: bool = False
     is_reopened: bool = False
+    # The earlier revisions that were stamped only after its workbook was issued.
+    unknown_cuts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,10 @@ class Reviews:
         """Return whether a review's listing is gone from the profile."""
         return self._refs_by_review[id(review)].is_orphan
 
+    def cuts_unknown_to(self, review: CompletedReview) -> tuple[str, ...]:
+        """Return the earlier revisions that were stamped only after a review's workbook was issued."""
+        return self._refs_by_review[id(review)].unknown_cuts
+
     def _by_reviewer(self, reviewer: str) -> list[tuple[ReviewRef, CompletedReview]]:
         return [
             (ref, review)
@@ -133,6 +140,7 @@ class StudyReviews:
         self.profile = profile = with_treatment_found(profile, history.study, history.revisions())
         self._cuts = cuts
         self._reopened = set(history.files("reopening"))
+        self._late_cuts = LateCuts(history)
         self.names = ReviewerNames.of(profile.reviewers)
         self._all: list[tuple[FileRef | CompletedReview, CompletedReview]] = [
             *zip(history.files("notes"), map(self.names.renamed, history.reviews()), strict=True),
@@ -213,6 +221,7 @@ class StudyReviews:
                     is_of_listing=not listing or listing in names,
                     is_orphan=not names,
                     is_reopened=file in self._reopened,
+                    unknown_cuts=self._late_cuts.unknown_to(review),
                 )
             )
         columns = tuple(self.profile.reviewer_columns)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.sweeps import subjects, units, values
-from cutreview.tasks.diff.sweeps.unexplained import FEW, MANY, NO_RECORDS, Sweep, Unexplained
+from cutreview.tasks.diff.sweeps.unexplained import FEW, MANY, NO_RECORDS, Sweep, Unexplained, safety_columns_among
 
 _RULES_OF_SEVERAL_COLUMNS = (subjects.new_subject_ids, units.new_units, subjects.study_days_moved)
 _RULES_OF_ONE_COLUMN = (
@@ -87,6 +87,17 @@ def _as_one_recoding(recodings: list[Sweep]) -> list[Sweep]:
     example = first_rule[0].lower() + first_rule[1:]
     rule = f"{', '.join(map(str, cells))} were recoded throughout, as by a new dictionary version; {example}"
     return [Sweep(rule, cells, breakers)]
+
+
+def sweeps_of_new_fields(aligned: Aligned, fields: Mapping[str, np.ndarray]) -> list[Sweep]:
+    """Return a sweep for each of these newly collected fields that has many values and is not about safety."""
+    with_many = [column for column, records in fields.items() if len(records) >= MANY]
+    safety_columns = safety_columns_among(aligned, with_many) if with_many else set()
+    return [
+        Sweep(f"{column} is a new field", {column: fields[column]})
+        for column in with_many
+        if column not in safety_columns
+    ]
 
 
 def only_swept(changed: Mapping[str, np.ndarray], sweeps: Iterable[Sweep], count: int) -> np.ndarray:

@@ -91,30 +91,15 @@ class Unexplained:
         self.aligned = aligned
         self.meanings = aligned.meanings
         self._records = Records(aligned.old, aligned.new, {})
+        safety_columns = safety_columns_among(aligned, aligned.alignment.changed)
         # No rule can be seen to explain a masked cell.
-        left_out = {*self._changed_safety_columns(), *masked_columns(aligned.old, aligned.new)}
+        left_out = {*safety_columns, *masked_columns(aligned.old, aligned.new)}
         # For each column, the records in which its change is unexplained.
         self.cells = {
             column: records for column, records in aligned.alignment.changed.items() if column not in left_out
         }
         if self.cells and self.meanings.kind in _KINDS_THAT_REPORT_DEATHS:
             self.remove(dict.fromkeys(self.cells, self._records_with_changed_death()))
-
-    def _changed_safety_columns(self) -> set[str]:
-        """Return the changed columns that state death, seriousness, severity or outcome.
-
-        A column also counts if it would do so in DM or AE, since ADAE, for example, repeats DM's date of death.
-        """
-        all_meanings = [self.meanings]
-        for kind in ("subjects", "adverse events"):
-            settings = self.aligned.settings.model_copy(update={"kind": kind})
-            all_meanings.append(meanings_of(self.aligned.new, settings))
-        columns = set()
-        for column in self.aligned.alignment.changed:
-            has_safety_role = any(meanings.role_of(column) in _SAFETY_ROLES for meanings in all_meanings)
-            if has_safety_role or self.meanings.scale_of(column) in _SAFETY_SCALES:
-                columns.add(column)
-        return columns
 
     def _records_with_changed_death(self) -> np.ndarray:
         """Return the matched records that report a death in only one of the cuts."""
@@ -175,6 +160,23 @@ class Unexplained:
         """Return a column's name for people, with its label if it has one."""
         label = self.meanings.label(column)
         return str(column) if label == column else f"{label} ({column})"
+
+
+def safety_columns_among(aligned: Aligned, columns: Iterable[str]) -> set[str]:
+    """Return those of the columns that state death, seriousness, severity or outcome.
+
+    A column also counts if it would do so in DM or AE, since ADAE, for example, repeats DM's date of death.
+    """
+    all_meanings = [aligned.meanings]
+    for kind in ("subjects", "adverse events"):
+        settings = aligned.settings.model_copy(update={"kind": kind})
+        all_meanings.append(meanings_of(aligned.new, settings))
+    safety_columns = set()
+    for column in columns:
+        has_safety_role = any(meanings.role_of(column) in _SAFETY_ROLES for meanings in all_meanings)
+        if has_safety_role or aligned.meanings.scale_of(column) in _SAFETY_SCALES:
+            safety_columns.add(column)
+    return safety_columns
 
 
 def commonest(groups: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -20,8 +20,9 @@ class Case(IntEnum):
     REVIEWED_DELETION = 3
     DELETED = 4
     DERIVED_OTHERWISE = 5
-    SAME_VALUES = 6
-    ANYTHING_ELSE = 7
+    NEW_FIELD = 6
+    SAME_VALUES = 7
+    ANYTHING_ELSE = 8
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Facts:
     deletion_is_reviewed: np.ndarray | bool = False
     # The settings of a derived dataset changed, and the row shows other values than it did in their workbook.
     is_derived_otherwise: np.ndarray | bool = False
+    # It has a value in a field that was first collected after they reviewed it.
+    has_new_field: np.ndarray | bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ def decide(facts: Facts) -> Decision:
         (Case.REVIEWED_DELETION, facts.is_deleted & facts.deletion_is_reviewed, "N"),
         (Case.DELETED, facts.is_deleted, "Y"),
         (Case.DERIVED_OTHERWISE, facts.is_derived_otherwise, "Y"),
+        (Case.NEW_FIELD, facts.has_new_field, "Y"),
         (Case.SAME_VALUES, facts.values_are_reviewed, "N"),
         (Case.ANYTHING_ELSE, True, "Y"),
     ]

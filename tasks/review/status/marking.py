@@ -14,11 +14,11 @@ from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.issued_workbooks import SHOWN, read_issued
 from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import column_of, read_table
-from cutreview.tasks.listing.study_listings import StudyListing, unchanged_rows
+from cutreview.tasks.listing.study_listings import StudyListing, new_field_values, unchanged_rows
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
 from cutreview.tasks.review.status.decision import Facts, decide
 from cutreview.tasks.review.status.pending import PendingReview
-from cutreview.tasks.review.status.reasons import review_details
+from cutreview.tasks.review.status.reasons import review_details, with_new_values
 from cutreview.tasks.review.status.reviewed_records import RecordStatus, ReviewedRecords
 
 
@@ -59,6 +59,10 @@ def marks_of(
     origin, records = sources.records(listing.old_row, listing.new_row)
     rows, ids = sources.ids_of(origin, records)
     status = pending.reviewed.of(ids)
+    reviewed_step = np.full(row_count, -1)
+    np.maximum.at(reviewed_step, rows, status.reviewed_step)
+    compared_steps = _steps_to_compare(study_listing, listing, sources, pending.reviewed, reviewed_step)
+    new_fields = _unreviewed_fields(study_listing, listing, sources, reviewed_step, compared_steps)
     facts = Facts(
         has_review=bool(pending.reviewed.cuts),
         is_kept_for_later=rows_with_any(rows, status.is_kept_for_later, row_count),
@@ -66,13 +70,17 @@ def marks_of(
         is_deleted=listing.new_row < 0,
         deletion_is_reviewed=_deletion_is_reviewed(sources, origin, rows, status),
         is_derived_otherwise=_derived_values_differ(listing, sources, rows, status),
-        values_are_reviewed=_values_are_reviewed(study_listing, listing, sources, pending.reviewed, rows, status),
+        has_new_field=np.any([*new_fields.values(), np.zeros(row_count, dtype=bool)], axis=0),
+        values_are_reviewed=_values_are_reviewed(
+            study_listing, listing, sources, pending.reviewed, reviewed_step, compared_steps
+        ),
     )
     decision = decide(facts)
 
     # Before the first review every row is pending, and only a priority hit needs a word.
     to_explain = decision.is_pending & (facts.has_review | facts.has_unreviewed_hit)
     reasons = review_details(listing, sources, pending, to_explain, origin, rows, status)
+    reasons = with_new_values(reasons, listing, sources, new_fields)
     return Marks(decision.flags, decision.is_pending, reasons, int((decision.is_pending & is_counted).sum()))
 
 
@@ -91,34 +99,51 @@ def _deletion_is_reviewed(
     return ~rows_with_any(rows, ~is_reviewed, len(origin))
 
 
+def _steps_to_compare(
+    study_listing: StudyListing,
+    listing: TrackedListing,
+    sources: RowRecords,
+    reviewed: ReviewedRecords,
+    reviewed_step: np.ndarray,
+) -> list[int]:
+    """Return the reviewed steps to compare the rows with. To save time, each must have a row that may be unchanged."""
+    if not reviewed.cuts:
+        return []
+    last_changed = take_or(sources.last_changed(), listing.new_row, -1)
+    may_be_unchanged = (last_changed <= reviewed_step) | (study_listing.settings.track == "shown")
+    steps = set(reviewed_step[may_be_unchanged & (listing.new_row >= 0)].tolist())
+    steps.add(sources.lineage.step(reviewed.cuts[-1]))
+    return [step for step in sorted(steps - {-1}) if study_listing.dataset.is_in(sources.lineage.cuts[step])]
+
+
+def _unreviewed_fields(
+    study_listing: StudyListing,
+    listing: TrackedListing,
+    sources: RowRecords,
+    reviewed_step: np.ndarray,
+    steps: list[int],
+) -> dict[str, np.ndarray]:
+    """Return, for each newly collected field, which rows have a value in it and were last reviewed without it."""
+    has_value: dict[str, np.ndarray] = {}
+    for step in steps:
+        for name, rows in new_field_values(sources.cuts, study_listing, sources.lineage.cuts[step]).items():
+            has_value[name] = has_value.get(name, False) | (np.isin(listing.new_row, rows) & (reviewed_step == step))
+    return has_value
+
+
 def _values_are_reviewed(
     study_listing: StudyListing,
     listing: TrackedListing,
     sources: RowRecords,
     reviewed: ReviewedRecords,
-    rows: np.ndarray,
-    status: RecordStatus,
+    reviewed_step: np.ndarray,
+    steps: list[int],
 ) -> np.ndarray:
     """Return the rows that have the values that the reviewer last reviewed."""
-    if not reviewed.cuts:
-        return np.zeros(len(listing), dtype=bool)
-    lineage = sources.lineage
-    reviewed_step = np.full(len(listing), -1)
-    np.maximum.at(reviewed_step, rows, status.reviewed_step)
-
-    # To save time, a cut before the last reviewed one is compared only if one of its rows may be unchanged.
-    last_changed = take_or(sources.last_changed(), listing.new_row, -1)
-    may_be_unchanged = (last_changed <= reviewed_step) | (study_listing.settings.track == "shown")
-    steps_to_compare = set(reviewed_step[may_be_unchanged & (listing.new_row >= 0)].tolist())
-    steps_to_compare.add(lineage.step(reviewed.cuts[-1]))
-    steps_to_compare.discard(-1)
-
     is_reviewed = np.zeros(len(listing), dtype=bool)
-    for step in steps_to_compare:
-        cut = lineage.cuts[step]
-        if not study_listing.dataset.is_in(cut):
-            continue
-        same_row_then = take_or(unchanged_rows(sources.cuts, study_listing, cut), listing.new_row, -1)
+    for step in steps:
+        rows_then = unchanged_rows(sources.cuts, study_listing, sources.lineage.cuts[step])
+        same_row_then = take_or(rows_then, listing.new_row, -1)
         was_reviewed_then = take_or(_rows_reviewed_at(sources, reviewed, step), same_row_then, False)
         is_reviewed |= was_reviewed_then & (reviewed_step <= step)
     return is_reviewed

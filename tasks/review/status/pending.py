@@ -8,12 +8,13 @@ import pandas as pd
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.columns.arrays import positions_in, take_or
+from cutreview.tasks.cuts.late_hits import with_overtaken
 from cutreview.tasks.cuts.priority_hits import PriorityHits, no_hits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.ingest.shaping import stacked
 from cutreview.tasks.listing.rows import PendingRows
-from cutreview.tasks.listing.study_listings import StudyListing, tracked
+from cutreview.tasks.listing.study_listings import StudyListing, new_field_values, tracked
 from cutreview.tasks.reconcile.listing import RECONCILIATION
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
@@ -45,9 +46,9 @@ def pending_review_of(cuts: Cuts, listing: StudyListing, reviews: Reviews, revie
     is_transferred = listing.dataset.source.name not in (FINDINGS, RECONCILIATION)
     if not is_transferred or not (reviewed.cuts or reviews.hits_wait):
         return PendingReview(reviewed, no_hits())
-    hits = PriorityHits(cuts, listing.dataset, reviews.priorities).at(steps_since_start(cuts))
-    is_pending = reviewed.is_pending_since(hits["id"].to_numpy(), hits["step"].to_numpy())
-    return PendingReview(reviewed, hits[is_pending])
+    priority_hits = PriorityHits(cuts, listing.dataset, reviews.priorities)
+    hits = priority_hits.at(steps_since_start(cuts))
+    return PendingReview(reviewed, hits[reviewed.is_pending(with_overtaken(cuts, priority_hits, hits))])
 
 
 def listing_for_review(
@@ -67,7 +68,11 @@ def listing_for_review(
         hit_ids = pending.hits["id"].to_numpy()
         if pending.reviewed.cuts:
             required_ids = _required_ids(listing, sources, pending.reviewed, hit_ids)
-    if not len(required_ids) and not len(hit_ids):
+    # A value in a new field is no update, so a listing of changes would leave its row out.
+    with_new_value = np.empty(0, dtype=np.int64)
+    if baseline and pending.reviewed.cuts and listing.settings.show == "changes":
+        with_new_value = np.concatenate([with_new_value, *new_field_values(cuts, listing, baseline).values()])
+    if not len(required_ids) and not len(hit_ids) and not len(with_new_value):
         if plain is None:
             plain = tracked(cuts, listing, baseline)
         return plain, sources
@@ -80,9 +85,10 @@ def listing_for_review(
         return plain, sources
 
     rows, ids = sources.ids(aligned.alignment.old_row, aligned.alignment.new_row)
-    has_hit = rows_with_any(rows, np.isin(ids, hit_ids), len(aligned))
+    is_pending = rows_with_any(rows, np.isin(ids, hit_ids), len(aligned))
+    is_pending[with_new_value] = True
     is_required = rows_with_any(rows, np.isin(ids, required_ids), len(aligned))
-    return tracked(cuts, listing, baseline, aligned, PendingRows(has_hit, is_required)), sources
+    return tracked(cuts, listing, baseline, aligned, PendingRows(is_pending, is_required)), sources
 
 
 def _required_ids(

@@ -3,10 +3,15 @@
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from cutreview.schemas.profile.listings import Display
 from cutreview.schemas.tracked import Status, TrackedListing
-from cutreview.tasks.columns.arrays import TEXT, take_or
+from cutreview.tasks.columns.arrays import TEXT, join_text, take_or
+from cutreview.tasks.columns.values import values_at
+from cutreview.tasks.cuts.late_hits import late_steps
 from cutreview.tasks.cuts.lineage import first_step
+from cutreview.tasks.listing.wording import printable, worded
 from cutreview.tasks.review.row_records import RowRecords
 from cutreview.tasks.review.status.pending import PendingReview
 from cutreview.tasks.review.status.reviewed_records import RecordStatus
@@ -27,7 +32,9 @@ def review_details(
     """
     is_in_neither_cut = origin > 0
     colour_says_nothing = to_review & ((listing.status == Status.UNCHANGED) | is_in_neither_cut)
-    needs_reason = colour_says_nothing[rows] | status.is_kept_for_later
+    # The colours show where a record has ended up, and not a hit on its way there.
+    earlier_hits = pending.hits[pending.hits["step"] < sources.lineage.step(sources.cuts.current)]
+    needs_reason = colour_says_nothing[rows] | status.is_kept_for_later | np.isin(status.ids, earlier_hits["id"])
     explained_rows = rows[needs_reason]
     ids = status.ids[needs_reason]
 
@@ -38,6 +45,21 @@ def review_details(
     by_row = pd.Series(reasons, index=explained_rows, dtype="str")
     by_row = by_row[~by_row.index.duplicated()]
     return pa.array(by_row.reindex(range(len(listing)), fill_value=""), TEXT)
+
+
+def with_new_values(
+    reasons: pa.Array, listing: TrackedListing, sources: RowRecords, new_fields: dict[str, np.ndarray]
+) -> pa.Array:
+    """Add a line for each value in a newly collected field. `new_fields` says which rows have one, by its name."""
+    current = sources.cuts.load(sources.dataset, sources.cuts.current) if new_fields else None
+    if current is None:
+        return reasons
+    for name, has_value in new_fields.items():
+        info = current.info(name)
+        values, _ = printable(worded(values_at(current.frame, name, listing.new_row), info, Display()))
+        line = join_text(f"\nNew field {info.label or name}: ", values)
+        reasons = pc.if_else(has_value, pc.utf8_ltrim_whitespace(join_text(reasons, line)), reasons)
+    return reasons
 
 
 def _cut_names(sources: RowRecords, steps: np.ndarray) -> np.ndarray:
@@ -73,7 +95,8 @@ def _first_lines(sources: RowRecords, status: RecordStatus, is_gone: np.ndarray)
 def _event_lines(sources: RowRecords, pending: PendingReview, ids: np.ndarray, list_changes: np.ndarray) -> np.ndarray:
     """List each record's unreviewed priority hits, and its unreviewed changes where `list_changes` holds."""
     hits = pending.hits[pending.hits["id"].isin(ids)]
-    hits = hits.assign(text=hits["title"] + ".")
+    came_late = hits["step"].isin(late_steps(sources.cuts))
+    hits = hits.assign(text=hits["title"] + np.where(came_late, ". That cut came late.", "."))
 
     reviewed_cuts = pending.reviewed.cuts
     first_reviewed_step = sources.lineage.step(reviewed_cuts[0]) if reviewed_cuts else -1

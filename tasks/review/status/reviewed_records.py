@@ -8,6 +8,7 @@ from enum import IntEnum
 from itertools import groupby
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -79,6 +80,8 @@ class ReviewedRecords:
     status: RecordStatus
     # The cuts that the reviewer completed a workbook of, by date.
     cuts: list[Cut]
+    # For each completed workbook, the last one last: the steps of earlier cuts that came after it was issued.
+    unknown_steps: dict[str, list[int]]
 
     def of(self, ids: np.ndarray) -> RecordStatus:
         """Return the status of the records with these lineage IDs."""
@@ -90,15 +93,29 @@ class ReviewedRecords:
         ids: np.ndarray = self.status.ids[self.status.was_removed | self.status.is_kept_for_later]
         return ids
 
-    def is_pending_since(self, ids: np.ndarray, steps: np.ndarray) -> np.ndarray:
-        """Return whether each record is pending review for what happened to it at a step, such as a priority hit."""
-        status = self.of(ids)
+    def is_pending(self, events: pd.DataFrame) -> np.ndarray:
+        """Return whether each change or priority hit is pending review. It has its record's `id`, and its `step`.
+
+        A hit that `is_overtaken` is reviewed only by a workbook that knew of its cut.
+        """
+        status = self.of(events["id"].to_numpy())
+        steps = events["step"].to_numpy()
+        was_unknown = np.zeros(len(events), dtype=bool)
+        for workbook_id, unknown_steps in self.unknown_steps.items():
+            if unknown_steps:
+                was_unknown |= (status.workbook_id == workbook_id) & np.isin(steps, unknown_steps)
         facts = Facts(
             has_review=bool(self.cuts),
             is_kept_for_later=status.is_kept_for_later,
+            has_unreviewed_hit=was_unknown & np.asarray(events.get("is_overtaken", False)),
             values_are_reviewed=status.reviewed_step >= steps,
         )
         return decide(facts).is_pending
+
+    @property
+    def steps_never_shown(self) -> list[int]:
+        """The steps of the late cuts that the last completed workbook did not know of."""
+        return next(reversed(self.unknown_steps.values()), [])
 
 
 def reviewed_records(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, reviewer: str) -> ReviewedRecords:
@@ -130,7 +147,11 @@ def reviewed_records(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, review
             status = _with_workbook(status, cuts, lineage, copies)
         if cached_count < len(workbooks):
             cache.put(keys[-1], _as_table(status))
-    return ReviewedRecords(status, reviewed_cuts)
+    unknown_steps = {
+        copies[0].issue: [lineage.step(cuts.cut(ref)) for ref in reviews.cuts_unknown_to(copies[0])]
+        for copies in workbooks
+    }
+    return ReviewedRecords(status, reviewed_cuts, unknown_steps)
 
 
 def _latest_cached(cache: TableCache, keys: list[str]) -> tuple[int, RecordStatus]:

@@ -9,6 +9,7 @@ import pandas as pd
 from cutreview.schemas.history import Cut
 from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.columns.arrays import positions_in, take_or
+from cutreview.tasks.cuts.late_hits import with_overtaken
 from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.listing.study_listings import StudyListing
@@ -62,7 +63,7 @@ def unreviewed_rows(listing: TrackedListing, sources: RowRecords, reviews: Revie
         is_changed = changed_since_baseline | np.isin(ids, reviewed.left_open)
         if reviewed.cuts:
             is_changed |= changed_at > lineage.step(reviewed.cuts[0])
-        is_unreviewed |= is_changed & reviewed.is_pending_since(ids, changed_at)
+        is_unreviewed |= is_changed & reviewed.is_pending(pd.DataFrame({"id": ids, "step": changed_at}))
     return rows_with_any(rows, is_unreviewed, len(listing))
 
 
@@ -108,7 +109,10 @@ class DatasetReview:
 
     def unreviewed(self) -> pd.DataFrame:
         """Return the priority hits that at least one reviewer has not reviewed since, in any listing."""
-        return self.only_unreviewed(self.priority_hits.at(self.open_steps))
+        return self.only_unreviewed(self._hits_at(self.open_steps))
+
+    def _hits_at(self, steps: Sequence[int]) -> pd.DataFrame:
+        return with_overtaken(self._cuts, self.priority_hits, self.priority_hits.at(steps))
 
     @property
     def open_steps(self) -> Sequence[int]:
@@ -123,7 +127,7 @@ class DatasetReview:
     def pending_hits(self, reviewer: str | None = None) -> pd.DataFrame:
         """Return the hits that a reviewer, or any reviewer, has yet to review, with those of the study's first cut."""
         all_steps = range(self.current_step + 1)
-        hits = self.priority_hits.at(all_steps if self._hits_wait else self.open_steps)
+        hits = self._hits_at(all_steps if self._hits_wait else self.open_steps)
         reviewers = [name for name in self._by_reviewer if reviewer in (None, name)]
         return hits[self._is_unreviewed(hits, reviewers, all_steps if self._hits_wait else self._steps_without_review)]
 
@@ -131,33 +135,31 @@ class DatasetReview:
         self, records: pd.DataFrame, reviewers: Iterable[str], steps_without_review: Sequence[int]
     ) -> np.ndarray:
         """Return which records one of the reviewers is asked to review, and has reviewed in none of their listings."""
-        ids = records["id"].to_numpy()
-        steps = records["step"].to_numpy()
-        is_asked_without_review = np.isin(steps, steps_without_review)
+        is_asked_without_review = np.isin(records["step"], steps_without_review)
         if not self._by_reviewer:
             return is_asked_without_review
         is_unreviewed = np.zeros(len(records), dtype=bool)
         for reviewer in reviewers:
             listings = self._by_reviewer[reviewer]
             is_asked = [
-                self._asks_for(listing, reviewed, ids, steps) if reviewed.cuts else is_asked_without_review
+                self._asks_for(listing, reviewed, records) if reviewed.cuts else is_asked_without_review
                 for listing, reviewed in listings
             ]
-            is_pending = [reviewed.is_pending_since(ids, steps) for _, reviewed in listings]
+            is_pending = [reviewed.is_pending(records) for _, reviewed in listings]
             is_unreviewed |= np.any(is_asked, axis=0) & np.all(is_pending, axis=0)
         return is_unreviewed
 
-    def _asks_for(
-        self, listing: StudyListing, reviewed: ReviewedRecords, ids: np.ndarray, steps: np.ndarray
-    ) -> np.ndarray:
+    def _asks_for(self, listing: StudyListing, reviewed: ReviewedRecords, records: pd.DataFrame) -> np.ndarray:
         """Return which hits this listing asks its reviewer to review, once they have completed a review of it."""
+        steps = records["step"].to_numpy()
         is_asked = np.isin(steps, self._steps_since_start)
         derived = listing.dataset.derived
         is_collapsed = derived and derived.collapse
         if listing.settings.where is not None or listing.settings.show == "old" or is_collapsed:
             # Such a listing has no row for some records, so their hits could never be reviewed in it.
-            is_asked &= steps > self._step(reviewed.cuts[-1])
-        return is_asked | np.isin(ids, reviewed.left_open)
+            is_news = np.isin(steps, reviewed.steps_never_shown) & np.asarray(records.get("is_overtaken", False))
+            is_asked &= (steps > self._step(reviewed.cuts[-1])) | is_news
+        return is_asked | np.isin(records["id"], reviewed.left_open)
 
     def _reviewed_step(self, reviewer: str, ids: np.ndarray) -> np.ndarray:
         """Return the last step at which the reviewer reviewed each record in any listing, or -1."""

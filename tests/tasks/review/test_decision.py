@@ -16,6 +16,7 @@ from cutreview.tasks.review.status.urgency import by_urgency
         ("is_deleted deletion_is_reviewed", Case.REVIEWED_DELETION, "N"),
         ("is_deleted values_are_reviewed", Case.DELETED, "Y"),
         ("is_derived_otherwise values_are_reviewed", Case.DERIVED_OTHERWISE, "Y"),
+        ("has_new_field values_are_reviewed", Case.NEW_FIELD, "Y"),
         ("values_are_reviewed", Case.SAME_VALUES, "N"),
         ("deletion_is_reviewed", Case.ANYTHING_ELSE, "Y"),
     ],

@@ -92,7 +92,7 @@ def test_the_first_death_brings_its_columns(study):
     study.configure(list_other_datasets=True)
     cut(study, 1, dm=DM)
     study.workbook("dm").complete()
-    result = cut(study, 2, dm=DM.assign(DTHFL=[None, "Y", None], DTHDTC=[None, "2024-01-30", None], RACE="ASIAN"))
+    result = cut(study, 2, dm=DM.assign(DTHFL=[None, "Y", None], DTHDTC=[None, "2024-01-30", None], EPOCH="TREATMENT"))
     book = study.workbook("dm")
     assert (priority_counts(result), book.to_review("USUBJID")) == ({"New deaths": 1}, {"S-02"})
     assert "Cut 20240201, New deaths" in book.row("S-02", "USUBJID")[WHY].value
@@ -105,7 +105,8 @@ def test_a_column_that_returns_is_judged_against_its_last_known_values(study):
     study.workbook().complete()
     result = cut(study, 3, edited(edited(before, "RASH", AESER="Y"), "SYNCOPE", AESER="N"))
     assert priority_counts(result) == {"New serious events": 1, "Serious changed to non-serious": 1}
-    assert study.workbook().to_review() == {"RASH", "SYNCOPE"}
+    # The reviewer has seen no value of that column.
+    assert study.workbook().to_review() == set(EVENTS["AETERM"])
 
 
 @pytest.mark.parametrize("listing", ["ae", "ep", "changes"])
