@@ -72,6 +72,9 @@ class Part:
     bold: bool = False
     italic: bool = False
     superscript: bool = False
+    # Only workbooks draw these.
+    colour: str | None = None
+    strikethrough: bool = False
 
     @property
     def marks(self) -> tuple[bool, bool, bool]:
@@ -170,6 +173,8 @@ class TrackedListing:
     footnotes: tuple[Line, ...] = ()
     page: Page = field(default_factory=Page)
     print_notes: bool = False
+    # The name of the first column that shows the subject, if any does.
+    subject_column: str | None = None
     # For the legend. A finding that has gone is resolved.
     deleted_word: str = "Deleted"
     # How old each source's data is. It is empty if the cut is one whole transfer.

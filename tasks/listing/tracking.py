@@ -127,6 +127,7 @@ def track(
         old_row=aligned.alignment.old_row[rows.record],
         new_row=aligned.alignment.new_row[rows.record],
         subject=_subjects(fields, rows),
+        subject_column=_subject_column(fields, specs, data_columns),
         cell_changes=cell_changes,
         style=full_style(listing.style),
         titles=_filled_lines(listing.titles or [default_title], heading),
@@ -166,6 +167,14 @@ def _subjects(fields: Fields, rows: Rows) -> pa.Array:
         values = pa.nulls(len(rows.record))
     text, _ = printable(as_text(values))
     return text.fill_null("")
+
+
+def _subject_column(fields: Fields, specs: list[Column], columns: list[TrackedColumn]) -> str | None:
+    """Return the name of the first column that shows the subject."""
+    for spec, column in zip(specs, columns, strict=True):
+        if fields.aligned.subject in _shown_names(fields, [spec]):
+            return column.name
+    return None
 
 
 def with_blank_review_columns(listing: TrackedListing) -> TrackedListing:

@@ -9,7 +9,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,7 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.properties import Outline
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
@@ -29,6 +30,7 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
 from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, NUMBER_FORMATS, EncodedColumn, SharedStrings, rows_xml
 from cutreview.tasks.render.xlsx.parts import AUTHOR, CellComment, canonical_part, comment_boxes, comments_xml
+from cutreview.tasks.render.xlsx.view import View
 
 _HEADER_LOOK = Look(colour="FFFFFF", fill="1F3A5F", bold=True)
 # For the columns that a reviewer types in.
@@ -43,8 +45,7 @@ _PRINTED_PAGE_WIDTH = 250
 _LONGEST_CHOICE_LIST = 255
 # A sheet with more cells may be too large for an ordinary zip entry.
 _MOST_CELLS_WITHOUT_ZIP64 = 40_000_000
-# The height attribute of a row, by its number of lines. One line needs none.
-_HEIGHT_ATTRIBUTES = pa.array(["", "", *(f' ht="{12 * lines + 3}"' for lines in range(2, 34))])
+_PLAIN_VIEW = View()
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class _SheetCells:
     header_height: int
     # The lines of text in each row. Not every program fits rows to their text.
     row_lines: np.ndarray
+    view: View
 
     @property
     def row_count(self) -> int:
@@ -85,7 +87,7 @@ class Book:
         self._workbook.remove(self._workbook.worksheets[0])
         self._strings = SharedStrings()
         self._sheets: list[_SheetCells] = []
-        self._style_numbers: dict[tuple[Look, str, str], int] = {}
+        self._style_numbers: dict[tuple[Look, str, str, bool], int] = {}
         self._comments: dict[Worksheet, list[CellComment]] = {}
 
     @property
@@ -99,13 +101,11 @@ class Book:
         columns: Sequence[TrackedColumn],
         looks: tuple[Look, ...] = (Look(),),
         cell_looks: Sequence[np.ndarray] | None = None,
-        *,
-        frozen: int = 0,
-        filtered: bool = True,
+        view: View = _PLAIN_VIEW,
     ) -> Worksheet:
         """Add a sheet with one row of headers.
 
-        `cell_looks` has, for each column, each cell's position in `looks`. The first `frozen` columns do not scroll.
+        `cell_looks` has, for each column, each cell's position in `looks`.
         """
         sheet: Worksheet = self._workbook.create_sheet(self._free_title(title))
         row_count = len(columns[0].text)
@@ -125,15 +125,14 @@ class Book:
             if not is_hidden:
                 np.maximum(row_lines, rough_lines(column.coded, width * DIGIT), out=row_lines)
             header.append(self._encode_header(sheet, column))
-            body.append(self._encode_body(sheet, column, looks, cell_looks[position]))
+            has_link = view.links.has_link if view.links and view.links.column == position else None
+            body.append(self._encode_body(sheet, column, looks, cell_looks[position], has_link))
             if row_count:
                 _add_choices(sheet, f"{letter}2:{letter}{row_count + 1}", column.choices)
-        sheet.freeze_panes = f"{get_column_letter(frozen + 1)}2"
-        if filtered:
-            sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{row_count + 1}"
-        _set_up_printing(sheet, frozen)
+        _set_up_view(sheet, view, f"A1:{get_column_letter(len(columns))}{row_count + 1}")
+        _set_up_printing(sheet, view.frozen)
         header_height = min(13 * header_lines + 5, 200)
-        self._sheets.append(_SheetCells(sheet, header, body, header_height, row_lines))
+        self._sheets.append(_SheetCells(sheet, header, body, header_height, row_lines, view))
         return sheet
 
     def add_comment(self, sheet: Worksheet, row: int, column: int, text: str) -> None:
@@ -147,11 +146,11 @@ class Book:
     def save(self, path: Path) -> None:
         """Write the workbook to a file."""
         sheet_parts = {f"xl/worksheets/sheet{number}.xml": cells for number, cells in enumerate(self._sheets, 1)}
-        replaced_parts = self._replaced_parts()
         with (
             zipfile.ZipFile(self._shell()) as shell,
             zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
         ):
+            replaced_parts = self._replaced_parts(shell)
             for name in dict.fromkeys([*shell.namelist(), *replaced_parts]):
                 is_huge = False
                 if name in replaced_parts:
@@ -178,13 +177,18 @@ class Book:
         ExcelWriter(self._workbook, zipfile.ZipFile(shell, "w")).save()
         return shell
 
-    def _replaced_parts(self) -> dict[str, Iterable[bytes | memoryview]]:
-        """Return, by their names in the zip, the parts that take nothing from the shell: strings and comments."""
+    def _replaced_parts(self, shell: zipfile.ZipFile) -> dict[str, Iterable[bytes | memoryview]]:
+        """Return, by their names in the zip, the parts that the shell lacks: strings, comments and links."""
         parts: dict[str, Iterable[bytes | memoryview]] = {"xl/sharedStrings.xml": self._strings.xml()}
         commented_sheets = [cells.sheet for cells in self._sheets if cells.sheet in self._comments]
         for number, sheet in enumerate(commented_sheets, 1):
             parts[f"xl/comments/comment{number}.xml"] = [comments_xml(self._comments[sheet])]
             parts[f"xl/drawings/commentsDrawing{number}.vml"] = [comment_boxes(self._comments[sheet])]
+        for number, cells in enumerate(self._sheets, 1):
+            if cells.view.links:
+                name = f"xl/worksheets/_rels/sheet{number}.xml.rels"
+                others = canonical_part(name, shell.read(name)) if name in shell.namelist() else None
+                parts[name] = [cells.view.links.added_to_relationships(others)]
         return parts
 
     def _encode_header(self, sheet: Worksheet, column: TrackedColumn) -> EncodedColumn:
@@ -195,11 +199,17 @@ class Book:
         return self._strings.encode(cell, (look,), np.zeros(1, int), [style])
 
     def _encode_body(
-        self, sheet: Worksheet, column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray
+        self, sheet: Worksheet, column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray, has_link: np.ndarray | None
     ) -> EncodedColumn:
-        styles = []
-        for number_format in NUMBER_FORMATS:
-            styles += [self._style_number(sheet, look, column.align, number_format) for look in looks]
+        # A column with links has each look twice: plain, and then underlined.
+        underlines = [False] if has_link is None else [False, True]
+        styles = [
+            self._style_number(sheet, look, column.align, number_format, underlined=underlined)
+            for number_format, underlined, look in product(NUMBER_FORMATS, underlines, looks)
+        ]
+        if has_link is not None:
+            cell_looks = cell_looks + len(looks) * has_link
+            looks = (*looks, *looks)
         return self._strings.encode(column, looks, cell_looks, styles)
 
     def _free_title(self, title: str) -> str:
@@ -213,14 +223,14 @@ class Book:
         numbered = (f"{allowed[:25]} ({number})" for number in range(2, 10_000))
         return next(name for name in chain([allowed], numbered) if name.lower() not in taken)
 
-    def _style_number(self, sheet: Worksheet, look: Look, align: str, number_format: str) -> int:
+    def _style_number(self, sheet: Worksheet, look: Look, align: str, number_format: str, *, underlined: bool = False) -> int:
         """Return the number by which cells refer to a style, which is added to the workbook if it is new."""
-        key = (look, align, number_format)
+        key = (look, align, number_format, underlined)
         if key not in self._style_numbers:
             cell = Cell(sheet, row=1, column=1)
             colour = f"FF{look.colour}" if look.colour else None
             cell.font = Font(
-                name=FONT, size=FONT_SIZE, bold=look.bold, italic=look.italic, strike=look.strikethrough, color=colour
+                name=FONT, size=FONT_SIZE, bold=look.bold, italic=look.italic, strike=look.strikethrough, underline="single" if underlined else None, color=colour
             )
             if look.fill:
                 cell.fill = PatternFill("solid", fgColor=f"FF{look.fill}")
@@ -248,11 +258,25 @@ def _sheet_xml(empty_sheet: bytes, cells: _SheetCells) -> Iterable[bytes | memor
     extent = f"A1:{get_column_letter(len(cells.body))}{cells.row_count + 1}"
     yield re.sub(rb'<dimension ref="[^"]*"', f'<dimension ref="{extent}"'.encode(), before) + b"<sheetData>"
     yield from rows_xml(cells.header, 1, pa.array([f' ht="{cells.header_height}" customHeight="1"']))
-    heights = _HEIGHT_ATTRIBUTES.take(np.minimum(cells.row_lines, len(_HEIGHT_ATTRIBUTES) - 1))
-    yield from rows_xml(cells.body, 2, heights)
+    yield from rows_xml(cells.body, 2, cells.view.row_attributes(cells.row_lines))
+    if cells.view.links:
+        after = cells.view.links.added_to_sheet(after)
     # Identifiers are text on purpose, so Excel need not warn of "a number stored as text".
     no_warnings = f'<ignoredErrors><ignoredError sqref="{extent}" numberStoredAsText="1"/></ignoredErrors>'.encode()
     yield b"</sheetData>" + re.sub(rb"(?=<legacyDrawing|</worksheet>)", no_warnings, after, count=1)
+
+
+def _set_up_view(sheet: Worksheet, view: View, extent: str) -> None:
+    """Freeze the header and the first columns, and set the filter and the outline."""
+    sheet.freeze_panes = f"{get_column_letter(view.frozen + 1)}2"
+    if view.has_filter_buttons:
+        sheet.auto_filter.ref = extent
+    if view.filter is not None:
+        sheet.auto_filter.add_filter_column(view.filter.column, list(view.filter.values))
+        sheet.sheet_properties.filterMode = True
+    if view.is_folded is not None:
+        sheet.sheet_properties.outlinePr = Outline(summaryBelow=False)
+        sheet.sheet_format.outlineLevelRow = 1
 
 
 def _set_up_printing(sheet: Worksheet, frozen: int) -> None:

@@ -68,7 +68,7 @@ class SharedStrings:
         if is_truncated.any():
             self.truncated_cells += int(is_truncated[codes].sum())
 
-        is_rich_text = any(any(part.marks) for part in column.parts)
+        is_rich_text = any(any(part.marks) or part.colour for part in column.parts)
         if is_rich_text:
             # From here on the values are XML. A truncated cell loses its bold and italic.
             plain = _text_elements(values).take(codes)
@@ -152,13 +152,13 @@ def _run_properties(part: Part, look: Look) -> str:
         properties += "<b/>"
     if part.italic or look.italic:
         properties += "<i/>"
-    if look.strikethrough:
+    if part.strikethrough or look.strikethrough:
         properties += "<strike/>"
     if part.superscript:
         properties += '<vertAlign val="superscript"/>'
     properties += f'<sz val="{FONT_SIZE}"/>'
-    if look.colour:
-        properties += f'<color rgb="FF{look.colour}"/>'
+    if colour := part.colour or look.colour:
+        properties += f'<color rgb="FF{colour}"/>'
     return f'<rPr>{properties}<rFont val="{FONT}"/></rPr>'
 
 

@@ -26,7 +26,9 @@ from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.wording import old_value_comment
 from cutreview.tasks.render.xlsx.book import Book, column_width
 from cutreview.tasks.render.xlsx.cells import CELL_LIMIT
+from cutreview.tasks.render.xlsx.layout import in_sheet_order, listing_view
 from cutreview.tasks.render.xlsx.parts import set_page_text
+from cutreview.tasks.render.xlsx.view import View
 
 ABOUT = "About"
 CELL_CHANGES = "Cell changes"
@@ -34,17 +36,13 @@ CELL_CHANGES = "Cell changes"
 ROWS_PER_SHEET = 1_048_575
 # Excel grows slow with many more.
 _MOST_COMMENTS = 5_000
-# In digits.
-_SCREEN_WIDTH = 150
-# The columns that explain a row's change, its notes or its queries.
-_DETAIL_COLUMNS = (DETAILS, REVIEW_DETAILS, OTHER_NOTES, QUERY, OPEN_QUERIES, EDC_QUERIES)
 # Excel's codes for paper sizes.
 _PAPER_A4 = 9
 _PAPER_LETTER = 1
 
 
-def write_xlsx(path: Path, listings: Mapping[str, TrackedListing]) -> list[str]:
-    """Write a workbook with one sheet per listing, and return warnings.
+def write_xlsx(path: Path, listings: Mapping[str, TrackedListing], profiles: Mapping[str, str] | None = None) -> list[str]:
+    """Write a workbook with one sheet per listing, and return warnings. `profiles` has each subject's link.
 
     The first listing's further sheets follow, then all the cell changes, and last the About sheet of the first listing.
     """
@@ -53,14 +51,14 @@ def write_xlsx(path: Path, listings: Mapping[str, TrackedListing]) -> list[str]:
     notices = [notice for listing in listings.values() for notice in listing.notices]
     for title, listing in listings.items():
         for part in _split_at_row_limit(listing):
-            notices += _add_listing(book, title, part)
+            notices += _add_listing(book, title, part, profiles or {})
     for title, frame in first_listing.sheets.items():
         add_frame(book, title, frame)
     add_frame(book, CELL_CHANGES, _cell_changes(listings))
     warnings = []
     if book.truncated_cells:
         warnings.append(f"{book.truncated_cells:,} cells were cut at Excel's limit of {CELL_LIMIT:,} characters.")
-    _add_about(book, first_listing, [*dict.fromkeys(notices), *warnings])
+    add_about(book, first_listing, [*dict.fromkeys(notices), *warnings])
     book.save(path)
     return warnings
 
@@ -91,45 +89,15 @@ def _cell_changes(listings: Mapping[str, TrackedListing]) -> pd.DataFrame:
     return changes.rename(columns=str.capitalize)
 
 
-def _add_listing(book: Book, title: str, listing: TrackedListing) -> list[str]:
+def _add_listing(book: Book, title: str, listing: TrackedListing, profiles: Mapping[str, str]) -> list[str]:
     """Add a listing's sheet, and return notices about it."""
-    columns = _in_sheet_order(listing.columns)
+    columns = in_sheet_order(listing)
     cell_looks = [listing.cell_looks(column) for column in columns]
-    sheet = book.add_sheet(title, columns, listing.looks, cell_looks, frozen=_frozen_count(columns))
-    _add_page_text(sheet, listing)
+    sheet = book.add_sheet(title, columns, listing.looks, cell_looks, listing_view(listing, columns, profiles))
+    add_page_text(sheet, listing)
     if not listing.shows_old_values:
         return []
     return _add_old_value_comments(book, sheet, columns)
-
-
-def _in_sheet_order(columns: Sequence[TrackedColumn]) -> list[TrackedColumn]:
-    """Order columns for a sheet.
-
-    In a listing that is wider than a screen, notes are frozen at the left, so that they stay in sight of any column.
-    """
-    is_wide = sum(column_width(column) for column in columns if column.role == "data") > _SCREEN_WIDTH
-    rank = {"change": 0, "review": 1, "note": 2 if is_wide else 4, "data": 3, "details": 3, "about": 5, "id": 6}
-    ordered = sorted(columns, key=lambda column: rank[column.role])
-    details = [column for column in ordered if _is_detail(column)]
-    if not is_wide or not details:
-        return ordered
-    # The details go after the first three data columns, which tell which record it is, to stay on the first screen.
-    others = [column for column in ordered if not _is_detail(column)]
-    data_positions = [position for position, column in enumerate(others) if column.role == "data"]
-    insert_at = data_positions[:3][-1] + 1
-    return [*others[:insert_at], *details, *others[insert_at:]]
-
-
-def _is_detail(column: TrackedColumn) -> bool:
-    return column.role != "data" and column.name in _DETAIL_COLUMNS
-
-
-def _frozen_count(columns: list[TrackedColumn]) -> int:
-    """Return how many columns to freeze: all up to the first data column, or one if those fill most of the screen."""
-    before_data = list(takewhile(lambda column: column.role != "data", columns))
-    count = len(before_data) + 1
-    width = sum(map(column_width, columns[:count]))
-    return count if width < 0.6 * _SCREEN_WIDTH else 1
 
 
 def _add_old_value_comments(book: Book, sheet: Worksheet, columns: list[TrackedColumn]) -> list[str]:
@@ -149,7 +117,7 @@ def _add_old_value_comments(book: Book, sheet: Worksheet, columns: list[TrackedC
     return [f"The first {_MOST_COMMENTS:,} changed cells have their old value as a comment; '{CELL_CHANGES}' has all."]
 
 
-def _add_page_text(sheet: Worksheet, listing: TrackedListing) -> None:
+def add_page_text(sheet: Worksheet, listing: TrackedListing) -> None:
     """Set the paper size, and put the titles and footnotes in the header and footer of printed pages."""
     left = " ".join(title.left for title in listing.titles).strip()
     centre = " ".join(title.centre for title in listing.titles).strip()
@@ -161,7 +129,7 @@ def _add_page_text(sheet: Worksheet, listing: TrackedListing) -> None:
     set_page_text(sheet, (left or listing.study, centre, right), " ".join(footer))
 
 
-def _add_about(book: Book, listing: TrackedListing, notices: list[str]) -> None:
+def add_about(book: Book, listing: TrackedListing, notices: list[str]) -> None:
     """Add the sheet that says what the workbook shows: its cuts, legend, notices and provenance."""
     plain = Look()
     rows = [("Study", listing.study, plain)]
@@ -183,7 +151,7 @@ def _add_about(book: Book, listing: TrackedListing, notices: list[str]) -> None:
     # The names have the first look, which is bold.
     looks = tuple(dict.fromkeys([Look(bold=True), *value_looks]))
     cell_looks = [np.zeros(len(rows), dtype=np.int8), np.array([looks.index(look) for look in value_looks])]
-    book.add_sheet(ABOUT, columns, looks, cell_looks, filtered=False)
+    book.add_sheet(ABOUT, columns, looks, cell_looks, View(has_filter_buttons=False))
 
 
 def _as_one_text(line: Line) -> str:
