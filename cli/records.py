@@ -83,7 +83,7 @@ def status(study: Study, as_json: Json = False) -> None:
 
 def reopen(
     study: Study,
-    listing: Annotated[str, Argument(help="The listing's name, as `status` shows it.")],
+    listing: Annotated[str, Argument(help="The listing's name, as `status` shows it, or worklist.")],
     reviewer: Annotated[str | None, Option(metavar="NAME", help="Whose review. Default: the last by anyone.")] = None,
 ) -> None:
     """Take back the last completed review of a listing. This is recorded, and its notes stay."""

@@ -17,6 +17,7 @@ from cutreview.flows.stages import (
     render_listing,
     render_overview,
     render_survey,
+    render_worklist,
     results,
 )
 from cutreview.schemas.changes import ChangeCounts
@@ -37,8 +38,10 @@ from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.summary import RenderedOverview
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import PatientSurvey
+from cutreview.tasks.render.worklist.publishing import IssuedWorklist, Worklist
 from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.unreviewed import review_state
+from cutreview.tasks.review.worklist.parts import GivenListing
 
 _P = TypeVar("_P", bound=Published)
 
@@ -52,6 +55,8 @@ class Rendered:
     cuts: Cuts
     warnings: list[str]
     listings: dict[str, RenderedListing] = field(default_factory=dict)
+    # By reviewer.
+    worklists: dict[str, IssuedWorklist] = field(default_factory=dict)
     overview: RenderedOverview = field(default_factory=RenderedOverview)
     patients: PatientSurvey | None = None
     data_files: list[PrefectFuture[Published]] = field(default_factory=list)
@@ -94,7 +99,7 @@ class Rendered:
 def render_for_review(
     root: Path, cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, compared: Compared, artifact_rows: int = 0
 ) -> Rendered:
-    """Make the listings and the overview, which reviewers wait for."""
+    """Make the listings, the worklists and the overview, which reviewers wait for."""
     listings = _submit_listings(root, cuts, profile, reviews, compared, artifact_rows)
 
     # The other outputs read every transferred dataset, so none can be made without them all.
@@ -118,6 +123,7 @@ def render_for_review(
 
     # How a study is run has no bearing on its overview, and must not make a cached one out of date.
     shown_settings = profile.model_copy(update={"operations": Operations()})
+    worklists = _submit_worklists(rendered, shown_settings, reviews)
     parts = [*(listings[name] for name in rendered.listings), allow_failure(labs), allow_failure(incidence)]
     overview = render_overview.submit(
         root,
@@ -138,6 +144,9 @@ def render_for_review(
             if (name in cuts.datasets or name in profile.derived) and _is_touched(profile, reviews, cuts, name)
         ]
     rendered.overview = rendered.take(overview) or rendered.overview
+    for reviewer, task in worklists.items():
+        if worklist := rendered.take(task):
+            rendered.worklists[reviewer] = worklist
     return rendered
 
 
@@ -161,6 +170,26 @@ def _submit_listings(
         tasks[listing.name] = render_listing.submit(
             root, listing_cuts, listing, changes, hits, reviews.of_listing(listing), links, artifact_rows
         )
+    return tasks
+
+
+def _submit_worklists(
+    rendered: Rendered, profile: StudyProfile, reviews: StudyReviews
+) -> dict[str, PrefectFuture[IssuedWorklist]]:
+    """Start a task for each reviewer who gets a worklist."""
+    cuts = rendered.cuts
+    tasks = {}
+    for reviewer in reviews.reviewers:
+        given = []
+        for listing in reviews.in_worklist(reviewer):
+            # A listing with an error in its settings must not cost the reviewer all the others.
+            if listing.name in rendered.listings:
+                made_at = reviews.cuts_of(listing)
+                listing_cuts = cuts if made_at.current_ref == cuts.current_ref else made_at
+                given.append(GivenListing(listing, listing_cuts, reviews.of_listing(listing)))
+        if given:
+            worklist = Worklist(profile, reviewer, tuple(given), review_state(reviews), reviews.of_worklists())
+            tasks[reviewer] = render_worklist.submit(rendered.root, cuts, worklist)
     return tasks
 
 

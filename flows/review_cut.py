@@ -77,4 +77,4 @@ def review_cut(
         rendered = render_for_review(folder, cuts, profile, reviews, compared, run.artifact_rows)
         run.hand_out(cuts, reviews, rendered)
         render_the_rest(profile, reviews, rendered)
-        return run.finish(cuts, rendered)
+        return run.finish(cuts, reviews, rendered)

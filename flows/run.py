@@ -39,6 +39,7 @@ from cutreview.tasks.history.unfinished import newest_lacks_late_cut
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
 from cutreview.tasks.render.distribution import Distribution, distribute_workbooks
+from cutreview.tasks.render.forwarding import forward_to_profiles
 from cutreview.tasks.render.start_page import write_start_page
 from cutreview.tasks.review.incoming.completed import store_reviews
 from cutreview.tasks.review.notes.blinded import warnings_as_shown
@@ -265,7 +266,9 @@ class Run:
         distribution = Distribution()
         is_newest_cut = cuts.current == cuts.cuts()[-1]
         if is_newest_cut:
-            distribution = distribute_workbooks(history, reviews, rendered.listings, self._refused_workbooks)
+            distribution = distribute_workbooks(
+                history, reviews, rendered.listings, rendered.worklists, self._refused_workbooks
+            )
             write_start_page(history, self.profile)
         rendered.warnings += distribution.warnings
         rendered.errors += distribution.errors
@@ -287,13 +290,15 @@ class Run:
             paths = {suffix: posixpath.normpath(f"{cuts.folder}/{file}") for suffix, file in files.items()}
             result.listings[name] = ListingResult(files=paths, state=distribution.state(name))
 
-    def finish(self, cuts: Cuts, rendered: Rendered) -> RunResult:
+    def finish(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> RunResult:
         """Retire old outputs, publish Prefect's artifacts and return the result, or raise the errors of rendering."""
         history = History(self.study)
         self.record.outputs = rendered.outputs
         if not rendered.errors:
             retire_other_outputs(history, cuts, rendered)
             remember_stale(self.study, self.cut, rendered.stale)
+        if cuts.current == cuts.cuts()[-1]:
+            forward_to_profiles(self.study, {reviews.cuts_of(listing).folder for listing in reviews.listings})
         self.record.warnings += rendered.warnings
         publish_artifacts(self.profile.study, history, cuts, rendered)
         raise_all(rendered.errors)

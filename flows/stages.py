@@ -32,6 +32,7 @@ from cutreview.tasks.render.patients.index import publish_index
 from cutreview.tasks.render.patients.profiles import publish_profiles
 from cutreview.tasks.render.patients.sections import prepare_section
 from cutreview.tasks.render.patients.survey import survey_patients
+from cutreview.tasks.render.worklist.publishing import publish_worklist
 from cutreview.tasks.stamp import stamp_transfer
 
 RETRY_DELAYS = [1.0, 3.0, 9.0]
@@ -78,6 +79,7 @@ flag_grades = stage(grade_labs, "flag lab grades in {version.dataset}")
 flag_compared_grades = stage(grade_compared_labs, "flag lab grades in {dataset}, with the baseline")
 flag_hits = stage(flag_priorities, "flag priority hits in {dataset}")
 render_listing = stage(publish_listing, "render listing {listing.name}")
+render_worklist = stage(publish_worklist, "render worklist {worklist.reviewer}")
 render_survey = stage(survey_patients, "render the count of subjects")
 render_section = stage(prepare_section, "render patient profiles' section {dataset}")
 render_patients = stage(publish_profiles, "render patient profiles, {batch}")

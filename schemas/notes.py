@@ -4,6 +4,9 @@ from pydantic import BaseModel
 
 from cutreview.schemas.history import FileRef, Record
 
+# Stands for the listing of a worklist, and of the notes on its subjects. No listing can have this name.
+WORKLIST = "(worklist)"
+
 
 class IssuedWorkbook(Record):
     """A workbook as it was given to a reviewer. `rows` is a table of what each of its rows showed."""
@@ -28,6 +31,10 @@ class IssuedWorkbook(Record):
     derivation: str = ""
     # The one of the note headers under which text opens a query.
     query_header: str = ""
+    # In a worklist: for each listing that it has rows of, the ID under which those rows were issued as a part.
+    parts: dict[str, str] = {}
+    # In such a part: whether it has only the priority hits of a listing that is too long.
+    is_partial: bool = False
 
 
 class Note(BaseModel):
@@ -50,6 +57,8 @@ class Note(BaseModel):
     replaces: list[str] = []
     unplaced_because: str = ""
     is_query: bool = False
+    # The subject, if it is a note on a subject and not on a record.
+    subject: str = ""
 
 
 class QueryClosing(BaseModel):
@@ -84,6 +93,9 @@ class CompletedReview(Record):
     removed: list[tuple[int, int]] = []
     # Issued rows that were marked to review later, with what the reviewer wrote there.
     later: dict[int, str] = {}
+    # The ID of the worklist that it came in. A worklist gives one review for each of its parts, and one of its own.
+    worklist: str = ""
+    is_partial: bool = False
     closings: list[QueryClosing] = []
 
     @property

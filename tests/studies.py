@@ -11,6 +11,7 @@ from tests.support import table
 
 GREEN, PINK, GREY = "FFC6EFCE", "FFFFC7CE", "FFD9D9D9"
 NOTES, FLAG, LATER = "Reviewer Notes", "New or Changed?", "Review Later"
+RECORD = "Record"
 AE = table("""
     STUDYID | USUBJID | AESEQ | AETERM   | AEDECOD   | AESEV    | AESER | AESTDTC    | AEENDTC
     S       | S-01    | 1     | HEADACHE | Headache  | MILD     | N     | 2024-01-03 | 2024-01-05
@@ -92,6 +93,10 @@ class Study:
         (path,) = self.waiting(listing, reviewer)
         return Workbook(path)
 
+    def worklist(self, reviewer=""):
+        (path,) = self.waiting("worklist", reviewer)
+        return Worklist(path)
+
     def output(self, cut, name):
         (path,) = (self.path / "outputs" / cut).glob(name)
         return path
@@ -163,3 +168,36 @@ class Workbook:
         if self.path != target:
             self.path.unlink(missing_ok=True)
         return target
+
+
+class Worklist(Workbook):
+    """A worklist, whose rows go by a word of their record, or by the ID of the subject whose own row it is."""
+
+    @property
+    def records(self):
+        """The rows that are records, and no subject, fold or notice."""
+        is_fold = [row[RECORD].value.endswith("unfold.") for row in self.rows]
+        return [
+            row
+            for row, folds in zip(self.rows, is_fold, strict=True)
+            if row["Listing"].value and row["Subject"].value and not folds
+        ]
+
+    @property
+    def subjects(self):
+        return [row["Subject"].value for row in self.rows if not row["Listing"].value]
+
+    @property
+    def terms(self):
+        """The first value of each record, such as its term."""
+        return [row[RECORD].value.split("\n")[0].split(",")[0] for row in self.records]
+
+    def row(self, term, column=None):
+        subjects = [row for row in self.rows if not row["Listing"].value and row["Subject"].value == term]
+        (row,) = subjects or (row for row in self.rows if row["Listing"].value and term in row[RECORD].value)
+        return row
+
+    def remove(self, *terms):
+        for term in terms:
+            self.sheet.delete_rows(self.row(term)[RECORD].row)
+        return self

@@ -17,6 +17,13 @@ ID_LENGTH = 16
 SHOWN = "="
 IDS = "#"
 WAS = "<"
+# A worklist's table has these columns too. For a record: the parts that it stands for, its rows in them, and whether
+# its cell holds all its text. For another row: the subject that a note there is on, and how many rows are under it.
+PARTS = "parts"
+PART_ROWS = "part_rows"
+IS_WHOLE = "is_whole"
+SUBJECT = "subject"
+HEADS = "heads"
 
 
 def text_marks(texts: Iterable[str]) -> set[int]:

@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -167,11 +167,15 @@ class History(CutList):
         """Return all returned reviews, oldest first. Those that were reopened are included."""
         return [self._read(entry, CompletedReview) for entry in self.entries if entry.event == "notes"]
 
-    def add_review(self, review: CompletedReview, user: str) -> None:
-        """Store a returned review with its notes, and log it."""
-        record = self._save(f"notes/{len(self.entries) + 1:05}-{safe_name(review.listing)}.json", review)
-        summary = f"{counted(len(review.notes), 'note')} from {review.file}"
-        self._log(audit.Event("notes", user, review.cut, summary, record))
+    def add_reviews(self, reviews: Sequence[CompletedReview], user: str) -> None:
+        """Store returned reviews with their notes, and log them in one step, since one file can give several."""
+        events = []
+        for number, review in enumerate(reviews, len(self.entries) + 1):
+            record = self._save(f"notes/{number:05}-{safe_name(review.listing.strip('()'))}.json", review)
+            summary = f"{counted(len(review.notes), 'note')} from {review.file}"
+            events.append(audit.Event("notes", user, review.cut, summary, record))
+        if events:
+            self._log(*events)
 
     def reopen(self, files: list[FileRef], cut: str, summary: str, user: str) -> None:
         """Log that the reviews with these records are reopened."""

@@ -46,7 +46,12 @@ class StudyListing:
 
     def file_name(self, cut: Cut, suffix: str) -> str:
         """Return the name of this listing's file for a cut, such as `ABC_ae_20240201.xlsx`."""
-        return f"{self.study}_{self.name}_{safe_name(cut.name)}.{suffix}"
+        return cut_file_name(self.study, self.name, cut, suffix)
+
+
+def cut_file_name(study: str, name: str, cut: Cut, suffix: str) -> str:
+    """Return the name of the file that a listing or the worklist has for a cut."""
+    return f"{study}_{name}_{safe_name(cut.name)}.{suffix}"
 
 
 def all_listings(profile: StudyProfile, datasets: Iterable[str]) -> dict[str, Listing]:

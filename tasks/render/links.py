@@ -39,6 +39,15 @@ class PatientLinks:
             subject: f"{FOLDER}/{patient_link(subject, 'html', self.packed_in)}" for subject in with_page if subject
         }
 
+    def from_review_folder(
+        self, subjects: Iterable[str], changed: Iterable[str], cuts: Cuts, *, is_named: bool
+    ) -> dict[str, str]:
+        """Return the same as `pages`, but from a reviewer's folder. That of a named reviewer is one level deeper."""
+        study = "../../" if is_named else "../"
+        return {
+            subject: f"{study}{quote(cuts.folder)}/{page}" for subject, page in self.pages(subjects, changed).items()
+        }
+
 
 def patient_links(profile: StudyProfile, cuts: Cuts, dataset: str) -> PatientLinks:
     """Return how the rows of a dataset link to patient profiles."""

@@ -61,11 +61,11 @@ def publish_listing(
 ) -> RenderedListing:
     """Write a listing in each of its formats, and a workbook for each reviewer who needs a different one."""
     cuts = cuts.using(changes, hits)
-    writer = _ListingWriter(Outputs(root), cuts, listing, reviews)
+    writer = _ListingWriter(Outputs(root), cuts, listing, reviews, links)
     since_baseline = None
     if cuts.has(listing.dataset):
         since_baseline = tracked(cuts, listing, cuts.baseline)
-        writer.write_formats(since_baseline, links, artifact_rows)
+        writer.write_formats(since_baseline, artifact_rows)
     if "xlsx" in listing.settings.formats:
         for reviewer in reviews.reviewers:
             writer.write_for_reviewer(reviewer, since_baseline)
@@ -77,18 +77,23 @@ def publish_listing(
 class _ListingWriter:
     """Writes the files of one listing, and records them in `rendered`."""
 
-    def __init__(self, outputs: Outputs, cuts: Cuts, listing: StudyListing, reviews: Reviews) -> None:
+    def __init__(
+        self, outputs: Outputs, cuts: Cuts, listing: StudyListing, reviews: Reviews, links: PatientLinks
+    ) -> None:
         self.rendered = RenderedListing()
         self._outputs = outputs
         self._cuts = cuts
         self._listing = listing
         self._reviews = reviews
+        self._links = links
+        # The subjects with a change since the cut's baseline.
+        self._changed_subjects: list[str] = []
         reviewers = dict.fromkeys([_ANY_REVIEWER, *reviews.reviewers]) if "xlsx" in listing.settings.formats else {}
         self._pending = {reviewer: pending_review_of(cuts, listing, reviews, reviewer) for reviewer in reviewers}
         # The workbook in the cut's folder, once it is written.
         self._shared_workbook: Issued | None = None
 
-    def write_formats(self, since_baseline: TrackedListing, links: PatientLinks, artifact_rows: int) -> None:
+    def write_formats(self, since_baseline: TrackedListing, artifact_rows: int) -> None:
         """Write the comparison with the cut's baseline in each format, with its summary and its artifact."""
         cuts = self._cuts
         dataset = self._listing.dataset
@@ -96,13 +101,14 @@ class _ListingWriter:
         records = RowRecords(cuts, dataset, cuts.baseline)
         annotated = annotate(since_baseline, records, self._reviews)
         shown = annotated.listing
+        self._changed_subjects = _changed_subjects(shown)
         formats = self._listing.settings.formats
         files = {str(suffix): self._listing.file_name(cuts.current, suffix) for suffix in formats}
         for suffix, file in files.items():
             if suffix == "xlsx":
                 self._shared_workbook = self._issue(file, annotated, records, _ANY_REVIEWER)
                 continue
-            page_links = _page_links(cuts, dataset, shown, links) if suffix == "html" else None
+            page_links = _page_links(cuts, dataset, shown, self._links) if suffix == "html" else None
             content = self._printed(shown, records) if suffix in ("rtf", "pdf") else shown
             write = partial(write_listing, listing=content, suffix=suffix, warnings=rendered.warnings, links=page_links)
             rendered.outputs.append(self._outputs.publish(f"{cuts.folder}/{file}", write))
@@ -138,18 +144,25 @@ class _ListingWriter:
     def _issue(self, path: str, annotated: Annotated, records: RowRecords, reviewer: str) -> Issued:
         """Write a review workbook at a path inside the cut's folder."""
         workbook = review_workbook(self._listing, annotated, records, self._reviews, reviewer, self._pending[reviewer])
-        issued = issue_workbook(self._outputs, f"{self._cuts.folder}/{path}", self._listing, workbook)
+        subjects = workbook.listing.subject.unique().to_pylist()
+        is_named = self._reviews.reviewers != (_ANY_REVIEWER,)
+        profiles = self._links.from_review_folder(subjects, self._changed_subjects, self._cuts, is_named=is_named)
+        issued = issue_workbook(self._outputs, f"{self._cuts.folder}/{path}", self._listing, workbook, profiles)
         self.rendered.outputs += issued.outputs
         self.rendered.warnings += issued.warnings
         return issued
 
 
+def _changed_subjects(listing: TrackedListing) -> list[str]:
+    subjects: list[str] = listing.subject.filter(listing.status != Status.UNCHANGED).unique().to_pylist()
+    return subjects
+
+
 def _page_links(cuts: Cuts, dataset: StudyDataset, listing: TrackedListing, links: PatientLinks) -> ListingLinks:
     subjects = listing.subject.unique().to_pylist()
-    changed_subjects = listing.subject.filter(listing.status != Status.UNCHANGED).unique().to_pylist()
     updated_rows = np.unique(listing.new_row[listing.status == Status.UPDATED])
     return ListingLinks(
         overview="index.html",
-        patients=links.pages(subjects, changed_subjects),
+        patients=links.pages(subjects, _changed_subjects(listing)),
         history=value_history(cuts, dataset, updated_rows),
     )

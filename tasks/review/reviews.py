@@ -2,17 +2,18 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from cutreview.profiles.loader import parse_profile
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.history import Cut, FileRef
-from cutreview.schemas.notes import CompletedReview
+from cutreview.schemas.notes import WORKLIST, CompletedReview
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.blinding import Blinding
 from cutreview.schemas.profile.reports import Overview, ReviewerColumn
+from cutreview.schemas.profile.reviewers import Reviewer
 from cutreview.tasks.cuts.blinding import with_treatment_found
 from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
@@ -53,7 +54,7 @@ class Reviews:
 
     study: Path
     returns: tuple[ReviewRef, ...]
-    # The one reviewer of a study that names none is "".
+    # Those who are given the listing. The one reviewer of a study that names none is "".
     reviewers: tuple[str, ...]
     columns: tuple[ReviewerColumn, ...]
     priorities: Overview
@@ -138,7 +139,7 @@ class StudyReviews:
         self._history = history
         # Outputs are made under this profile, which knows all that a blinded study masks.
         self.profile = profile = with_treatment_found(profile, history.study, history.revisions())
-        self._cuts = cuts
+        self.cuts = cuts
         self._reopened = set(history.files("reopening"))
         self._late_cuts = LateCuts(history)
         self.names = ReviewerNames.of(profile.reviewers)
@@ -154,12 +155,12 @@ class StudyReviews:
 
     @cached_property
     def _raised_queries(self) -> list[RaisedQuery]:
-        return raised_queries([review for _, review in self._all], self.profile, self._cuts)
+        return raised_queries([review for _, review in self._all], self.profile, self.cuts)
 
     @cached_property
     def all_open_queries(self) -> list[OpenQuery]:
         """The open queries of all reviewers, oldest first."""
-        return open_queries(self._raised_queries, self.profile, self._cuts)
+        return open_queries(self._raised_queries, self.profile, self.cuts)
 
     def open_queries(self, reviewer: str) -> list[OpenQuery]:
         """Return the open queries that a reviewer is shown, oldest first."""
@@ -167,11 +168,11 @@ class StudyReviews:
 
     @cached_property
     def _transferred(self) -> tuple[StudyDataset, ...]:
-        return tuple(study_dataset(self.profile, name) for name in sorted(self._cuts.current.datasets))
+        return tuple(study_dataset(self.profile, name) for name in sorted(self.cuts.current.datasets))
 
     @cached_property
     def _with_edc_queries(self) -> list[StudyDataset]:
-        return [dataset for dataset, _ in query_lists(self._cuts, self._transferred)]
+        return [dataset for dataset, _ in query_lists(self.cuts, self._transferred)]
 
     @property
     def edc_datasets(self) -> tuple[StudyDataset, ...]:
@@ -201,11 +202,33 @@ class StudyReviews:
 
     def cuts_for(self, datasets: Sequence[StudyDataset], reviewed: Collection[str] = ()) -> Cuts:
         """Return the cuts at which an output of these datasets is made."""
-        return last_touched(self._history, self._cuts, self.profile.baseline, datasets, reviewed)
+        return last_touched(self._history, self.cuts, self.profile.baseline, datasets, reviewed)
 
     def of_listing(self, listing: StudyListing) -> Reviews:
         """Return the reviews that apply to a listing."""
-        return self.of_dataset(listing.dataset.source.name, listing.name)
+        reviews = self.of_dataset(listing.dataset.source.name, listing.name)
+        return replace(reviews, reviewers=self._reviewers_given([listing]))
+
+    def of_worklists(self) -> Reviews:
+        """Return what came back in worklists and belongs to no listing, such as the notes on subjects."""
+        return self.of_dataset("", WORKLIST)
+
+    def settings_of(self, reviewer: str) -> Reviewer:
+        """Return what the profile says that a reviewer is given."""
+        return self.profile.reviewers.get(reviewer, Reviewer())
+
+    def _reviewers_given(self, listings: Sequence[StudyListing]) -> tuple[str, ...]:
+        """Return the reviewers who are given any of these listings."""
+        names = [listing.name for listing in listings]
+        return tuple(reviewer for reviewer in self.reviewers if any(map(self.settings_of(reviewer).is_given, names)))
+
+    def in_worklist(self, reviewer: str) -> list[StudyListing]:
+        """Return the listings that a reviewer's worklist draws on. With none, they get no worklist."""
+        settings = self.settings_of(reviewer)
+        if settings.gets == "workbooks":
+            return []
+        given = [listing for listing in self.listings if settings.is_given(listing.name)]
+        return [listing for listing in given if "xlsx" in listing.settings.formats and listing.settings.show != "old"]
 
     def of_dataset(self, dataset: str, listing: str = "") -> Reviews:
         """Return the reviews of a transferred dataset. With no `listing`, all count as reviews of the listing."""
@@ -228,10 +251,11 @@ class StudyReviews:
         priorities = self.profile.overview.only_priorities()
         queries = self._queries_on(dataset)
         hits_wait = self.profile.overview.until_reviewed
+        listings = [listing for listing in self._every_listing if listing.dataset.source.name == dataset]
         return Reviews(
             self._history.study,
             tuple(refs),
-            self.reviewers,
+            self._reviewers_given(listings) if listings else self.reviewers,
             columns,
             priorities,
             queries,
@@ -247,7 +271,7 @@ class StudyReviews:
 
         A name that is no longer in the profile passes to the listings of its dataset that were added after it.
         """
-        if any(listing.name == name for listing in self._every_listing):
+        if name == WORKLIST or any(listing.name == name for listing in self._every_listing):
             return [name]
         if (name, dataset) not in self._successors:
             successors = self._find_successors(name, dataset, review_file)

@@ -199,7 +199,12 @@ class Book:
         return self._strings.encode(cell, (look,), np.zeros(1, int), [style])
 
     def _encode_body(
-        self, sheet: Worksheet, column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray, has_link: np.ndarray | None
+        self,
+        sheet: Worksheet,
+        column: TrackedColumn,
+        looks: tuple[Look, ...],
+        cell_looks: np.ndarray,
+        has_link: np.ndarray | None,
     ) -> EncodedColumn:
         # A column with links has each look twice: plain, and then underlined.
         underlines = [False] if has_link is None else [False, True]
@@ -223,14 +228,22 @@ class Book:
         numbered = (f"{allowed[:25]} ({number})" for number in range(2, 10_000))
         return next(name for name in chain([allowed], numbered) if name.lower() not in taken)
 
-    def _style_number(self, sheet: Worksheet, look: Look, align: str, number_format: str, *, underlined: bool = False) -> int:
+    def _style_number(
+        self, sheet: Worksheet, look: Look, align: str, number_format: str, *, underlined: bool = False
+    ) -> int:
         """Return the number by which cells refer to a style, which is added to the workbook if it is new."""
         key = (look, align, number_format, underlined)
         if key not in self._style_numbers:
             cell = Cell(sheet, row=1, column=1)
             colour = f"FF{look.colour}" if look.colour else None
             cell.font = Font(
-                name=FONT, size=FONT_SIZE, bold=look.bold, italic=look.italic, strike=look.strikethrough, underline="single" if underlined else None, color=colour
+                name=FONT,
+                size=FONT_SIZE,
+                bold=look.bold,
+                italic=look.italic,
+                strike=look.strikethrough,
+                underline="single" if underlined else None,
+                color=colour,
             )
             if look.fill:
                 cell.fill = PatternFill("solid", fgColor=f"FF{look.fill}")

@@ -1,7 +1,6 @@
 """Write tracked listings as a workbook."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import takewhile
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +10,6 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from cutreview.schemas.profile.styles import Line, Look
 from cutreview.schemas.tracked import (
-    DETAILS,
-    EDC_QUERIES,
-    OPEN_QUERIES,
-    OTHER_NOTES,
-    QUERY,
-    REVIEW_DETAILS,
     TrackedColumn,
     TrackedListing,
 )
@@ -24,7 +17,7 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.wording import old_value_comment
-from cutreview.tasks.render.xlsx.book import Book, column_width
+from cutreview.tasks.render.xlsx.book import Book
 from cutreview.tasks.render.xlsx.cells import CELL_LIMIT
 from cutreview.tasks.render.xlsx.layout import in_sheet_order, listing_view
 from cutreview.tasks.render.xlsx.parts import set_page_text
@@ -41,7 +34,9 @@ _PAPER_A4 = 9
 _PAPER_LETTER = 1
 
 
-def write_xlsx(path: Path, listings: Mapping[str, TrackedListing], profiles: Mapping[str, str] | None = None) -> list[str]:
+def write_xlsx(
+    path: Path, listings: Mapping[str, TrackedListing], profiles: Mapping[str, str] | None = None
+) -> list[str]:
     """Write a workbook with one sheet per listing, and return warnings. `profiles` has each subject's link.
 
     The first listing's further sheets follow, then all the cell changes, and last the About sheet of the first listing.

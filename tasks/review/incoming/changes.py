@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from cutreview.schemas.errors import TransferError
-from cutreview.schemas.notes import CompletedReview, IssuedWorkbook, Note
+from cutreview.schemas.notes import WORKLIST, CompletedReview, IssuedWorkbook, Note
 from cutreview.tasks.history import History, audit
 from cutreview.tasks.history.files import fingerprint
-from cutreview.tasks.history.issued_workbooks import IDS, SHOWN, find_issued
+from cutreview.tasks.history.issued_workbooks import IDS, SHOWN, SUBJECT, find_issued, read_issued
 from cutreview.tasks.history.layout import LISTINGS
 from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import read_table
@@ -19,6 +19,7 @@ from cutreview.tasks.review.incoming.query_column import with_query_column
 from cutreview.tasks.review.incoming.reading import read_entries
 from cutreview.tasks.review.incoming.returned import ReturnedWorkbook, read_returned
 from cutreview.tasks.review.names import ReviewerNames
+from cutreview.tasks.review.incoming.worklist import ReturnedWorklist, with_note_columns_of
 from cutreview.tasks.review.notes.notebook import NoteBook
 
 # Notes by the note column and the issued row of their cell.
@@ -54,38 +55,75 @@ class ReturnedFile:
         return review.file.removeprefix(f"{review.reviewer}/") == self.name.removeprefix(f"{self.reviewer}/")
 
 
-def read_review(history: History, known: list[CompletedReview], file: ReturnedFile, data: bytes) -> CompletedReview:
-    """Read the bytes of a returned workbook as a review. `known` are all the reviews before it."""
+def read_reviews(
+    history: History, known: list[CompletedReview], file: ReturnedFile, data: bytes
+) -> list[CompletedReview]:
+    """Read the bytes of a returned workbook as a review. `known` are all the reviews before it.
+
+    A worklist gives a review for each listing that it has rows of, and last one for all the rest.
+    """
     returned = read_returned(data)
     workbook = find_issued(history, returned.workbook_id)
     if workbook is None:
         raise TransferError("this study did not issue it.", fix="Move it to the study that it belongs to.")
     workbook, issued = with_query_column(workbook, read_table(read_stored(history.study, workbook.rows)))
     reading = read_entries(returned, workbook, issued)
+    maker = _ReviewMaker(history.study, file, returned, known, NoteBook(known))
+    if workbook.listing != WORKLIST:
+        return [maker.review(workbook, issued, reading)]
 
-    # The same file can come back to two reviewers' folders, and its notes then need other IDs.
-    is_duplicate = any(review.sha256 == file.sha256 for review in known)
-    file_hash = fingerprint(file.sha256, file.name) if is_duplicate else file.sha256
-    earlier_saves = [
-        review for review in known if review.issue == workbook.id and file.continues(review, history.study, reading)
-    ]
-    notes = _NoteMaker(workbook, issued, returned, file_hash[:12]).notes(reading, earlier_saves, NoteBook(known))
-    return CompletedReview(
-        file=file.name,
-        sha256=file.sha256,
-        issue=workbook.id,
-        listing=workbook.listing,
-        dataset=workbook.dataset,
-        cut=workbook.cut,
-        author=returned.author,
-        imported_at=audit.now(),
-        notes=notes,
-        warnings=reading.warnings,
-        reviewer=file.reviewer,
-        is_completed=file.is_completed,
-        removed=_removed_ranges(reading, len(issued)) if file.is_completed else [],
-        later=reading.later,
-    )
+    worklist = ReturnedWorklist(reading, issued)
+    reviews = []
+    for number, part_id in enumerate(workbook.parts.values()):
+        part = read_issued(history.study, part_id)
+        part, part_rows = with_note_columns_of(workbook, part, read_table(read_stored(history.study, part.rows)))
+        reviews.append(maker.review(part, part_rows, worklist.reading_of(number), workbook.id))
+    return [*reviews, maker.review(workbook, issued, worklist.own_reading(), workbook.id)]
+
+
+@dataclass(frozen=True)
+class _ReviewMaker:
+    """Turns what was read from one file into reviews."""
+
+    study: Path
+    file: ReturnedFile
+    returned: ReturnedWorkbook
+    known: list[CompletedReview]
+    notebook: NoteBook
+
+    def review(
+        self, workbook: IssuedWorkbook, issued: pa.Table, reading: Reading, worklist: str = ""
+    ) -> CompletedReview:
+        """Return the review of a workbook, or of a part of the worklist with the ID `worklist`."""
+        file = self.file
+        # The same file can come back to two reviewers' folders, and its notes then need other IDs.
+        is_duplicate = any(review.sha256 == file.sha256 for review in self.known)
+        file_hash = fingerprint(file.sha256, file.name) if is_duplicate else file.sha256
+        id_prefix = fingerprint(file_hash, workbook.id) if worklist else file_hash
+        earlier_saves = [
+            review
+            for review in self.known
+            if review.issue == workbook.id and review.worklist == worklist and file.continues(review, self.study, reading)
+        ]
+        notes = _NoteMaker(workbook, issued, self.returned, id_prefix[:12]).notes(reading, earlier_saves, self.notebook)
+        return CompletedReview(
+            file=file.name,
+            sha256=file.sha256,
+            issue=workbook.id,
+            listing=workbook.listing,
+            dataset=workbook.dataset,
+            cut=workbook.cut,
+            author=self.returned.author,
+            imported_at=audit.now(),
+            notes=notes,
+            warnings=reading.warnings,
+            reviewer=file.reviewer,
+            is_completed=file.is_completed,
+            removed=_removed_ranges(reading, len(issued)) if file.is_completed else [],
+            later=reading.later,
+            worklist=worklist,
+            is_partial=workbook.is_partial,
+        )
 
 
 def _removed_ranges(reading: Reading, row_count: int) -> list[tuple[int, int]]:
@@ -183,9 +221,13 @@ class _NoteMaker:
         cut = self.workbook.cut
         records: list[int | None] = [None]
         replaced_ids: list[str] = []
+        subject = ""
         if entry.row is not None:
-            cut = self._cut_of(entry.row)
-            records = self.issued["records"][entry.row].as_py()
+            if self.workbook.listing == WORKLIST:
+                subject = self.issued[SUBJECT][entry.row].as_py()
+            else:
+                cut = self._cut_of(entry.row)
+                records = self.issued["records"][entry.row].as_py()
             if entry.comment is None:
                 replaced_ids = self.issued[f"{IDS}{entry.column}"][entry.row].as_py().split()
                 replaced_ids += [note.id for note in seen_notes.get((entry.column, entry.row), [])]
@@ -210,6 +252,7 @@ class _NoteMaker:
                 written_at=written_at,
                 replaces=replaced_ids if part == 0 else [],
                 unplaced_because=entry.unplaced_because,
+                subject=subject,
                 is_query=entry.column == self.workbook.query_header,
             )
             for part, record in enumerate(records)

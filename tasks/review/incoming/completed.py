@@ -15,12 +15,17 @@ from cutreview.tasks.history.files import file_sha256
 from cutreview.tasks.history.issued_workbooks import find_issued
 from cutreview.tasks.history.layout import LISTINGS
 from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, all_reviewer_folders, file_state, files_in, lock_file
-from cutreview.tasks.review.incoming.changes import ReturnedFile, read_review
+from cutreview.tasks.review.incoming.changes import ReturnedFile, read_reviews
 from cutreview.tasks.review.incoming.returned import quick_workbook_id
 from cutreview.tasks.review.names import ReviewerNames
 
 # Where an issued workbook is among the outputs, or is kept once another has replaced it.
-_OUTPUTS = ("outputs/*/*.xlsx", "outputs/*/since_last_review/**/*.xlsx", "history/superseded/**/*.xlsx")
+_OUTPUTS = (
+    "outputs/*/*.xlsx",
+    "outputs/*/since_last_review/**/*.xlsx",
+    "outputs/*/worklists/**/*.xlsx",
+    "history/superseded/**/*.xlsx",
+)
 _TYPED_IN = "it is an output, and was typed in. Its notes were taken in, but it counts as no review."
 _MOVED = (
     "it came back before, in the folder of a reviewer whom the study no longer has, so its notes stay theirs. "
@@ -69,8 +74,7 @@ def new_reviews(history: History, reviewers: Mapping[str, Reviewer]) -> Intake:
 def store_reviews(history: History, user: str, reviewers: Mapping[str, Reviewer]) -> Intake:
     """Read the returned workbooks that the history does not have yet, and add their reviews to it."""
     intake = new_reviews(history, reviewers)
-    for review in intake.reviews:
-        history.add_review(review, user)
+    history.add_reviews(intake.reviews, user)
     memory = Memory(history.study)
     memory.remember("completed", {name: list(seen) for name, seen in intake.seen_files.items()})
     memory.remember("typed_outputs", intake.output_states)
@@ -110,17 +114,17 @@ def _take_completed(history: History, stored: list[CompletedReview], intake: Int
             if path.suffix.lower() not in WORKBOOK_SUFFIXES:
                 raise TransferError("it is not an .xlsx workbook.", fix="Save it as .xlsx, or move it away.")
             file = ReturnedFile(name, sha256, reviewer, is_completed=True, names=names)
-            review = read_review(history, [*stored, *intake.reviews], file, data)
+            reviews = read_reviews(history, [*stored, *intake.reviews], file, data)
         except (TransferError, HistoryError, OSError) as error:
             intake.refuse(f"{name} does not count as a completed review", error)
             continue
         already_taken.add((present_name, sha256))
-        if sha256 in of_unknown_reviewers and review.notes:
+        if sha256 in of_unknown_reviewers and any(review.notes for review in reviews):
             # Taking them in again would bring back those that were edited or cleared since.
-            review = review.model_copy(update={"notes": []})
+            reviews = [review.model_copy(update={"notes": []}) for review in reviews]
             intake.warnings.append(f"{name}: {_MOVED}")
-        intake.reviews.append(review)
-        intake.warnings += [f"{name}: {warning}" for warning in review.warnings]
+        intake.reviews += reviews
+        intake.warnings += [f"{name}: {warning}" for review in reviews for warning in review.warnings]
         if not names.is_known(reviewer):
             intake.warnings.append(f"{name}: {_IN_NO_FOLDER}")
 
@@ -169,30 +173,31 @@ def _take_typed_in(history: History, stored: list[CompletedReview], intake: Inta
         try:
             state = file_state(workbook.path)
             if remembered.get(name) != state:
-                review = _typed_review(history, [*stored, *intake.reviews], workbook, hashes_as_written, names)
-                if review and (review.notes or review.warnings):
-                    intake.reviews.append(review)
+                reviews = _typed_reviews(history, [*stored, *intake.reviews], workbook, hashes_as_written, names)
+                if typed_in := [review for review in reviews if review.notes or review.warnings]:
+                    intake.reviews += typed_in
+                    warnings = [warning for review in typed_in for warning in review.warnings]
                     # Of an edited workbook in a reviewer's folder, every run says that it stays.
-                    warnings = [_TYPED_IN, *review.warnings] if workbook.is_output else review.warnings
+                    warnings = [_TYPED_IN, *warnings] if workbook.is_output else warnings
                     intake.warnings += [f"{name}: {warning}" for warning in warnings]
             intake.output_states[name] = state
         except (TransferError, HistoryError, OSError) as error:
             intake.refuse(f"{name} was edited, and its notes could not be taken in", error)
 
 
-def _typed_review(
+def _typed_reviews(
     history: History,
     known: list[CompletedReview],
     workbook: _Uncompleted,
     hashes_as_written: set[str],
     names: ReviewerNames,
-) -> CompletedReview | None:
-    """Read the notes in a workbook. Return None if it is unedited, was read before, or was not issued."""
+) -> list[CompletedReview]:
+    """Read the notes in a workbook. It gives nothing if it is unedited, was read before, or was not issued."""
     sha256 = file_sha256(workbook.path)
     if sha256 in hashes_as_written:
-        return None
+        return []
     issued = find_issued(history, quick_workbook_id(workbook.path))
     if issued is None or sha256 == issued.sha256 or any(review.sha256 == sha256 for review in known):
-        return None
+        return []
     file = ReturnedFile(workbook.name, sha256, workbook.reviewer, is_completed=False, names=names)
-    return read_review(history, known, file, workbook.path.read_bytes())
+    return read_reviews(history, known, file, workbook.path.read_bytes())

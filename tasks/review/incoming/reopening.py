@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cutreview.profiles.loader import load_profile
 from cutreview.schemas.errors import CutreviewError, nearest_name
-from cutreview.schemas.notes import CompletedReview
+from cutreview.schemas.notes import WORKLIST, CompletedReview
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history import History, audit
 from cutreview.tasks.history.layout import PROFILE
@@ -17,7 +17,7 @@ from cutreview.tasks.review.status.summary import newest_cut
 
 
 def reopen(study: Path, listing: str, reviewer: str | None, on_wait: Callable[[], None]) -> CompletedReview:
-    """Take back the last completed review of a listing, by this reviewer or by anyone, and return it.
+    """Take back and return the last completed review of a listing or the worklist, by this reviewer or by anyone.
 
     It then marks no record as reviewed. Its notes stay.
     """
@@ -29,23 +29,42 @@ def reopen(study: Path, listing: str, reviewer: str | None, on_wait: Callable[[]
         history = History(study)
         store_reviews(history, user, profile.reviewers)
         study_reviews = StudyReviews(history, profile, newest_cut(history))
-        study_listing = _find_listing(study, study_reviews, listing)
-        reviews = study_reviews.of_listing(study_listing)
+        listing_names = [study_listing.name.lower() for study_listing in study_reviews.listings]
+        if listing.lower() == "worklist" and "worklist" not in listing_names:
+            what = "the worklist"
+            reviews = study_reviews.of_worklists()
+            dataset = ""
+        else:
+            study_listing = _find_listing(study, study_reviews, listing)
+            what = f"listing {study_listing.name}"
+            reviews = study_reviews.of_listing(study_listing)
+            dataset = study_listing.dataset.source.name
         reviewers = study_reviews.reviewers if reviewer is None else [reviewer]
-        dataset = study_listing.dataset.source.name
         completed = [review for name in reviewers for review in reviews.completed(name, dataset)]
-        completed_files = {(review.sha256, review.file) for review in completed}
-
-        all_stored = zip(history.files("notes"), map(study_reviews.names.renamed, history.reviews()), strict=True)
-        stored = [(file, review) for file, review in all_stored if (review.sha256, review.file) in completed_files]
-        if not stored:
-            cause = f"listing {study_listing.name} has no completed review to take back."
+        if not completed:
+            cause = f"{what} has no completed review to take back."
             raise CutreviewError(cause, file=study, fix=f'See: cutreview status "{study}"')
-        _, last = stored[-1]
-        # All saves of one file are one review.
-        files = [file for file, review in stored if review.file == last.file and review.issue == last.issue]
+
+        all_reviews = [study_reviews.names.renamed(review) for review in history.reviews()]
+        completed_ids = {(review.sha256, review.file, review.issue) for review in completed}
+        last = next(review for review in all_reviews[::-1] if (review.sha256, review.file, review.issue) in completed_ids)
+        reopened = history.files("reopening")
+        stored = zip(history.files("notes"), all_reviews, strict=True)
+        files = [file for file, review in stored if _is_same_review(review, last) and file not in reopened]
         history.reopen(files, last.cut, f"{last.file} taken back", user)
     return last
+
+
+def _is_same_review(review: CompletedReview, last: CompletedReview) -> bool:
+    """Return whether a review goes with the one that is taken back.
+
+    All saves of one file are one review. One row of a worklist stands for every listing of its dataset.
+    """
+    if review.file != last.file or review.worklist != last.worklist:
+        return False
+    if last.worklist:
+        return last.listing == WORKLIST or review.dataset == last.dataset
+    return review.issue == last.issue
 
 
 def _check_reviewer(study: Path, profile: StudyProfile, reviewer: str) -> None:

@@ -32,6 +32,7 @@ from cutreview.tasks.review.row_records import RowRecords
 UNPLACED = "Unplaced notes"
 EARLIER = "Earlier notes"
 OUTDATED = "Written before the record last changed."
+_NOT_LISTED = "The record is deleted, or no longer in this listing."
 
 # A row of a listing, and the ID of a note on it.
 _ShownNote = tuple[int, str]
@@ -71,25 +72,8 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
     placed = [written for written in notes if written.is_placed and written.review.dataset == dataset]
     located = locate(placed, listing, sources, reviews.notebook)
 
-    reviewer_notes = []
-    other_notes = []
-    for found in located:
-        review = found.written.review
-        is_by_reviewer = reviewer is None or review.reviewer.lower() == reviewer.lower()
-        if is_by_reviewer and reviews.is_of_listing(review):
-            reviewer_notes.append(found)
-        else:
-            other_notes.append(found)
-
-    overruled = _overruled_choices(reviewer_notes, reviews)
-    note_columns, note_ids = _note_columns(reviewer_notes, overruled, reviews, len(listing))
-    columns = [*listing.columns, *note_columns]
-    if other_notes:
-        text = _cells(other_notes, _as_other_note, len(listing))
-        columns.append(text_column(free_header(OTHER_NOTES, columns), text, "about", width=32))
-    if reviewer_notes:
-        text = _cells(reviewer_notes, partial(_note_details, overruled=overruled), len(listing))
-        columns.append(text_column(NOTE_DETAILS, text, "about", width=34))
+    annotated = with_notes(listing, located, reviews, reviewer)
+    columns = list(annotated.listing.columns)
     query_texts = {
         OPEN_QUERIES: reviewer_query_texts(reviews.queries, sources),
         EDC_QUERIES: edc_query_texts(edc_queries(cuts, reviews.edc_datasets), sources),
@@ -103,7 +87,32 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
     to_keep = [
         written for written in notes if reviews.is_of_listing(written.review) or reviews.is_orphan(written.review)
     ]
-    return Annotated(_with_note_sheets(listing, to_keep, located), note_ids)
+    return Annotated(with_note_sheets(listing, to_keep, located, _NOT_LISTED), annotated.note_ids)
+
+
+def with_notes(listing: TrackedListing, notes: list[LocatedNote], reviews: Reviews, reviewer: str | None) -> Annotated:
+    """Add the note columns to a listing, for notes whose rows are known."""
+    reviewer_notes = []
+    other_notes = []
+    for found in notes:
+        review = found.written.review
+        is_by_reviewer = reviewer is None or review.reviewer.lower() == reviewer.lower()
+        # A note from a worklist belongs to every listing that shows its record.
+        if is_by_reviewer and (reviews.is_of_listing(review) or review.worklist):
+            reviewer_notes.append(found)
+        else:
+            other_notes.append(found)
+
+    overruled = _overruled_choices(reviewer_notes, reviews)
+    note_columns, note_ids = _note_columns(reviewer_notes, overruled, reviews, len(listing))
+    columns = [*listing.columns, *note_columns]
+    if other_notes:
+        text = _cells(other_notes, _as_other_note, len(listing))
+        columns.append(text_column(free_header(OTHER_NOTES, columns), text, "about", width=32))
+    if reviewer_notes:
+        text = _cells(reviewer_notes, partial(_note_details, overruled=overruled), len(listing))
+        columns.append(text_column(NOTE_DETAILS, text, "about", width=34))
+    return Annotated(replace(listing, columns=tuple(columns)), note_ids)
 
 
 def _overruled_choices(notes: list[LocatedNote], reviews: Reviews) -> set[_ShownNote]:
@@ -176,42 +185,45 @@ def _note_details(found: LocatedNote, overruled: set[_ShownNote]) -> str:
 def _as_other_note(found: LocatedNote) -> str:
     written = found.written
     column = "" if written.note.column == NOTES else f"{written.note.column}: "
-    source = f"{_writer_and_cut(written)}, listing {written.review.listing}{_outdated_remark(found)}"
+    where = "worklist" if written.review.worklist else f"listing {written.review.listing}"
+    source = f"{_writer_and_cut(written)}, {where}{_outdated_remark(found)}"
     return f"{column}{written.note.text} [{source}]"
 
 
-def _with_note_sheets(listing: TrackedListing, notes: list[WrittenNote], located: list[LocatedNote]) -> TrackedListing:
+def with_note_sheets(
+    listing: TrackedListing, notes: list[WrittenNote], located: list[LocatedNote], why_unlisted: str
+) -> TrackedListing:
     """Add the sheets, and the notices, for those of the notes that no row shows."""
     shown_cells = {found.written.cell_id for found in located}
-    unplaced = [written for written in notes if not written.is_placed]
+    unplaced = [written for written in notes if written.is_unplaced]
     # A note on an episode is listed once, and not once per record.
     unlisted = {
-        written.cell_id: written for written in notes if written.is_placed and written.cell_id not in shown_cells
+        written.cell_id: written for written in notes if not written.is_unplaced and written.cell_id not in shown_cells
     }
 
     sheets = {}
     notices = list(listing.notices)
     warnings = list(listing.warnings)
     if unplaced:
-        sheets[UNPLACED] = _sheet(unplaced)
+        sheets[UNPLACED] = _sheet(unplaced, why_unlisted)
         count = counted(len(unplaced), "note")
         warning = f"{count} could not be placed with certainty; see the workbook's sheet '{UNPLACED}'."
         warnings.append(warning)
         notices.append(warning)
     if unlisted:
-        sheets[EARLIER] = _sheet(list(unlisted.values()))
+        sheets[EARLIER] = _sheet(list(unlisted.values()), why_unlisted)
         count = counted(len(unlisted), "note")
         notices.append(f"The workbook's sheet '{EARLIER}' has {count} on records that are not listed now.")
     return replace(listing, sheets=sheets, notices=tuple(notices), warnings=tuple(warnings))
 
 
-def _sheet(notes: list[WrittenNote]) -> pd.DataFrame:
+def _sheet(notes: list[WrittenNote], why_unlisted: str) -> pd.DataFrame:
     rows = [
         {
             "Note": written.note.text,
             "Column": written.note.column,
             "Record as it stood": written.note.record,
-            "Why it is here": written.note.unplaced_because or "The record is deleted, or no longer in this listing.",
+            "Why it is here": written.note.unplaced_because or why_unlisted,
             "Written by": _writer_and_cut(written),
             "File": f"{written.review.file}, {written.note.cell}",
         }

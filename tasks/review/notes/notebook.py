@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from cutreview.schemas.notes import CompletedReview, Note
+from cutreview.schemas.notes import WORKLIST, CompletedReview, Note
 
 NoteState = Literal["current", "unplaced", "retyped", "edited", "cleared", "clearing"]
 
@@ -40,6 +40,11 @@ class WrittenNote:
         """Whether its record is known."""
         return self.note.row is not None
 
+    @property
+    def is_unplaced(self) -> bool:
+        """Whether it is on neither a record nor a subject."""
+        return not self.is_placed and not self.note.subject
+
 
 class NoteBook:
     """The notes of some reviews, oldest first."""
@@ -49,9 +54,10 @@ class NoteBook:
         self._replaced_by = {old_id: written.note for written in self.written for old_id in written.note.replaces}
         self._position = {written.note.id: position for position, written in enumerate(self.written)}
         self._last_placed = {
-            (written.review.listing, written.note.text): position
+            (listing, written.note.text): position
             for position, written in enumerate(self.written)
-            if written.is_placed and not written.note.is_query
+            if not written.is_unplaced and not written.note.is_query
+            for listing in (written.review.listing, WORKLIST if written.review.worklist else "")
         }
 
     def is_replaced(self, note: Note) -> bool:
@@ -65,7 +71,7 @@ class NoteBook:
             return "clearing"
         if self.is_replaced(note):
             return "edited" if self._replaced_by[note.id].text else "cleared"
-        if written.is_placed:
+        if not written.is_unplaced:
             return "current"
         # An unplaced note is settled once a later review has the same words on a record of its listing.
         retyped_at = self._last_placed.get((written.review.listing, note.text), -1)

@@ -7,20 +7,12 @@ from functools import cached_property
 from pathlib import Path
 
 from cutreview.schemas.history import FileRef
-from cutreview.schemas.notes import IssuedWorkbook
+from cutreview.schemas.notes import WORKLIST, IssuedWorkbook
 from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import Memory
 from cutreview.tasks.history.files import delete, file_sha256, is_in_use, replacing
 from cutreview.tasks.history.issued_workbooks import find_issued
-from cutreview.tasks.listing.study_listings import StudyListing
-from cutreview.tasks.review.folders import (
-    WORKBOOK_SUFFIXES,
-    ReviewerFolders,
-    all_reviewer_folders,
-    files_in,
-    handed_out_name,
-    lock_file,
-)
+from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, ReviewerFolders, all_reviewer_folders, files_in, lock_file
 from cutreview.tasks.review.incoming.returned import quick_workbook_id
 from cutreview.tasks.review.reviews import StudyReviews
 
@@ -71,6 +63,8 @@ class ReviewFolders:
 
     def _listings_by_file_name(self, path: Path) -> list[str]:
         """Return the longest name of a listing that a file's name contains, or nothing."""
+        if "_worklist_" in path.name.lower():
+            return [WORKLIST]
         for listing in sorted(self._reviews.listings, key=lambda listing: -len(listing.name)):
             if re.search(re.escape(f"{listing.study}_{listing.name}_"), path.name, re.IGNORECASE):
                 return [listing.name]
@@ -101,47 +95,47 @@ class ReviewFolders:
             for reviewer in self._reviews.reviewers
         }
 
-    def under_review(self, listing: StudyListing, reviewer: str) -> list[Path]:
-        """Return the workbooks of a listing that the reviewer has in `under_review`."""
-        return [file.path for file in self._under_review[reviewer] if listing.name in file.listings]
+    def under_review(self, listing: str, reviewer: str) -> list[WorkbookFile]:
+        """Return the workbooks of a listing, or the worklists, that the reviewer has in `under_review`."""
+        return [file for file in self._under_review[reviewer] if listing in file.listings]
 
-    def ready(self, listing: StudyListing, reviewer: str) -> list[Path]:
-        """Return the workbooks of a listing at the current cut that wait for the reviewer."""
-        waiting = [file for file in self._waiting[reviewer] if listing.name in file.listings]
-        current_ref = self._reviews.cuts_of(listing).current_ref
-        return [file.path for file in waiting if file.issued and file.issued.cut == current_ref]
+    def ready(self, listing: str, reviewer: str, cut: str) -> list[WorkbookFile]:
+        """Return the workbooks of a listing, or the worklists, that are of this revision and wait for the reviewer."""
+        waiting = [file for file in self._waiting[reviewer] if listing in file.listings]
+        return [file for file in waiting if file.issued and file.issued.cut == cut]
 
     def name_of(self, path: Path) -> str:
         """Return a file's path from the study folder."""
         return path.relative_to(self._study).as_posix()
 
-    def distribute(self, listing: StudyListing, reviewer: str, workbook: FileRef | None, workbook_id: str) -> list[str]:
-        """Put a workbook in place of the listing's earlier ones, and return the warnings for the user.
+    def distribute(
+        self, listing: str, reviewer: str, file_name: str, workbook: FileRef | None, workbook_id: str
+    ) -> list[str]:
+        """Put a listing's workbook, or the worklist, in place of the earlier ones. Return the warnings for the user.
 
         With no `workbook`, the earlier ones are only removed.
         """
         folders = ReviewerFolders(self._study, reviewer)
         for folder in (folders.under_review, folders.completed):
             folder.mkdir(parents=True, exist_ok=True)
-        in_review = ", ".join(path.name for path in self.under_review(listing, reviewer))
+        in_review = ", ".join(file.path.name for file in self.under_review(listing, reviewer))
         if in_review:
             where = self.name_of(folders.waiting)
-            return [
-                f"Listing {listing.name} is under review ({in_review}), so its workbook in {where}/ was not replaced."
-            ]
+            if listing == WORKLIST:
+                return [f"A worklist is under review ({in_review}), so the one in {where}/ was not replaced."]
+            return [f"Listing {listing} is under review ({in_review}), so its workbook in {where}/ was not replaced."]
 
-        waiting = [file for file in self._waiting[reviewer] if listing.name in file.listings]
+        waiting = [file for file in self._waiting[reviewer] if listing in file.listings]
         in_folder = [file for file in waiting if file.path.parent == folders.waiting]
         current = [file for file in in_folder if workbook and file.issued and file.issued.id == workbook_id]
         if workbook and not current:
             self._known_ids[workbook.sha256] = workbook_id
             # Copy before any is removed, so that a reviewer is never left with none.
-            file_name = handed_out_name(listing.study, listing.name, self._reviews.cuts_of(listing).current)
             copied = self._copy(workbook, folders.waiting / file_name, waiting)
             current = [copied]
             waiting = [file for file in waiting if file.path != copied.path]
 
-        remaining = [file for file in self._waiting[reviewer] if listing.name not in file.listings]
+        remaining = [file for file in self._waiting[reviewer] if listing not in file.listings]
         remaining += [file for file in current if file.is_untouched]
         warnings = []
         for file in waiting:
@@ -184,16 +178,23 @@ class ReviewFolders:
                 raise
         return f"{name} is open in another program, so it stays."
 
+    def _given_to(self, reviewer: str) -> set[str]:
+        """Return the names of the listings that a reviewer is given, and that of the worklist if they get one."""
+        if reviewer not in self._reviews.reviewers:
+            return set()
+        is_given = self._reviews.settings_of(reviewer).is_given
+        names = {listing.name for listing in self._reviews.listings if is_given(listing.name)}
+        return {*names, WORKLIST} if self._reviews.in_worklist(reviewer) else names
+
     def tidy(self) -> list[str]:
         """Remove the workbooks of listings or reviewers that the profile no longer has, and return the warnings.
 
         It also notes what the folders hold, for the next run and for the watcher.
         """
-        listed = {listing.name for listing in self._reviews.listings}
         obsolete = []
         for reviewer, waiting in self._waiting.items():
-            has_left = reviewer not in self._reviews.reviewers
-            obsolete += [file for file in waiting if file.issued and (has_left or listed.isdisjoint(file.listings))]
+            given = self._given_to(reviewer)
+            obsolete += [file for file in waiting if file.issued and given.isdisjoint(file.listings)]
 
         self._memory.remember("workbooks", self._ids_met)
         in_review = [path for folders in all_reviewer_folders(self._study) for path in files_in(folders.under_review)]

@@ -1,11 +1,12 @@
 """A listing as one reviewer's workbook: their notes, the others', and what they have yet to review."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.schemas.tracked import QUERY, REVIEW_DETAILS, REVIEW_FLAG, REVIEW_LATER, TrackedListing
+from cutreview.schemas.tracked import QUERY, REVIEW_DETAILS, REVIEW_FLAG, REVIEW_LATER, TrackedColumn, TrackedListing
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers
@@ -47,9 +48,8 @@ def review_workbook(
         columns.append(text_column(REVIEW_LATER, pa.repeat("", len(listing)), "review", width=9))
     if pc.any(pc.not_equal(marks.reasons, "")).as_py():
         columns.append(text_column(free_header(REVIEW_DETAILS, columns), marks.reasons, "about", width=32))
-    # Each text there is a new query, so the column is always issued empty.
-    query = text_column(free_header(QUERY, columns), pa.repeat("", len(listing)), "note", width=28)
-    columns.append(replace(query, name=QUERY))
+    query = query_column(columns, len(listing))
+    columns.append(query)
     note_ids = {**annotated.note_ids, query.header: query.text}
 
     # What went wrong with the last workbook is shown where its reviewer will look.
@@ -62,6 +62,12 @@ def review_workbook(
         notices=(*listing.notices, *notices),
     )
     return ReviewWorkbook(marked, note_ids, sources, marks.awaiting, query.header)
+
+
+def query_column(others: Sequence[TrackedColumn], row_count: int) -> TrackedColumn:
+    """Return the column `Query`. Each text there is a new query, so it is always issued empty."""
+    column = text_column(free_header(QUERY, list(others)), pa.repeat("", row_count), "note", width=28)
+    return replace(column, name=QUERY)
 
 
 def _about_reviews(cuts: Cuts, reviews: Reviews, reviewer: str, pending: PendingReview) -> dict[str, str]:

@@ -33,7 +33,7 @@ class PendingReview:
 
     def baseline(self, cuts: Cuts) -> Cut | None:
         """Return the last earlier cut that they reviewed, or the run's baseline if there is none or it was named."""
-        earlier = [cut for cut in self.reviewed.cuts if cut.ref != cuts.current_ref]
+        earlier = [cut for cut in self.reviewed.whole_cuts if cut.ref != cuts.current_ref]
         if cuts.baseline_named or not earlier:
             return cuts.baseline
         return earlier[-1]

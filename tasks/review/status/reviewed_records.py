@@ -82,6 +82,8 @@ class ReviewedRecords:
     cuts: list[Cut]
     # For each completed workbook, the last one last: the steps of earlier cuts that came after it was issued.
     unknown_steps: dict[str, list[int]]
+    # Those of them at which the reviewer was given all that was pending, and not only the priority hits.
+    whole_cuts: list[Cut]
 
     def of(self, ids: np.ndarray) -> RecordStatus:
         """Return the status of the records with these lineage IDs."""
@@ -151,7 +153,8 @@ def reviewed_records(cuts: Cuts, dataset: StudyDataset, reviews: Reviews, review
         copies[0].issue: [lineage.step(cuts.cut(ref)) for ref in reviews.cuts_unknown_to(copies[0])]
         for copies in workbooks
     }
-    return ReviewedRecords(status, reviewed_cuts, unknown_steps)
+    whole = {review.cut for review in completed if not review.is_partial}
+    return ReviewedRecords(status, reviewed_cuts, unknown_steps, [cut for cut in reviewed_cuts if cut.ref in whole])
 
 
 def _latest_cached(cache: TableCache, keys: list[str]) -> tuple[int, RecordStatus]:

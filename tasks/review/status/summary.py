@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from cutreview.profiles.loader import load_profile
 from cutreview.schemas.errors import HistoryError
 from cutreview.schemas.history import Cut
+from cutreview.schemas.notes import WORKLIST
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import PROFILE
@@ -38,32 +39,48 @@ class ReviewStatus(BaseModel):
     waiting_since: str | None
     # The path from the study folder.
     workbook: str | None
+    # The same for the reviewer's worklist, if they have one.
+    worklist: str | None = None
 
 
-def is_reviewed(cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str, awaiting: int) -> bool:
-    """Return whether the reviewer has completed a review of the current cut, and has no record left to review."""
-    return not awaiting and cuts.current in reviews.cuts_reviewed(cuts, listing.dataset, reviewer)
+def is_reviewed(reviews: StudyReviews, listing: StudyListing, reviewer: str, awaiting: int) -> bool:
+    """Return whether the reviewer has no record left to review, and has completed a review of the current cut.
+
+    A worklist of that cut counts as one, although it has no rows of a listing in which nothing was pending.
+    """
+    if awaiting:
+        return False
+    cuts = reviews.cuts_of(listing)
+    if cuts.current in reviews.of_listing(listing).cuts_reviewed(cuts, listing.dataset, reviewer):
+        return True
+    worklists = reviews.of_worklists().completed(reviewer, "")
+    return any(reviews.cuts.cut(review.cut).position >= cuts.current.position for review in worklists)
 
 
 def status_of(
-    cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewer: str, awaiting: int, folders: ReviewFolders
+    reviews: StudyReviews, listing: StudyListing, reviewer: str, awaiting: int, folders: ReviewFolders
 ) -> ReviewStatus:
     """Return the review status of a listing in which the reviewer has `awaiting` records to review."""
-    under_review = folders.under_review(listing, reviewer)
-    ready = folders.ready(listing, reviewer)
+    cuts = reviews.cuts_of(listing)
+    worklists_in_review = folders.under_review(WORKLIST, reviewer)
+    worklists_ready = folders.ready(WORKLIST, reviewer, reviews.cuts.current_ref)
+    worklists = [*worklists_in_review, *worklists_ready]
+    with_its_rows = [file for file in worklists_in_review if file.issued and listing.name in file.issued.parts]
+    under_review = [*folders.under_review(listing.name, reviewer), *with_its_rows]
+    ready = [*folders.ready(listing.name, reviewer, cuts.current_ref), *worklists_ready]
     workbook = None
     if under_review:
         state = IN_REVIEW
-        workbook = folders.name_of(under_review[0])
-    elif is_reviewed(cuts, listing, reviews, reviewer, awaiting):
+        workbook = folders.name_of(under_review[0].path)
+    elif is_reviewed(reviews, listing, reviewer, awaiting):
         state = REVIEWED
     elif ready:
         state = READY
-        workbook = folders.name_of(ready[0])
+        workbook = folders.name_of(ready[0].path)
     else:
         state = NOT_ISSUED
 
-    reviewed_cuts = reviews.cuts_reviewed(cuts, listing.dataset, reviewer)
+    reviewed_cuts = reviews.of_listing(listing).cuts_reviewed(cuts, listing.dataset, reviewer)
     last_reviewed = reviewed_cuts[-1] if reviewed_cuts else None
     return ReviewStatus(
         listing=listing.name,
@@ -74,6 +91,7 @@ def status_of(
         reviewer=reviewer or None,
         waiting_since=_waiting_since(cuts, last_reviewed) if awaiting else None,
         workbook=workbook,
+        worklist=folders.name_of(worklists[0].path) if worklists else None,
     )
 
 
@@ -109,9 +127,9 @@ def review_status(study: Path) -> tuple[list[ReviewStatus], list[str]]:
     for reviewer in study_reviews.reviewers:
         for listing in listings:
             reviews = study_reviews.of_listing(listing)
-            listing_cuts = study_reviews.cuts_of(listing)
-            awaiting = _count_awaiting(listing_cuts, listing, reviews, reviewer)
-            statuses.append(status_of(listing_cuts, listing, reviews, reviewer, awaiting, folders))
+            if reviewer in reviews.reviewers:
+                awaiting = _count_awaiting(study_reviews.cuts_of(listing), listing, reviews, reviewer)
+                statuses.append(status_of(study_reviews, listing, reviewer, awaiting, folders))
     return statuses, warnings_as_shown(intake.warnings, profile)
 
 

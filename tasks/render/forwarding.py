@@ -1,0 +1,47 @@
+"""Make a workbook's links to patient profiles work from `under_review` too.
+
+A link is relative to the reviewer's folder. From one folder further down it leads to `listings/outputs`, so small pages
+there send the browser on to the profile.
+"""
+
+import shutil
+from collections.abc import Collection
+from html import escape
+from pathlib import Path, PurePosixPath
+from urllib.parse import quote
+
+from cutreview.tasks.history.layout import LISTINGS
+from cutreview.tasks.render.patients.settings import FOLDER
+from cutreview.tasks.review.folders import all_reviewer_folders, files_in
+
+_PAGE = """<!DOCTYPE html>
+<meta charset="utf-8">
+<title>Patient profile</title>
+<p><a href="{address}">Open the patient profile</a></p>
+<script>location.replace(document.links[0].href + location.search + location.hash);</script>
+"""
+
+
+def forward_to_profiles(study: Path, cut_folders: Collection[str]) -> None:
+    """Write the missing pages for the profiles in these folders of outputs.
+
+    The pages of other cuts are removed once nobody has a workbook under review.
+    """
+    for cut_folder in cut_folders:
+        forwarded = _pages(study / LISTINGS, cut_folder)
+        for page in sorted(_pages(study, cut_folder) - forwarded):
+            path = study / LISTINGS / page
+            path.parent.mkdir(parents=True, exist_ok=True)
+            address = "../" * len(page.parts) + quote(page.as_posix())
+            path.write_text(_PAGE.format(address=escape(address)), encoding="utf-8", newline="\n")
+
+    if any(files_in(folders.under_review) for folders in all_reviewer_folders(study)):
+        return
+    for profiles in (study / LISTINGS).glob(f"outputs/*/{FOLDER}"):
+        if profiles.parent.relative_to(study / LISTINGS).as_posix() not in cut_folders:
+            shutil.rmtree(profiles.parent, ignore_errors=True)
+
+
+def _pages(root: Path, cut_folder: str) -> set[PurePosixPath]:
+    """Return the paths, from `root`, of the pages in one cut's folder of profiles."""
+    return {PurePosixPath(path.relative_to(root).as_posix()) for path in (root / cut_folder / FOLDER).rglob("*.html")}

@@ -1,0 +1,1 @@
+"""The worklist: one workbook with all that a reviewer has yet to review, by subject."""

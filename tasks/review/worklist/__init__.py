@@ -1,0 +1,1 @@
+"""What a reviewer's worklist holds: the pending rows of all their listings, each record once."""
