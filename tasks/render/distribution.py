@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath
 
 from cutreview.schemas.errors import CutreviewError, explained
 from cutreview.schemas.notes import WORKLIST
@@ -60,9 +59,7 @@ def distribute_workbooks(
     def distribute(listing: str, reviewer: str, file_name: str, issued: Issued, *, is_wanted: bool) -> None:
         try:
             workbook = as_made(history.study, issued.outputs[0]) if is_wanted else None
-            distribution.warnings += folders.distribute(
-                listing, reviewer, file_name, workbook, issued.id
-            )
+            distribution.warnings += folders.distribute(listing, reviewer, file_name, workbook, issued.id)
         except OSError as error:
             distribution.errors.append(explained(error))
 

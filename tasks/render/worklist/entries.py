@@ -64,7 +64,7 @@ def entries_of(parts: Sequence[WorklistPart]) -> Entries:
     hits = firsts.merge(hits, on=["part", "row"]).sort_values("urgency", kind="stable")
     subjects = text_series(first(lambda part: part.workbook.listing.subject))
     details = ("\n" + hits["details"].astype("str")).fillna("")
-    priority = words.by_entry(hits["title"] + details, hits["entry"], count, "\n")
+    priority = words.by_entry(words.as_array(hits["title"] + details), hits["entry"], count, "\n")
     has_hit = np.isin(np.arange(count), hits["entry"])
 
     table = {

@@ -36,12 +36,17 @@ def text_of(part: WorklistPart, name: str) -> pa.Array:
     return pa.repeat(pa.scalar("", TEXT), len(part))
 
 
-def by_entry(texts: pd.Series | pa.Array, entries: pd.Series, entry_count: int, separator: str) -> pa.Array:
+def by_entry(texts: pa.Array, entries: pd.Series, entry_count: int, separator: str) -> pa.Array:
     """Join the texts of each entry, in their order."""
     numbers = entries.to_numpy(np.int64)
     offsets = np.append(0, np.cumsum(np.bincount(numbers, minlength=entry_count)))
-    values = as_text(texts).fill_null("").take(np.argsort(numbers, kind="stable"))
+    values = texts.take(np.argsort(numbers, kind="stable"))
     return pc.binary_join(pa.LargeListArray.from_arrays(offsets, values), pa.scalar(separator, TEXT))
+
+
+def as_array(texts: pd.Series) -> pa.Array:
+    """Return a column of text as it is, with any blanks and line breaks at the ends of its values."""
+    return pa.table({"text": texts.astype("str")})["text"].combine_chunks().cast(TEXT)
 
 
 def on_own_line(text: pa.Array) -> pa.Array:
@@ -85,7 +90,7 @@ def change_parts(parts: Sequence[WorklistPart], merged: pd.DataFrame, entry_coun
     position = changes.groupby("entry").cumcount()
 
     def part_of(texts: pd.Series, is_chosen: pd.Series) -> pa.Array:
-        return by_entry(texts[is_chosen], changes["entry"][is_chosen], entry_count, "")
+        return by_entry(as_array(texts[is_chosen]), changes["entry"][is_chosen], entry_count, "")
 
     labels = "\n" + changes["label"] + ": "
     runs = []
@@ -114,7 +119,7 @@ def values_text(parts: Sequence[WorklistPart], merged: pd.DataFrame, entry_count
     listing_names = pa.array([f"\nIn {part.listing.name}: " for part in parts], TEXT).take(values["part"].to_numpy(int))
     line_starts = pc.if_else((values["part"] == values["first_part"]).to_numpy(), pa.scalar("\n", TEXT), listing_names)
     before = pc.if_else(starts_line, line_starts, pa.scalar(";  ", TEXT))
-    phrases = join_text(before, as_text(values["label"]), ": ", as_text(values["text"]))
+    phrases = join_text(before, as_array(values["label"]), ": ", as_array(values["text"]))
     return by_entry(phrases, values["entry"], entry_count, "")
 
 

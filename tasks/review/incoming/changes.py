@@ -18,8 +18,8 @@ from cutreview.tasks.review.incoming.entries import Entry, Reading
 from cutreview.tasks.review.incoming.query_column import with_query_column
 from cutreview.tasks.review.incoming.reading import read_entries
 from cutreview.tasks.review.incoming.returned import ReturnedWorkbook, read_returned
-from cutreview.tasks.review.names import ReviewerNames
 from cutreview.tasks.review.incoming.worklist import ReturnedWorklist, with_note_columns_of
+from cutreview.tasks.review.names import ReviewerNames
 from cutreview.tasks.review.notes.notebook import NoteBook
 
 # Notes by the note column and the issued row of their cell.
@@ -103,7 +103,9 @@ class _ReviewMaker:
         earlier_saves = [
             review
             for review in self.known
-            if review.issue == workbook.id and review.worklist == worklist and file.continues(review, self.study, reading)
+            if review.issue == workbook.id
+            and review.worklist == worklist
+            and file.continues(review, self.study, reading)
         ]
         notes = _NoteMaker(workbook, issued, self.returned, id_prefix[:12]).notes(reading, earlier_saves, self.notebook)
         return CompletedReview(

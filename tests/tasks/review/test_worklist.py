@@ -8,7 +8,21 @@ from openpyxl.comments import Comment
 
 from cutreview.tasks.review.incoming.reopening import reopen
 from cutreview.tasks.review.status.summary import review_status
-from tests.studies import AE, DM, EPISODES, FLAG, LATER, NOTES, RECORD, Study, Workbook, Worklist, added, edited, without
+from tests.studies import (
+    AE,
+    DM,
+    EPISODES,
+    FLAG,
+    LATER,
+    NOTES,
+    RECORD,
+    Study,
+    Workbook,
+    Worklist,
+    added,
+    edited,
+    without,
+)
 from tests.support import table
 
 pytestmark = pytest.mark.slow
@@ -151,16 +165,25 @@ def test_results_in_range_are_folded_and_a_long_listing_gives_only_its_priority_
 
 
 def test_each_reviewer_gets_what_the_profile_says_with_links_that_work_under_review_too(tmp_path):
-    reviewers = {"monitor": {"listings": "serious", "gets": "worklist"}, "data": {"listings": "ae", "gets": "workbooks"}}
+    reviewers = {
+        "monitor": {"listings": "serious", "gets": "worklist"},
+        "data": {"listings": "ae", "gets": "workbooks"},
+    }
     study = started(tmp_path, reviewers=reviewers, patient_profiles={"formats": "html"})
     names = {name: [path.name for path in (study.path / "listings" / name).glob("*.xlsx")] for name in reviewers}
     assert names == {"monitor": ["S_worklist_20240201.xlsx"], "data": ["S_ae_20240201.xlsx"]}
     assert study.worklist("monitor").terms == ["SYNCOPE"]
-    assert [(row.reviewer, row.listing) for row in review_status(study.path)[0]] == [("monitor", "serious"), ("data", "ae")]
+    assert [(row.reviewer, row.listing) for row in review_status(study.path)[0]] == [
+        ("monitor", "serious"),
+        ("data", "ae"),
+    ]
 
     worklist = study.worklist("monitor")
     workbook = study.workbook("ae", "data")
-    for path, cell in ((worklist.path, worklist.row("S-02")["Subject"]), (workbook.path, workbook.row("RASH")["USUBJID"])):
+    for path, cell in (
+        (worklist.path, worklist.row("S-02")["Subject"]),
+        (workbook.path, workbook.row("RASH")["USUBJID"]),
+    ):
         address = unquote(cell.hyperlink.target)
         profile = (path.parent / address).resolve()
         assert profile == study.path / "outputs/20240201/patients/S-02.html" and profile.is_file()
