@@ -11,7 +11,6 @@ from cutreview.schemas.tracked import DETAILS, SWEEPING, Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT, join_text, mask, text_series
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.structure import is_date_part
-from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.review.worklist.parts import WorklistPart
 

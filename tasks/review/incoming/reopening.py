@@ -47,7 +47,9 @@ def reopen(study: Path, listing: str, reviewer: str | None, on_wait: Callable[[]
 
         all_reviews = [study_reviews.names.renamed(review) for review in history.reviews()]
         completed_ids = {(review.sha256, review.file, review.issue) for review in completed}
-        last = next(review for review in all_reviews[::-1] if (review.sha256, review.file, review.issue) in completed_ids)
+        last = next(
+            review for review in all_reviews[::-1] if (review.sha256, review.file, review.issue) in completed_ids
+        )
         reopened = history.files("reopening")
         stored = zip(history.files("notes"), all_reviews, strict=True)
         files = [file for file, review in stored if _is_same_review(review, last) and file not in reopened]
