@@ -32,10 +32,16 @@ class PriorityList:
     has_card: bool
     coverage: Coverage
     count: int = 0
-    subjects: int = 0
+    # An empty ID stands for the records that have no subject.
+    subject_ids: set[str] = field(default_factory=set)
     # How many of the records became hits at the current cut.
     in_this_cut: int = 0
     records: list[Described] = field(default_factory=list)
+
+    @property
+    def subjects(self) -> int:
+        """The number of subjects."""
+        return len(self.subject_ids - {""})
 
 
 def priority_lists(cuts: Cuts, reviews: dict[str, DatasetReview], coverage: CutCoverage) -> list[PriorityList]:
@@ -59,44 +65,45 @@ def _priority_list(
 ) -> PriorityList:
     priority = verdict.priority
     listed = PriorityList(priority.id, priority.title, priority.has_card, verdict.coverage)
-    subjects: set[str] = set()
     records: list[Described] = []
     for name, all_hits in unreviewed.items():
         hits = all_hits[all_hits["priority"] == priority.id].drop_duplicates("id", keep="last")
+        if hits.empty:
+            continue
         listed.count += len(hits)
         listed.in_this_cut += int((hits["step"] == reviews[name].current_step).sum())
-        subjects |= set(hits["subject"].dropna().unique())
+        listed.subject_ids.update(hits["subject"].fillna("").unique())
         # If there are too many to list, those of the latest cuts are listed.
         newest_first = np.lexsort([sort_ranks(as_arrow(hits["subject"])), -hits["step"]])
         records += described_hits(cuts, reviews[name].priority_hits, hits.iloc[newest_first[:MOST_LISTED]]).values()
     by_subject = np.argsort(sort_ranks(pa.array([record.subject for record in records], TEXT)), kind="stable")
-    listed.subjects = len(subjects)
     listed.records = [records[position] for position in by_subject[:MOST_LISTED]]
     return listed
 
 
-def review_periods(cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetReview]) -> list[str]:
-    """Return sentences that say from which cut on the lists count, for each reviewer and dataset."""
+def review_periods(
+    cuts: Cuts, state: ReviewState, reviews: dict[str, DatasetReview]
+) -> dict[tuple[str, str], list[str]]:
+    """Return the datasets of each reviewer and period. A period says in words from which cut on the lists count."""
     datasets: dict[tuple[str, str], list[str]] = {}
-    for name, review in reviews.items():
-        judgements = review.priority_hits.judgements(review.current_step)
-        if not any(judgement.judged for priority, judgement in judgements.items() if priority != POSSIBLE_DEATHS.id):
-            continue
-        start = review.start_without_review
-        without_review = f"since cut {cuts.name_of(start)}, as there has been no review" if start else "all so far"
-        for reviewer in state.reviewers:
-            cut = review.last_review(reviewer)
-            period = f"since the review of cut {cuts.name_of(cut)}" if cut else without_review
-            datasets.setdefault((reviewer, period), []).append(name)
-    sentences = []
     for reviewer in state.reviewers:
-        for_whom = f", for {reviewer}" if reviewer else ""
-        sentences += [
-            f"{', '.join(names)}{for_whom}: {period}."
-            for (whose, period), names in datasets.items()
-            if whose == reviewer
-        ]
-    return sentences
+        for name, review in reviews.items():
+            if _can_have_hits(review):
+                datasets.setdefault((reviewer, _period(cuts, review, reviewer)), []).append(name)
+    return datasets
+
+
+def _can_have_hits(review: DatasetReview) -> bool:
+    judgements = review.priority_hits.judgements(review.current_step)
+    return any(judgement.judged for priority, judgement in judgements.items() if priority != POSSIBLE_DEATHS.id)
+
+
+def _period(cuts: Cuts, review: DatasetReview, reviewer: str) -> str:
+    if last_review := review.last_review(reviewer):
+        return f"Changes since the review of cut {cuts.name_of(last_review)}."
+    if start := review.start_without_review:
+        return f"Changes since cut {cuts.name_of(start)}. There has been no review yet."
+    return "All the data. There has been no review yet."
 
 
 def titles_by_reason(lists: list[PriorityList]) -> dict[NotCheckedReason, list[str]]:

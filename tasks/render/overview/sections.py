@@ -11,6 +11,7 @@ from cutreview.tasks.flag.priorities import HYS_LAW, POSSIBLE_DEATHS
 from cutreview.tasks.render.overview.data import OverviewData
 from cutreview.tasks.render.overview.priorities import review_periods, titles_by_reason
 from cutreview.tasks.render.overview.records import changed_cells
+from cutreview.tasks.render.overview.subjects import urgent_subjects
 from cutreview.tasks.render.overview.sweeping import sweep_sentences
 from cutreview.tasks.render.overview.to_date import events_to_date
 from cutreview.tasks.render.overview.trend import change_trend
@@ -32,6 +33,8 @@ def _priorities(data: OverviewData) -> Section | None:
     html = data.render(
         "overview_priorities.html",
         priorities=data.priorities,
+        subjects=urgent_subjects(data.priorities, data.reviews, tuple(data.state.reviewers)),
+        has_several_reviewers=len(data.state.reviewers) > 1,
         review_periods=review_periods(data.cuts, data.state, data.reviews),
         not_checked=titles_by_reason(data.priorities),
         events=events_to_date(data.profile, data.cuts, data.reviews),

@@ -88,7 +88,7 @@ def _events(profile: StudyProfile, cuts: Cuts, dataset: StudyDataset, review: Da
             withdrawn = ""
         else:
             record = as_then[hit.step, hit.record]
-            withdrawn = "Deleted since" if hit.row < 0 else "No longer recorded so"
+            withdrawn = "Deleted since" if hit.row < 0 else "No longer recorded as such"
         events.append(Event(record, _KINDS[hit.priority], cuts.name_of(lineage.cuts[hit.step]), withdrawn, reviewed_by))
     return events
 

@@ -107,9 +107,11 @@ class DatasetReview:
         last_cuts = [reviewed.cuts[-1] for _, reviewed in self._by_reviewer.get(reviewer, []) if reviewed.cuts]
         return min(last_cuts, key=self._step, default=None)
 
-    def unreviewed(self) -> pd.DataFrame:
-        """Return the priority hits that at least one reviewer has not reviewed since, in any listing."""
-        return self.only_unreviewed(self._hits_at(self.open_steps))
+    def unreviewed(self, reviewer: str | None = None) -> pd.DataFrame:
+        """Return the priority hits that a reviewer, or any reviewer, has not reviewed since, in any listing."""
+        hits = self._hits_at(self.open_steps)
+        reviewers = [name for name in self._by_reviewer if reviewer in (None, name)]
+        return hits[self._is_unreviewed(hits, reviewers, self._steps_without_review)]
 
     def _hits_at(self, steps: Sequence[int]) -> pd.DataFrame:
         return with_overtaken(self._cuts, self.priority_hits, self.priority_hits.at(steps))

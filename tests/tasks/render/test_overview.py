@@ -68,7 +68,18 @@ def test_look_at_these_first(page):
     }
 
 
+def test_the_first_screen_has_each_urgent_subject_once_and_the_rest_is_folded(page):
+    rows = page.locator("#subjects tbody tr").all()
+    why = {row.locator("td").first.inner_text(): row.locator("td:nth-child(2) div").all_inner_texts() for row in rows}
+    assert list(why) == ["S-02", "S-01"]
+    assert why["S-02"][0] == "New deaths" and "Newly out-of-range labs" not in why["S-01"]
+    assert page.locator("table:visible").count() == 1
+    page.locator("nav").get_by_role("link", name="Changes").click()
+    assert page.locator("#changes table").first.is_visible()
+
+
 def test_each_links_to_its_row_and_its_subject(page):
+    page.locator("a.card", has_text="Deleted serious events").click()
     page.locator("details[id^=first]").get_by_role("link", name="FALL").click()
     assert texts(page, "tr.target")[0][:4] == ["Deleted", "S-01", "9", "FALL"]
     page.go_back()
@@ -87,14 +98,14 @@ def test_an_updated_record_has_its_values_at_each_cut(page):
 
 
 def test_changes_findings_and_incidence(page):
-    assert texts(page, "#changes + div tbody tr")[0][:6] == ["AE", "6", "1", "2", "1", "0"]
+    assert texts(page, "#changes .scroll tbody tr")[0][:6] == ["AE", "6", "1", "2", "1", "0"]
     assert page.locator("svg text", has_text="20240215").count() == 1
     page.locator("#other-findings summary").click()
     assert [(row[0], row[2].partition(" (")[0]) for row in texts(page, ".findings tbody tr")] == [
         ("S-01", "New. An end before its start"),
         ("S-03", "An end before its start"),
     ]
-    rows = {row[0]: row[1:] for row in texts(page, "#incidence ~ div tr")}
+    rows = {row[0]: row[1:] for row in texts(page, "#incidence tr")}
     assert rows["Any event"] == ["1 (50.0%)", "1 (100.0%)", "2 (66.7%)"]
     assert (rows["Stroke"], rows["Fall"], "Cough" in rows) == (
         ["1 (50.0%)+1", "0", "1 (33.3%)+1"],
@@ -122,7 +133,7 @@ def test_the_pilots_incidence(data, study, browser, source, settings, expected):
     study.run_steps()
     page = browser.new_page()
     page.goto(study.output("20130101", "index.html").as_uri())
-    header, any_event = texts(page, "#incidence ~ div tr")[:2]
+    header, any_event = texts(page, "#incidence tr")[:2]
     found = {arm.partition(" (N")[0]: int(cell.split()[0]) for arm, cell in zip(header[1:], any_event[1:], strict=True)}
     assert found == {**expected, "All subjects": 218}
     assert ("Xanomeline" in page.content()) == bool(expected)
