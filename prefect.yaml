@@ -21,6 +21,10 @@ deployments:
     entrypoint: cutreview.flows.review_cut.review_cut
     work_pool: *pool
 
+  - name: report
+    entrypoint: cutreview.flows.report.committee_report
+    work_pool: *pool
+
   - name: scan
     entrypoint: cutreview.flows.scan.scan_studies
     work_pool: *pool

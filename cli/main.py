@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from cutreview.cli import display, records, runs, transfers
+from cutreview.cli import display, records, report, runs, transfers
 from cutreview.schemas.errors import CutreviewError, explained
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ _COMMANDS = (
     transfers.init,
     runs.run,
     transfers.compare,
+    report.report,
     records.history,
     records.status,
     records.reopen,

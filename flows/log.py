@@ -19,7 +19,7 @@ from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.stamp import Stamp
 
 # The process of a deployment's run logs its last words under no flow's name.
-_FLOWS = ("review-cut", "reproduce-run", "<unknown>")
+_FLOWS = ("review-cut", "reproduce-run", "committee-report", "<unknown>")
 _FINISHED = "Finished in state "
 
 

@@ -36,7 +36,7 @@ class LogEntry(Record):
     number: int
     at: str
     user: str
-    event: Literal["stamp", "acceptance", "notes", "reopening", "run"]
+    event: Literal["stamp", "acceptance", "notes", "reopening", "run", "report"]
     cut: str
     summary: str
     record: FileRef | None = None

@@ -122,6 +122,10 @@ sex:
   meanings:
     female: F|FEMALE|WOMAN|W|WEIBLICH|FEMME|FEMININO?|FEMENINO|MUJER|女性?
     male: M|MALE|MAN|MANNLICH|HOMME|MASCULINO?|HOMBRE|男性?
+# The name of an arm that others are compared with.
+control:
+  meanings:
+    control: (.* )?(PLACEBO|PBO|CONTROL|COMPARATOR|VEHICLE|SHAM|STANDARD (OF )?CARE|USUAL CARE)( .*)?
 arm:
   meanings:
     screen failure: .*(SCREEN(ING)? ?FAIL|FAILED SCREEN|SCRNFAIL).*

@@ -13,7 +13,7 @@ from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, meaning
 
-_UNKNOWN_ARM = "Unknown"
+UNKNOWN_ARM = "Unknown"
 # ADaM's treatment of a record, and the columns of ADSL that give the treatment of each period.
 _PERIOD_COLUMNS = {"TRTA": r"TRT\d\dA", "TRTP": r"TRT\d\dP"}
 
@@ -36,14 +36,14 @@ def arms_of(
 
     An event's treatment comes from its own dataset if that has one. N can only come from one of the `others`.
     """
-    event_column = _arm_column(events, named)
+    event_column = arm_column_of(events, named)
     subjects = meaning(as_arrow(events.frame[events.subject]))
     source = next((dataset for dataset in others if _subject_columns(dataset, event_column, named)), None)
     columns = _subject_columns(source, event_column, named) if source else []
     if event_column:
-        of_event = text_series(events.text(event_column)).fillna(_UNKNOWN_ARM)
+        of_event = text_series(events.text(event_column)).fillna(UNKNOWN_ARM)
     elif source:
-        of_event = _arm_of_subjects(subjects, source, columns[0]).fillna(_UNKNOWN_ARM)
+        of_event = _arm_of_subjects(subjects, source, columns[0]).fillna(UNKNOWN_ARM)
     else:
         return None
 
@@ -54,7 +54,7 @@ def arms_of(
     return Arms(event_column or columns[0], of_event, counts)
 
 
-def _arm_column(meanings: Meanings, named: str | None) -> str | None:
+def arm_column_of(meanings: Meanings, named: str | None) -> str | None:
     """Return the column that the profile names, or else the actual arm in ADaM and the planned arm elsewhere."""
     if named:
         return find_column(meanings.frame, named)
@@ -67,7 +67,7 @@ def _subject_columns(source: Meanings, event_column: str | None, named: str | No
     """Return the columns that give a subject's treatments: one for each period, if events have that of their period."""
     pattern = _PERIOD_COLUMNS.get((event_column or "").upper())
     periods = [column for column in source.frame.columns if pattern and re.fullmatch(pattern, column.upper())]
-    arm_column = _arm_column(source, named)
+    arm_column = arm_column_of(source, named)
     return periods or ([arm_column] if arm_column else [])
 
 
@@ -82,7 +82,7 @@ def _treated(subjects: pa.Array, source: Meanings, columns: list[str]) -> pd.Dat
     names = text_series(subjects)
     periods = [pd.DataFrame({"subject": names, "arm": _arm_of_subjects(subjects, source, name)}) for name in columns]
     known = pd.concat(periods).dropna().drop_duplicates()
-    unknown = pd.DataFrame({"subject": names[~names.isin(known["subject"])], "arm": _UNKNOWN_ARM})
+    unknown = pd.DataFrame({"subject": names[~names.isin(known["subject"])], "arm": UNKNOWN_ARM})
     return pd.concat([known, unknown])
 
 

@@ -31,7 +31,7 @@ _R = TypeVar("_R", bound=Record)
 class Event:
     """Something to enter in the log. `append` gives it a number, a time and its hashes."""
 
-    kind: Literal["stamp", "acceptance", "notes", "reopening", "run"]
+    kind: Literal["stamp", "acceptance", "notes", "reopening", "run", "report"]
     user: str
     cut: str
     summary: str

@@ -215,6 +215,10 @@ class History(CutList):
         summary = f"{manifest.run} {manifest.outcome}"
         self._log(audit.Event("run", manifest.requested_by, manifest.cut, summary, record))
 
+    def add_report(self, cut: str, summary: str, user: str) -> None:
+        """Log that a committee report was made. The history holds nothing else of it."""
+        self._log(audit.Event("report", user, cut, summary))
+
     def dotsaved(self) -> list[dict[str, Any]]:
         """Return the rows of DOTsaved, one for each cut, by date."""
         rows = []

@@ -30,7 +30,7 @@ def unfinished_cuts(history: History) -> list[str]:
             events_since_stamp[entry.cut] = []
         elif entry.outcome:
             events_since_stamp[entry.cut].append(entry.outcome)
-        elif entry.event != "acceptance":
+        elif entry.event in ("notes", "reopening"):
             events_since_stamp[newest].append(_REVIEW)
 
     unfinished = []

@@ -80,9 +80,7 @@ def grade_results(labs: LabResults, settings: Labs) -> Grades:
     ungraded = []
     for identified, results in labs.by_test():
         test = as_criteria_name_it(identified, all_criteria)
-        # A test may have a criterion for each direction, such as hyperkalemia and hypokalemia.
-        graded_as = facts_of(test.known).get("share_of", test.known)
-        term_numbers = [number for number, criterion in enumerate(all_criteria) if graded_as in criterion.tests]
+        term_numbers = terms_of(test, all_criteria)
         test_criteria = [all_criteria[number] for number in term_numbers]
         computed = _grade_test(labs, test, results, test_criteria, is_normal[results])
 
@@ -97,6 +95,12 @@ def grade_results(labs: LabResults, settings: Labs) -> Grades:
             if stopped.any():
                 ungraded.append(Ungraded(test, reason, results[stopped], results[stopped & could_be_severe]))
     return Grades(grade, term, [criterion.term for criterion in all_criteria], ungraded)
+
+
+def terms_of(test: LabTest, all_criteria: tuple[Criterion, ...]) -> list[int]:
+    """Return the positions of a test's criteria. It may have one for each direction, such as hyper- and hypokalemia."""
+    graded_as = facts_of(test.known).get("share_of", test.known)
+    return [number for number, criterion in enumerate(all_criteria) if graded_as in criterion.tests]
 
 
 def _grade_test(

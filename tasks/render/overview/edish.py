@@ -13,13 +13,13 @@ from cutreview.tasks.flag.labs.liver import BILIRUBIN_LIMIT, ENZYME_LIMIT
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.svg import NAVY, SOFT, STATUS_COLOURS, Drawing
 
-_WIDTH = 640
-_HEIGHT = 400
+WIDTH = 640
+HEIGHT = 400
 # The edges of the plotting area.
 _LEFT = 52
-_RIGHT = _WIDTH - 12
+_RIGHT = WIDTH - 12
 _TOP = 26
-_BOTTOM = _HEIGHT - 40
+_BOTTOM = HEIGHT - 40
 # Results at or near zero lie on the axis.
 _LEAST = 0.1
 _TICKS = (0.1, 1, 10, 100, 1000)
@@ -63,11 +63,15 @@ def _axis_end(peaks: pd.Series, least: float) -> float:
     return float(np.clip(peaks.max() * 1.6, least, 1e4))
 
 
-def edish_plot(points: pd.DataFrame, pages: Mapping[str, str], *, compared: bool) -> str:
-    """Draw the plot as SVG. `pages` has the address of each subject's patient profile."""
-    drawing = Drawing(_WIDTH, _HEIGHT, size=11)
-    x_axis = _Axis(_LEFT, _RIGHT, _axis_end(points["enzyme"], 30))
-    y_axis = _Axis(_BOTTOM, _TOP, _axis_end(points["BILI"], 12))
+def edish_plot(points: pd.DataFrame, pages: Mapping[str, str], *, compared: bool, scaled_for: pd.DataFrame | None = None) -> str:
+    """Draw the plot as SVG. `pages` has the address of each subject's patient profile.
+
+    Plots that are `scaled_for` the same points have the same axes.
+    """
+    all_points = points if scaled_for is None else scaled_for
+    drawing = Drawing(WIDTH, HEIGHT, size=11)
+    x_axis = _Axis(_LEFT, _RIGHT, _axis_end(all_points["enzyme"], 30))
+    y_axis = _Axis(_BOTTOM, _TOP, _axis_end(all_points["BILI"], 12))
     _draw_grid(drawing, x_axis, y_axis)
     if compared:
         for status, words, offset in _LEGEND:
@@ -94,7 +98,7 @@ def _draw_grid(drawing: Drawing, x_axis: _Axis, y_axis: _Axis) -> None:
     drawing.text(_RIGHT - 6, _TOP + 14, "Possible Hy's law", anchor="end", fill=SOFT)
     drawing.text(_LEFT + 6, _TOP + 14, "Raised bilirubin", fill=SOFT)
     drawing.text(_RIGHT - 6, _BOTTOM - 6, "Raised ALT or AST", anchor="end", fill=SOFT)
-    drawing.text((_LEFT + _RIGHT) / 2, _HEIGHT - 8, "Peak ALT or AST (× ULN)", anchor="middle")
+    drawing.text((_LEFT + _RIGHT) / 2, HEIGHT - 8, "Peak ALT or AST (× ULN)", anchor="middle")
     middle = (_TOP + _BOTTOM) / 2
     turned = f'transform="rotate(-90 14 {middle:g})"'
     drawing.text(14, middle, "Peak bilirubin (× ULN)", anchor="middle", more=turned)

@@ -6,10 +6,9 @@ from cutreview.schemas.errors import ProfileError, nearest_name
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile.reports import Incidence
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
-from cutreview.tasks.columns.meanings.across import main_events
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.flag.incidence import ALL, Counts, count_incidence
+from cutreview.tasks.flag.incidence import ALL, Counts, count_incidence, countable_events, in_table_order
 from cutreview.tasks.history.layout import PROFILE
 
 # A body system, a term, and for each treatment the subjects now and the change since the baseline.
@@ -34,7 +33,7 @@ def incidence_table(
     """Count the subjects with events at both cuts. `datasets` are the transferred ones, and any the settings name."""
     named = (settings.dataset or "").upper()
     current = _load(cuts, cuts.current, datasets, named)
-    events = _countable_events(current, named)
+    events = countable_events(current, named)
     if events is None:
         return None
     now = count_incidence(events, current.values(), settings, blinded=blinded)
@@ -43,7 +42,7 @@ def incidence_table(
 
     earlier = _load(cuts, cuts.baseline, datasets, events.dataset.name)
     before = None
-    if earlier_events := _countable_events(earlier, events.dataset.name):
+    if earlier_events := countable_events(earlier, events.dataset.name):
         before = count_incidence(earlier_events, earlier.values(), settings, blinded=blinded)
     # Counts made another way, as before there were dosing dates, cannot be compared.
     if before and (before.emergent_only, before.treatment) != (now.emergent_only, now.treatment):
@@ -52,10 +51,11 @@ def incidence_table(
     cells = {*now.subjects, *(before.subjects if before else ())}
     arms = {arm for _, _, arm in cells} | set(now.at_risk)
     columns = [*sorted(arms - {ALL}), ALL]
-    levels = {("", "")} | {(system, term) for system, term, _ in cells}
+    levels = {(system, term) for system, term, _ in cells}
+    pooled = {level: now.subjects.get((*level, ALL), 0) for level in levels}
     rows = [
         (system, term, [_cell(now, before, (system, term, arm)) for arm in columns])
-        for system, term in sorted(levels, key=lambda level: _row_order(now, *level))
+        for system, term in in_table_order(levels, pooled)
     ]
     return IncidenceTable(
         dataset=events.dataset.name,
@@ -79,26 +79,11 @@ def _load(cuts: Cuts, cut: Cut | None, datasets: dict[str, StudyDataset], named:
     return loaded
 
 
-def _countable_events(datasets: dict[str, Meanings], named: str) -> Meanings | None:
-    """Return the `named` dataset, or else the main one of adverse events, if it has subjects and terms."""
-    events = datasets.get(named) if named else main_events(datasets.values(), analysis_first=True)
-    if events and events.subject and events.column("coded_term", "term"):
-        return events
-    return None
-
-
 def _no_such_treatment(treatment: str, events: Meanings, datasets: dict[str, Meanings]) -> ProfileError:
     searched = [meanings for meanings in datasets.values() if meanings is events or meanings.kind == "subjects"]
     fix = nearest_name(treatment, [column for meanings in searched for column in meanings.frame.columns])
     cause = f"there is no column '{treatment}'."
     return ProfileError(cause, file=PROFILE, place="overview.incidence.treatment", fix=fix)
-
-
-def _row_order(now: Counts, system: str, term: str) -> tuple[bool, int, str, bool, int, str]:
-    """Put any event first, then each body system before its terms, with the most frequent first."""
-    in_system = now.subjects.get((system, "", ALL), 0)
-    with_term = now.subjects.get((system, term, ALL), 0)
-    return system != "", -in_system, system, term != "", -with_term, term
 
 
 def _cell(now: Counts, before: Counts | None, key: tuple[str, str, str]) -> tuple[int, int | None]:

@@ -1,4 +1,4 @@
-"""Draw a figure on a page of PDF, from the few elements of SVG that `Drawing` writes."""
+"""Draw a figure on a page of PDF, from the few elements of SVG that `Drawing` writes, or as a picture for RTF."""
 
 import re
 from functools import cache
@@ -9,6 +9,7 @@ from cutreview.tasks.render.paper.canvas import Canvas
 from cutreview.tasks.render.paper.sheet import MARGIN, Sheet
 from cutreview.tasks.render.paper.text_lines import BOLD, TextLine, rgb
 
+_PIXELS_PER_INCH = 200
 _ANCHORS = {"start": 0, "middle": 0.5, "end": 1}
 # A relative step of an SVG path: move (m), line (l) or close (z).
 _STEP = re.compile(r"([ml])(-?[\d.]+) ?(-?[\d.]+)|z")
@@ -21,18 +22,30 @@ def draw_figure(canvas: Canvas, sheet: Sheet, figure: Figure, y: float) -> float
     labels = Canvas()
     # The y axis is turned to point down, as in SVG, so that the shapes' numbers can stay as they are.
     shapes = ["q 1 0 0 -1 0 0 cm\n"]
-    for element in svg:
+    for element in svg.iter():
         tag = element.tag.rpartition("}")[2]
-        if tag == "text":
+        if tag == "text" and "transform" in element.attrib:
+            labels.operators.append(_upward_label(_label(element, font_size)))
+        elif tag == "text":
             labels.write(_label(element, font_size))
         elif tag == "circle":
             shapes.append(_circle(element.attrib))
-        else:
+        elif tag in ("rect", "path"):
             shapes.append(_rectangle_or_path(tag, element.attrib))
     shapes.append("Q\n")
     scale = min(1, sheet.text_width / figure.width)
     canvas.place([Canvas(shapes), labels], y, MARGIN, scale)
     return y + figure.height * scale + 2
+
+
+def figure_png(figure: Figure) -> bytes:
+    """Return a figure as a PNG picture that is sharp in print."""
+    import typst
+
+    source = b'#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg), format: "svg")'
+    png = typst.Compiler(source, sys_inputs={"svg": figure.svg}).compile(format="png", ppi=_PIXELS_PER_INCH)
+    assert isinstance(png, bytes)
+    return png
 
 
 def _label(element: ElementTree.Element, font_size: float) -> TextLine:
@@ -41,6 +54,11 @@ def _label(element: ElementTree.Element, font_size: float) -> TextLine:
     runs = ((marks, element.text or ""),)
     anchor = _ANCHORS[attributes["text-anchor"]]
     return TextLine(runs, float(attributes["x"]), float(attributes["y"]), font_size, anchor, attributes["fill"])
+
+
+def _upward_label(label: TextLine) -> str:
+    """Return the operators for the title of a vertical axis, which is turned about its own place."""
+    return f"q 0 1 -1 0 {label.x} {-label.y} cm {label._replace(x=0, y=0).operators()}Q\n"
 
 
 def _circle(attributes: dict[str, str]) -> str:
@@ -94,7 +112,7 @@ def _marker_outline(steps: str) -> str:
 @cache
 def _paint_operators(fill: str, stroke: str, stroke_width: str, opacity: str) -> tuple[str, str]:
     """Return the operators that set the colours before an outline, and the one that paints it afterwards."""
-    if opacity:
+    if opacity and fill:
         # Paper is white, so a paler colour looks the same as a transparent one.
         channels = bytes.fromhex(fill[1:])
         fill = bytes(round(255 - (255 - channel) * float(opacity)) for channel in channels).hex()

@@ -80,21 +80,21 @@ class Document:
 
     def add(self, block: Block, height: float, keep_with: float = 0) -> None:
         """Add a block, on a new page unless it fits on this one with `keep_with` more points below it."""
-        if self._used_height + height + keep_with > self.body_height:
-            self._new_page()
+        if not self.has_room(height + keep_with):
+            self.new_page()
         self.pages[-1].append(block)
         self._used_height += height
 
     def add_text(self, text: str, *, heading: bool = False, keep_with: float = 0) -> None:
         """Add a paragraph or a heading."""
         block = Text(text, heading)
-        self.add(block, self._text_height(block), keep_with)
+        self.add(block, self.text_height(block), keep_with)
 
-    def add_table(self, table: PaperTable, rows: range, heading: str = "", *, side_by_side: bool) -> list[int]:
+    def add_table(self, table: PaperTable, rows: range, heading: str = "", *, side_by_side: bool, caption: str = "") -> list[int]:
         """Add a table's rows over as many pages as they need, and return the first row of each page.
 
         Side by side, all panels break at the same rows and take turns, page by page. Otherwise each panel runs to its
-        end before the next begins, and a later panel with no data is left out.
+        end before the next begins, and a later panel with no data is left out. Each page repeats the `caption`.
         """
         panels = table.panels
         if not side_by_side:
@@ -105,13 +105,13 @@ class Document:
             labels = [""]
         labelled_panels = list(zip(labels, panels, strict=True))
         if side_by_side:
-            return self._add_panels(table, labelled_panels, rows, heading)
+            return self._add_panels(table, labelled_panels, rows, heading, caption)
         first_rows = []
         for labelled_panel in labelled_panels:
-            first_rows += self._add_panels(table, [labelled_panel], rows, heading)
+            first_rows += self._add_panels(table, [labelled_panel], rows, heading, caption)
         return first_rows
 
-    def _add_panels(self, table: PaperTable, panels: list[tuple[str, Panel]], rows: range, heading: str) -> list[int]:
+    def _add_panels(self, table: PaperTable, panels: list[tuple[str, Panel]], rows: range, heading: str, caption: str) -> list[int]:
         """Add labelled panels that break at the same rows, and return the first row of each page."""
         row_heights = np.max([panel.heights[rows.start : rows.stop] for _, panel in panels], axis=0)
         # Position n has the height of the first n rows.
@@ -120,7 +120,9 @@ class Document:
         keep_with_previous = np.append(table.keep_with_previous[rows.start : rows.stop], [False, False])
         header_height = max(panel.header_height for _, panel in panels)
         if heading or any(label for label, _ in panels):
-            header_height += self._text_height(Text(heading, heading=True))
+            header_height += self.text_height(Text(heading, heading=True))
+        if caption:
+            header_height += self.text_height(Text(caption))
 
         body_height = self.body_height
         first_rows = []
@@ -131,7 +133,7 @@ class Document:
             earliest_stop = min(start + fewest, len(rows))
             least_height = height_before[earliest_stop] - height_before[start]
             if start > 0 or self._used_height + header_height + least_height > body_height:
-                self._new_page()
+                self.new_page()
             height_limit = height_before[start] + body_height - self._used_height - header_height
             stop = int(np.searchsorted(height_before[1:], height_limit, "right"))
             if keep_with_previous[stop]:
@@ -140,10 +142,12 @@ class Document:
 
             for position, (label, panel) in enumerate(panels):
                 if position > 0:
-                    self._new_page()
+                    self.new_page()
                 title = _table_title(heading, label, is_continued=start > 0)
                 if title:
                     self.pages[-1].append(Text(title, heading=True))
+                if caption:
+                    self.pages[-1].append(Text(caption))
                 self.pages[-1].append(Rows(panel, table.listing.looks, rows.start + start, rows.start + stop))
                 self._used_height += header_height + height_before[stop] - height_before[start] + 2
             first_rows.append(rows.start + start)
@@ -151,7 +155,12 @@ class Document:
                 return first_rows
             start = stop
 
-    def _new_page(self) -> None:
+    def has_room(self, height: float) -> bool:
+        """Tell whether this many more points fit on the last page."""
+        return self._used_height + height <= self.body_height
+
+    def new_page(self) -> None:
+        """Begin a page, unless the last one is still empty."""
         if self.pages[-1]:
             self.pages.append([])
         self._used_height = 0
@@ -165,7 +174,8 @@ class Document:
             )
         return self.sheet.line_height * lines
 
-    def _text_height(self, block: Text) -> float:
+    def text_height(self, block: Text) -> float:
+        """Return the height of a paragraph or a heading, with the space around it."""
         lines = line_count(block.text, self.sheet.line_limit(self.sheet.text_width, BOLD))
         spacing = GAP + 3 if block.heading else 2
         return lines * self.sheet.line_height + spacing

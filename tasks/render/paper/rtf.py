@@ -1,6 +1,7 @@
 """Write a document as RTF."""
 
 import re
+import struct
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,8 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.profile.styles import Line, Look
-from cutreview.schemas.tracked import Part
+from cutreview.schemas.tracked import Figure, Part
 from cutreview.tasks.columns.arrays import TEXT, join_text, joined_bytes, mask
+from cutreview.tasks.render.paper.figures import figure_png
 from cutreview.tasks.render.paper.pages import GAP, Document, Rows, Text, line_cells
 from cutreview.tasks.render.paper.sheet import HEADER_FILL, MARGIN, PAD_X, PAD_Y, RULE_COLOUR
 from cutreview.tasks.render.paper.tables import Panel
@@ -20,7 +22,7 @@ _ASCII_ESCAPES = {"\\": "\\\\", "{": "\\{", "}": "\\}", "\n": "\\line "}
 
 
 def write_rtf(path: Path, document: Document) -> None:
-    """Write the document. Figures are left out."""
+    """Write the document."""
     with path.open("wb") as file:
         file.writelines(_Writer(document).pieces())
 
@@ -48,6 +50,8 @@ class _Writer:
                 elif isinstance(block, Text):
                     marks = rf"\keepn\sb{_twips(GAP)}\sa40\b" if block.heading else r"\sa40"
                     yield f"{self._paragraph}{marks} {_escape(block.text)}\\par\n".encode()
+                else:
+                    yield _picture(block, self._sheet.text_width).encode()
         yield (_spacer() + "}").encode()
 
     def _settings(self) -> str:
@@ -142,14 +146,27 @@ class _Writer:
 
 
 def _cell_colours(document: Document) -> list[str]:
-    """Return each colour of text or fill that the document's tables can have, once."""
+    """Return each colour of text or fill that the document's legend and tables can have, once."""
     colours = []
     for page in document.pages:
         for block in page:
             if isinstance(block, Rows):
                 for look in block.looks:
                     colours += [look.colour, look.fill]
+    for _, look in document.legend:
+        colours += [look.colour, look.fill]
     return [colour for colour in dict.fromkeys(colours) if colour]
+
+
+def _picture(figure: Figure, widest: float) -> str:
+    """Return a figure as a paragraph with one PNG picture, since RTF cannot hold SVG."""
+    scale = min(1, widest / figure.width)
+    png = figure_png(figure)
+    pixels_across, pixels_down = struct.unpack(">II", png[16:24])
+    size = rf"\picw{pixels_across}\pich{pixels_down}"
+    size += rf"\picwgoal{_twips(figure.width * scale)}\pichgoal{_twips(figure.height * scale)}"
+    digits = png.hex("\n", -64)
+    return rf"\pard\plain{{\pict\pngblip{size} {digits}}}\par" + "\n"
 
 
 def _twips(points: float) -> int:

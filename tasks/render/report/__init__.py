@@ -1,0 +1,1 @@
+"""The safety committee's report as a document. Start at `publish.py`. Its numbers come from `tasks/report`."""

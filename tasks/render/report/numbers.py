@@ -1,0 +1,49 @@
+"""How the numbers of one cell of a table are written."""
+
+from collections.abc import Mapping, Sequence
+from decimal import ROUND_HALF_UP, Decimal
+
+# Each statistic's text and decimals. A cell joins those that it has, in this order.
+_FORMATS = {
+    "subjects": ("{}", 0),
+    "percent": (" ({}%)", 1),
+    "events": (" [{}]", 0),
+    "events_per_subject": (" {}", 1),
+    "mean": ("{}", 1),
+    "sd": (" ({})", 2),
+    "median": ("{}", 1),
+    "minimum": (" ({} to", 0),
+    "maximum": (" {})", 0),
+    "days": ("{}", 0),
+    "years": ("{}", 1),
+    "difference": ("{}", 1),
+    "lower": (" ({},", 1),
+    "upper": (" {})", 1),
+}
+DIFFERENCE = ("difference", "lower", "upper")
+RATE = ("events", "events_per_subject")
+# These follow from the counts, and move whenever N does.
+SHARES = ("percent", *DIFFERENCE)
+IN_A_GROUP = tuple(statistic for statistic in _FORMATS if statistic not in DIFFERENCE)
+
+
+def rounded(number: float, decimals: int) -> str:
+    """Write a number with a half rounded away from zero, as SAS does.
+
+    >>> rounded(6.25, 1), rounded(-0.04, 1), rounded(12820, 0)
+    ('6.3', '0.0', '12,820')
+    """
+    exact = Decimal(f"{number:.9f}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
+    return f"{exact + 0:,f}"
+
+
+def cell_text(values: Mapping[str, float], statistics: Sequence[str]) -> str:
+    """Write those of the `statistics` that a cell has, such as `65 (75.6%) [281]`. No subjects is a bare 0."""
+    if "subjects" in statistics and values.get("subjects") == 0:
+        return "0"
+    text = ""
+    for statistic, (pattern, decimals) in _FORMATS.items():
+        if statistic in statistics and statistic in values:
+            has_fraction = statistic in ("minimum", "maximum") and values[statistic] % 1
+            text += pattern.format(rounded(values[statistic], 1 if has_fraction else decimals))
+    return text.strip()

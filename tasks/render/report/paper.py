@@ -1,0 +1,96 @@
+"""Lay the report out on pages, for PDF and RTF."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from cutreview.schemas.profile.styles import Line
+from cutreview.schemas.tracked import Status
+from cutreview.tasks.listing.columns import text_column
+from cutreview.tasks.render.paper.pages import Document, Text
+from cutreview.tasks.render.paper.sheet import Sheet
+from cutreview.tasks.render.paper.tables import PaperTable, paper_table
+from cutreview.tasks.render.report.sections import Section, about, first_page, numbered_sections, page_lines
+from cutreview.tasks.render.report.tables import as_listing
+from cutreview.tasks.report.contents import Report
+
+
+
+def report_document(report: Report) -> Document:
+    """Lay out the first page, the contents, and then each numbered section."""
+    opening = first_page(report)
+    sections = numbered_sections(report)
+    # The contents take as much room whatever their numbers, so a first layout finds the pages.
+    _, pages = _lay_out(report, opening, sections, {})
+    document, _ = _lay_out(report, opening, sections, pages)
+    return document
+
+
+def _lay_out(
+    report: Report, opening: list[Section], sections: list[Section], known_pages: Mapping[str, int]
+) -> tuple[Document, dict[str, int]]:
+    """Return the document, and the page on which each section begins."""
+    lines = page_lines(report)
+    document = Document(
+        sheet=Sheet(report.profile.output.page),
+        title=lines.title,
+        titles=(lines.header,),
+        legend=lines.legend,
+        comparison=lines.comparison,
+        footnotes=(),
+        source=lines.footer,
+    )
+    pages = {section.anchor: _add_section(document, section) for section in opening}
+    document.new_page()
+    _add_section(document, _contents(report, [opening[0], *sections], known_pages))
+    _add_section(document, about(report))
+    document.new_page()
+    pages |= {section.anchor: _add_section(document, section) for section in sections}
+    return document, pages
+
+
+def _contents(report: Report, sections: list[Section], pages: Mapping[str, int]) -> Section:
+    page_numbers = pa.array([str(pages.get(section.anchor, "")) for section in sections])
+    columns = [
+        replace(text_column("Page", page_numbers, "data", width=5), align="right"),
+        text_column("Part", pa.array([section.heading for section in sections]), "data"),
+        text_column("", pa.array([section.remark for section in sections]), "data"),
+    ]
+    listing = as_listing(report, columns, np.full(len(sections), Status.UNCHANGED), "highlight")
+    return Section("contents", "Contents", listing=listing)
+
+
+def _add_section(document: Document, section: Section) -> int:
+    """Add a section, on a new page unless all of it fits on this one, and return the page on which it begins."""
+    table = paper_table(section.listing, document.sheet, document.most_lines) if section.listing is not None else None
+    if section.figures or not document.has_room(_height(document, section, table)):
+        document.new_page()
+    first_page_number = len(document.pages)
+    if table:
+        rows = range(len(table.listing_rows))
+        document.add_table(table, rows, section.heading, side_by_side=False, caption=section.caption)
+    elif not section.figures:
+        _add_heading(document, section.heading, section.caption)
+    for figure in section.figures:
+        document.new_page()
+        _add_heading(document, f"{section.heading}: {figure.title}", section.caption)
+        document.add(figure, figure.height)
+    for note in section.notes:
+        document.add_text(note)
+    return first_page_number
+
+
+def _add_heading(document: Document, heading: str, caption: str) -> None:
+    document.add_text(heading, heading=True)
+    if caption:
+        document.add_text(caption)
+
+
+def _height(document: Document, section: Section, table: PaperTable | None) -> float:
+    texts = [Text(section.heading, heading=True), *map(Text, filter(None, [section.caption, *section.notes]))]
+    height = sum(map(document.text_height, texts))
+    if table:
+        height += sum(panel.header_height + panel.heights.sum() + 2 for panel in table.panels)
+    return float(height)

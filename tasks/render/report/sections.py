@@ -1,0 +1,153 @@
+"""The report as a list of sections and the lines that every page has, which all formats draw alike."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from cutreview.schemas.profile.styles import Line, Look, Style
+from cutreview.schemas.tracked import Figure, TrackedListing
+from cutreview.tasks.flag.incidence import ALL
+from cutreview.tasks.listing.tracking import full_style
+from cutreview.tasks.listing.wording import printable_text
+from cutreview.tasks.render.overview.edish import HEIGHT, WIDTH, edish_plot, edish_points
+from cutreview.tasks.render.report.listings import tracked_records
+from cutreview.tasks.render.report.tables import key_to_cells, tracked_table
+from cutreview.tasks.report.contents import HEADINGS, Report
+from cutreview.tasks.report.listings import Listing
+from cutreview.tasks.report.tables import NotMade, Table
+from cutreview.tasks.sources.ages import ages
+
+
+
+@dataclass(frozen=True)
+class Section:
+    """A table, a listing, figures or only text, under a heading."""
+
+    anchor: str
+    heading: str
+    # Its population and denominator, which each of its pages repeats.
+    caption: str = ""
+    listing: TrackedListing | None = None
+    figures: list[Figure] = field(default_factory=list)
+    # The paragraphs that follow.
+    notes: list[str] = field(default_factory=list)
+    # What the contents say beside its heading.
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class PageLines:
+    """What the top and the bottom of every page say."""
+
+    title: str
+    header: Line
+    comparison: str
+    legend: tuple[tuple[str, Look], ...]
+    footer: str
+
+
+def page_lines(report: Report) -> PageLines:
+    """Say whether the report is open or closed, which data it is of, and what its colours mean."""
+    study = report.profile.study
+    meeting = report.meeting
+    kind = "CLOSED REPORT: by arm. Confidential." if report.is_closed else "OPEN REPORT: all arms pooled"
+    cutoff = meeting.cutoff or f"{meeting.cut.date} (all data)"
+    comparison = f"Cut {meeting.cut.name}."
+    legend: tuple[tuple[str, Look], ...] = ()
+    if last := report.last_meeting:
+        comparison += f" Last meeting: cut {last.cut.name}, cut-off {last.cutoff or last.cut.date}."
+        highlight = full_style(Style(name="highlight"))
+        redline = full_style(Style(name="redline"))
+        legend = (
+            ("New row", highlight.new),
+            ("Changed count", highlight.updated),
+            ("New or updated record", redline.new),
+            ("Earlier or removed record", redline.old),
+        )
+    title = f"{study} safety committee report, {'closed' if report.is_closed else 'open'}"
+    header = Line(left=f"Study {study}", centre=kind, right=f"Cut-off date: {cutoff}")
+    return PageLines(title, header, comparison, legend, footer=printable_text(f"{title}. {report.profile.title}".strip()))
+
+
+def first_page(report: Report) -> list[Section]:
+    """Return the summary, what is new, and what else a reader of this page alone must know."""
+    sections = [_section(report, "summary", report.tables["summary"])]
+    if report.last_meeting:
+        sections.append(Section("new", "New since the last meeting", notes=_printable(report.news)))
+    warnings = []
+    late = [report.listings.get(name) for name in ("late_deaths", "late_serious")]
+    if isinstance(late[0], Listing) and len(late[0].records):
+        warnings.append(f"Deaths after the cut-off date: {len(late[0].records):,} ({HEADINGS['late_deaths'].number}).")
+    if isinstance(late[1], Listing) and len(late[1].records):
+        serious = int(late[1].records["is_serious"].sum())
+        warnings.append(
+            f"Serious events after the cut-off date: {serious:,}. Others that meet a criterion: "
+            f"{len(late[1].records) - serious:,} ({HEADINGS['late_serious'].number})."
+        )
+    if report.not_made:
+        names = [f"{HEADINGS[name].number} ({HEADINGS[name].title})" for name in report.not_made]
+        numbers = [HEADINGS[name].number for name in report.not_made]
+        warnings.append(f"Could not be made: {'; '.join(names if len(names) < 4 else numbers)}. Each says why.")
+    if report.caveats:
+        warnings.append("Some data could not be examined, so counts may be too low. See About this report.")
+    if warnings:
+        sections.append(Section("not-counted", "Not in these numbers", notes=warnings))
+    return sections
+
+
+def about(report: Report) -> Section:
+    """Return what holds for the whole report: its data, its arms, and what could not be examined."""
+    cut = report.meeting.cut
+    notes = [f"The data is cut {cut.name}, revision {cut.revision}, of {cut.date}."]
+    if source_dates := ages(cut):
+        notes.append(f"Data as of: {source_dates}.")
+    if report.meeting.cutoff:
+        notes.append("Subjects who entered after the cut-off date, and records that begin after it, are in no table.")
+    if report.last_meeting:
+        notes.append('Under each number that changed, "was" gives its value in the data of the last meeting.')
+    return Section("about", "About this report", notes=_printable([*notes, *report.groups.notes, *report.caveats]))
+
+
+def numbered_sections(report: Report) -> list[Section]:
+    """Return the tables, the figure and the listings that follow the first page."""
+    parts = {**report.tables, "edish": report.peaks, **report.listings}
+    return [_section(report, name, parts[name]) for name in HEADINGS if name in parts and name != "summary"]
+
+
+def _section(report: Report, name: str, part: Table | Listing | pd.DataFrame | NotMade) -> Section:
+    heading = f"{HEADINGS[name].number}. {HEADINGS[name].title}"
+    if isinstance(part, NotMade):
+        return Section(name, heading, notes=_printable([f"Could not be made. {part}"]), remark="Could not be made")
+    if isinstance(part, Table):
+        listing = tracked_table(report, part, HEADINGS[name].stub)
+        notes = [*key_to_cells(part, report.groups), *part.notes]
+        return Section(name, heading, part.population, listing, notes=_printable([" ".join(notes)] if notes else []))
+    if isinstance(part, Listing):
+        subjects = part.records["subject"].nunique()
+        caption = f"Population: all subjects, dosed or not. Records: {len(part.records):,}. Subjects: {subjects:,}."
+        listing = tracked_records(report, part)
+        if not len(listing):
+            unexamined = " Some data could not be examined: see About this report." if report.caveats else ""
+            return Section(name, heading, caption, notes=[f"None was found.{unexamined}"], remark="None found")
+        return Section(name, heading, caption, listing, notes=_printable([" ".join(part.notes)]))
+    caption = f"Population: the subjects of {HEADINGS['liver'].number}. Each point is one subject's peaks after baseline."
+    return Section(name, heading, caption, figures=_plots(report, part))
+
+
+def _plots(report: Report, peaks: pd.DataFrame) -> list[Figure]:
+    """Draw the eDISH plot of each arm, or in an open report of all subjects."""
+    points = edish_points(peaks, report.earlier_peaks)
+    groups = report.groups
+    by_group = {ALL: points}
+    if report.is_closed:
+        arms = groups.arms_of(points.index.to_series())
+        by_group = {arm: points[arms == arm] for arm in groups.arms if (arms == arm).any()}
+    figures = []
+    for group, plotted in by_group.items():
+        svg = edish_plot(plotted, {}, compared=report.earlier_peaks is not None, scaled_for=points)
+        figures.append(Figure(printable_text(f"{group} (N = {len(plotted):,})"), svg, WIDTH, HEIGHT))
+    return figures
+
+
+def _printable(texts: list[str]) -> list[str]:
+    return [printable_text(text) for text in texts]

@@ -1,0 +1,151 @@
+"""A table of the report as a tracked listing, in the highlight style: a changed number shows its earlier value."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from cutreview.schemas.profile.styles import Style
+from cutreview.schemas.tracked import CHANGE, Part, Status, TrackedColumn, TrackedListing
+from cutreview.tasks.columns.arrays import TEXT
+from cutreview.tasks.listing.columns import text_column
+from cutreview.tasks.listing.tracking import full_style
+from cutreview.tasks.listing.wording import printable_text
+from cutreview.tasks.render.report.numbers import DIFFERENCE, IN_A_GROUP, RATE, SHARES, cell_text
+from cutreview.tasks.report.contents import Report
+from cutreview.tasks.report.tables import CELL, Groups, RowKey, Table
+
+_INDENT = "\u00a0" * 3
+# For each row and group, its statistics.
+_Cells = dict[tuple[RowKey, str], dict[str, float]]
+
+
+class _ColumnPlan(NamedTuple):
+    header: str
+    group: str
+    statistics: Sequence[str]
+
+
+def as_listing(report: Report, columns: Sequence[TrackedColumn], status: np.ndarray, style: str) -> TrackedListing:
+    """Return columns of text as a tracked listing, which the writers of every format can draw."""
+    rows = np.arange(len(status))
+    return TrackedListing(
+        study=report.profile.study,
+        name="report",
+        cut=report.meeting.cut.name,
+        baseline=report.last_meeting.cut.name if report.last_meeting else None,
+        columns=tuple(columns),
+        status=status.astype(np.int8),
+        old_row=rows,
+        new_row=rows,
+        subject=pa.array([""] * len(rows), TEXT),
+        cell_changes=pd.DataFrame(),
+        style=full_style(Style.model_validate(style)),
+        page=report.profile.output.page,
+    )
+
+
+def tracked_table(report: Report, table: Table, stub: str) -> TrackedListing:
+    """Lay a table's results out with a line for each row, and columns for each group."""
+    rows = _with_headings(table.rows)
+    now = _cells(table, "value")
+    before = _cells(table, "previous") if "previous" in table.results else None
+    numbers = [_number_column(plan, rows, now, before) for plan in _column_plans(table, report.groups)]
+    columns = [_stub_column(stub, rows), *numbers]
+
+    status = np.full(len(rows), Status.UNCHANGED)
+    for column in numbers:
+        if column.changed is not None:
+            status[column.changed] = Status.UPDATED
+    is_new = np.array([row in table.new_rows for row in rows])
+    if is_new.any():
+        status[is_new] = Status.NEW
+        words = pa.array(np.where(is_new, "New", ""))
+        columns.insert(0, text_column(CHANGE, words, "change", key=True))
+    return as_listing(report, columns, status, "highlight")
+
+
+def key_to_cells(table: Table, groups: Groups) -> list[str]:
+    """Return the notes that say how to read a table's cells."""
+    statistics = set(table.results["statistic"])
+    notes = []
+    if "events" in statistics:
+        notes.append("The number of events is in square brackets.")
+    if "difference" in statistics:
+        notes.append(
+            f"A risk difference is the arm's percentage less that of {groups.control}, with Newcombe's 95% interval. "
+            "It is not adjusted for multiple comparisons, or for the time at risk."
+        )
+    return notes
+
+
+def _with_headings(rows: list[RowKey]) -> list[RowKey]:
+    """Put a heading above each section that has no such row of its own."""
+    with_headings: list[RowKey] = []
+    for section, row in rows:
+        with_headings += [(section, ""), (section, row)] if section else [(section, row)]
+    return list(dict.fromkeys(with_headings))
+
+
+def _cells(table: Table, column: str) -> _Cells:
+    cells: _Cells = defaultdict(dict)
+    for section, row, group, statistic, value in table.results[[*CELL, column]].dropna().itertuples(index=False):
+        cells[(section, row), group][statistic] = value
+    return cells
+
+
+def _column_plans(table: Table, groups: Groups) -> list[_ColumnPlan]:
+    statistics = set(table.results["statistic"])
+    plans = []
+    for group in groups.names:
+        header = group + _size_lines(table, group)
+        if "events_per_subject" in statistics:
+            plans.append(_ColumnPlan(header, group, [name for name in IN_A_GROUP if name not in RATE]))
+            plans.append(_ColumnPlan("[Events]\nper subject", group, RATE))
+        else:
+            plans.append(_ColumnPlan(header, group, IN_A_GROUP))
+    if "difference" in statistics:
+        for arm in groups.compared:
+            plans.append(_ColumnPlan(f"{arm} less {groups.control}\nRisk difference, % (95% CI)", arm, DIFFERENCE))
+    return plans
+
+
+def _size_lines(table: Table, group: str) -> str:
+    if table.sizes is None:
+        return ""
+    lines = f"\nN = {table.sizes[group]:,}"
+    if table.previous_sizes is not None and table.previous_sizes[group] != table.sizes[group]:
+        lines += f"\nwas: {table.previous_sizes[group]:,}"
+    return lines
+
+
+def _stub_column(header: str, rows: list[RowKey]) -> TrackedColumn:
+    headings = ["" if row else printable_text(section) for section, row in rows]
+    names = [(_INDENT if section and row else "") + printable_text(row) for section, row in rows]
+    parts = (Part(pa.array(headings, TEXT), bold=True), Part(pa.array(names, TEXT)))
+    return TrackedColumn("row", header, parts, key=True, changed=np.zeros(len(rows), dtype=bool))
+
+
+def _number_column(plan: _ColumnPlan, rows: list[RowKey], now: _Cells, before: _Cells | None) -> TrackedColumn:
+    """Return a column with the earlier text of each cell that differs. Only a changed count colours its cell."""
+
+    def texts(cells: _Cells, statistics: Sequence[str]) -> np.ndarray:
+        return np.array([cell_text(cells.get((row, plan.group), {}), statistics) for row in rows], dtype=object)
+
+    text = texts(now, plan.statistics)
+    is_heading = np.array([not name for _, name in rows])
+    parts = (
+        Part(pa.array(np.where(is_heading, text, ""), TEXT), bold=True),
+        Part(pa.array(np.where(is_heading, "", text), TEXT)),
+    )
+    column = TrackedColumn(plan.header, printable_text(plan.header), parts, align="right")
+    if before is None:
+        return column
+    earlier_text = texts(before, plan.statistics)
+    old = pa.array(np.where(earlier_text == "", "none", earlier_text), TEXT, mask=earlier_text == text)
+    counts = [statistic for statistic in plan.statistics if statistic not in SHARES]
+    return replace(column, old=old, changed=texts(now, counts) != texts(before, counts))

@@ -1,0 +1,141 @@
+"""Each subject's arm, for a closed report. This is the only code of the report that reads one.
+
+It reads the stored snapshots or the user's file directly, so nothing that it reads can reach the cache.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from cutreview.schemas.dataset import ColumnInfo, Dataset
+from cutreview.schemas.errors import CutreviewError, nearest_name
+from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.tasks.columns.arrays import text_series
+from cutreview.tasks.columns.meanings import Meanings, meanings_of
+from cutreview.tasks.columns.meanings.conventions import spaced
+from cutreview.tasks.columns.meanings.scales import meaning_on
+from cutreview.tasks.columns.names import find_column
+from cutreview.tasks.flag.arms import arm_column_of
+from cutreview.tasks.history import snapshots
+from cutreview.tasks.ingest.api import read_dataset
+from cutreview.tasks.ingest.shaping import shaped
+from cutreview.tasks.report.data import ReportData, subject_series
+from cutreview.tasks.sources.links import linked_dataset
+from cutreview.tasks.sources.subject_index import SubjectIndex
+
+_CONTROL_COLUMN = "CONTROL"
+_FILE_LAYOUT = "Give it a column of subjects, such as USUBJID, and a column ARM."
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """Who is in which arm."""
+
+    # By subject.
+    arms: pd.Series
+    # What the report says about where they come from.
+    notes: tuple[str, ...]
+    # The arm that the file marks as the control, if any.
+    control: str = ""
+
+
+def stored_allocation(study: Path, data: ReportData) -> Allocation | None:
+    """Read the arms from the first dataset about subjects that gives them as they were sent, or return None."""
+    for dataset in _as_sent(study, data):
+        column = arm_column_of(dataset, data.profile.overview.incidence.treatment)
+        if column is None:
+            continue
+        is_no_arm = dataset.understood(column, "arm").are("screen failure", "not treated")
+        pairs = pd.DataFrame({"subject": subject_series(dataset), "arm": text_series(dataset.text(column))})
+        # A subject with two arms has no known one.
+        pairs = pairs[~is_no_arm].dropna().drop_duplicates().drop_duplicates("subject", keep=False)
+        if pairs.empty:
+            continue
+        kinds = {"planned_arm": "the planned arm", "actual_arm": "the actual arm"}
+        notes = [f"The arm is {kinds.get(dataset.role_of(column) or '', 'that')} in {dataset.dataset.name}.{column}."]
+        if any(re.fullmatch(r"TRT02[AP]", name.upper()) for name in dataset.frame.columns):
+            notes.append("The study has several periods, and all of a subject's data counts under this one arm.")
+        return Allocation(pairs.set_index("subject")["arm"], tuple(notes))
+    return None
+
+
+def _as_sent(study: Path, data: ReportData) -> Iterator[Meanings]:
+    """Yield the datasets about subjects with nothing masked, the best first."""
+    cut = data.meeting.cut
+    for name in (dataset.dataset.name for dataset in data.uncut_population.datasets):
+        if name in cut.datasets:
+            settings = data.profile.dataset(name)
+            dataset = shaped(snapshots.load(study, cut.datasets[name]), settings)
+            if name in cut.links:
+                dataset = linked_dataset(dataset, cut.links[name])
+            yield meanings_of(dataset, settings)
+
+
+def allocation_in_file(path: Path, data: ReportData) -> Allocation:
+    """Read the arms from a file with a row for each subject. No error quotes a value of it."""
+    table = _read_table(path)
+    arm_column = _arm_column_in(table, path)
+    sent_ids = text_series(table.text(table.subject))
+    rows = pd.DataFrame({"subject": _study_subjects(sent_ids, table, data), "arm": text_series(table.text(arm_column))})
+    pairs = rows.dropna().drop_duplicates()
+    if pairs.empty:
+        fix = "Check that it is for this study, and that it names subjects as the data does."
+        raise CutreviewError("it gives no subject of this cut an arm.", file=path, fix=fix)
+    contradicting = pairs.index[pairs.duplicated("subject")]
+    if len(contradicting):
+        cause = "an earlier row gives this subject another arm."
+        raise CutreviewError(cause, file=path, place=f"data row {contradicting[0] + 1}", fix="Keep one of the rows.")
+
+    controls = []
+    if control_column := find_column(table.frame, _CONTROL_COLUMN):
+        controls = rows["arm"][table.understood(control_column, "yes or no").are("yes")].dropna().unique().tolist()
+    if len(controls) > 1:
+        raise CutreviewError("it marks several arms as the control.", file=path, fix="Mark one.")
+    notes = ["The arms are from a file that was given for this report."]
+    if unknown := int((sent_ids.notna() & rows["subject"].isna()).sum()):
+        notes.append(f"Rows of that file that match no subject of this cut, or several: {unknown:,}.")
+    return Allocation(pairs.set_index("subject")["arm"], tuple(notes), "".join(controls))
+
+
+def _read_table(path: Path) -> Meanings:
+    with warnings.catch_warnings(action="ignore"):
+        frame = read_dataset(path)
+    labels = frame.attrs["value_labels"]
+    columns = {name: ColumnInfo(value_labels=labels.get(name, {})) for name in frame.columns}
+    table = meanings_of(Dataset("", frame, columns), DatasetProfile(kind="subjects"))
+    if table.subject is None:
+        raise CutreviewError("no column is known as the subject.", file=path, fix=_FILE_LAYOUT)
+    return table
+
+
+def _arm_column_in(table: Meanings, path: Path) -> str:
+    """Return the column that is named as an arm, or else the only one that can be."""
+    if column := table.column("planned_arm", "actual_arm", "arm_code"):
+        return column
+    others = [name for name in table.frame.columns if not table.role_of(name) and name.upper() != _CONTROL_COLUMN]
+    if len(others) != 1:
+        raise CutreviewError("no column is known as the arm.", file=path, fix=_FILE_LAYOUT)
+    return str(others[0])
+
+
+def _study_subjects(sent_ids: pd.Series, table: Meanings, data: ReportData) -> pd.Series:
+    """Return the study's subject for each row of the file, which may know subjects by their number alone."""
+    with_events = [data.uncut[data.events_name]] if data.events_name else []
+    tables = []
+    for dataset in (*data.uncut_population.datasets, *with_events):
+        other_id = dataset.column("other_id") or find_column(dataset.frame, "SUBJID")
+        columns = {"id": dataset.subject, "site": dataset.column("site"), "other_id": other_id}
+        known = pd.DataFrame({name: text_series(dataset.text(column)) for name, column in columns.items()})
+        tables.append(known.assign(subject=subject_series(dataset)).dropna(subset="subject").fillna(""))
+    if not tables:
+        return pd.Series(None, index=sent_ids.index, dtype="str")
+    known = pd.concat(tables).drop_duplicates("subject").set_index("id")
+    index = SubjectIndex(known[["site", "other_id"]].itertuples())
+    sites = text_series(table.text(table.column("site"))).fillna("")
+    matches = [index.candidates(sent_id, site) for sent_id, site in zip(sent_ids.fillna(""), sites, strict=True)]
+    only_matches = pd.Series([found[0] if len(found) == 1 else None for found in matches], dtype="str")
+    return only_matches.map(known["subject"]).astype("str")

@@ -1,0 +1,187 @@
+"""The tables of lab results: worst grades against baseline, and the liver's peaks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from cutreview.schemas.profile.labs import Labs
+from cutreview.tasks.columns.arrays import take_or, text_series
+from cutreview.tasks.columns.dates import day_range
+from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.values import meaning
+from cutreview.tasks.flag.labs import liver
+from cutreview.tasks.flag.labs.criteria import study_criteria
+from cutreview.tasks.flag.labs.grading import NO_CRITERION, terms_of
+from cutreview.tasks.flag.labs.other_tests import as_criteria_name_it
+from cutreview.tasks.flag.labs.results import LabResults, missing_role
+from cutreview.tasks.flag.labs.signals import grades_of, results_of
+from cutreview.tasks.report.data import ReportData
+from cutreview.tasks.report.tables import Groups, NotMade, RowKey, Table, count, records_of
+from cutreview.tasks.report.wording import NO_SUBJECTS, first_few, treated_population
+
+WORSE = "Worse than at baseline"
+HYS_LAW: RowKey = ("Both raised within the window", "Possible Hy's law")
+_PEAKS = "With both peaks"
+_MOST_TESTS_NAMED = 12
+
+
+def grade_table(data: ReportData, groups: Groups) -> Table:
+    """Count the subjects by their grade at baseline and their worst grade after it, for each term of the scale."""
+    datasets = _lab_datasets(data)
+    settings = data.profile.labs
+    tables = [table for dataset in datasets for table in _graded_results(dataset, data)]
+    if not tables:
+        raise NotMade("No lab result has a grade. The overview of the cut says why, for each test.")
+    graded = pd.concat(tables, ignore_index=True)
+    graded = graded[graded["subject"].isin(data.treated)]
+    keys = ["term", "subject"]
+    before = graded[graded["is_baseline"] | graded["is_before_dose"]].sort_values(["is_baseline", "day", "grade"])
+    shifts = graded[graded["is_after"]].groupby(keys)["grade"].agg(worst="max")
+    if shifts.empty:
+        raise NotMade("No graded lab result is known to be after a subject's baseline.")
+    shifts = shifts.join(before.groupby(keys)["grade"].agg(baseline="last")).reset_index()
+
+    results = []
+    for term, of_term in shifts.groupby("term"):
+        evaluated = pd.Index(of_term["subject"])
+        results.append(count(records_of(evaluated, term, ""), [(term, "")], groups, None))
+        of_term = of_term.sort_values(["baseline", "worst"])
+        shifted = of_term[(of_term["worst"] > 0) | (of_term["baseline"] > 0)]
+        baselines = shifted["baseline"].map("Baseline {:g}".format).where(shifted["baseline"].notna(), "No baseline")
+        names = baselines.astype("str") + shifted["worst"].map(", worst {:g}".format).astype("str")
+        is_worse = of_term["worst"] > of_term["baseline"].fillna(0)
+        worse = records_of(of_term["subject"][is_worse], term, WORSE)
+        results.append(count(worse, [(term, WORSE)], groups, evaluated, differences=True))
+        if len(shifted):
+            rows = [(term, name) for name in names.unique()]
+            results.append(count(records_of(shifted["subject"], term, names), rows, groups, evaluated))
+    notes = [
+        f"From {_names(datasets)}, graded by {settings.scale_name or 'the data'}. Subjects at grade 0 throughout have no "
+        "row. With no baseline, any grade above 0 counts as worse.",
+        *_ungraded_notes(datasets, settings),
+    ]
+    return Table(pd.concat(results), groups.sizes(data.treated), _population(data), notes, method=settings.scale_name)
+
+
+def liver_table(data: ReportData, groups: Groups) -> Table:
+    """Count the subjects in each quadrant of the eDISH plot, and the possible cases of Hy's law."""
+    results = _liver_results(data)
+    peaks = liver_peaks(data)
+    enzyme = f"ALT or AST at least {liver.ENZYME_LIMIT} × ULN"
+    bilirubin = f"bilirubin at least {liver.BILIRUBIN_LIMIT} × ULN"
+    has_enzyme = liver.reaches(peaks["enzyme"].to_numpy(), liver.ENZYME_LIMIT)
+    has_bilirubin = liver.reaches(peaks["BILI"].to_numpy(), liver.BILIRUBIN_LIMIT)
+    window = data.profile.labs.liver_window
+    members = {
+        (_PEAKS, f"{enzyme} and {bilirubin}"): peaks.index[has_enzyme & has_bilirubin],
+        (_PEAKS, f"Only {enzyme}"): peaks.index[has_enzyme & ~has_bilirubin],
+        (_PEAKS, f"Only {bilirubin}"): peaks.index[~has_enzyme & has_bilirubin],
+        (_PEAKS, "Neither"): peaks.index[~has_enzyme & ~has_bilirubin],
+        HYS_LAW: liver.possible_hys_law(results, window)["subject"].unique(),
+    }
+    records = pd.concat([records_of(subjects, *row) for row, subjects in members.items()])
+    evaluated = count(records_of(peaks.index, _PEAKS, ""), [(_PEAKS, "")], groups, None)
+    quadrants = count(records, list(members), groups, peaks.index, differences=True)
+    notes = [
+        f"Peaks are of the results after baseline. The window is {window} days. ULN is the upper limit of normal."
+    ]
+    if len(members[HYS_LAW]):
+        notes.append(f"Possible Hy's law: {first_few(sorted(members[HYS_LAW]), 20, ', ')}.")
+    with_enzyme = results["subject"][results["test"].isin(["ALT", "AST"]) & (results["times"] >= liver.ENZYME_LIMIT)]
+    if lacking := len(set(with_enzyme) - set(peaks.index)):
+        notes.append(f"Subjects with {enzyme} and no bilirubin to judge by, who are not counted: {lacking:,}.")
+    return Table(pd.concat([evaluated, quadrants]), groups.sizes(data.treated), _population(data), notes)
+
+
+def liver_peaks(data: ReportData) -> pd.DataFrame:
+    """Return the highest multiples of ULN after baseline, for the subjects who have both an enzyme and bilirubin."""
+    peaks = liver.peaks(_liver_results(data)).dropna(subset=["enzyme", "BILI"])
+    if peaks.empty:
+        raise NotMade("No subject has both an ALT or AST and a bilirubin after baseline, with upper limits of normal.")
+    return peaks
+
+
+def _liver_results(data: ReportData) -> pd.DataFrame:
+    tables = []
+    for dataset in _lab_datasets(data):
+        labs = results_of(dataset, data.profile.labs)
+        results = liver.liver_results({dataset.dataset.name: labs})
+        timing = _timing(labs, data).take(results["result"]).set_axis(results.index)
+        results = results.assign(subject=timing["subject"], dataset=dataset.dataset.name)
+        tables.append(results[timing["is_after"] & timing["subject"].isin(data.treated)])
+    return pd.concat(tables, ignore_index=True)
+
+
+def _lab_datasets(data: ReportData) -> list[Meanings]:
+    with_labs = [dataset for dataset in data.datasets.values() if dataset.holds_labs]
+    readable = [dataset for dataset in with_labs if dataset.subject and missing_role(dataset) is None]
+    if not readable:
+        raise NotMade("No dataset is known to hold lab results, with their subjects and tests.")
+    if data.population.register is None:
+        raise NotMade(NO_SUBJECTS)
+    return readable
+
+
+def _timing(labs: LabResults, data: ReportData) -> pd.DataFrame:
+    """Return each result's `subject` and `day`, and whether it `is_baseline`, `is_before_dose` or `is_after` both."""
+    subjects = pd.Index(text_series(meaning(labs.subjects)))
+    position = labs.subject - 1
+    first_dose = take_or(day_range(data.first_doses(subjects)).earliest, position, np.nan)
+    baseline_days = pd.Series(np.where(labs.is_baseline, labs.days.earliest, np.nan)).groupby(labs.subject)
+    # A sample on the day of the first dose is taken to be before it.
+    is_before_dose = labs.days.latest <= first_dose
+    is_before_baseline = labs.days.latest < baseline_days.transform("min").to_numpy()
+    return pd.DataFrame(
+        {
+            "subject": subjects.array.take(position, allow_fill=True),
+            "day": np.nan_to_num(labs.days.earliest, nan=-np.inf),
+            "is_baseline": labs.is_baseline,
+            "is_before_dose": is_before_dose,
+            "is_after": ~(labs.is_baseline | is_before_dose | is_before_baseline),
+        }
+    )
+
+
+def _graded_results(dataset: Meanings, data: ReportData) -> Iterator[pd.DataFrame]:
+    """Yield the graded results of each test under each of its terms. A high potassium is grade 0 for hypokalemia."""
+    settings = data.profile.labs
+    labs = results_of(dataset, settings)
+    grades = grades_of(dataset, settings)
+    criteria = study_criteria(settings)
+    timing = _timing(labs, data)
+    is_outside = {direction: labs.is_outside(direction) for direction in ("high", "low")}
+    for test, results in labs.by_test():
+        results = results[~np.isnan(grades.grade[results])]
+        if not len(results):
+            continue
+        grade = grades.grade[results]
+        # A grade that the data gives may have no term.
+        lacks_term = (grades.term[results] < 0) & (grade > 0)
+        numbers = terms_of(as_criteria_name_it(test, criteria), criteria)
+        for number in numbers:
+            goes_this_way = is_outside[criteria[number].direction][results] | (len(numbers) == 1)
+            has_term = (grades.term[results] == number) | (lacks_term & goes_this_way)
+            lacks_term &= ~has_term
+            yield timing.take(results).assign(term=criteria[number].term, grade=np.where(has_term, grade, 0))
+        if lacks_term.any() or not numbers:
+            yield timing.take(results).assign(term=test.title, grade=np.where(lacks_term, grade, 0))
+
+
+def _ungraded_notes(datasets: list[Meanings], settings: Labs) -> list[str]:
+    """Say which tests have results with no grade that could be of grade 3 or more."""
+    groups = [group for dataset in datasets for group in grades_of(dataset, settings).ungraded]
+    groups = [group for group in groups if group.reason != NO_CRITERION and len(group.could_be_severe)]
+    if not groups:
+        return []
+    tests = first_few(sorted({group.test.title for group in groups}), _MOST_TESTS_NAMED)
+    total = sum(len(group.could_be_severe) for group in groups)
+    return [f"Results with no grade that could be of grade 3 or more: {total:,}. They are of: {tests}."]
+
+
+def _population(data: ReportData) -> str:
+    return treated_population(data, "the subjects with a result after baseline, whose number is in bold")
+
+
+def _names(datasets: list[Meanings]) -> str:
+    return ", ".join(dataset.dataset.name for dataset in datasets)

@@ -1,0 +1,97 @@
+"""The report's first page: the main numbers of the other tables, and what is new since the last meeting."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+import pandas as pd
+
+from cutreview.tasks.flag.incidence import ALL
+from cutreview.tasks.report.data import ReportData
+from cutreview.tasks.report.deaths import deaths_of
+from cutreview.tasks.report.disposition import COMPLETED, DISCONTINUED, STATUS
+from cutreview.tasks.report.events import ANY_EVENT, BY_CRITERION, DIED, SERIOUS
+from cutreview.tasks.report.labs import HYS_LAW
+from cutreview.tasks.report.listings import DEATH_DATE, ONSET, SUBJECT, TERM, Listing
+from cutreview.tasks.report.subjects import TOTAL_EXPOSURE
+from cutreview.tasks.report.tables import Groups, NotMade, RowKey, Table, count, records_of
+from cutreview.tasks.report.wording import first_few
+
+# Each row, with the table and the row that it repeats.
+_REPEATED_ROWS: dict[str, tuple[str, RowKey]] = {
+    "Completed": ("disposition", (STATUS, COMPLETED)),
+    "Discontinued": ("disposition", (STATUS, DISCONTINUED)),
+    "Subject-years of exposure": ("exposure", TOTAL_EXPOSURE),
+    "With an adverse event": ("event_overview", ("", ANY_EVENT)),
+    "With a serious event": ("event_overview", ("", SERIOUS)),
+    "With a serious event, or one that meets a criterion": ("event_overview", ("", BY_CRITERION)),
+    "With possible Hy's law": ("liver", HYS_LAW),
+}
+_MOST_NAMED = 4
+_LONGEST_NAME = 60
+
+
+def summary_table(data: ReportData, groups: Groups, tables: Mapping[str, Table | NotMade]) -> Table:
+    """Count who is enrolled, exposed and dead, and repeat the main numbers of the other tables."""
+    subjects = {}
+    if data.population.register:
+        subjects["Enrolled"] = data.enrolled
+    if data.knows_who_was_dosed:
+        subjects["Exposed"] = data.treated
+    results = {row: count(records_of(members, "", row), [("", row)], groups, None) for row, members in subjects.items()}
+    for row, (name, (section, source_row)) in _REPEATED_ROWS.items():
+        table = tables[name]
+        if isinstance(table, Table):
+            numbers = table.results[(table.results["section"] == section) & (table.results["row"] == source_row)]
+            numbers = numbers[numbers["statistic"].isin(["subjects", "percent", "years"])]
+            if len(numbers):
+                results[row] = numbers.assign(section="", row=row)
+    with suppress(NotMade):
+        deaths = deaths_of(data)
+        results[DIED] = count(records_of(deaths.index[~deaths["is_after_cutoff"]], "", DIED), [("", DIED)], groups, None)
+    if not results:
+        raise NotMade("No dataset is known to hold subjects, adverse events or deaths.")
+    lacking = [row.lower() for row in ("Enrolled", "Exposed", *_REPEATED_ROWS, DIED) if row not in results]
+    notes = [f"Not counted, for reasons that the tables give: {'; '.join(lacking)}."] if lacking else []
+    population = (
+        "Population: all subjects. Percentages are as in the full tables: of the enrolled for disposition, "
+        "and of the exposed, or those with results, for safety."
+    )
+    method = f"emergent: {bool(data.events and data.events.emergent_only)}"
+    return Table(pd.concat(results.values()), None, population, notes, method=method)
+
+
+def news(tables: Mapping[str, Table | NotMade], listings: Mapping[str, Listing | NotMade]) -> list[str]:
+    """Return a sentence for each kind of thing that is new since the last meeting."""
+    sentences = [
+        _listed_news("Deaths", listings["deaths"], [DEATH_DATE]),
+        _listed_news("Serious events", listings["serious_listing"], [TERM, ONSET]),
+    ]
+    by_criterion = listings["criterion_listing"]
+    if isinstance(by_criterion, Listing) and len(by_criterion.records):
+        sentences.append(_listed_news("Other events that meet a criterion", by_criterion, [TERM]))
+    events = tables["events"]
+    if isinstance(events, NotMade) or "previous" not in events.results:
+        return [*sentences, "Terms of adverse events: not compared."]
+    results = events.results
+    pooled = results[(results["group"] == ALL) & (results["statistic"] == "subjects") & (results["row"] != "")]
+    is_new = [row in events.new_rows for row in zip(pooled["section"], pooled["row"], strict=True)]
+    new_terms = pooled[is_new].sort_values(["value", "row"], ascending=[False, True])
+    names = [f"{term[:_LONGEST_NAME]} ({subjects:.0f})" for term, subjects in zip(new_terms["row"], new_terms["value"], strict=True)]
+    return [*sentences, f"Terms of adverse events, with their subjects: {_new(names)}"]
+
+
+def _listed_news(what: str, listing: Listing | NotMade, columns: list[str]) -> str:
+    if isinstance(listing, NotMade) or listing.earlier is None:
+        return f"{what}: not compared."
+    records = listing.new_records.sort_values([SUBJECT, *columns])[[SUBJECT, *columns]]
+    names = [", ".join(text[:_LONGEST_NAME] for text in record if text) for record in records.itertuples(index=False)]
+    sentence = f"{what}: {_new(names)}"
+    if updated := len(listing.updated):
+        sentence += f" Updated: {updated:,}."
+    if gone := int((~listing.earlier.index.isin(listing.records.index)).sum()):
+        sentence += f" No longer listed: {gone:,}."
+    return sentence
+
+
+def _new(names: list[str]) -> str:
+    return f"{len(names):,} new. {first_few(names, _MOST_NAMED)}." if names else "none new."
