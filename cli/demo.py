@@ -15,11 +15,15 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import RunResult
 from cutreview.schemas.tracked import NOTES
 from cutreview.tasks.history import History
+from cutreview.tasks.history.audit import current_user
 from cutreview.tasks.history.files import delete, write_text
 from cutreview.tasks.history.layout import COMPLETED_REVIEW, LANDING, LISTINGS, PROFILE, make_folders
 from cutreview.tasks.ingest.propose import init_study
+from cutreview.tasks.render.report.publish import publish_report
+from cutreview.tasks.report.request import ReportRequest
 
 RAW_STUDY = "redcap"
+REPORT_FOLDER = "report"
 _MARKER = ".cutreview-demo"
 
 
@@ -68,6 +72,9 @@ def run_demo(study: Path) -> RunResult:
         for workbook in (study / LISTINGS).glob(f"*_ae_{reviewed_cut}.xlsx"):
             _complete_review(workbook, study / COMPLETED_REVIEW / workbook.name)
     result = run_study(study)
+    if not (study / REPORT_FOLDER).exists():
+        report("making the safety committee's report")
+        publish_report(ReportRequest(study, study / REPORT_FOLDER, since="previous"), current_user(), lambda: None)
     _run_raw_export(study / RAW_STUDY, cuts[-2:])
     return result
 

@@ -11,15 +11,21 @@ from cutreview.cli.options import Study, existing
 
 def report(
     study: Study,
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report. A closed one must be outside the study.")],
-    cut: Annotated[str, Option("--cut", metavar="CUT", help="The cut to report on, if not the newest.", show_default=False)] = "",
+    out: Annotated[
+        Path, Option(metavar="DIR", help="The folder for the report. A closed one must be outside the study.")
+    ],
+    cut: Annotated[
+        str, Option("--cut", metavar="CUT", help="The cut to report on, if not the newest.", show_default=False)
+    ] = "",
     since: Annotated[
         str, Option(metavar="previous|first|CUT", help="The cut of the last meeting.", show_default=False)
     ] = "",
     cutoff: Annotated[str, Option(metavar="YYYY-MM-DD", help="The clinical cut-off date.", show_default=False)] = "",
     since_cutoff: Annotated[
         str,
-        Option(metavar="YYYY-MM-DD", help="The last meeting's cut-off date, if not that of its report.", show_default=False),
+        Option(
+            metavar="YYYY-MM-DD", help="The last meeting's cut-off date, if not that of its report.", show_default=False
+        ),
     ] = "",
     closed: Annotated[bool, Option("--closed", help="Report by arm. This unblinds the reader.")] = False,
     arms: Annotated[

@@ -52,11 +52,12 @@ def demo(
 ) -> None:
     """Simulate a study of three cuts and review it, as SDTM and as a raw export."""
     with _without_garbage_collection():
-        from cutreview.cli.demo import RAW_STUDY, run_demo
+        from cutreview.cli.demo import RAW_STUDY, REPORT_FOLDER, run_demo
 
     _run_flow(folder, lambda: run_demo(folder), as_json)
     if not as_json:
-        display.say(f"\nThe same trial as a REDCap export, under the profile that init writes: {folder / RAW_STUDY}")
+        display.say(f"\nThe safety committee's open report: {folder / REPORT_FOLDER}")
+        display.say(f"The same trial as a REDCap export, under the profile that init writes: {folder / RAW_STUDY}")
 
 
 def run(

@@ -16,6 +16,7 @@ from prefect.settings import get_current_settings
 from prefect.states import Crashed
 from prefect.types.entrypoint import EntrypointType
 
+from cutreview.flows.report import committee_report
 from cutreview.flows.review_cut import review_cut
 from cutreview.flows.run_study import connect, explaining_the_server
 from cutreview.flows.scan import scan_studies
@@ -51,7 +52,7 @@ def serve(studies: list[Path], say: Callable[[str], None], *, has_own_server: bo
 
 
 def _add_deployments(runner: Runner, studies: list[Path]) -> UUID:
-    """Register the deployments `review` and `scan`, and return the ID of `review`."""
+    """Register the deployments `review`, `report` and `scan`, and return the ID of `review`."""
     folders = [str(study) for study in studies]
     by_module = EntrypointType.MODULE_PATH
     # Prefect's methods return a coroutine only to async code, but their types cannot say so. Hence the casts.
@@ -61,6 +62,11 @@ def _add_deployments(runner: Runner, studies: list[Path]) -> UUID:
     )
     review_id = cast(UUID, runner.add_deployment(review))
     _offer_only(folders, review_id)
+    report = cast(
+        RunnerDeployment,
+        committee_report.to_deployment("report", parameters={"study": folders[0]}, entrypoint_type=by_module),
+    )
+    _offer_only(folders, cast(UUID, runner.add_deployment(report)))
     scan = cast(
         RunnerDeployment,
         scan_studies.to_deployment("scan", parameters={"studies": folders}, entrypoint_type=by_module),

@@ -12,12 +12,10 @@ from pathlib import Path
 import pandas as pd
 
 from cutreview.schemas.dataset import ColumnInfo, Dataset
-from cutreview.schemas.errors import CutreviewError, nearest_name
+from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
-from cutreview.tasks.columns.meanings.conventions import spaced
-from cutreview.tasks.columns.meanings.scales import meaning_on
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.flag.arms import arm_column_of
 from cutreview.tasks.history import snapshots
@@ -37,8 +35,10 @@ class Allocation:
 
     # By subject.
     arms: pd.Series
-    # What the report says about where they come from.
-    notes: tuple[str, ...]
+    # The sentence that says where they come from.
+    origin: str
+    # What may be wrong with them.
+    notes: tuple[str, ...] = ()
     # The arm that the file marks as the control, if any.
     control: str = ""
 
@@ -55,11 +55,12 @@ def stored_allocation(study: Path, data: ReportData) -> Allocation | None:
         pairs = pairs[~is_no_arm].dropna().drop_duplicates().drop_duplicates("subject", keep=False)
         if pairs.empty:
             continue
-        kinds = {"planned_arm": "the planned arm", "actual_arm": "the actual arm"}
-        notes = [f"The arm is {kinds.get(dataset.role_of(column) or '', 'that')} in {dataset.dataset.name}.{column}."]
+        kinds = {"planned_arm": "planned arm", "actual_arm": "actual arm"}
+        origin = f"By {kinds.get(dataset.role_of(column) or '', 'arm')} ({dataset.dataset.name}.{column})."
+        notes = []
         if any(re.fullmatch(r"TRT02[AP]", name.upper()) for name in dataset.frame.columns):
-            notes.append("The study has several periods, and all of a subject's data counts under this one arm.")
-        return Allocation(pairs.set_index("subject")["arm"], tuple(notes))
+            notes.append(f"The study has several periods, and all of a subject's data counts under their {column}.")
+        return Allocation(pairs.set_index("subject")["arm"], origin, tuple(notes))
     return None
 
 
@@ -95,10 +96,12 @@ def allocation_in_file(path: Path, data: ReportData) -> Allocation:
         controls = rows["arm"][table.understood(control_column, "yes or no").are("yes")].dropna().unique().tolist()
     if len(controls) > 1:
         raise CutreviewError("it marks several arms as the control.", file=path, fix="Mark one.")
-    notes = ["The arms are from a file that was given for this report."]
+    notes = []
     if unknown := int((sent_ids.notna() & rows["subject"].isna()).sum()):
-        notes.append(f"Rows of that file that match no subject of this cut, or several: {unknown:,}.")
-    return Allocation(pairs.set_index("subject")["arm"], tuple(notes), "".join(controls))
+        notes.append(f"Rows of the file of arms that match no subject of this cut, or several: {unknown:,}.")
+    return Allocation(
+        pairs.set_index("subject")["arm"], "By the arms of a separate file.", tuple(notes), "".join(controls)
+    )
 
 
 def _read_table(path: Path) -> Meanings:

@@ -1,6 +1,5 @@
 """What a cut holds that the report could not examine, so that no zero is taken for a proof."""
 
-from collections.abc import Collection
 
 import numpy as np
 
@@ -64,7 +63,9 @@ def _possible_deaths(data: ReportData) -> list[str]:
         rows = list(cells_about_death(cells))
         if rows and dataset.subject:
             subjects = subject_series(dataset).take(rows).fillna(NO_SUBJECT)
-            found.update(f"{subject} ({name})" for subject in subjects[~subjects.isin(dead_subjects)])
+            found.update(
+                f"{subject} ({name})" for subject in data.names(subjects[~subjects.isin(dead_subjects)].unique())
+            )
         elif rows:
             found.add(f"{NO_SUBJECT} ({name})")
     return sorted(found)

@@ -1,8 +1,8 @@
 """The parts of the report in their order, and the making of all of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -47,7 +47,9 @@ HEADINGS = {
     "qtc": Heading("Table 4.3", "QTcF"),
     "deaths": Heading("Listing 5.1", "Deaths"),
     "serious_listing": Heading("Listing 5.2", "Serious adverse events"),
-    "criterion_listing": Heading("Listing 5.3", "Events that meet a criterion of seriousness, but are not recorded as serious"),
+    "criterion_listing": Heading(
+        "Listing 5.3", "Events that meet a criterion of seriousness, but are not recorded as serious"
+    ),
     "late_deaths": Heading("Listing 5.4", "Deaths after the cut-off date"),
     "late_serious": Heading("Listing 5.5", "Serious events, and others that meet a criterion, after the cut-off date"),
 }

@@ -1,6 +1,6 @@
 """The datasets of one meeting, and what several tables need to know from them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from pathlib import Path
 
@@ -94,6 +94,11 @@ class ReportData:
         if not self.uncut_population.dosing:
             return pa.nulls(len(subjects), TEXT)
         return dosing_from_any(pa.array(subjects.tolist(), TEXT), self.uncut_population.dosing).first
+
+    def names(self, subjects: Collection[str]) -> list[str]:
+        """Return subjects as the data writes them. The tables' own form drops such things as leading zeros."""
+        name_of = self.fact("subject")
+        return [subject if name_of is None else name_of.get(subject, subject) for subject in subjects]
 
     def fact(self, role: Role) -> pd.Series | None:
         """Return a fact such as the sex, by subject, or None if no dataset about subjects has a column for it."""

@@ -116,7 +116,9 @@ def serious_table(data: ReportData, groups: Groups) -> Table:
     serious = events.meanings.serious
     notes = ["The listing of serious events also has those before the first dose, and those of other datasets."]
     if contradicted := int((events.is_counted & ~serious.yes & meets_criterion(events.meanings).yes).sum()):
-        notes.append(f"Events that meet a criterion but are not recorded as serious are listed apart: {contradicted:,}.")
+        notes.append(
+            f"Events that meet a criterion but are not recorded as serious are listed apart: {contradicted:,}."
+        )
     return _by_term(events, serious, data, groups, notes)
 
 

@@ -1,5 +1,7 @@
 """The columns of a closed report: its arms, in their order, and its control."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -19,6 +21,7 @@ from cutreview.tasks.report.tables import Groups, NotMade, attempt
 
 # More than this are hardly the arms of a trial.
 _MOST_ARMS = 30
+_DOSE_WORDS = {"LOW": "1", "MID": "2", "MIDDLE": "2", "MEDIUM": "2", "HIGH": "3"}
 
 
 def closed_groups(request: ReportRequest, data: ReportData, earlier: ReportData | None) -> Groups:
@@ -33,15 +36,15 @@ def closed_groups(request: ReportRequest, data: ReportData, earlier: ReportData 
     if len(names) > _MOST_ARMS:
         fix = "Check that the column holds arms. In study.yaml, overview.incidence.treatment names another."
         raise CutreviewError(f"the subjects have more than {_MOST_ARMS} different arms.", file=request.arms, fix=fix)
-    names = [names[position] for position in np.argsort(natural_ranks(pa.array(names, TEXT)))]
+    names = _in_order(names)
     control, control_note = _control_among(names, request.control or allocation.control)
     names.sort(key=lambda arm: arm != control)
 
-    notes = [*allocation.notes, control_note]
+    notes = list(allocation.notes)
     if without_arm := int((counted_arms == UNKNOWN_ARM).sum()):
         names.append(UNKNOWN_ARM)
         notes.append(f"Subjects with no known arm, who count under {UNKNOWN_ARM}: {without_arm:,}.")
-    return Groups(arm_of, tuple(names), control, tuple(notes))
+    return Groups(arm_of, tuple(names), control, f"{allocation.origin} {control_note}", tuple(notes))
 
 
 def _from_data(request: ReportRequest, data: ReportData, earlier: ReportData | None) -> Allocation:
@@ -57,7 +60,7 @@ def _from_data(request: ReportRequest, data: ReportData, earlier: ReportData | N
     shared = allocation.arms.index.intersection(before.arms.index)
     if moved := int((allocation.arms[shared] != before.arms[shared]).sum()):
         notes += (f"Subjects whose arm the earlier cut gave otherwise: {moved:,}. Earlier values use today's arms.",)
-    return Allocation(allocation.arms.combine_first(before.arms), notes)
+    return replace(allocation, arms=allocation.arms.combine_first(before.arms), notes=notes)
 
 
 def _counted_subjects(data: ReportData) -> pd.Index:
@@ -68,16 +71,25 @@ def _counted_subjects(data: ReportData) -> pd.Index:
     return subjects if isinstance(deaths, NotMade) else subjects.union(deaths.index[~deaths["is_after_cutoff"]])
 
 
+def _in_order(arms: list[str]) -> list[str]:
+    """Sort arms by name, with 5 mg before 10 mg, and a low dose before a high one."""
+    arms = sorted(arms)
+    keys = [" ".join(_DOSE_WORDS.get(word, word) for word in spaced(arm).split()) for arm in arms]
+    return [arms[position] for position in np.argsort(natural_ranks(pa.array(keys, TEXT)), kind="stable")]
+
+
 def _control_among(arms: list[str], named: str) -> tuple[str, str]:
     """Return the arm that the others are compared with, and the sentence that says so."""
     if named:
         matching = [arm for arm in arms if spaced(arm) == spaced(named)]
         if not matching:
-            raise CutreviewError("no subject is in the arm that is named as the control.", fix=nearest_name(named, arms))
+            raise CutreviewError(
+                "no subject is in the arm that is named as the control.", fix=nearest_name(named, arms)
+            )
         return matching[0], f"The control is {matching[0]}."
     if len(arms) < 2:
         return "", "There is no second arm, so there are no risk differences."
     by_name = [arm for arm in arms if meaning_on("control", arm)]
     if len(by_name) == 1:
         return by_name[0], f"The control is {by_name[0]}."
-    return arms[0], f"No control was named, so the first arm by name stands for it: {arms[0]}."
+    return arms[0], f"No control was named, so differences are from the first arm, {arms[0]}."

@@ -83,11 +83,9 @@ def liver_table(data: ReportData, groups: Groups) -> Table:
     records = pd.concat([records_of(subjects, *row) for row, subjects in members.items()])
     evaluated = count(records_of(peaks.index, _PEAKS, ""), [(_PEAKS, "")], groups, None)
     quadrants = count(records, list(members), groups, peaks.index, differences=True)
-    notes = [
-        f"Peaks are of the results after baseline. The window is {window} days. ULN is the upper limit of normal."
-    ]
+    notes = [f"Peaks are of the results after baseline. The window is {window} days. ULN is the upper limit of normal."]
     if len(members[HYS_LAW]):
-        notes.append(f"Possible Hy's law: {first_few(sorted(members[HYS_LAW]), 20, ', ')}.")
+        notes.append(f"Possible Hy's law: {first_few(sorted(data.names(members[HYS_LAW])), 20, ', ')}.")
     with_enzyme = results["subject"][results["test"].isin(["ALT", "AST"]) & (results["times"] >= liver.ENZYME_LIMIT)]
     if lacking := len(set(with_enzyme) - set(peaks.index)):
         notes.append(f"Subjects with {enzyme} and no bilirubin to judge by, who are not counted: {lacking:,}.")
@@ -99,7 +97,7 @@ def liver_peaks(data: ReportData) -> pd.DataFrame:
     peaks = liver.peaks(_liver_results(data)).dropna(subset=["enzyme", "BILI"])
     if peaks.empty:
         raise NotMade("No subject has both an ALT or AST and a bilirubin after baseline, with upper limits of normal.")
-    return peaks
+    return peaks.assign(name=data.names(peaks.index))
 
 
 def _liver_results(data: ReportData) -> pd.DataFrame:

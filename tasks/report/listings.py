@@ -1,6 +1,6 @@
 """The records that the report lists: deaths and serious events, each with its version at the last meeting."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd

@@ -58,7 +58,9 @@ def enrolment_table(data: ReportData, groups: Groups) -> Table:
         rates = at_risk.groupby([*ROW, "group"])["events"].agg(events="sum", events_per_subject="mean")
         results.append(as_results(rates.astype(float)))
         whom = "exposed" if data.knows_who_was_dosed else "enrolled"
-        notes.append(f"Events are those of the overview of events, per {whom} subject. A low rate may be under-reporting.")
+        notes.append(
+            f"Events are those of the overview of events, per {whom} subject. A low rate may be under-reporting."
+        )
     if failures := len(data.population.screen_failures()):
         notes.append(f"Screen failures, who are not counted: {failures:,}.")
     population = "Population: enrolled subjects. Percentages are of N."
@@ -76,7 +78,9 @@ def demographics_table(data: ReportData, groups: Groups) -> Table:
     if ages is None:
         absent.append("age")
     else:
-        results.append(describe(pd.to_numeric(ages.reindex(data.treated), errors="coerce").astype(float), "Age", groups))
+        results.append(
+            describe(pd.to_numeric(ages.reindex(data.treated), errors="coerce").astype(float), "Age", groups)
+        )
     for role, section in _CATEGORIES.items():
         values = data.fact(role)
         if values is None:
@@ -95,7 +99,9 @@ def exposure_table(data: ReportData, groups: Groups) -> Table:
     sources = data.population.dosing
     if not sources:
         raise NotMade("No dataset gives the date of a first dose.")
-    with_last_dose = [source for source in sources if source.kind == "dosing" or source.column("last_dose", "reference_end")]
+    with_last_dose = [
+        source for source in sources if source.kind == "dosing" or source.column("last_dose", "reference_end")
+    ]
     if not with_last_dose:
         raise NotMade("No dataset gives the date of a last dose.")
     subjects = pa.array(data.treated.tolist(), TEXT)
@@ -124,7 +130,9 @@ def exposure_table(data: ReportData, groups: Groups) -> Table:
     names = " and ".join(source.dataset.name for source in sources)
     notes = [f"From {names}. Interruptions are not taken off, and days after the cut-off date do not count."]
     if assumed := int((last_dates.missing & days.notna()).sum()):
-        notes.append(f"Subjects with no last dose, who count until they left, or else until the cut-off date: {assumed:,}.")
+        notes.append(
+            f"Subjects with no last dose, who count until they left, or else until the cut-off date: {assumed:,}."
+        )
     if unknown := int(days.isna().sum()):
         notes.append(f"Subjects with no duration, since a date is missing, partial or out of order: {unknown:,}.")
     return Table(pd.concat(results), groups.sizes(data.treated), treated_population(data), notes)

@@ -47,17 +47,16 @@ def summary_table(data: ReportData, groups: Groups, tables: Mapping[str, Table |
                 results[row] = numbers.assign(section="", row=row)
     with suppress(NotMade):
         deaths = deaths_of(data)
-        results[DIED] = count(records_of(deaths.index[~deaths["is_after_cutoff"]], "", DIED), [("", DIED)], groups, None)
+        results[DIED] = count(
+            records_of(deaths.index[~deaths["is_after_cutoff"]], "", DIED), [("", DIED)], groups, None
+        )
     if not results:
         raise NotMade("No dataset is known to hold subjects, adverse events or deaths.")
     lacking = [row.lower() for row in ("Enrolled", "Exposed", *_REPEATED_ROWS, DIED) if row not in results]
     notes = [f"Not counted, for reasons that the tables give: {'; '.join(lacking)}."] if lacking else []
-    population = (
-        "Population: all subjects. Percentages are as in the full tables: of the enrolled for disposition, "
-        "and of the exposed, or those with results, for safety."
-    )
-    method = f"emergent: {bool(data.events and data.events.emergent_only)}"
-    return Table(pd.concat(results.values()), None, population, notes, method=method)
+    which = "Treatment-emergent events only." if data.events and data.events.emergent_only else ""
+    population = f"Population: all subjects. Each percentage has the denominator of its full table. {which}".strip()
+    return Table(pd.concat(results.values()), None, population, notes, method=which)
 
 
 def news(tables: Mapping[str, Table | NotMade], listings: Mapping[str, Listing | NotMade]) -> list[str]:
@@ -76,7 +75,10 @@ def news(tables: Mapping[str, Table | NotMade], listings: Mapping[str, Listing |
     pooled = results[(results["group"] == ALL) & (results["statistic"] == "subjects") & (results["row"] != "")]
     is_new = [row in events.new_rows for row in zip(pooled["section"], pooled["row"], strict=True)]
     new_terms = pooled[is_new].sort_values(["value", "row"], ascending=[False, True])
-    names = [f"{term[:_LONGEST_NAME]} ({subjects:.0f})" for term, subjects in zip(new_terms["row"], new_terms["value"], strict=True)]
+    names = [
+        f"{term[:_LONGEST_NAME]} ({subjects:.0f})"
+        for term, subjects in zip(new_terms["row"], new_terms["value"], strict=True)
+    ]
     return [*sentences, f"Terms of adverse events, with their subjects: {_new(names)}"]
 
 

@@ -39,6 +39,8 @@ class Groups:
     arm_of: pd.Series | None = None
     arms: tuple[str, ...] = ()
     control: str = ""
+    # Where the arms come from and which is the control, and then what may be wrong with them.
+    description: str = ""
     notes: tuple[str, ...] = ()
 
     @property

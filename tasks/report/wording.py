@@ -17,7 +17,9 @@ def treated_population(data: ReportData, denominator: str = "N") -> str:
         return "Population: all subjects with a record. N is not known, so there are no percentages."
     if data.knows_who_was_dosed:
         return f"Population: exposed subjects, who had at least one dose. Percentages are of {denominator}."
-    return f"Population: enrolled subjects, since the data does not show who was dosed. Percentages are of {denominator}."
+    return (
+        f"Population: enrolled subjects, since the data does not show who was dosed. Percentages are of {denominator}."
+    )
 
 
 def never_gives(dataset: Meanings, role: Role, what: str) -> str | None:

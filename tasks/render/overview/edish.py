@@ -63,7 +63,9 @@ def _axis_end(peaks: pd.Series, least: float) -> float:
     return float(np.clip(peaks.max() * 1.6, least, 1e4))
 
 
-def edish_plot(points: pd.DataFrame, pages: Mapping[str, str], *, compared: bool, scaled_for: pd.DataFrame | None = None) -> str:
+def edish_plot(
+    points: pd.DataFrame, pages: Mapping[str, str], *, compared: bool, scaled_for: pd.DataFrame | None = None
+) -> str:
     """Draw the plot as SVG. `pages` has the address of each subject's patient profile.
 
     Plots that are `scaled_for` the same points have the same axes.

@@ -90,7 +90,9 @@ class Document:
         block = Text(text, heading)
         self.add(block, self.text_height(block), keep_with)
 
-    def add_table(self, table: PaperTable, rows: range, heading: str = "", *, side_by_side: bool, caption: str = "") -> list[int]:
+    def add_table(
+        self, table: PaperTable, rows: range, heading: str = "", *, side_by_side: bool, caption: str = ""
+    ) -> list[int]:
         """Add a table's rows over as many pages as they need, and return the first row of each page.
 
         Side by side, all panels break at the same rows and take turns, page by page. Otherwise each panel runs to its
@@ -111,7 +113,9 @@ class Document:
             first_rows += self._add_panels(table, [labelled_panel], rows, heading, caption)
         return first_rows
 
-    def _add_panels(self, table: PaperTable, panels: list[tuple[str, Panel]], rows: range, heading: str, caption: str) -> list[int]:
+    def _add_panels(
+        self, table: PaperTable, panels: list[tuple[str, Panel]], rows: range, heading: str, caption: str
+    ) -> list[int]:
         """Add labelled panels that break at the same rows, and return the first row of each page."""
         row_heights = np.max([panel.heights[rows.start : rows.stop] for _, panel in panels], axis=0)
         # Position n has the height of the first n rows.
@@ -144,6 +148,8 @@ class Document:
                 if position > 0:
                     self.new_page()
                 title = _table_title(heading, label, is_continued=start > 0)
+                if table.sections and table.sections[rows.start + start]:
+                    title += f": {table.sections[rows.start + start]}"
                 if title:
                     self.pages[-1].append(Text(title, heading=True))
                 if caption:

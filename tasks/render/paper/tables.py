@@ -1,5 +1,6 @@
 """Prepare a listing for paper: its panels, and the height of every row."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -49,6 +50,8 @@ class PaperTable:
     listing_rows: np.ndarray
     # The printed rows that no page may begin with: in redline, the previous version of the row above.
     keep_with_previous: np.ndarray
+    # If the rows stand under headings, that of each printed row. A page that begins with the row names it.
+    sections: Sequence[str] = ()
 
 
 def paper_table(listing: TrackedListing, sheet: Sheet, most_lines: int) -> PaperTable:

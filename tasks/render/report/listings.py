@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from cutreview.schemas.profile.styles import Style
 from cutreview.schemas.tracked import CHANGE, Status, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import natural_ranks
 from cutreview.tasks.listing.columns import text_column
+from cutreview.tasks.listing.tracking import full_style
 from cutreview.tasks.render.report.tables import as_listing
 from cutreview.tasks.report.contents import Report
 from cutreview.tasks.report.listings import ONSET, SUBJECT, Listing
@@ -17,6 +19,7 @@ from cutreview.tasks.report.listings import ONSET, SUBJECT, Listing
 # Indexed by `Status`. A record may have been deleted, or may no longer be serious.
 _CHANGE_WORDS = ("", "New", "Updated", "Removed", "Earlier")
 _ARM = "Arm"
+LISTING_STYLE = full_style(Style(name="redline"))
 
 
 def tracked_records(report: Report, listing: Listing) -> TrackedListing:
@@ -27,11 +30,11 @@ def tracked_records(report: Report, listing: Listing) -> TrackedListing:
         rows[_ARM] = report.groups.arms_of(rows["subject"])
         headers.insert(1, _ARM)
     columns = [text_column(name, pa.array(rows[name].tolist(), TEXT), "data", key=name == SUBJECT) for name in headers]
-    columns = [replace(column, align="right") if column.name in ("Day", "Age") else column for column in columns]
+    columns = [replace(column, align="centre") if column.name in ("Day", "Age") else column for column in columns]
     status = rows["status"].to_numpy(dtype=int)
     if listing.earlier is not None:
         columns.insert(0, text_column(CHANGE, pa.array(_CHANGE_WORDS).take(status), "change", key=True))
-    return as_listing(report, columns, status, "redline")
+    return as_listing(report, columns, status, LISTING_STYLE)
 
 
 def _with_earlier_versions(listing: Listing) -> pd.DataFrame:

@@ -1,14 +1,16 @@
 """How the numbers of one cell of a table are written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from decimal import ROUND_HALF_UP, Decimal
 
-# Each statistic's text and decimals. A cell joins those that it has, in this order.
-_FORMATS = {
-    "subjects": ("{}", 0),
-    "percent": (" ({}%)", 1),
+# The statistics of a cell in their order, each with its text and its decimals.
+CellFormat = Mapping[str, tuple[str, int]]
+SUBJECTS: CellFormat = {"subjects": ("{}", 0), "percent": (" ({}%)", 1)}
+RATE: CellFormat = {"events": ("{}", 0), "events_per_subject": (" ({})", 1)}
+DIFFERENCE: CellFormat = {"difference": ("{}", 1), "lower": (" ({},", 1), "upper": (" {})", 1)}
+IN_A_GROUP: CellFormat = {
+    **SUBJECTS,
     "events": (" [{}]", 0),
-    "events_per_subject": (" {}", 1),
     "mean": ("{}", 1),
     "sd": (" ({})", 2),
     "median": ("{}", 1),
@@ -16,15 +18,9 @@ _FORMATS = {
     "maximum": (" {})", 0),
     "days": ("{}", 0),
     "years": ("{}", 1),
-    "difference": ("{}", 1),
-    "lower": (" ({},", 1),
-    "upper": (" {})", 1),
 }
-DIFFERENCE = ("difference", "lower", "upper")
-RATE = ("events", "events_per_subject")
 # These follow from the counts, and move whenever N does.
-SHARES = ("percent", *DIFFERENCE)
-IN_A_GROUP = tuple(statistic for statistic in _FORMATS if statistic not in DIFFERENCE)
+SHARES = ("percent", "events_per_subject", *DIFFERENCE)
 
 
 def rounded(number: float, decimals: int) -> str:
@@ -37,13 +33,13 @@ def rounded(number: float, decimals: int) -> str:
     return f"{exact + 0:,f}"
 
 
-def cell_text(values: Mapping[str, float], statistics: Sequence[str]) -> str:
-    """Write those of the `statistics` that a cell has, such as `65 (75.6%) [281]`. No subjects is a bare 0."""
-    if "subjects" in statistics and values.get("subjects") == 0:
+def cell_text(values: Mapping[str, float], cell_format: CellFormat) -> str:
+    """Write the statistics that a cell has, such as `65 (75.6%) [281]`. No subjects is a bare 0."""
+    if "subjects" in cell_format and values.get("subjects") == 0:
         return "0"
     text = ""
-    for statistic, (pattern, decimals) in _FORMATS.items():
-        if statistic in statistics and statistic in values:
+    for statistic, (pattern, decimals) in cell_format.items():
+        if statistic in values:
             has_fraction = statistic in ("minimum", "maximum") and values[statistic] % 1
             text += pattern.format(rounded(values[statistic], 1 if has_fraction else decimals))
     return text.strip()

@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 
-from cutreview.schemas.profile.styles import Line
 from cutreview.schemas.tracked import Status
 from cutreview.tasks.listing.columns import text_column
+from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.paper.pages import Document, Text
 from cutreview.tasks.render.paper.sheet import Sheet
 from cutreview.tasks.render.paper.tables import PaperTable, paper_table
 from cutreview.tasks.render.report.sections import Section, about, first_page, numbered_sections, page_lines
-from cutreview.tasks.render.report.tables import as_listing
+from cutreview.tasks.render.report.tables import TABLE_STYLE, as_listing
 from cutreview.tasks.report.contents import Report
-
 
 
 def report_document(report: Report) -> Document:
@@ -58,13 +58,13 @@ def _contents(report: Report, sections: list[Section], pages: Mapping[str, int])
         text_column("Part", pa.array([section.heading for section in sections]), "data"),
         text_column("", pa.array([section.remark for section in sections]), "data"),
     ]
-    listing = as_listing(report, columns, np.full(len(sections), Status.UNCHANGED), "highlight")
+    listing = as_listing(report, columns, np.full(len(sections), Status.UNCHANGED), TABLE_STYLE)
     return Section("contents", "Contents", listing=listing)
 
 
 def _add_section(document: Document, section: Section) -> int:
     """Add a section, on a new page unless all of it fits on this one, and return the page on which it begins."""
-    table = paper_table(section.listing, document.sheet, document.most_lines) if section.listing is not None else None
+    table = _paper_table(document, section)
     if section.figures or not document.has_room(_height(document, section, table)):
         document.new_page()
     first_page_number = len(document.pages)
@@ -80,6 +80,19 @@ def _add_section(document: Document, section: Section) -> int:
     for note in section.notes:
         document.add_text(note)
     return first_page_number
+
+
+def _paper_table(document: Document, section: Section) -> PaperTable | None:
+    """Prepare a section's rows, so that no page ends with a heading row or begins without naming its section."""
+    if section.listing is None:
+        return None
+    table = paper_table(section.listing, document.sheet, document.most_lines)
+    if not section.rows:
+        return table
+    rows = [section.rows[position] for position in table.listing_rows]
+    follows_heading = [False, *(bool(name) and above == (heading, "") for above, (heading, name) in pairwise(rows))]
+    sections = [printable_text(heading) if name else "" for heading, name in rows]
+    return replace(table, keep_with_previous=np.array(follows_heading), sections=sections)
 
 
 def _add_heading(document: Document, heading: str, caption: str) -> None:

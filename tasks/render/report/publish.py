@@ -64,4 +64,4 @@ def publish_report(request: ReportRequest, user: str, on_wait: Callable[[], None
         record_report(request, report.meeting, hashes, user, on_wait)
     for name, reason in report.not_made.items():
         warnings.append(f"{HEADINGS[name].number} ({HEADINGS[name].title}) could not be made. {reason}")
-    return PublishedReport(hashes, [*warnings, *report.caveats, *report.groups.notes[1:]])
+    return PublishedReport(hashes, [*warnings, *report.caveats, *report.groups.notes])

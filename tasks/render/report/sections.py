@@ -4,19 +4,17 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from cutreview.schemas.profile.styles import Line, Look, Style
+from cutreview.schemas.profile.styles import Line, Look
 from cutreview.schemas.tracked import Figure, TrackedListing
 from cutreview.tasks.flag.incidence import ALL
-from cutreview.tasks.listing.tracking import full_style
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.overview.edish import HEIGHT, WIDTH, edish_plot, edish_points
-from cutreview.tasks.render.report.listings import tracked_records
-from cutreview.tasks.render.report.tables import key_to_cells, tracked_table
+from cutreview.tasks.render.report.listings import LISTING_STYLE, tracked_records
+from cutreview.tasks.render.report.tables import TABLE_STYLE, key_to_cells, shown_rows, tracked_table
 from cutreview.tasks.report.contents import HEADINGS, Report
 from cutreview.tasks.report.listings import Listing
-from cutreview.tasks.report.tables import NotMade, Table
+from cutreview.tasks.report.tables import NotMade, RowKey, Table
 from cutreview.tasks.sources.ages import ages
-
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,8 @@ class Section:
     notes: list[str] = field(default_factory=list)
     # What the contents say beside its heading.
     remark: str = ""
+    # What each row of a table is.
+    rows: list[RowKey] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -56,17 +56,16 @@ def page_lines(report: Report) -> PageLines:
     legend: tuple[tuple[str, Look], ...] = ()
     if last := report.last_meeting:
         comparison += f" Last meeting: cut {last.cut.name}, cut-off {last.cutoff or last.cut.date}."
-        highlight = full_style(Style(name="highlight"))
-        redline = full_style(Style(name="redline"))
         legend = (
-            ("New row", highlight.new),
-            ("Changed count", highlight.updated),
-            ("New or updated record", redline.new),
-            ("Earlier or removed record", redline.old),
+            ("New row", TABLE_STYLE.new),
+            ("Changed count", TABLE_STYLE.updated),
+            ("New or updated record", LISTING_STYLE.new),
+            ("Earlier or removed record", LISTING_STYLE.old),
         )
     title = f"{study} safety committee report, {'closed' if report.is_closed else 'open'}"
     header = Line(left=f"Study {study}", centre=kind, right=f"Cut-off date: {cutoff}")
-    return PageLines(title, header, comparison, legend, footer=printable_text(f"{title}. {report.profile.title}".strip()))
+    footer = " ".join(filter(None, [f"{title}.", report.groups.description]))
+    return PageLines(title, header, comparison, legend, printable_text(footer))
 
 
 def first_page(report: Report) -> list[Section]:
@@ -98,13 +97,16 @@ def first_page(report: Report) -> list[Section]:
 def about(report: Report) -> Section:
     """Return what holds for the whole report: its data, its arms, and what could not be examined."""
     cut = report.meeting.cut
-    notes = [f"The data is cut {cut.name}, revision {cut.revision}, of {cut.date}."]
+    notes = [report.profile.title] if report.profile.title else []
+    notes += [f"The data is cut {cut.name}, revision {cut.revision}, of {cut.date}."]
     if source_dates := ages(cut):
         notes.append(f"Data as of: {source_dates}.")
     if report.meeting.cutoff:
         notes.append("Subjects who entered after the cut-off date, and records that begin after it, are in no table.")
     if report.last_meeting:
         notes.append('Under each number that changed, "was" gives its value in the data of the last meeting.')
+    if report.is_closed:
+        notes.append(report.groups.description)
     return Section("about", "About this report", notes=_printable([*notes, *report.groups.notes, *report.caveats]))
 
 
@@ -121,7 +123,14 @@ def _section(report: Report, name: str, part: Table | Listing | pd.DataFrame | N
     if isinstance(part, Table):
         listing = tracked_table(report, part, HEADINGS[name].stub)
         notes = [*key_to_cells(part, report.groups), *part.notes]
-        return Section(name, heading, part.population, listing, notes=_printable([" ".join(notes)] if notes else []))
+        return Section(
+            name,
+            heading,
+            part.population,
+            listing,
+            notes=_printable([" ".join(notes)] if notes else []),
+            rows=shown_rows(part),
+        )
     if isinstance(part, Listing):
         subjects = part.records["subject"].nunique()
         caption = f"Population: all subjects, dosed or not. Records: {len(part.records):,}. Subjects: {subjects:,}."
@@ -130,7 +139,9 @@ def _section(report: Report, name: str, part: Table | Listing | pd.DataFrame | N
             unexamined = " Some data could not be examined: see About this report." if report.caveats else ""
             return Section(name, heading, caption, notes=[f"None was found.{unexamined}"], remark="None found")
         return Section(name, heading, caption, listing, notes=_printable([" ".join(part.notes)]))
-    caption = f"Population: the subjects of {HEADINGS['liver'].number}. Each point is one subject's peaks after baseline."
+    caption = (
+        f"Population: the subjects of {HEADINGS['liver'].number}. Each point is one subject's peaks after baseline."
+    )
     return Section(name, heading, caption, figures=_plots(report, part))
 
 
@@ -144,6 +155,7 @@ def _plots(report: Report, peaks: pd.DataFrame) -> list[Figure]:
         by_group = {arm: points[arms == arm] for arm in groups.arms if (arms == arm).any()}
     figures = []
     for group, plotted in by_group.items():
+        plotted = plotted.set_index("name")
         svg = edish_plot(plotted, {}, compared=report.earlier_peaks is not None, scaled_for=points)
         figures.append(Figure(printable_text(f"{group} (N = {len(plotted):,})"), svg, WIDTH, HEIGHT))
     return figures

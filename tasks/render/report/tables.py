@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.profile.styles import Style
+from cutreview.schemas.profile.styles import Look, Style
 from cutreview.schemas.tracked import CHANGE, Part, Status, TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.tracking import full_style
 from cutreview.tasks.listing.wording import printable_text
-from cutreview.tasks.render.report.numbers import DIFFERENCE, IN_A_GROUP, RATE, SHARES, cell_text
+from cutreview.tasks.render.report.numbers import DIFFERENCE, IN_A_GROUP, RATE, SHARES, SUBJECTS, CellFormat, cell_text
 from cutreview.tasks.report.contents import Report
 from cutreview.tasks.report.tables import CELL, Groups, RowKey, Table
 
+# Most counts change between two meetings, so their colour is quieter than that of a listing's changed cell.
+TABLE_STYLE = full_style(Style(name="highlight", updated=Look(fill="FFF3CD")))
 _INDENT = "\u00a0" * 3
 # For each row and group, its statistics.
 _Cells = dict[tuple[RowKey, str], dict[str, float]]
@@ -27,10 +29,10 @@ _Cells = dict[tuple[RowKey, str], dict[str, float]]
 class _ColumnPlan(NamedTuple):
     header: str
     group: str
-    statistics: Sequence[str]
+    cell_format: CellFormat
 
 
-def as_listing(report: Report, columns: Sequence[TrackedColumn], status: np.ndarray, style: str) -> TrackedListing:
+def as_listing(report: Report, columns: Sequence[TrackedColumn], status: np.ndarray, style: Style) -> TrackedListing:
     """Return columns of text as a tracked listing, which the writers of every format can draw."""
     rows = np.arange(len(status))
     return TrackedListing(
@@ -44,14 +46,14 @@ def as_listing(report: Report, columns: Sequence[TrackedColumn], status: np.ndar
         new_row=rows,
         subject=pa.array([""] * len(rows), TEXT),
         cell_changes=pd.DataFrame(),
-        style=full_style(Style.model_validate(style)),
+        style=style,
         page=report.profile.output.page,
     )
 
 
 def tracked_table(report: Report, table: Table, stub: str) -> TrackedListing:
     """Lay a table's results out with a line for each row, and columns for each group."""
-    rows = _with_headings(table.rows)
+    rows = shown_rows(table)
     now = _cells(table, "value")
     before = _cells(table, "previous") if "previous" in table.results else None
     numbers = [_number_column(plan, rows, now, before) for plan in _column_plans(table, report.groups)]
@@ -66,27 +68,27 @@ def tracked_table(report: Report, table: Table, stub: str) -> TrackedListing:
         status[is_new] = Status.NEW
         words = pa.array(np.where(is_new, "New", ""))
         columns.insert(0, text_column(CHANGE, words, "change", key=True))
-    return as_listing(report, columns, status, "highlight")
+    return as_listing(report, columns, status, TABLE_STYLE)
 
 
 def key_to_cells(table: Table, groups: Groups) -> list[str]:
     """Return the notes that say how to read a table's cells."""
     statistics = set(table.results["statistic"])
     notes = []
-    if "events" in statistics:
+    if "events" in statistics and "events_per_subject" not in statistics:
         notes.append("The number of events is in square brackets.")
     if "difference" in statistics:
         notes.append(
-            f"A risk difference is the arm's percentage less that of {groups.control}, with Newcombe's 95% interval. "
+            f"A risk difference is the arm's percentage minus that of {groups.control}, with Newcombe's 95% interval. "
             "It is not adjusted for multiple comparisons, or for the time at risk."
         )
     return notes
 
 
-def _with_headings(rows: list[RowKey]) -> list[RowKey]:
-    """Put a heading above each section that has no such row of its own."""
+def shown_rows(table: Table) -> list[RowKey]:
+    """Return a table's rows, with a heading above each section that has no such row of its own."""
     with_headings: list[RowKey] = []
-    for section, row in rows:
+    for section, row in table.rows:
         with_headings += [(section, ""), (section, row)] if section else [(section, row)]
     return list(dict.fromkeys(with_headings))
 
@@ -104,13 +106,13 @@ def _column_plans(table: Table, groups: Groups) -> list[_ColumnPlan]:
     for group in groups.names:
         header = group + _size_lines(table, group)
         if "events_per_subject" in statistics:
-            plans.append(_ColumnPlan(header, group, [name for name in IN_A_GROUP if name not in RATE]))
-            plans.append(_ColumnPlan("[Events]\nper subject", group, RATE))
+            plans.append(_ColumnPlan(header, group, SUBJECTS))
+            plans.append(_ColumnPlan("Events\n(per subject)", group, RATE))
         else:
             plans.append(_ColumnPlan(header, group, IN_A_GROUP))
     if "difference" in statistics:
         for arm in groups.compared:
-            plans.append(_ColumnPlan(f"{arm} less {groups.control}\nRisk difference, % (95% CI)", arm, DIFFERENCE))
+            plans.append(_ColumnPlan(f"Risk difference:\n{arm}\n% (95% CI)", arm, DIFFERENCE))
     return plans
 
 
@@ -133,10 +135,10 @@ def _stub_column(header: str, rows: list[RowKey]) -> TrackedColumn:
 def _number_column(plan: _ColumnPlan, rows: list[RowKey], now: _Cells, before: _Cells | None) -> TrackedColumn:
     """Return a column with the earlier text of each cell that differs. Only a changed count colours its cell."""
 
-    def texts(cells: _Cells, statistics: Sequence[str]) -> np.ndarray:
-        return np.array([cell_text(cells.get((row, plan.group), {}), statistics) for row in rows], dtype=object)
+    def texts(cells: _Cells, cell_format: CellFormat) -> np.ndarray:
+        return np.array([cell_text(cells.get((row, plan.group), {}), cell_format) for row in rows], dtype=object)
 
-    text = texts(now, plan.statistics)
+    text = texts(now, plan.cell_format)
     is_heading = np.array([not name for _, name in rows])
     parts = (
         Part(pa.array(np.where(is_heading, text, ""), TEXT), bold=True),
@@ -145,7 +147,9 @@ def _number_column(plan: _ColumnPlan, rows: list[RowKey], now: _Cells, before: _
     column = TrackedColumn(plan.header, printable_text(plan.header), parts, align="right")
     if before is None:
         return column
-    earlier_text = texts(before, plan.statistics)
-    old = pa.array(np.where(earlier_text == "", "none", earlier_text), TEXT, mask=earlier_text == text)
-    counts = [statistic for statistic in plan.statistics if statistic not in SHARES]
+    earlier_text = texts(before, plan.cell_format)
+    # A new row had no difference between arms, and needs no word about that.
+    is_worth_saying = (earlier_text != text) & ((earlier_text != "") | (plan.cell_format is not DIFFERENCE))
+    old = pa.array(np.where(earlier_text == "", "no value", earlier_text), TEXT, mask=~is_worth_saying)
+    counts = {statistic: form for statistic, form in plan.cell_format.items() if statistic not in SHARES}
     return replace(column, old=old, changed=texts(now, counts) != texts(before, counts))
