@@ -34,7 +34,7 @@ def committee_report(
 
     Args:
         study: The study's folder, which holds study.yaml.
-        out: The folder for the report, as a full path or from the study's folder. A closed one must be outside the study.
+        out: The folder for the report, in full or from the study's folder. A closed one must be outside the study.
         cut: The cut to report on. Leave it empty for the newest.
         since: The cut of the last meeting: previous, first or a cut's name. Leave it empty to compare with none.
         cutoff: The clinical cut-off date as YYYY-MM-DD. Leave it empty for all data.

@@ -68,6 +68,7 @@ def check_demo(commands, folder, environment):
     book = Workbook(folder / "demo-study/listings/DEMO-01_ae_20240311.xlsx")
     assert len(book.column(NOTES, "Row ID")) > 10
     assert "SEPTIC SHOCK" in (folder / "demo-study/redcap/outputs/20240311/index.html").read_text("utf-8")
+    assert "OPEN REPORT" in (folder / "demo-study/report/DEMO-01_open_report_20240311.html").read_text("utf-8")
     assert "all whole" in run(commands / "cutreview", "verify", folder / "demo-study")
 
 
@@ -127,7 +128,7 @@ def test_a_teams_own_server_and_worker_run_a_cut_and_a_scan(from_wheel, tmp_path
             run(*prefect, "deploy", "--all", **options)
             worker = [*prefect, "worker", "start", "--pool", "cutreview"]
             processes.append(subprocess.Popen(worker, start_new_session=True, **quiet, **options))
-            review, scan = api.find("deployments", sort="NAME_ASC")
+            _, review, scan = api.find("deployments", sort="NAME_ASC")
             assert scan["schedules"][0]["schedule"]["interval"] == 900
             for deployment, parameters in ((review, {"study": str(reviewed.path)}), (scan, {})):
                 api.post(f"/deployments/{deployment['id']}/create_flow_run", parameters=parameters)

@@ -1,6 +1,5 @@
 """What a cut holds that the report could not examine, so that no zero is taken for a proof."""
 
-
 import numpy as np
 
 from cutreview.tasks.columns.meanings import Meanings

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cutreview.tasks.columns.arrays import TEXT, text_series
 from cutreview.tasks.columns.dates import day_range
@@ -21,6 +22,8 @@ def day_number(date: str) -> float:
 
 def is_after(dates: pa.Array, cutoff: str) -> np.ndarray:
     """Tell whether each date is after the cut-off day, with missing parts at their earliest. No year is never after."""
+    # A day without a month is one of January.
+    dates = pc.replace_substring_regex(dates, r"^(\d{4})---(\d\d)", r"\1-01-\2")
     after: np.ndarray = day_range(dates).earliest > day_number(cutoff)
     return after
 

@@ -1,5 +1,7 @@
 """Who died, by every dataset of a cut."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -14,10 +16,18 @@ from cutreview.tasks.report.data import ReportData, subject_series
 from cutreview.tasks.report.tables import NotMade
 
 NO_SUBJECT = "(no subject)"
+# Several parts of the report ask who died.
+_FOUND: WeakKeyDictionary[ReportData, pd.DataFrame] = WeakKeyDictionary()
 
 
 def deaths_of(data: ReportData) -> pd.DataFrame:
     """Return a line for each subject who died: `name`, `date`, `causes`, `datasets` and `is_after_cutoff`."""
+    if data not in _FOUND:
+        _FOUND[data] = _find_deaths(data)
+    return _FOUND[data]
+
+
+def _find_deaths(data: ReportData) -> pd.DataFrame:
     sources = [dataset for dataset in data.uncut.values() if dataset.died.judged or dataset.died.yes.any()]
     if not sources:
         raise NotMade("No dataset has a column that can say whether a subject died.")

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from cutreview.tasks.columns.meanings import Answer, Meanings
-from cutreview.tasks.columns.meanings.scales import FATAL, meanings_on
+from cutreview.tasks.columns.meanings.scales import meanings_on
 from cutreview.tasks.flag.incidence import CountedEvents, at_every_level, count_subjects, in_table_order
+from cutreview.tasks.reconcile.criteria import NOT_UNDERSTOOD, criteria_of
 from cutreview.tasks.report.data import ReportData
 from cutreview.tasks.report.deaths import deaths_of
 from cutreview.tasks.report.tables import ROW, Groups, NotMade, RowKey, Table, count, records_of
@@ -24,28 +25,30 @@ _RELATED = ("possible", "probable", "very likely", "related", "definite")
 
 def meets_criterion(events: Meanings) -> Answer:
     """Answer whether each event meets a criterion of seriousness or was fatal, whatever the investigator answered."""
-    return events.says("criterion", "yes", "serious", FATAL) | events.died.as_hint()
+    criteria, _ = criteria_of(events)
+    return Answer((criteria & ~NOT_UNDERSTOOD) > 0).as_hint() | events.died.as_hint()
 
 
 def overview_table(data: ReportData, groups: Groups) -> Table:
     """Count the subjects with any event, with each kind that matters most, and by their worst severity."""
     events = _main_events(data)
     meanings = events.meanings
+    no_seriousness = _why_no_seriousness(meanings)
+    no_criteria = never_gives(meanings, "criterion", "a criterion of seriousness")
     questions = {
         "Related event (possibly, or more)": (
             meanings.says("causality", *_RELATED),
             never_gives(meanings, "causality", "the causality"),
         ),
-        SERIOUS: (meanings.serious, _why_no_seriousness(meanings)),
-        BY_CRITERION: (
-            meanings.serious | meets_criterion(meanings),
-            never_gives(meanings, "criterion", "a criterion of seriousness"),
-        ),
+        SERIOUS: (meanings.serious, no_seriousness),
+        BY_CRITERION: (meanings.serious | meets_criterion(meanings), no_seriousness and no_criteria),
         "Event that ended treatment": (meanings.says("action", "withdrawn"), _why_no_action(meanings)),
     }
     subjects = events.table["subject"]
     records = {ANY_EVENT: records_of(subjects[events.is_counted], "", ANY_EVENT)}
     notes = _notes(events, data)
+    if no_criteria and not no_seriousness:
+        notes.append(f"Of the criteria of seriousness, only death could be counted. {no_criteria}")
     for row, (answer, obstacle) in questions.items():
         if obstacle:
             notes.append(f"{row}: not counted. {obstacle}")
@@ -161,7 +164,7 @@ def _why_no_severity(events: Meanings) -> str | None:
 
 
 def _worst_severities(events: CountedEvents, table: pd.DataFrame) -> tuple[pd.DataFrame, list[RowKey]]:
-    """Return a record for each subject in each `system` of the table, in the row of their worst severity, and the rows."""
+    """Return a record for each subject in each `system`, in the row of their worst severity, and the rows."""
     graded = table.assign(grade=events.meanings.grades())[events.is_counted & (table["system"] != "")]
     worst = graded.groupby(["system", "subject"], as_index=False)["grade"].max()
     names = {float(grade): name.capitalize() for grade, name in enumerate(meanings_on("severity"))}

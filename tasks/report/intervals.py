@@ -14,9 +14,6 @@ def risk_difference(
     """Return an arm's proportion less the control's, with its lower and upper limit.
 
     The interval combines the two Wilson score intervals, with no continuity correction. It holds for a count of 0 too.
-
-    >>> [round(float(share), 4) for share in risk_difference(56, 70, 48, 80)]
-    [0.2, 0.0524, 0.3339]
     """
     share, low, high = _wilson(affected, size)
     control_share, control_low, control_high = _wilson(affected_in_control, control_size)

@@ -17,12 +17,12 @@ from cutreview.tasks.flag.labs.other_tests import as_criteria_name_it
 from cutreview.tasks.flag.labs.results import LabResults, missing_role
 from cutreview.tasks.flag.labs.signals import grades_of, results_of
 from cutreview.tasks.report.data import ReportData
-from cutreview.tasks.report.tables import Groups, NotMade, RowKey, Table, count, records_of
+from cutreview.tasks.report.tables import ROW, Groups, NotMade, RowKey, Table, count_within_sections, records_of
 from cutreview.tasks.report.wording import NO_SUBJECTS, first_few, treated_population
 
 WORSE = "Worse than at baseline"
-HYS_LAW: RowKey = ("Both raised within the window", "Possible Hy's law")
-_PEAKS = "With both peaks"
+_PEAKS = "With ALT or AST, and bilirubin"
+HYS_LAW: RowKey = (_PEAKS, "Possible Hy's law: both raised within the window")
 _MOST_TESTS_NAMED = 12
 
 
@@ -41,39 +41,42 @@ def grade_table(data: ReportData, groups: Groups) -> Table:
     if shifts.empty:
         raise NotMade("No graded lab result is known to be after a subject's baseline.")
     shifts = shifts.join(before.groupby(keys)["grade"].agg(baseline="last")).reset_index()
+    shifts = shifts.sort_values(["term", "baseline", "worst"]).rename(columns={"term": "section"})
 
-    results = []
-    for term, of_term in shifts.groupby("term"):
-        evaluated = pd.Index(of_term["subject"])
-        results.append(count(records_of(evaluated, term, ""), [(term, "")], groups, None))
-        of_term = of_term.sort_values(["baseline", "worst"])
-        shifted = of_term[(of_term["worst"] > 0) | (of_term["baseline"] > 0)]
-        baselines = shifted["baseline"].map("Baseline {:g}".format).where(shifted["baseline"].notna(), "No baseline")
-        names = baselines.astype("str") + shifted["worst"].map(", worst {:g}".format).astype("str")
-        is_worse = of_term["worst"] > of_term["baseline"].fillna(0)
-        worse = records_of(of_term["subject"][is_worse], term, WORSE)
-        results.append(count(worse, [(term, WORSE)], groups, evaluated, differences=True))
-        if len(shifted):
-            rows = [(term, name) for name in names.unique()]
-            results.append(count(records_of(shifted["subject"], term, names), rows, groups, evaluated))
+    worse = shifts[shifts["worst"] > shifts["baseline"].fillna(0)]
+    shifted = shifts[(shifts["worst"] > 0) | (shifts["baseline"] > 0)]
+    shifted = shifted.assign(row=list(map(_shift_name, shifted["baseline"], shifted["worst"])))
+    rows = [(term, row) for term in shifts["section"].unique() for row in ("", WORSE)]
+    rows += shifted[ROW].drop_duplicates().itertuples(index=False, name=None)
+    rows.sort(key=lambda row: row[0])
+    records = pd.concat([shifts.assign(row=""), worse.assign(row=WORSE), shifted])
+    results = count_within_sections(records, rows, groups)
+    # One difference for each term is enough to read.
+    results = results[(results["row"] == WORSE) | results["statistic"].isin(["subjects", "percent"])]
     notes = [
-        f"From {_names(datasets)}, graded by {settings.scale_name or 'the data'}. Subjects at grade 0 throughout have no "
-        "row. With no baseline, any grade above 0 counts as worse.",
+        f"From {_names(datasets)}, graded by {settings.scale_name or 'the data'}.",
+        "Subjects at grade 0 throughout have no row. With no baseline, any grade above 0 counts as worse.",
         *_ungraded_notes(datasets, settings),
     ]
-    return Table(pd.concat(results), groups.sizes(data.treated), _population(data), notes, method=settings.scale_name)
+    return Table(results, groups.sizes(data.treated), _population(data), notes, method=settings.scale_name)
+
+
+def _shift_name(baseline: float, worst: float) -> str:
+    start = "No baseline" if np.isnan(baseline) else f"Baseline {baseline:g}"
+    return f"{start}, worst {worst:g}"
 
 
 def liver_table(data: ReportData, groups: Groups) -> Table:
     """Count the subjects in each quadrant of the eDISH plot, and the possible cases of Hy's law."""
     results = _liver_results(data)
-    peaks = liver_peaks(data)
+    peaks = _peaks(results)
     enzyme = f"ALT or AST at least {liver.ENZYME_LIMIT} × ULN"
     bilirubin = f"bilirubin at least {liver.BILIRUBIN_LIMIT} × ULN"
     has_enzyme = liver.reaches(peaks["enzyme"].to_numpy(), liver.ENZYME_LIMIT)
     has_bilirubin = liver.reaches(peaks["BILI"].to_numpy(), liver.BILIRUBIN_LIMIT)
     window = data.profile.labs.liver_window
     members = {
+        (_PEAKS, ""): peaks.index,
         (_PEAKS, f"{enzyme} and {bilirubin}"): peaks.index[has_enzyme & has_bilirubin],
         (_PEAKS, f"Only {enzyme}"): peaks.index[has_enzyme & ~has_bilirubin],
         (_PEAKS, f"Only {bilirubin}"): peaks.index[~has_enzyme & has_bilirubin],
@@ -81,23 +84,28 @@ def liver_table(data: ReportData, groups: Groups) -> Table:
         HYS_LAW: liver.possible_hys_law(results, window)["subject"].unique(),
     }
     records = pd.concat([records_of(subjects, *row) for row, subjects in members.items()])
-    evaluated = count(records_of(peaks.index, _PEAKS, ""), [(_PEAKS, "")], groups, None)
-    quadrants = count(records, list(members), groups, peaks.index, differences=True)
     notes = [f"Peaks are of the results after baseline. The window is {window} days. ULN is the upper limit of normal."]
     if len(members[HYS_LAW]):
         notes.append(f"Possible Hy's law: {first_few(sorted(data.names(members[HYS_LAW])), 20, ', ')}.")
     with_enzyme = results["subject"][results["test"].isin(["ALT", "AST"]) & (results["times"] >= liver.ENZYME_LIMIT)]
     if lacking := len(set(with_enzyme) - set(peaks.index)):
         notes.append(f"Subjects with {enzyme} and no bilirubin to judge by, who are not counted: {lacking:,}.")
-    return Table(pd.concat([evaluated, quadrants]), groups.sizes(data.treated), _population(data), notes)
+    return Table(
+        count_within_sections(records, list(members), groups), groups.sizes(data.treated), _population(data), notes
+    )
 
 
 def liver_peaks(data: ReportData) -> pd.DataFrame:
     """Return the highest multiples of ULN after baseline, for the subjects who have both an enzyme and bilirubin."""
-    peaks = liver.peaks(_liver_results(data)).dropna(subset=["enzyme", "BILI"])
+    peaks = _peaks(_liver_results(data))
+    return peaks.assign(name=data.names(peaks.index))
+
+
+def _peaks(results: pd.DataFrame) -> pd.DataFrame:
+    peaks = liver.peaks(results).dropna(subset=["enzyme", "BILI"])
     if peaks.empty:
         raise NotMade("No subject has both an ALT or AST and a bilirubin after baseline, with upper limits of normal.")
-    return peaks.assign(name=data.names(peaks.index))
+    return peaks
 
 
 def _liver_results(data: ReportData) -> pd.DataFrame:

@@ -11,11 +11,11 @@ from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.arrays import TEXT, take_or, text_series
 from cutreview.tasks.columns.dates import day_range
 from cutreview.tasks.columns.meanings import Meanings
-from cutreview.tasks.columns.meanings.scales import FATAL
 from cutreview.tasks.cuts.aligning import without_absent_keys
 from cutreview.tasks.diff.alignment import align
 from cutreview.tasks.diff.sides import side_by_side
 from cutreview.tasks.flag.timing import study_day
+from cutreview.tasks.reconcile.criteria import criteria_of, in_words
 from cutreview.tasks.report.data import ReportData, subject_series
 from cutreview.tasks.report.deaths import NO_SUBJECT, deaths_of
 from cutreview.tasks.report.events import meets_criterion
@@ -177,6 +177,7 @@ def _event_records(events: Meanings, data: ReportData) -> pd.DataFrame:
     subjects = pd.Series(None, index=range(len(rows)), dtype="str")
     if events.subject:
         subjects = subject_series(events).take(rows).reset_index(drop=True)
+    criteria, _ = criteria_of(events)
     onsets = events.date_text(events.column("start"), rows)
     terms = text_series(pc.coalesce(*(events.text(events.column(role), rows) for role in ("coded_term", "term"))))
     records = pd.DataFrame(
@@ -187,7 +188,7 @@ def _event_records(events: Meanings, data: ReportData) -> pd.DataFrame:
             "Day": _study_days(onsets, data.first_doses(pd.Index(subjects.fillna("")))),
             "End": text_series(events.date_text(events.column("end"), rows)).str[:10],
             **{header: _worded(events, roles, rows) for header, roles in _WORDED_ROLES.items()},
-            "Criteria": _criteria(events, rows),
+            "Criteria": in_words(pd.Series(criteria[rows])),
             "Dataset": name,
             "subject": subjects,
             "term_key": terms.str.upper(),
@@ -204,18 +205,6 @@ def _worded(events: Meanings, roles: tuple[Role, ...], rows: np.ndarray) -> pd.S
     if column is None:
         return values
     return values.replace({code: word for code, word in events.stated_words(column).items() if code.isdigit()})
-
-
-def _criteria(events: Meanings, rows: np.ndarray) -> list[str]:
-    """Return the criteria of seriousness that each of these rows meets, in words."""
-    met: list[list[str]] = [[] for _ in rows]
-    for column in events.columns("death_criterion", "criterion"):
-        values = events.understood(column, "criteria")
-        is_yes = values.are("yes")[rows]
-        texts = events.text(column, rows).to_pylist()
-        for position in np.flatnonzero(is_yes | values.are("serious", FATAL)[rows]):
-            met[position].append(events.short_label(column) if is_yes[position] else texts[position])
-    return [", ".join(criteria) for criteria in met]
 
 
 def _fact(data: ReportData, role: Role, subjects: pd.Index) -> pd.Series | str:

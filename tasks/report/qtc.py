@@ -9,7 +9,7 @@ from cutreview.tasks.flag.ecg import NO_QTCF, qtc_of
 from cutreview.tasks.flag.ecg_intervals import holds_ecgs
 from cutreview.tasks.flag.labs.criteria import beyond
 from cutreview.tasks.report.data import ReportData
-from cutreview.tasks.report.tables import Groups, NotMade, Table, count, records_of
+from cutreview.tasks.report.tables import Groups, NotMade, RowKey, Table, count_within_sections, records_of
 from cutreview.tasks.report.wording import NO_SUBJECTS, treated_population
 
 # Each section's column of `time_points`, and its limits in milliseconds.
@@ -32,7 +32,7 @@ def qtc_table(data: ReportData, groups: Groups) -> Table:
     points["subject"] = text_series(meaning(pa.array(points["subject"].fillna("").tolist(), TEXT)))
     points = points[points["is_after_baseline"] & points["subject"].isin(data.treated)]
 
-    results = []
+    members: dict[RowKey, pd.Index] = {}
     names = ", ".join(dataset.dataset.name for dataset in datasets)
     notes = [f"From {names}. Replicates are averaged. A subject counts under every limit that they passed."]
     for section, (column, limits) in _BANDS.items():
@@ -40,13 +40,13 @@ def qtc_table(data: ReportData, groups: Groups) -> Table:
         if highest.empty:
             notes.append(f"{section}: not counted, since no subject has the ECGs for it.")
             continue
-        over = {f"Over {limit} ms": highest.index[beyond(highest.to_numpy(), limit)] for limit in limits}
-        records = pd.concat([records_of(subjects, section, row) for row, subjects in over.items()])
-        results.append(count(records_of(highest.index, section, ""), [(section, "")], groups, None))
-        results.append(count(records, [(section, row) for row in over], groups, highest.index, differences=True))
-    if not results:
+        members[section, ""] = highest.index
+        for limit in limits:
+            members[section, f"Over {limit} ms"] = highest.index[beyond(highest.to_numpy(), limit)]
+    if not members:
         raise NotMade("No QTcF is known to be after a subject's baseline.")
     if unread := int(points["qtcf"].isna().sum()):
         notes.append(f"Time points with no usable QTcF, which are not counted: {unread:,}.")
     population = treated_population(data, "the subjects with such a value, whose number is in bold")
-    return Table(pd.concat(results), groups.sizes(data.treated), population, notes)
+    records = pd.concat([records_of(subjects, *row) for row, subjects in members.items()])
+    return Table(count_within_sections(records, list(members), groups), groups.sizes(data.treated), population, notes)

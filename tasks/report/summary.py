@@ -83,8 +83,10 @@ def news(tables: Mapping[str, Table | NotMade], listings: Mapping[str, Listing |
 
 
 def _listed_news(what: str, listing: Listing | NotMade, columns: list[str]) -> str:
-    if isinstance(listing, NotMade) or listing.earlier is None:
-        return f"{what}: not compared."
+    if isinstance(listing, NotMade):
+        return f"{what}: not known."
+    if listing.earlier is None:
+        return f"{what}: {len(listing.records):,} in all. The data of the last meeting could not tell of any."
     records = listing.new_records.sort_values([SUBJECT, *columns])[[SUBJECT, *columns]]
     names = [", ".join(text[:_LONGEST_NAME] for text in record if text) for record in records.itertuples(index=False)]
     sentence = f"{what}: {_new(names)}"

@@ -1,5 +1,6 @@
 """A table of the report as a long list of results, and the counting that all tables share."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import ParamSpec, TypeVar
@@ -66,10 +67,12 @@ class Groups:
         assert self.arm_of is not None
         return self.arm_of.reindex(subjects).fillna(UNKNOWN_ARM).set_axis(subjects.index)
 
-    def sizes(self, subjects: Collection[str]) -> pd.Series:
+    def sizes(self, subjects: pd.Index) -> pd.Series:
         """Return how many of these subjects each group has."""
-        members = self.spread(pd.DataFrame({"subject": pd.Series(list(subjects), dtype="str")}))
-        return members["group"].value_counts().reindex(self.names, fill_value=0)
+        sizes = Counter({ALL: len(subjects)})
+        if self.arm_of is not None:
+            sizes.update(self.arms_of(pd.Series(subjects)))
+        return pd.Series({name: sizes[name] for name in self.names})
 
 
 @dataclass(frozen=True)
@@ -118,23 +121,43 @@ def count(
     """
     if population is not None:
         records = records[records["subject"].isin(population)]
-    cells = pd.MultiIndex.from_tuples([(*row, group) for row in rows for group in groups.names], names=[*ROW, "group"])
-    table = count_subjects(groups.spread(records), [*ROW, "group"]).reindex(cells, fill_value=0).astype(float)
+    table = _counts(records, rows, groups)
     if not events:
         table = table.drop(columns="events")
     if population is None:
         return as_results(table)
+    sizes = np.tile(groups.sizes(population).to_numpy(), (len(rows), 1))
+    return as_results(_with_shares(table, sizes, groups, differences=differences))
 
-    group_of_cell = cells.get_level_values("group")
-    sizes = groups.sizes(population).replace(0, np.nan)
-    size_of_cell = sizes[group_of_cell].to_numpy()
-    table["percent"] = 100 * table["subjects"] / size_of_cell
+
+def count_within_sections(records: pd.DataFrame, rows: Sequence[RowKey], groups: Groups) -> pd.DataFrame:
+    """Count as `count` does, where each section has a denominator of its own: the subjects in its heading row."""
+    table = _counts(records, rows, groups).drop(columns="events")
+    by_row = table["subjects"].to_numpy().reshape(len(rows), -1)
+    position_of = {row: position for position, row in enumerate(rows)}
+    sizes = by_row[[position_of[section, ""] for section, _ in rows]]
+    sizes[[not name for _, name in rows]] = np.nan
+    return as_results(_with_shares(table, sizes, groups, differences=True))
+
+
+def _counts(records: pd.DataFrame, rows: Sequence[RowKey], groups: Groups) -> pd.DataFrame:
+    """Return the `subjects` and `events` of every cell, row by row."""
+    cells = pd.MultiIndex.from_tuples([(*row, group) for row in rows for group in groups.names], names=[*ROW, "group"])
+    return count_subjects(groups.spread(records), [*ROW, "group"]).reindex(cells, fill_value=0).astype(float)
+
+
+def _with_shares(table: pd.DataFrame, sizes: np.ndarray, groups: Groups, *, differences: bool) -> pd.DataFrame:
+    """Add percentages and risk differences to `_counts`. `sizes` has the denominators, by row and group."""
+    affected = table["subjects"].to_numpy().reshape(sizes.shape)
+    sizes = np.where(sizes > 0, sizes, np.nan)
+    shares = {"percent": affected / sizes}
     if differences and groups.compared:
-        in_control = np.repeat(table["subjects"][group_of_cell == groups.control].to_numpy(), len(groups.names))
-        shares = risk_difference(table["subjects"].to_numpy(), size_of_cell, in_control, sizes[groups.control])
-        for statistic, share in zip(("difference", "lower", "upper"), shares, strict=True):
-            table[statistic] = np.where(group_of_cell.isin(groups.compared), 100 * share, np.nan)
-    return as_results(table)
+        control = [groups.names.index(groups.control)]
+        is_compared = np.isin(groups.names, groups.compared)
+        limits = risk_difference(affected, sizes, affected[:, control], sizes[:, control])
+        for statistic, share in zip(("difference", "lower", "upper"), limits, strict=True):
+            shares[statistic] = np.where(is_compared, share, np.nan)
+    return table.assign(**{statistic: 100 * share.ravel() for statistic, share in shares.items()})
 
 
 def describe(values: pd.Series, section: str, groups: Groups) -> pd.DataFrame:
@@ -157,7 +180,10 @@ def one_row(key: RowKey, statistics: pd.DataFrame) -> pd.DataFrame:
 
 def as_results(table: pd.DataFrame) -> pd.DataFrame:
     """Turn a table with a line for each cell and a column for each statistic into a line for each known number."""
-    return table.rename_axis(columns="statistic").stack().dropna().rename("value").reset_index()
+    values = table.to_numpy(dtype=float)
+    cells, statistics = np.nonzero(~np.isnan(values))
+    results = table.index.to_frame(index=False).take(cells).reset_index(drop=True)
+    return results.assign(statistic=table.columns[statistics], value=values[cells, statistics])
 
 
 def by_frequency(records: pd.DataFrame) -> list[RowKey]:

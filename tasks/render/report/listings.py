@@ -1,4 +1,4 @@
-"""A listing of the report as a tracked listing, in the redline style: an updated record stands above its earlier version."""
+"""A listing of the report in the redline style: an updated record stands above its previous version."""
 
 from dataclasses import replace
 

@@ -24,11 +24,7 @@ SHARES = ("percent", "events_per_subject", *DIFFERENCE)
 
 
 def rounded(number: float, decimals: int) -> str:
-    """Write a number with a half rounded away from zero, as SAS does.
-
-    >>> rounded(6.25, 1), rounded(-0.04, 1), rounded(12820, 0)
-    ('6.3', '0.0', '12,820')
-    """
+    """Write a number with a half rounded away from zero, as SAS does: 6.25 is 6.3."""
     exact = Decimal(f"{number:.9f}").quantize(Decimal(10) ** -decimals, ROUND_HALF_UP)
     return f"{exact + 0:,f}"
 

@@ -13,26 +13,22 @@ from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.paper.pages import Document, Text
 from cutreview.tasks.render.paper.sheet import Sheet
 from cutreview.tasks.render.paper.tables import PaperTable, paper_table
-from cutreview.tasks.render.report.sections import Section, about, first_page, numbered_sections, page_lines
+from cutreview.tasks.render.report.sections import ReportText, Section
 from cutreview.tasks.render.report.tables import TABLE_STYLE, as_listing
 from cutreview.tasks.report.contents import Report
 
 
-def report_document(report: Report) -> Document:
+def report_document(report: Report, text: ReportText) -> Document:
     """Lay out the first page, the contents, and then each numbered section."""
-    opening = first_page(report)
-    sections = numbered_sections(report)
     # The contents take as much room whatever their numbers, so a first layout finds the pages.
-    _, pages = _lay_out(report, opening, sections, {})
-    document, _ = _lay_out(report, opening, sections, pages)
+    _, pages = _lay_out(report, text, {})
+    document, _ = _lay_out(report, text, pages)
     return document
 
 
-def _lay_out(
-    report: Report, opening: list[Section], sections: list[Section], known_pages: Mapping[str, int]
-) -> tuple[Document, dict[str, int]]:
+def _lay_out(report: Report, text: ReportText, known_pages: Mapping[str, int]) -> tuple[Document, dict[str, int]]:
     """Return the document, and the page on which each section begins."""
-    lines = page_lines(report)
+    lines = text.lines
     document = Document(
         sheet=Sheet(report.profile.output.page),
         title=lines.title,
@@ -42,12 +38,12 @@ def _lay_out(
         footnotes=(),
         source=lines.footer,
     )
-    pages = {section.anchor: _add_section(document, section) for section in opening}
+    pages = {section.anchor: _add_section(document, section) for section in text.first_page}
     document.new_page()
-    _add_section(document, _contents(report, [opening[0], *sections], known_pages))
-    _add_section(document, about(report))
+    _add_section(document, _contents(report, text.in_contents, known_pages))
+    _add_section(document, text.about)
     document.new_page()
-    pages |= {section.anchor: _add_section(document, section) for section in sections}
+    pages |= {section.anchor: _add_section(document, section) for section in text.numbered}
     return document, pages
 
 

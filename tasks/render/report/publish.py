@@ -12,6 +12,7 @@ from cutreview.tasks.render.paper.pdf import write_pdf
 from cutreview.tasks.render.paper.rtf import write_rtf
 from cutreview.tasks.render.report.paper import report_document
 from cutreview.tasks.render.report.results import results_csv
+from cutreview.tasks.render.report.sections import report_text
 from cutreview.tasks.render.report.web import report_page
 from cutreview.tasks.report.contents import HEADINGS, Report, make_report
 from cutreview.tasks.report.data import ReportData, load_datasets
@@ -49,7 +50,8 @@ def publish_report(request: ReportRequest, user: str, on_wait: Callable[[], None
     """Write the report as PDF, RTF and HTML, with `results.csv`. `on_wait` is called if a run holds the study."""
     request.check()
     report = count_report(request)
-    document = report_document(report)
+    text = report_text(report)
+    document = report_document(report, text)
     stem = f"{report.profile.study}_{request.kind}_report_{safe_name(report.meeting.cut.name)}"
     names = [f"{stem}.pdf", f"{stem}.rtf", f"{stem}.html", "results.csv"]
     # No file takes its name until all are written and the audit log has them.
@@ -58,7 +60,7 @@ def publish_report(request: ReportRequest, user: str, on_wait: Callable[[], None
         pdf, rtf, html, results = paths
         warnings = write_pdf(pdf, document)
         write_rtf(rtf, document)
-        html.write_text(report_page(report), encoding="utf-8", newline="\n")
+        html.write_text(report_page(text, is_closed=report.is_closed), encoding="utf-8", newline="\n")
         results.write_text(results_csv(report), encoding="utf-8", newline="\n")
         hashes = {name: file_sha256(path) for name, path in zip(names, paths, strict=True)}
         record_report(request, report.meeting, hashes, user, on_wait)

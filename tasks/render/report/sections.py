@@ -46,7 +46,30 @@ class PageLines:
     footer: str
 
 
-def page_lines(report: Report) -> PageLines:
+@dataclass(frozen=True)
+class ReportText:
+    """All that the document shows, in its order."""
+
+    lines: PageLines
+    first_page: list[Section]
+    about: Section
+    # The tables, the figure and the listings that follow the contents.
+    numbered: list[Section]
+
+    @property
+    def in_contents(self) -> list[Section]:
+        """The sections that the contents name."""
+        return [self.first_page[0], *self.numbered]
+
+
+def report_text(report: Report) -> ReportText:
+    """Put the report's numbers and records into words and tracked listings."""
+    parts = {**report.tables, "edish": report.peaks, **report.listings}
+    numbered = [_section(report, name, parts[name]) for name in HEADINGS if name in parts and name != "summary"]
+    return ReportText(_page_lines(report), _first_page(report), _about(report), numbered)
+
+
+def _page_lines(report: Report) -> PageLines:
     """Say whether the report is open or closed, which data it is of, and what its colours mean."""
     study = report.profile.study
     meeting = report.meeting
@@ -68,7 +91,7 @@ def page_lines(report: Report) -> PageLines:
     return PageLines(title, header, comparison, legend, printable_text(footer))
 
 
-def first_page(report: Report) -> list[Section]:
+def _first_page(report: Report) -> list[Section]:
     """Return the summary, what is new, and what else a reader of this page alone must know."""
     sections = [_section(report, "summary", report.tables["summary"])]
     if report.last_meeting:
@@ -94,7 +117,7 @@ def first_page(report: Report) -> list[Section]:
     return sections
 
 
-def about(report: Report) -> Section:
+def _about(report: Report) -> Section:
     """Return what holds for the whole report: its data, its arms, and what could not be examined."""
     cut = report.meeting.cut
     notes = [report.profile.title] if report.profile.title else []
@@ -108,12 +131,6 @@ def about(report: Report) -> Section:
     if report.is_closed:
         notes.append(report.groups.description)
     return Section("about", "About this report", notes=_printable([*notes, *report.groups.notes, *report.caveats]))
-
-
-def numbered_sections(report: Report) -> list[Section]:
-    """Return the tables, the figure and the listings that follow the first page."""
-    parts = {**report.tables, "edish": report.peaks, **report.listings}
-    return [_section(report, name, parts[name]) for name in HEADINGS if name in parts and name != "summary"]
 
 
 def _section(report: Report, name: str, part: Table | Listing | pd.DataFrame | NotMade) -> Section:

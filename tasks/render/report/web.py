@@ -3,24 +3,19 @@
 from dataclasses import replace
 
 from cutreview.schemas.profile.styles import Line
-from cutreview.tasks.render.report.sections import Section, about, first_page, numbered_sections, page_lines
+from cutreview.tasks.render.report.sections import ReportText, Section
 from cutreview.tasks.render.web import page
 from cutreview.tasks.render.web.table import HtmlSection, SubjectTable
-from cutreview.tasks.report.contents import Report
 
 
-def report_page(report: Report) -> str:
+def report_page(text: ReportText, *, is_closed: bool) -> str:
     """Return the report as HTML."""
-    opening = first_page(report)
-    sections = numbered_sections(report)
-    with_rows = [section for section in (*opening, *sections) if section.listing is not None]
+    with_rows = [section for section in (*text.first_page, *text.numbered) if section.listing]
     return page(
         "report.html",
-        lines=page_lines(report),
-        is_closed=report.is_closed,
-        opening=opening,
-        about=about(report),
-        sections=sections,
+        text=text,
+        lines=text.lines,
+        is_closed=is_closed,
         tables={section.anchor: _html_table(section) for section in with_rows},
         looks={section.listing.style.name: section.listing.looks for section in with_rows if section.listing},
     )

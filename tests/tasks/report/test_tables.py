@@ -1,0 +1,203 @@
+"""The rules of each table, on a few records."""
+
+import pytest
+
+from cutreview.tasks.render.report.listings import tracked_records
+from cutreview.tasks.render.report.results import all_results, results_csv
+from cutreview.tasks.render.report.tables import tracked_table
+from cutreview.tasks.report import events, labs, subjects
+from cutreview.tasks.report.caveats import caveats
+from cutreview.tasks.report.comparing import compared
+from cutreview.tasks.report.contents import make_report
+from cutreview.tasks.report.disposition import disposition_table
+from cutreview.tasks.report.listings import all_listings
+from cutreview.tasks.report.qtc import qtc_table
+from cutreview.tasks.report.tables import Groups, NotMade
+from tests.tasks.report.support import DM, data_of, numbers
+
+POOLED = Groups()
+BEFORE = """
+    USUBJID | AESEQ | AEDECOD  | AEBODSYS | AESTDTC    | AESER | AEOUT
+    S-1     | 1     | Headache | Nerves   | 2024-02-01 | N     |
+    S-1     | 2     | Syncope  | Nerves   | 2024-02-02 | Y     | NOT RECOVERED
+    S-2     | 1     | Rash     | Skin     | 2024-02-03 | Y     |
+    S-2     | 2     | Fall     | Injury   | 2024-02-04 | N     |
+"""
+NOW = """
+    USUBJID | AESEQ | AEDECOD  | AEBODSYS | AESTDTC    | AESER | AEOUT
+    S-3     | 1     | =Sepsis  | Blood    | 2024-03-05 | Y     | FATAL
+    S-2     | 1     | Fall     | Injury   | 2024-02-04 | N     |
+    S-1     | 1     | HEADACHE | Nerves   | 2024-02-01 | N     |
+    S-1     | 2     | Syncope  | Vessels  | 2024-02-02 | Y     | RECOVERED
+    S-3     | 2     | Fall     | Injury   | 2024-03-04 | N     |
+"""
+
+
+def lines(listing):
+    return [list(row) for row in zip(*(column.text.to_pylist() for column in listing.columns), strict=True)]
+
+
+@pytest.fixture(scope="module")
+def since():
+    return make_report(data_of(DM=DM, AE=NOW), data_of(date="2024-02-15", DM=DM, AE=BEFORE), POOLED)
+
+
+def test_only_a_term_that_nobody_had_is_new_and_one_that_has_gone_shows_as_0(since):
+    table = since.tables["events"]
+    assert {row for _, row in table.new_rows if row} == {"=Sepsis"}
+    assert (numbers(table)["Rash"], numbers(table, column="previous")["Rash"]) == (0, 1)
+    assert numbers(table, column="previous")["Syncope"] == 1
+
+
+def test_a_changed_number_shows_its_earlier_value_and_no_other_does(since):
+    listing = tracked_table(since, since.tables["events"], "")
+    earlier_texts = listing.columns[-1].old.to_pylist()
+    cells = {
+        name.strip(): (change, text, old)
+        for (change, name, text), old in zip(lines(listing), earlier_texts, strict=True)
+    }
+    assert cells["Fall"] == ("", "2 (66.7%) [2]", "1 (33.3%) [1]")
+    assert cells["HEADACHE"] == ("", "1 (33.3%) [1]", None)
+    assert cells["=Sepsis"] == ("New", "1 (33.3%) [1]", "0")
+
+
+def test_serious_events_are_listed_in_redline(since):
+    assert [line[:3] for line in lines(tracked_records(since, since.listings["serious_listing"]))] == [
+        ["Updated", "S-1", "Syncope"],
+        ["Earlier", "S-1", "Syncope"],
+        ["Removed", "S-2", "Rash"],
+        ["New", "S-3", "=Sepsis"],
+    ]
+    assert since.news[:2] == [
+        "Deaths: 1 new. S-3, 2024-03-05.",
+        "Serious events: 1 new. S-3, =Sepsis, 2024-03-05. Updated: 1. No longer listed: 1.",
+    ]
+
+
+def test_each_number_has_one_line_in_the_results_and_no_term_is_a_formula(since):
+    assert not all_results(since).duplicated(["table", "row", "group", "statistic"]).any()
+    assert "\nevents,'=Sepsis,All subjects,subjects,1,0\n" in results_csv(since)
+
+
+def test_numbers_that_were_counted_in_another_way_are_not_compared():
+    table = compared(
+        events.events_table(data_of(DM=DM, AE=NOW), POOLED), events.events_table(data_of(AE=BEFORE), POOLED)
+    )
+    assert "previous" not in table.results and "counted in another way" in table.notes[-1]
+
+
+def test_a_row_that_the_last_meeting_could_not_count_was_not_0():
+    with_causality = "USUBJID | AETERM | AESTDTC | AEREL\nS-1 | RASH | 2024-02-01 | PROBABLE"
+    earlier = events.overview_table(data_of(DM=DM, AE=BEFORE), POOLED)
+    table = compared(events.overview_table(data_of(DM=DM, AE=with_causality), POOLED), earlier)
+    assert str(numbers(table, column="previous")["Related event (possibly, or more)"]) == "nan"
+
+
+def test_events_alone_give_no_n_and_no_percentages():
+    report = make_report(data_of(AE=NOW), None, POOLED)
+    assert report.tables["events"].sizes is None and numbers(report.tables["events"], "percent") == {}
+    assert {"enrolment", "exposure", "lab_grades", "edish", "qtc", "withdrawal_events"} <= report.not_made.keys()
+
+
+def test_an_sae_form_stands_in_and_its_repeats_are_listed_once():
+    form = "USUBJID | AETERM | AESTDTC\nS-1 | SYNCOPE | 2024-02-02\nS-2 | STROKE | 2024-02-09"
+    listed = all_listings(data_of(DM=DM, AE=BEFORE, SAE=form), None)["serious_listing"].records
+    assert listed[["Term", "Dataset"]].to_numpy().tolist() == [["Syncope", "AE"], ["Rash", "AE"], ["STROKE", "SAE"]]
+    no_seriousness = "USUBJID | AETERM | AESTDTC\nS-1 | COUGH | 2024-02-01"
+    assert numbers(events.serious_table(data_of(DM=DM, AE=no_seriousness, SAE=form), POOLED))["Any event"] == 2
+    with pytest.raises(NotMade, match="no column known as its serious"):
+        events.serious_table(data_of(DM=DM, AE=no_seriousness), POOLED)
+
+
+def test_a_death_after_the_cutoff_is_listed_apart_even_if_its_event_began_before():
+    people = DM.replace("2024-03-31 |       |", "2024-03-31 | Y | 2024-04-02")
+    fatal = """
+        USUBJID | AETERM | AESTDTC          | AESER | AEOUT
+        S-1     | SEPSIS | 2024-02-15T23:59 | Y     | FATAL
+        S-3     | FALL   | 2024-01          | Y     |
+    """
+    cut = data_of("2024-02-15", DM=people, AE=fatal)
+    listed = {name: listing.records["Subject"].tolist() for name, listing in all_listings(cut, None).items()}
+    assert listed == {
+        "deaths": [],
+        "late_deaths": ["S-1"],
+        "serious_listing": ["S-1"],
+        "criterion_listing": [],
+        "late_serious": ["S-3"],
+    }
+    assert numbers(subjects.exposure_table(cut, POOLED), "days") == {"Subject-days": 2 * 46}
+
+
+def test_a_subject_counts_under_their_first_discontinuation():
+    ends = """
+        USUBJID | DSDECOD       | DSCAT             | EPOCH     | DSSTDTC
+        S-1     | COMPLETED     | DISPOSITION EVENT | FOLLOW-UP | 2024-06-01
+        S-1     | ADVERSE EVENT | DISPOSITION EVENT | TREATMENT | 2024-04-01
+        S-2     | COMPLETED     | DISPOSITION EVENT | SCREENING | 2023-12-31
+        S-3     | ZZZ           | DISPOSITION EVENT | TREATMENT | 2024-04-01
+    """
+    assert numbers(disposition_table(data_of(DM=DM, DS=ends), POOLED)) == {
+        "Completed": 0,
+        "Discontinued": 1,
+        "No end recorded": 1,
+        "Status not understood": 1,
+        "ADVERSE EVENT": 1,
+        "ZZZ": 1,
+    }
+
+
+def test_lab_grades_are_shifts_in_each_direction_and_liver_peaks_are_after_baseline():
+    results = """
+        USUBJID | LBTESTCD | LBSTRESN | LBSTRESU | LBSTNRLO | LBSTNRHI | LBBLFL | LBDTC
+        S-1     | K        | 5.3      | mmol/L   | 3.5      | 5.0      | Y      | 2024-01-01
+        S-1     | K        | 2.8      | mmol/L   | 3.5      | 5.0      |        | 2024-02-01
+        S-2     | K        | 6.2      | mmol/L   | 3.5      | 5.0      |        | 2024-02-01
+        S-3     | K        | 7.5      | mmol/L   | 3.5      | 5.0      |        | 2024-02-01
+        S-1     | ALT      | 400      | U/L      | 0        | 40       | Y      | 2024-01-01
+        S-1     | ALT      | 40       | U/L      | 0        | 40       |        | 2024-01-20
+        S-1     | BILI     | 50       | umol/L   | 0        | 20       |        | 2024-01-20
+        S-2     | ALT      | 120      | U/L      | 0        | 40       |        | 2024-02-01
+        S-2     | BILI     | 40       | umol/L   | 0        | 20       |        | 2024-02-03
+    """
+    cut = data_of(DM=DM, LB=results)
+    shifts = (
+        labs.grade_table(cut, POOLED).results.query("statistic == 'subjects'").set_index(["section", "row"])["value"]
+    )
+    assert shifts["Hypokalemia"].to_dict() == {"": 2, labs.WORSE: 1, "Baseline 0, worst 3": 1}
+    assert shifts["Hyperkalemia"].to_dict() == {
+        "": 2,
+        labs.WORSE: 1,
+        "Baseline 1, worst 0": 1,
+        "No baseline, worst 3": 1,
+    }
+    assert list(numbers(labs.liver_table(cut, POOLED)).values()) == [2, 1, 0, 1, 0, 1]
+
+
+def test_qtcf_bands():
+    ecgs = """
+        USUBJID | EGTESTCD | EGSTRESN | EGBLFL | EGDTC
+        S-1     | QTCF     | 510      | Y      | 2024-01-01
+        S-1     | QTCF     | 450      |        | 2024-02-01
+        S-2     | QTCF     | 420      | Y      | 2024-01-01
+        S-2     | QTCF     | 481      |        | 2024-02-01
+    """
+    assert numbers(qtc_table(data_of(DM=DM, EG=ecgs), POOLED)) == {
+        "Highest QTcF after baseline": 2,
+        "Over 450 ms": 1,
+        "Over 480 ms": 1,
+        "Over 500 ms": 0,
+        "Largest rise from baseline": 2,
+        "Over 30 ms": 1,
+        "Over 60 ms": 1,
+    }
+
+
+def test_what_could_not_be_examined_is_said():
+    unclear = "USUBJID | AETERM | AESTDTC | AESER\nS-1 | RASH | 2024-02-01 | PERHAPS\nS-2 | RASH | 2024-02-01 | N"
+    calls = "USUBJID | REMARK\nS-2 | Patient died at home"
+    assert [sentence.rpartition(": ")[2] for sentence in caveats(data_of(DM=DM, AE=unclear, CALLS=calls))] == [
+        "CALLS.",
+        "1 in AE.",
+        "S-2 (CALLS).",
+    ]
+    assert caveats(data_of(DM=DM, AE=NOW)) == []
