@@ -19,10 +19,13 @@ from cutreview.tasks.history.layout import PROFILE
 _SURVEYS = "blinding"
 
 
-def with_treatment_found(profile: StudyProfile, study: Path, cuts: Iterable[Transfer]) -> StudyProfile:
+def with_treatment_found(
+    profile: StudyProfile, study: Path, cuts: Iterable[Transfer], *, remember: bool = True
+) -> StudyProfile:
     """Return the profile that outputs are made under: its `blinding` has all that a survey of these cuts finds.
 
     Give it every revision of every cut. An arm's name that only one of them has is then masked in all.
+    With `remember`, the cache keeps the surveys for the next run.
     """
     if not profile.blinded:
         return profile
@@ -36,7 +39,8 @@ def with_treatment_found(profile: StudyProfile, study: Path, cuts: Iterable[Tran
             datasets = [meanings_of(version.as_sent(study), version.dataset.settings) for version in versions]
             known[key] = survey(datasets, profile.blinding).model_dump()
         surveys[key] = known[key]
-    memory.remember(_SURVEYS, surveys)
+    if remember:
+        memory.remember(_SURVEYS, surveys)
     found = (Blinding(**settings) for settings in surveys.values())
     return profile.model_copy(update={"blinding": combined(profile.blinding, found)})
 

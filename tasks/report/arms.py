@@ -17,12 +17,10 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
+from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.flag.arms import arm_column_of
-from cutreview.tasks.history import snapshots
 from cutreview.tasks.ingest.api import read_dataset
-from cutreview.tasks.ingest.shaping import shaped
 from cutreview.tasks.report.data import ReportData, subject_series
-from cutreview.tasks.sources.links import linked_dataset
 from cutreview.tasks.sources.subject_index import SubjectIndex
 
 _CONTROL_COLUMN = "CONTROL"
@@ -66,14 +64,11 @@ def stored_allocation(study: Path, data: ReportData) -> Allocation | None:
 
 def _as_sent(study: Path, data: ReportData) -> Iterator[Meanings]:
     """Yield the datasets about subjects with nothing masked, the best first."""
-    cut = data.meeting.cut
-    for name in (dataset.dataset.name for dataset in data.uncut_population.datasets):
-        if name in cut.datasets:
-            settings = data.profile.dataset(name)
-            dataset = shaped(snapshots.load(study, cut.datasets[name]), settings)
-            if name in cut.links:
-                dataset = linked_dataset(dataset, cut.links[name])
-            yield meanings_of(dataset, settings)
+    for masked in data.uncut_population.datasets:
+        dataset = study_dataset(data.profile, masked.dataset.name)
+        version = dataset.at(data.meeting.cut)
+        if version and not dataset.derived:
+            yield meanings_of(version.as_sent(study), dataset.settings)
 
 
 def allocation_in_file(path: Path, data: ReportData) -> Allocation:

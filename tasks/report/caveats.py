@@ -20,6 +20,8 @@ def caveats(data: ReportData) -> list[str]:
     """Return a sentence for each part of the cut that may hold a death, an event or a lab result that is not shown."""
     datasets = list(data.uncut.values())
     unmapped = [name for name in unmapped_names(datasets) if not matches_any(name, data.profile.no_safety_data)]
+    withheld = [name for name, is_withheld in data.profile.blinding.withhold.items() if is_withheld]
+    withheld = [name for name in withheld if name in data.uncut and _is_counted_from(data.uncut[name])]
     undated = []
     if data.meeting.cutoff:
         counted = [dataset for dataset in datasets if _is_counted_from(dataset)]
@@ -30,6 +32,8 @@ def caveats(data: ReportData) -> list[str]:
         "Records that could not be examined for a death": _unanswered(datasets, "died"),
         "Events that could not be examined for seriousness": _unanswered(datasets, "serious"),
         "Subjects with no recorded death, whose records have words about death": _possible_deaths(data),
+        "Tests whose results the study profile masks, in a closed report too": data.profile.blinding.tests,
+        "Datasets that are withheld, since they could tell the treatment": withheld,
         "Datasets with no known date, which the cut-off could not be applied to": undated,
     }
     sentences = [f"{what}: {first_few(names, _MOST_NAMED)}." for what, names in lists.items() if names]

@@ -7,16 +7,31 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
+from cutreview.schemas.history import Cut
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.blinding import Blinding
 from cutreview.tasks.columns.arrays import TEXT, text_series
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
+from cutreview.tasks.cuts.blinding import with_treatment_found
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.flag.incidence import CountedEvents, countable_events, counted_events
 from cutreview.tasks.flag.population import Population, subjects_of
 from cutreview.tasks.flag.timing import dosing_from_any
+from cutreview.tasks.history import History
 from cutreview.tasks.report.cutoff import only_rows, rows_within
 from cutreview.tasks.report.meetings import Meeting
+
+
+def masking_profile(study: Path, profile: StudyProfile, cuts: list[Cut]) -> StudyProfile:
+    """Return the profile under which a report reads these cuts. It masks the treatment even if the study does not.
+
+    An open report then shows no arm, not even in the words of an event.
+    """
+    if profile.blinded:
+        return with_treatment_found(profile, study, History(study).revisions(), remember=False)
+    blinded = profile.model_copy(update={"blinded": True, "blinding": Blinding()})
+    return with_treatment_found(blinded, study, cuts, remember=False)
 
 
 def load_datasets(study: Path, profile: StudyProfile, meeting: Meeting) -> dict[str, Meanings]:
@@ -40,7 +55,7 @@ def subject_series(dataset: Meanings) -> pd.Series:
 
 
 class ReportData:
-    """The data of one meeting. It holds no arm that a table could show."""
+    """The data of one meeting. Its treatment is masked, for a closed report too."""
 
     def __init__(self, uncut: Mapping[str, Meanings], profile: StudyProfile, meeting: Meeting) -> None:
         self.profile = profile

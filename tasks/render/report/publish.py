@@ -15,7 +15,7 @@ from cutreview.tasks.render.report.results import results_csv
 from cutreview.tasks.render.report.sections import report_text
 from cutreview.tasks.render.report.web import report_page
 from cutreview.tasks.report.contents import HEADINGS, Report, make_report
-from cutreview.tasks.report.data import ReportData, load_datasets
+from cutreview.tasks.report.data import ReportData, load_datasets, masking_profile
 from cutreview.tasks.report.groups import closed_groups
 from cutreview.tasks.report.meetings import meetings_of, record_report
 from cutreview.tasks.report.request import ReportRequest
@@ -36,6 +36,8 @@ def count_report(request: ReportRequest) -> Report:
     """Read the data that a checked request names, and make all the report's numbers."""
     profile = load_profile(request.study / PROFILE)
     meeting, last_meeting = meetings_of(request)
+    cuts = [last_meeting.cut, meeting.cut] if last_meeting else [meeting.cut]
+    profile = masking_profile(request.study, profile, cuts)
     data = ReportData(load_datasets(request.study, profile, meeting), profile, meeting)
     earlier = None
     if last_meeting:

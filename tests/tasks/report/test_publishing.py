@@ -58,16 +58,21 @@ def pages_of(pdf):
     return [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]
 
 
-def test_an_open_report_is_the_same_whoever_got_which_treatment(study, tmp_path):
-    other = Study(tmp_path / "other")
-    other.land("20240115", AE=AE, DM=DM.assign(ARM=["Active", "Placebo", "Placebo"]))
-    other.run_steps(render=False)
-    assert publish(study, tmp_path / "a", cut="20240115").hashes == publish(other, tmp_path / "b").hashes
+def test_an_open_report_is_the_same_whoever_got_which_treatment(tmp_path):
+    hashes = []
+    for name, arms in (("a", ["Zorbamab", "Placebo", "Placebo"]), ("b", ["Placebo", "Zorbamab", "Zorbamab"])):
+        unblinded = Study(tmp_path / f"study-{name}")
+        events = added(AE, AETERM=f"RASH AFTER {arms[0].upper()}", AESTDTC="2024-01-10", AESER="Y")
+        unblinded.land("20240115", AE=events, DM=DM.assign(ARM=arms))
+        unblinded.run_steps(render=False)
+        hashes.append(publish(unblinded, tmp_path / name).hashes)
+    assert hashes[0] == hashes[1]
     pages = pages_of(tmp_path / "a/S_open_report_20240115.pdf")
     assert all("OPEN REPORT" in page and "Cut-off date: 2024-01-15" in page for page in pages)
 
 
 def test_a_closed_report_leaves_only_its_line_in_the_audit_log(study, tmp_path, libreoffice):
+    study.configure(blinded=True)
     before = files_in(study.path)
     out = tmp_path / "closed"
     published = publish(study, out, closed=True, arms=arms_file(tmp_path), since="previous", cutoff="2024-02-10")
