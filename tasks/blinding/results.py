@@ -1,5 +1,6 @@
 """Find the results that tell the treatment, in a dataset with one row per test, qualifier or query."""
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import product
 
@@ -59,7 +60,9 @@ def _queries_on_treatment(meanings: Meanings, settings: Blinding) -> np.ndarray:
         return field in columns.masked or (matches_any(field, masked_fields) and not columns.is_unmasked(field))
 
     rows = np.zeros(len(meanings.frame), dtype=bool)
-    for form_column, field_column in product(meanings.columns("form") or [None], meanings.columns("field") or [None]):
+    form_columns: Sequence[str | None] = meanings.columns("form") or (None,)
+    field_columns: Sequence[str | None] = meanings.columns("field") or (None,)
+    for form_column, field_column in product(form_columns, field_columns):
         forms = meanings.text(form_column).fill_null("").to_pylist()
         # A query on a whole form may be about any of its answers.
         fields = meanings.text(field_column).fill_null("ANY_ANSWER").to_pylist()
