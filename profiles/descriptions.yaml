@@ -19,6 +19,7 @@ StudyProfile:
   listings: The listings, by name.
   list_other_datasets: Give each dataset that has no listing one of its own.
   reviewers: The reviewers' names, or each name with its settings. Each gets folders and a review state of their own under listings.
+  reviewers_get: Whether reviewers get a worklist, a workbook for each listing, or both.
   reviewer_columns: More workbook columns that are carried like notes.
   patient_profiles: What each subject's profile shows.
   overview: What the overview puts first.
@@ -183,7 +184,7 @@ Column:
   key: Repeat the column in every panel of a wide printed listing.
 Reviewer:
   listings: The listings that this reviewer reviews. By default, all.
-  gets: Whether the reviewer gets a worklist, a workbook for each listing, or both.
+  gets: Whether this reviewer gets a worklist, workbooks or both, in place of reviewers_get.
   formerly: The reviewer's earlier names, whose reviews and notes they keep. The time before the study named its reviewers is called unnamed.
 ReviewerColumn:
   name: The column's header.

@@ -56,7 +56,12 @@ class Study:
     def __init__(self, path, **profile):
         self.path = path
         make_folders(path)
-        self.profile = {"study": "S", "patient_profiles": {"formats": []}, "data_files": False}
+        self.profile = {
+            "study": "S",
+            "patient_profiles": {"formats": []},
+            "data_files": False,
+            "reviewers_get": "workbooks",
+        }
         self.configure(**profile)
 
     def configure(self, **settings):

@@ -7,12 +7,15 @@ from cutreview.schemas.profile.base import Names, Section
 # Under `formerly`, the one reviewer of a study that named none.
 UNNAMED = "unnamed"
 
+ReviewFiles = Literal["both", "worklist", "workbooks"]
+
 
 class Reviewer(Section):
     """What one reviewer is given. By default that is a worklist and a workbook of every listing."""
 
     listings: Names = []
-    gets: Literal["both", "worklist", "workbooks"] = "both"
+    # None leaves it to the study's `reviewers_get`.
+    gets: ReviewFiles | None = None
     formerly: Names = []
 
     @property

@@ -17,7 +17,7 @@ from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.profile.reading import Reading
 from cutreview.schemas.profile.reconciliation import Reconciliation
 from cutreview.schemas.profile.reports import Overview, PatientProfiles, ReviewerColumn
-from cutreview.schemas.profile.reviewers import Reviewer
+from cutreview.schemas.profile.reviewers import Reviewer, ReviewFiles
 from cutreview.schemas.profile.sources import Gate, Source, source_name
 
 _Section = TypeVar("_Section", bound=Section)
@@ -66,6 +66,7 @@ class StudyProfile(Section):
     listings: dict[Name, Listing] = {}
     list_other_datasets: bool = True
     reviewers: dict[str, Reviewer] = {}
+    reviewers_get: ReviewFiles = "both"
     reviewer_columns: list[ReviewerColumn] = []
     patient_profiles: PatientProfiles = PatientProfiles()
     overview: Overview = Overview()

@@ -215,7 +215,8 @@ class StudyReviews:
 
     def settings_of(self, reviewer: str) -> Reviewer:
         """Return what the profile says that a reviewer is given."""
-        return self.profile.reviewers.get(reviewer, Reviewer())
+        settings = self.profile.reviewers.get(reviewer, Reviewer())
+        return settings.model_copy(update={"gets": settings.gets or self.profile.reviewers_get})
 
     def _reviewers_given(self, listings: Sequence[StudyListing]) -> tuple[str, ...]:
         """Return the reviewers who are given any of these listings."""

@@ -1,6 +1,6 @@
 """Put the rows of a worklist into words: a headline, each change, and all values by label."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -139,10 +139,16 @@ def _value_columns(part: WorklistPart, meanings: Meanings) -> list[TrackedColumn
     return [column for column in columns if column.name not in left_out]
 
 
-def _label(name: str, label: str, meanings: Meanings) -> str:
-    """Return what a column is called. `label` is for a joined column, which the dataset itself lacks."""
-    words = meanings.label(name) if name in meanings.frame.columns else label or name
-    return " ".join(printable_text(words).split())
+def _labels(part: WorklistPart, names: Iterable[str]) -> list[str]:
+    """Return what these columns are called, in the part's dataset or in one that it joins."""
+    sources = part.workbook.sources
+    joined = [sources.cuts.since(sources.baseline, dataset).meanings for dataset in part.listing.joined]
+    datasets = [meanings_of_part(part), *joined]
+    labels = []
+    for name in names:
+        label = next((meanings.label(name) for meanings in datasets if name in meanings.frame.columns), name)
+        labels.append(" ".join(printable_text(label).split()))
+    return labels
 
 
 def _values(part: WorklistPart) -> pd.DataFrame:
@@ -156,7 +162,7 @@ def _values(part: WorklistPart) -> pd.DataFrame:
         repeats_main = mask(pc.equal(column.text, main_text)) if main_text is not None else np.False_
         rows.append(np.flatnonzero(column.filled & ~repeats_main))
     column_of_cell = np.repeat(np.arange(len(columns)), [len(filled) for filled in rows])
-    labels = [_label(column.name, column.header.removesuffix(f"\n({column.name})"), meanings) for column in columns]
+    labels = _labels(part, [column.name for column in columns])
     cells = [column.text.take(filled) for column, filled in zip(columns, rows, strict=True)]
     is_changed = [
         np.zeros(len(filled), dtype=bool) if column.changed is None else column.changed[filled]
@@ -174,8 +180,7 @@ def _values(part: WorklistPart) -> pd.DataFrame:
 
 def _changes(part: WorklistPart) -> pd.DataFrame:
     """Return a table of a part's changed cells, also those in columns that the listing does not show."""
-    meanings = meanings_of_part(part)
     changes = part.workbook.listing.cell_changes.rename(columns={"column": "name"})
-    given_labels = dict(zip(changes["name"], changes["label"], strict=True))
-    labels = {name: _label(name, label, meanings) for name, label in given_labels.items()}
+    names = changes["name"].unique()
+    labels = dict(zip(names, _labels(part, names), strict=True))
     return changes.assign(label=changes["name"].map(labels).astype("str"))[["row", "name", "label", "old", "new"]]

@@ -15,7 +15,7 @@ from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.columns.arrays import positions_in, take_or
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.listing.columns import pieces_of
-from cutreview.tasks.listing.study_listings import StudyListing, unchanged_rows
+from cutreview.tasks.listing.study_listings import StudyListing, new_field_values, unchanged_rows
 from cutreview.tasks.review.notes.carrying import annotate
 from cutreview.tasks.review.outgoing.workbooks import ReviewWorkbook, review_workbook
 from cutreview.tasks.review.reviews import Reviews
@@ -94,10 +94,11 @@ def _part(
     pending = replace(pending, hits=both_hits.drop_duplicates(["priority", "id", "step"]))
     listing, sources = listing_for_review(given.cuts, study_listing, pending)
     pending_rows = np.flatnonzero(marks_of(study_listing, listing, sources, pending).is_pending)
+    hits = _hits_on_rows(all_hits, listing, pending_rows, sources)
     is_settled = _is_reviewed_elsewhere(study_listing, listing, pending_rows, sources, pending, elsewhere)
+    is_settled &= ~np.isin(pending_rows, hits["row"])
     to_review = pending_rows[~is_settled]
 
-    hits = _hits_on_rows(all_hits, listing, to_review, sources)
     rows_with_hits = hits["row"].unique()
     chosen = to_review if len(to_review) <= MOST_ROWS else np.sort(rows_with_hits[:MOST_ROWS])
     hits = hits.assign(row=positions_in(chosen, hits["row"].to_numpy()))
@@ -169,10 +170,10 @@ def _is_reviewed_elsewhere(
     is_later_than_here = rows_with_any(rows, reviewed_step > here.reviewed_step, row_count)
     reviewed_step = np.maximum(reviewed_step, np.where(here.shown_as_deleted == is_deleted, here.reviewed_step, -1))
 
-    is_open = here.is_kept_for_later | (reviewed_step < _last_events(ids, sources, pending))
+    is_open = here.is_kept_for_later | (reviewed_step < _last_changes(ids, sources))
     is_reviewed: np.ndarray = is_later_than_here & ~rows_with_any(rows, is_open, row_count)
 
-    # A joined or derived value can change while the records stay the same.
+    # A joined or derived value can change, and a field can be added, while the records stay the same.
     row_step = np.full(row_count, -1)
     np.maximum.at(row_step, rows, reviewed_step)
     is_present = new_rows >= 0
@@ -180,17 +181,17 @@ def _is_reviewed_elsewhere(
         cut = sources.lineage.cuts[step]
         if cut.ref != sources.cuts.current_ref:
             has_changed = take_or(unchanged_rows(sources.cuts, study_listing, cut), new_rows, -1) < 0
+            for with_value in new_field_values(sources.cuts, study_listing, cut).values():
+                has_changed |= np.isin(new_rows, with_value)
             is_reviewed &= ~(has_changed & is_present & (row_step == step))
     return is_reviewed
 
 
-def _last_events(ids: np.ndarray, sources: RowRecords, pending: PendingReview) -> np.ndarray:
-    """Return the last step at which each record came, changed, went or had a priority hit."""
+def _last_changes(ids: np.ndarray, sources: RowRecords) -> np.ndarray:
+    """Return the last step at which each record came, changed or went."""
     current = sources.cuts.current
     lineage_now = sources.lineage.at(current)
     positions = positions_in(lineage_now.ids, ids)
     steps = take_or(lineage_now.last_changed, positions, -1)
     steps[positions < 0] = sources.lineage.last_seen(ids[positions < 0], current) + 1
-    last_hits = pending.hits.groupby("id")["step"].max()
-    last_events: np.ndarray = np.maximum(steps, last_hits.reindex(ids, fill_value=-1).to_numpy())
-    return last_events
+    return steps

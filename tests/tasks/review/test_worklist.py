@@ -49,7 +49,12 @@ TERMS = set(AE["AETERM"])
 
 
 def started(tmp_path, **profile):
-    settings = {"listings": LISTINGS, "derived": {"EPISODES": EPISODES}, "list_other_datasets": False}
+    settings = {
+        "listings": LISTINGS,
+        "derived": {"EPISODES": EPISODES},
+        "list_other_datasets": False,
+        "reviewers_get": "both",
+    }
     study = Study(tmp_path / "study", output={"formats": "xlsx"}, gate={"max_row_loss": 1}, **settings | profile)
     study.land("20240201", ae=AE, dm=DM)
     study.run_steps()
@@ -73,7 +78,7 @@ def test_it_has_each_record_once_under_its_subject_and_reviews_it_in_every_listi
     assert {"Subject", "Listing", RECORD, NOTES, LATER, "Query"} <= set(first.names)
     assert "Age: 55" in first.row("S-02")[RECORD].value and "serious" in first.row("S-02")["Priority"].value
     # The row also shows what only the other listings do.
-    assert "In serious: AGE: 55" in first.row("SYNCOPE")[RECORD].value
+    assert "In serious: Age: 55" in first.row("SYNCOPE")[RECORD].value
     assert "In ae-episodes: " in first.row("SYNCOPE")[RECORD].value
 
     first.note(RASH="Photo asked for.", **{"S-03": "Frail."}).complete()
