@@ -1,6 +1,7 @@
 """The render stage, fanned out. One output's error does not keep the others from being made."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from cutreview.flows.stages import (
     render_labs,
     render_listing,
     render_overview,
+    render_summary,
     render_survey,
     render_worklist,
     results,
@@ -30,7 +32,7 @@ from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.history.stale import as_made, stale_warning
-from cutreview.tasks.listing.study_listings import unknown_datasets
+from cutreview.tasks.listing.study_listings import StudyListing, unknown_datasets
 from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.listings import RenderedListing
 from cutreview.tasks.render.overview.incidence import IncidenceTable
@@ -44,6 +46,8 @@ from cutreview.tasks.review.status.unreviewed import review_state
 from cutreview.tasks.review.worklist.parts import GivenListing
 
 _P = TypeVar("_P", bound=Published)
+# A listing of a dataset with more cells takes so long that it is written after the overview and the worklists.
+_MOST_CELLS_TO_WAIT_FOR = 2_000_000
 
 
 @dataclass
@@ -55,6 +59,8 @@ class Rendered:
     cuts: Cuts
     warnings: list[str]
     listings: dict[str, RenderedListing] = field(default_factory=dict)
+    # The tasks of the large listings. Until they are taken, `listings` has only their summaries.
+    large_listings: dict[str, PrefectFuture[RenderedListing]] = field(default_factory=dict)
     # By reviewer.
     worklists: dict[str, IssuedWorklist] = field(default_factory=dict)
     overview: RenderedOverview = field(default_factory=RenderedOverview)
@@ -99,8 +105,11 @@ class Rendered:
 def render_for_review(
     root: Path, cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, compared: Compared, artifact_rows: int = 0
 ) -> Rendered:
-    """Make the listings, the worklists and the overview, which reviewers wait for."""
-    listings = _submit_listings(root, cuts, profile, reviews, compared, artifact_rows)
+    """Make the listings, the worklists and the overview, which reviewers wait for. Large listings are only started."""
+    submit_listing = partial(_submit_listing, root, cuts, profile, reviews, compared, artifact_rows)
+    by_size = sorted(reviews.listings, key=lambda listing: -_cells(cuts, listing))
+    large = [listing.name for listing in by_size if _cells(cuts, listing) > _MOST_CELLS_TO_WAIT_FOR]
+    listings = {listing.name: submit_listing(listing, only_summary=listing.name in large) for listing in by_size}
 
     # The other outputs read every transferred dataset, so none can be made without them all.
     transferred: list[PrefectFuture[Any]] = [compared.changes[name] for name in cuts.datasets]
@@ -136,6 +145,9 @@ def render_for_review(
         artifact_rows > 0,
         wait_for=parts,
     )
+    for listing in by_size:
+        if listing.name in large and listing.name in rendered.listings:
+            rendered.large_listings[listing.name] = submit_listing(listing, only_summary=False)
     # The data files start now, since the overview alone would leave the other workers idle.
     if profile.data_files:
         rendered.data_files = [
@@ -155,22 +167,33 @@ def _is_touched(profile: StudyProfile, reviews: StudyReviews, cuts: Cuts, datase
     return reviews.cuts_for([study_dataset(profile, dataset)]).current_ref == cuts.current_ref
 
 
-def _submit_listings(
-    root: Path, cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, compared: Compared, artifact_rows: int
-) -> dict[str, PrefectFuture[RenderedListing]]:
-    """Start a task for each listing, which waits only for its own dataset. The largest start first."""
-    tasks = {}
-    for listing in sorted(reviews.listings, key=lambda listing: -cuts.current.cells(listing.dataset.source.name)):
-        listing_cuts = reviews.cuts_of(listing)
-        # A listing that no delivery has touched is that of an earlier cut, and has no use for this cut's comparison.
-        is_touched = listing_cuts.current_ref == cuts.current_ref
-        changes = compared.changes.get(listing.dataset.name) if is_touched else None
-        hits = compared.hits.get(listing.dataset.source.name) if is_touched else None
-        links = patient_links(profile, listing_cuts, listing.dataset.name)
-        tasks[listing.name] = render_listing.submit(
-            root, listing_cuts, listing, changes, hits, reviews.of_listing(listing), links, artifact_rows
-        )
-    return tasks
+def _cells(cuts: Cuts, listing: StudyListing) -> int:
+    return cuts.current.cells(listing.dataset.source.name)
+
+
+def _submit_listing(
+    root: Path,
+    cuts: Cuts,
+    profile: StudyProfile,
+    reviews: StudyReviews,
+    compared: Compared,
+    artifact_rows: int,
+    listing: StudyListing,
+    *,
+    only_summary: bool,
+) -> PrefectFuture[RenderedListing]:
+    """Start a listing's task, which waits only for its own dataset."""
+    listing_cuts = reviews.cuts_of(listing)
+    # A listing that no delivery has touched is that of an earlier cut, and has no use for this cut's comparison.
+    is_touched = listing_cuts.current_ref == cuts.current_ref
+    changes = compared.changes.get(listing.dataset.name) if is_touched else None
+    if only_summary:
+        return render_summary.submit(listing_cuts, listing, changes)
+    hits = compared.hits.get(listing.dataset.source.name) if is_touched else None
+    links = patient_links(profile, listing_cuts, listing.dataset.name)
+    return render_listing.submit(
+        root, listing_cuts, listing, changes, hits, reviews.of_listing(listing), links, artifact_rows
+    )
 
 
 def _submit_worklists(
@@ -218,6 +241,17 @@ def _submit_slow_sections(
     labs = render_labs.submit(cuts, transferred, profile.labs, links, wait_for=after)
     incidence = render_incidence.submit(cuts, counted, settings, profile.blinded, wait_for=after)
     return labs, incidence
+
+
+def finish_large_listings(reviews: StudyReviews, rendered: Rendered) -> None:
+    """Wait for the files of the large listings."""
+    for listing in reviews.listings:
+        if listing.name not in rendered.large_listings:
+            continue
+        if made := rendered.take(rendered.large_listings[listing.name]):
+            rendered.listings[listing.name] = made.seen_from(rendered.cuts, reviews.cuts_of(listing))
+        else:
+            del rendered.listings[listing.name]
 
 
 def render_the_rest(profile: StudyProfile, reviews: StudyReviews, rendered: Rendered) -> None:

@@ -8,7 +8,7 @@ from prefect import flow
 
 from cutreview.flows.compare import diff_collapse_and_flag
 from cutreview.flows.privacy import counts_only, guarded, original
-from cutreview.flows.render import render_for_review, render_the_rest
+from cutreview.flows.render import finish_large_listings, render_for_review, render_the_rest
 from cutreview.flows.run_study import connect, explaining_the_server
 from cutreview.flows.runners import StudyRunner, study_runner
 from cutreview.flows.stages import raise_all
@@ -77,6 +77,7 @@ def render_again(study: str, run: str, destination: str) -> list[FileRef]:
         profile = reviews.profile
         compared = diff_collapse_and_flag(cuts, profile)
         rendered = render_for_review(Path(destination), cuts, profile, reviews, compared)
+        finish_large_listings(reviews, rendered)
         render_the_rest(profile, reviews, rendered)
         # A run that failed is expected to fail in the same way.
         if manifest.outcome == "finished":

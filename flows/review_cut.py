@@ -4,7 +4,7 @@ from prefect import allow_failure, flow
 
 from cutreview.flows.compare import diff_collapse_and_flag
 from cutreview.flows.ingest import ingest_deliveries
-from cutreview.flows.render import render_for_review, render_the_rest
+from cutreview.flows.render import finish_large_listings, render_for_review, render_the_rest
 from cutreview.flows.run import recorded_run
 from cutreview.flows.runners import StudyRunner
 from cutreview.flows.stages import flag_grades, results, stamp, validate, validate_across
@@ -75,6 +75,8 @@ def review_cut(
         compared = diff_collapse_and_flag(cuts, profile, stamped)
 
         rendered = render_for_review(folder, cuts, profile, reviews, compared, run.artifact_rows)
+        run.hand_out_worklists(cuts, reviews, rendered)
+        finish_large_listings(reviews, rendered)
         run.hand_out(cuts, reviews, rendered)
         render_the_rest(profile, reviews, rendered)
         return run.finish(cuts, reviews, rendered)

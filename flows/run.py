@@ -38,11 +38,12 @@ from cutreview.tasks.history.stale import remember_stale
 from cutreview.tasks.history.unfinished import newest_lacks_late_cut
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
-from cutreview.tasks.render.distribution import Distribution, distribute_workbooks
+from cutreview.tasks.render.distribution import Distribution, distribute_workbooks, distribute_worklists
 from cutreview.tasks.render.forwarding import forward_to_profiles
 from cutreview.tasks.render.start_page import write_start_page
 from cutreview.tasks.review.incoming.completed import store_reviews
 from cutreview.tasks.review.notes.blinded import warnings_as_shown
+from cutreview.tasks.review.outgoing.distribution import ReviewFolders
 from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.stamp import reading_warnings
 
@@ -258,6 +259,13 @@ class Run:
         reviews = StudyReviews(history, self.profile, cuts)
         self.record.warnings += blinding_warnings(reviews.profile, cuts)
         return cuts, reviews
+
+    def hand_out_worklists(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> None:
+        """Distribute the worklists ahead of the workbooks, if large listings are still being written."""
+        if rendered.large_listings and cuts.current == cuts.cuts()[-1]:
+            history = History(self.study)
+            # `hand_out` does this again, and reports any problem.
+            distribute_worklists(history, reviews, rendered.worklists, ReviewFolders(history, reviews))
 
     def hand_out(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> None:
         """Distribute the review workbooks, if this is the newest cut, and fill in the run's result."""

@@ -24,7 +24,7 @@ from cutreview.tasks.cuts.stages import (
 )
 from cutreview.tasks.ingest.staging import ingest_file, merge_parts
 from cutreview.tasks.render.data import publish_data
-from cutreview.tasks.render.listings import publish_listing
+from cutreview.tasks.render.listings import announce_listing, publish_listing
 from cutreview.tasks.render.overview import publish_overview
 from cutreview.tasks.render.overview.incidence import incidence_table
 from cutreview.tasks.render.overview.labs import lab_section
@@ -79,6 +79,7 @@ flag_grades = stage(grade_labs, "flag lab grades in {version.dataset}")
 flag_compared_grades = stage(grade_compared_labs, "flag lab grades in {dataset}, with the baseline")
 flag_hits = stage(flag_priorities, "flag priority hits in {dataset}")
 render_listing = stage(publish_listing, "render listing {listing.name}")
+render_summary = stage(announce_listing, "render the summary of listing {listing.name}")
 render_worklist = stage(publish_worklist, "render worklist {worklist.reviewer}")
 render_survey = stage(survey_patients, "render the count of subjects")
 render_section = stage(prepare_section, "render patient profiles' section {dataset}")

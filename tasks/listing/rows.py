@@ -1,6 +1,7 @@
 """Which rows a listing shows, with what status and in what order."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -45,8 +46,29 @@ class PendingRows:
     anyway: np.ndarray
 
 
+class Extract(NamedTuple):
+    """Some rows of a listing, by their positions in the two cuts' datasets. A deleted record's `new_row` is -1."""
+
+    old_row: np.ndarray
+    new_row: np.ndarray
+
+    def holds(self, fields: Fields) -> np.ndarray:
+        """Return whether each record of the alignment is one of these."""
+        alignment = fields.aligned.alignment
+        is_deleted = self.new_row < 0
+        is_among_deleted = np.isin(alignment.old_row, self.old_row[is_deleted])
+        return np.where(alignment.new_row < 0, is_among_deleted, np.isin(alignment.new_row, self.new_row))
+
+
 def listing_rows(
-    fields: Fields, listing: Listing, tracked: list[Field], *, first_cut: bool, pending: PendingRows | None = None
+    fields: Fields,
+    listing: Listing,
+    tracked: list[Field],
+    *,
+    first_cut: bool,
+    pending: PendingRows | None = None,
+    only: Extract | None = None,
+    in_order: bool = True,
 ) -> Rows:
     """Choose and sort the rows of a listing, and give each its status."""
     alignment = fields.aligned.alignment
@@ -77,7 +99,9 @@ def listing_rows(
         crossed = np.where(left_earlier, -1, crossed)
     left_out = int((ever_in & is_changed & ~shown).sum())
 
-    records = _sorted(fields, listing, np.flatnonzero(shown))
+    records = np.flatnonzero(shown if only is None else shown & only.holds(fields))
+    if in_order:
+        records = _sorted(fields, listing, records)
     records, row_status = _with_previous_versions(listing, records, status[records])
     earlier = (row_status == Status.DELETED) | (row_status == Status.OLD) | (listing.show == "old")
     return Rows(records, row_status, earlier, crossed[records], left_out)

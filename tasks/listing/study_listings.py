@@ -1,6 +1,6 @@
 """A study's listings, each with the settings that it needs, tracked against an earlier cut."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -30,6 +30,8 @@ from cutreview.tasks.validate.table import FINDINGS, LISTING, STATES
 
 # The datasets that cutreview makes from a whole cut, with their default listings.
 _MADE_FROM_CUT = {FINDINGS: LISTING, RECONCILIATION: reconciled.LISTING}
+# `track`, or a function that makes less of a listing.
+Build = Callable[[Fields, Listing, Heading, PendingRows | None], TrackedListing]
 
 
 @dataclass(frozen=True)
@@ -208,15 +210,16 @@ def tracked(
     baseline: Cut | None,
     aligned: Aligned | None = None,
     pending: PendingRows | None = None,
+    build: Build = track,
 ) -> TrackedListing:
     """Return a study's listing with its changes since `baseline`.
 
-    If `aligned` is given, it is used in place of the plain comparison with the baseline.
+    If `aligned` is given, it is used in place of the plain comparison with the baseline. `build` can be `outline`.
     """
     with _as_profile_error(listing):
         fields = _fields(cuts, listing, baseline, aligned or cuts.since(baseline, listing.dataset))
         listing_heading = heading(cuts, listing.dataset, baseline, listing.study, listing.name, listing.title)
-        tracked_listing = track(fields, listing.settings, listing_heading, pending)
+        tracked_listing = build(fields, listing.settings, listing_heading, pending)
     if listing.dataset.name == RECONCILIATION:
         return reconciled.with_differences_marked(tracked_listing, fields.aligned.new.frame)
     return tracked_listing

@@ -25,7 +25,7 @@ from cutreview.tasks.listing.fields import Field, Fields
 from cutreview.tasks.listing.headers import distinct_headers
 from cutreview.tasks.listing.heading import Heading
 from cutreview.tasks.listing.matching import listed_sweeps, sweeping_column, with_matching_details
-from cutreview.tasks.listing.rows import PendingRows, Rows, listing_rows
+from cutreview.tasks.listing.rows import Extract, PendingRows, Rows, listing_rows
 from cutreview.tasks.listing.wording import printable, printable_text
 
 _SHOWN = {"changes": "changed rows", "current": "current rows", "old": "the baseline's rows"}
@@ -74,15 +74,16 @@ def track(
     listing: Listing,
     heading: Heading,
     pending: PendingRows | None = None,
+    only: Extract | None = None,
 ) -> TrackedListing:
-    """Build a tracked listing: its rows, its columns, and the changes in them."""
+    """Build a tracked listing, or `only` some of its rows: the rows, the columns, and the changes in them."""
     aligned = fields.aligned
     specs = listing.columns or default_columns(fields)
     for name in listing.display:
         # A misspelt name is an error, even if no column shows it.
         fields.require(name)
     tracked = tracked_fields(fields, listing)
-    rows = listing_rows(fields, listing, tracked, first_cut=heading.baseline is None, pending=pending)
+    rows = listing_rows(fields, listing, tracked, first_cut=heading.baseline is None, pending=pending, only=only)
 
     maker = ColumnMaker(fields, listing, rows)
     data_columns = [maker.make(spec) for spec in specs]
@@ -138,6 +139,23 @@ def track(
         warnings=tuple(warnings),
         provenance=heading.provenance,
         deleted_word=heading.change_words[Status.DELETED],
+    )
+
+
+def outline(fields: Fields, listing: Listing, heading: Heading, pending: PendingRows | None = None) -> TrackedListing:
+    """Return a listing's rows with their status, unsorted and without columns. For a long one that is much quicker."""
+    no_rows = np.empty(0, dtype=np.int64)
+    # This finds any error in the settings.
+    empty = track(fields, listing, heading, pending, Extract(no_rows, no_rows))
+    tracked = tracked_fields(fields, listing)
+    rows = listing_rows(fields, listing, tracked, first_cut=heading.baseline is None, pending=pending, in_order=False)
+    alignment = fields.aligned.alignment
+    return replace(
+        empty,
+        columns=(),
+        status=rows.status,
+        old_row=alignment.old_row[rows.record],
+        new_row=alignment.new_row[rows.record],
     )
 
 

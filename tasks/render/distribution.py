@@ -1,13 +1,13 @@
 """Give each reviewer the workbooks that were rendered for them, and save the review status for the start page."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from cutreview.schemas.errors import CutreviewError, explained
 from cutreview.schemas.notes import WORKLIST
 from cutreview.tasks.history import History
 from cutreview.tasks.history.stale import as_made
-from cutreview.tasks.render.issuing import Issued
 from cutreview.tasks.render.listings import RenderedListing
 from cutreview.tasks.render.start_page import save_status
 from cutreview.tasks.render.worklist.publishing import IssuedWorklist
@@ -33,6 +33,14 @@ class Distribution:
     warnings: list[str] = field(default_factory=list)
     errors: list[CutreviewError] = field(default_factory=list)
 
+    @contextmanager
+    def noting_errors(self) -> Iterator[None]:
+        """Add an error of the file system to `errors`, so that the other files are still distributed."""
+        try:
+            yield
+        except OSError as error:
+            self.errors.append(explained(error))
+
     def state(self, listing: str) -> str | None:
         """Return a listing's state for the reviewer who is furthest from done, or None if it has no workbook."""
         states = {row.state for row in self.rows if row.listing == listing}
@@ -40,6 +48,19 @@ class Distribution:
             if state in states:
                 return state
         return None
+
+
+def distribute_worklists(
+    history: History, reviews: StudyReviews, worklists: Mapping[str, IssuedWorklist], folders: ReviewFolders
+) -> Distribution:
+    """Put each reviewer's worklist into their review folder. An empty one goes there too."""
+    distribution = Distribution()
+    file_name = handed_out_name(reviews.profile.study, "worklist", reviews.cuts.current)
+    for reviewer, issued in worklists.items():
+        with distribution.noting_errors():
+            workbook = as_made(history.study, issued.outputs[0])
+            distribution.warnings += folders.distribute(WORKLIST, reviewer, file_name, workbook, issued.id)
+    return distribution
 
 
 def distribute_workbooks(
@@ -54,18 +75,7 @@ def distribute_workbooks(
     `refused` says which returned files do not count, for the start page.
     """
     folders = ReviewFolders(history, reviews)
-    distribution = Distribution()
-
-    def distribute(listing: str, reviewer: str, file_name: str, issued: Issued, *, is_wanted: bool) -> None:
-        try:
-            workbook = as_made(history.study, issued.outputs[0]) if is_wanted else None
-            distribution.warnings += folders.distribute(listing, reviewer, file_name, workbook, issued.id)
-        except OSError as error:
-            distribution.errors.append(explained(error))
-
-    for reviewer, worklist in worklists.items():
-        file_name = handed_out_name(reviews.listings[0].study, "worklist", reviews.cuts.current)
-        distribute(WORKLIST, reviewer, file_name, worklist, is_wanted=True)
+    distribution = distribute_worklists(history, reviews, worklists, folders)
     for listing in reviews.listings:
         if listing.name not in rendered:
             continue
@@ -74,7 +84,9 @@ def distribute_workbooks(
             is_in_worklist = reviewer in worklists and listing.name in worklists[reviewer].whole_listings
             worklist_will_do = is_in_worklist and reviews.settings_of(reviewer).gets == "worklist"
             is_done = is_reviewed(reviews, listing, reviewer, issued.awaiting)
-            distribute(listing.name, reviewer, file_name, issued, is_wanted=not (is_done or worklist_will_do))
+            with distribution.noting_errors():
+                workbook = None if is_done or worklist_will_do else as_made(history.study, issued.outputs[0])
+                distribution.warnings += folders.distribute(listing.name, reviewer, file_name, workbook, issued.id)
             distribution.rows.append(status_of(reviews, listing, reviewer, issued.awaiting, folders))
     distribution.warnings += folders.tidy()
     save_status(history.study, distribution.rows, [*refused, *distribution.warnings])

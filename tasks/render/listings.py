@@ -14,6 +14,7 @@ from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.listing.printing import for_print
 from cutreview.tasks.listing.study_listings import StudyListing, tracked
+from cutreview.tasks.listing.tracking import outline
 from cutreview.tasks.render.artifacts import listing_markdown
 from cutreview.tasks.render.formats import write_listing
 from cutreview.tasks.render.issuing import Issued, issue_workbook
@@ -74,6 +75,18 @@ def publish_listing(
     return rendered
 
 
+def announce_listing(cuts: Cuts, listing: StudyListing, changes: Changes | None) -> RenderedListing:
+    """Return a listing's summary and write nothing, so that the overview need not wait for a large listing's files."""
+    cuts = cuts.using(changes)
+    return RenderedListing(summary=_summary(cuts, listing, tracked(cuts, listing, cuts.baseline, build=outline)))
+
+
+def _summary(cuts: Cuts, listing: StudyListing, shown: TrackedListing) -> ListingSummary:
+    title = next((line.centre for line in shown.titles if line.centre), shown.titles[0].left)
+    files = {str(suffix): listing.file_name(cuts.current, suffix) for suffix in listing.settings.formats}
+    return ListingSummary(title=title, counts=shown.counts(), files=files)
+
+
 class _ListingWriter:
     """Writes the files of one listing, and records them in `rendered`."""
 
@@ -102,9 +115,8 @@ class _ListingWriter:
         annotated = annotate(since_baseline, records, self._reviews)
         shown = annotated.listing
         self._changed_subjects = _changed_subjects(shown)
-        formats = self._listing.settings.formats
-        files = {str(suffix): self._listing.file_name(cuts.current, suffix) for suffix in formats}
-        for suffix, file in files.items():
+        rendered.summary = _summary(cuts, self._listing, shown)
+        for suffix, file in rendered.summary.files.items():
             if suffix == "xlsx":
                 self._shared_workbook = self._issue(file, annotated, records, _ANY_REVIEWER)
                 continue
@@ -113,8 +125,6 @@ class _ListingWriter:
             write = partial(write_listing, listing=content, suffix=suffix, warnings=rendered.warnings, links=page_links)
             rendered.outputs.append(self._outputs.publish(f"{cuts.folder}/{file}", write))
         rendered.warnings += shown.warnings
-        title = next((line.centre for line in shown.titles if line.centre), shown.titles[0].left)
-        rendered.summary = ListingSummary(title=title, counts=shown.counts(), files=files)
         rendered.artifact = listing_markdown(shown, artifact_rows)
 
     def _printed(self, shown: TrackedListing, records: RowRecords) -> TrackedListing:

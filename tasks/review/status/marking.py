@@ -44,7 +44,12 @@ def derivation_of(dataset: StudyDataset) -> str:
 
 
 def marks_of(
-    study_listing: StudyListing, listing: TrackedListing, sources: RowRecords, pending: PendingReview
+    study_listing: StudyListing,
+    listing: TrackedListing,
+    sources: RowRecords,
+    pending: PendingReview,
+    *,
+    with_reasons: bool = True,
 ) -> Marks:
     """Mark each row of a listing `Y` or `N` for one reviewer, or `NA` if they have completed no review of it."""
     row_count = len(listing)
@@ -76,12 +81,15 @@ def marks_of(
         ),
     )
     decision = decide(facts)
+    awaiting = int((decision.is_pending & is_counted).sum())
+    if not with_reasons:
+        return Marks(decision.flags, decision.is_pending, pa.repeat("", row_count), awaiting)
 
     # Before the first review every row is pending, and only a priority hit needs a word.
     to_explain = decision.is_pending & (facts.has_review | facts.has_unreviewed_hit)
     reasons = review_details(listing, sources, pending, to_explain, origin, rows, status)
     reasons = with_new_values(reasons, listing, sources, new_fields)
-    return Marks(decision.flags, decision.is_pending, reasons, int((decision.is_pending & is_counted).sum()))
+    return Marks(decision.flags, decision.is_pending, reasons, awaiting)
 
 
 def _has_earlier_hits(sources: RowRecords, pending: PendingReview) -> bool:

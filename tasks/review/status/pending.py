@@ -14,7 +14,8 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.ingest.shaping import stacked
 from cutreview.tasks.listing.rows import PendingRows
-from cutreview.tasks.listing.study_listings import StudyListing, new_field_values, tracked
+from cutreview.tasks.listing.study_listings import Build, StudyListing, new_field_values, tracked
+from cutreview.tasks.listing.tracking import track
 from cutreview.tasks.reconcile.listing import RECONCILIATION
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
@@ -52,7 +53,7 @@ def pending_review_of(cuts: Cuts, listing: StudyListing, reviews: Reviews, revie
 
 
 def listing_for_review(
-    cuts: Cuts, listing: StudyListing, pending: PendingReview, plain: TrackedListing | None = None
+    cuts: Cuts, listing: StudyListing, pending: PendingReview, plain: TrackedListing | None = None, build: Build = track
 ) -> tuple[TrackedListing, RowRecords]:
     """Return a listing against the reviewer's baseline, with a row for every pending record.
 
@@ -74,7 +75,7 @@ def listing_for_review(
         with_new_value = np.concatenate([with_new_value, *new_field_values(cuts, listing, baseline).values()])
     if not len(required_ids) and not len(hit_ids) and not len(with_new_value):
         if plain is None:
-            plain = tracked(cuts, listing, baseline)
+            plain = tracked(cuts, listing, baseline, build=build)
         return plain, sources
 
     aligned = cuts.since(baseline, listing.dataset)
@@ -88,7 +89,7 @@ def listing_for_review(
     is_pending = rows_with_any(rows, np.isin(ids, hit_ids), len(aligned))
     is_pending[with_new_value] = True
     is_required = rows_with_any(rows, np.isin(ids, required_ids), len(aligned))
-    return tracked(cuts, listing, baseline, aligned, PendingRows(is_pending, is_required)), sources
+    return tracked(cuts, listing, baseline, aligned, PendingRows(is_pending, is_required), build), sources
 
 
 def _required_ids(

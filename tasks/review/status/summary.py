@@ -138,4 +138,4 @@ def _count_awaiting(cuts: Cuts, listing: StudyListing, reviews: Reviews, reviewe
     if not listing.dataset.is_in(cuts.current, pending.baseline(cuts)):
         return 0
     tracked_listing, sources = listing_for_review(cuts, listing, pending)
-    return marks_of(listing, tracked_listing, sources, pending).awaiting
+    return marks_of(listing, tracked_listing, sources, pending, with_reasons=False).awaiting

@@ -5,6 +5,7 @@ A part is issued like a workbook of its listing. So a returned worklist is a rev
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,9 @@ from cutreview.schemas.tracked import TrackedListing
 from cutreview.tasks.columns.arrays import positions_in, take_or
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.listing.columns import pieces_of
-from cutreview.tasks.listing.study_listings import StudyListing, new_field_values, unchanged_rows
+from cutreview.tasks.listing.rows import Extract
+from cutreview.tasks.listing.study_listings import StudyListing
+from cutreview.tasks.listing.tracking import outline, track
 from cutreview.tasks.review.notes.carrying import annotate
 from cutreview.tasks.review.outgoing.workbooks import ReviewWorkbook, review_workbook
 from cutreview.tasks.review.reviews import Reviews
@@ -24,6 +27,7 @@ from cutreview.tasks.review.status.marking import marks_of
 from cutreview.tasks.review.status.pending import PendingReview, listing_for_review, pending_review_of
 from cutreview.tasks.review.status.reviewed_records import ReviewedRecords
 from cutreview.tasks.review.status.urgency import urgency_of
+from cutreview.tasks.review.worklist.elsewhere import is_reviewed_elsewhere
 
 # A listing with more rows to review stays in its own workbook.
 MOST_ROWS = 5_000
@@ -87,23 +91,25 @@ def _part(
     given: GivenListing, reviewer: str, pending: PendingReview, elsewhere: list[ReviewedRecords], all_hits: pd.DataFrame
 ) -> WorklistPart:
     """Return one listing's part. `elsewhere` is what the reviewer has reviewed in the dataset's other listings."""
+    cuts = given.cuts
     study_listing = _with_plain_columns(given.listing)
     # A listing that no delivery has touched is made at an earlier cut, and knows no later step.
-    all_hits = all_hits[all_hits["step"] < len(given.cuts.so_far)]
+    all_hits = all_hits[all_hits["step"] < len(cuts.so_far)]
     both_hits = pd.concat([pending.hits, all_hits[list(pending.hits.columns)]], ignore_index=True)
     pending = replace(pending, hits=both_hits.drop_duplicates(["priority", "id", "step"]))
-    listing, sources = listing_for_review(given.cuts, study_listing, pending)
-    pending_rows = np.flatnonzero(marks_of(study_listing, listing, sources, pending).is_pending)
-    hits = _hits_on_rows(all_hits, listing, pending_rows, sources)
-    is_settled = _is_reviewed_elsewhere(study_listing, listing, pending_rows, sources, pending, elsewhere)
-    is_settled &= ~np.isin(pending_rows, hits["row"])
-    to_review = pending_rows[~is_settled]
 
-    rows_with_hits = hits["row"].unique()
-    chosen = to_review if len(to_review) <= MOST_ROWS else np.sort(rows_with_hits[:MOST_ROWS])
-    hits = hits.assign(row=positions_in(chosen, hits["row"].to_numpy()))
+    # Most rows of a long listing are left out, so it is not made whole. The marks of a derived one need its columns.
+    snapshot = cuts.current.datasets.get(study_listing.dataset.name)
+    is_long = snapshot is not None and snapshot.rows > MOST_ROWS
+    listing, sources = listing_for_review(cuts, study_listing, pending, build=outline if is_long else track)
+    to_review, with_hits = _rows_to_review(study_listing, listing, sources, pending, elsewhere, all_hits)
+    chosen = to_review if len(to_review) <= MOST_ROWS else np.sort(with_hits[:MOST_ROWS])
+    if is_long:
+        extract = Extract(listing.old_row[chosen], listing.new_row[chosen])
+        shown, _ = listing_for_review(cuts, study_listing, pending, build=partial(track, only=extract))
+    else:
+        shown = listing.take(chosen)
 
-    shown = listing.take(chosen)
     annotated = annotate(shown, sources, given.reviews, reviewer or None)
     # The sheets of notes are about the whole listing, and its own workbook has them.
     annotated = replace(annotated, listing=replace(annotated.listing, sheets={}, notices=shown.notices))
@@ -114,12 +120,12 @@ def _part(
         workbook=review_workbook(study_listing, annotated, sources, given.reviews, reviewer, pending),
         rows=rows,
         ids=ids,
-        hits=hits[hits["row"] >= 0],
+        hits=_hits_on_rows(all_hits, rows, ids),
         is_left_open=rows_with_any(rows, status.is_kept_for_later | status.was_removed, len(shown)),
         was_reviewed=rows_with_any(rows, status.reviewed_step >= 0, len(shown)),
         notices=shown.notices,
         rows_left_out=len(to_review) - len(chosen),
-        hits_left_out=max(len(rows_with_hits) - MOST_ROWS, 0),
+        hits_left_out=max(len(with_hits) - MOST_ROWS, 0),
     )
 
 
@@ -133,65 +139,28 @@ def _with_plain_columns(listing: StudyListing) -> StudyListing:
     return replace(listing, settings=settings)
 
 
-def _hits_on_rows(hits: pd.DataFrame, listing: TrackedListing, among: np.ndarray, sources: RowRecords) -> pd.DataFrame:
-    """Return the hits that are on some rows of a listing: the most urgent first, and then the latest."""
-    rows, ids = sources.ids(listing.old_row[among], listing.new_row[among])
+def _rows_to_review(
+    study_listing: StudyListing,
+    listing: TrackedListing,
+    sources: RowRecords,
+    pending: PendingReview,
+    elsewhere: list[ReviewedRecords],
+    hits: pd.DataFrame,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows of a listing that belong on the worklist, and those of them with a hit, the most urgent first."""
+    marks = marks_of(study_listing, listing, sources, pending, with_reasons=False)
+    pending_rows = np.flatnonzero(marks.is_pending)
+    positions, ids = sources.ids(listing.old_row[pending_rows], listing.new_row[pending_rows])
+    with_hits = _hits_on_rows(hits, pending_rows[positions], ids)["row"].unique()
+    is_settled = is_reviewed_elsewhere(study_listing, listing, pending_rows, sources, pending.reviewed, elsewhere)
+    return pending_rows[~is_settled | np.isin(pending_rows, with_hits)], with_hits
+
+
+def _hits_on_rows(hits: pd.DataFrame, rows: np.ndarray, ids: np.ndarray) -> pd.DataFrame:
+    """Return the hits on the records with these IDs, each with its row: the most urgent first, and then the latest."""
     hits = hits.assign(
-        row=take_or(among[rows], positions_in(ids, hits["id"].to_numpy(np.int64)), -1),
+        row=take_or(rows, positions_in(ids, hits["id"].to_numpy(np.int64)), -1),
         urgency=urgency_of(hits["priority"]),
     )
     hits = hits[hits["row"] >= 0].sort_values(["urgency", "step", "row"], ascending=[True, False, True])
     return hits.drop_duplicates(["row", "title"])[["row", "priority", "urgency", "title", "details"]]
-
-
-def _is_reviewed_elsewhere(
-    study_listing: StudyListing,
-    listing: TrackedListing,
-    among: np.ndarray,
-    sources: RowRecords,
-    pending: PendingReview,
-    elsewhere: list[ReviewedRecords],
-) -> np.ndarray:
-    """Return which of some pending rows the reviewer has since reviewed in another listing, as they are now."""
-    row_count = len(among)
-    if not elsewhere or not row_count:
-        return np.zeros(row_count, dtype=bool)
-    new_rows = listing.new_row[among]
-    rows, ids = sources.ids(listing.old_row[among], new_rows)
-    is_deleted = new_rows[rows] < 0
-    here = pending.reviewed.of(ids)
-
-    # For each record, the last step at which another listing showed it as present, or as deleted if it is.
-    reviewed_step = np.full(len(ids), -1)
-    for reviewed in elsewhere:
-        there = reviewed.of(ids)
-        counts = ~there.is_kept_for_later & (there.shown_as_deleted == is_deleted)
-        reviewed_step = np.maximum(reviewed_step, np.where(counts, there.reviewed_step, -1))
-    is_later_than_here = rows_with_any(rows, reviewed_step > here.reviewed_step, row_count)
-    reviewed_step = np.maximum(reviewed_step, np.where(here.shown_as_deleted == is_deleted, here.reviewed_step, -1))
-
-    is_open = here.is_kept_for_later | (reviewed_step < _last_changes(ids, sources))
-    is_reviewed: np.ndarray = is_later_than_here & ~rows_with_any(rows, is_open, row_count)
-
-    # A joined or derived value can change, and a field can be added, while the records stay the same.
-    row_step = np.full(row_count, -1)
-    np.maximum.at(row_step, rows, reviewed_step)
-    is_present = new_rows >= 0
-    for step in np.unique(row_step[is_reviewed & is_present]).tolist():
-        cut = sources.lineage.cuts[step]
-        if cut.ref != sources.cuts.current_ref:
-            has_changed = take_or(unchanged_rows(sources.cuts, study_listing, cut), new_rows, -1) < 0
-            for with_value in new_field_values(sources.cuts, study_listing, cut).values():
-                has_changed |= np.isin(new_rows, with_value)
-            is_reviewed &= ~(has_changed & is_present & (row_step == step))
-    return is_reviewed
-
-
-def _last_changes(ids: np.ndarray, sources: RowRecords) -> np.ndarray:
-    """Return the last step at which each record came, changed or went."""
-    current = sources.cuts.current
-    lineage_now = sources.lineage.at(current)
-    positions = positions_in(lineage_now.ids, ids)
-    steps = take_or(lineage_now.last_changed, positions, -1)
-    steps[positions < 0] = sources.lineage.last_seen(ids[positions < 0], current) + 1
-    return steps

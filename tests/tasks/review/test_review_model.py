@@ -1,14 +1,15 @@
-"""Random histories of cuts and reviews, against a plain model of who returned which values."""
+"""Random histories of cuts, workbooks and worklists, against a plain model of who returned which values."""
 
 import os
 import random
+import re
 import shutil
 
 import pandas as pd
 import pytest
 
 from cutreview.tasks.review.incoming.reopening import reopen
-from tests.studies import FLAG, LATER, NOTES, Study, Workbook
+from tests.studies import FLAG, LATER, NOTES, RECORD, Study, Workbook, Worklist
 
 pytestmark = pytest.mark.slow
 SEEDS = int(os.environ.get("CUTREVIEW_TEST_HISTORIES", "3"))
@@ -17,12 +18,23 @@ VALUES = {"AESEV": ["MILD", "SEVERE"], "AESER": ["N", "Y"], "AEOUT": ["UNKNOWN",
 LISTINGS = [{}, {"where": {"AESEV": "SEVERE"}}, {"show": "changes"}, {"style": "redline"}, {"sort": "-AETERM"}]
 
 
+# Beside the listing that the trial keeps changing. It is reviewed only through worklists.
+OTHER = {"other": {"dataset": "AE"}}
+LABELS = ("Reported Term", "Severity", "Serious", "Outcome")
+
+
 def values_of(row):
+    """Return the term of a row of a workbook or a worklist, whether it is deleted, and its values."""
+    if RECORD in row:
+        term, *values = (re.search(rf"{label}: (?:\w+ → )?(\w+)", row[RECORD].value)[1] for label in LABELS)
+        return (term, row["Change"].value == "Deleted", *values)
     return (row["AETERM"].value, row["Change"].value == "Deleted", *(row[name].value for name in VALUES))
 
 
 def record_rows(book):
     """Return a workbook's rows, without redline's rows of earlier values."""
+    if isinstance(book, Worklist):
+        return book.records
     return [row for row in book.rows if row["Change"].value == "Deleted" or "-r" in row["Row ID"].value]
 
 
@@ -45,12 +57,15 @@ class Trial:
             reviewers=list(REVIEWERS),
             datasets={"AE": {"keys": "USUBJID, AETERM"}},
             gate={"max_row_loss": 1},
-            listings={"ae": {"dataset": "AE"}},
+            reviewers_get="both",
+            listings={"ae": {"dataset": "AE"}, **OTHER},
             output={"formats": "xlsx"},
             list_other_datasets=False,
         )
         self.cuts = {}
         self.notes = {}
+        self.subject_notes = []
+        # For each reviewer, the values in each file that came back, and whether it was a worklist.
         self.returned = {name: [] for name in REVIEWERS}
         self.send("20240110", {f"T{number}": self.some_values() for number in range(6)})
 
@@ -92,14 +107,17 @@ class Trial:
 
     def profile_edit(self):
         self.listing += "x" * self.chance.randrange(2)
-        self.study.configure(listings={self.listing: {"dataset": "AE", **self.chance.choice(LISTINGS)}})
+        self.study.configure(listings={self.listing: {"dataset": "AE", **self.chance.choice(LISTINGS)}, **OTHER})
 
     def take(self):
         """A reviewer keeps a copy, to return now or much later."""
         reviewer = self.chance.choice(REVIEWERS)
+        if self.chance.random() < 0.5:
+            self.held.append((reviewer, self.study.worklist(reviewer)))
+            return
         paths = self.study.waiting(self.listing, reviewer)
         if not paths or self.chance.random() >= 0.8:
-            paths = sorted(self.study.path.glob("outputs/*/*.xlsx"))
+            paths = sorted(self.study.path.glob("outputs/*/S_ae*.xlsx"))
         self.held.append((reviewer, Workbook(self.chance.choice(paths))))
 
     def review(self):
@@ -112,11 +130,15 @@ class Trial:
         reviewer, book = self.held.pop(which)
         reviewed = set()
         removed = []
+        is_worklist = isinstance(book, Worklist)
+        if is_worklist and book.rows and not book.row("S-01")[NOTES].value:
+            self.subject_notes.append(f"subject note {len(self.subject_notes)}.")
+            book.note(**{"S-01": self.subject_notes[-1]})
         for row in record_rows(book):
             fate = self.chance.choice(["seen"] * 4 + ["noted", "later", "removed"])
             if fate == "noted" and not row[NOTES].value:
                 row[NOTES].value = text = f"note {len(self.notes)}."
-                self.notes[text] = row["AETERM"].value
+                self.notes[text] = values_of(row)[0]
             row[LATER].value = "x" if fate == "later" else None
             if fate == "removed":
                 removed.append(row[LATER].row)
@@ -125,43 +147,66 @@ class Trial:
         for number in reversed(removed):
             book.sheet.delete_rows(number)
         book.sort(lambda row: self.chance.random())
-        self.returned[reviewer].append(reviewed)
+        self.returned[reviewer].append((reviewed, is_worklist))
         name = f"{sum(map(len, self.returned.values()))}{self.chance.random()}.xlsx"
         book.book.save(self.study.path / "listings" / reviewer / "completed_review" / name)
 
     def take_back(self):
         reviewer = self.chance.choice(REVIEWERS)
         if self.returned[reviewer]:
-            reopen(self.study.path, self.listing, reviewer, print)
-            self.returned[reviewer].pop()
+            _, was_worklist = self.returned[reviewer].pop()
+            reopen(self.study.path, "worklist" if was_worklist else self.listing, reviewer, print)
 
     def check(self):
         result = self.study.run_steps()
-        made_in = (self.study.path / result.listings[self.listing].files["xlsx"]).parent
         flags = []
         for reviewer, returned in self.returned.items():
-            waiting = self.study.waiting(self.listing, reviewer)
-            outputs = made_in.glob(f"since_last_review/{reviewer}/*.xlsx")
-            book = Workbook(waiting[0] if waiting else next(outputs))
-            for row in record_rows(book):
-                flag = row[FLAG].value
-                flags.append(flag)
-                assert (flag == "NA") == (not returned) and (waiting or flag == "N")
-                if flag == "N":
-                    assert any(is_same_record(values_of(row), values) for review in returned for values in review)
-            listed = {row["AETERM"].value for row in book.rows}
-            notes_by_term = dict.fromkeys(listed, "")
-            for row in book.rows:
-                notes_by_term[row["AETERM"].value] += " ".join(
-                    row[header].value or "" for header in (NOTES, "Other Notes") if header in row
-                )
-            aside = [row[0] for sheet in ("Earlier notes", "Unplaced notes") for row in book.table(sheet)]
-            for text, term in self.notes.items():
-                assert [listed_term for listed_term in listed if text in notes_by_term[listed_term]] == [term] * (
-                    term in listed
-                ), text
-                assert term in listed or text in aside
+            seen = [values for reviewed, _ in returned for values in reviewed]
+            books = {name: self.workbook(result, name, reviewer) for name in (self.listing, *OTHER)}
+            for name, book in books.items():
+                has_workbook_back = name == self.listing and not all(is_worklist for _, is_worklist in returned)
+                for row in record_rows(book):
+                    flag = row[FLAG].value
+                    flags.append(flag)
+                    assert flag != "NA" if has_workbook_back else returned or flag == "NA"
+                    assert flag == "N" or "listings" in book.path.parts
+                    assert flag != "N" or any(is_same_record(values_of(row), values) for values in seen)
+            self.check_notes(books.values())
+            self.check_worklist(self.study.worklist(reviewer), books, seen)
         return flags
+
+    def workbook(self, result, listing, reviewer):
+        """Return the workbook that waits for a reviewer, or else the one that was made for them."""
+        made_in = (self.study.path / result.listings[listing].files["xlsx"]).parent
+        made = [*made_in.glob(f"since_last_review/{reviewer}/S_{listing}_*.xlsx"), *made_in.glob(f"S_{listing}_*.xlsx")]
+        return Workbook([*self.study.waiting(listing, reviewer), *made][0])
+
+    def check_notes(self, books):
+        in_sight = set()
+        for book in books:
+            notes_by_term = {row["AETERM"].value: "" for row in book.rows}
+            for row in book.rows:
+                texts = [row[header].value or "" for header in (NOTES, "Other Notes") if header in row]
+                notes_by_term[row["AETERM"].value] += " ".join(texts)
+            for text, term in self.notes.items():
+                shown_on = [listed for listed, notes in notes_by_term.items() if text in notes]
+                assert shown_on == [term] * (term in notes_by_term), text
+                in_sight.update([text] * len(shown_on))
+            in_sight.update(row[0] for sheet in ("Earlier notes", "Unplaced notes") for row in book.table(sheet))
+        assert in_sight >= set(self.notes)
+
+    def check_worklist(self, worklist, books, seen):
+        listed = [values_of(row)[0] for row in worklist.records]
+        assert len(listed) == len(set(listed))
+        pending = {values_of(row)[0] for book in books.values() for row in record_rows(book) if row[FLAG].value != "N"}
+        current = [values_of(row) for row in record_rows(books["other"]) if row["Change"].value != "Deleted"]
+        assert {values[0] for values in current if values not in seen} <= set(listed)
+        # A priority hit of the first cut can be on a record that no workbook lists any more.
+        assert all(values_of(row)[0] in pending or row["Priority"].value for row in worklist.records)
+
+        texts = [str(cell.value) for cell in worklist.row("S-01").values()] if worklist.rows else []
+        texts += [row[0] for row in worklist.table("Earlier notes")]
+        assert all(note in " ".join(texts) for note in self.subject_notes)
 
 
 def stamped_data(study):

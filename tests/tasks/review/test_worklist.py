@@ -157,11 +157,14 @@ def test_results_in_range_are_folded_and_a_long_listing_gives_only_its_priority_
     assert study.waiting("lb", "monitor") == []
 
     monkeypatch.setattr("cutreview.tasks.review.worklist.parts.MOST_ROWS", 2)
+    monkeypatch.setattr("cutreview.flows.render._MOST_CELLS_TO_WAIT_FOR", 2)
     for cut in ("20240301", "20240401"):
         study.land(cut, lb=LB)
         study.run_steps()
     worklist = study.worklist("monitor")
     assert worklist.terms == ["Chlorid"]
+    overview, workbook = study.output(cut, "index.html"), study.output(cut, "*.xlsx")
+    assert overview.stat().st_mtime_ns <= workbook.stat().st_mtime_ns and workbook.name in overview.read_text("utf-8")
     assert "Review the other 3 rows in its own workbook" in worklist.rows[-1][RECORD].value
     worklist.complete()
     study.run_steps()
