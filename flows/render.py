@@ -199,7 +199,7 @@ def _submit_listing(
 def _submit_worklists(
     rendered: Rendered, profile: StudyProfile, reviews: StudyReviews
 ) -> dict[str, PrefectFuture[IssuedWorklist]]:
-    """Start a task for each reviewer who gets a worklist."""
+    """Start a task for each reviewer who gets a worklist, or needs one to close their queries."""
     cuts = rendered.cuts
     tasks = {}
     for reviewer in reviews.reviewers:
@@ -210,8 +210,9 @@ def _submit_worklists(
                 made_at = reviews.cuts_of(listing)
                 listing_cuts = cuts if made_at.current_ref == cuts.current_ref else made_at
                 given.append(GivenListing(listing, listing_cuts, reviews.of_listing(listing)))
-        if given:
-            worklist = Worklist(profile, reviewer, tuple(given), review_state(reviews), reviews.of_worklists())
+        if given or reviews.open_queries(reviewer):
+            queries = tuple(reviews.all_open_queries)
+            worklist = Worklist(profile, reviewer, tuple(given), review_state(reviews), reviews.of_worklists(), queries)
             tasks[reviewer] = render_worklist.submit(rendered.root, cuts, worklist)
     return tasks
 

@@ -31,6 +31,8 @@ class IssuedWorkbook(Record):
     derivation: str = ""
     # The one of the note headers under which text opens a query.
     query_header: str = ""
+    # In a worklist: for each ID on its sheet of queries, the keys of the raised queries that it stands for.
+    queries: dict[str, list[str]] = {}
     # In a worklist: for each listing that it has rows of, the ID under which those rows were issued as a part.
     parts: dict[str, str] = {}
     # In such a part: whether it has only the priority hits of a listing that is too long.
@@ -68,6 +70,8 @@ class QueryClosing(BaseModel):
     keys: list[str]
     text: str
     cell: str
+    # The query's own text, as the row showed it.
+    query: str = ""
 
 
 class CompletedReview(Record):
@@ -97,6 +101,13 @@ class CompletedReview(Record):
     worklist: str = ""
     is_partial: bool = False
     closings: list[QueryClosing] = []
+    # The keys of the queries that an earlier save of this file closed, and that this one leaves open.
+    closings_undone: list[str] = []
+
+    @property
+    def has_entries(self) -> bool:
+        """Whether it adds, edits or clears a note, or opens or closes a query."""
+        return bool(self.notes or self.closings or self.closings_undone)
 
     @property
     def is_of_output(self) -> bool:

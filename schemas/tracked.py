@@ -26,7 +26,11 @@ NOTE_DETAILS = "Note Details"
 QUERY = "Query"
 OPEN_QUERIES = "Open Queries"
 EDC_QUERIES = "EDC Queries"
+SUBJECT_QUERIES = "Queries on Subject"
 ROW_ID = "Row ID"
+# The two columns by which a worklist's sheet of queries is read back.
+QUERY_ID = "Query ID"
+CLOSE = "Close"
 
 
 class Status(IntEnum):

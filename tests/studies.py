@@ -206,3 +206,16 @@ class Worklist(Workbook):
         for term in terms:
             self.sheet.delete_rows(self.row(term)[RECORD].row)
         return self
+
+    @property
+    def queries(self):
+        """The rows of the sheet of queries, by each query's text."""
+        header, *lines = self.book["Queries"].iter_rows() if "Queries" in self.book else [[]]
+        rows = [{title.value: cell for title, cell in zip(header, line, strict=True)} for line in lines]
+        return {row["Query"].value: row for row in rows}
+
+    def close(self, texts):
+        """Write under `Close`. `texts` has what to write, by each query's text."""
+        for query, text in texts.items():
+            self.queries[query]["Close"].value = text
+        return self

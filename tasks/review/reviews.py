@@ -180,7 +180,13 @@ class StudyReviews:
         return self._transferred if self._with_edc_queries else ()
 
     def _queries_on(self, dataset: str) -> tuple[RaisedQuery, ...]:
-        return tuple(query for query in self._raised_queries if query.is_on(dataset))
+        """Return the open queries on a dataset's records, and for a dataset of subjects also those on subjects."""
+        has_any_on_subjects = any(query.subject for query in self._raised_queries)
+        version = study_dataset(self.profile, dataset).at(self.cuts.current) if has_any_on_subjects else None
+        lists_subjects = version is not None and version.kind(self.cuts.study) == "subjects"
+        return tuple(
+            query for query in self._raised_queries if query.is_on(dataset) or (query.subject and lists_subjects)
+        )
 
     def _is_listed(self, listing: StudyListing, cuts: Cuts) -> bool:
         """Return whether a listing is made. A dataset that has gone is listed until its deletion is reviewed."""
@@ -218,17 +224,22 @@ class StudyReviews:
         settings = self.profile.reviewers.get(reviewer, Reviewer())
         return settings.model_copy(update={"gets": settings.gets or self.profile.reviewers_get})
 
+    def is_given(self, reviewer: str, listing: StudyListing) -> bool:
+        """Return whether a reviewer reviews a listing. One of the EDC's queries is only for those who name it."""
+        settings = self.settings_of(reviewer)
+        if listing.dataset.settings.kind == "queries" and not settings.listings:
+            return False
+        return settings.is_given(listing.name)
+
     def _reviewers_given(self, listings: Sequence[StudyListing]) -> tuple[str, ...]:
         """Return the reviewers who are given any of these listings."""
-        names = [listing.name for listing in listings]
-        return tuple(reviewer for reviewer in self.reviewers if any(map(self.settings_of(reviewer).is_given, names)))
+        return tuple(name for name in self.reviewers if any(self.is_given(name, listing) for listing in listings))
 
     def in_worklist(self, reviewer: str) -> list[StudyListing]:
         """Return the listings that a reviewer's worklist draws on. With none, they get no worklist."""
-        settings = self.settings_of(reviewer)
-        if settings.gets == "workbooks":
+        if self.settings_of(reviewer).gets == "workbooks":
             return []
-        given = [listing for listing in self.listings if settings.is_given(listing.name)]
+        given = [listing for listing in self.listings if self.is_given(reviewer, listing)]
         return [listing for listing in given if "xlsx" in listing.settings.formats and listing.settings.show != "old"]
 
     def of_dataset(self, dataset: str, listing: str = "") -> Reviews:

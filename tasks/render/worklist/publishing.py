@@ -27,8 +27,12 @@ from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.patients.demographics import study_demographics
 from cutreview.tasks.render.worklist import sheet
 from cutreview.tasks.render.worklist.ordering import Line
+from cutreview.tasks.render.worklist.queries import QUERIES, with_subject_queries
 from cutreview.tasks.render.worklist.rows import WorklistRows, left_out_notice
 from cutreview.tasks.review.outgoing.workbooks import query_column
+from cutreview.tasks.review.queries.edc_queries import edc_queries
+from cutreview.tasks.review.queries.open_queries import OpenQuery
+from cutreview.tasks.review.queries.tables import worklist_table
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.status.unreviewed import ReviewState
 from cutreview.tasks.review.status.urgency import dataset_reviews, pending_hits
@@ -51,6 +55,13 @@ class Worklist:
     state: ReviewState
     # What came back in worklists and belongs to no listing, such as the notes on subjects.
     reviews: Reviews
+    # The open queries of all reviewers.
+    queries: tuple[OpenQuery, ...] = ()
+
+    @property
+    def queries_to_close(self) -> list[OpenQuery]:
+        """The open queries that are this reviewer's."""
+        return [query for query in self.queries if query.is_for(self.reviewer)]
 
 
 class IssuedWorklist(Issued):
@@ -109,8 +120,12 @@ def _issue(outputs: Outputs, cuts: Cuts, worklist: Worklist, rows: WorklistRows,
     row_of_subject = dict(zip(subjects.take(subject_rows).to_pylist(), subject_rows.tolist(), strict=True))
     listing = _as_listing(cuts, worklist, rows, data_columns)
     annotated = with_subject_notes(listing, row_of_subject, cuts, demographics, worklist.reviews, worklist.reviewer)
-    review_columns = sheet.review_columns(rows, annotated.listing.columns)
-    listing = replace(annotated.listing, columns=(*data_columns, *review_columns))
+    edc = edc_queries(cuts, worklist.reviews.edc_datasets)
+    listing = with_subject_queries(annotated.listing, row_of_subject, worklist.queries, edc)
+    review_columns = sheet.review_columns(rows, listing.columns)
+    queries = worklist.queries_to_close
+    queries_sheet = {QUERIES: worklist_table(queries)} if queries else {}
+    listing = replace(listing, columns=(*data_columns, *review_columns), sheets={**queries_sheet, **listing.sheets})
 
     # The IDs of the notes on records are stored with the parts.
     no_ids = {column.header: pa.repeat("", len(rows)) for column in review_columns if column.role == "note"}
@@ -123,7 +138,9 @@ def _issue(outputs: Outputs, cuts: Cuts, worklist: Worklist, rows: WorklistRows,
         PART_ROWS: part_rows,
     }
     profiles = _profiles(worklist, rows.parts)
-    issuer = Issuer(outputs, listing, no_ids | annotated.note_ids, about_rows, [cuts.current_ref, part_ids, profiles])
+    query_keys = {query.id: list(query.keys) for query in queries}
+    facts = [cuts.current_ref, part_ids, profiles, query_keys]
+    issuer = Issuer(outputs, listing, no_ids | annotated.note_ids, about_rows, facts)
     file_name = cut_file_name(profile.study, "worklist", cuts.current, "xlsx")
     path = PurePosixPath(cuts.folder, "worklists", worklist.reviewer, file_name).as_posix()
     issuer.write(path, partial(sheet.write_worklist, rows=rows, profiles=profiles))
@@ -135,13 +152,17 @@ def _issue(outputs: Outputs, cuts: Cuts, worklist: Worklist, rows: WorklistRows,
         cut=cuts.current_ref,
         baseline=None,
         query_header=query_header,
+        queries=query_keys,
         parts=part_ids,
     )
 
 
 def _as_listing(cuts: Cuts, worklist: Worklist, rows: WorklistRows, columns: list[TrackedColumn]) -> TrackedListing:
     """Return the worklist in the form of a listing, which is what notes are added to and what is issued."""
-    notices = [] if len(rows) else [f"{_NOTHING_TO_REVIEW}: you have reviewed every record of your listings."]
+    is_done = bool(worklist.listings) and not len(rows)
+    notices = [f"{_NOTHING_TO_REVIEW}: you have reviewed every record of your listings."] if is_done else []
+    if not worklist.listings:
+        notices.append("This worklist has only your queries. Your records to review are in your workbooks.")
     notices += map(left_out_notice, rows.too_long)
     notices += [f"Listing {part.listing.name}: {notice}" for part in rows.parts for notice in part.notices]
     # What went wrong with the last worklist is shown where its reviewer will look.
@@ -155,7 +176,7 @@ def _as_listing(cuts: Cuts, worklist: Worklist, rows: WorklistRows, columns: lis
     }
     return TrackedListing(
         study=worklist.profile.study,
-        name="Worklist" if len(rows) else _NOTHING_TO_REVIEW,
+        name=_NOTHING_TO_REVIEW if is_done else "Worklist",
         cut=cuts.name_of(cuts.current),
         baseline=_baselines(rows.parts) or cuts.label(cuts.baseline),
         ages=ages(cuts.current),

@@ -9,11 +9,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.profile.styles import Look, Style
-from cutreview.schemas.tracked import CHANGE, NOTES, QUERY, REVIEW_LATER, Part, Status, TrackedColumn, TrackedListing
+from cutreview.schemas.tracked import (
+    CHANGE,
+    NOTES,
+    QUERY,
+    REVIEW_LATER,
+    SUBJECT_QUERIES,
+    Part,
+    Status,
+    TrackedColumn,
+    TrackedListing,
+)
 from cutreview.tasks.columns.arrays import TEXT, join_text
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.tracking import full_style
 from cutreview.tasks.render.worklist.ordering import Line
+from cutreview.tasks.render.worklist.queries import QUERIES, add_queries_sheet
 from cutreview.tasks.render.worklist.rows import WorklistRows
 from cutreview.tasks.render.xlsx.book import Book
 from cutreview.tasks.render.xlsx.cells import fitted
@@ -72,7 +83,9 @@ def review_columns(rows: WorklistRows, of_subjects: Sequence[TrackedColumn]) -> 
     query = query_column(list(by_name.values()), len(rows))
     for part in rows.parts:
         for column in part.workbook.listing.columns:
-            if column.role in ("note", "about") and column.header != part.workbook.query_header:
+            # A subject's queries are on their own row.
+            is_left_out = column.header in (part.workbook.query_header, SUBJECT_QUERIES)
+            if column.role in ("note", "about") and not is_left_out:
                 by_name.setdefault(column.name, column)
 
     columns = [query]
@@ -90,7 +103,10 @@ def write_worklist(path: Path, listing: TrackedListing, rows: WorklistRows, prof
     cell_looks = [_cell_looks(rows, column) for column in listing.columns]
     add_page_text(book.add_sheet(listing.name, listing.columns, _LOOKS, cell_looks, view), listing)
     for title, frame in listing.sheets.items():
-        add_frame(book, title, frame)
+        if title == QUERIES:
+            add_queries_sheet(book, frame, is_shown_first=not len(rows))
+        else:
+            add_frame(book, title, frame)
     add_about(book, listing, list(listing.notices))
     book.save(path)
     return list(listing.warnings)

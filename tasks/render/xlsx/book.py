@@ -135,6 +135,12 @@ class Book:
         self._sheets.append(_SheetCells(sheet, header, body, header_height, row_lines, view))
         return sheet
 
+    def open_at(self, sheet: Worksheet) -> None:
+        """Have the workbook open at this sheet, and not at its first."""
+        self._workbook.active = sheet
+        for other in self._workbook.worksheets:
+            other.sheet_view.tabSelected = other is sheet
+
     def add_comment(self, sheet: Worksheet, row: int, column: int, text: str) -> None:
         """Add a comment to a cell. Rows and columns count from 1."""
         if sheet not in self._comments:

@@ -15,6 +15,7 @@ from cutreview.schemas.tracked import (
     QUERY,
     REVIEW_DETAILS,
     REVIEW_FLAG,
+    SUBJECT_QUERIES,
     TrackedColumn,
     TrackedListing,
 )
@@ -26,7 +27,7 @@ from cutreview.tasks.render.xlsx.view import Filter, Links, View
 _SCREEN_WIDTH = 150
 _MOST_FROZEN_WIDTH = 90
 # The columns that explain a row's change, its notes or its queries.
-_DETAIL_COLUMNS = (DETAILS, REVIEW_DETAILS, OTHER_NOTES, QUERY, OPEN_QUERIES, EDC_QUERIES)
+_DETAIL_COLUMNS = (DETAILS, REVIEW_DETAILS, OTHER_NOTES, QUERY, OPEN_QUERIES, EDC_QUERIES, SUBJECT_QUERIES)
 # Excel and LibreOffice open a sheet slowly if it has many more.
 _MOST_LINKS = 10_000
 

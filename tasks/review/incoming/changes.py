@@ -21,6 +21,7 @@ from cutreview.tasks.review.incoming.returned import ReturnedWorkbook, read_retu
 from cutreview.tasks.review.incoming.worklist import ReturnedWorklist, with_note_columns_of
 from cutreview.tasks.review.names import ReviewerNames
 from cutreview.tasks.review.notes.notebook import NoteBook
+from cutreview.tasks.review.queries.raised import closed_keys
 
 # Notes by the note column and the issued row of their cell.
 _NotesByCell = dict[tuple[str, int], list[Note]]
@@ -123,6 +124,8 @@ class _ReviewMaker:
             is_completed=file.is_completed,
             removed=_removed_ranges(reading, len(issued)) if file.is_completed else [],
             later=reading.later,
+            closings=reading.closings,
+            closings_undone=sorted(reading.left_open & closed_keys(earlier_saves)),
             worklist=worklist,
             is_partial=workbook.is_partial,
         )

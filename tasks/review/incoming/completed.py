@@ -174,7 +174,7 @@ def _take_typed_in(history: History, stored: list[CompletedReview], intake: Inta
             state = file_state(workbook.path)
             if remembered.get(name) != state:
                 reviews = _typed_reviews(history, [*stored, *intake.reviews], workbook, hashes_as_written, names)
-                if typed_in := [review for review in reviews if review.notes or review.warnings]:
+                if typed_in := [review for review in reviews if review.has_entries or review.warnings]:
                     intake.reviews += typed_in
                     warnings = [warning for review in typed_in for warning in review.warnings]
                     # Of an edited workbook in a reviewer's folder, every run says that it stays.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from openpyxl.utils import get_column_letter
 
+from cutreview.schemas.notes import QueryClosing
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.review.incoming.returned import CellComment
 
@@ -36,6 +37,9 @@ class Reading:
     rows_by_sheet: list[np.ndarray] = field(default_factory=list)
     # The issued rows that are marked in `Review Later`, with the text there.
     later: dict[int, str] = field(default_factory=dict)
+    # From a worklist's sheet of queries: those that were closed, and the keys of the others.
+    closings: list[QueryClosing] = field(default_factory=list)
+    left_open: set[str] = field(default_factory=set)
 
 
 def tidy(text: str) -> str:

@@ -8,10 +8,12 @@ from cutreview.schemas.errors import TransferError
 from cutreview.schemas.notes import IssuedWorkbook
 from cutreview.schemas.tracked import NOTES, ROW_ID
 from cutreview.tasks.history.issued_workbooks import WAS
+from cutreview.tasks.history.tables import facts_of
 from cutreview.tasks.listing.headers import header_key
 from cutreview.tasks.listing.wording import old_value_comment
 from cutreview.tasks.review.incoming.entries import Entry, Reading, cell_address, tidy
 from cutreview.tasks.review.incoming.other_sheets import read_other_sheet
+from cutreview.tasks.review.incoming.queries_sheet import find_queries_header, read_queries_sheet
 from cutreview.tasks.review.incoming.returned import CellComment, ReturnedWorkbook, SheetRows
 from cutreview.tasks.review.incoming.sheet import ListingSheet
 
@@ -26,7 +28,11 @@ def read_entries(returned: ReturnedWorkbook, workbook: IssuedWorkbook, issued: p
     for title, rows in returned.sheets.items():
         comments = _reviewer_comments(returned.comments.get(title, []), issued_comments)
         header_line = _find_header(rows, workbook)
-        if header_line is None:
+        queries_line = find_queries_header(rows) if workbook.queries else None
+        if queries_line is not None:
+            read_queries_sheet(title, rows, queries_line, workbook, set(facts_of(issued)["texts"]), reading)
+            unplaced = comments
+        elif header_line is None:
             read_other_sheet(title, rows, issued, reading)
             unplaced = comments
         else:

@@ -38,7 +38,11 @@ def blinded_review(review: CompletedReview, settings: Blinding, *, shorten_recor
     """Return a review with its notes as a blinded study shows them. What is stored stays as it was written."""
     names = TreatmentNames(settings.names)
     notes = [blinded_note(note, names, shorten_record=shorten_records) for note in review.notes]
-    return review.model_copy(update={"notes": notes})
+    closings = [
+        closing.model_copy(update={"text": names.masked(closing.text), "query": names.masked(closing.query)})
+        for closing in review.closings
+    ]
+    return review.model_copy(update={"notes": notes, "closings": closings})
 
 
 def blinded_note(note: Note, names: TreatmentNames, *, shorten_record: bool) -> Note:

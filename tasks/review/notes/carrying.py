@@ -10,10 +10,8 @@ import pandas as pd
 import pyarrow as pa
 
 from cutreview.schemas.tracked import (
-    EDC_QUERIES,
     NOTE_DETAILS,
     NOTES,
-    OPEN_QUERIES,
     OTHER_NOTES,
     TrackedColumn,
     TrackedListing,
@@ -24,7 +22,7 @@ from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers, header_key
 from cutreview.tasks.review.notes.locating import LocatedNote, locate
 from cutreview.tasks.review.notes.notebook import WrittenNote
-from cutreview.tasks.review.queries.columns import edc_query_texts, query_cells, reviewer_query_texts
+from cutreview.tasks.review.queries.columns import COLUMN_WIDTH, query_columns
 from cutreview.tasks.review.queries.edc_queries import edc_queries
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords
@@ -74,13 +72,9 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
 
     annotated = with_notes(listing, located, reviews, reviewer)
     columns = list(annotated.listing.columns)
-    query_texts = {
-        OPEN_QUERIES: reviewer_query_texts(reviews.queries, sources),
-        EDC_QUERIES: edc_query_texts(edc_queries(cuts, reviews.edc_datasets), sources),
-    }
-    for header, texts in query_texts.items():
-        if (cells := query_cells(texts, listing, sources)) is not None:
-            columns.append(text_column(free_header(header, columns), cells, "about", width=36))
+    edc = edc_queries(cuts, reviews.edc_datasets)
+    for header, cells in query_columns(listing, sources, reviews.queries, edc).items():
+        columns.append(text_column(free_header(header, columns), cells, "about", width=COLUMN_WIDTH))
     listing = replace(listing, columns=distinct_headers(columns))
 
     # A listing that was removed has no workbook to keep its notes in sight, so the dataset's other listings do.

@@ -182,9 +182,9 @@ class ReviewFolders:
         """Return the names of the listings that a reviewer is given, and that of the worklist if they get one."""
         if reviewer not in self._reviews.reviewers:
             return set()
-        is_given = self._reviews.settings_of(reviewer).is_given
-        names = {listing.name for listing in self._reviews.listings if is_given(listing.name)}
-        return {*names, WORKLIST} if self._reviews.in_worklist(reviewer) else names
+        names = {listing.name for listing in self._reviews.listings if self._reviews.is_given(reviewer, listing)}
+        has_worklist = self._reviews.in_worklist(reviewer) or self._reviews.open_queries(reviewer)
+        return {*names, WORKLIST} if has_worklist else names
 
     def tidy(self) -> list[str]:
         """Remove the workbooks of listings or reviewers that the profile no longer has, and return the warnings.

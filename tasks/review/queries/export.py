@@ -1,7 +1,6 @@
 """The open queries as a table by site, for `cutreview queries`."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -12,25 +11,11 @@ from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.review.incoming.completed import new_reviews
 from cutreview.tasks.review.notes.blinded import warnings_as_shown
 from cutreview.tasks.review.queries.open_queries import OpenQuery
+from cutreview.tasks.review.queries.tables import site_table
 from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.summary import newest_cut
 
 OPEN = "Open queries"
-_OTHER_ID = "Subject ID at Site"
-_HEADERS = (
-    "Site",
-    "Subject",
-    _OTHER_ID,
-    "Form",
-    "Visit",
-    "Line",
-    "Record",
-    "Query",
-    "Raised By",
-    "Raised at Cut",
-    "Age (Days)",
-    "Changed Since",
-)
 
 
 def query_tables(study: Path) -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -44,36 +29,16 @@ def query_tables(study: Path) -> tuple[dict[str, pd.DataFrame], list[str]]:
     intake = new_reviews(history, profile.reviewers)
     queries = StudyReviews(history, profile, cuts, intake.reviews).all_open_queries
     about = {"Study": profile.study, "Cut": cuts.current.name, "Ages are counted to": cuts.current.date}
-    tables = {OPEN: by_site(queries), "About": pd.DataFrame(about.items(), columns=["Item", "Value"])}
+    tables = {
+        OPEN: site_table(sorted(queries, key=_place)),
+        "About": pd.DataFrame(about.items(), columns=["Item", "Value"]),
+    }
     return tables, warnings_as_shown(intake.warnings, profile)
 
 
-def by_site(queries: Sequence[OpenQuery]) -> pd.DataFrame:
-    """Return the queries in the order in which a site goes through them. Those with no known site are last."""
-    table = pd.DataFrame(map(_row, sorted(queries, key=_place)), columns=list(_HEADERS), dtype="str")
-    return table if table[_OTHER_ID].ne("").any() else table.drop(columns=_OTHER_ID)
-
-
 def _place(query: OpenQuery) -> tuple[bool, list[str]]:
+    """Return the key of the order in which a site goes through its queries. Those with no known site are last."""
     address = query.address
     parts = (address.site, address.subject, address.form, address.visit, address.line)
     # With zeros in front, line 10 sorts after line 9.
     return not address.site, [re.sub(r"\d+", lambda number: number[0].zfill(12), part) for part in parts]
-
-
-def _row(query: OpenQuery) -> tuple[str, ...]:
-    address = query.address
-    return (
-        address.site,
-        address.subject,
-        "" if address.other_id == address.subject else address.other_id,
-        address.form,
-        address.visit,
-        address.line,
-        address.summary,
-        query.text,
-        query.raised_by,
-        query.raised_at,
-        str(query.age),
-        query.changed_since,
-    )

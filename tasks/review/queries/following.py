@@ -11,10 +11,12 @@ from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import mask, positions_in
 from cutreview.tasks.columns.meanings import Meanings
+from cutreview.tasks.columns.meanings.query_lists import QUERIES
 from cutreview.tasks.cuts.lineage import Lineage
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.review.queries.addresses import Address, addresses, joined
-from cutreview.tasks.review.queries.raised import StoredRecords, dataset_named
+from cutreview.tasks.review.queries.raised import RaisedQuery, StoredRecords, dataset_named
+from cutreview.tasks.review.subject_ids import present_id
 from cutreview.tasks.validate.table import FINDINGS
 
 _MOST_CHANGES_NAMED = 4
@@ -22,9 +24,10 @@ _MOST_CHANGES_NAMED = 4
 
 @dataclass(frozen=True)
 class Followed:
-    """The records of one query at the current cut."""
+    """The records, or the subject, of one query at the current cut."""
 
-    ids: tuple[int, ...]
+    # Equal for queries on the same thing: the dataset and the lineage IDs, or the subject.
+    identity: tuple[str | int, ...]
     address: Address
     # What has happened to them since the query, in words. It is empty if nothing has.
     changes: tuple[str, ...]
@@ -37,8 +40,40 @@ class Follower:
         self._profile = profile
         self._cuts = cuts
         self._meanings: dict[tuple[str, str], Meanings] = {}
+        self._changed: dict[tuple[str, str], set[str]] = {}
 
-    def follow(self, stored: StoredRecords, raised_at: Cut) -> Followed | None:
+    def follow(self, query: RaisedQuery) -> list[Followed]:
+        """Return what has become of each thing that a query is on. The last is what the site looks for."""
+        raised_at = self._cuts.cut(query.cut)
+        if query.subject:
+            return [self._follow_subject(query.subject, raised_at)]
+        found = [self._follow_records(stored, raised_at) for stored in query.records]
+        return [followed for followed in found if followed]
+
+    def _follow_subject(self, subject: str, raised_at: Cut) -> Followed:
+        of_subjects = [name for name, header in self._headers.items() if header.kind == "subjects"]
+        demographics = dataset_named(self._profile, of_subjects[0]) if of_subjects else None
+        present = present_id(subject, raised_at.ref, self._cuts, demographics)
+        changed = [name for name in self._headers if {subject, present} & self._changed_subjects(name, raised_at)]
+        changes = (f"the subject's records in {', '.join(changed)}",) if changed else ()
+        return Followed((present,), self._with_site(Address(subject=present)), changes)
+
+    def _changed_subjects(self, name: str, earlier: Cut) -> set[str]:
+        """Return the subjects with a record in a dataset that is new, updated or deleted since an earlier cut."""
+        if (name, earlier.ref) not in self._changed:
+            current = self._cuts.current
+            lineage = Lineage(self._cuts, dataset_named(self._profile, name))
+            is_changed = lineage.at(current).last_changed > lineage.step(earlier)
+            is_deleted = ~np.isin(lineage.ids(earlier), lineage.ids(current))
+            subjects = set()
+            for cut, rows in ((current, np.flatnonzero(is_changed)), (earlier, np.flatnonzero(is_deleted))):
+                if len(rows):
+                    meanings = self._meanings_of(name, cut)
+                    subjects |= set(meanings.text(meanings.subject, rows).unique().to_pylist())
+            self._changed[name, earlier.ref] = subjects
+        return self._changed[name, earlier.ref]
+
+    def _follow_records(self, stored: StoredRecords, raised_at: Cut) -> Followed | None:
         """Return what has become of some records since a cut, or None for a finding that is no longer made."""
         cuts = self._cuts
         dataset = dataset_named(self._profile, stored.dataset)
@@ -61,13 +96,13 @@ class Follower:
             found = addresses(meanings, present_rows)
         else:
             found = addresses(self._meanings_of(stored.dataset, stored_cut), rows_then)
-        return Followed(tuple(ids.tolist()), self.with_site(joined(found)), tuple(changes))
+        return Followed((stored.dataset, *ids.tolist()), self._with_site(joined(found)), tuple(changes))
 
-    def with_site(self, address: Address) -> Address:
+    def _with_site(self, address: Address) -> Address:
         """Return an address with its subject's site and other ID, from the first dataset that gives a site."""
         if address.site or not address.subject:
             return address
-        for name in self._datasets_with_sites:
+        for name in (name for name, header in self._headers.items() if header.column("site")):
             meanings = self._meanings_of(name, self._cuts.current)
             rows = np.flatnonzero(mask(pc.equal(meanings.text(meanings.subject), address.subject)))
             for found in addresses(meanings, rows[:1]):
@@ -76,16 +111,16 @@ class Follower:
         return address
 
     @cached_property
-    def _datasets_with_sites(self) -> list[str]:
-        """The current datasets that have a column of sites: those of subjects, and then the smallest first."""
+    def _headers(self) -> dict[str, Meanings]:
+        """The columns of each current dataset of subjects' data: those of subjects, and then the smallest first."""
         current = self._cuts.current
-        order = {}
-        for name in current.datasets:
+        headers = {}
+        for name in sorted(current.datasets, key=lambda name: (current.cells(name), name)):
             version = dataset_named(self._profile, name).at(current)
             header = version.header(self._cuts.study) if version else None
-            if header and header.subject and header.column("site"):
-                order[name] = (header.kind != "subjects", current.cells(name), name)
-        return sorted(order, key=order.__getitem__)
+            if header and header.subject and header.kind != QUERIES:
+                headers[name] = header
+        return dict(sorted(headers.items(), key=lambda item: item[1].kind != "subjects"))
 
     def _meanings_of(self, name: str, cut: Cut) -> Meanings:
         if (name, cut.ref) not in self._meanings:

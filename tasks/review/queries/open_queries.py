@@ -1,7 +1,7 @@
 """The reviewers' open queries at the current cut, each with its record, its age and what has changed since."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from cutreview.schemas.profile import StudyProfile
@@ -9,6 +9,8 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.review.queries.addresses import Address
 from cutreview.tasks.review.queries.following import Followed, Follower
 from cutreview.tasks.review.queries.raised import RaisedQuery
+
+_ID_LENGTH = 8
 
 
 @dataclass(frozen=True)
@@ -21,13 +23,18 @@ class OpenQuery:
     # The reviewers whose query it is. It is empty if its author is not a reviewer of the study.
     reviewers: tuple[str, ...]
     raised_by: str
-    listing: str
     # The name of the cut that it was raised on, and the days from that cut's date to the current cut's.
     raised_at: str
     age: int
     address: Address
     # `No`, or `Yes` and what changed, or why that is not known.
     changed_since: str
+    is_on_subject: bool
+
+    @property
+    def id(self) -> str:
+        """The name by which people and the sheet of queries know it, such as `Q-3F2A91C0`."""
+        return f"Q-{self.keys[0][:_ID_LENGTH].upper()}"
 
     def is_for(self, reviewer: str) -> bool:
         """Return whether a reviewer is shown this query. One that is nobody's is shown to all, so it is not lost."""
@@ -37,15 +44,13 @@ class OpenQuery:
 def open_queries(raised: Sequence[RaisedQuery], profile: StudyProfile, cuts: Cuts) -> list[OpenQuery]:
     """Return the open queries of all reviewers, oldest first."""
     follower = Follower(profile, cuts)
-    groups: dict[tuple[object, ...], list[RaisedQuery]] = {}
-    followed_by_group: dict[tuple[object, ...], list[Followed]] = {}
+    groups: dict[Hashable, tuple[list[RaisedQuery], list[Followed]]] = {}
     for query in sorted(raised, key=lambda query: cuts.cut(query.cut).position):
-        found = [follower.follow(records, cuts.cut(query.cut)) for records in query.records]
-        followed = [records for records in found if records]
-        place = (query.records[-1].dataset, followed[-1].ids) if followed else (query.described,)
-        groups.setdefault((query.text, *place), []).append(query)
-        followed_by_group.setdefault((query.text, *place), followed)
-    return [_open_query(groups[group], followed_by_group[group], cuts) for group in groups]
+        followed = follower.follow(query)
+        place = followed[-1].identity if followed else query.described
+        same, _ = groups.setdefault((query.text, place), ([], followed))
+        same.append(query)
+    return [_open_query(same, followed, cuts) for same, followed in groups.values()]
 
 
 def _open_query(same: list[RaisedQuery], followed: list[Followed], cuts: Cuts) -> OpenQuery:
@@ -58,11 +63,11 @@ def _open_query(same: list[RaisedQuery], followed: list[Followed], cuts: Cuts) -
         text=first.text,
         reviewers=tuple(dict.fromkeys(query.reviewer for query in same if query.reviewer)),
         raised_by=", ".join(dict.fromkeys(query.writer for query in same if query.writer)),
-        listing=first.listing,
         raised_at=raised_at.name,
         age=age.days,
         address=followed[-1].address if followed else Address(summary=first.described),
         changed_since=_changed_since(followed),
+        is_on_subject=bool(first.subject),
     )
 
 

@@ -44,13 +44,14 @@ class RaisedQuery:
     # The reviewer whose query it is, or "" if it came back to no folder of today's reviewers.
     reviewer: str
     writer: str
-    listing: str
     # The cut of the workbook that it was typed in.
     cut: str
     # The record in words, as the workbook showed it.
     described: str
-    # The records of its row, and for a finding then the record that the finding is about. Empty if it is unplaced.
+    # The records of its row, and for a finding then the record that the finding is about.
     records: tuple[StoredRecords, ...]
+    # If it was typed on a subject's own row, their ID in its cut. An unplaced query has no subject and no records.
+    subject: str
 
     def is_on(self, dataset: str) -> bool:
         """Return whether it is about a record of this dataset."""
@@ -65,9 +66,12 @@ def query_key(written: WrittenNote) -> str:
 
 
 def closed_keys(reviews: Sequence[CompletedReview]) -> set[str]:
-    """Return the keys of the closed queries. Of a file that was saved several times, the last save counts."""
-    last_saves = {(review.file, review.issue): review for review in reviews}
-    return {key for review in last_saves.values() for closing in review.closings for key in closing.keys}
+    """Return the keys of the queries that these reviews, which are oldest first, leave closed."""
+    closed: set[str] = set()
+    for review in reviews:
+        closed -= set(review.closings_undone)
+        closed |= {key for closing in review.closings for key in closing.keys}
+    return closed
 
 
 def raised_queries(reviews: Sequence[CompletedReview], profile: StudyProfile, cuts: Cuts) -> list[RaisedQuery]:
@@ -107,10 +111,10 @@ def _raised_query(notes: list[WrittenNote], profile: StudyProfile, cuts: Cuts) -
         text=shown.text,
         reviewer=_reviewer_today(profile, first.review.reviewer),
         writer=first.writer,
-        listing=first.review.listing,
         cut=first.review.cut,
         described=shown.record,
         records=tuple(records),
+        subject=first.note.subject,
     )
 
 

@@ -1,9 +1,7 @@
 """A subject's own row in the worklist: who they are, and the notes on them."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -15,8 +13,8 @@ from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.review.notes.carrying import Annotated, with_note_sheets, with_notes
 from cutreview.tasks.review.notes.locating import LocatedNote
-from cutreview.tasks.review.notes.notebook import WrittenNote
 from cutreview.tasks.review.reviews import Reviews
+from cutreview.tasks.review.subject_ids import present_id
 
 # Of each group, the first role that has a column is shown.
 _WHO: tuple[tuple[Role, ...], ...] = (("age",), ("sex",), ("site",), ("first_dose",), ("death_date",))
@@ -56,7 +54,7 @@ def with_subject_notes(
         if cuts.cut(written.review.cut).position <= cuts.current.position
     ]
     on_subjects = [written for written in notes if written.note.subject]
-    present_ids = _present_ids(on_subjects, cuts, demographics)
+    present_ids = [present_id(written.note.subject, written.note.cut, cuts, demographics) for written in on_subjects]
     located = [
         LocatedNote(written, row_of_subject[subject], is_outdated=False, is_inherited=False)
         for written, subject in zip(on_subjects, present_ids, strict=True)
@@ -64,19 +62,3 @@ def with_subject_notes(
     ]
     annotated = with_notes(worklist, located, reviews, reviewer or None)
     return replace(annotated, listing=with_note_sheets(annotated.listing, notes, located, _NOT_LISTED))
-
-
-def _present_ids(notes: Sequence[WrittenNote], cuts: Cuts, demographics: StudyDataset | None) -> np.ndarray:
-    """Return the ID that each note's subject has now, which may have changed since the note's cut."""
-    subjects = np.array([written.note.subject for written in notes], dtype=object)
-    if demographics is None or not demographics.is_in(cuts.current):
-        return subjects
-    stated = demographics.settings.subject_ids
-    note_cuts = np.array([written.note.cut for written in notes], dtype=object)
-    for cut_ref in set(note_cuts.tolist()):
-        cut = cuts.cut(cut_ref)
-        is_comparable = cut_ref != cuts.current_ref and demographics.is_in(cut)
-        renamed = stated | (cuts.since(cut, demographics).renamed_subjects if is_comparable else {})
-        is_of_cut = note_cuts == cut_ref
-        subjects[is_of_cut] = [renamed.get(subject, subject) for subject in subjects[is_of_cut]]
-    return subjects

@@ -131,17 +131,24 @@ def test_raves_report_under_the_profile_that_init_writes(study):
         "HEADACHE": "Answered, 22 days old. AETERM: Which? Answer: Tension",
         "NAUSEA": "Open, 12 days old. AESER: Serious?",
     }
-    assert study.workbook("dm").column("EDC Queries", by="SEX") == {
-        "M": "Open. SEX: Sure?\nOpen, 1 day old. Adverse Events, Logs, line 1, AETERM: Removed?"
+    in_doubt = "Open, 1 day old. Adverse Events, Logs, line 1, AETERM: Removed?"
+    assert study.workbook("dm").column("Queries on Subject", by="SEX") == {"M": in_doubt}
+    worklist = study.worklist()
+    shown = [(row["Subject"].value, row["Listing"].value, row["EDC Queries"].value) for row in worklist.rows]
+    assert {row for row in shown if row[0] == "102"} == {
+        ("102", None, in_doubt),
+        ("102", "ae", None),
+        ("102", "dm", "Open. SEX: Sure?"),
     }
-    study.workbook().complete()
+    assert "Queries on Subject" not in worklist.names
+    worklist.complete()
 
     # The report now leaves out most of its rows, and the age of the last has grown.
     study.land("20240208", ae=RAVE_AE, dm=RAVE_DM, query_detail=RAVE_REPORT[:1].assign(Days="19"))
     result = study.run_steps()
     assert (result.datasets["QUERY_DETAIL"].updated, result.datasets["QUERY_DETAIL"].unchanged) == (0, 1)
     assert study.workbook().column("EDC Queries") == {"NAUSEA": "Open, 19 days old. AESER: Serious?"}
-    assert study.workbook().to_review() == set()
+    assert (study.workbook().to_review(), study.worklist().rows, study.waiting("query_detail")) == (set(), [], [])
 
 
 def rave_odm(**queries):
