@@ -1,12 +1,14 @@
 """Patient profiles, fanned out: a task for each section, then one for each batch of subjects."""
 
 from pathlib import Path
+from typing import Any
 
 from prefect.futures import PrefectFuture
 
 from cutreview.flows.stages import outcome, render_patient_index, render_patients, render_section
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.profile.operations import Operations
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.published import Published
@@ -14,6 +16,7 @@ from cutreview.tasks.render.patients.profiles import Batch
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.review.reviews import StudyReviews
+from cutreview.tasks.review.status.unreviewed import review_state
 
 
 def submit_patients(
@@ -40,9 +43,17 @@ def submit_patients(
     sections = tuple(section for task in section_tasks if (section := outcome(task, errors)))
     if not sections or len(sections) < len(section_tasks):
         return []
-    tasks = [render_patient_index.submit(root, cuts, sections, settings, wait_for=section_tasks)]
+    # How a study is run has no bearing on its index, and must not make a cached one out of date.
+    shown_settings = profile.model_copy(update={"operations": Operations()})
+    index_task = render_patient_index.submit(
+        root, cuts, sections, settings, shown_settings, review_state(reviews), wait_for=section_tasks
+    )
+    index = outcome(index_task, errors)
+    if index is None:
+        return []
+    tasks: list[PrefectFuture[Any]] = [index_task]
     # Every section is split into the same batches of subjects.
     for number, parts in enumerate(zip(*(section.parts for section in sections), strict=True)):
-        batch = Batch(cuts.study, number, parts, cuts.folder, cuts.current.date, settings.is_slow)
-        tasks.append(render_patients.submit(root, batch, settings, wait_for=section_tasks))
+        batch = Batch(cuts.study, number, parts, index.alerts[number], cuts.folder, cuts.current.date, settings.is_slow)
+        tasks.append(render_patients.submit(root, batch, settings, wait_for=[index_task]))
     return tasks

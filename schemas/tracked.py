@@ -48,6 +48,8 @@ class Status(IntEnum):
 CHANGE_WORDS = ("", "New", "Updated", "Deleted", "Updated")
 # The look of a cell that differs between the two sides of a reconciliation. It follows the looks of the statuses.
 _DIFFERING = Look(fill="FFD966", bold=True)
+# The look of the `Change` cell of a row that says that its subject died. The row's text takes its fill as colour.
+_DEATH = Look(fill="B3261E", colour="FFFFFF", bold=True)
 # How a row's ID starts: with a row of the current cut, or with a row that only the baseline has.
 CURRENT_ROW = "r"
 EARLIER_ROW = "o"
@@ -179,6 +181,8 @@ class TrackedListing:
     print_notes: bool = False
     # The name of the first column that shows the subject, if any does.
     subject_column: str | None = None
+    # Which rows are new or updated and say that their subject died. None if there are none.
+    is_fatal: np.ndarray | None = None
     # For the legend. A finding that has gone is resolved.
     deleted_word: str = "Deleted"
     # How old each source's data is. It is empty if the cut is one whole transfer.
@@ -196,7 +200,17 @@ class TrackedListing:
 
     @property
     def looks(self) -> tuple[Look, ...]:
-        """How a cell of each status is drawn, indexed by `Status`. A reconciliation has one more look."""
+        """How a cell is drawn. The first looks are indexed by `Status`, and those for fatal rows come last."""
+        if self.is_fatal is None:
+            return self._plain_looks
+        in_fatal_row = [
+            look.model_copy(update={"bold": True, "colour": look.colour or _DEATH.fill}) for look in self._plain_looks
+        ]
+        return (*self._plain_looks, *in_fatal_row, _DEATH)
+
+    @property
+    def _plain_looks(self) -> tuple[Look, ...]:
+        """The look of each status. A reconciliation has one more."""
         by_status = (Look(), self.style.new, self.style.updated, self.style.deleted, self.style.old)
         return (*by_status, _DIFFERING) if self._is_reconciliation else by_status
 
@@ -206,10 +220,14 @@ class TrackedListing:
 
     def cell_looks(self, column: TrackedColumn) -> np.ndarray:
         """Return, for each cell of a column, its index in `looks`."""
-        by_status = self._status_looks(column)
-        if column.differs is None:
-            return by_status
-        return np.where(column.differs, len(Status), by_status).astype(by_status.dtype)
+        looks = self._status_looks(column)
+        if column.differs is not None:
+            looks = np.where(column.differs, len(Status), looks)
+        if self.is_fatal is not None and column.role == "change":
+            looks = np.where(self.is_fatal, len(self.looks) - 1, looks)
+        if self.is_fatal is not None and column.role == "data":
+            looks = np.where(self.is_fatal, looks + len(self._plain_looks), looks)
+        return looks.astype(self.status.dtype, copy=False)
 
     def _status_looks(self, column: TrackedColumn) -> np.ndarray:
         if column.role in ("review", "note", "about", "id"):
@@ -239,7 +257,8 @@ class TrackedListing:
     def legend(self) -> tuple[tuple[str, Look], ...]:
         """The words of the legend, each with its look. A first cut has none for changes."""
         differing = (("The two sides differ", _DIFFERING),) if self._is_reconciliation else ()
-        return (*self._legend_of_changes, *differing)
+        death = (("Death", _DEATH),) if self.is_fatal is not None and self.is_fatal.any() else ()
+        return (*self._legend_of_changes, *death, *differing)
 
     @property
     def _legend_of_changes(self) -> tuple[tuple[str, Look], ...]:
@@ -291,6 +310,7 @@ class TrackedListing:
             old_row=self.old_row[rows],
             new_row=self.new_row[rows],
             subject=self.subject.take(rows),
+            is_fatal=None if self.is_fatal is None else self.is_fatal[rows],
             cell_changes=changes,
         )
 
@@ -314,3 +334,5 @@ class PatientProfile:
     subject: str
     rows: tuple[range, ...]
     figures: tuple[Figure, ...] = ()
+    # Sentences about the subject's priorities and open findings.
+    alerts: tuple[str, ...] = ()

@@ -15,7 +15,7 @@ from cutreview.schemas.profile.conditions import condition_columns
 from cutreview.schemas.profile.listings import Column, Listing
 from cutreview.schemas.profile.styles import Line, Look, Style
 from cutreview.schemas.tracked import CHANGE, DETAILS, NOTES, REVIEW_FLAG, Status, TrackedColumn, TrackedListing
-from cutreview.tasks.columns.arrays import mask
+from cutreview.tasks.columns.arrays import mask, take_or
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.diff.new_fields import new_fields
 from cutreview.tasks.diff.sweeps import sweeps_of_new_fields
@@ -135,6 +135,7 @@ def track(
         footnotes=_filled_lines(listing.footnotes, heading),
         page=listing.page,
         print_notes=listing.print_notes,
+        is_fatal=_fatal_rows(fields, rows),
         notices=tuple(map(printable_text, [*warnings, *notices])),
         warnings=tuple(warnings),
         provenance=heading.provenance,
@@ -175,6 +176,16 @@ def _change_column(rows: Rows, status_words: tuple[str, ...]) -> TrackedColumn:
     words = pa.array([*status_words, "Earlier"])
     positions = np.where(rows.is_second, len(status_words), rows.status)
     return text_column(CHANGE, words.take(positions), "change", key=True)
+
+
+def _fatal_rows(fields: Fields, rows: Rows) -> np.ndarray | None:
+    """Return which new and updated rows say that their subject died, or None if none does."""
+    is_changed = np.isin(rows.status, (Status.NEW, Status.UPDATED)) & ~rows.earlier
+    if not is_changed.any():
+        return None
+    aligned = fields.aligned
+    is_fatal = is_changed & take_or(aligned.meanings.died.yes, aligned.alignment.new_row[rows.record], False)
+    return is_fatal if is_fatal.any() else None
 
 
 def _subjects(fields: Fields, rows: Rows) -> pa.Array:

@@ -1,7 +1,7 @@
 """Decide what goes on each page. RTF and PDF draw the same pages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -247,13 +247,16 @@ class PatientDocuments:
     """
 
     def __init__(self, sections: Sequence[TrackedListing]) -> None:
-        self._first_section = sections[0]
+        # A profile says in words that its subject died, and the others need no legend for that.
+        self._first_section = replace(sections[0], is_fatal=None)
         sample = self._start_document("")
         self._tables = [paper_table(section, sample.sheet, sample.most_lines) for section in sections]
 
     def of(self, patient: PatientProfile, *, figures: bool) -> Document:
         """Lay out one subject's profile. With `figures`, they follow the first section."""
         document = self._start_document(patient.subject)
+        for alert in patient.alerts:
+            document.add_text(alert)
         for position, (table, rows) in enumerate(zip(self._tables, patient.rows, strict=True)):
             if rows:
                 start, stop = np.searchsorted(table.listing_rows, [rows.start, rows.stop]).tolist()

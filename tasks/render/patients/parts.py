@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.profile.styles import Line, Page, Style
@@ -21,6 +21,7 @@ from cutreview.schemas.tracked import Part, TrackedColumn, TrackedListing
 from cutreview.tasks.history.files import is_whole, replacing
 from cutreview.tasks.history.layout import CACHE
 from cutreview.tasks.history.tables import column_of, facts_of, read_table, table_bytes, with_facts
+from cutreview.tasks.render.patients.alerts import SubjectAlerts
 from cutreview.tasks.render.patients.settings import PatientSettings, batch_of
 
 # The attributes of a listing that are stored as columns of the table.
@@ -28,6 +29,7 @@ _LISTING_ARRAYS = ("status", "old_row", "new_row", "subject")
 # The attributes of a listing, and of each of its columns, that are stored in the table's metadata.
 _LISTING_SETTINGS = ("study", "name", "cut", "baseline", "print_notes")
 _COLUMN_SETTINGS = ("name", "header", "role", "width", "align", "key", "choices")
+_ALERTS = TypeAdapter(dict[str, SubjectAlerts])
 
 
 @dataclass(frozen=True)
@@ -92,11 +94,27 @@ def store_section(study: Path, section: Section, patients: PatientSettings, subj
     return StoredSection(dataset=section.dataset, parts=parts, subjects=_store_table(study, subjects))
 
 
+def store_alerts(study: Path, alerts: dict[str, SubjectAlerts], patients: PatientSettings) -> list[FileRef]:
+    """Store the subjects' alerts in one file for each batch."""
+    batches: list[dict[str, SubjectAlerts]] = [{} for _ in range(patients.batches)]
+    for subject in sorted(alerts):
+        batches[batch_of(subject, patients.batches)][subject] = alerts[subject]
+    return [_store(study, _ALERTS.dump_json(batch, exclude_defaults=True), "json") for batch in batches]
+
+
+def load_alerts(study: Path, file: FileRef) -> dict[str, SubjectAlerts]:
+    """Read the alerts of one batch, by subject."""
+    return _ALERTS.validate_json((study / file.path).read_bytes())
+
+
 def _store_table(study: Path, table: pa.Table) -> FileRef:
-    """Store a table in the cache under its hash, unless it is there already."""
-    content = table_bytes(table)
+    return _store(study, table_bytes(table), "parquet")
+
+
+def _store(study: Path, content: bytes, suffix: str) -> FileRef:
+    """Store a file in the cache under its hash, unless it is there already."""
     digest = hashlib.sha256(content).hexdigest()
-    file = FileRef(path=f"{CACHE}/patients/{digest[:32]}.parquet", sha256=digest)
+    file = FileRef(path=f"{CACHE}/patients/{digest[:32]}.{suffix}", sha256=digest)
     if not is_whole(study, file):
         with replacing(study / file.path, durable=False) as partial:
             partial.write_bytes(content)
@@ -116,6 +134,8 @@ def _as_table(section: Section) -> pa.Table:
     """
     listing = section.listing
     arrays = {name: getattr(listing, name) for name in _LISTING_ARRAYS} | section.marks
+    if listing.is_fatal is not None and listing.is_fatal.any():
+        arrays["is_fatal"] = listing.is_fatal
     columns = [column for column in listing.columns if column.role in ("change", "data") or column.filled.any()]
     column_facts = []
     for number, column in enumerate(columns):
@@ -165,6 +185,7 @@ def load_section(study: Path, part: FileRef) -> Section:
     listing = TrackedListing(
         **facts["listing"],
         **{name: arrays[name] for name in _LISTING_ARRAYS},
+        is_fatal=arrays.get("is_fatal"),
         columns=tuple(columns),
         cell_changes=_cell_changes(facts["cell_changes"]) if facts["cell_changes"] else _NO_CELL_CHANGES,
         style=Style(**facts["style"]),

@@ -12,10 +12,11 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.profile.reports import Overview
 from cutreview.schemas.tracked import CHANGE_WORDS, Part, Status, TrackedListing
-from cutreview.tasks.columns.arrays import TEXT
+from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.flag.priorities import DEATHS
 from cutreview.tasks.listing.columns import text_column
 
 
@@ -46,8 +47,10 @@ def with_hits(listing: TrackedListing, hits: dict[int, str]) -> TrackedListing:
     change_column, *other_columns = listing.columns
     change_words = pc.if_else(is_hit, CHANGE_WORDS[Status.UPDATED], change_column.text)
     change_column = replace(change_column, parts=(Part(change_words),))
+    is_death = mask(pc.equal(titles, DEATHS.title))
     return replace(
         listing,
+        is_fatal=is_death if listing.is_fatal is None else is_death | listing.is_fatal,
         status=np.where(is_hit, Status.UPDATED, listing.status).astype(listing.status.dtype),
         columns=(change_column, *other_columns, text_column("From a New Column", titles, "details")),
     )

@@ -21,8 +21,9 @@ from cutreview.tasks.render.formats import write_pdf
 from cutreview.tasks.render.measure import BYTE_WIDTHS
 from cutreview.tasks.render.paper.pages import PatientDocuments
 from cutreview.tasks.render.paper.rtf import write_rtf
+from cutreview.tasks.render.patients.alerts import SubjectAlerts
 from cutreview.tasks.render.patients.charts import Charts
-from cutreview.tasks.render.patients.parts import Section, load_section
+from cutreview.tasks.render.patients.parts import Section, load_alerts, load_section
 from cutreview.tasks.render.patients.settings import FOLDER, PatientSettings, batch_page, patient_file
 from cutreview.tasks.render.web import page
 from cutreview.tasks.render.web.packing import Pack
@@ -39,6 +40,7 @@ class Batch:
     number: int
     # One for each section, in their order.
     parts: tuple[FileRef, ...]
+    alerts: FileRef
     # The folder of the cut's outputs, and the cut's date.
     folder: str
     date: str
@@ -55,22 +57,25 @@ def publish_profiles(root: Path, batch: Batch, patients: PatientSettings) -> Pub
     sections = [load_section(batch.study, part) for part in batch.parts]
     if patients.only_changed:
         sections = _of_changed_subjects(sections)
+    alerts = load_alerts(batch.study, batch.alerts)
     cut_day = int(np.datetime64(batch.date).astype(int))
 
     files = []
     formats = patients.formats
     if patients.packed and "html" in formats:
         formats.remove("html")
-        files.append(outputs.publish_text(f"{folder}/{batch_page(batch.number)}", _packed_page(sections, cut_day)))
+        text = _packed_page(sections, alerts, cut_day)
+        files.append(outputs.publish_text(f"{folder}/{batch_page(batch.number)}", text))
     if not formats:
         return Published(outputs=files)
 
-    writer = _ProfileWriter(sections)
+    writer = _ProfileWriter(sections, alerts)
     charts = Charts(sections, cut_day) if "html" in formats or "pdf" in formats else None
     subjects = {subject for section in sections for subject in section.rows_of}
     for subject in sorted(subjects):
         rows = tuple(section.rows_of.get(subject, range(0)) for section in sections)
-        patient = PatientProfile(subject, rows, charts.of(subject) if charts else ())
+        figures = charts.of(subject) if charts else ()
+        patient = PatientProfile(subject, rows, figures, tuple(map(str, alerts[subject].alerts)))
         for suffix in formats:
             path = f"{folder}/{patient_file(subject, suffix)}"
             files.append(outputs.publish(path, partial(writer.write, patient, suffix)))
@@ -92,8 +97,10 @@ def _of_changed_subjects(sections: list[Section]) -> list[Section]:
 class _ProfileWriter:
     """Writes one subject's profile at a time. Work that all subjects share is done once, when first needed."""
 
-    def __init__(self, sections: Sequence[Section]) -> None:
+    def __init__(self, sections: Sequence[Section], alerts: dict[str, SubjectAlerts]) -> None:
         self._sections = sections
+        self._alerts = alerts
+        self._first = _as_heading(sections)
         self.warnings: list[str] = []
 
     @cached_property
@@ -117,7 +124,7 @@ class _ProfileWriter:
 
     def _html(self, patient: PatientProfile) -> str:
         tables = [section.of(rows) for section, rows in zip(self._html_sections, patient.rows, strict=True)]
-        return page("patient.html", patient=patient, sections=tables, first=self._sections[0].listing)
+        return page("patient.html", patient=patient, top=self._alerts[patient.subject], sections=tables, first=self._first)
 
     def _sheets(self, patient: PatientProfile) -> dict[str, TrackedListing]:
         """Return a listing for each section in which the subject has rows."""
@@ -126,15 +133,25 @@ class _ProfileWriter:
         for section, rows in zip(self._sections, patient.rows, strict=True):
             if rows:
                 listing = section.listing.take(np.arange(rows.start, rows.stop))
-                sheets[section.dataset] = replace(listing, titles=titles, provenance={})
+                sheets[section.dataset] = replace(listing, titles=titles, provenance={}, notices=() if sheets else patient.alerts)
         return sheets
 
 
-def _packed_page(sections: Sequence[Section], cut_day: int) -> str:
+def _as_heading(sections: Sequence[Section]) -> TrackedListing:
+    """Return the listing from which a page takes its legend and its looks, those of fatal rows included."""
+    first = sections[0].listing
+    return replace(first, is_fatal=np.zeros(len(first), dtype=bool))
+
+
+def _packed_page(sections: Sequence[Section], alerts: dict[str, SubjectAlerts], cut_day: int) -> str:
     """Return one page that holds a whole batch. `web/batch.js` draws the subject that the address names."""
     pack = Pack()
-    data = {"cutDay": cut_day, "sections": [_packed_section(pack, section) for section in sections]}
-    first = sections[0].listing
+    data = {
+        "cutDay": cut_day,
+        "sections": [_packed_section(pack, section) for section in sections],
+        "tops": [[subject, top.html, *top.way_on] for subject, top in alerts.items()],
+    }
+    first = _as_heading(sections)
     about = {"tracked": first.baseline is not None, "widths": BYTE_WIDTHS}
     return page("batch.html", first=first, about=about, data=pack.payload(data, compressed=True))
 

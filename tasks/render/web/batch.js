@@ -69,12 +69,22 @@ function addToNavigation(section) {
   sendingHint.before(link);
 }
 
-function drawProfile({ sections, cutDay }) {
+// The alerts come as HTML, in which alerts.py has escaped the data.
+function drawTop([, alerts, nextWords, nextAddress]) {
+  main.insertAdjacentHTML("beforeend", alerts);
+  const link = element("a", nextWords);
+  link.id = "next";
+  link.href = `../${nextAddress}`;
+  sendingHint.after(link);
+}
+
+function drawProfile({ sections, cutDay, tops }) {
   for (const section of sections) section.rows = subjectRows(section);
   if (!sections.some(section => section.rows.length)) {
     main.append(element("p", "This page has no profile of this subject. Choose one under All subjects."));
     return;
   }
+  drawTop(tops.find(([name]) => name === subject));
   // The charts come after the first section, which is demographics.
   const [firstSection, ...otherSections] = sections;
   if (firstSection.rows.length) drawSection(firstSection);

@@ -36,6 +36,7 @@ function applyFilters() {
 document.querySelector(".tools").oninput = applyFilters;
 byId("back").onclick = () => showPage(page - 1);
 byId("next").onclick = () => showPage(page + 1);
+if (location.hash === "#to-review") byId("alert").value = "to-review";
 // When the user goes back to this page, the browser fills the filters in again only once it has loaded.
 window.onpageshow = event => {
   if (!event.persisted) applyFilters();

@@ -12,6 +12,7 @@ from cutreview.tasks.columns.arrays import positions_in, take_or
 from cutreview.tasks.cuts.late_hits import with_overtaken
 from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.diff.new_fields import new_fields
 from cutreview.tasks.listing.study_listings import StudyListing
 from cutreview.tasks.review.reviews import Reviews, StudyReviews
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
@@ -39,10 +40,7 @@ def review_state(reviews: StudyReviews) -> ReviewState:
 
 
 def unreviewed_rows(listing: TrackedListing, sources: RowRecords, reviews: Reviews) -> np.ndarray:
-    """Return which rows have a change that some reviewer has not reviewed.
-
-    Before a reviewer's first review, those are the rows that changed since the baseline.
-    """
+    """Return which rows have a change that some reviewer has not reviewed. The study's first data is no change."""
     cuts = sources.cuts
     lineage = sources.lineage
     rows, ids = sources.ids(listing.old_row, listing.new_row)
@@ -51,19 +49,21 @@ def unreviewed_rows(listing: TrackedListing, sources: RowRecords, reviews: Revie
     changed_at = take_or(lineage_now.last_changed, positions_in(lineage_now.ids, ids), current_step)
     changed_since_baseline = (listing.status != Status.UNCHANGED)[rows]
     if cuts.baseline:
-        # A value in a new column marks no row, but it can be a priority hit.
-        hits = PriorityHits(cuts, sources.dataset, reviews.priorities).at([current_step])
-        is_hit = np.isin(ids, hits["id"])
-        changed_since_baseline = changed_since_baseline | is_hit
-        changed_at = np.where(is_hit, current_step, changed_at)
+        # A value in a new field updates no row, but nobody has reviewed it.
+        with_new_value = np.concatenate([np.empty(0), *new_fields(cuts.changes(sources.dataset)).values()])
+        has_new_value = np.isin(listing.new_row, with_new_value)[rows]
+        changed_since_baseline = changed_since_baseline | has_new_value
+        changed_at = np.where(has_new_value, current_step, changed_at)
+    changes = pd.DataFrame({"id": ids, "step": changed_at})
+    changed_since_start = np.isin(changed_at, steps_since_start(cuts))
 
     is_unreviewed = np.zeros(len(ids), dtype=bool)
     for reviewer in reviews.reviewers:
         reviewed = reviewed_records(cuts, sources.dataset, reviews, reviewer)
         is_changed = changed_since_baseline | np.isin(ids, reviewed.left_open)
-        if reviewed.cuts:
-            is_changed |= changed_at > lineage.step(reviewed.cuts[0])
-        is_unreviewed |= is_changed & reviewed.is_pending(pd.DataFrame({"id": ids, "step": changed_at}))
+        if reviewed.cuts or reviews.hits_wait:
+            is_changed |= changed_since_start
+        is_unreviewed |= is_changed & reviewed.is_pending(changes)
     return rows_with_any(rows, is_unreviewed, len(listing))
 
 
