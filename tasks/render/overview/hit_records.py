@@ -39,6 +39,7 @@ def described_hits(cuts: Cuts, hits: PriorityHits, chosen: pd.DataFrame) -> dict
             found[step, record.position] = replace(
                 record,
                 row=row,
+                since=since,
                 row_id=row_id(row, old_row),
                 cut="" if cut.ref == cuts.current_ref else cuts.name_of(cut),
                 changes="\n".join(filter(None, (*lines, record.changes, since))),

@@ -36,6 +36,8 @@ class Described:
     position: int
     # The cut at which this happened, if not the current one.
     cut: str = ""
+    # What has happened to the record after that cut. It is also the last line of `changes`.
+    since: str = ""
 
 
 def _texts(values: pa.Array) -> list[str]:

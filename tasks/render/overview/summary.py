@@ -8,6 +8,7 @@ from cutreview.tasks.history.published import Published
 from cutreview.tasks.render.overview.data import OverviewData
 from cutreview.tasks.render.overview.findings import FindingSection
 from cutreview.tasks.render.overview.priorities import PriorityList
+from cutreview.tasks.render.overview.urgent import UrgentEvents, urgent_events
 
 _MOST_FINDINGS = 200
 _MOST_HITS = 20
@@ -21,6 +22,8 @@ class RenderedOverview(Published):
     not_examined: dict[str, dict[str, int]] = {}
     findings: int = 0
     checks_not_made: list[str] = []
+    # For the start page only.
+    urgent: UrgentEvents | None = None
     # For the artifacts: findings by dataset and rule, and where rows may leave the study folder, the first records.
     finding_counts: list[list[Any]] = []
     finding_rows: dict[str, list[Any]] = {}
@@ -30,7 +33,7 @@ class RenderedOverview(Published):
 
 def summarise(data: OverviewData, files: list[FileRef], with_rows: bool) -> RenderedOverview:
     """Return the overview's result. Without `with_rows`, the parts for artifacts hold no patient data."""
-    overview = RenderedOverview(outputs=files, warnings=data.warnings)
+    overview = RenderedOverview(outputs=files, warnings=data.warnings, urgent=urgent_events(data))
     for hits in data.priorities:
         _add_priority(overview, hits, with_rows)
     _add_findings(overview, data.findings, with_rows)

@@ -10,11 +10,13 @@ from pydantic import BaseModel
 
 from cutreview.schemas.tracked import row_id
 from cutreview.schemas.wording import counted
+from cutreview.tasks.flag.priorities import OUT_OF_RANGE
 from cutreview.tasks.history.files import safe_name
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.validate.table import urgency
 
 _MOST_FINDINGS = 10
+_Kind = Literal["died", "urgent", "plain", "findings"]
 
 
 class Item(BaseModel):
@@ -30,7 +32,7 @@ class Alert(BaseModel):
 
     title: str
     # Also the line's class in `patient.css`.
-    kind: Literal["died", "pending", "reviewed", "findings"]
+    kind: _Kind
     remark: str = ""
     items: list[Item] = []
 
@@ -83,14 +85,14 @@ def priority_alerts(hits: pd.DataFrame, sections: Collection[str]) -> dict[str, 
     counts = hits.groupby(group, sort=False)["is_pending"].agg(["size", "sum"])
     for (subject, title), count, pending in zip(counts.index, counts["size"], counts["sum"], strict=True):
         remark = f"{counted(count, 'record')}, {_review_words(count, pending)}."
-        kind: Literal["pending", "reviewed"] = "pending" if pending else "reviewed"
+        kind: _Kind = "urgent" if pending and title != OUT_OF_RANGE.title else "plain"
         alerts[subject].append(Alert(title=title, kind=kind, remark=remark, items=items[subject, title]))
     return alerts
 
 
 def _review_words(count: int, pending: int) -> str:
     if not pending:
-        return "from an earlier review or cut"
+        return "none waiting for review"
     return "not reviewed yet" if pending == count else f"{pending:,} not reviewed yet"
 
 
@@ -98,7 +100,7 @@ def _hit_item(dataset: str, row: int, summary: str, has_changed: bool, sections:
     if row < 0:
         return Item(text=f"{dataset}: the record is not in this cut.")
     if not summary:
-        return Item(text=f"See {dataset}.", anchor=_anchor(dataset, -1, sections))
+        return Item(text=f"Go to the first in {dataset}.", anchor=_anchor(dataset, row, sections))
     remark = " It has changed since it was flagged." if has_changed else ""
     return Item(text=f"{dataset}: {summary}.{remark}", anchor=_anchor(dataset, row, sections))
 

@@ -14,7 +14,7 @@ from cutreview.tasks.columns.codes import natural_ranks
 from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.flag.priorities import DEATHS, HYS_LAW, POSSIBLE_DEATHS, SERIOUS
+from cutreview.tasks.flag.priorities import DEATHS, HYS_LAW, OUT_OF_RANGE, POSSIBLE_DEATHS, SERIOUS
 from cutreview.tasks.history.files import is_whole
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.published import Published
@@ -174,7 +174,8 @@ def _flags(subjects: pd.DataFrame, hits: pd.DataFrame) -> list[list[_Flag]]:
     for (subject, priority_id, title), is_pending in zip(priorities.index, priorities, strict=True):
         is_withdrawn = priority_id in (DEATHS.id, SERIOUS.id) and not is_pending
         if subject in flags and (subject, priority_id) not in stated and not is_withdrawn:
-            flags[subject].append(_Flag(title, is_urgent=is_pending or priority_id == HYS_LAW.id))
+            is_urgent = priority_id == HYS_LAW.id or (is_pending and priority_id != OUT_OF_RANGE.id)
+            flags[subject].append(_Flag(title, is_urgent))
     for subject in subjects["subject"][subjects["unreviewed"]]:
         flags[subject].append(_Flag("Change to review", is_urgent=False))
     return list(flags.values())
@@ -193,7 +194,7 @@ def _subject_alerts(
     of_findings = finding_alerts(findings, sections)
     by_subject = {}
     for row in subjects.itertuples():
-        alerts = [Alert(title=_DIED, kind="died")] if row.died == YES else []
+        alerts = [Alert(title="This subject died", kind="died")] if row.died == YES else []
         alerts += of_priorities.get(row.subject, [])
         if row.subject in of_findings:
             alerts.append(of_findings[row.subject])
