@@ -40,7 +40,8 @@ from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
 from cutreview.tasks.render.distribution import Distribution, distribute_workbooks, distribute_worklists
 from cutreview.tasks.render.forwarding import forward_to_profiles
-from cutreview.tasks.render.start_page import write_start_page
+from cutreview.tasks.render.progress import SavedStatus
+from cutreview.tasks.render.start_page import save_status, write_start_page
 from cutreview.tasks.review.incoming.completed import store_reviews
 from cutreview.tasks.review.notes.blinded import warnings_as_shown
 from cutreview.tasks.review.outgoing.distribution import ReviewFolders
@@ -274,9 +275,14 @@ class Run:
         distribution = Distribution()
         is_newest_cut = cuts.current == cuts.cuts()[-1]
         if is_newest_cut:
-            distribution = distribute_workbooks(
-                history, reviews, rendered.listings, rendered.worklists, self._refused_workbooks
+            distribution = distribute_workbooks(history, reviews, rendered.listings, rendered.worklists)
+            status = SavedStatus(
+                rows=distribution.rows,
+                notices=[*self._refused_workbooks, *distribution.warnings],
+                work=distribution.work,
+                urgent=rendered.overview.urgent,
             )
+            save_status(self.study, status)
             write_start_page(history, self.profile)
         rendered.warnings += distribution.warnings
         rendered.errors += distribution.errors

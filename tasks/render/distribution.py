@@ -1,4 +1,4 @@
-"""Give each reviewer the workbooks that were rendered for them, and save the review status for the start page."""
+"""Give each reviewer the workbooks that were rendered for them, and say how far they are."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from cutreview.schemas.notes import WORKLIST
 from cutreview.tasks.history import History
 from cutreview.tasks.history.stale import as_made
 from cutreview.tasks.render.listings import RenderedListing
-from cutreview.tasks.render.start_page import save_status
+from cutreview.tasks.render.progress import ReviewerWork
 from cutreview.tasks.render.worklist.publishing import IssuedWorklist
 from cutreview.tasks.review.folders import handed_out_name
 from cutreview.tasks.review.outgoing.distribution import ReviewFolders
@@ -30,6 +30,8 @@ class Distribution:
     """The review status after the workbooks were distributed, and what went wrong."""
 
     rows: list[ReviewStatus] = field(default_factory=list)
+    # By reviewer.
+    work: dict[str, ReviewerWork] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     errors: list[CutreviewError] = field(default_factory=list)
 
@@ -68,12 +70,8 @@ def distribute_workbooks(
     reviews: StudyReviews,
     rendered: Mapping[str, RenderedListing],
     worklists: Mapping[str, IssuedWorklist],
-    refused: list[str],
 ) -> Distribution:
-    """Put each reviewer's worklist and workbooks into their review folder.
-
-    `refused` says which returned files do not count, for the start page.
-    """
+    """Put each reviewer's worklist and workbooks into their review folder."""
     folders = ReviewFolders(history, reviews)
     distribution = distribute_worklists(history, reviews, worklists, folders)
     for listing in reviews.listings:
@@ -89,5 +87,19 @@ def distribute_workbooks(
                 distribution.warnings += folders.distribute(listing.name, reviewer, file_name, workbook, issued.id)
             distribution.rows.append(status_of(reviews, listing, reviewer, issued.awaiting, folders))
     distribution.warnings += folders.tidy()
-    save_status(history.study, distribution.rows, [*refused, *distribution.warnings])
+    for reviewer in reviews.reviewers:
+        distribution.work[reviewer] = _work_of(reviews, reviewer, worklists.get(reviewer))
     return distribution
+
+
+def _work_of(reviews: StudyReviews, reviewer: str, worklist: IssuedWorklist | None) -> ReviewerWork:
+    queries = reviews.open_queries(reviewer)
+    work = ReviewerWork(
+        query_ages=[query.age for query in queries],
+        queries_with_change=sum(query.changed_since.startswith("Yes") for query in queries),
+    )
+    if worklist:
+        work.worklist_records = worklist.awaiting
+        names = [listing.name for listing in reviews.in_worklist(reviewer)]
+        work.long_listings = [name for name in names if name not in worklist.whole_listings]
+    return work

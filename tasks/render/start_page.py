@@ -1,4 +1,4 @@
-"""The study's start page: the newest cut, what awaits each reviewer, and what needs attention."""
+"""The study's start page: the deaths and serious events to review, each reviewer's work, and what needs attention."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
@@ -15,9 +15,9 @@ from cutreview.tasks.history.files import is_in_use, write_text
 from cutreview.tasks.history.layout import START_PAGE, outputs_of
 from cutreview.tasks.ingest.landing.landed_cuts import landed_cuts
 from cutreview.tasks.render.manual import write_manual
+from cutreview.tasks.render.progress import SavedStatus, progress_of_reviewers
 from cutreview.tasks.render.web import page
 from cutreview.tasks.review.notes.blinded import warnings_as_shown
-from cutreview.tasks.review.status.summary import ReviewStatus
 from cutreview.tasks.sources.ages import schedules
 
 # This file is beside the start page. It cannot be in the cache, which may be deleted, because a run that stops early
@@ -25,23 +25,16 @@ from cutreview.tasks.sources.ages import schedules
 STATUS_FILE = ".review_status.json"
 
 
-class _SavedStatus(BaseModel):
-    """The review status, and the warnings about workbooks, as the last run of the newest cut left them."""
-
-    rows: list[ReviewStatus] = []
-    notices: list[str] = []
-
-
-def save_status(study: Path, rows: list[ReviewStatus], notices: list[str]) -> None:
+def save_status(study: Path, status: SavedStatus) -> None:
     """Save the review status, for the start page of a later run that is held, fails or is of an earlier cut."""
-    _write_if_changed(study / STATUS_FILE, _SavedStatus(rows=rows, notices=notices).model_dump_json(indent=1))
+    _write_if_changed(study / STATUS_FILE, status.model_dump_json(indent=1))
 
 
-def _saved_status(study: Path) -> _SavedStatus:
+def _saved_status(study: Path) -> SavedStatus:
     """Return the saved review status. It is empty if the file is missing or damaged, until a run saves it again."""
     with suppress(OSError, ValidationError):
-        return _SavedStatus.model_validate_json((study / STATUS_FILE).read_bytes())
-    return _SavedStatus()
+        return SavedStatus.model_validate_json((study / STATUS_FILE).read_bytes())
+    return SavedStatus()
 
 
 class Problem(NamedTuple):
@@ -79,16 +72,14 @@ def stopped_cuts(history: History, profile: StudyProfile) -> list[Problem]:
 def write_start_page(history: History, profile: StudyProfile) -> None:
     """Write the study's `index.html` and the manual that it links to, unless they would stay the same."""
     saved = _saved_status(history.study)
-    rows_by_reviewer: dict[str | None, list[ReviewStatus]] = {}
-    for row in saved.rows:
-        rows_by_reviewer.setdefault(row.reviewer, []).append(row)
     cuts = [(cut, _overview_link(history.study, cut)) for cut in reversed(history.cuts())]
     text = page(
         "start.html",
         profile=profile,
         cuts=cuts,
         newest=next(((cut, link) for cut, link in cuts if link), None),
-        rows_by_reviewer=rows_by_reviewer,
+        urgent=saved.urgent,
+        reviewers=progress_of_reviewers(saved),
         problems=[*stopped_cuts(history, profile), *map(Problem, saved.notices)],
         schedules=schedules(profile, history.cuts()),
         today=dt.date.today().isoformat(),

@@ -20,7 +20,8 @@ class WrittenNote:
     def writer(self) -> str:
         """Who wrote it: the reviewer's name in the profile, and the name that Excel saved."""
         reviewer = self.review.reviewer
-        author = self.note.author
+        # LibreOffice gives a blank for a user who has entered no name.
+        author = self.note.author.strip()
         if reviewer and author:
             return f"{reviewer} ({author})"
         return reviewer or author

@@ -189,6 +189,6 @@ class DatasetReview:
         authors: dict[str, set[str]] = {}
         for _, reviews in self._listings:
             for review in reviews.completed(reviewer, self._dataset):
-                if review.author:
+                if review.author.strip():
                     authors.setdefault(review.cut, set()).add(review.author)
         return authors
