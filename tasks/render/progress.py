@@ -78,12 +78,12 @@ class Progress:
 def progress_of_reviewers(saved: SavedStatus) -> list[Progress]:
     """Return each reviewer's progress."""
     urgent_subjects = saved.urgent.subjects if saved.urgent else []
+    came_late = [record for subject in urgent_subjects for record in subject.records if record.came_late]
     progress = []
     for reviewer in dict.fromkeys([*saved.work, *(row.reviewer or "" for row in saved.rows)]):
         listings = [row for row in saved.rows if (row.reviewer or "") == reviewer]
         listings.sort(key=lambda row: not row.awaiting_review)
-        awaited = [subject for subject in urgent_subjects if not reviewer or reviewer in subject.reviewers]
-        late_cuts = sorted({record.cut for subject in awaited for record in subject.records if record.came_late})
+        late_cuts = sorted({record.cut for record in came_late if not reviewer or reviewer in record.reviewers})
         if listings:
             progress.append(Progress(reviewer, listings, saved.work.get(reviewer, ReviewerWork()), late_cuts))
     return progress

@@ -26,6 +26,8 @@ class UrgentRecord(BaseModel):
     came_late: bool
     # What has happened to it since, such as that it was deleted.
     since: str
+    # Those who have yet to review it. It is empty in a study that names no reviewers.
+    reviewers: list[str]
 
 
 class UrgentSubject(BaseModel):
@@ -35,13 +37,12 @@ class UrgentSubject(BaseModel):
     # The address of their profile from the study folder, if they have one.
     link: str
     records: list[UrgentRecord]
-    # Those who have yet to review one of the records. It is empty in a study that names no reviewers.
-    reviewers: list[str]
 
 
 class UrgentEvents(BaseModel):
     """The most urgent of those subjects."""
 
+    cut: str
     subjects: list[UrgentSubject]
     # How many there are, listed or not.
     subject_count: int
@@ -56,21 +57,20 @@ def urgent_events(data: OverviewData) -> UrgentEvents | None:
     hits = _pending(data, None)
     subjects = by_urgency(hits["subject"], hits)["subject"].tolist()
     records = _records_by_subject(data, hits[hits["subject"].isin(subjects[:_MOST_SUBJECTS])])
-    subjects_of = {name: set(_pending(data, name)["subject"]) for name in data.state.reviewers if name and subjects}
     listed = []
     for subject in subjects[:_MOST_SUBJECTS]:
-        reviewers = [name for name, awaited in subjects_of.items() if subject in awaited]
         link = _profile_link(data, hits[hits["subject"] == subject])
-        listed.append(UrgentSubject(subject=subject, link=link, records=records[subject], reviewers=reviewers))
+        listed.append(UrgentSubject(subject=subject, link=link, records=records[subject]))
     coverages = [verdict.coverage for verdict in data.coverage.verdicts if verdict.priority.id in _KINDS]
     is_complete = not any(coverage.caveat or coverage.reasons for coverage in coverages)
-    return UrgentEvents(subjects=listed, subject_count=len(subjects), is_complete=is_complete)
+    return UrgentEvents(cut=data.cuts.current.name, subjects=listed, subject_count=len(subjects), is_complete=is_complete)
 
 
 def _pending(data: OverviewData, reviewer: str | None) -> pd.DataFrame:
     """Return one hit for each record. A fatal serious event is a death."""
     hits = pending_hits(data.reviews, reviewer).fillna({"subject": ""})
-    hits = pd.concat([hits[hits["priority"] == priority][::-1] for priority in _KINDS])
+    hits = hits.drop_duplicates(["dataset", "id", "priority"], keep="last")
+    hits = pd.concat([hits[hits["priority"] == priority] for priority in _KINDS])
     return hits.drop_duplicates(["dataset", "id"])
 
 
@@ -80,6 +80,10 @@ def _records_by_subject(data: OverviewData, hits: pd.DataFrame) -> dict[str, lis
         name: described_hits(cuts, data.reviews[str(name)].priority_hits, of_dataset)
         for name, of_dataset in hits.groupby("dataset")
     }
+    awaited_by = {}
+    for reviewer in filter(None, data.state.reviewers):
+        awaited = _pending(data, reviewer)
+        awaited_by[reviewer] = set(zip(awaited["dataset"], awaited["id"], strict=True))
     records: dict[str, list[UrgentRecord]] = {}
     for hit in hits.itertuples():
         record = described[hit.dataset][hit.step, hit.record]
@@ -90,6 +94,7 @@ def _records_by_subject(data: OverviewData, hits: pd.DataFrame) -> dict[str, lis
             cut=cuts.name_of(cuts.so_far[hit.step]),
             came_late=hit.step in late_steps(cuts),
             since=record.since,
+            reviewers=[reviewer for reviewer, awaited in awaited_by.items() if (hit.dataset, hit.id) in awaited],
         )
         records.setdefault(hit.subject, []).append(urgent)
     return records

@@ -97,7 +97,11 @@ def publish_index(
 
 
 def _index_page(
-    cuts: Cuts, sections: tuple[StoredSection, ...], patients: PatientSettings, subjects: pd.DataFrame, to_review: list[str]
+    cuts: Cuts,
+    sections: tuple[StoredSection, ...],
+    patients: PatientSettings,
+    subjects: pd.DataFrame,
+    to_review: list[str],
 ) -> str:
     columns = [subjects[name].tolist() for name in _IndexRow._fields]
     sites = as_arrow(subjects["site"][subjects["site"] != ""]).unique()

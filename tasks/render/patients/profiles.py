@@ -124,16 +124,20 @@ class _ProfileWriter:
 
     def _html(self, patient: PatientProfile) -> str:
         tables = [section.of(rows) for section, rows in zip(self._html_sections, patient.rows, strict=True)]
-        return page("patient.html", patient=patient, top=self._alerts[patient.subject], sections=tables, first=self._first)
+        return page(
+            "patient.html", patient=patient, top=self._alerts[patient.subject], sections=tables, first=self._first
+        )
 
     def _sheets(self, patient: PatientProfile) -> dict[str, TrackedListing]:
         """Return a listing for each section in which the subject has rows."""
         titles = (Line(centre=f"Patient profile: {patient.subject}"),)
-        sheets = {}
+        sheets: dict[str, TrackedListing] = {}
         for section, rows in zip(self._sections, patient.rows, strict=True):
             if rows:
                 listing = section.listing.take(np.arange(rows.start, rows.stop))
-                sheets[section.dataset] = replace(listing, titles=titles, provenance={}, notices=() if sheets else patient.alerts)
+                sheets[section.dataset] = replace(
+                    listing, titles=titles, provenance={}, notices=() if sheets else patient.alerts
+                )
         return sheets
 
 

@@ -65,7 +65,9 @@ def _described(cuts: Cuts, review: DatasetReview, hits: pd.DataFrame) -> pd.Data
     if meanings.subject:
         subjects: pa.Array = as_text(values_at(meanings.frame, meanings.subject, hits["row"][is_there].to_numpy()))
         hits.loc[is_there, "subject"] = printable(subjects)[0].to_numpy(zero_copy_only=False)
-    described = hits[is_there & (hits["priority"] != OUT_OF_RANGE.id)].groupby(["subject", "priority"]).head(_MOST_DESCRIBED)
+    described = (
+        hits[is_there & (hits["priority"] != OUT_OF_RANGE.id)].groupby(["subject", "priority"]).head(_MOST_DESCRIBED)
+    )
     if len(described):
         lines = summaries(meanings, described["row"].to_numpy())
         hits.loc[described.index, "summary"] = [printable_text(line) for line in lines]

@@ -32,6 +32,7 @@ def test_the_deaths_of_a_late_cut_reach_the_newest_overview_and_every_reviewer(t
     assert unfinished_cuts(study.history) == ["20240301"]
     assert "the outputs and workbooks of cut 20240301 were made again" in study.run_steps("20240201").warnings[-1]
     assert "New deaths (2 records; 0 from this cut)" in study.output("20240301", "index.html").read_text("utf-8")
+    assert (study.path / "index.html").read_text("utf-8").count("Cut 20240201 came late.") == 3
     assert "That cut came late." in study.workbook("ae", "new").column(WHY)["SEPSIS"]
 
     issued_before.complete()

@@ -322,7 +322,7 @@ def test_the_start_page_keeps_its_workbooks_when_the_cache_is_deleted(study):
     with pytest.raises(CutHeld):
         cut(study, 3, EVENTS[:1])
     page = study.path / "index.html"
-    assert 'href="listings/S_ae_20240201.xlsx"' in page.read_text(encoding="utf-8")
+    assert 'href="listings/S_worklist_20240201.xlsx"' in page.read_text(encoding="utf-8")
     assert "Cut 20240301 is held" in page_text(page)
     assert "notes.docx does not count" in page_text(page)
 
@@ -346,6 +346,8 @@ def test_the_start_page(study, browser):
         cut(study, 3, EVENTS[:1])
     page = browser.new_page()
     page.goto((study.path / "index.html").as_uri())
+    for summary in page.locator("summary").all():
+        summary.click()
     text = " ".join(page.inner_text("main").split())
     for expected in (
         "<b>A title</b>",
