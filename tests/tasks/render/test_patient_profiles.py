@@ -50,7 +50,7 @@ def trial(tmp_path_factory):
         study.run_steps()
         unnoted, book = digests(outputs / "patients/batches"), study.workbook()
         next(row for row in book.rows if row["USUBJID"].value == ODD)["Reviewer Notes"].value = NOTE
-        book.complete()
+        book.book.save(book.path)
         study.run_steps()
     packed = shutil.copytree(outputs, folder / "packed")
     study.configure(patient_profiles={"packed": False})

@@ -322,7 +322,7 @@ def test_the_start_page_keeps_its_workbooks_when_the_cache_is_deleted(study):
     with pytest.raises(CutHeld):
         cut(study, 3, EVENTS[:1])
     page = study.path / "index.html"
-    assert 'href="listings/S_worklist_20240201.xlsx"' in page.read_text(encoding="utf-8")
+    assert "listings/S_ae_20240201.xlsx" in page_text(page)
     assert "Cut 20240301 is held" in page_text(page)
     assert "notes.docx does not count" in page_text(page)
 
