@@ -63,7 +63,9 @@ def urgent_events(data: OverviewData) -> UrgentEvents | None:
         listed.append(UrgentSubject(subject=subject, link=link, records=records[subject]))
     coverages = [verdict.coverage for verdict in data.coverage.verdicts if verdict.priority.id in _KINDS]
     is_complete = not any(coverage.caveat or coverage.reasons for coverage in coverages)
-    return UrgentEvents(cut=data.cuts.current.name, subjects=listed, subject_count=len(subjects), is_complete=is_complete)
+    return UrgentEvents(
+        cut=data.cuts.current.name, subjects=listed, subject_count=len(subjects), is_complete=is_complete
+    )
 
 
 def _pending(data: OverviewData, reviewer: str | None) -> pd.DataFrame:
