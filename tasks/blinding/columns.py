@@ -27,7 +27,16 @@ _NEUTRAL_ROLES: tuple[Role, ...] = (
 )
 # fmt: on
 # A form of these kinds is never masked as a whole, whatever its name.
-_SAFETY_KINDS = ("subjects", "adverse events", "safety cases", "deaths", "disposition", "medications", "history")
+_CLINICAL_KINDS = (
+    "subjects",
+    "adverse events",
+    "safety cases",
+    "deaths",
+    "disposition",
+    "medications",
+    "history",
+    "queries",
+)
 
 
 def has_words(entry: str, *texts: str) -> bool:
@@ -50,7 +59,7 @@ class TreatmentColumns:
         """What the dataset is a form of, if all its answers tell the treatment."""
         meanings = self.meanings
         dataset = meanings.dataset
-        if meanings.kind in _SAFETY_KINDS or meanings.is_event_domain or meanings.subject is None:
+        if meanings.kind in _CLINICAL_KINDS or meanings.is_event_domain or meanings.subject is None:
             return None
         titles = [dataset.name, dataset.label, meanings.domain, *spaced(dataset.name).split()]
         if has_words("concentration form", *titles):
@@ -64,6 +73,13 @@ class TreatmentColumns:
         if meanings.kind == "dosing":
             return "dosing"
         return "randomisation" if has_words("randomisation form", *titles) else None
+
+    @property
+    def holds_safety_data(self) -> bool:
+        """Whether the priorities read its records for deaths, events or lab results."""
+        meanings = self.meanings
+        is_read = meanings.holds_events or meanings.holds_labs or meanings.kind in ("subjects", "deaths", "disposition")
+        return is_read and not self.rows_may_tell
 
     @property
     def rows_may_tell(self) -> bool:
@@ -125,7 +141,7 @@ class TreatmentColumns:
             return True
         if meanings.kind == "medications" and not self.is_arm(column):
             return True
-        if meanings.kind in _SAFETY_KINDS and meanings.role_of(column) not in (None, "dose", *ARM_ROLES):
+        if meanings.kind in _CLINICAL_KINDS and meanings.role_of(column) not in (None, "dose", *ARM_ROLES):
             return True
         # On these forms, "Reason not done" says that a subject had placebo.
         return self.form not in ("concentrations", "elements") and has_words("harmless", *self._titles(column))

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.dataset import MASK, ColumnInfo, Dataset
+from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.blinding import Blinding
 from cutreview.tasks.blinding.columns import ARM_ROLES, IDENTIFIERS, TreatmentColumns
@@ -19,8 +20,12 @@ from cutreview.tasks.columns.codes import sort_ranks
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.keys import is_row_counter
 from cutreview.tasks.columns.values import as_arrow, as_text
+from cutreview.tasks.coverage.death_words import which_speak_of_death
+from cutreview.tasks.history.layout import PROFILE
 
 _CODED_ROLES: tuple[Role, ...] = ("coded_term", "body_system", "coding", "test", "test_code", "unit", "original_unit")
+# The keyword screen finds this, so that masking a comment hides no death.
+_MASK_WITH_DEATH = f"{MASK} mentions death"
 WITHHELD = "Its rows are withheld and not examined, since who has rows could tell the treatment."
 
 
@@ -34,7 +39,16 @@ def subject_order(meanings: Meanings, settings: Blinding) -> np.ndarray:
 
 
 def _is_withheld(columns: TreatmentColumns, settings: Blinding) -> bool:
-    return settings.withhold.get(columns.meanings.dataset.name.upper(), columns.rows_may_tell)
+    name = columns.meanings.dataset.name.upper()
+    is_withheld = settings.withhold.get(name, columns.rows_may_tell)
+    if is_withheld and columns.holds_safety_data:
+        raise ProfileError(
+            f"{name} holds safety data, and without its rows a count of 0 would be wrong.",
+            file=PROFILE,
+            place="blinding.withhold",
+            fix="Name its columns under blinding.mask, or its tests under blinding.tests.",
+        )
+    return is_withheld
 
 
 def masked(meanings: Meanings, settings: Blinding) -> Dataset:
@@ -105,14 +119,19 @@ class _Cells:
         """Return the mask for every cell. A blank is masked too, since only one arm may have a lot or a result."""
         meanings = self._meanings
         masks = pa.repeat(pa.scalar(MASK, TEXT), len(meanings.frame))
-        if meanings.role_of(column) not in ARM_ROLES or meanings.kind == "safety cases" or self._is_checkbox(column):
-            return masks
+        if meanings.role_of(column) not in ARM_ROLES or meanings.kind == "safety cases":
+            return pc.if_else(self._mentions_death(column), pa.scalar(_MASK_WITH_DEATH, TEXT), masks)
         # That a subject has no arm tells no treatment, and decides who is counted.
         has_no_arm = meanings.understood(column, "arm").are("", "screen failure", "not treated")
         return pc.if_else(has_no_arm, meanings.text(column), masks)
 
-    def _is_checkbox(self, column: str) -> bool:
-        return "___" in column or "#" in column
+    def _mentions_death(self, column: str) -> np.ndarray:
+        meanings = self._meanings
+        if meanings.frame[column].dtype != "str" and not meanings.column_info(column).value_labels:
+            return np.zeros(len(meanings.frame), dtype=bool)
+        values = meanings.distinct(column)
+        mentions: np.ndarray = which_speak_of_death(pa.array(values.worded, TEXT))[values.of_row]
+        return mentions
 
     def _names_for(self, column: str) -> TreatmentNames:
         """Return the names to look for. In a column that rules read, `High` and `Active` have their usual meaning."""

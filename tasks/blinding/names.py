@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from cutreview.schemas.dataset import MASK
 from cutreview.tasks.columns.arrays import TEXT, mask
 from cutreview.tasks.columns.meanings.conventions import compiled, convention, fits, spaced
+from cutreview.tasks.columns.meanings.scales import meaning_on
 
 # A shorter name, such as `A` or `T1`, would be found in every text.
 _SHORTEST_NAME = 3
@@ -22,7 +23,9 @@ def is_name(value: str) -> bool:
     words = spaced(value)
     is_long_enough = len(words) >= _SHORTEST_NAME or (len(words) > 1 and not words.isascii())
     has_letter = any(character.isalpha() for character in words)
-    return is_long_enough and has_letter and not fits(convention("treatment")["no name"], words)
+    # A column "Study drug" may hold answers such as "Interrupted".
+    is_answer = meaning_on("action", value) or meaning_on("yes or no", value)
+    return is_long_enough and has_letter and not is_answer and not fits(convention("treatment")["no name"], words)
 
 
 def is_ordinary(name: str) -> bool:

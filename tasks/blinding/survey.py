@@ -40,7 +40,7 @@ def survey(datasets: Collection[Meanings], settings: Blinding) -> Blinding:
         columns = TreatmentColumns(meanings, with_names)
         for column in _columns_that_tell(columns, with_names.names, arms):
             mask.append(glob.escape(f"{meanings.dataset.name}.{column}"))
-            if _lists_treatments(meanings, column, with_names.names):
+            if _lists_treatments(meanings, column, with_names.names) and not columns.is_unmasked(column):
                 names |= _names_in(meanings, column)
         if columns.rows_may_tell:
             withhold[meanings.dataset.name] = not _rows_are_alike(meanings, arms, datasets)
@@ -73,7 +73,7 @@ def _treatment_names(all_columns: list[TreatmentColumns]) -> set[str]:
         for column in columns.masked:
             if columns.is_drug(column) or (columns.is_arm(column) and meanings.kind == "safety cases"):
                 drugs |= _names_in(meanings, column)
-            elif columns.is_arm(column):
+            elif meanings.role_of(column) in ARM_ROLES or (columns.is_arm(column) and _is_of_subject(meanings, column)):
                 arms |= _names_in(meanings, column)
         if meanings.kind == "medications":
             for column in meanings.columns("term", "coded_term"):
@@ -82,10 +82,30 @@ def _treatment_names(all_columns: list[TreatmentColumns]) -> set[str]:
     return arms | {drug for drug in drugs if spaced(drug) not in other_medications}
 
 
+def _is_of_subject(meanings: Meanings, column: str) -> bool:
+    """Return whether most subjects have one value in a column. A lab's column "Group" has several, and no arms."""
+    pairs = _subjects_and_values(meanings, column, _sample(meanings)).dropna()
+    return meanings.subject is None or len(pairs) < 1.5 * pairs["subject"].nunique()
+
+
 def _names_in(meanings: Meanings, column: str) -> set[str]:
-    values = {*meanings.distinct(column).worded, *meanings.column_info(column).value_labels.values()}
-    names = {value for value in values if value and is_name(value) and _is_an_arm(value)}
-    return names if len(names) <= _MOST_TREATMENTS else set()
+    values = _values_and_labels(meanings, column)
+    if len(values) > _MOST_TREATMENTS:
+        return set()
+    names = {value for value in values if is_name(value) and _is_an_arm(value)}
+    # A letter alone cannot be searched for.
+    letters = [value for value in values if fits("[A-H]", value)]
+    return names | {f"{word} {letter}" for word in ("Arm", "Treatment") for letter in letters}
+
+
+def _values_and_labels(meanings: Meanings, column: str) -> set[str]:
+    labels = meanings.column_info(column).value_labels.values()
+    return {value for value in (*meanings.distinct(column).worded, *labels) if value}
+
+
+def _sample(meanings: Meanings) -> np.ndarray:
+    """Return rows from all parts of a dataset, since it may be sorted by arm."""
+    return np.arange(0, len(meanings.frame), 1 + len(meanings.frame) // _SAMPLE_ROWS)
 
 
 def _is_an_arm(value: str) -> bool:
@@ -119,17 +139,20 @@ def _subjects_and_values(meanings: Meanings, column: str, rows: np.ndarray) -> p
 
 
 def _columns_that_tell(columns: TreatmentColumns, names: list[str], arms: list[pd.Series]) -> list[str]:
-    """Return the columns that nothing is known about, and whose values name the arm or follow it."""
+    """Return the columns whose values name the arm or follow it.
+
+    They are those that nothing else is known about, and those that the profile unmasks, of which a run then warns.
+    """
     meanings = columns.meanings
     if meanings.subject is None:
         return []
-    sample = np.arange(0, len(meanings.frame), 1 + len(meanings.frame) // _SAMPLE_ROWS)
     found = []
     for column in meanings.frame.columns:
-        is_known = column in columns.masked or columns.is_unmasked(column) or columns.is_neutral(column)
-        if is_known or meanings.role_of(column) not in (None, "category", "subcategory"):
+        has_role = meanings.role_of(column) not in (None, "category", "subcategory")
+        is_known = has_role or column in columns.masked or columns.is_neutral(column)
+        if is_known and not columns.is_unmasked(column):
             continue
-        pairs = _subjects_and_values(meanings, column, sample)
+        pairs = _subjects_and_values(meanings, column, _sample(meanings))
         if _lists_treatments(meanings, column, names) or any(_follows(pairs, arm) for arm in arms):
             found.append(column)
     return found
@@ -140,9 +163,9 @@ def _lists_treatments(meanings: Meanings, column: str, names: list[str]) -> bool
     if len(meanings.distinct(column).worded) > _MOST_CHOICES:
         return False
     distinctive = {squeezed(name) for name in names if not is_ordinary(name)}
-    values = {*meanings.distinct(column).worded, *meanings.column_info(column).value_labels.values()}
+    values = _values_and_labels(meanings, column)
     placebo = f"(?i){convention('treatment')['placebo']}"
-    return any(squeezed(value) in distinctive or fits(placebo, value) for value in values if value)
+    return any(squeezed(value) in distinctive or fits(placebo, value) for value in values)
 
 
 def _follows(pairs: pd.DataFrame, arm_of_subject: pd.Series) -> bool:

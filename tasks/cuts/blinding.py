@@ -49,7 +49,12 @@ def blinding_warnings(profile: StudyProfile, cuts: Cuts) -> list[str]:
     """Return what a run of a blinded study warns of: what is not masked, and settings that cannot work as written."""
     if not profile.blinded:
         return []
-    return [STILL_UNMASKED, *_unknown_columns(profile, cuts), *_conditions_on_masked(profile, cuts)]
+    return [
+        STILL_UNMASKED,
+        *_unknown_columns(profile, cuts),
+        *_unmasked_that_tell(profile),
+        *_conditions_on_masked(profile, cuts),
+    ]
 
 
 def _unknown_columns(profile: StudyProfile, cuts: Cuts) -> Iterator[str]:
@@ -62,6 +67,14 @@ def _unknown_columns(profile: StudyProfile, cuts: Cuts) -> Iterator[str]:
     for pattern in profile.blinding.mask:
         if not any(matches_any(column, [pattern]) for column in columns):
             yield f"{PROFILE}, blinding.mask: no cut has a column {pattern}. {nearest_name(pattern, sorted(columns))}"
+
+
+def _unmasked_that_tell(profile: StudyProfile) -> Iterator[str]:
+    """Yield a warning for each column that the profile unmasks, although the survey found that it tells the arm."""
+    for name in profile.blinding.mask:
+        column = name.partition(".")[2]
+        if column and any(matches_any(spelling, profile.blinding.unmask) for spelling in (name, column)):
+            yield f"{PROFILE}, blinding.unmask: {name} is shown, but its values seem to tell the arm."
 
 
 def _conditions_on_masked(profile: StudyProfile, cuts: Cuts) -> Iterator[str]:

@@ -38,6 +38,8 @@ class HiddenValues:
         """
         shown = Records(old, new, identity.tolerance)
         columns = [column for column in self.columns if new.info(column).masked == "all" and new.info(column).compared]
+        if not columns:
+            return shown
         subject = [identity.subject] if identity.subject else []
         key = identity.keys or identity.natural_key or identity.meanings.columns("start", "date")
         subjects = shown.groups(subject)

@@ -10,6 +10,8 @@ from pydantic import ValidationError
 
 from cutreview.schemas.history import Cut
 from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.blinding import TreatmentNames
+from cutreview.tasks.cuts.blinding import with_treatment_found
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import is_in_use, write_text
 from cutreview.tasks.history.layout import START_PAGE, outputs_of
@@ -66,7 +68,15 @@ def stopped_cuts(history: History, profile: StudyProfile) -> list[Problem]:
             if delivery.problem:
                 message = f"Cut {name} was stamped without the delivery {delivery.name}. {delivery.problem}"
                 problems.append(Problem(message, delivery.signals))
-    return problems
+    return [_with_names_masked(problem, history, profile) for problem in problems]
+
+
+def _with_names_masked(problem: Problem, history: History, profile: StudyProfile) -> Problem:
+    """Return a problem as the study shows it. Its run may be from before the study was blinded."""
+    if not profile.blinded or not problem.signals:
+        return problem
+    names = TreatmentNames(with_treatment_found(profile, history.study, history.revisions()).blinding.names)
+    return problem._replace(signals=[names.masked(signal) for signal in problem.signals])
 
 
 def write_start_page(history: History, profile: StudyProfile) -> None:

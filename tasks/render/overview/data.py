@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import Contents
+from cutreview.tasks.blinding import MaskedColumns, what_is_masked
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
@@ -95,6 +96,12 @@ class OverviewData:
             histories[name] = labelled_history(history, self.changes(name))
         return histories
 
+    @cached_property
+    def masked(self) -> list[MaskedColumns]:
+        """What is masked in each dataset, if the study is blinded."""
+        names = self.contents.datasets if self.profile.blinded else {}
+        return what_is_masked([self.changes(name).new for name in names])
+
     def render(self, template: str, **values: Any) -> Markup:
         """Fill a template with these values, and with those that every template of the overview can use."""
         text = page(
@@ -105,6 +112,7 @@ class OverviewData:
             ages=ages(self.cuts.current),
             contents=self.contents,
             links=self.links,
+            withheld=[entry.dataset for entry in self.masked if entry.is_withheld],
             histories=self.histories,
             **values,
         )

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from cutreview.schemas.dataset import MASK
-from cutreview.tasks.blinding import what_is_masked
 from cutreview.tasks.flag.priorities import HYS_LAW, POSSIBLE_DEATHS
 from cutreview.tasks.render.overview.data import OverviewData
 from cutreview.tasks.render.overview.priorities import review_periods, titles_by_reason
@@ -84,8 +83,7 @@ def _incidence(data: OverviewData) -> Section | None:
 def _blinding(data: OverviewData) -> Section | None:
     if not data.profile.blinded:
         return None
-    masked = what_is_masked([data.changes(name).new for name in data.contents.datasets])
-    return Section({"Blinding": "#blinding"}, data.render("overview_blinding.html", masked=masked, mask=MASK))
+    return Section({"Blinding": "#blinding"}, data.render("overview_blinding.html", masked=data.masked, mask=MASK))
 
 
 # In the order of the page. A function returns None if the cut has nothing for its section.

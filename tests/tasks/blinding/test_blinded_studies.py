@@ -108,11 +108,15 @@ def test_blinding_a_running_study_and_undoing_it_changes_no_record_note_or_revie
 def test_settings_that_cannot_work_are_named_and_make_no_finding(study):
     rules = [{"column": "AGE", "max": 1, "when": {"ARM": {"not": "Placebo"}}}]
     study.configure(
-        blinded=True, blinding={"mask": ["DM.AEG"]}, datasets={"DM": {"rules": rules}}, output={"formats": []}
+        blinded=True,
+        blinding={"mask": ["DM.AEG"], "unmask": ["ACTARM"]},
+        datasets={"DM": {"rules": rules}},
+        output={"formats": []},
     )
-    study.land("20240101", dm=DM)
+    study.land("20240101", dm=DM.assign(ACTARM=DM["ARM"]))
     result = study.run_steps()
     assert result.findings == 0
     assert "no cut has a column DM.AEG" in result.warnings[1]
-    assert "datasets.DM.rules: ARM is masked" in result.warnings[2]
+    assert "DM.ACTARM is shown, but its values seem to tell the arm" in result.warnings[2]
+    assert "datasets.DM.rules: ARM is masked" in result.warnings[3]
     assert "<td>DM</td><td>ARM.</td>" in study.output("20240101", "index.html").read_text(encoding="utf-8")

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from cutreview.schemas.dataset import MASK, ColumnInfo, Dataset
+from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile.blinding import Blinding
 from cutreview.tasks.blinding import TreatmentNames, combined, masked, survey
 from cutreview.tasks.columns.meanings import meanings_of
@@ -128,3 +129,20 @@ def test_concentrations_are_withheld_if_only_one_arm_has_them():
 def test_a_remark_about_a_masked_column_is_left_out():
     remarks = ("Column EXDOSE was kept as text. It has '1,5'.", "The text was read as cp1252.")
     assert shown(Dataset("EX", form("EX", "EXDOSE").frame, remarks=remarks)).remarks == remarks[1:]
+
+
+def test_a_masked_comment_still_tells_of_a_death():
+    doses = Dataset("EX", table("USUBJID | EXCOM\nS-1 | Died after 54 mg\nS-2 | Took 54 mg"))
+    assert shown(doses).frame["EXCOM"].tolist() == [f"{MASK} mentions death", MASK]
+
+
+def test_safety_data_cannot_be_withheld():
+    with pytest.raises(ProfileError, match="AE holds safety data"):
+        shown(form("AE", "AETERM"), withhold={"AE": True})
+
+
+def test_answers_and_groups_of_tests_are_no_names():
+    events = Dataset("AE", table("USUBJID | Study drug | AEACN\nS-1 | Interrupted | DRUG INTERRUPTED"))
+    labs = Dataset("LB", table("USUBJID | GROUP\nS-1 | Chemistry\nS-1 | Haematology"))
+    letters = Dataset("DM", table("USUBJID | ARMCD\nS-1 | B"))
+    assert survey([meanings_of(each) for each in (events, labs, letters)], Blinding()).names == ["Arm B", "Treatment B"]
