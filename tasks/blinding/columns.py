@@ -27,16 +27,7 @@ _NEUTRAL_ROLES: tuple[Role, ...] = (
 )
 # fmt: on
 # A form of these kinds is never masked as a whole, whatever its name.
-_CLINICAL_KINDS = (
-    "subjects",
-    "adverse events",
-    "safety cases",
-    "deaths",
-    "disposition",
-    "medications",
-    "history",
-    "queries",
-)
+_CLINICAL_KINDS = ("subjects", "adverse events", "safety cases", "deaths", "disposition", "medications", "history")
 
 
 def has_words(entry: str, *texts: str) -> bool:
@@ -59,7 +50,7 @@ class TreatmentColumns:
         """What the dataset is a form of, if all its answers tell the treatment."""
         meanings = self.meanings
         dataset = meanings.dataset
-        if meanings.kind in _CLINICAL_KINDS or meanings.is_event_domain or meanings.subject is None:
+        if meanings.kind in (*_CLINICAL_KINDS, "queries") or meanings.is_event_domain or meanings.subject is None:
             return None
         titles = [dataset.name, dataset.label, meanings.domain, *spaced(dataset.name).split()]
         if has_words("concentration form", *titles):

@@ -70,7 +70,7 @@ def masked(meanings: Meanings, settings: Blinding) -> Dataset:
         columns=infos,
         label=names.masked(dataset.label),
         remarks=tuple(names.masked(remark) for remark in dataset.remarks if not _is_about_masked(remark, infos)),
-        warnings=(f"{dataset.name}: {WITHHELD}",) if _is_withheld(columns, settings) else (),
+        warnings=(WITHHELD,) if _is_withheld(columns, settings) else (),
     )
     return shown.take(subject_order(meanings, settings))
 

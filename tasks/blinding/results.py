@@ -25,27 +25,29 @@ def telling_rows(meanings: Meanings, settings: Blinding) -> np.ndarray:
     """Return whether each row is of a test that the profile names, or that is about the treatment."""
     if meanings.kind == "queries":
         return _queries_on_treatment(meanings, settings)
-    names = TreatmentNames(settings.names, with_ordinary=False)
-
-    def tells(test: str) -> bool:
-        if matches_any(test, settings.unmask):
-            return False
-        if matches_any(test, settings.tests) or has_words("concentration test", test):
-            return True
-        if has_words("harmless", test):
-            return False
-        # A lab's tests have names such as "Blood group" and "Plasma level".
-        is_about_treatment = not meanings.holds_labs and any(
-            has_words(entry, test) for entry in ("arm", "drug", "follows")
-        )
-        return is_about_treatment or names.are_in(test)
-
     rows = np.zeros(len(meanings.frame), dtype=bool)
-    if meanings.subject and meanings.column("test", "test_code"):
-        for column in meanings.columns("test", "test_code", "category"):
-            tests = meanings.distinct(column)
-            rows |= np.array([bool(test) and tells(test or "") for test in tests.worded], dtype=bool)[tests.of_row]
-    return rows
+    if meanings.subject is None or meanings.column("test", "test_code") is None:
+        return rows
+    names = TreatmentNames(settings.names, with_ordinary=False)
+    is_unmasked = rows.copy()
+    for column in meanings.columns("test", "test_code", "category"):
+        tests = meanings.distinct(column)
+        texts = [test or "" for test in tests.worded]
+        rows |= np.array([_tells(test, meanings, settings, names) for test in texts], dtype=bool)[tests.of_row]
+        is_unmasked |= np.array([matches_any(test, settings.unmask) for test in texts], dtype=bool)[tests.of_row]
+    return rows & ~is_unmasked
+
+
+def _tells(test: str, meanings: Meanings, settings: Blinding, names: TreatmentNames) -> bool:
+    """Return whether the results of a test, a qualifier or a category of them tell the treatment."""
+    if matches_any(test, settings.tests) or has_words("concentration test", test):
+        return True
+    if has_words("harmless", test):
+        return False
+    if names.are_in(test):
+        return True
+    # A lab's tests have names such as "Plasma level".
+    return not meanings.holds_labs and any(has_words(entry, test) for entry in ("arm", "drug", "follows"))
 
 
 def _queries_on_treatment(meanings: Meanings, settings: Blinding) -> np.ndarray:

@@ -37,7 +37,7 @@ def what_is_masked(datasets: list[Dataset]) -> list[MaskedColumns]:
             dataset=dataset.name,
             whole=[column for column, info in dataset.columns.items() if info.masked == "all"],
             in_part=[column for column, info in dataset.columns.items() if info.masked == "some"],
-            is_withheld=any(warning.endswith(WITHHELD) for warning in dataset.warnings),
+            is_withheld=WITHHELD in dataset.warnings,
         )
         for dataset in datasets
     ]

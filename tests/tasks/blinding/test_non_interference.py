@@ -1,5 +1,6 @@
 """Two studies that differ only in who got which treatment give the same outputs, artifacts and logs."""
 
+import re
 from unittest.mock import patch
 
 import pytest
@@ -34,13 +35,14 @@ def started(folder, layout, allocation, *, blinded=True, formats=None):
 
 
 def review_everything(study):
-    """Write a note in the first row of each workbook, and return it as completed."""
+    """Write a note and a query in the first row of each workbook, and return it as completed."""
     for path in sorted((study.path / "listings").glob("*.xlsx")):
         workbook = Workbook(path)
         if NOTES in workbook.names and workbook.rows:
             workbook.rows[0][NOTES].value = "Checked"
-            workbook.sheet.cell(1, workbook.sheet.max_column + 1, "Query")
-            workbook.sheet.cell(2, workbook.sheet.max_column, "Please confirm")
+            if "Query" not in workbook.names:
+                workbook.sheet.cell(1, workbook.sheet.max_column + 1, "Query")
+            workbook.rows[0]["Query"].value = "Please confirm"
         workbook.complete()
 
 
@@ -49,9 +51,9 @@ def run_with_artifacts(study):
     made = []
     finish = Run.finish
 
-    def finish_with_artifacts(run, cuts, rendered):
-        artifacts.publish_artifacts(run.profile.study, study.history, cuts, rendered)
-        return finish(run, cuts, rendered)
+    def finish_with_artifacts(*arguments):
+        with patch("cutreview.flows.run.publish_artifacts", artifacts.publish_artifacts):
+            return finish(*arguments)
 
     with (
         patch.object(Run, "finish", finish_with_artifacts),
@@ -111,6 +113,7 @@ def secrets_in(seen):
 def test_no_output_depends_on_who_got_which_treatment(tmp_path, layout):
     one, other = both_studies(tmp_path, layout, formats=ALL_FORMATS)
     assert {name.rpartition(".")[2] for name in one} >= {*ALL_FORMATS, "csv", "parquet"}
+    assert any("_worklist_" in name for name in one) and "Please confirm" in one["queries"]
     assert differences(one, other) == {}
     assert secrets_in(one) == set()
 
@@ -125,12 +128,13 @@ def test_nor_do_the_logs_and_artifacts_on_a_server(tmp_path, server):
         logs = [log["message"] for run in runs for log in server.of_run("logs", run)]
         assert len(logs) > 10
         made = [artifact["data"] for run in runs for artifact in server.of_run("artifacts", run)]
-        # Tasks finish in any order.
+        # Prefect makes up a name for each run, and tasks finish in any order.
+        logs = [re.sub(r"flow run '[a-z-]+'", "flow run", log) for log in logs]
         return "\n".join(sorted(map(comparable, [*logs, *made])))
 
     # The second study would get no new version of an artifact that is the same as the first study's.
     with patch.object(artifacts, "_unchanged", return_value={}):
-        one, other = both_studies(tmp_path, "sdtm", run=run_on_server)
+        one, other = both_studies(tmp_path, "adam", run=run_on_server)
     assert differences(one, other) == {}
     assert secrets_in(one) == set()
 
