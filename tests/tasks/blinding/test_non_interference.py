@@ -11,6 +11,8 @@ from cutreview.flows import artifacts
 from cutreview.flows.run import Run
 from cutreview.schemas.errors import CutHeld
 from cutreview.tasks.ingest.propose import given_profile, init_study
+from cutreview.tasks.render.report.publish import publish_report
+from cutreview.tasks.report.request import ReportRequest
 from cutreview.tasks.review.notes.export import all_notes
 from cutreview.tasks.review.queries.export import query_tables
 from cutreview.tasks.review.status.summary import review_status
@@ -64,7 +66,7 @@ def run_with_artifacts(study):
 
 
 def all_that_is_seen(folder, layout, allocation, run=run_with_artifacts, **settings):
-    """Take a study through two cuts, a review and a held transfer. Return all that people can see of it, by name."""
+    """Take a study through two cuts, a review, a report and a held transfer. Return all that people see, by name."""
     study, said_by_init = started(folder, layout, allocation, **settings)
     said = {"init": said_by_init, "first run": run(study)}
     review_everything(study)
@@ -73,6 +75,8 @@ def all_that_is_seen(folder, layout, allocation, run=run_with_artifacts, **setti
     said["status"] = str(review_status(study.path))
     said["notes"] = all_notes(study.path)[0].to_csv()
     said["queries"] = "".join(table.to_csv() for table in query_tables(study.path)[0].values())
+    request = ReportRequest(study.path, study.path / "report", since="20240120")
+    said["report"] = str(publish_report(request, "tester", lambda: None).warnings)
 
     datasets = transfer(layout, allocation, 1)
     del datasets[max(datasets)]
