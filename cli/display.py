@@ -52,7 +52,7 @@ def error(text: object) -> None:
 def stopped() -> None:
     """Tell the user that the run was interrupted, and show the cursor again."""
     Console(stderr=True).show_cursor()
-    print("\nStopped. Nothing stored was harmed, and the next run goes on from here.", file=sys.stderr, flush=True)
+    print("\nStopped. No stored data was damaged. The next run continues from this point.", file=sys.stderr, flush=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -61,7 +61,7 @@ def warn(warnings: Iterable[str]) -> None:
     for warning in distinct[:_MOST_WARNINGS]:
         _say_problem("Warning", "yellow", warning)
     if len(distinct) > _MOST_WARNINGS:
-        _say_problem("Warning", "yellow", f"and {len(distinct) - _MOST_WARNINGS} more; --json gives all.")
+        _say_problem("Warning", "yellow", f"and {len(distinct) - _MOST_WARNINGS} more. Use --json to see all of them.")
 
 
 def print_json(value: object) -> None:
@@ -200,5 +200,5 @@ def _say_findings(findings: int, checks_not_made: int) -> None:
     line = f"Findings:      {findings:,}"
     if checks_not_made:
         checks = _plural("check", checks_not_made)
-        line += f" (not checked in full: {checks_not_made} {checks}, which the overview names)"
+        line += f" ({checks_not_made} {checks} could not run in full; see the overview)"
     say(line)

@@ -81,7 +81,7 @@ def main() -> None:
             traceback.print_exc()
         display.error(
             f"a fault in cutreview: {type(error).__name__}: {error}\n"
-            "Fix: Report it. CUTREVIEW_DEBUG=1 shows where it is."
+            "Fix: Report it to the maintainers. Set CUTREVIEW_DEBUG=1 and run again to get the details."
         )
         sys.exit(2)
     finally:

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from cutreview.schemas.profile import StudyProfile
 
 Study = Annotated[Path, Argument(help="The study's folder.", show_default=False)]
-Json = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
+Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 Read = Annotated[
     list[str] | None,
-    Option("--read", metavar="SETTING=VALUE", help="A read setting for ambiguous files, such as date_order=dmy."),
+    Option("--read", metavar="SETTING=VALUE", help="How to read ambiguous files, such as date_order=dmy."),
 ]
 
 
@@ -54,6 +54,6 @@ def naming_the_read_option() -> Iterator[None]:
 def existing(study: Path) -> Path:
     """Return the folder if it holds a study, and else raise an error."""
     if not (study / "study.yaml").is_file() and not (study / "history").is_dir():
-        fix = "Give the folder that holds study.yaml, and check that its drive is connected."
+        fix = "Give the folder that contains study.yaml, and check that its drive is connected."
         raise ProfileError("this is not a study folder.", file=study, fix=fix)
     return study

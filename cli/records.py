@@ -13,9 +13,11 @@ from cutreview.schemas.wording import counted
 
 
 def history(
-    study: Study, runs: Annotated[bool, Option("--runs", help="List the runs instead.")] = False, as_json: Json = False
+    study: Study,
+    runs: Annotated[bool, Option("--runs", help="List the runs, and not the cuts.")] = False,
+    as_json: Json = False,
 ) -> None:
-    """List DOTsaved, the history of the study's transfers."""
+    """List the study's cuts and their dates of transfer (the DOTsaved table)."""
     from cutreview.tasks.history import History
     from cutreview.tasks.sources.ages import ages
 
@@ -84,9 +86,11 @@ def status(study: Study, as_json: Json = False) -> None:
 def reopen(
     study: Study,
     listing: Annotated[str, Argument(help="The listing's name, as `status` shows it, or worklist.")],
-    reviewer: Annotated[str | None, Option(metavar="NAME", help="Whose review. Default: the last by anyone.")] = None,
+    reviewer: Annotated[
+        str | None, Option(metavar="NAME", help="The reviewer. Default: whoever reviewed the listing last.")
+    ] = None,
 ) -> None:
-    """Take back the last completed review of a listing. This is recorded, and its notes stay."""
+    """Undo the last completed review of a listing. Its notes are kept, and the audit log records this."""
     from cutreview.tasks.review.incoming.reopening import reopen as reopen_review
 
     review = reopen_review(existing(study), listing, reviewer, lambda: display.say("Waiting for a run to finish ..."))
@@ -101,7 +105,7 @@ def notes(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Export every note ever written, edited and cleared ones too."""
+    """Export all notes, including those that were later edited or cleared."""
     from cutreview.tasks.render.notes import export_tables, notes_csv
     from cutreview.tasks.review.notes.export import all_notes
 
@@ -130,7 +134,7 @@ def queries(study: Study, out: Annotated[Path, Option(metavar="FILE", help="An .
 
 
 def verify(study: Study, as_json: Json = False) -> None:
-    """Check every stored hash and the audit log. Exits with 1 if anything is altered or missing."""
+    """Check the stored files and the audit log. Exits with 1 if anything is altered or missing."""
     from cutreview.tasks.history.verify import verify as verify_history
 
     with display.progress() as listener:
@@ -147,7 +151,7 @@ def verify(study: Study, as_json: Json = False) -> None:
 
 def reproduce(
     study: Study,
-    run: Annotated[str, Argument(help="A run from `history --runs`, or a cut for its last run.")],
+    run: Annotated[str, Argument(help="A run from `history --runs`, or a cut's name for its last run.")],
     out: Annotated[Path, Option(metavar="DIR", help="A new folder for the outputs.")],
 ) -> None:
     """Make a past run's outputs again from the history. Exits with 1 if any differ from those recorded."""
@@ -156,7 +160,7 @@ def reproduce(
     with display.progress() as listener:
         listener("rendering")
         result = reproduce_run(existing(study), run, out)
-    display.warn(f"{path} differs from the file recorded." for path in result.different)
+    display.warn(f"{path} differs from the file that the run wrote." for path in result.different)
     if result.different:
         software = ", ".join(f"{name} {version}" for name, version in result.manifest.software.items())
         display.say(f"The run used: {software}")

@@ -47,10 +47,10 @@ def _run_flow(study: Path, work: Callable[[], "RunResult"], as_json: bool) -> No
 
 
 def demo(
-    folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to put it.")] = Path("demo-study"),
+    folder: Annotated[Path, Argument(metavar="[DIR]", help="The folder for the demo study.")] = Path("demo-study"),
     as_json: Json = False,
 ) -> None:
-    """Simulate a study of three cuts and review it, as SDTM and as a raw export."""
+    """Simulate a study with three cuts, and run it both as SDTM and as a raw export."""
     with _without_garbage_collection():
         from cutreview.cli.demo import RAW_STUDY, REPORT_FOLDER, run_demo
 
@@ -62,20 +62,24 @@ def demo(
 
 def run(
     study: Study,
-    cut: Annotated[str, Option(metavar="NAME", help="The cut to render, if not the newest.", show_default=False)] = "",
+    cut: Annotated[
+        str, Option(metavar="NAME", help="The cut to write outputs for. Default: the newest.", show_default=False)
+    ] = "",
     baseline: Annotated[
         str, Option(metavar="previous|first|CUT", help="The cut to compare with.", show_default=False)
     ] = "",
-    accept: Annotated[bool, Option("--accept", help="Stamp the cut even if it is held. This is recorded.")] = False,
+    accept: Annotated[
+        bool, Option("--accept", help="Stamp the cut even if it is held. The audit log records this.")
+    ] = False,
     carry_forward: Annotated[
-        bool, Option("--carry-forward", help="Stamp a held cut, and keep the datasets that it lacks as they were.")
+        bool, Option("--carry-forward", help="Stamp a held cut, and keep its missing datasets as last sent.")
     ] = False,
     date: Annotated[
         str, Option(metavar="YYYY-MM-DD", help="The cut's date, if its name has none.", show_default=False)
     ] = "",
     as_json: Json = False,
 ) -> None:
-    """Stamp every new cut in date order, and render the newest."""
+    """Store each new transfer as a cut, and write the outputs for the newest cut."""
     with _without_garbage_collection():
         from cutreview.profiles.loader import load_profile
 
@@ -90,7 +94,7 @@ def run(
 
 def serve(
     studies: Annotated[list[Path], Argument(metavar="STUDY...", help="The studies' folders.")],
-    host: Annotated[str, Option(help="Any but a loopback address needs a password.")] = "127.0.0.1",
+    host: Annotated[str, Option(help="The address to listen on. A non-local address needs a password.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535)] = 4200,
 ) -> None:
     """Start Prefect's UI, register the deployments and watch the studies' folders."""

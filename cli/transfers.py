@@ -37,23 +37,21 @@ def _naming_the_options_of_init() -> Iterator[None]:
         if "under skip" in error.fix:
             error.fix += " On the command line, give --skip FILE."
         if "files" in error.fix and ("datasets." in error.fix or "`files`" in error.fix):
-            error.fix += " To join files there, give --set datasets.NAME.files=[FILE,FILE]."
+            error.fix += " To join files on the command line, give --set datasets.NAME.files=[FILE,FILE]."
         raise
 
 
 def init(
     study: Study,
-    transfer: Annotated[Path, Option("--from", metavar="TRANSFER", help="A folder or zip of data. It is only read.")],
+    transfer: Annotated[Path, Option("--from", metavar="TRANSFER", help="A folder or zip of data. It is not changed.")],
     read: Read = None,
-    skip: Annotated[
-        list[str] | None, Option(metavar="FILE", help="A file, or a pattern of files, not to read.")
-    ] = None,
+    skip: Annotated[list[str] | None, Option(metavar="FILE", help="A file to leave out. * matches any text.")] = None,
     settings: Annotated[
         list[str] | None,
         Option("--set", metavar="SETTING=VALUE", help="A setting of the profile, such as datasets.LB.files=lb*."),
     ] = None,
 ) -> None:
-    """Write study.yaml and the study's folders from what a transfer holds."""
+    """Set up a study from its first transfer: write study.yaml and create the folders."""
     from cutreview.tasks.ingest.propose import given_profile, init_study
     from cutreview.tasks.render.manual import write_manual
 
@@ -73,11 +71,13 @@ def init(
 
 def compare(
     old: Annotated[Path, Argument(help="The earlier file, folder or zip.")],
-    new: Annotated[Path, Argument(help="The later one.")],
-    key: Annotated[list[str] | None, Option(metavar="COL", help="A key column. Repeat it for each.")] = None,
+    new: Annotated[Path, Argument(help="The later file, folder or zip.")],
+    key: Annotated[
+        list[str] | None, Option(metavar="COL", help="A key column. Repeat the option for more keys.")
+    ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write listings and data files here.")] = None,
     formats: Annotated[list[Format] | None, Option("--format", help="A format for --out. Default: all four.")] = None,
-    profile: Annotated[Path | None, Option(metavar="YAML", help="A study profile to read, match and list by.")] = None,
+    profile: Annotated[Path | None, Option(metavar="YAML", help="A study profile whose settings are used.")] = None,
     read: Read = None,
     as_json: Json = False,
 ) -> None:

@@ -44,7 +44,7 @@ class _Checker:
 
     def check_terms(self) -> None:
         if not isinstance(self._terms, dict) or not self._terms:
-            self._fail((), "it holds no terms.", "Write each term, with its test, direction and scales under it.")
+            self._fail((), "the file has no terms.", "Write each term, with its test, direction and scales under it.")
         for term, entry in self._terms.items():
             self._check_keys((term,), entry, required=("direction", "scales"), optional=("test", "other_test"))
             self._check_tests(term, entry)
@@ -59,13 +59,13 @@ class _Checker:
         if not as_list(entry.get("test")) and not other_tests:
             self._fail((term,), "'test' is missing.", "Add 'test:' with its value.")
         for test in as_list(entry.get("test")):
-            advice = "For a test that is not shipped, write 'other_test:' with its code or name in the data."
+            advice = "For a test that is not built in, write 'other_test:' with its code or name in the data."
             self._check_choice((term, "test"), test, self._tests, advice)
         for test in other_tests:
             if not isinstance(test, str):
                 self._fail((term, "other_test"), "a name is expected here.", "Give the test's code or name.")
             if test.upper() in self._tests:
-                self._fail((term, "other_test"), f"'{test}' is a shipped test.", f"Write 'test: {test.upper()}'.")
+                self._fail((term, "other_test"), f"'{test}' is a built-in test.", f"Write 'test: {test.upper()}'.")
 
     def _check_scale(self, path: _Path, scale: Any, entry: dict[str, Any]) -> None:
         self._check_keys(path, scale, required=("grades",), optional=("unit", "when"))

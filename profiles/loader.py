@@ -35,7 +35,7 @@ def with_criteria_file(profile: StudyProfile, path: Path) -> StudyProfile:
     criteria_path = path.parent / profile.labs.criteria
     if not criteria_path.is_file():
         cause = f"there is no file '{profile.labs.criteria}'."
-        raise ProfileError(cause, file=path, place="labs.criteria", fix="Give its path from the study's folder.")
+        raise ProfileError(cause, file=path, place="labs.criteria", fix="Give its path relative to the study's folder.")
     text = read_profile_text(criteria_path)
     check_criteria(text, criteria_path, shipped("ctcae-tests.yaml")["tests"])
     return with_criteria_text(profile, text)
@@ -124,7 +124,7 @@ def _explain(problem: Mapping[str, Any], lines: Lines, file: str | Path) -> Prof
         fix = f"Add '{path[-1]}:' with its value."
     elif problem["type"] in ("model_type", "dict_type"):
         cause = "settings are expected here"
-        fix = "Write each on a line of its own, as 'name: value'."
+        fix = "Write each setting on a separate line, as 'name: value'."
     elif problem["type"] == "literal_error":
         # pydantic gives the choices as text: "'a', 'b' or 'c'".
         choices = problem["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")

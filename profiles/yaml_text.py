@@ -50,7 +50,9 @@ def _parse_nodes(text: str, file: str | Path) -> yaml.Node | None:
         raise _too_large(file) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise ProfileError("it holds a control character.", file=file, place=f"line {line}", fix="Delete it.") from None
+        raise ProfileError(
+            "the file contains a control character.", file=file, place=f"line {line}", fix="Delete it."
+        ) from None
     except (ValueError, OverflowError):
         raise _bad_escape(file, loader.line) from None
     except yaml.MarkedYAMLError as error:
@@ -60,7 +62,7 @@ def _parse_nodes(text: str, file: str | Path) -> yaml.Node | None:
             f"this is not valid YAML: {error.problem}.",
             file=file,
             place=f"line {error.problem_mark.line + 1}" if error.problem_mark else "",
-            fix="Indent with spaces, and put quotes around text that holds ':', '#' or '{'.",
+            fix="Indent with spaces, and put quotes around text that contains ':', '#' or '{'.",
         ) from None
 
 
@@ -106,7 +108,10 @@ def _node_text(node: yaml.Node, file: str | Path) -> str:
 
 def _too_large(file: str | Path) -> ProfileError:
     return ProfileError(
-        f"it nests deeper than {limits.PROFILE_DEPTH} levels, or has more than {limits.PROFILE_VALUES:,} values.",
+        (
+            f"the file is nested deeper than {limits.PROFILE_DEPTH} levels, or has more than "
+            f"{limits.PROFILE_VALUES:,} values."
+        ),
         file=file,
         fix="Check its brackets and aliases.",
     )
@@ -114,7 +119,7 @@ def _too_large(file: str | Path) -> ProfileError:
 
 def _bad_escape(file: str | Path, line_from_zero: int) -> ProfileError:
     return ProfileError(
-        "a backslash between double quotes begins no code that YAML knows.",
+        "text in double quotes has a backslash that is not a valid YAML escape code.",
         file=file,
         place=f"line {line_from_zero + 1}",
         fix="Use single quotes around a path or a pattern, or write the backslash twice.",

@@ -102,7 +102,7 @@ def explained(error: OSError) -> PassingFault:
         fault.worth_retrying = False
         return fault
     fixes = {
-        errno.ENOSPC: "Free some space and run again. Nothing stored was harmed.",
+        errno.ENOSPC: "Free some space and run again. No stored data was damaged.",
         errno.EACCES: "Close it if it is open in another program, or check its permissions, and run again.",
         errno.EBUSY: "Close it in the program that has it open, and run again.",
         errno.EROFS: "Check that the drive can be written to, and run again.",

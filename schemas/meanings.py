@@ -59,7 +59,7 @@ class NotCheckedReason(BaseModel):
     @property
     def hint(self) -> str:
         """The sentence to show after the line: the choices for MEANING, or the advice."""
-        return f"MEANING is one of: {', '.join(self.choices)}." if self.choices else self.advice
+        return f"Replace MEANING with one of: {', '.join(self.choices)}." if self.choices else self.advice
 
     def __str__(self) -> str:
         correction = f"In study.yaml: {self.line}" if self.line else ""

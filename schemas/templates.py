@@ -49,13 +49,15 @@ def parse_template(template: str) -> list[Piece]:
             elif not is_open and not token["close"]:
                 tags.add(token["tag"])
             else:
-                raise ValueError(f"{token[0]} {place} has no partner")
+                raise ValueError(f"{token[0]} {place} has no matching tag")
         elif token[0] == "[" and group is None:
             group = token.start()
         elif token[0] == "]" and group is not None:
             group = None
         else:
-            raise ValueError(f"'{token[0]}' {place} has no partner; write it twice to show the character itself")
+            raise ValueError(
+                f"'{token[0]}' {place} has no matching bracket; write it twice to show the character itself"
+            )
     add(template[position:])
     if tags or group is not None:
         unclosed = f"<{min(tags)}>" if tags else "'['"

@@ -128,10 +128,10 @@ def _account_of(transfer: Transfer) -> str:
 def held(study: Path, what: str, cut: str, reasons: list[str]) -> CutHeld:
     """Return the error that says why a transfer is held, and how to answer. `cut` is what `--cut` takes for it."""
     command = f'cutreview run "{study}" --cut "{cut}"'
-    fix = f"Ask the sender for a whole transfer. If this one is right, accept it: {command} --accept"
+    fix = f"Ask the sender for a complete transfer. If this one is correct, accept it: {command} --accept"
     if lacks_datasets(" ".join(reasons)):
         fix = (
-            "Ask the sender for a whole transfer, or say what happened to the missing datasets.\n"
+            "Ask the sender for a complete transfer, or say what happened to the missing datasets.\n"
             f"If they were not sent, keep them as they were: {command} --carry-forward\n"
             f"If they were deleted, accept it: {command} --accept"
         )
@@ -208,12 +208,12 @@ def reading_warnings(history: History, current: Cut, baseline: Cut | None) -> li
     for cut in outdated.values():
         name = history.name_of(cut)
         warning = (
-            f"Cut {name} was read by an earlier release, so a difference from it may come from reading "
-            "and not from the data. The known ones are not counted."
+            f"Cut {name} was read by an earlier release, so some differences may come from how its files were "
+            "read, and not from the data. Known differences of this kind are not counted as changes."
         )
         is_last_revision = name == cut.name
         if is_last_revision:
-            warning += f" To be sure, have its files in {LANDING}/."
+            warning += f" To rule out others, put its files back in {LANDING}/."
         warnings.append(warning)
     return warnings
 

@@ -17,7 +17,7 @@ _MANY = (list, tuple, set, frozenset)
 def normal_condition(condition: Any) -> dict[str, Any]:
     """Spell out every test as `{column: {operator: operand}}`, or raise ValueError."""
     if not isinstance(condition, Mapping):
-        raise ValueError("a condition pairs columns with values, such as {AESER: Y}")
+        raise ValueError("a condition must give columns and their values, such as {AESER: Y}")
     normal: dict[str, Any] = {}
     for key, test in condition.items():
         if key in _GROUPS:

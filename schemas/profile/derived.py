@@ -77,7 +77,7 @@ class Flag(Section):
         is_fully_stated = not self.like and self.by is not None and self.order is not None
         if self.preset is None and not is_fully_stated:
             name = self.like or self.name
-            raise ValueError(f"'{name}' is no preset, so it needs 'by' and 'order'. {nearest_name(name, PRESETS)}")
+            raise ValueError(f"'{name}' is not a preset, so it needs 'by' and 'order'. {nearest_name(name, PRESETS)}")
         return self
 
 

@@ -94,5 +94,7 @@ class ReviewerColumn(Section):
         is_too_long = len(",".join(choices)) > 255
         has_comma_or_quote = any("," in choice or '"' in choice for choice in choices)
         if is_too_long or has_comma_or_quote:
-            raise ValueError("Excel's drop-downs hold 255 characters in all, and no commas or quotes")
+            raise ValueError(
+                "the choices of an Excel drop-down can have 255 characters in total, and no commas or quotes"
+            )
         return choices

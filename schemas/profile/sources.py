@@ -18,7 +18,9 @@ class Gate(Section):
 
 def _subject_pattern(pattern: str) -> str:
     if pattern.count("{id}") != 1:
-        raise ValueError("write {id} once, where the source's ID stands in the study's ID, as in '01-*-{id}'")
+        raise ValueError(
+            "the pattern must contain {id} exactly once, in the place of the source's ID, as in '01-*-{id}'"
+        )
     return pattern
 
 
@@ -46,6 +48,6 @@ def source_name(name: str) -> str:
         raise ValueError(f"'{name}' becomes a folder in data/: use a letter, then up to 31 letters, digits, '-' or '_'")
     if name.lower() == "main":
         raise ValueError(
-            "the main source is not listed: its transfers are directly in data/, with the study's settings"
+            "do not list the main source: its transfers go directly into data/, and use the study's settings"
         )
     return name

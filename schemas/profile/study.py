@@ -25,7 +25,10 @@ _Section = TypeVar("_Section", bound=Section)
 
 def _file_name_part(name: str) -> str:
     if not re.fullmatch(r"\w[\w .-]{0,62}\w|\w", name) or ".." in name:
-        raise ValueError(f"'{name}' becomes part of file names: use up to 64 letters, digits, '-', '_' or inner '.'")
+        raise ValueError(
+            f"'{name}' becomes part of file names: use up to 64 letters, digits, '-', '_' or '.', and begin and "
+            "end with a letter or digit"
+        )
     return name
 
 

@@ -163,8 +163,8 @@ def _remarks_on_dates(
     has_end = mask(as_text(end_values).is_valid())
     faults = [
         (end.latest < onset.earliest, f"end before they start ({rules.end} before {rules.start})"),
-        (onset.missing & has_start, f"have a {rules.start} that is no date, and join no other"),
-        (end.missing & has_end, f"have a {rules.end} that is no date, and count as ongoing"),
+        (onset.missing & has_start, f"have a {rules.start} that is not a date, and are not joined to other records"),
+        (end.missing & has_end, f"have a {rules.end} that is not a date, and count as ongoing"),
     ]
     return [
         f"{rows.sum():,} of the records {fault}; the first is row {rows.argmax() + 1}."

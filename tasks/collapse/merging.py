@@ -82,7 +82,10 @@ def collapse(meanings: Meanings, rules: Collapse) -> Collapsed:
 def _unranked_remark(column: str, unranked: list[str], rules: Collapse) -> str:
     """Return the warning about values with no rank, or raise a DataError if they may not count as the worst."""
     if rules.unranked == "worst":
-        return f"{column} has values with no rank, which count as the worst short of death: {', '.join(unranked[:5])}."
+        return (
+            f"{column} has values with no rank, which count as worse than all others except death: "
+            f"{', '.join(unranked[:5])}."
+        )
     shown = ", ".join(f"'{value}'" for value in unranked[:5])
     raise DataError(
         f"{shown} {'is' if len(unranked) == 1 else 'are'} not in the ranking, so the worst value is unknown.",

@@ -68,11 +68,11 @@ def unmapped_names(datasets: Iterable[Meanings]) -> list[str]:
 
 def unmapped_reason(*names: str) -> NotCheckedReason:
     """Return the reason that the records of these unmapped datasets are not examined."""
-    verb = "holds" if len(names) == 1 else "hold"
+    verb = "contains" if len(names) == 1 else "contain"
     return NotCheckedReason(
         reason=f"It is not known whether {', '.join(names)} {verb} deaths, events or lab results.",
         line=f"no_safety_data: {as_yaml(list(names))}",
-        advice="List a dataset there only if it holds none. Otherwise give it its kind and roles.",
+        advice="Add this only for a dataset with no such data. For any other, set its kind and roles.",
     )
 
 

@@ -59,15 +59,15 @@ def files_not_read(names: Sequence[str]) -> NotCheckedReason:
     return NotCheckedReason(
         reason=not_read_sentence(names),
         line=f"skip: {as_yaml(list(names))}",
-        advice="Add this only for what holds no data. Ask for the rest in another format.",
+        advice="Add this only for files with no data. Ask for the others in another format.",
     )
 
 
 def not_read_sentence(names: Sequence[str]) -> str:
     """Return a sentence that names the files and sheets that were not read."""
     if len(names) == 1:
-        return f"{names[0]} may hold data, and was not read."
-    return f"These may hold data, and were not read: {', '.join(names)}."
+        return f"{names[0]} may contain data, and was not read."
+    return f"These may contain data, and were not read: {', '.join(names)}."
 
 
 def _describes_data(header: Sequence[str]) -> bool:

@@ -90,7 +90,9 @@ def _tolerance_limits(tolerance: float | Mapping[str, float] | None) -> dict[str
         return {}
     limits = dict(tolerance) if isinstance(tolerance, Mapping) else {"*": tolerance}
     if not all(limit >= 0 for limit in limits.values()):
-        raise DataError("a tolerance cannot be negative.", fix="Give the largest difference that is no change.")
+        raise DataError(
+            "a tolerance cannot be negative.", fix="Give the largest difference that should not count as a change."
+        )
     return limits
 
 

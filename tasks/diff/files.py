@@ -40,7 +40,7 @@ class FileComparison:
 
         self.warnings: list[str] = []
         for name in (*before.left_out, *after.left_out):
-            self.warnings.append(f"{name} holds no dataset and was not read.")
+            self.warnings.append(f"{name} contains no dataset and was not read.")
 
         self._pair_single_files()
         names = sorted({*self._old, *self._new})
@@ -97,7 +97,9 @@ class FileComparison:
             self._require_keys(names[0], keys)
         unkeyed = [name for name in names if name not in keyed]
         if unkeyed:
-            self.warnings.append(f"Matched without the keys, which they lack: {', '.join(unkeyed)}.")
+            self.warnings.append(
+                f"These datasets lack the key columns, and were matched without keys: {', '.join(unkeyed)}."
+            )
         return keyed
 
     def _versions(self, name: str) -> list[Dataset]:

@@ -136,7 +136,7 @@ def why_not_examined(meanings: Meanings, rows: np.ndarray) -> Iterator[NotExamin
     qtc = qtc_of(meanings)
     remaining = rows & ~is_too_long(meanings).yes & ~has_risen_too_far(meanings).yes
     if qtc.time_points.empty:
-        cause = f"No value of {meanings.dataset.name} is known to be a QT or a QTcF."
+        cause = f"No value of {meanings.dataset.name} was recognised as a QT or a QTcF."
         if rows.any():
             yield NotExamined(rows, NotCheckedReason(reason=cause, line=_role_line(meanings, "qt")))
         return
@@ -161,16 +161,20 @@ def _faults(meanings: Meanings, qtc: Qtc) -> Iterator[tuple[np.ndarray, str, str
     yield rows, "a QT or QTcF is not a plausible number of milliseconds or seconds", ""
 
     rows = qtc.rows_of(lacks_qtcf, interval == "qt")
-    yield rows, "the QT has no QTcF, RR or heart rate to correct it by", _role_line(meanings, "heart_rate")
+    yield (
+        rows,
+        "the QT cannot be corrected, because there is no QTcF, RR or heart rate",
+        _role_line(meanings, "heart_rate"),
+    )
 
     rows = qtc.rows_of(lacks_qtcf, interval == OTHER_QTC)
-    yield rows, "the QTc is not known to be Fridericia's, and cannot be computed", _role_line(meanings, "qtcf")
+    yield rows, "the QTc is not known to be a QTcF, and a QTcF cannot be computed", _role_line(meanings, "qtcf")
 
     rows = qtc.rows_of(points["spread"] > _LARGEST_SPREAD, qtc.values["gives_qtcf"])
     yield rows, f"the QTcF values of one time point differ by over {_LARGEST_SPREAD} ms", ""
 
     for column, rows in unread_qtcf_columns(meanings).items():
-        yield rows, f"{column} may hold a QTcF, and is not read as one", _role_line(meanings, "qtcf")
+        yield rows, f"{column} may contain a QTcF, but is not read as one", _role_line(meanings, "qtcf")
 
     rows = qtc.rows_of(points["is_after_baseline"] & points["baseline"].isna(), qtc.values["gives_qtcf"])
     line = f"datasets: {as_yaml({meanings.dataset.name: {'roles': {'baseline_flag': 'COLUMN'}}})}"

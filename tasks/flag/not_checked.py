@@ -18,7 +18,7 @@ class Need:
 
     kind: DatasetKind
     role: Role
-    # What the column says. It completes "No column of AE is known to say ...".
+    # What the column says. It completes "No column of AE was found that shows ...".
     says: str
     # If given, other columns can prove a no only with one of these roles, or if the role of every column is known.
     deciding_roles: tuple[Role, ...] = ()
@@ -43,9 +43,9 @@ def missing_column(meanings: Meanings, need: Need) -> Iterator[NotCheckedReason]
     name = meanings.dataset.name
     if len(meanings.frame) and not is_said_to_lack(meanings, need.role):
         yield NotCheckedReason(
-            reason=f"No column of {name} is known to say {need.says}.",
+            reason=f"No column of {name} was found that shows {need.says}.",
             line=_role_line(name, need.role),
-            advice="If the study has no such column, write none for COLUMN.",
+            advice="If the study has no such column, replace COLUMN with none.",
         )
 
 
@@ -85,18 +85,20 @@ def _values_not_understood(meanings: Meanings, unmapped: UnmappedValues) -> NotC
 def names_nothing(title: str) -> NotCheckedReason:
     """Return the reason for a study's own priority that fits no data."""
     setting = {"priorities": [{"title": title, "dataset": "DATASET"}]}
-    reason = f"The rule '{title}' names no dataset and column of this cut."
+    reason = f"The rule '{title}' does not match any dataset and column of this cut."
     return NotCheckedReason(reason=reason, line=f"overview: {as_yaml(setting)}")
 
 
 def no_column_anywhere(need: Need) -> NotCheckedReason:
     """Return the reason for a priority that none of the datasets asked can answer."""
-    return NotCheckedReason(reason=f"No column is known to say {need.says}.", line=_role_line("DATASET", need.role))
+    return NotCheckedReason(
+        reason=f"No column was found that shows {need.says}.", line=_role_line("DATASET", need.role)
+    )
 
 
 def no_dataset(kind: DatasetKind) -> NotCheckedReason:
     """Return the reason for a priority whose kind of dataset the cut lacks."""
-    reason = f"No dataset is known to hold {kind}."
+    reason = f"No dataset was recognised as {kind}."
     return NotCheckedReason(reason=reason, line=_profile_line("DATASET", {"kind": kind}))
 
 
@@ -115,6 +117,6 @@ def deaths_only_in_adam(datasets: list[Meanings]) -> Iterator[NotCheckedReason]:
         column = as_subjects.column("death_flag", "death_date")
         if column and (as_subjects.died.yes & ~meanings.died.yes).any():
             yield NotCheckedReason(
-                reason=f"{column} in {name} tells of a subject's death, and no dataset of subjects came with it.",
+                reason=f"{column} in {name} shows a subject's death, but the cut has no dataset of subjects.",
                 line=_role_line(name, str(as_subjects.role_of(column)), column),
             )

@@ -100,4 +100,7 @@ def _lowest_in_groups(rows: np.ndarray, groups: np.ndarray, ranks: np.ndarray) -
 def tie_remark(name: str, ties: int, order: Sequence[str]) -> str:
     """Return the warning that ties decided a flag."""
     groups = "1 group" if ties == 1 else f"{ties:,} groups"
-    return f"{name}: in {groups} the first records tie on {', '.join(map(str, order))}, so their other values decided."
+    return (
+        f"{name}: in {groups} the first records tie on {', '.join(map(str, order))}, so their other values were "
+        "used to choose one."
+    )

@@ -176,7 +176,7 @@ def _required_column(meanings: Meanings, named: str | None, role: Role) -> str:
     column = named or meanings.column(role)
     if column is None:
         raise DataError(
-            f"no column of {dataset or 'the data'} is known as the {role.replace('_', ' ')}.",
+            f"no column of {dataset or 'the data'} was recognised as the {role.replace('_', ' ')}.",
             fix=f"Name it in study.yaml, under datasets.{dataset}: roles: {{{role}: COLUMN}}",
         )
     return require_columns(meanings.frame, [column], "timing", dataset)[0]

@@ -69,7 +69,7 @@ def read_dataset(
     """
     path = Path(path)
     if path.is_dir() or path.suffix.lower() == ".zip":
-        raise TransferError("it is a whole transfer.", file=path, fix="Name one data file.")
+        raise TransferError("this is a whole transfer, and not one data file.", file=path, fix="Name one data file.")
     try:
         reading = Reading(encoding=encoding, date_order=date_order, decimal=decimal)
     except ValidationError as error:
@@ -101,13 +101,13 @@ def _choose_dataset(datasets: list[Dataset], name: str | None, path: Path) -> Da
     """Return the dataset with this name, or the only one if no name is given."""
     by_name = {dataset.name: dataset for dataset in datasets}
     if not by_name:
-        raise TransferError("it holds no dataset.", file=path, fix="Check that this is a data file.")
+        raise TransferError("it contains no dataset.", file=path, fix="Check that this is a data file.")
     if name is not None:
         if name.upper() not in by_name:
-            raise TransferError(f"it holds no dataset '{name}'.", file=path, fix=nearest_name(name, by_name))
+            raise TransferError(f"it contains no dataset '{name}'.", file=path, fix=nearest_name(name, by_name))
         return by_name[name.upper()]
     if len(by_name) > 1:
-        cause = f"it holds several datasets: {', '.join(by_name)}."
+        cause = f"it contains several datasets: {', '.join(by_name)}."
         raise TransferError(cause, file=path, fix="Choose one with name=.")
     (only_dataset,) = by_name.values()
     return only_dataset

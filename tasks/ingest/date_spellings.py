@@ -161,7 +161,7 @@ def _find_order(table: Table, name: str, dates: dict[str, _DateParts], stated: s
     for date, parts in dates.items():
         order_matters = parts.first.lstrip("0") != parts.second.lstrip("0")
         if order_matters and not _must_be_day(parts.first):
-            raise error_at(date, "could be day first or month first, and no value in the column settles it.", fix)
+            raise error_at(date, "could be day first or month first, and no value in the column shows which.", fix)
     # Either order gives the same result.
     return "dmy"
 

@@ -55,7 +55,7 @@ def _choose_format(name: str, data: bytes) -> FileFormat:
     if by_suffix is not None and by_suffix is not by_content:
         raise TransferError(
             f"its name says {by_suffix.description}, but it is {content}.",
-            fix="Give it the right suffix, or ask the sender for the right file.",
+            fix="Give it the right file extension, or ask the sender for the right file.",
         )
     return by_content
 

@@ -118,7 +118,7 @@ class Delivery:
         parts = named_apart(_all_snapshots(read), self._profile)
         if not parts:
             fix = "Check that this is the data transfer."
-            raise TransferError("it holds no dataset.", file=self._arrival.paths[0], fix=fix)
+            raise TransferError("it contains no dataset.", file=self._arrival.paths[0], fix=fix)
 
         merged_names = {part.name for group in self.to_merge(read) for part in group.snapshots}
         datasets = [part for part in parts if part.name not in merged_names]

@@ -81,4 +81,4 @@ def check_width(columns: int) -> None:
 
 def damaged(cause: str, place: str = "") -> TransferError:
     """Return the error for a file that is truncated or damaged."""
-    return TransferError(cause, place=place, fix="Copy the file again, or ask the sender for a whole one.")
+    return TransferError(cause, place=place, fix="Copy the file again, or ask the sender for a complete one.")

@@ -69,7 +69,7 @@ def read_transfer(
         if not datasets:
             left_out.append(source.file.name)
     if not parts:
-        raise TransferError("it holds no dataset.", file=path, fix="Check that this is the data transfer.")
+        raise TransferError("it contains no dataset.", file=path, fix="Check that this is the data transfer.")
     files_read = {source.file for source in sources}
     set_aside = [file.name for file in files if file not in files_read]
     used = {file.name for file in files} - set(left_out)

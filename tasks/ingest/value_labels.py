@@ -28,7 +28,7 @@ def read_formats(files: Iterable[LandedFile]) -> Formats:
             formats.labels |= read_catalog(file.read()[0])
         except TransferError as error:
             error.file = str(file)
-            error.fix = f"{error.fix} To do without its labels, list it under skip."
+            error.fix = f"{error.fix} To read the data without the labels in this file, list it under skip."
             raise
     return formats
 

@@ -78,7 +78,10 @@ class Fields:
     def require(self, name: str) -> None:
         """Raise a `DataError` unless there is a field of this name."""
         if name not in self:
-            fix = f"{nearest_name(name, (field.name for field in self))} A column of another dataset needs 'join'."
+            fix = (
+                f"{nearest_name(name, (field.name for field in self))} To use a column of another dataset, add it "
+                "under 'join'."
+            )
             raise DataError(f"{self.aligned.new.name} has no column '{name}'.", fix=fix)
 
     def join_all(
@@ -108,7 +111,7 @@ class Fields:
     def _add_joined(self, other: Aligned, column: str, old_row: np.ndarray, new_row: np.ndarray) -> None:
         """Add one column of `other`. `old_row` and `new_row` give each listed record's row there."""
         if column in self:
-            raise DataError(f"{self.aligned.new.name} has its own column {column}.", fix="Take it out of 'join'.")
+            raise DataError(f"{self.aligned.new.name} already has a column {column}.", fix="Take it out of 'join'.")
         old = other.old.frame
         new = other.new.frame
         changed = np.empty(0, dtype=np.int64)

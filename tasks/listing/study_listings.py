@@ -175,7 +175,9 @@ def heading(cuts: Cuts, dataset: StudyDataset, baseline: Cut | None, study: str,
     if baseline and not dataset.is_in(baseline):
         notices.append(f"The baseline has no dataset {source}, so every row is new.")
     if baseline and source in baseline.filled:
-        notices.append(f"The baseline has no dataset {source}, so that of {baseline.as_of(source)} is compared.")
+        notices.append(
+            f"The baseline has no dataset {source}, so it is compared with the version of {baseline.as_of(source)}."
+        )
     if not dataset.is_in(cuts.current):
         notices.append(f"This cut has no dataset {source}, so every row is deleted.")
     keys = dataset.settings.keys

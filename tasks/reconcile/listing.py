@@ -110,7 +110,7 @@ def remarks(
 
     compared = f"EDC: {named(sides.edc)}. Safety database: {named(sides.safety)}."
     if left_out := not_compared(reconciled.edc, reconciled.safety):
-        compared += f" Not compared, since a side has no column for it: {', '.join(left_out)}."
+        compared += f" Not compared, because one side has no such column: {', '.join(left_out)}."
     return [_counts(rows), compared, *not_checked]
 
 

@@ -77,7 +77,7 @@ def _default_logs(datasets: Mapping[str, Meanings], deliveries: Mapping[str, Dat
 
 def _obstacles(name: str, log: str, datasets: Mapping[str, Meanings]) -> Iterator[str]:
     if not log:
-        yield f"No dataset is known to hold the EDC's visits or samples for {name} (reconciliation.samples.{name})."
+        yield f"No dataset was recognised as the EDC's visits or samples for {name} (reconciliation.samples.{name})."
         return
     needs: list[tuple[Role, ...]] = [("subject",), ("date", "start")]
     for needed in (name, log):

@@ -65,7 +65,7 @@ def sides_of(datasets: Mapping[str, Meanings], settings: Reconciliation) -> Side
     else:
         edc = [dataset for dataset in edc if not dataset.is_analysis] or edc
     if not edc and not reasons:
-        reasons.append("No dataset is known to hold the EDC's adverse events (datasets.NAME.kind).")
+        reasons.append("No dataset was recognised as the EDC's adverse events (datasets.NAME.kind).")
     # An SAE form repeats some of the events, so the form of all events goes first.
     edc.sort(key=lambda dataset: (dataset.all_serious, len(dataset.dataset.name), dataset.dataset.name))
     reasons += [reason for dataset in (*edc, *safety) for reason in _obstacles(dataset)]
@@ -85,7 +85,7 @@ def _obstacles(events: Meanings) -> Iterator[str]:
     yield from (missing_role_reason(name, roles[0]) for roles in needs if not events.column(*roles))
     term = events.column("coded_term", "term")
     if events.kind == "safety cases" and term and plain(events.text(term)).str.contains(r"[;\n]\s*\w").any():
-        yield f"{name}.{term} seems to hold several events in one cell. Ask for a listing with one row per event."
+        yield f"{name}.{term} seems to contain several events in one cell. Ask for a listing with one row per event."
     unmapped = {
         values.column
         for values in events.serious.without_blanks().unmapped
@@ -95,7 +95,7 @@ def _obstacles(events: Meanings) -> Iterator[str]:
         if (events.understood(column).not_understood & events.serious.yes).any():
             unmapped.add(column)
     for column in sorted(unmapped):
-        yield f"{name}.{column} holds values that are not understood (datasets.{name}.values.{column})."
+        yield f"{name}.{column} has values that are not understood (datasets.{name}.values.{column})."
 
 
 def reconcile_events(

@@ -160,9 +160,9 @@ class Assembly:
             for name in sorted(deliveries[source].datasets.keys() & deliveries[other].datasets.keys() - replaced):
                 fix = f"To keep both, add to {PROFILE}: sources: {{{second}: {{rename: {{{name}: {name}2}}}}}}"
                 if first == MAIN:
-                    fix += f"\nTo take it from {second} alone: sources: {{{second}: {{replaces: [{name}]}}}}"
+                    fix += f"\nTo take it only from {second}: sources: {{{second}: {{replaces: [{name}]}}}}"
                 raise TransferError(
-                    f"it has a dataset {name}, and so has the source {source_title(other)}.",
+                    f"it has a dataset {name}, but the source {source_title(other)} also sends one.",
                     file=f"Delivery {landing_path(source, deliveries[source].name)}",
                     fix=fix,
                 )

@@ -22,7 +22,7 @@ def require_keys(dataset: Dataset, settings: DatasetProfile) -> None:
     for name in needed:
         if find_column(frame, name) is None:
             raise DataError(
-                f"the key column '{name}' is missing, so records cannot be told apart.",
+                f"the key column '{name}' is missing, so records cannot be identified.",
                 file=", ".join(source.name for source in dataset.sources),
                 place=f"dataset {dataset.name}",
                 fix=f"{nearest_name(name, frame.columns)} Ask the sender for the column, or change "

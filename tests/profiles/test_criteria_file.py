@@ -48,12 +48,12 @@ def test_the_files_terms_replace_those_of_ctcae(ctcae, expected):
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
-        (SCALE, "", "holds no terms"),
+        (SCALE, "", "has no terms"),
         ("test: ALT", "test: ALTT", "line 2 (ALT high): 'ALTT' is not allowed here. Fix: Did you mean 'ALT'?"),
         ("test: ALT", "tests: ALT", "Did you mean 'test'?"),
         ("test: ALT", "test:", "'test' is missing"),
         ("test: ALT", "test: {A: B}", "is not allowed here"),
-        ("[CRP,", "[ALT,", "'ALT' is a shipped test"),
+        ("[CRP,", "[ALT,", "'ALT' is a built-in test"),
         ("direction: high", "direction: up", "line 3 (ALT high): 'up' is not allowed"),
         ("direction: high", "direction: low", "'from 2.5 x ULN' is not below the limit of a lower grade"),
         ("from 5 x ULN", "5 times ULN", "line 5 (ALT high): '5 times ULN' is not a limit"),

@@ -261,10 +261,10 @@ def test_a_baseline_that_only_an_earlier_release_has_read_gives_a_warning(sender
     outdated = sender.stamp(JAN, readers=READERS - 1, AE=2)
     current = sender.stamp(FEB, AE=2)
     (warning,) = reading_warnings(sender.history, current, outdated)
-    assert warning.startswith(f"Cut {JAN} was read by an earlier release") and warning.endswith("its files in data/.")
+    assert warning.startswith(f"Cut {JAN} was read by an earlier release") and warning.endswith("files back in data/.")
     for cut, baseline in ((current, None), (current, current), (outdated, outdated)):
         assert reading_warnings(sender.history, cut, baseline) == []
 
     sender.stamp(JAN, AE=3)
     (warning,) = reading_warnings(sender.history, current, outdated)
-    assert warning.startswith(f"Cut {JAN}@1 was read") and warning.endswith("The known ones are not counted.")
+    assert warning.startswith(f"Cut {JAN}@1 was read") and warning.endswith("are not counted as changes.")

@@ -67,7 +67,7 @@ def study_days_moved(unexplained: Unexplained) -> Iterator[Sweep]:
         return
     moves = (f"{unexplained.words(subject_column, subject)} by {days:+g}" for subject, days in shift_of_subject.items())
     examples = some_of(moves, len(shift_of_subject))
-    rule = f"Study days moved while the dates stayed, as after a corrected first dose: {examples}"
+    rule = f"Study days changed but the dates did not, as after a corrected first dose: {examples}"
     yield Sweep(rule, cells, np.unique(np.concatenate(breakers)))
 
 

@@ -140,7 +140,7 @@ def epoch_derived_again(unexplained: Unexplained, column: str) -> Sweep | None:
     before, after = unexplained.codes(column, records)
     counts = pd.DataFrame({"before": before, "after": after}).value_counts()
     changes = (unexplained.change_in_words(column, old_code, new_code) for old_code, new_code in counts.index)
-    rule = f"{unexplained.name(column)} was derived anew for records whose dates are as before"
+    rule = f"{unexplained.name(column)} was derived again for records whose dates did not change"
     return Sweep(f"{rule}: {some_of(changes, len(counts))}", {column: records})
 
 
@@ -167,5 +167,5 @@ def subject_level_value(unexplained: Unexplained, column: str) -> Sweep | None:
         for subject, old_code, new_code in zip(subjects, before, after, strict=True)
     )
     examples = some_of(changes, len(subjects))
-    rule = f"{unexplained.name(column)} changed alike in all of a subject's records: {examples}"
+    rule = f"{unexplained.name(column)} changed in the same way in all of a subject's records: {examples}"
     return Sweep(rule, {column: records})

@@ -40,8 +40,12 @@ def require_known_names(settings: Labs) -> None:
     for study_name, test in settings.tests.items():
         if shipped_test(test) is None:
             fix = nearest_name(test, [*tests, NO_CRITERIA])
-            raise ProfileError(f"'{test}' is no known test.", file=PROFILE, place=f"labs.tests.{study_name}", fix=fix)
+            raise ProfileError(
+                f"'{test}' is not a known test.", file=PROFILE, place=f"labs.tests.{study_name}", fix=fix
+            )
     for study_name, unit in settings.units.items():
         if plain_unit(unit) not in map(plain_unit, units):
             fix = nearest_name(unit, units)
-            raise ProfileError(f"'{unit}' is no known unit.", file=PROFILE, place=f"labs.units.{study_name}", fix=fix)
+            raise ProfileError(
+                f"'{unit}' is not a known unit.", file=PROFILE, place=f"labs.units.{study_name}", fix=fix
+            )

@@ -19,7 +19,7 @@ from cutreview.tasks.flag.labs.signals import can_be_compared, grades_of, has_ra
 from cutreview.tasks.flag.not_checked import Need, missing_column
 
 NO_LIVER_TESTS = NotCheckedReason(
-    reason="No dataset of labs is known to hold both ALT or AST and bilirubin.",
+    reason="No lab dataset with both bilirubin and an ALT or AST was recognised.",
     line="labs: {tests: {NAME: ALT, OTHER_NAME: BILI}}",
 )
 NO_UPPER_LIMIT = "No upper limit of normal"

@@ -81,7 +81,7 @@ def _describing_tables(companions: Sequence[LandedFile], reading: Reading) -> li
             tables += read_tables(file.name, file.read()[0], plain_reading)
         except TransferError as error:
             error.file = str(file)
-            error.fix = f"{error.fix} To do without what it describes, list it under skip."
+            error.fix = f"{error.fix} To read the export without this file, list it under skip."
             raise
     return tables
 

@@ -30,8 +30,8 @@ def forms(table: Table, reading: Reading, source: DataFile) -> list[Table] | Non
     columns = _without_na({column: as_text(values) for column, values in table.values.items()}, roles)
     row = pc.index(columns[roles.item].is_null(), True).as_py()
     if row >= 0:
-        fix = "Ask for the export again, or set read.layout to plain for this dataset to read it as it is."
-        raise TransferError("this row names no item.", place=table.place(roles.item, row), fix=fix)
+        fix = "Ask for the export again, or set read.layout to plain for this dataset to read it as a plain table."
+        raise TransferError("this row has no item name.", place=table.place(roles.item, row), fix=fix)
     if roles.form:
         roles = replace(roles, record=[*roles.record, roles.form])
     roles = _with_distinct_records(columns, roles)

@@ -74,7 +74,9 @@ class Arrival:
         """Return the data files, each with the hash of its content."""
         if len(self.paths) > 1:
             names = " and ".join(path.name for path in self.paths)
-            raise TransferError(f"{names} are the same cut.", file=self.paths[0].parent, fix="Move one of them away.")
+            raise TransferError(
+                f"{names} are the same cut.", file=self.paths[0].parent, fix="Move one of them out of the data folder."
+            )
         return [replace(file, sha256=file.digest()) for file in landed_files(self.paths[0], profile.skip)]
 
     def dated(self, option: str = "") -> CutDate:

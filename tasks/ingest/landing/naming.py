@@ -110,7 +110,7 @@ def check_distinct(name: str, files: list[str], profile: StudyProfile) -> None:
     """Raise an error if several files are the same dataset, unless the profile says that it is split."""
     if len(files) > 1 and not profile.dataset(name).files:
         raise TransferError(
-            f"these files are all dataset {name}.",
+            f"these files all give the dataset {name}.",
             file=", ".join(files),
             fix=f"Leave one out by listing it under skip, or join them by listing them under datasets.{name}.files.",
         )

@@ -71,7 +71,7 @@ class Landed:
         landing = self._history.study / LANDING
         if not names:
             fix = "Copy a transfer there, as a folder or zip named after its date, such as 20240115."
-            raise TransferError("no cut has landed.", file=landing, fix=fix)
+            raise TransferError("this folder has no transfer yet.", file=landing, fix=fix)
         if not wanted:
             return names[-1]
         cut_of = {path: name for name, cut in self.cuts.items() for path in cut.paths}

@@ -132,7 +132,7 @@ class LandedFile:
 
 def changed_while_read(file: str) -> FileChanged:
     """Return the error for a file or transfer that changed during a run."""
-    return FileChanged("it changed while it was being read.", file=file, fix="Run again once copying has finished.")
+    return FileChanged("it changed while it was being read.", file=file, fix="Run again when copying has finished.")
 
 
 def is_zip(path: Path) -> bool:
@@ -171,7 +171,7 @@ def landed_files(transfer: Path, skip: list[str]) -> list[LandedFile]:
     files = [file for file in not_skipped if file.suffix in _WANTED_SUFFIXES or _is_program_with_labels(file)]
     files = [file for file in files if not file.is_other_content()]
     if not any(file.suffix in DATA_SUFFIXES for file in files):
-        cause = "it holds no data files."
+        cause = "it contains no data files."
         if unreadable := [file.name for file in not_skipped if not is_document(file.name, file.start)]:
             cause += f" These are in formats that cannot be read: {', '.join(unreadable[:_MOST_NAMED])}."
         raise TransferError(cause, file=transfer, fix=f"Put {format_names()} files in it.")
@@ -223,18 +223,22 @@ def _files_in_zip(path: Path, prefix: str, skip: list[str]) -> list[LandedFile]:
         members = [member for member in archive.infolist() if not member.is_dir()]
     _check_count(len(members), path)
     if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
-        raise TransferError("it unpacks to more than the limit of 16 GiB.", file=path, fix="Land it as a folder.")
+        raise TransferError(
+            "it unpacks to more than the limit of 16 GiB.", file=path, fix="Unpack it, and deliver it as a folder."
+        )
     files = []
     for member in members:
         name = PurePosixPath(member.filename.replace("\\", "/"))
         file = LandedFile(f"{prefix}{name}", str(path), member.filename, size=member.file_size)
         if name.is_absolute() or ".." in name.parts:
-            cause = f"its member '{member.filename}' points outside the archive."
-            raise TransferError(cause, file=path, fix="Ask the sender for an archive with plain names.")
+            cause = f"the path '{member.filename}' in it points outside the archive."
+            raise TransferError(
+                cause, file=path, fix="Ask the sender for an archive with no absolute paths and no '..' in its paths."
+            )
         if is_stray(str(name)):
             continue
         if file.suffix == ".zip" and not file.matches(skip):
-            fix = "Unpack the outer one, or list this under skip."
+            fix = "Unpack the outer zip, or list the inner zip under skip."
             raise TransferError("it is a zip inside a zip.", file=str(file), fix=fix)
         files.append(file)
     return files
@@ -247,7 +251,7 @@ def _opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
         with zipfile.ZipFile(path) as archive:
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeError) as error:
-        fix = "Copy the archive again, or ask the sender for a whole one."
+        fix = "Copy the archive again, or ask the sender for a complete one."
         raise TransferError(f"this zip archive is truncated or damaged ({error}).", file=path, fix=fix) from None
     except (RuntimeError, NotImplementedError):
         cause = "this zip archive has a password, or a compression method that cannot be read."
@@ -262,5 +266,5 @@ def _check_size(size: int, file: Path | str) -> None:
 
 def _check_count(count: int, transfer: Path) -> None:
     if count > limits.FILES:
-        cause = f"it holds more than the limit of {limits.FILES:,} files."
+        cause = f"it contains more than the limit of {limits.FILES:,} files."
         raise TransferError(cause, file=transfer, fix="Check the path.")

@@ -77,7 +77,7 @@ def _check_complete(metadata: _JsonObject, columns: list[_JsonObject], rows: lis
     """Raise an error unless there are as many rows as stated, each with a value for every column."""
     stated_rows = metadata.get("records", len(rows))
     if int(stated_rows) != len(rows):
-        raise damaged(f"it holds {len(rows):,} rows but announces {stated_rows}, so it is truncated or damaged.")
+        raise damaged(f"it has {len(rows):,} rows but its header says {stated_rows}, so it is truncated or damaged.")
     if set(map(len, rows)) <= {len(columns)}:
         return
     for number, row in enumerate(rows, 1):

@@ -36,7 +36,7 @@ def read_delimited(data: bytes, reading: Reading) -> list[Table]:
     """Return the one table in a text file, with every column as text."""
     text, encoding = decode(data, reading.encoding)
     if text.endswith("\0" * 16):
-        raise damaged("it is truncated: it ends in zeros, as a copy that was interrupted does.")
+        raise damaged("it is truncated: it ends in zeros, which is a sign of an interrupted copy.")
     text = text.rstrip(_DOS_END_OF_FILE)
 
     delimiter = reading.delimiter
@@ -73,7 +73,7 @@ def _table(text: str, delimiter: str, encoding: str, reading: Reading) -> Table:
     head, row_ends = _first_rows(text, delimiter, head_length(reading))
     header = find_header(head, reading)
     if header is None:
-        raise damaged("it holds no rows, not even a header.")
+        raise damaged("it has no rows, not even a header.")
     width = len(head[header])
     check_width(width)
     header_start = row_ends[header - 1] if header else 0
@@ -175,7 +175,9 @@ def _parse_row_by_row(text: str, body_start: int, delimiter: str, width: int) ->
         if row == [end_marker]:
             break
         if row and row[-1].endswith(end_marker):
-            raise damaged("a quoted value never ends, so the file is truncated or has a stray quote.", f"line {line}")
+            raise damaged(
+                "a quoted value has no closing quote, so the file is truncated or has a stray quote.", f"line {line}"
+            )
         if any(cell.strip() for cell in row):
             _check_field_count(row, width, delimiter, line)
             rows.append(row[:width])
@@ -192,7 +194,7 @@ def _check_field_count(row: list[str], width: int, delimiter: str, line: int) ->
         raise TransferError(
             f"it has {len(row)} fields, but the header has {width}.",
             place=f"line {line}",
-            fix=f"Put quotes around values that hold {delimiter!r}, or set read.delimiter or read.header_row.",
+            fix=f"Put quotes around values that contain {delimiter!r}, or set read.delimiter or read.header_row.",
         )
 
 

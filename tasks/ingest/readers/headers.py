@@ -128,7 +128,7 @@ def _add_columns(table: Table, names: Row, labels: Row, body: list[pa.Array]) ->
     if not table.values or all(_NUMBER_OR_DATE.fullmatch(name) for name in table.values):
         raise TransferError(
             "it has no row of column names.",
-            fix="Ask for the file with a header, or name its row with read.header_row.",
+            fix="Ask for the file with a header, or give the header's row number in read.header_row.",
         )
 
 

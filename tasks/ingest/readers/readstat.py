@@ -106,7 +106,7 @@ def read_contents(
         # pyreadstat takes memory for all the rows that a file announces, before it reads one.
         most_cells = len(data) * (_ZLIB_RATIO if data.startswith(b"$FL3") else 1)
         if (header.number_rows or 0) * header.number_columns > most_cells:
-            raise damaged(f"this {what} is truncated or damaged: it is too short for the rows that it announces.")
+            raise damaged(f"this {what} is truncated or damaged: it is too short for the number of rows in its header.")
         cells, metadata = read(io.BytesIO(data), **options)
     except _ERRORS as error:
         is_about_text = isinstance(error, UnicodeError) or "encoding" in str(error) or "character set" in str(error)
@@ -125,9 +125,9 @@ def check_last_record(contents: Contents, data: bytes, what: str) -> None:
     last_record = [cells[-1] for cells in contents.cells.values() if len(cells)]
     is_all_zero = len(last_record) >= _FEWEST_ZERO_COLUMNS and all(cell in (0, "") for cell in last_record)
     if is_all_zero and data.endswith(bytes(len(last_record))):
-        raise damaged(f"this {what} ends in zeros, as an interrupted copy does.")
+        raise damaged(f"this {what} ends in zeros, which is a sign of an interrupted copy.")
 
 
 def _wrong_encoding() -> TransferError:
-    fix = "Name the true one with the setting read.encoding."
+    fix = "Give the correct encoding with the setting read.encoding."
     return TransferError("its text is not in the encoding that it states.", fix=fix)

@@ -26,7 +26,7 @@ def read_sas7bdat(data: bytes, reading: Reading) -> list[Table]:
         if isinstance(error, UnicodeError) or re.search("encoding|character set", str(error)):
             raise TransferError(
                 "its text is not in the encoding that it states.",
-                fix="Name the true one with the setting read.encoding.",
+                fix="Give the correct encoding with the setting read.encoding.",
             ) from None
         raise damaged(f"this SAS dataset is truncated or damaged ({error}).") from None
 

@@ -74,7 +74,7 @@ def read_workbook(data: bytes, reading: Reading, choice: SheetChoice | None = No
         if header is not None:
             sheets.append(_Sheet(name, rows, head, header))
     if not sheets and wanted is None:
-        raise damaged("this workbook holds no table.")
+        raise damaged("this workbook contains no table.")
 
     tables = []
     left_out = []
@@ -160,7 +160,7 @@ def _read_xml(data: bytes) -> tuple[dict[str, bytes], list[str]]:
         far_cell = _FAR_CELL.search(xml)
         if far_cell:
             place = f"sheet '{name}', cell {far_cell[1].decode()}"
-            raise TransferError("a cell lies far outside any table.", place=place, fix="Delete that cell.")
+            raise TransferError("this cell is far outside any table.", place=place, fix="Delete that cell.")
     return xml_by_sheet, number_formats
 
 

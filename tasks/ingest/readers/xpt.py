@@ -153,7 +153,7 @@ def _read_namestr(member: memoryview, offset: int, size: int, is_version8: bool)
     is_numeric = variable_type == _NUMERIC
     has_valid_width = 1 <= width <= 8 if is_numeric else width >= 1
     if variable_type not in (_NUMERIC, _CHARACTER) or not has_valid_width or size not in (136, 140):
-        raise damaged("this transport file is damaged: a column's description makes no sense.")
+        raise damaged("this transport file is damaged: a column's description is not valid.")
     sas_format = sas_format.strip(_PADDING)
     if sas_format:
         sas_format += f"{format_width or ''}.{format_decimals or ''}".encode()
@@ -197,7 +197,7 @@ def _read_rows(body: memoryview, variables: list[_Variable], stated_rows: int) -
     if spare_bytes >= _RECORD or bytes(body[count * width :]).strip(_PADDING):
         raise damaged(f"{_TRUNCATED}: it ends in the middle of a row.", f"row {count + 1:,}")
     if count < stated_rows:
-        raise damaged(f"{_TRUNCATED}: it holds {count:,} of the {stated_rows:,} rows that it announces.")
+        raise damaged(f"{_TRUNCATED}: it has {count:,} rows, but its header says {stated_rows:,}.")
 
     ends_in_zero = bytes(body[-1:]) == b"\0"
     # The last record may be padded with zeros. But where all columns are numbers, zeros can also be values.
@@ -211,7 +211,9 @@ def _read_rows(body: memoryview, variables: list[_Variable], stated_rows: int) -
     if ends_in_zero:
         row = _first_unwritten_row(rows, is_text_byte)
         if row is not None:
-            raise damaged(f"{_TRUNCATED}: it ends in zeros, as a copy that was interrupted does.", f"row {row + 1:,}")
+            raise damaged(
+                f"{_TRUNCATED}: it ends in zeros, which is a sign of an interrupted copy.", f"row {row + 1:,}"
+            )
     return rows
 
 

@@ -27,7 +27,7 @@ def death_dates_differ(trial: Trial) -> Findings:
     fatal_ends = _fatal_event_ends(trial)
     if len(stated) + len(fatal_ends) < 2:
         trial.report_not_checked(
-            "Fewer than two columns are known to hold a date of death (datasets.NAME.roles.death_date)."
+            "Fewer than two columns were recognised as a date of death (datasets.NAME.roles.death_date)."
         )
     deaths = _death_dates(trial)
     for tables, opening in ((stated, _DATE_HERE), (fatal_ends, "The fatal event ends on ")):
@@ -84,7 +84,7 @@ def assessment_after_death(trial: Trial) -> Findings:
     assessments = trial.present("labs", "vital signs", "findings", "visits")
     if not assessments:
         trial.report_not_checked(
-            "No dataset is known to hold labs, vital signs, findings or visits (datasets.NAME.kind)."
+            "No dataset was recognised as labs, vital signs, findings or visits (datasets.NAME.kind)."
         )
     for records in assessments:
         if not records.meanings.column("date", "start"):
@@ -142,7 +142,7 @@ def _death_dates(trial: Trial) -> pd.DataFrame:
     """Return each subject's date of death: the latest in the most trusted column that has one."""
     tables = _stated_dates(trial) + _fatal_event_ends(trial)
     if not tables:
-        trial.report_not_checked("No column is known to hold a date of death (datasets.NAME.roles.death_date).")
+        trial.report_not_checked("No column was recognised as a date of death (datasets.NAME.roles.death_date).")
     dates = stack_dates(table.sort_values(["latest", "text"], ascending=False) for table in tables if len(table))
     return dates.drop_duplicates("subject").set_index("subject")
 

@@ -118,5 +118,5 @@ def _other_sources_of_deaths(trial: Trial) -> list[Records]:
             role: Role = "outcome" if records.meanings.kind == "adverse events" else "reason"
             trial.report_not_checked(missing_role_reason(records.name, role))
     if not sources:
-        trial.report_not_checked("No dataset of adverse events or disposition can say that a subject died.")
+        trial.report_not_checked("No dataset of adverse events or disposition has a column that can show a death.")
     return sources

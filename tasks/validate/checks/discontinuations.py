@@ -189,8 +189,8 @@ def _subjects_with_possible_cause(trial: Trial, events: Records) -> np.ndarray:
         return trial.possible_subjects(events, answers.any_of(meanings, causes))
     if len(meanings.frame):
         if meanings.column("action"):
-            reason = f"{events.name} never gives the action taken."
+            reason = f"{events.name} has no values for the action taken."
         else:
             reason = missing_role_reason(events.name, "action")
-        trial.report_not_checked(f"{reason} Any event of the subject was taken for the cause.")
+        trial.report_not_checked(f"{reason} So any event of the subject was accepted as the cause.")
     return events.subject

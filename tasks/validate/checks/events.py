@@ -88,7 +88,7 @@ def fatal_signs_disagree(trial: Trial) -> Findings:
         has_date_column = bool(signs) and meanings.column("death_date")
         if len(signs) < 2 and not has_date_column and len(meanings.frame):
             trial.report_not_checked(
-                f"{events.name} fills fewer than two of outcome, grade and the criterion of death."
+                f"{events.name} has values in fewer than two of these: outcome, grade, and the criterion of death."
             )
             continue
         is_fatal = np.zeros(len(meanings.frame), dtype=bool)

@@ -147,7 +147,7 @@ class Trial:
             # Facts about a subject are spread over several forms, and one of them is enough.
             return found
         if not found and not reasons and not wide_labs:
-            reasons.append(f"No dataset is known to hold {kind} (datasets.NAME.kind).")
+            reasons.append(f"No dataset was recognised as {kind} (datasets.NAME.kind).")
         self.report_not_checked(*reasons)
         return found
 
@@ -168,7 +168,10 @@ class Trial:
 
 def missing_role_reason(dataset: str, role: Role) -> str:
     """Return the not-checked reason for a dataset that has no column with this role."""
-    return f"{dataset} has no column known as its {role.replace('_', ' ')} (datasets.{dataset}.roles.{role})."
+    return (
+        f"{dataset} has no column that was recognised as its {role.replace('_', ' ')} "
+        f"(datasets.{dataset}.roles.{role})."
+    )
 
 
 def _unmapped_values_reason(records: Records, column: str, rows: np.ndarray) -> str:
@@ -177,7 +180,7 @@ def _unmapped_values_reason(records: Records, column: str, rows: np.ndarray) -> 
     if len(values) > _MOST_VALUES_SHOWN:
         shown += ", …"
     setting = f"datasets.{records.name}.values.{column}"
-    return f"{records.name}.{column} holds {shown}, which is not understood ({setting})."
+    return f"{records.name}.{column} contains {shown}, which is not understood ({setting})."
 
 
 def _with_subject_numbers(datasets: Mapping[str, Meanings]) -> dict[str, Records]:

@@ -63,7 +63,7 @@ def counts(result, dataset):
         ("grade-5", "AE", (1, 0, 0), 1, 1, "P2 AE New Sepsis, 2024-02-01, Grade 5"),
         ("death-in-new-column", "DM", (0, 0, 0), 1, None, "Death: (blank) → 2024-02-03"),
         ("rave", "AE", (0, 1, 0), None, 0, "Not checked New deaths"),
-        ("redcap-first-column", "VISIT", (2, 0, 1), None, None, "No dataset is known to hold adverse events"),
+        ("redcap-first-column", "VISIT", (2, 0, 1), None, None, "No dataset was recognised as adverse events"),
         ("redcap-dictionary", "INTAKE", (0, 1, 0), None, None, "Pulse: 60 → 95"),
         ("item-per-row", "AE", (1, 0, 0), 1, 1, "X2 AE New Sepsis, Fatal"),
         ("secutrial", "AE", (1, 0, 0), None, 1, "71 AE New stroke"),

@@ -88,7 +88,7 @@ def test_a_transfer_with_nothing_that_can_be_read_names_its_files(tmp_path):
 def test_init_and_run_name_a_file_until_the_line_that_init_wrote_skips_it(study):
     (study.land("20240101", ae=EVENTS, dm=DM) / "sae.rds").write_text("x")
     (study.path / "study.yaml").unlink()
-    assert "sae.rds may hold data" in init(study.path)
+    assert "sae.rds may contain data" in init(study.path)
     overview = Overview(study.path, study.run_steps())
     assert overview.result.not_read == ["sae.rds"] and "sae.rds" in overview.result.warnings[0]
     assert set(overview.result.priorities) <= set(overview.result.not_checked)

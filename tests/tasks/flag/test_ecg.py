@@ -142,15 +142,15 @@ def test_each_row_that_cannot_be_judged_is_named():
     """)
     assert hits(data) == [] and not_examined(data) == {
         "a QT or QTcF is not a plausible number of milliseconds or seconds.": [0, 1, 2],
-        "the QT has no QTcF, RR or heart rate to correct it by.": [3],
-        "the QTc is not known to be Fridericia's, and cannot be computed.": [4],
+        "the QT cannot be corrected, because there is no QTcF, RR or heart rate.": [3],
+        "the QTc is not known to be a QTcF, and a QTcF cannot be computed.": [4],
         "the QTcF is not over 500 ms, but the subject has no baseline to compare it with.": [5],
     }
 
 
 def test_the_profile_names_a_column_or_a_test_that_is_not_recognised():
     form = "SUBJID | VISIT | QTCF | QTCF_REPEAT\n1 | Screening | 495 | 525"
-    assert not_examined(ecgs(form)) == {"QTCF_REPEAT may hold a QTcF, and is not read as one.": [0]}
+    assert not_examined(ecgs(form)) == {"QTCF_REPEAT may contain a QTcF, but is not read as one.": [0]}
     assert hits(ecgs(form, roles={"qtcf": ["QTCF", "QTCF_REPEAT"]})) == [0]
     assert hits(ecgs("USUBJID | EGTESTCD | EGSTRESN\n1 | QTC | 520", values={"EGTESTCD": {"QTC": "QTCF"}})) == [0]
 

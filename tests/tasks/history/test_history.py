@@ -125,7 +125,7 @@ def test_an_unranked_term_stops_only_its_listing_unless_it_may_count_as_worst(st
     assert (len(study.waiting("ae")), len(study.waiting("ep"))) == (1, 0)
     study.configure(derived={"EP": {**EPISODES, "collapse": {**EPISODES["collapse"], "unranked": "worst"}}})
     assert study.run_steps().warnings == [
-        "Listing ep: AESEV has values with no rank, which count as the worst short of death: AWFUL."
+        "Listing ep: AESEV has values with no rank, which count as worse than all others except death: AWFUL."
     ]
 
 

@@ -61,7 +61,7 @@ def test_file_names(tmp_path, name):
 
 def test_two_files_of_one_dataset_need_the_profile(tmp_path):
     folder_of(tmp_path, {"ae.csv": CSV, "old/ae.csv": CSV})
-    with pytest.raises(CutreviewError, match=r"ae\.csv, old/ae\.csv: these files are all dataset AE"):
+    with pytest.raises(CutreviewError, match=r"ae\.csv, old/ae\.csv: these files all give the dataset AE"):
         names(tmp_path)
     assert names(tmp_path, skip="old/*") == {"AE": 5}
     assert names(tmp_path, datasets={"AE": {"files": "ae"}}) == {"AE": 10}

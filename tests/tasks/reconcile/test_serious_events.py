@@ -194,7 +194,7 @@ def test_what_cannot_be_reconciled_is_reported_and_a_study_without_cases_has_no_
         return {check.code: check.reasons for check in checked.not_checked}
 
     assert reasons(AE=rows_like(EDC_EVENT, {})) == {}
-    no_edc = ["No dataset is known to hold the EDC's adverse events (datasets.NAME.kind)."]
+    no_edc = ["No dataset was recognised as the EDC's adverse events (datasets.NAME.kind)."]
     assert reasons(SAFETY=rows_like(CASE, {})) == {"sae_only_in_safety": no_edc, "sae_differs": no_edc}
     (reason,) = reasons(AE=rows_like(EDC_EVENT, {}), SAFETY=rows_like(CASE, {"Event Outcome": "9"}))["sae_differs"]
     assert "datasets.SAFETY.values.Event Outcome" in reason

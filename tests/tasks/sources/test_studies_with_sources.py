@@ -95,7 +95,7 @@ def test_a_held_or_broken_delivery_stops_no_other_source_and_hides_nothing(tmp_p
     assert "S-02" not in start_page(study)
 
     study.land("lab/20240111", lb=LABS, dm=SUBJECTS)
-    with pytest.raises(TransferError, match="it has a dataset DM, and so has the source main"):
+    with pytest.raises(TransferError, match="it has a dataset DM, but the source main also sends"):
         study.run_steps()
     assert f"{GRADE_3}: 4, LB, ALT" in start_page(study)
     study.configure(sources={"lab": {"rename": {"DM": "LABDM"}}})

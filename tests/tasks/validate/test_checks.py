@@ -126,7 +126,7 @@ def test_a_standard_dm_without_death_columns_lacks_the_death_and_a_raw_form_cann
     raw = {"DM": "Subject | AGE\n1 | 70", "AE": events.format("Subject")}
     assert found("death_not_in_dm", **raw) == []
     assert reasons("death_not_in_dm", **raw) == [
-        "DM has no column known as its death flag (datasets.DM.roles.death_flag)."
+        "DM has no column that was recognised as its death flag (datasets.DM.roles.death_flag)."
     ]
 
 

@@ -59,7 +59,7 @@ def test_tests_and_units_in_their_usual_spellings():
     mended = graded(labs, tests={"kalium": "K"}, units={"mM": "mmol/L"})
     assert (mended.grade[-1], mended.terms[mended.term[-1]]) == (4, "Hypokalemia")
     with pytest.raises(
-        ProfileError, match=r"labs.tests.Natrium: 'SODUIM' is no known test.\nFix: Did you mean 'SODIUM'"
+        ProfileError, match=r"labs.tests.Natrium: 'SODUIM' is not a known test.\nFix: Did you mean 'SODIUM'"
     ):
         graded(labs, tests={"Natrium": "SODUIM"})
     assert len(graded(labs.iloc[:0]).grade) == 0

@@ -62,7 +62,7 @@ def test_an_ordinary_file_reads_as_a_clean_one(tmp_path, content):
         ("USUBJID;X\n1;1,234\n", r"read\.decimal"),
         (CLEAN.replace("Hémoglobine", "Гемоглобин").encode("cp1251"), r"line 2: the encoding.*\n.*read\.encoding"),
         (CLEAN[:-17], "line 3: it has 3 of the header's 4 fields, so the file is truncated"),
-        (CLEAN + '00010,"cut off', "line 4: a quoted value never ends"),
+        (CLEAN + '00010,"cut off', "line 4: a quoted value has no closing quote"),
         (CLEAN.replace("None", "a, b"), "line 3: it has 5 fields"),
         ("A,B,a\n1,2,3\n", "two columns are named 'a'"),
         ("1,2,3\n4,5,6\n", "no row of column names"),

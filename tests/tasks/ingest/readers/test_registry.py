@@ -36,7 +36,7 @@ def test_a_transfer_includes_the_files_of_every_format(tmp_path):
 
 def test_messages_name_every_format(tmp_path):
     (tmp_path / "acrf.pdf").write_bytes(b"%PDF-1.7")
-    with pytest.raises(CutreviewError, match="holds no data files") as no_data:
+    with pytest.raises(CutreviewError, match="contains no data files") as no_data:
         landed_files(tmp_path, skip=[])
     with pytest.raises(CutreviewError, match="a PDF document") as not_data:
         read_dataset(tmp_path / "acrf.pdf")

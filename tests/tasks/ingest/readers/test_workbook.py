@@ -28,7 +28,7 @@ def test_a_workbook_has_one_dataset_per_sheet(tmp_path):
         read(tmp_path, (tmp_path / "transfer.xlsx").read_bytes()[:3000], "half.xlsx")
     other["XFD1048576"] = "stray"
     book.save(tmp_path / "transfer.xlsx")
-    with pytest.raises(CutreviewError, match="XFD1048576: a cell lies far outside"):
+    with pytest.raises(CutreviewError, match="XFD1048576: this cell is far outside"):
         read_dataset(tmp_path / "transfer.xlsx")
 
 

@@ -31,7 +31,7 @@ def test_an_xpt_cut_off_part_way_is_refused_as_truncated(tmp_path, version, kept
 def test_version_8_is_refused_if_truncated_between_rows(tmp_path):
     path = xpt(tmp_path / "ae.xpt", pd.DataFrame({"X": range(100)}), 8)
     path.write_bytes(path.read_bytes()[:-160])
-    with pytest.raises(CutreviewError, match="80 of the 100 rows"):
+    with pytest.raises(CutreviewError, match="80 rows, but its header says 100"):
         read_dataset(path)
 
 
