@@ -46,10 +46,10 @@ def ending_plainly(function: Callable[_P, _R]) -> Callable[_P, _R]:
 def _held_message(error: CutreviewError, held: CutHeld) -> str:
     """Return the message of a held cut, with the fix that applies in Prefect's UI."""
     form = f"under Deployments, make a custom run of review, with cut {held.cut}"
-    fix = f"Ask the sender for a whole transfer. If this one is right, accept it: {form} and accept turned on."
+    fix = f"Ask the sender for a complete transfer. If this one is correct, accept it: {form} and accept turned on."
     if lacks_datasets(held.cause):
         fix = (
-            f"Ask the sender for a whole transfer. If the missing datasets were deleted, accept it: {form} "
+            f"Ask the sender for a complete transfer. If the missing datasets were deleted, accept it: {form} "
             "and accept turned on. If they were not sent, turn on carry_forward instead, which keeps them as they were."
         )
     return str(CutreviewError(error.cause, file=error.file, fix=fix))

@@ -29,8 +29,8 @@ LISTING = "study: S\nlistings:\n  ae:\n    dataset: AE\n"
             for text in (r"C:\Users", r"\d+", r"\U00110000", r"\UFFFFFFFF", r"\ud800")
         ),
         ("- a list", "settings are expected"),
-        ("study: " + "[" * 5000, "nests deeper|not valid YAML"),
-        ("a: &a [*a]", "nests deeper"),
+        ("study: " + "[" * 5000, "nested deeper|not valid YAML"),
+        ("a: &a [*a]", "nested deeper"),
         ("a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(12)), "more than 200,000"),
         ("study: !!python/object/apply:os.getcwd []", "valid string"),
     ],
