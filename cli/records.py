@@ -94,8 +94,8 @@ def reopen(
     from cutreview.tasks.review.incoming.reopening import reopen as reopen_review
 
     review = reopen_review(existing(study), listing, reviewer, lambda: display.say("Waiting for a run to finish ..."))
-    display.say(f"Took back {review.file}, the review of cut {review.cut_name}. Its notes stay.")
-    display.say(f'The next run issues its rows for review again: cutreview run "{study}"')
+    display.say(f"Took back {review.file}, the review of cut {review.cut_name}. Its notes are kept.")
+    display.say(f'After the next run, its rows must be reviewed again: cutreview run "{study}"')
 
 
 def notes(

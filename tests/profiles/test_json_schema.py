@@ -99,4 +99,4 @@ def test_every_description_is_of_a_key_that_exists():
     sections = {model: texts for model, texts in shipped("descriptions.yaml").items() if model != "Condition"}
     described = {(model, key) for model, texts in sections.items() for key in texts}
     assert described - set(keys(StudyProfile)) == set()
-    assert SCHEMA["properties"]["title"]["description"] == "Shown on the overview."
+    assert SCHEMA["properties"]["title"]["description"] == "The study's title, which the overview shows."

@@ -25,7 +25,7 @@ LISTING = "study: S\nlistings:\n  ae:\n    dataset: AE\n"
         ("study: S\nversion: 2", "version"),
         ("study: S\n\ttitle: x", "line 2: this is not valid YAML"),
         *(
-            (f'study: S\ntitle: "{text}"', "line 2: a backslash.*\nFix: Use single quotes")
+            (f'study: S\ntitle: "{text}"', "line 2: .* a backslash.*\nFix: Use single quotes")
             for text in (r"C:\Users", r"\d+", r"\U00110000", r"\UFFFFFFFF", r"\ud800")
         ),
         ("- a list", "settings are expected"),

@@ -134,7 +134,7 @@ def test_a_value_that_is_not_understood_is_said_and_makes_no_finding():
     odd = {"DM": "USUBJID | DTHFL\n1 | Y", "AE": "USUBJID | AETERM | AEOUT\n1 | SEPSIS | 6"}
     assert found("death_only_in_dm", **odd) == []
     assert reasons("death_only_in_dm", **odd) == [
-        "AE.AEOUT holds '6', which is not understood (datasets.AE.values.AEOUT)."
+        "AE.AEOUT contains '6', which is not understood (datasets.AE.values.AEOUT)."
     ]
 
 

@@ -40,7 +40,7 @@ def test_a_late_dose_is_found_only_if_its_own_treatment_had_ended(disposition, i
 def test_an_end_that_may_be_another_treatments_is_not_checked():
     assert found("dose_after_discontinuation", EX=DOSES, DS=ended("IMMUNOTHERAPY")) == []
     assert reasons("dose_after_discontinuation", EX=DOSES, DS=ended("IMMUNOTHERAPY")) == [
-        "DS.DSSCAT holds 'IMMUNOTHERAPY', which is not understood (datasets.DS.values.DSSCAT)."
+        "DS.DSSCAT contains 'IMMUNOTHERAPY', which is not understood (datasets.DS.values.DSSCAT)."
     ]
     one_treatment = DOSES.replace("Drug X", "Cisplatin 75 mg")
     assert found("dose_after_discontinuation", EX=one_treatment, DS=ended("IMMUNOTHERAPY")) == ["EX.EXSTDTC 1"]
