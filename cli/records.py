@@ -17,7 +17,7 @@ def history(
     runs: Annotated[bool, Option("--runs", help="List the runs, and not the cuts.")] = False,
     as_json: Json = False,
 ) -> None:
-    """List the study's cuts and their dates of transfer (the DOTsaved table)."""
+    """List the study's cuts and their dates (DOTsaved)."""
     from cutreview.tasks.history import History
     from cutreview.tasks.sources.ages import ages
 
@@ -105,7 +105,7 @@ def notes(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Export all notes, including those that were later edited or cleared."""
+    """Export all notes, including edited and cleared ones."""
     from cutreview.tasks.render.notes import export_tables, notes_csv
     from cutreview.tasks.review.notes.export import all_notes
 

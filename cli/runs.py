@@ -50,7 +50,7 @@ def demo(
     folder: Annotated[Path, Argument(metavar="[DIR]", help="The folder for the demo study.")] = Path("demo-study"),
     as_json: Json = False,
 ) -> None:
-    """Simulate a study with three cuts, and run it both as SDTM and as a raw export."""
+    """Run a simulated study. It has three cuts, and is run both as SDTM and as a raw export."""
     with _without_garbage_collection():
         from cutreview.cli.demo import RAW_STUDY, REPORT_FOLDER, run_demo
 
@@ -79,7 +79,7 @@ def run(
     ] = "",
     as_json: Json = False,
 ) -> None:
-    """Store each new transfer as a cut, and write the outputs for the newest cut."""
+    """Process the new transfers. Stamps each one as a cut, and writes the outputs for the newest cut."""
     with _without_garbage_collection():
         from cutreview.profiles.loader import load_profile
 
@@ -97,7 +97,7 @@ def serve(
     host: Annotated[str, Option(help="The address to listen on. A non-local address needs a password.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535)] = 4200,
 ) -> None:
-    """Start Prefect's UI, register the deployments and watch the studies' folders."""
+    """Start Prefect's UI, and watch the studies' folders. Also registers the deployments."""
     from cutreview.cli.served import folders_to_serve
     from cutreview.flows.server import listen, running_server
 

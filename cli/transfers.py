@@ -51,7 +51,7 @@ def init(
         Option("--set", metavar="SETTING=VALUE", help="A setting of the profile, such as datasets.LB.files=lb*."),
     ] = None,
 ) -> None:
-    """Set up a study from its first transfer: write study.yaml and create the folders."""
+    """Set up a study from a transfer. Writes study.yaml and creates the study's folders."""
     from cutreview.tasks.ingest.propose import given_profile, init_study
     from cutreview.tasks.render.manual import write_manual
 
