@@ -24,6 +24,7 @@ class Table:
     values: dict[str, pa.Array] = field(default_factory=dict)
     columns: dict[str, ColumnInfo] = field(default_factory=dict)
     # What reading had to assume or leave out, for the reviewer to see.
+    # Each remark is stored with its cut and identifies a finding, so rewording one detaches the notes on that finding.
     remarks: list[str] = field(default_factory=list)
     # The file's line or row that holds the first record, where the format has such a thing.
     first_line: int | None = None
