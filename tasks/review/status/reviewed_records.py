@@ -1,6 +1,6 @@
 """What one reviewer has reviewed in one listing, record by record.
 
-`_outcomes` has the cases of the table "What a completed workbook does" in docs/reviewers-guide.md, in the same order.
+`_outcomes` has the cases of the table "What a completed workbook does" in docs/review-status.md, in the same order.
 """
 
 from dataclasses import dataclass
