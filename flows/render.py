@@ -119,7 +119,7 @@ def render_for_review(
     survey = _submit_survey(cuts, profile, transferred)
     labs, incidence = _submit_slow_sections(cuts, profile, transferred)
 
-    rendered = Rendered(root, cuts, unknown_datasets(profile, cuts))
+    rendered = Rendered(root, cuts, [*unknown_datasets(profile, cuts), *reviews.unknown_listings()])
     others: list[PrefectFuture[Any]] = [*compared.derived, *compared.changes.values()]
     for task in others:
         outcome(task, rendered.errors)

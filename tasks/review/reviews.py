@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from cutreview.profiles.loader import parse_profile
-from cutreview.schemas.errors import ProfileError
+from cutreview.schemas.errors import ProfileError, nearest_name
 from cutreview.schemas.history import Cut, FileRef
 from cutreview.schemas.notes import WORKLIST, CompletedReview
 from cutreview.schemas.profile import StudyProfile
@@ -19,6 +19,7 @@ from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.cuts.untouched import last_touched
 from cutreview.tasks.history import History
+from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.records import read_record
 from cutreview.tasks.listing.study_listings import StudyListing, all_listings, study_listings
 from cutreview.tasks.review.late_cuts import LateCuts
@@ -28,6 +29,7 @@ from cutreview.tasks.review.notes.notebook import NoteBook
 from cutreview.tasks.review.queries.edc_lists import query_lists
 from cutreview.tasks.review.queries.open_queries import OpenQuery, open_queries
 from cutreview.tasks.review.queries.raised import RaisedQuery, raised_queries
+from cutreview.tasks.validate.table import FINDINGS
 
 
 @dataclass(frozen=True)
@@ -230,6 +232,17 @@ class StudyReviews:
         if listing.dataset.settings.kind == "queries" and not settings.listings:
             return False
         return settings.is_given(listing.name)
+
+    def unknown_listings(self) -> list[str]:
+        """Return a warning for each name under a reviewer's `listings` that no listing has."""
+        known = [listing.name.lower() for listing in self._every_listing]
+        return [
+            f"{PROFILE}, reviewers.{reviewer}.listings: there is no listing {name}. {nearest_name(name, known)}"
+            for reviewer, settings in self.profile.reviewers.items()
+            for name in settings.listings
+            # The listing of findings is made only once there is a finding.
+            if name.lower() not in (*known, FINDINGS.lower())
+        ]
 
     def _reviewers_given(self, listings: Sequence[StudyListing]) -> tuple[str, ...]:
         """Return the reviewers who are given any of these listings."""

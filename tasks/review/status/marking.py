@@ -16,6 +16,7 @@ from cutreview.tasks.history.records import read_stored
 from cutreview.tasks.history.tables import column_of, read_table
 from cutreview.tasks.listing.study_listings import StudyListing, new_field_values, unchanged_rows
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
+from cutreview.tasks.review.status.by_lineage import steps_told_by_lineage
 from cutreview.tasks.review.status.decision import Facts, decide
 from cutreview.tasks.review.status.pending import PendingReview
 from cutreview.tasks.review.status.reasons import review_details, with_new_values
@@ -66,7 +67,14 @@ def marks_of(
     status = pending.reviewed.of(ids)
     reviewed_step = np.full(row_count, -1)
     np.maximum.at(reviewed_step, rows, status.reviewed_step)
-    compared_steps = _steps_to_compare(study_listing, listing, sources, pending.reviewed, reviewed_step)
+    steps = _steps_to_compare(study_listing, listing, sources, pending.reviewed, reviewed_step)
+    # The last review is the workbook's baseline, which is compared in any case.
+    told_steps = steps_told_by_lineage(study_listing, listing, sources, reviewed_step, steps[:-1])
+    compared_steps = [step for step in steps if step not in told_steps]
+    is_same = _values_are_reviewed(study_listing, listing, sources, pending.reviewed, reviewed_step, compared_steps)
+    if told_steps:
+        last_changed = take_or(sources.last_changed(), listing.new_row, -1)
+        is_same |= np.isin(reviewed_step, told_steps) & (listing.new_row >= 0) & (last_changed <= reviewed_step)
     new_fields = _unreviewed_fields(study_listing, listing, sources, reviewed_step, compared_steps)
     facts = Facts(
         has_review=bool(pending.reviewed.cuts),
@@ -76,9 +84,7 @@ def marks_of(
         deletion_is_reviewed=_deletion_is_reviewed(sources, origin, rows, status),
         is_derived_otherwise=_derived_values_differ(listing, sources, rows, status),
         has_new_field=np.any([*new_fields.values(), np.zeros(row_count, dtype=bool)], axis=0),
-        values_are_reviewed=_values_are_reviewed(
-            study_listing, listing, sources, pending.reviewed, reviewed_step, compared_steps
-        ),
+        values_are_reviewed=is_same,
     )
     decision = decide(facts)
     awaiting = int((decision.is_pending & is_counted).sum())

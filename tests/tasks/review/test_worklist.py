@@ -200,6 +200,19 @@ def test_each_reviewer_gets_what_the_profile_says_with_links_that_work_under_rev
         assert (forwarding_page.parent / onward).resolve() == profile
 
 
+def test_records_that_were_reviewed_at_different_cuts_stay_n_until_their_values_differ(tmp_path):
+    study = started(tmp_path, **ONLY_AE, reviewers={"monitor": {"listings": "ae, aee"}})
+    study.worklist("monitor").complete()
+    ae = added(AE, AETERM="ITCH")
+    next_cut(study, "20240301", ae)
+    study.worklist("monitor").complete()
+    result = next_cut(study, "20240401", edited(ae, "RASH", AEDECOD="Eczema"))
+    assert study.workbook("ae", "monitor").to_review() == set(study.worklist("monitor").terms) == {"RASH"}
+    assert "reviewers.monitor.listings: there is no listing aee. Did you mean" in result.warnings[0]
+    next_cut(study, "20240501", ae)
+    assert study.worklist("monitor").terms == []
+
+
 def test_a_workbook_opens_on_the_rows_to_review_with_the_subject_frozen(tmp_path):
     def visible(workbook: Workbook):
         return {row["AETERM"].value for row in workbook.rows if not workbook.sheet.row_dimensions[row[FLAG].row].hidden}
