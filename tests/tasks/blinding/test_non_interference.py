@@ -109,7 +109,9 @@ def differences(one, other):
 
 
 def secrets_in(seen):
-    return {(name, secret) for name, text in seen.items() for secret in SECRETS if secret in text.lower()}
+    # The manual is the same in every study, and has examples of arms.
+    texts = {name: text.lower() for name, text in seen.items() if name != "manual.html"}
+    return {(name, secret) for name, text in texts.items() for secret in SECRETS if secret in text}
 
 
 @pytest.mark.long

@@ -14,6 +14,9 @@ _NOT_OUTPUTS = ("data", "history")
 _MAY_DIFFER = (
     r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}",
     r"[0-9a-f]{12,}",
+    r"Q-[0-9A-F]{8}",
+    # The first column of the sheet of queries is as wide as the letters of their IDs.
+    r'(?<=max="1" min="1" width=")[\d.]+',
     r"20(2[5-9]|[3-9]\d)-?\d\d-?\d\d[T _-]?\d\d:?\d\d[\d:.+Z]*(\\?-[0-9a-f]{8})?",
 )
 
