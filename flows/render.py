@@ -204,15 +204,21 @@ def _submit_worklists(
     tasks = {}
     for reviewer in reviews.reviewers:
         given = []
+        not_made = []
         for listing in reviews.in_worklist(reviewer):
             # A listing with an error in its settings must not cost the reviewer all the others.
             if listing.name in rendered.listings:
                 made_at = reviews.cuts_of(listing)
                 listing_cuts = cuts if made_at.current_ref == cuts.current_ref else made_at
                 given.append(GivenListing(listing, listing_cuts, reviews.of_listing(listing)))
+            else:
+                not_made.append(listing.name)
         if given or reviews.open_queries(reviewer):
             queries = tuple(reviews.all_open_queries)
-            worklist = Worklist(profile, reviewer, tuple(given), review_state(reviews), reviews.of_worklists(), queries)
+            state = review_state(reviews)
+            worklist = Worklist(
+                profile, reviewer, tuple(given), state, reviews.of_worklists(), queries, tuple(not_made)
+            )
             tasks[reviewer] = render_worklist.submit(rendered.root, cuts, worklist)
     return tasks
 

@@ -17,7 +17,7 @@ class Line(IntEnum):
     ENTRY = 1
     FOLD = 2
     FOLDED_ENTRY = 3
-    # At the end, for each listing that has too many rows.
+    # At the end, for each listing whose rows to review are not all here.
     NOTICE = 4
 
 

@@ -28,7 +28,7 @@ from cutreview.tasks.render.patients.demographics import study_demographics
 from cutreview.tasks.render.worklist import sheet
 from cutreview.tasks.render.worklist.ordering import Line
 from cutreview.tasks.render.worklist.queries import QUERIES, with_subject_queries
-from cutreview.tasks.render.worklist.rows import WorklistRows, left_out_notice
+from cutreview.tasks.render.worklist.rows import WorklistRows
 from cutreview.tasks.review.outgoing.workbooks import query_column
 from cutreview.tasks.review.queries.edc_queries import edc_queries
 from cutreview.tasks.review.queries.open_queries import OpenQuery
@@ -57,6 +57,8 @@ class Worklist:
     reviews: Reviews
     # The open queries of all reviewers.
     queries: tuple[OpenQuery, ...] = ()
+    # The reviewer's listings that could not be made.
+    not_made: tuple[str, ...] = ()
 
     @property
     def queries_to_close(self) -> list[OpenQuery]:
@@ -82,13 +84,12 @@ def publish_worklist(root: Path, cuts: Cuts, worklist: Worklist) -> IssuedWorkli
         for part in rows.parts
     }
     issued = _issue(outputs, cuts, worklist, rows, {name: part.id for name, part in parts.items()})
-    too_long = {part.listing.name for part in rows.too_long}
     return IssuedWorklist(
         id=issued.id,
         outputs=[*issued.outputs, *(file for part in parts.values() for file in part.outputs)],
         warnings=[f"Worklist: {warning}" for warning in issued.warnings],
         awaiting=issued.awaiting,
-        whole_listings=[given.listing.name for given in worklist.listings if given.listing.name not in too_long],
+        whole_listings=[given.listing.name for given in worklist.listings if given.listing.name not in rows.notices],
     )
 
 
@@ -102,7 +103,8 @@ def _rows_of(cuts: Cuts, worklist: Worklist) -> WorklistRows:
         [
             parts_of_dataset(given, worklist.reviewer, hits[hits["dataset"] == name])
             for name, given in by_dataset.items()
-        ]
+        ],
+        worklist.not_made,
     )
 
 
@@ -163,7 +165,7 @@ def _as_listing(cuts: Cuts, worklist: Worklist, rows: WorklistRows, columns: lis
     notices = [f"{_NOTHING_TO_REVIEW}: you have reviewed every record of your listings."] if is_done else []
     if not worklist.listings:
         notices.append("This worklist has only your queries. Your records to review are in your workbooks.")
-    notices += map(left_out_notice, rows.too_long)
+    notices += rows.notices.values()
     notices += [f"Listing {part.listing.name}: {notice}" for part in rows.parts for notice in part.notices]
     # What went wrong with the last worklist is shown where its reviewer will look.
     last_review = worklist.reviews.completed(worklist.reviewer, "")[-1:]

@@ -8,38 +8,41 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.tracked import Part
+from cutreview.schemas.tracked import REVIEW_DETAILS, Part
 from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.arrays import TEXT, scatter
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.render.worklist.entries import Entries, entries_of
 from cutreview.tasks.render.worklist.ordering import Line, in_order
-from cutreview.tasks.render.worklist.words import text_of
+from cutreview.tasks.render.worklist.words import on_own_line, text_of
 from cutreview.tasks.review.worklist.parts import MOST_ROWS, WorklistPart
 
 
 class WorklistRows:
     """The rows of a worklist. `by_dataset` has the parts of each dataset's listings."""
 
-    def __init__(self, by_dataset: Sequence[Sequence[WorklistPart]]) -> None:
+    def __init__(self, by_dataset: Sequence[Sequence[WorklistPart]], not_made: Sequence[str]) -> None:
         with_rows = [[part for part in parts if len(part)] for parts in by_dataset]
         self._entries = [entries_of(parts) for parts in with_rows if parts]
         # The parts that have rows. The stored worklist knows each by its position here.
         self.parts = [part for entries in self._entries for part in entries.parts]
-        self.too_long = [part for parts in by_dataset for part in parts if part.rows_left_out]
+        # For each listing that has rows to review which are not here, the words that say so.
+        self.notices = {
+            part.listing.name: _too_long(part) for parts in by_dataset for part in parts if part.rows_left_out
+        }
+        self.notices |= {name: f"The listing {name} could not be made, so its rows are not here." for name in not_made}
         counts = [len(entries.table) for entries in self._entries]
         self.entry_count = sum(counts)
         # Entries are numbered through all datasets.
         self._first_entries = (np.cumsum(counts) - counts).tolist()
-        # The result of `in_order`, followed by a notice for each listing that has too many rows.
+        # The result of `in_order`, followed by the notices.
         self.table = self._table()
 
     def __len__(self) -> int:
         return len(self.table)
 
     def _table(self) -> pd.DataFrame:
-        names = [part.listing.name for part in self.too_long]
-        notices = pd.DataFrame({"listing": names, "text": list(map(left_out_notice, self.too_long))}, dtype="str")
+        notices = pd.DataFrame({"listing": list(self.notices), "text": list(self.notices.values())}, dtype="str")
         notices = notices.assign(subject="", date="", change="", priority="")
         notices = notices.assign(line=Line.NOTICE, entry=-1, heads=0, status=0, is_grave=False)
         if not self._entries:
@@ -73,7 +76,8 @@ class WorklistRows:
         longest = max((entries.changes for entries in self._entries), key=len, default=[])
         for position, piece in enumerate(longest):
             pieces.append(replace(piece, text=self._of_entries(partial(Entries.change_text, position=position))))
-        return [*pieces, Part(self._of_entries(lambda entries: entries.values))]
+        values = Part(self._of_entries(lambda entries: entries.values))
+        return [*pieces, values, Part(on_own_line(self.of_parts(REVIEW_DETAILS)), italic=True)]
 
     def part_rows(self) -> tuple[pa.Array, pa.Array]:
         """Return, for each row, the list of the parts that it stands for, and the list of its rows in them."""
@@ -90,7 +94,7 @@ class WorklistRows:
         return parts, pa.LargeListArray.from_arrays(offsets, links["row"].to_numpy(np.int64))
 
 
-def left_out_notice(part: WorklistPart) -> str:
+def _too_long(part: WorklistPart) -> str:
     """Say that a listing has too many rows for the worklist."""
     rows = counted(part.rows_left_out, "row")
     hits = f"its {MOST_ROWS:,} most urgent priority hits" if part.hits_left_out else "its priority hits"

@@ -13,6 +13,7 @@ from cutreview.schemas.tracked import (
     CHANGE,
     NOTES,
     QUERY,
+    REVIEW_DETAILS,
     REVIEW_LATER,
     SUBJECT_QUERIES,
     Part,
@@ -68,7 +69,7 @@ def data_columns(rows: WorklistRows, record: TrackedColumn) -> list[TrackedColum
     return [
         text_column("Subject", rows.text("subject"), "data", key=True),
         text_column("Listing", rows.text("listing"), "data", width=12),
-        text_column("Date", rows.text("date"), "data", width=11),
+        text_column("Date", rows.text("date"), "data"),
         text_column(CHANGE, rows.text("change"), "data", width=10),
         text_column(PRIORITY, rows.text("priority"), "data", width=21),
         record,
@@ -83,8 +84,8 @@ def review_columns(rows: WorklistRows, of_subjects: Sequence[TrackedColumn]) -> 
     query = query_column(list(by_name.values()), len(rows))
     for part in rows.parts:
         for column in part.workbook.listing.columns:
-            # A subject's queries are on their own row.
-            is_left_out = column.header in (part.workbook.query_header, SUBJECT_QUERIES)
+            # A subject's queries are on their own row, and the review details are in `Record`.
+            is_left_out = column.header in (part.workbook.query_header, SUBJECT_QUERIES, REVIEW_DETAILS)
             if column.role in ("note", "about") and not is_left_out:
                 by_name.setdefault(column.name, column)
 

@@ -293,7 +293,7 @@ def _set_up_view(sheet: Worksheet, view: View, extent: str) -> None:
     if view.filter is not None:
         sheet.auto_filter.add_filter_column(view.filter.column, list(view.filter.values))
         sheet.sheet_properties.filterMode = True
-    if view.is_folded is not None:
+    if view.is_folded is not None and view.is_folded.any():
         sheet.sheet_properties.outlinePr = Outline(summaryBelow=False)
         sheet.sheet_format.outlineLevelRow = 1
 

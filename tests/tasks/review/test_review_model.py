@@ -217,7 +217,9 @@ def stamped_data(study):
     }
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize(
+    "seed", [pytest.param(seed, marks=[pytest.mark.long] if seed else []) for seed in range(SEEDS)]
+)
 def test_a_row_is_n_only_for_values_that_its_reviewer_returned_and_no_note_is_lost(tmp_path, seed):
     trial = Trial(tmp_path / "study", seed)
     flags = trial.check()

@@ -5,7 +5,9 @@ from urllib.parse import unquote
 
 import pytest
 from openpyxl.comments import Comment
+from openxml_audit import OpenXmlValidator
 
+from cutreview.schemas.errors import ProfileError
 from cutreview.tasks.review.incoming.reopening import reopen
 from cutreview.tasks.review.status.summary import review_status
 from tests.studies import (
@@ -188,6 +190,7 @@ def test_each_reviewer_gets_what_the_profile_says_with_links_that_work_under_rev
 
     worklist = study.worklist("monitor")
     workbook = study.workbook("ae", "data")
+    assert OpenXmlValidator().validate(worklist.path).errors == OpenXmlValidator().validate(workbook.path).errors == []
     for path, cell in (
         (worklist.path, worklist.row("S-02")["Subject"]),
         (workbook.path, workbook.row("RASH")["USUBJID"]),
@@ -211,6 +214,17 @@ def test_records_that_were_reviewed_at_different_cuts_stay_n_until_their_values_
     assert "reviewers.monitor.listings: there is no listing aee. Did you mean" in result.warnings[0]
     next_cut(study, "20240501", ae)
     assert study.worklist("monitor").terms == []
+
+
+def test_it_does_not_claim_to_be_empty_while_a_listing_cannot_be_made(tmp_path):
+    study = started(tmp_path, **ONLY_AE)
+    study.worklist().complete()
+    study.configure(listings={"ae": {"dataset": "AE"}, "dm": {"dataset": "DM", "columns": ["AGEE"]}})
+    with pytest.raises(ProfileError):
+        study.run_steps()
+    assert [row[RECORD].value for row in study.worklist().rows] == [
+        "The listing dm could not be made, so its rows are not here."
+    ]
 
 
 def test_a_workbook_opens_on_the_rows_to_review_with_the_subject_frozen(tmp_path):
