@@ -16,8 +16,8 @@ def compared(table: Table, earlier: Table) -> Table:
         return not_compared(table, "they were counted in another way.")
     rows = table.rows
     present_name = _present_names(earlier.rows, rows, by_term=table.by_term)
-    before = earlier.results.copy()
-    before[ROW] = [present_name[row] for row in before[ROW].itertuples(index=False, name=None)]
+    names = [present_name[row] for row in earlier.results[ROW].itertuples(index=False, name=None)]
+    before = earlier.results.assign(section=[section for section, _ in names], row=[row for _, row in names])
     earlier_rows = list(dict.fromkeys(present_name.values()))
 
     new_rows = _absent_rows(rows, earlier_rows, by_term=table.by_term)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.flag.incidence import ALL
 from cutreview.tasks.report import events, labs, subjects
 from cutreview.tasks.report.caveats import caveats
 from cutreview.tasks.report.comparing import compared, not_compared
@@ -16,7 +17,7 @@ from cutreview.tasks.report.listings import Listing, all_listings
 from cutreview.tasks.report.meetings import Meeting
 from cutreview.tasks.report.qtc import qtc_table
 from cutreview.tasks.report.summary import news, summary_table
-from cutreview.tasks.report.tables import Groups, NotMade, Table, attempt
+from cutreview.tasks.report.tables import CELL, Groups, NotMade, Table, attempt
 
 
 class Heading(NamedTuple):
@@ -92,6 +93,16 @@ class Report:
         return self.groups.arm_of is not None
 
     @property
+    def uncounted_serious_events(self) -> int:
+        """How many more serious events are listed than their table counts."""
+        listing = self.listings["serious_listing"]
+        table = self.tables["serious_events"]
+        if isinstance(listing, NotMade) or isinstance(table, NotMade):
+            return 0
+        counted = table.results.set_index(CELL)["value"].to_dict()[events.ANY_EVENT, "", ALL, "events"]
+        return max(0, len(listing.records) - int(counted))
+
+    @property
     def not_made(self) -> dict[str, str]:
         """The reason for each part that could not be made, in the report's order."""
         parts = {**self.tables, "edish": self.peaks, **self.listings}
@@ -116,7 +127,7 @@ def make_report(data: ReportData, earlier: ReportData | None, groups: Groups) ->
         listings=listings,
         peaks=attempt(labs.liver_peaks, data),
         earlier_peaks=None if isinstance(earlier_peaks, NotMade) else earlier_peaks,
-        news=news(tables, listings) if earlier else [],
+        news=news(tables, listings, data, earlier) if earlier else [],
         caveats=caveats(data),
     )
 

@@ -13,6 +13,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.blinding import Blinding
 from cutreview.tasks.columns.arrays import TEXT, text_series
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
+from cutreview.tasks.columns.meanings.across import first_dose_column
 from cutreview.tasks.cuts.blinding import with_treatment_found
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.flag.incidence import CountedEvents, countable_events, counted_events
@@ -71,6 +72,9 @@ class ReportData:
         # The datasets up to the cut-off date.
         self.datasets = {name: only_rows(dataset, self.rows_within[name]) for name, dataset in uncut.items()}
         self.population = Population(self.datasets.values(), analysis_first=self.analysis_first)
+        # If the cut-off leaves no dose, nobody was exposed yet. That differs from a study with no dosing dates.
+        dosing = [self.datasets[source.dataset.name] for source in self.uncut_population.dosing]
+        self.population.dosing = [source for source in dosing if source.subject and first_dose_column(source)]
 
     @cached_property
     def events(self) -> CountedEvents | None:

@@ -70,6 +70,8 @@ def overview_table(data: ReportData, groups: Groups) -> Table:
     else:
         dead = records_of(deaths.index[~deaths["is_after_cutoff"]], _DEATHS, DIED)
         rows = [(_DEATHS, DIED)]
+        if data.population.register and (outside := int((~dead["subject"].isin(data.treated)).sum())):
+            notes.append(f"Deaths of subjects outside this population, which the summary counts too: {outside:,}.")
         results.append(count(dead, rows, groups, _population(data), differences=True))
     return _table(pd.concat(results), events, data, groups, notes)
 
@@ -211,7 +213,9 @@ def _notes(events: CountedEvents, data: ReportData) -> list[str]:
     notes = [f"From {events.meanings.dataset.name}. A subject counts once in each row, and each record is one event."]
     window = data.profile.overview.incidence.window
     if not events.emergent_only:
-        notes.append("The data does not show which events are treatment emergent, since dates of onset or dosing lack.")
+        notes.append(
+            "The data does not show which events are treatment emergent, as it lacks dates of onset or dosing."
+        )
     elif window is not None and not (events.meanings.is_analysis and events.meanings.column("emergent")):
         notes.append(f"An event is treatment emergent until {window} days after the last dose.")
     if without_subject := int(events.table["subject"].isna().sum()):

@@ -56,6 +56,7 @@ def grade_table(data: ReportData, groups: Groups) -> Table:
     notes = [
         f"From {_names(datasets)}, graded by {settings.scale_name or 'the data'}.",
         "Subjects at grade 0 throughout have no row. With no baseline, any grade above 0 counts as worse.",
+        "Where the scale grades against an abnormal baseline, a grade can fall although the result does not.",
         *_ungraded_notes(datasets, settings),
     ]
     return Table(results, groups.sizes(data.treated), _population(data), notes, method=settings.scale_name)
@@ -81,18 +82,23 @@ def liver_table(data: ReportData, groups: Groups) -> Table:
         (_PEAKS, f"Only {enzyme}"): peaks.index[has_enzyme & ~has_bilirubin],
         (_PEAKS, f"Only {bilirubin}"): peaks.index[~has_enzyme & has_bilirubin],
         (_PEAKS, "Neither"): peaks.index[~has_enzyme & ~has_bilirubin],
-        HYS_LAW: liver.possible_hys_law(results, window)["subject"].unique(),
+        HYS_LAW: hys_law_subjects(data),
     }
     records = pd.concat([records_of(subjects, *row) for row, subjects in members.items()])
     notes = [f"Peaks are of the results after baseline. The window is {window} days. ULN is the upper limit of normal."]
     if len(members[HYS_LAW]):
-        notes.append(f"Possible Hy's law: {first_few(sorted(data.names(members[HYS_LAW])), 20, ', ')}.")
+        notes.append(f"Possible Hy's law: {first_few(data.names(members[HYS_LAW]), 20, ', ')}.")
     with_enzyme = results["subject"][results["test"].isin(["ALT", "AST"]) & (results["times"] >= liver.ENZYME_LIMIT)]
     if lacking := len(set(with_enzyme) - set(peaks.index)):
         notes.append(f"Subjects with {enzyme} and no bilirubin to judge by, who are not counted: {lacking:,}.")
     return Table(
         count_within_sections(records, list(members), groups), groups.sizes(data.treated), _population(data), notes
     )
+
+
+def hys_law_subjects(data: ReportData) -> list[str]:
+    """Return the subjects with a possible case of Hy's law after baseline."""
+    return sorted(set(liver.possible_hys_law(_liver_results(data), data.profile.labs.liver_window)["subject"]))
 
 
 def liver_peaks(data: ReportData) -> pd.DataFrame:

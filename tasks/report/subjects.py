@@ -72,6 +72,8 @@ def demographics_table(data: ReportData, groups: Groups) -> Table:
     """Describe the age, sex, race and ethnicity of the subjects at risk."""
     if data.population.register is None:
         raise NotMade(NO_SUBJECTS)
+    if not len(data.treated):
+        raise NotMade("There is no subject to describe.")
     results = []
     absent = []
     ages = data.fact("age")
@@ -85,7 +87,7 @@ def demographics_table(data: ReportData, groups: Groups) -> Table:
         values = data.fact(role)
         if values is None:
             absent.append(role)
-        elif len(data.treated):
+        else:
             records = records_of(data.treated, section, values.reindex(data.treated).fillna(_NOT_GIVEN))
             results.append(count(records, by_frequency(records), groups, data.treated))
     lacking = f"No dataset about subjects has a column known as: {', '.join(absent)}."

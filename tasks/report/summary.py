@@ -10,10 +10,11 @@ from cutreview.tasks.report.data import ReportData
 from cutreview.tasks.report.deaths import deaths_of
 from cutreview.tasks.report.disposition import COMPLETED, DISCONTINUED, STATUS
 from cutreview.tasks.report.events import ANY_EVENT, BY_CRITERION, DIED, SERIOUS
-from cutreview.tasks.report.labs import HYS_LAW
-from cutreview.tasks.report.listings import DEATH_DATE, ONSET, SUBJECT, TERM, Listing
+from cutreview.tasks.report.labs import HYS_LAW, hys_law_subjects
+from cutreview.tasks.report.listings import DEATH_DATE, Listing
+from cutreview.tasks.report.serious_records import ONSET, SUBJECT, TERM
 from cutreview.tasks.report.subjects import TOTAL_EXPOSURE
-from cutreview.tasks.report.tables import Groups, NotMade, RowKey, Table, count, records_of
+from cutreview.tasks.report.tables import ROW, Groups, NotMade, RowKey, Table, attempt, count, records_of
 from cutreview.tasks.report.wording import first_few
 
 # Each row, with the table and the row that it repeats.
@@ -52,14 +53,19 @@ def summary_table(data: ReportData, groups: Groups, tables: Mapping[str, Table |
         )
     if not results:
         raise NotMade("No dataset is known to hold subjects, adverse events or deaths.")
-    lacking = [row.lower() for row in ("Enrolled", "Exposed", *_REPEATED_ROWS, DIED) if row not in results]
+    lacking = [row for row in ("Enrolled", "Exposed", *_REPEATED_ROWS, DIED) if row not in results]
     notes = [f"Not counted, for reasons that the tables give: {'; '.join(lacking)}."] if lacking else []
     which = "Treatment-emergent events only." if data.events and data.events.emergent_only else ""
     population = f"Population: all subjects. Each percentage has the denominator of its full table. {which}".strip()
     return Table(pd.concat(results.values()), None, population, notes, method=which)
 
 
-def news(tables: Mapping[str, Table | NotMade], listings: Mapping[str, Listing | NotMade]) -> list[str]:
+def news(
+    tables: Mapping[str, Table | NotMade],
+    listings: Mapping[str, Listing | NotMade],
+    data: ReportData,
+    earlier: ReportData,
+) -> list[str]:
     """Return a sentence for each kind of thing that is new since the last meeting."""
     sentences = [
         _listed_news("Deaths", listings["deaths"], [DEATH_DATE]),
@@ -68,18 +74,23 @@ def news(tables: Mapping[str, Table | NotMade], listings: Mapping[str, Listing |
     by_criterion = listings["criterion_listing"]
     if isinstance(by_criterion, Listing) and len(by_criterion.records):
         sentences.append(_listed_news("Other events that meet a criterion", by_criterion, [TERM]))
-    events = tables["events"]
+    if isinstance(tables["liver"], Table):
+        earlier_cases = attempt(hys_law_subjects, earlier)
+        known = [] if isinstance(earlier_cases, NotMade) else earlier_cases
+        new_cases = [subject for subject in hys_law_subjects(data) if subject not in known]
+        sentences.append(f"Possible Hy's law: {_new(data.names(new_cases))}")
+    return [*sentences, _term_news(tables["events"])]
+
+
+def _term_news(events: Table | NotMade) -> str:
     if isinstance(events, NotMade) or "previous" not in events.results:
-        return [*sentences, "Terms of adverse events: not compared."]
+        return "Terms of adverse events: not compared."
     results = events.results
     pooled = results[(results["group"] == ALL) & (results["statistic"] == "subjects") & (results["row"] != "")]
-    is_new = [row in events.new_rows for row in zip(pooled["section"], pooled["row"], strict=True)]
+    is_new = pd.MultiIndex.from_frame(pooled[ROW]).isin(events.new_rows)
     new_terms = pooled[is_new].sort_values(["value", "row"], ascending=[False, True])
-    names = [
-        f"{term[:_LONGEST_NAME]} ({subjects:.0f})"
-        for term, subjects in zip(new_terms["row"], new_terms["value"], strict=True)
-    ]
-    return [*sentences, f"Terms of adverse events, with their subjects: {_new(names)}"]
+    names = [f"{term.row[:_LONGEST_NAME]} ({term.value:.0f})" for term in new_terms.itertuples()]
+    return f"Terms of adverse events, with the number of subjects: {_new(names)}"
 
 
 def _listed_news(what: str, listing: Listing | NotMade, columns: list[str]) -> str:

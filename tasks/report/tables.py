@@ -94,6 +94,10 @@ class Table:
     previous_sizes: pd.Series | None = None
     new_rows: frozenset[RowKey] = field(default_factory=frozenset)
 
+    def __post_init__(self) -> None:
+        if self.results.empty:
+            raise NotMade("There is nothing to count.")
+
     @property
     def rows(self) -> list[RowKey]:
         """The rows, in their order."""

@@ -54,14 +54,14 @@ class PaperTable:
     sections: Sequence[str] = ()
 
 
-def paper_table(listing: TrackedListing, sheet: Sheet, most_lines: int) -> PaperTable:
+def paper_table(listing: TrackedListing, sheet: Sheet, most_lines: int, *, fill_page: bool = True) -> PaperTable:
     """Split a listing into panels and wrap its cells. A row of more than `most_lines` continues in further rows."""
     if listing.style.name == "redline":
         # Both rows of a pair must fit on one page.
         most_lines = max(2, most_lines * 2 // 3)
     columns = _printed_columns(listing)
     weights = [_weight(column, listing) for column in columns]
-    layout = lay_out(columns, weights, sheet)
+    layout = lay_out(columns, weights, sheet, fill_page=fill_page)
 
     # A key column is in every panel, and is wrapped once for each width that it has.
     limits: dict[PlacedColumn, float] = {}

@@ -12,6 +12,8 @@ from cutreview.tasks.render.paper.sheet import PAD_X, Sheet
 # A longer word is broken.
 _LONGEST_WORD = 26 * DIGIT
 _COMFORTABLE_LINE = 32 * DIGIT
+# In points: what each column gets beyond its text, in a table that need not fill the page.
+_ROOM = 40
 
 
 class PlacedColumn(NamedTuple):
@@ -21,8 +23,13 @@ class PlacedColumn(NamedTuple):
     width: float
 
 
-def lay_out(columns: list[TrackedColumn], weights: list[float], sheet: Sheet) -> list[list[PlacedColumn]]:
-    """Return the columns of each panel, with their widths. `weights` widen the columns that are bold."""
+def lay_out(
+    columns: list[TrackedColumn], weights: list[float], sheet: Sheet, *, fill_page: bool = True
+) -> list[list[PlacedColumn]]:
+    """Return the columns of each panel, with their widths. `weights` widen the columns that are bold.
+
+    Without `fill_page`, a table of few columns stays narrow, so that its numbers are near their labels.
+    """
     page_width = sheet.text_width
     choices = [_width_choices(column, weight, sheet) for column, weight in zip(columns, weights, strict=True)]
     least, comfortable, unwrapped = np.array(choices).T
@@ -40,8 +47,8 @@ def lay_out(columns: list[TrackedColumn], weights: list[float], sheet: Sheet) ->
         is_flexible = np.array([_is_flexible(columns[position]) for position in positions])
         panel_widths = starting[positions]
         shares = is_flexible if is_flexible.any() else panel_widths / panel_widths.sum()
-        page_filling = panel_widths + page_width * shares
-        for wanted in (comfortable[positions], unwrapped[positions], page_filling):
+        widest_wanted = panel_widths + page_width * shares if fill_page else unwrapped[positions] + _ROOM * is_flexible
+        for wanted in (comfortable[positions], unwrapped[positions], widest_wanted):
             panel_widths = _widen(panel_widths, wanted, page_width)
         # RTF's unit is a twentieth of a point.
         rounded = (np.floor(panel_widths * 20) / 20).tolist()

@@ -14,7 +14,8 @@ from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.tracking import full_style
 from cutreview.tasks.render.report.tables import as_listing
 from cutreview.tasks.report.contents import Report
-from cutreview.tasks.report.listings import ONSET, SUBJECT, Listing
+from cutreview.tasks.report.listings import Listing
+from cutreview.tasks.report.serious_records import ONSET, SUBJECT
 
 # Indexed by `Status`. A record may have been deleted, or may no longer be serious.
 _CHANGE_WORDS = ("", "New", "Updated", "Removed", "Earlier")

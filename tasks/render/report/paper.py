@@ -82,7 +82,7 @@ def _paper_table(document: Document, section: Section) -> PaperTable | None:
     """Prepare a section's rows, so that no page ends with a heading row or begins without naming its section."""
     if section.listing is None:
         return None
-    table = paper_table(section.listing, document.sheet, document.most_lines)
+    table = paper_table(section.listing, document.sheet, document.most_lines, fill_page=False)
     if not section.rows:
         return table
     rows = [section.rows[position] for position in table.listing_rows]

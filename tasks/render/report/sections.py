@@ -10,7 +10,7 @@ from cutreview.tasks.flag.incidence import ALL
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.overview.edish import HEIGHT, WIDTH, edish_plot, edish_points
 from cutreview.tasks.render.report.listings import LISTING_STYLE, tracked_records
-from cutreview.tasks.render.report.tables import TABLE_STYLE, key_to_cells, shown_rows, tracked_table
+from cutreview.tasks.render.report.tables import TABLE_STYLE, caption_of, notes_of, shown_rows, tracked_table
 from cutreview.tasks.report.contents import HEADINGS, Report
 from cutreview.tasks.report.listings import Listing
 from cutreview.tasks.report.tables import NotMade, RowKey, Table
@@ -96,25 +96,36 @@ def _first_page(report: Report) -> list[Section]:
     sections = [_section(report, "summary", report.tables["summary"])]
     if report.last_meeting:
         sections.append(Section("new", "New since the last meeting", notes=_printable(report.news)))
-    warnings = []
-    late = [report.listings.get(name) for name in ("late_deaths", "late_serious")]
-    if isinstance(late[0], Listing) and len(late[0].records):
-        warnings.append(f"Deaths after the cut-off date: {len(late[0].records):,} ({HEADINGS['late_deaths'].number}).")
-    if isinstance(late[1], Listing) and len(late[1].records):
-        serious = int(late[1].records["is_serious"].sum())
-        warnings.append(
-            f"Serious events after the cut-off date: {serious:,}. Others that meet a criterion: "
-            f"{len(late[1].records) - serious:,} ({HEADINGS['late_serious'].number})."
+    if omissions := _omissions(report):
+        sections.append(Section("not-counted", "Not in these numbers", notes=omissions))
+    return sections
+
+
+def _omissions(report: Report) -> list[str]:
+    """Say which deaths and serious events the summary does not count, and what could not be made or examined."""
+    sentences = []
+    late_deaths = report.listings.get("late_deaths")
+    if isinstance(late_deaths, Listing) and len(late_deaths.records):
+        number = HEADINGS["late_deaths"].number
+        sentences.append(f"Deaths after the cut-off date: {len(late_deaths.records):,} ({number}).")
+    late_events = report.listings.get("late_serious")
+    if isinstance(late_events, Listing) and len(late_events.records):
+        is_serious = late_events.records["is_serious"]
+        sentences.append(
+            f"Serious events after the cut-off date: {is_serious.sum():,}. "
+            f"Others that meet a criterion: {(~is_serious).sum():,} ({HEADINGS['late_serious'].number})."
+        )
+    if uncounted := report.uncounted_serious_events:
+        sentences.append(
+            f"Serious events that only {HEADINGS['serious_listing'].number} has, such as those before the first dose "
+            f"or of another dataset: {uncounted:,}."
         )
     if report.not_made:
         names = [f"{HEADINGS[name].number} ({HEADINGS[name].title})" for name in report.not_made]
-        numbers = [HEADINGS[name].number for name in report.not_made]
-        warnings.append(f"Could not be made: {'; '.join(names if len(names) < 4 else numbers)}. Each says why.")
+        sentences.append(f"Could not be made: {'; '.join(names)}. The reasons are in their places.")
     if report.caveats:
-        warnings.append("Some data could not be examined, so counts may be too low. See About this report.")
-    if warnings:
-        sections.append(Section("not-counted", "Not in these numbers", notes=warnings))
-    return sections
+        sentences.append("Some data could not be examined, so counts may be too low. See About this report.")
+    return sentences
 
 
 def _about(report: Report) -> Section:
@@ -127,7 +138,7 @@ def _about(report: Report) -> Section:
     if report.meeting.cutoff:
         notes.append("Subjects who entered after the cut-off date, and records that begin after it, are in no table.")
     if report.last_meeting:
-        notes.append('Under each number that changed, "was" gives its value in the data of the last meeting.')
+        notes.append('With each number that changed, "was" gives its value in the data of the last meeting.')
     if report.is_closed:
         notes.append(report.groups.description)
     return Section("about", "About this report", notes=_printable([*notes, *report.groups.notes, *report.caveats]))
@@ -139,11 +150,11 @@ def _section(report: Report, name: str, part: Table | Listing | pd.DataFrame | N
         return Section(name, heading, notes=_printable([f"Could not be made. {part}"]), remark="Could not be made")
     if isinstance(part, Table):
         listing = tracked_table(report, part, HEADINGS[name].stub)
-        notes = [*key_to_cells(part, report.groups), *part.notes]
+        notes = notes_of(part, report.groups)
         return Section(
             name,
             heading,
-            part.population,
+            caption_of(part),
             listing,
             notes=_printable([" ".join(notes)] if notes else []),
             rows=shown_rows(part),

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cutreview.schemas.profile.styles import Look, Style
 from cutreview.schemas.tracked import CHANGE, Part, Status, TrackedColumn, TrackedListing
-from cutreview.tasks.columns.arrays import TEXT
+from cutreview.tasks.columns.arrays import TEXT, join_text
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.tracking import full_style
 from cutreview.tasks.listing.wording import printable_text
@@ -57,6 +58,8 @@ def tracked_table(report: Report, table: Table, stub: str) -> TrackedListing:
     now = _cells(table, "value")
     before = _cells(table, "previous") if "previous" in table.results else None
     numbers = [_number_column(plan, rows, now, before) for plan in _column_plans(table, report.groups)]
+    if before is not None and not report.is_closed:
+        numbers = [half for column in numbers for half in _with_earlier_beside(column)]
     columns = [_stub_column(stub, rows), *numbers]
 
     status = np.full(len(rows), Status.UNCHANGED)
@@ -71,18 +74,22 @@ def tracked_table(report: Report, table: Table, stub: str) -> TrackedListing:
     return as_listing(report, columns, status, TABLE_STYLE)
 
 
-def key_to_cells(table: Table, groups: Groups) -> list[str]:
-    """Return the notes that say how to read a table's cells."""
+def caption_of(table: Table) -> str:
+    """Return what each page of a table says under its heading: who is counted, and how to read a cell."""
     statistics = set(table.results["statistic"])
-    notes = []
-    if "events" in statistics and "events_per_subject" not in statistics:
-        notes.append("The number of events is in square brackets.")
-    if "difference" in statistics:
-        notes.append(
-            f"A risk difference is the arm's percentage minus that of {groups.control}, with Newcombe's 95% interval. "
-            "It is not adjusted for multiple comparisons, or for the time at risk."
-        )
-    return notes
+    has_brackets = "events" in statistics and "events_per_subject" not in statistics
+    return f"{table.population} Cells have subjects (%) [events]." if has_brackets else table.population
+
+
+def notes_of(table: Table, groups: Groups) -> list[str]:
+    """Return the sentences that follow a table."""
+    if "difference" not in set(table.results["statistic"]):
+        return list(table.notes)
+    return [
+        *table.notes,
+        f"A risk difference is the arm's percentage minus that of {groups.control}, with Newcombe's 95% interval.",
+        "It is not adjusted for multiple comparisons, or for the time at risk.",
+    ]
 
 
 def shown_rows(table: Table) -> list[RowKey]:
@@ -153,3 +160,12 @@ def _number_column(plan: _ColumnPlan, rows: list[RowKey], now: _Cells, before: _
     old = pa.array(np.where(earlier_text == "", "no value", earlier_text), TEXT, mask=~is_worth_saying)
     counts = {statistic: form for statistic, form in plan.cell_format.items() if statistic not in SHARES}
     return replace(column, old=old, changed=texts(now, counts) != texts(before, counts))
+
+
+def _with_earlier_beside(column: TrackedColumn) -> list[TrackedColumn]:
+    """Move a column's earlier values into one of their own. An open report has room, and takes half the pages so."""
+    assert column.old is not None
+    text = pc.if_else(column.old.is_valid(), join_text("was: ", column.old), pa.scalar("", TEXT))
+    header = "At the last meeting,\nif it differed"
+    earlier = TrackedColumn(header, header, (Part(text, italic=True),), changed=column.changed, align="right")
+    return [replace(column, old=None), earlier]

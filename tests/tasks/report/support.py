@@ -25,7 +25,7 @@ def data_of(cutoff="", profile=None, date="2024-06-30", **datasets):
     profile = StudyProfile.model_validate({"study": "S", **(profile or {})})
     frames = {name: table(rows) if isinstance(rows, str) else rows for name, rows in datasets.items()}
     loaded = {name: meanings_of(Dataset(name, frame), profile.dataset(name)) for name, frame in frames.items()}
-    cut = Cut.model_construct(name=date.replace("-", ""), date=date, revision=1, datasets={})
+    cut = Cut.model_construct(name=date.replace("-", ""), date=date, revision=1, datasets={}, time="")
     return ReportData(loaded, profile, Meeting(cut, cutoff))
 
 

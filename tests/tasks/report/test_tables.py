@@ -51,14 +51,10 @@ def test_only_a_term_that_nobody_had_is_new_and_one_that_has_gone_shows_as_0(sin
 
 def test_a_changed_number_shows_its_earlier_value_and_no_other_does(since):
     listing = tracked_table(since, since.tables["events"], "")
-    earlier_texts = listing.columns[-1].old.to_pylist()
-    cells = {
-        name.strip(): (change, text, old)
-        for (change, name, text), old in zip(lines(listing), earlier_texts, strict=True)
-    }
-    assert cells["Fall"] == ("", "2 (66.7%) [2]", "1 (33.3%) [1]")
-    assert cells["HEADACHE"] == ("", "1 (33.3%) [1]", None)
-    assert cells["=Sepsis"] == ("New", "1 (33.3%) [1]", "0")
+    cells = {name.strip(): [change, *texts] for change, name, *texts in lines(listing)}
+    assert cells["Fall"] == ["", "2 (66.7%) [2]", "was: 1 (33.3%) [1]"]
+    assert cells["HEADACHE"] == ["", "1 (33.3%) [1]", ""]
+    assert cells["=Sepsis"] == ["New", "1 (33.3%) [1]", "was: 0"]
 
 
 def test_serious_events_are_listed_in_redline(since):
@@ -107,6 +103,21 @@ def test_an_sae_form_stands_in_and_its_repeats_are_listed_once():
     assert numbers(events.serious_table(data_of(DM=DM, AE=no_seriousness, SAE=form), POOLED))["Any event"] == 2
     with pytest.raises(NotMade, match="no column known as its serious"):
         events.serious_table(data_of(DM=DM, AE=no_seriousness), POOLED)
+
+
+def test_a_safety_case_is_listed_until_the_edc_has_its_event_and_is_then_no_news():
+    cases = "USUBJID | CASEID | AETERM | AESTDTC\nS-3 | C1 | =SEPSIS | 2024-03-06"
+    profile = {"datasets": {"SAFETY": {"kind": "safety cases"}}}
+    then, now = (data_of(profile=profile, DM=DM, AE=edc, SAFETY=cases) for edc in (BEFORE, NOW))
+    listing = all_listings(now, then)["serious_listing"]
+    assert listing.earlier["Dataset"].tolist() == ["AE", "AE", "SAFETY"]
+    assert listing.records["Dataset"].tolist() == ["AE", "AE"] and listing.new_records.empty
+
+
+def test_a_meeting_before_anyone_entered_can_be_compared_with():
+    people = "USUBJID | SEX | RFXSTDTC\nS-1 | F | 2024-01-01"
+    report = make_report(data_of(DM=people, AE=BEFORE), data_of("2023-01-01", DM=people, AE=BEFORE), POOLED)
+    assert numbers(report.tables["summary"], column="previous")["Enrolled"] == 0
 
 
 def test_a_death_after_the_cutoff_is_listed_apart_even_if_its_event_began_before():
