@@ -206,7 +206,12 @@ class TrackedListing:
         in_fatal_row = [
             look.model_copy(update={"bold": True, "colour": look.colour or _DEATH.fill}) for look in self._plain_looks
         ]
-        return (*self._plain_looks, *in_fatal_row, _DEATH)
+        return (*self._plain_looks, *in_fatal_row, self._death_look)
+
+    @property
+    def _death_look(self) -> Look:
+        """The look of a fatal row's `Change` cell. In redline, colour says only what changed, so it is just bold."""
+        return _DEATH if self.style.name == "highlight" else self.style.new.model_copy(update={"bold": True})
 
     @property
     def _plain_looks(self) -> tuple[Look, ...]:
@@ -257,7 +262,7 @@ class TrackedListing:
     def legend(self) -> tuple[tuple[str, Look], ...]:
         """The words of the legend, each with its look. A first cut has none for changes."""
         differing = (("The two sides differ", _DIFFERING),) if self._is_reconciliation else ()
-        death = (("Death", _DEATH),) if self.is_fatal is not None and self.is_fatal.any() else ()
+        death = (("Death", self._death_look),) if self.is_fatal is not None and self.is_fatal.any() else ()
         return (*self._legend_of_changes, *death, *differing)
 
     @property
