@@ -40,7 +40,7 @@ class UrgentSubject(BaseModel):
 
 
 class UrgentEvents(BaseModel):
-    """The most urgent of those subjects."""
+    """The most urgent subjects with a death or a serious event to review, as of one cut."""
 
     cut: str
     subjects: list[UrgentSubject]
@@ -78,6 +78,7 @@ def _pending(data: OverviewData, reviewer: str | None) -> pd.DataFrame:
 
 def _records_by_subject(data: OverviewData, hits: pd.DataFrame) -> dict[str, list[UrgentRecord]]:
     cuts = data.cuts
+    late = late_steps(cuts)
     described = {
         name: described_hits(cuts, data.reviews[str(name)].priority_hits, of_dataset)
         for name, of_dataset in hits.groupby("dataset")
@@ -94,7 +95,7 @@ def _records_by_subject(data: OverviewData, hits: pd.DataFrame) -> dict[str, lis
             dataset=hit.dataset,
             summary=record.summary,
             cut=cuts.name_of(cuts.so_far[hit.step]),
-            came_late=hit.step in late_steps(cuts),
+            came_late=hit.step in late,
             since=record.since,
             reviewers=[reviewer for reviewer, awaited in awaited_by.items() if (hit.dataset, hit.id) in awaited],
         )

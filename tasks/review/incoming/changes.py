@@ -1,7 +1,7 @@
 """Turn a returned workbook into a review: which rows came back, and which notes it adds, edits or clears."""
 
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 import pyarrow as pa
@@ -108,7 +108,8 @@ class _ReviewMaker:
             and review.worklist == worklist
             and file.continues(review, self.study, reading)
         ]
-        notes = _NoteMaker(workbook, issued, self.returned, id_prefix[:12]).notes(reading, earlier_saves, self.notebook)
+        note_maker = _NoteMaker(workbook, issued, self.returned, id_prefix[:12], PurePosixPath(self.file.name).name)
+        notes = note_maker.notes(reading, earlier_saves, self.notebook)
         return CompletedReview(
             file=file.name,
             sha256=file.sha256,
@@ -176,6 +177,8 @@ class _NoteMaker:
     issued: pa.Table
     returned: ReturnedWorkbook
     id_prefix: str
+    # Without its folder.
+    file_name: str
 
     def notes(self, reading: Reading, earlier_saves: list[CompletedReview], notebook: NoteBook) -> list[Note]:
         """Return the new notes. `earlier_saves` are the reviews of this file before it was saved again or replaced."""
@@ -199,6 +202,7 @@ class _NoteMaker:
         Only someone who saw a note can clear it, and another copy can arrive under the same name. So a file undoes
         only its own author's notes, and only from a save of which it still holds a note, or from one before that.
         If it holds none, a single earlier save with notes counts, provided that the author is named.
+        A save from where the workbook was handed out always counts, as no other copy arrives there.
         """
         author = self.returned.author
         with_notes = [save for save in earlier_saves if save.notes]
@@ -208,7 +212,12 @@ class _NoteMaker:
             candidates = with_notes
         else:
             candidates = []
-        return [save for save in candidates if save.author == author]
+        seen = [save for save in candidates if save.author == author]
+        return [save for save in earlier_saves if save in seen or self._was_in_place(save)]
+
+    def _was_in_place(self, save: CompletedReview) -> bool:
+        """Return whether a save is of this file, from when it was still where it was handed out."""
+        return not save.is_completed and not save.is_of_output and PurePosixPath(save.file).name == self.file_name
 
     def _undone_entries(self, reading: Reading, seen_notes: _NotesByCell) -> list[Entry]:
         """Return an entry for each cell that an earlier save changed, and that is as it was issued again."""

@@ -1,7 +1,7 @@
 """The one place that decides whether a reviewer has reviewed a record.
 
 Workbooks, the worklist, the overview, the patient profiles, the start page and `status` all come to `decide`. Its
-cases are those of the table "When a row is Y or N" in the manual, in the same order.
+cases are those of the table "When a row is Y or N" in docs/review-status.md, in the same order.
 """
 
 from dataclasses import dataclass

@@ -33,18 +33,18 @@ def current_notes(study):
 def test_a_note_in_a_workbook_that_is_never_moved_is_taken_in_and_is_no_review(study):
     study.configure(reviewers=["monitor"])
     study.run_steps()
-    draft = study.workbook("ae", "monitor").note(RASH="first thought", COUGH="stays")
+    draft = study.workbook("ae", "monitor").note(RASH="first thought", COUGH="hm")
     draft.book.save(draft.path)
     study.land("20240201", ae=AE)
     assert study.run_steps().notes_imported == 2
     book = Workbook(study.waiting("ae", "monitor")[-1])
     assert (book.path.name, flags(book)) == ("S_ae_20240201.xlsx", {"NA"})
-    assert book.column(NOTES) == {"RASH": "first thought", "COUGH": "stays"}
+    assert book.column(NOTES) == {"RASH": "first thought", "COUGH": "hm"}
 
-    draft.note(RASH="second thought").complete()
+    draft.note(RASH="second thought", COUGH="is edited too").complete()
     study.run_steps()
     assert flags(study.workbook("ae", "monitor")) == {"N"}
-    assert current_notes(study) == ["second thought", "stays"]
+    assert current_notes(study) == ["is edited too", "second thought"]
 
 
 @slow
