@@ -11,6 +11,7 @@ def test_the_start_page_leads_to_the_guide_and_every_link_to_a_place(study, brow
     page = browser.new_page()
     page.goto((study.path / "index.html").as_uri())
     page.get_by_role("link", name="reviewer's guide").click()
+    page.wait_for_url("**/manual.html#reviewers-guide")
     assert page.locator("h1:visible").all_inner_texts() == ["The reviewer's guide"]
     page.get_by_role("link", name="Contents").click()
     assert page.locator("h2:visible").all_inner_texts() == ["For reviewers", "For study programmers", "For maintainers"]
