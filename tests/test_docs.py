@@ -32,9 +32,14 @@ def test_the_commands_and_programs(tmp_path, server):
         cut.write(tmp_path / "transfers").rename(tmp_path / "transfers" / name)
     options = {"cwd": tmp_path, "capture_output": True, "text": True}
     environment = {**os.environ, "PATH": f"{COMMAND.parent}{os.pathsep}{os.environ['PATH']}"}
-    lines = [line for block in blocks("sh") for line in block.splitlines()]
+    replace(cut, datasets={"LB": simulate(5, 2)[1].datasets["LB"]}).write(tmp_path).rename(tmp_path / "transfers/lab")
+    started_first = sorted(PAGES, key=lambda page: page.name != "getting-started.md")
+    lines = [line for block in blocks("sh", started_first) for line in block.splitlines()]
     assert len(lines) > 10
     for line in lines:
+        if line == "mkdir mystudy/data/lab":
+            with (tmp_path / "mystudy/study.yaml").open("a") as profile:
+                profile.write(blocks("yaml", started_first)[0])
         run = subprocess.run(line, shell=True, env=environment, **options)
         assert run.returncode == line.startswith("cutreview compare"), (line, run.stderr)
     for program in blocks("python"):
@@ -66,6 +71,11 @@ def test_the_profiles(tmp_path, profile, small_cuts):
     assert warnings == [] and result.listings.keys() == stated.get("listings", {}).keys()
 
 
+def test_the_three_first_pages_are_short():
+    pages = ("README.md", "docs/getting-started.md", "docs/reviewers-guide.md")
+    assert sum(len((ROOT / page).read_text("utf-8").split()) for page in pages) < 2500
+
+
 def test_the_json(server):
     counts, trigger = map(json.loads, blocks("json"))
     assert counts["datasets"]["AE"].keys() <= ChangeCounts.model_fields.keys()
@@ -85,8 +95,8 @@ def test_every_key_and_command_is_described():
     text = "\n".join(page.read_text("utf-8") for page in PAGES)
     assert sorted({key for key in keys(StudyProfile) if not re.search(rf"`{key}\b|## {key}\n", text)}) == []
     commands = re.findall(r"^  (\w+)  ", cutreview("--help").stdout.partition("Commands:")[2], re.MULTILINE)
-    started = (ROOT / "docs/getting-started.md").read_text("utf-8")
-    assert commands and [command for command in commands if f"| `{command} " not in started] == []
+    described = (ROOT / "docs/commands.md").read_text("utf-8")
+    assert commands and [command for command in commands if f"| `{command} " not in described] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
