@@ -11,6 +11,7 @@ from cutreview.schemas.dataset import SUBJECT_NAMES, ColumnInfo
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import mask
+from cutreview.tasks.columns.meanings.query_lists import is_query_list
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.table import Table, check_width
 
@@ -32,8 +33,8 @@ def head_length(reading: Reading) -> int:
 
 
 def names_a_subject(row: Row) -> bool:
-    """Return whether a row has the name of a subject column, or STUDYID."""
-    return any(cell.strip().upper() in (*SUBJECT_NAMES, "STUDYID") for cell in row)
+    """Return whether a row has the name of a subject column, or STUDYID. A list of queries has its own such names."""
+    return any(cell.strip().upper() in (*SUBJECT_NAMES, "STUDYID") for cell in row) or is_query_list(row)
 
 
 def find_header(head: Rows, reading: Reading) -> int | None:

@@ -85,6 +85,14 @@ def test_a_blinded_study_masks_the_words_of_queries_on_the_treatment():
     ]
 
 
+@pytest.mark.slow
+def test_raves_report_is_read_as_a_workbook_beside_the_forms(tmp_path):
+    RAVE_AE.to_csv(tmp_path / "ae.csv", index=False)
+    RAVE_REPORT.to_excel(tmp_path / "Query Detail.xlsx", index=False, startrow=2)
+    datasets = read_transfer(tmp_path, StudyProfile(study="S")).datasets
+    assert len(unclosed_queries(meanings_of(datasets["QUERY_DETAIL"]))) == 4
+
+
 FORMS = {
     "rave": RAVE_AE,
     "sdtm": table("USUBJID | AESEQ | AETERM\n101 | 1 | RASH\n101 | 2 | COUGH"),
