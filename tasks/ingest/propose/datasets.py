@@ -16,6 +16,7 @@ _ROLES_WITH_SCALES: tuple[Role, ...] = ("serious", "severity", "grade", "outcome
 _REPORTED_ROLES = (
     *("term", "coded_term", "start", "end", "serious", "severity", "grade", "outcome", "reason", "death_flag"),
     *("death_date", "sex", "first_dose", "planned_arm", "test", "result", "original_result", "case_number"),
+    *("form", "query_text", "query_status"),
 )
 _MOST_VALUES = 5
 
@@ -85,7 +86,9 @@ def entry_of(meanings: Meanings) -> DatasetEntry:
         return bool(subject or columns) and not repeated(meanings.frame, [*subject, *columns]).any()
 
     key = meanings.record_key
-    lines = (column for column in meanings.columns("line_number") if len(meanings.frame) and is_unique([column]))
+    # In a list of queries, the line is that of the record that is queried.
+    line_columns = [] if meanings.kind == "queries" else meanings.columns("line_number")
+    lines = (column for column in line_columns if len(meanings.frame) and is_unique([column]))
     return DatasetEntry(
         name=meanings.dataset.name,
         rows=len(meanings.frame),
@@ -111,6 +114,8 @@ def _unknown_values(meanings: Meanings) -> dict[str, list[str]]:
     is_of_events = meanings.kind in ("adverse events", "safety cases")
     roles: tuple[Role, ...] = _ROLES_WITH_SCALES if is_of_events else ("death_flag", "range_flag")
     unmapped = {column: meanings.understood(column).not_understood for column in meanings.columns(*roles)}
+    if meanings.kind == "queries":
+        unmapped |= {column: meanings.understood(column).not_understood for column in meanings.columns("query_status")}
     if meanings.kind == "disposition":
         unmapped |= {values.column: values.rows for values in meanings.died.unmapped}
     return {
