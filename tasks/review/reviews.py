@@ -227,11 +227,8 @@ class StudyReviews:
         return settings.model_copy(update={"gets": settings.gets or self.profile.reviewers_get})
 
     def is_given(self, reviewer: str, listing: StudyListing) -> bool:
-        """Return whether a reviewer reviews a listing. One of the EDC's queries is only for those who name it."""
-        settings = self.settings_of(reviewer)
-        if listing.dataset.settings.kind == "queries" and not settings.listings:
-            return False
-        return settings.is_given(listing.name)
+        """Return whether a reviewer reviews a listing."""
+        return self.settings_of(reviewer).is_given(listing.name)
 
     def unknown_listings(self) -> list[str]:
         """Return a warning for each name under a reviewer's `listings` that no listing has."""

@@ -41,6 +41,8 @@ class Facts:
     is_derived_otherwise: np.ndarray | bool = False
     # It has a value in a field that was first collected after they reviewed it.
     has_new_field: np.ndarray | bool = False
+    # It is in a list of the EDC's queries. Those are read beside their records, so only a priority hit must be reviewed.
+    is_edc_query: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Decision:
     cases: np.ndarray
     # `Y`, `N` or `NA`, as in the column `New or Changed?`.
     flags: pa.Array
-    # Whether each row is pending review, which it is unless it is `N`.
+    # Whether each row is pending review, which it is unless it is `N` or is an ordinary query of the EDC.
     is_pending: np.ndarray
 
 
@@ -71,4 +73,5 @@ def decide(facts: Facts) -> Decision:
     cases = np.array([case for case, _, _ in table], dtype=np.int8)
     flags = np.array([flag for _, _, flag in table])
     line = np.select([np.asarray(applies) for _, applies, _ in table], list(np.arange(len(table))))
-    return Decision(cases[line], pa.array(flags.tolist()).take(line), (flags != "N")[line])
+    is_asked = facts.is_kept_for_later | facts.has_unreviewed_hit | (not facts.is_edc_query)
+    return Decision(cases[line], pa.array(flags.tolist()).take(line), (flags != "N")[line] & is_asked)

@@ -29,7 +29,7 @@ class Marks:
 
     # `Y`, `N` or `NA`.
     flags: pa.Array
-    # Whether each row is pending review, which it is unless it is `N`.
+    # Whether each row is pending review.
     is_pending: np.ndarray
     # Why a row is `Y`, where its colour does not say.
     reasons: pa.Array
@@ -55,7 +55,8 @@ def marks_of(
     """Mark each row of a listing `Y` or `N` for one reviewer, or `NA` if they have completed no review of it."""
     row_count = len(listing)
     is_counted = (listing.status != Status.OLD) | (study_listing.settings.show == "old")
-    if not pending.reviewed.cuts and not _has_earlier_hits(sources, pending):
+    lists_queries = study_listing.dataset.settings.kind == "queries"
+    if not pending.reviewed.cuts and not lists_queries and not _has_earlier_hits(sources, pending):
         # There is nothing to look up or to explain, which saves a large listing's first review much time.
         nothing = np.zeros(row_count, dtype=bool)
         decision = decide(Facts(has_review=False, is_kept_for_later=nothing, values_are_reviewed=nothing))
@@ -85,6 +86,7 @@ def marks_of(
         is_derived_otherwise=_derived_values_differ(listing, sources, rows, status),
         has_new_field=np.any([*new_fields.values(), np.zeros(row_count, dtype=bool)], axis=0),
         values_are_reviewed=is_same,
+        is_edc_query=lists_queries,
     )
     decision = decide(facts)
     awaiting = int((decision.is_pending & is_counted).sum())

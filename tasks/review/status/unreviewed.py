@@ -41,6 +41,8 @@ def review_state(reviews: StudyReviews) -> ReviewState:
 
 def unreviewed_rows(listing: TrackedListing, sources: RowRecords, reviews: Reviews) -> np.ndarray:
     """Return which rows have a change that some reviewer has not reviewed. The study's first data is no change."""
+    if sources.dataset.settings.kind == "queries":
+        return np.zeros(len(listing), dtype=bool)  # A new or answered query is no change to a subject's data.
     cuts = sources.cuts
     lineage = sources.lineage
     rows, ids = sources.ids(listing.old_row, listing.new_row)

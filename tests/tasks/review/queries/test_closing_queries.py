@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 @pytest.fixture(autouse=True)
 def events_and_subjects(study):
     listings = {"ae": {"dataset": "AE"}, "dm": {"dataset": "DM"}}
-    study.configure(listings=listings, list_other_datasets=False, output={"formats": ["xlsx"]})
+    study.configure(listings=listings, list_other_datasets=False, output={"formats": ["xlsx"]}, reviewers_get="both")
 
 
 def cut(study, month, ae=AE):

@@ -151,12 +151,18 @@ def test_raves_report_under_the_profile_that_init_writes(study):
     assert "Queries on Subject" not in worklist.names
     worklist.complete()
 
-    # The report now leaves out most of its rows, and the age of the last has grown.
-    study.land("20240208", ae=RAVE_AE, dm=RAVE_DM, query_detail=RAVE_REPORT[:1].assign(Days="19"))
+    # The report now leaves out most of its rows, the age of the first has grown, and a new one tells of a death.
+    report = RAVE_REPORT.iloc[[0, 3]].assign(Days="19", QueryText=["Serious?", "The subject died. Add the event."])
+    study.land("20240208", ae=RAVE_AE, dm=RAVE_DM, query_detail=report)
     result = study.run_steps()
-    assert (result.datasets["QUERY_DETAIL"].updated, result.datasets["QUERY_DETAIL"].unchanged) == (0, 1)
+    assert result.datasets["QUERY_DETAIL"].unchanged == 1
     assert study.workbook().column("EDC Queries") == {"NAUSEA": "Open, 19 days old. AESER: Serious?"}
-    assert (study.workbook().to_review(), study.worklist().rows, study.waiting("query_detail")) == (set(), [], [])
+    assert study.workbook().to_review() == set()
+    (possible_death,) = study.worklist().records
+    assert possible_death["Priority"].value.startswith("Possible deaths")
+    study.worklist().complete()
+    study.run_steps()
+    assert (study.worklist().records, study.waiting("query_detail")) == ([], [])
 
 
 def rave_odm(**queries):
