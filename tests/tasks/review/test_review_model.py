@@ -65,6 +65,9 @@ class Trial:
         self.cuts = {}
         self.notes = {}
         self.subject_notes = []
+        # The reviewer and the term of each open query, by its text.
+        self.open_queries = {}
+        self.query_count = 0
         # For each reviewer, the values in each file that came back, and whether it was a worklist.
         self.returned = {name: [] for name in REVIEWERS}
         self.send("20240110", {f"T{number}": self.some_values() for number in range(6)})
@@ -144,6 +147,13 @@ class Trial:
                 removed.append(row[LATER].row)
             if fate in ("seen", "noted"):
                 reviewed.add(values_of(row))
+            if fate in ("noted", "later"):
+                self.query_count += 1
+                row["Query"].value = text = f"query {self.query_count}?"
+                self.open_queries[text] = (reviewer, values_of(row)[0])
+        for text in list(book.queries)[::2] if is_worklist else ():
+            book.close({text: "Closed"})
+            self.open_queries.pop(text, None)
         for number in reversed(removed):
             book.sheet.delete_rows(number)
         book.sort(lambda row: self.chance.random())
@@ -172,7 +182,9 @@ class Trial:
                     assert flag == "N" or "listings" in book.path.parts
                     assert flag != "N" or any(is_same_record(values_of(row), values) for values in seen)
             self.check_notes(books.values())
-            self.check_worklist(self.study.worklist(reviewer), books, seen)
+            worklist = self.study.worklist(reviewer)
+            self.check_worklist(worklist, books, seen)
+            self.check_queries(reviewer, worklist, books["other"])
         return flags
 
     def workbook(self, result, listing, reviewer):
@@ -194,6 +206,14 @@ class Trial:
                 in_sight.update([text] * len(shown_on))
             in_sight.update(row[0] for sheet in ("Earlier notes", "Unplaced notes") for row in book.table(sheet))
         assert in_sight >= set(self.notes)
+
+    def check_queries(self, reviewer, worklist, book):
+        terms = {text: row[RECORD].value.split(",")[0] for text, row in worklist.queries.items()}
+        assert terms == {text: term for text, (author, term) in self.open_queries.items() if author == reviewer}
+        for row in book.rows:
+            cell = row["Open Queries"].value if "Open Queries" in row else None
+            on_record = {text for text, (_, term) in self.open_queries.items() if term == row["AETERM"].value}
+            assert set(re.findall(r"query \d+\?", cell or "")) == on_record
 
     def check_worklist(self, worklist, books, seen):
         listed = [values_of(row)[0] for row in worklist.records]
@@ -220,7 +240,7 @@ def stamped_data(study):
 @pytest.mark.parametrize(
     "seed", [pytest.param(seed, marks=[pytest.mark.long] if seed else []) for seed in range(SEEDS)]
 )
-def test_a_row_is_n_only_for_values_that_its_reviewer_returned_and_no_note_is_lost(tmp_path, seed):
+def test_a_row_is_n_only_for_values_that_its_reviewer_returned_and_no_note_or_query_is_lost(tmp_path, seed):
     trial = Trial(tmp_path / "study", seed)
     flags = trial.check()
     steps = [trial.new_cut, trial.review] * 3 + [trial.late_cut, trial.revision, trial.profile_edit]
