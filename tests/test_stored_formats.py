@@ -60,6 +60,7 @@ def test_format_2_keeps_each_reviewers_state(tmp_path):
     monitor, data = (study.workbook("ae", reviewer) for reviewer in ("monitor", "data"))
     assert (monitor.to_review(), monitor.column(NOTES)) == ({"RASH", "COUGH", "SEPSIS"}, {"NAUSEA": "of the monitor"})
     assert (data.to_review(), data.column(NOTES)) == (set(), {"RASH": "taken back", "COUGH": "typed under review"})
+    assert (set(study.worklist("monitor").terms), study.worklist("data").terms) == (monitor.to_review(), [])
 
 
 def test_a_study_with_sources_keeps_its_deliveries_links_and_reviews(tmp_path):

@@ -10,6 +10,7 @@ from html import escape
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
+from cutreview.tasks.history.files import replacing
 from cutreview.tasks.history.layout import LISTINGS
 from cutreview.tasks.render.patients.settings import FOLDER
 from cutreview.tasks.review.folders import all_reviewer_folders, files_in
@@ -30,10 +31,9 @@ def forward_to_profiles(study: Path, cut_folders: Collection[str]) -> None:
     for cut_folder in cut_folders:
         forwarded = _pages(study / LISTINGS, cut_folder)
         for page in sorted(_pages(study, cut_folder) - forwarded):
-            path = study / LISTINGS / page
-            path.parent.mkdir(parents=True, exist_ok=True)
             address = "../" * len(page.parts) + quote(page.as_posix())
-            path.write_text(_PAGE.format(address=escape(address)), encoding="utf-8", newline="\n")
+            with replacing(study / LISTINGS / page, durable=False) as partial:
+                partial.write_text(_PAGE.format(address=escape(address)), encoding="utf-8", newline="\n")
 
     if any(files_in(folders.under_review) for folders in all_reviewer_folders(study)):
         return
