@@ -173,7 +173,9 @@ def run_summary(study: Path, result: "RunResult") -> None:
     say(f"Start here:    {study / str(result.overview)}")
     ready = sum(listing.state == "ready for review" for listing in result.listings.values())
     if ready:
-        say(f"For review:    {study / 'listings'} ({ready} {_plural('workbook', ready)})")
+        worklists = len(result.worklists)
+        in_worklists = f", in {worklists} {_plural('worklist', worklists)}" if worklists else ""
+        say(f"For review:    {study / 'listings'} ({ready} {_plural('listing', ready)}{in_worklists})")
 
 
 def _say_priorities(priorities: Mapping[str, "PriorityCount"]) -> None:

@@ -292,6 +292,7 @@ class Run:
         result = self._result
         result.baseline = cuts.name_of(cuts.baseline) if cuts.baseline else None
         result.datasets = rendered.datasets
+        result.worklists = sorted({row.worklist for row in distribution.rows if row.worklist})
         result.overview = f"{cuts.folder}/index.html"
         result.priorities = rendered.overview.priorities
         result.findings = rendered.overview.findings

@@ -74,6 +74,8 @@ class RunResult(BaseModel):
     # The codes of the checks across datasets that could not be judged, or not for every record.
     checks_not_made: list[str] = []
     listings: dict[str, ListingResult] = {}
+    # The reviewers' worklists, by their paths from the study folder.
+    worklists: list[str] = []
     overview: str | None = None
     notes_imported: int = 0
     warnings: list[str] = []

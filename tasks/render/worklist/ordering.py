@@ -53,6 +53,7 @@ def _subject_lines(entries: pd.DataFrame, hits: pd.DataFrame) -> pd.DataFrame:
         heads=counts + (folded_counts > 0),
         is_all_folded=counts == folded_counts,
     )
+    subjects["text"] = subjects["text"].mask(subjects.index == "", "No subject. " + subjects["text"])
     return subjects.sort_values("is_all_folded", kind="stable").reset_index()
 
 

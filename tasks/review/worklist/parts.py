@@ -66,18 +66,18 @@ class WorklistPart:
         return len(self.workbook.listing)
 
 
-def parts_of_dataset(given: Sequence[GivenListing], reviewer: str, hits: pd.DataFrame) -> list[WorklistPart]:
+def parts_of_dataset(listings: Sequence[GivenListing], reviewer: str, hits: pd.DataFrame) -> list[WorklistPart]:
     """Return the parts of the listings of one dataset. Those that show most of a record as it was sent come first.
 
     `hits` are the priority hits in the dataset that the reviewer has yet to review.
     """
-    ordered = sorted(given, key=lambda one: _distance_from_records(one.listing))
-    pending = [pending_review_of(one.cuts, one.listing, one.reviews, reviewer) for one in ordered]
+    ordered = sorted(listings, key=lambda given: _distance_from_records(given.listing))
+    all_pending = [pending_review_of(given.cuts, given.listing, given.reviews, reviewer) for given in ordered]
     parts = []
-    for one, its_pending in zip(ordered, pending, strict=True):
-        if one.listing.dataset.is_in(one.cuts.current, its_pending.baseline(one.cuts)):
-            elsewhere = [other.reviewed for other in pending if other is not its_pending and other.reviewed.cuts]
-            parts.append(_part(one, reviewer, its_pending, elsewhere, hits))
+    for given, pending in zip(ordered, all_pending, strict=True):
+        if given.listing.dataset.is_in(given.cuts.current, pending.baseline(given.cuts)):
+            elsewhere = [other.reviewed for other in all_pending if other is not pending and other.reviewed.cuts]
+            parts.append(_part(given, reviewer, pending, elsewhere, hits))
     return parts
 
 

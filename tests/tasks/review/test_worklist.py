@@ -3,6 +3,7 @@
 import shutil
 from urllib.parse import unquote
 
+import pandas as pd
 import pytest
 from openpyxl.comments import Comment
 from openxml_audit import OpenXmlValidator
@@ -86,6 +87,7 @@ def test_it_has_each_record_once_under_its_subject_and_reviews_it_in_every_listi
     first.note(RASH="Photo asked for.", **{"S-03": "Frail."}).complete()
     result = study.run_steps()
     assert {listing.state for listing in result.listings.values()} == {"reviewed"}
+    assert result.worklists == ["listings/S_worklist_20240201.xlsx"]
     assert study.worklist().rows == [] and study.worklist().sheet.title == "Nothing to review"
 
     ae = added(edited(AE, "COUGH", AESEV="SEVERE"), AETERM="ITCH", AEDECOD="Rash", USUBJID="S-02", AESTDTC="2024-01-11")
@@ -174,6 +176,7 @@ def test_results_in_range_are_folded_and_a_long_listing_gives_only_its_priority_
     assert sorted(study.workbook("lb", "monitor").column(FLAG, by="LBDTC").values()) == ["N", "Y", "Y", "Y"]
 
 
+@pytest.mark.long
 def test_each_reviewer_gets_what_the_profile_says_with_links_that_work_under_review_too(tmp_path):
     reviewers = {
         "monitor": {"listings": "serious", "gets": "worklist"},
@@ -203,6 +206,7 @@ def test_each_reviewer_gets_what_the_profile_says_with_links_that_work_under_rev
         assert (forwarding_page.parent / onward).resolve() == profile
 
 
+@pytest.mark.long
 def test_records_that_were_reviewed_at_different_cuts_stay_n_until_their_values_differ(tmp_path):
     study = started(tmp_path, **ONLY_AE, reviewers={"monitor": {"listings": "ae, aee"}})
     study.worklist("monitor").complete()
@@ -214,6 +218,26 @@ def test_records_that_were_reviewed_at_different_cuts_stay_n_until_their_values_
     assert "reviewers.monitor.listings: there is no listing aee. Did you mean" in result.warnings[0]
     next_cut(study, "20240501", ae)
     assert study.worklist("monitor").terms == []
+
+
+def test_rows_with_only_a_sweeping_change_are_folded_and_a_note_on_no_row_is_kept(tmp_path):
+    kits = pd.DataFrame(
+        {"USUBJID": ["S-01", "S-02", "S-03"] * 10, "KIT": [f"K{number}" for number in range(30)], "STORE": "Shelf"}
+    )
+    study = Study(
+        tmp_path / "study", output={"formats": "xlsx"}, reviewers_get="worklist", datasets={"XK": {"keys": "KIT"}}
+    )
+    study.land("20240201", xk=kits)
+    study.run_steps()
+    first = study.worklist()
+    first.sheet.cell(len(kits) + 9, first.names.index(NOTES) + 1, "Below the rows.")
+    first.complete()
+    study.land("20240301", xk=kits.assign(STORE=["Lost", *["Fridge"] * 29]))
+    study.run_steps()
+    second = study.worklist()
+    assert "Shelf → Lost" in second.rows[1][RECORD].value
+    assert second.rows[2][RECORD].value.startswith("9 rows with only a sweeping change.")
+    assert [row[0] for row in second.table("Unplaced notes")] == ["Below the rows."]
 
 
 def test_it_does_not_claim_to_be_empty_while_a_listing_cannot_be_made(tmp_path):
