@@ -94,7 +94,7 @@ def severity_table(data: ReportData, groups: Groups) -> Table:
     for system in subjects.index:
         rows += [row for row in system_rows if row[0] == system]
     results = count(pd.concat([records, by_system]), rows, groups, _population(data), differences=True)
-    notes = [*_notes(events, data), "A subject counts once in each body system, under their worst severity in it."]
+    notes = [*_notes(events, data), "In each body system, a subject counts only under their worst severity."]
     return _table(results, events, data, groups, notes)
 
 

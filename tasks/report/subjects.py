@@ -56,7 +56,8 @@ def enrolment_table(data: ReportData, groups: Groups) -> Table:
         events_of = data.events.table["subject"][data.events.is_counted].value_counts()
         at_risk["events"] = events_of.reindex(at_risk["subject"], fill_value=0).to_numpy()
         rates = at_risk.groupby([*ROW, "group"])["events"].agg(events="sum", events_per_subject="mean")
-        results.append(as_results(rates.astype(float)))
+        cells = pd.MultiIndex.from_frame(results[0][[*ROW, "group"]].drop_duplicates())
+        results.append(as_results(rates.reindex(cells).fillna({"events": 0})))
         whom = "exposed" if data.knows_who_was_dosed else "enrolled"
         notes.append(
             f"Events are those of the overview of events, per {whom} subject. A low rate may be under-reporting."

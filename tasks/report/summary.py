@@ -24,7 +24,7 @@ _REPEATED_ROWS: dict[str, tuple[str, RowKey]] = {
     "Subject-years of exposure": ("exposure", TOTAL_EXPOSURE),
     "With an adverse event": ("event_overview", ("", ANY_EVENT)),
     "With a serious event": ("event_overview", ("", SERIOUS)),
-    "With a serious event, or one that meets a criterion": ("event_overview", ("", BY_CRITERION)),
+    "With a serious event, or one that meets a criterion of seriousness": ("event_overview", ("", BY_CRITERION)),
     "With possible Hy's law": ("liver", HYS_LAW),
 }
 _MOST_NAMED = 4
@@ -54,7 +54,9 @@ def summary_table(data: ReportData, groups: Groups, tables: Mapping[str, Table |
     if not results:
         raise NotMade("No dataset is known to hold subjects, adverse events or deaths.")
     lacking = [row for row in ("Enrolled", "Exposed", *_REPEATED_ROWS, DIED) if row not in results]
-    notes = [f"Not counted, for reasons that the tables give: {'; '.join(lacking)}."] if lacking else []
+    notes = (
+        [f"Rows that could not be counted, for reasons that the tables give: {'; '.join(lacking)}."] if lacking else []
+    )
     which = "Treatment-emergent events only." if data.events and data.events.emergent_only else ""
     population = f"Population: all subjects. Each percentage has the denominator of its full table. {which}".strip()
     return Table(pd.concat(results.values()), None, population, notes, method=which)
@@ -73,7 +75,7 @@ def news(
     ]
     by_criterion = listings["criterion_listing"]
     if isinstance(by_criterion, Listing) and len(by_criterion.records):
-        sentences.append(_listed_news("Other events that meet a criterion", by_criterion, [TERM]))
+        sentences.append(_listed_news("Other events that meet a criterion of seriousness", by_criterion, [TERM]))
     if isinstance(tables["liver"], Table):
         earlier_cases = attempt(hys_law_subjects, earlier)
         known = [] if isinstance(earlier_cases, NotMade) else earlier_cases

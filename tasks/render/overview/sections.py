@@ -14,6 +14,7 @@ from cutreview.tasks.render.overview.subjects import urgent_subjects
 from cutreview.tasks.render.overview.sweeping import sweep_sentences
 from cutreview.tasks.render.overview.to_date import events_to_date
 from cutreview.tasks.render.overview.trend import change_trend
+from cutreview.tasks.render.report.numbers import rounded
 from cutreview.tasks.validate.table import FINDINGS
 
 
@@ -77,7 +78,8 @@ def _listings(data: OverviewData) -> Section:
 def _incidence(data: OverviewData) -> Section | None:
     if data.incidence is None:
         return None
-    return Section({"Incidence": "#incidence"}, data.render("overview_incidence.html", incidence=data.incidence))
+    html = data.render("overview_incidence.html", incidence=data.incidence, rounded=rounded)
+    return Section({"Incidence": "#incidence"}, html)
 
 
 def _blinding(data: OverviewData) -> Section | None:

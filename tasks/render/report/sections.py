@@ -16,6 +16,9 @@ from cutreview.tasks.report.listings import Listing
 from cutreview.tasks.report.tables import NotMade, RowKey, Table
 from cutreview.tasks.sources.ages import ages
 
+# With more parts that could not be made, the first page has room only for their numbers.
+_MOST_TITLES = 3
+
 
 @dataclass(frozen=True)
 class Section:
@@ -121,8 +124,10 @@ def _omissions(report: Report) -> list[str]:
             f"or of another dataset: {uncounted:,}."
         )
     if report.not_made:
-        names = [f"{HEADINGS[name].number} ({HEADINGS[name].title})" for name in report.not_made]
-        sentences.append(f"Could not be made: {'; '.join(names)}. The reasons are in their places.")
+        headings = [HEADINGS[name] for name in report.not_made]
+        are_few = len(headings) <= _MOST_TITLES
+        names = [f"{heading.number} ({heading.title})" if are_few else heading.number for heading in headings]
+        sentences.append(f"Could not be made: {'; '.join(names)}. The reason is given in the place of each.")
     if report.caveats:
         sentences.append("Some data could not be examined, so counts may be too low. See About this report.")
     return sentences

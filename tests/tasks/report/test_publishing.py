@@ -22,6 +22,8 @@ from cutreview.tasks.report.request import ReportRequest
 from tests.inline import run_inline
 from tests.studies import AE, DM, Study, added
 from tests.support import wait_for
+from tests.tasks.blinding.test_non_interference import started
+from tests.tasks.blinding.trials import ALLOCATIONS, LAYOUTS
 
 pytestmark = pytest.mark.slow
 ARMS = "SUBJID,Group,CONTROL\n01,Zebra,\n02,Yak,Y\n03,Zebra,\n99,Yak,\n"
@@ -69,6 +71,21 @@ def test_an_open_report_is_the_same_whoever_got_which_treatment(tmp_path):
     assert hashes[0] == hashes[1]
     pages = pages_of(tmp_path / "a/S_open_report_20240115.pdf")
     assert all("OPEN REPORT" in page and "Cut-off date: 2024-01-15" in page for page in pages)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_blinded_study_of_any_layout_has_one_open_report_and_a_closed_one_by_its_arms(tmp_path, layout):
+    open_hashes = []
+    closed_results = []
+    for number, allocation in enumerate(ALLOCATIONS):
+        study, _ = started(tmp_path / str(number), layout, allocation)
+        study.run_steps(render=False)
+        open_hashes.append(publish(study, tmp_path / f"open-{number}").hashes)
+        closed_results.append(all_results(count_report(ReportRequest(study.path, tmp_path, closed=True))))
+    assert open_hashes[0] == open_hashes[1]
+    assert not closed_results[0].equals(closed_results[1])
+    assert not closed_results[0]["group"].isin(["Unknown", "(blinded)"]).any()
 
 
 def test_a_closed_report_leaves_only_its_line_in_the_audit_log(study, tmp_path, libreoffice):

@@ -1,9 +1,14 @@
 """The rules of each table, on a few records."""
 
 import pytest
+from pypdf import PdfReader
 
+from cutreview.tasks.render.paper.pdf import write_pdf
+from cutreview.tasks.render.paper.rtf import write_rtf
 from cutreview.tasks.render.report.listings import tracked_records
+from cutreview.tasks.render.report.paper import report_document
 from cutreview.tasks.render.report.results import all_results, results_csv
+from cutreview.tasks.render.report.sections import report_text
 from cutreview.tasks.render.report.tables import tracked_table
 from cutreview.tasks.report import events, labs, subjects
 from cutreview.tasks.report.caveats import caveats
@@ -182,6 +187,23 @@ def test_lab_grades_are_shifts_in_each_direction_and_liver_peaks_are_after_basel
         "No baseline, worst 3": 1,
     }
     assert list(numbers(labs.liver_table(cut, POOLED)).values()) == [2, 1, 0, 1, 0, 1]
+
+
+@pytest.mark.slow
+def test_the_edish_plot_is_in_the_pdf_and_the_rtf(tmp_path):
+    results = """
+        USUBJID | LBTESTCD | LBSTRESN | LBSTNRHI | LBDTC
+        S-2     | ALT      | 200      | 40       | 2024-02-01
+        S-2     | BILI     | 60       | 20       | 2024-02-01
+    """
+    report = make_report(data_of(DM=DM, LB=results), None, POOLED)
+    document = report_document(report, report_text(report))
+    write_pdf(tmp_path / "report.pdf", document)
+    write_rtf(tmp_path / "report.rtf", document)
+    texts = [page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages]
+    (plot,) = (text for text in texts if "Peak bilirubin (× ULN)" in text)
+    assert "S-2" in plot and "All subjects (N = 1)" in plot
+    assert (tmp_path / "report.rtf").read_text().count(r"\pngblip") == 1
 
 
 def test_qtcf_bands():
