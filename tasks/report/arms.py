@@ -13,7 +13,9 @@ import pandas as pd
 
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.errors import CutreviewError
+from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
+from cutreview.tasks.blinding import TreatmentColumns
 from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
@@ -43,10 +45,7 @@ class Allocation:
 
 def stored_allocation(study: Path, data: ReportData) -> Allocation | None:
     """Read the arms from the first dataset about subjects that gives them as they were sent, or return None."""
-    for dataset in _as_sent(study, data):
-        column = arm_column_of(dataset, data.profile.overview.incidence.treatment)
-        if column is None:
-            continue
+    for dataset, column in _arm_columns(list(_as_sent(study, data)), data.profile):
         is_no_arm = dataset.understood(column, "arm").are("screen failure", "not treated")
         pairs = pd.DataFrame({"subject": subject_series(dataset), "arm": text_series(dataset.text(column))})
         # A subject with two arms has no known one.
@@ -56,10 +55,23 @@ def stored_allocation(study: Path, data: ReportData) -> Allocation | None:
         kinds = {"planned_arm": "planned arm", "actual_arm": "actual arm"}
         origin = f"By {kinds.get(dataset.role_of(column) or '', 'arm')} ({dataset.dataset.name}.{column})."
         notes = []
+        if not dataset.role_of(column) and not data.profile.overview.incidence.treatment:
+            notes.append(f"{column} was taken for the arm by its name. overview.incidence.treatment names another.")
         if any(re.fullmatch(r"TRT02[AP]", name.upper()) for name in dataset.frame.columns):
             notes.append(f"The study has several periods, and all of a subject's data counts under their {column}.")
         return Allocation(pairs.set_index("subject")["arm"], origin, tuple(notes))
     return None
+
+
+def _arm_columns(datasets: list[Meanings], profile: StudyProfile) -> Iterator[tuple[Meanings, str]]:
+    """Yield the columns that may give the arm: those with its role, and then those that blinding takes for one."""
+    named = profile.overview.incidence.treatment
+    for dataset in datasets:
+        if column := arm_column_of(dataset, named):
+            yield dataset, column
+    for dataset in [] if named else datasets:
+        treatment = TreatmentColumns(dataset, profile.blinding)
+        yield from ((dataset, column) for column in treatment.masked if treatment.is_arm(column))
 
 
 def _as_sent(study: Path, data: ReportData) -> Iterator[Meanings]:
