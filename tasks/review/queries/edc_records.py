@@ -115,8 +115,9 @@ class RecordFinder:
         # Case 2. It gives a line that the form has no column for. On a form without lines, 0 or 1 says nothing.
         has_number = False
         for asked, held in self._numbers:
+            is_line = self._queries.role_of(asked[0]) == "line_number"
             has_no_lines = self._is_once_per_subject or set(self._held.of(held, rows).ravel()) == {"0"}
-            if has_no_lines and self._given(asked, query_row) <= {"0", "1"}:
+            if is_line and has_no_lines and self._given(asked, query_row) <= {"0", "1"}:
                 continue
             by_number = self._agreeing(rows, query_row, asked, held)
             if by_number is not None:
@@ -181,7 +182,7 @@ def _number_columns(queries: Meanings, form: Meanings) -> list[tuple[list[str], 
     for column in queries.frame.columns:
         name = squeezed(column)
         role = queries.role_of(column)
-        is_repeat = role is None and (name in keys or name.endswith("REPEATKEY"))
+        is_repeat = role is None and (name in keys or name.endswith(("REPEATKEY", "REPEATNUMBER")))
         if name in form_names and (is_repeat or role in ("line_number", "sequence")):
             pairs.append(([column], [form_names[name]]))
         elif role == "line_number":

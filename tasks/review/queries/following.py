@@ -144,7 +144,7 @@ def _changes_since(lineage: Lineage, current: Cut, earlier: Cut, meanings: Meani
         return []
     cells = now.changes[now.changes["id"].isin(now.ids[rows]) & (now.changes["step"] > step)].fillna("")
     if cells.empty:
-        return ["the record was deleted, and is back"]
+        return ["the record changed, or was deleted and is back"]
 
     net = cells.groupby(["id", "column"], sort=False).agg(old=("old", "first"), new=("new", "last")).reset_index()
     # Masked values look alike, whatever they are.

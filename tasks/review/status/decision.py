@@ -41,7 +41,7 @@ class Facts:
     is_derived_otherwise: np.ndarray | bool = False
     # It has a value in a field that was first collected after they reviewed it.
     has_new_field: np.ndarray | bool = False
-    # It is in a list of the EDC's queries. Those are read beside their records, so only a priority hit must be reviewed.
+    # It is in a list of the EDC's queries, which are read beside their records and need no review of their own.
     is_edc_query: bool = False
 
 

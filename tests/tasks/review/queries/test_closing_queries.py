@@ -55,6 +55,7 @@ def test_queries_on_records_and_subjects_stay_until_they_are_closed(study):
     assert [states[text] for text in ("Where?", "Closed: on the arm", "x")] == ["closed", "current", "cleared"]
 
 
+@pytest.mark.long
 def test_who_sees_and_closes_a_query(study):
     study.configure(reviewers={"data": {"gets": "workbooks"}, "medical": {}, "leaving": {}})
     cut(study, 1)

@@ -99,6 +99,7 @@ FORMS = {
     "sdtm with lines": table("USUBJID | AESEQ | AESPID | AETERM\n101 | 1 | 02 | RASH\n101 | 2 | 01 | COUGH"),
     "visits": table("USUBJID | VISIT | PULSE\n101 | Week 1 | 60\n101 | Week 2 | 61\n101 | Week 2 | 62"),
     "no visits": table("USUBJID | PULSE\n101 | 60\n102 | 61"),
+    "pages": table("Subject | RecordId | PageRepeatNumber | RecordPosition\n101 | 5 | 0 | 0"),
     "viedoc": table("SubjectId | EventId | EventSeq | FormSeq\n101 | UNS | 1 | 1\n101 | UNS | 2 | 1"),
 }
 
@@ -118,6 +119,8 @@ FORMS = {
         ("visits", {"Folder": "WEEK 1", "Log#": "0"}, 0),
         ("visits", {"Folder": "Week 2"}, None),
         ("no visits", {"Folder": "Week 2"}, None),
+        ("pages", {"Log#": "1", "PageRepeatNumber": "0"}, 0),
+        ("pages", {"Log#": "1", "PageRepeatNumber": "1"}, None),
         ("viedoc", {"EventId": "UNS", "EventSeq": "2", "FormSeq": "1"}, 1),
         ("viedoc", {"EventId": "UNS", "FormSeq": "1"}, None),
     ],
@@ -128,7 +131,7 @@ def test_a_query_has_a_record_only_if_one_agrees_with_all_that_it_gives(form, gi
     assert RecordFinder(listed, meanings_of(Dataset("FORM", FORMS[form]))).find(0, "101") == row
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_raves_report_under_the_profile_that_init_writes(study):
     first = study.land("20240201", ae=RAVE_AE, dm=RAVE_DM, query_detail=RAVE_REPORT)
     (study.path / "study.yaml").unlink()

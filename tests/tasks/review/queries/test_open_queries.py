@@ -1,11 +1,14 @@
 """Text under `Query` opens a query, which follows its record and is never lost."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 
+from cutreview.tasks.render import listings
 from cutreview.tasks.render.notes import export_tables
 from cutreview.tasks.review.incoming.reopening import reopen
+from cutreview.tasks.review.outgoing.workbooks import review_workbook
 from cutreview.tasks.review.queries.export import OPEN, query_tables
 from tests.studies import AE, DM, EPISODES, NOTES, Workbook, added, edited, without
 
@@ -55,6 +58,7 @@ def test_a_query_follows_its_record_and_says_what_changed(study, tmp_path):
     assert (cell.value, cell.data_type) == ("=Where?", "s")
 
 
+@pytest.mark.long
 def test_copies_reopening_and_a_removed_listing_leave_one_query(study):
     cut(study, 1)
     completed = study.workbook().mark("Query", RASH="Where?", COUGH="Typed by mistake").complete()
@@ -78,9 +82,24 @@ def test_a_studys_own_column_of_that_name_stays_a_note(study):
     assert study.workbook().column("query") == {"RASH": "sent by mail"}
 
 
+def test_the_column_can_be_added_to_a_workbook_that_was_issued_without_it(study, monkeypatch):
+    def without_query_column(*arguments):
+        workbook = review_workbook(*arguments)
+        columns = tuple(column for column in workbook.listing.columns if column.header != "Query")
+        note_ids = {NOTES: workbook.note_ids[NOTES]}
+        return replace(workbook, listing=replace(workbook.listing, columns=columns), note_ids=note_ids, query_header="")
+
+    monkeypatch.setattr(listings, "review_workbook", without_query_column)
+    cut(study, 1)
+    book = study.workbook()
+    book.sheet.cell(1, len(book.names) + 1, "query")
+    book.mark("query", RASH="Where?").complete()
+    assert exported(study, "Subject", "Query") == [("S-02", "Where?")]
+
+
 def test_queries_on_an_episode_and_on_a_finding_name_the_sites_lines(study):
-    listings = {"ae": {"dataset": "AE"}, "episodes": {"dataset": "EPISODES"}, "findings": {"dataset": "FINDINGS"}}
-    study.configure(derived={"EPISODES": EPISODES}, listings=listings)
+    named = {"ae": {"dataset": "AE"}, "episodes": {"dataset": "EPISODES"}, "findings": {"dataset": "FINDINGS"}}
+    study.configure(derived={"EPISODES": EPISODES}, listings=named)
     events = added(AE, AETERM="HEAD PAIN", AEDECOD="Headache", AESTDTC="2024-01-05", AEENDTC="2024-01-06")
     cut(study, 1, edited(events, "RASH", AEENDTC="2024-01-02"))
     study.workbook("episodes").mark("Query", by="AEDECOD", Headache="One event?").complete()
