@@ -83,12 +83,13 @@ def test_each_links_to_its_row_and_its_subject(page):
     page.locator("details[id^=first]").get_by_role("link", name="FALL").click()
     assert texts(page, "tr.target")[0][:4] == ["Deleted", "S-01", "9", "FALL"]
     page.go_back()
-    page.locator("#first-1").get_by_role("link", name="S-02").click()
+    page.locator("#subjects").get_by_role("link", name="S-02").click()
     assert page.inner_text("h1") == "Patient profile: S-02"
 
 
 def test_an_updated_record_has_its_values_at_each_cut(page):
-    page.locator("details", has_text="Raised severity").get_by_role("button").click()
+    page.locator("a.card", has_text="Raised severity").click()
+    page.locator("details[open]").get_by_role("button").click()
     assert texts(page, "dialog tr") == [
         ["Cut", "Severity", "End"],
         ["20240201", "MODERATE", "(blank)"],
@@ -98,6 +99,8 @@ def test_an_updated_record_has_its_values_at_each_cut(page):
 
 
 def test_changes_findings_and_incidence(page):
+    for section in ("Changes", "Findings", "Incidence"):
+        page.locator("nav").get_by_role("link", name=section).click()
     assert texts(page, "#changes .scroll tbody tr")[0][:6] == ["AE", "6", "1", "2", "1", "0"]
     assert page.locator("svg text", has_text="20240215").count() == 1
     page.locator("#other-findings summary").click()
@@ -132,7 +135,7 @@ def test_the_pilots_incidence(data, study, browser, source, settings, expected):
         shutil.copy(data / "pilot/2013" / name, study.land("20130101"))
     study.run_steps()
     page = browser.new_page()
-    page.goto(study.output("20130101", "index.html").as_uri())
+    page.goto(study.output("20130101", "index.html").as_uri() + "#incidence")
     header, any_event = texts(page, "#incidence tr")[:2]
     found = {arm.partition(" (N")[0]: int(cell.split()[0]) for arm, cell in zip(header[1:], any_event[1:], strict=True)}
     assert found == {**expected, "All subjects": 218}
