@@ -74,7 +74,7 @@ def test_no_setting_is_missing_from_a_cache_key(study, tmp_path):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_a_cached_run_equals_one_with_no_cache(study, server, tmp_path, seed):
     chance = random.Random(seed)
-    study.configure(derived={"EP": EPISODES}, listings=LISTINGS)
+    study.configure(derived={"EP": EPISODES}, listings=LISTINGS, reviewers_get="both")
     cuts, taken = ["20240101", "20240201"], 0
     for cut in cuts:
         study.land(cut, **some_data(chance))
