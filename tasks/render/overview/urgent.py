@@ -107,9 +107,11 @@ def _profile_link(data: OverviewData, hits: pd.DataFrame) -> str:
     """Return the address of the profile of these hits' subject, or "" if this cut is not sure to have one."""
     for hit in hits.itertuples():
         review = data.reviews[hit.dataset]
-        is_in_cut = hit.id in review.priority_hits.lineage.ids(data.cuts.current)
+        # A profile also shows the records that were deleted since the baseline.
+        compared = filter(None, (data.cuts.current, data.cuts.baseline))
+        is_shown = any(hit.id in review.priority_hits.lineage.ids(cut) for cut in compared)
         changed = [hit.subject] if hit.step == review.current_step else []
-        pages = data.links.patients(hit.dataset, [hit.subject] if is_in_cut else [], changed)
+        pages = data.links.patients(hit.dataset, [hit.subject] if is_shown else [], changed)
         if hit.subject in pages:
             return f"{quote(data.cuts.folder)}/{pages[hit.subject]}"
     return ""

@@ -100,7 +100,7 @@ def _hit_item(dataset: str, row: int, summary: str, has_changed: bool, sections:
     if row < 0:
         return Item(text=f"{dataset}: the record is not in this cut.")
     if not summary:
-        return Item(text=f"Go to the first in {dataset}.", anchor=_anchor(dataset, row, sections))
+        return Item(text=f"See {dataset}.", anchor=_anchor(dataset, row, sections))
     remark = " It has changed since it was flagged." if has_changed else ""
     return Item(text=f"{dataset}: {summary}.{remark}", anchor=_anchor(dataset, row, sections))
 
