@@ -98,7 +98,7 @@ def _work_of(reviews: StudyReviews, reviewer: str, worklist: IssuedWorklist | No
         query_ages=[query.age for query in queries],
         queries_with_change=sum(query.changed_since.startswith("Yes") for query in queries),
     )
-    if worklist:
+    if worklist and reviews.in_worklist(reviewer):
         work.worklist_records = worklist.awaiting
         names = [listing.name for listing in reviews.in_worklist(reviewer)]
         work.long_listings = [name for name in names if name not in worklist.whole_listings]

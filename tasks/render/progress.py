@@ -13,7 +13,7 @@ from cutreview.tasks.review.status.summary import ReviewStatus
 class ReviewerWork(BaseModel):
     """What one reviewer has to do, beside the status of their listings."""
 
-    # The records of their worklist, or None if they get none.
+    # The records of their worklist, or None if they review only in workbooks.
     worklist_records: int | None = None
     # The listings that are too long for the worklist.
     long_listings: list[str] = []
@@ -46,7 +46,9 @@ class Progress:
 
     @property
     def worklist(self) -> PurePosixPath | None:
-        """The path of their worklist from the study folder, if they have one."""
+        """The path of their worklist from the study folder, unless it holds nothing but their queries."""
+        if self.work.worklist_records is None:
+            return None
         return next((PurePosixPath(row.worklist) for row in self.listings if row.worklist), None)
 
     @property
