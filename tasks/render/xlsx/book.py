@@ -19,8 +19,6 @@ from openpyxl.cell.cell import Cell
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.properties import Outline
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
@@ -30,6 +28,7 @@ from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
 from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, NUMBER_FORMATS, EncodedColumn, SharedStrings, rows_xml
 from cutreview.tasks.render.xlsx.parts import AUTHOR, CellComment, canonical_part, comment_boxes, comments_xml
+from cutreview.tasks.render.xlsx.settings import add_choices, set_up_printing, set_up_view
 from cutreview.tasks.render.xlsx.view import View
 
 _HEADER_LOOK = Look(colour="FFFFFF", fill="1F3A5F", bold=True)
@@ -40,9 +39,6 @@ _FIXED_TIME = dt.datetime(2000, 1, 1)
 # Widths are in digits, which is Excel's unit.
 _NARROWEST_COLUMN = 7
 _WIDEST_COLUMN = 45
-_PRINTED_PAGE_WIDTH = 250
-# Excel calls a workbook damaged if a list of choices has more characters.
-_LONGEST_CHOICE_LIST = 255
 # A sheet with more cells may be too large for an ordinary zip entry.
 _MOST_CELLS_WITHOUT_ZIP64 = 40_000_000
 _PLAIN_VIEW = View()
@@ -128,9 +124,9 @@ class Book:
             has_link = view.links.has_link if view.links and view.links.column == position else None
             body.append(self._encode_body(sheet, column, looks, cell_looks[position], has_link))
             if row_count:
-                _add_choices(sheet, f"{letter}2:{letter}{row_count + 1}", column.choices)
-        _set_up_view(sheet, view, f"A1:{get_column_letter(len(columns))}{row_count + 1}")
-        _set_up_printing(sheet, view.frozen)
+                add_choices(sheet, f"{letter}2:{letter}{row_count + 1}", column.choices)
+        set_up_view(sheet, view, f"A1:{get_column_letter(len(columns))}{row_count + 1}")
+        set_up_printing(sheet, view.frozen)
         header_height = min(13 * header_lines + 5, 200)
         self._sheets.append(_SheetCells(sheet, header, body, header_height, row_lines, view))
         return sheet
@@ -262,15 +258,6 @@ class Book:
         return self._style_numbers[key]
 
 
-def _add_choices(sheet: Worksheet, cell_range: str, choices: tuple[str, ...]) -> None:
-    """Give cells a drop-down list. Other text is allowed too: a reviewer's words matter more than a tidy list."""
-    choice_list = ",".join(choices).replace('"', '""')
-    if 0 < len(choice_list) <= _LONGEST_CHOICE_LIST:
-        validation = DataValidation(type="list", formula1=f'"{choice_list}"', allow_blank=True)
-        validation.add(cell_range)
-        sheet.add_data_validation(validation)
-
-
 def _sheet_xml(empty_sheet: bytes, cells: _SheetCells) -> Iterable[bytes | memoryview]:
     """Yield a sheet's XML: that of the shell's empty sheet, with the rows put in."""
     before, after = re.split(rb"<sheetData\s*/>|<sheetData>.*</sheetData>", empty_sheet, flags=re.DOTALL)
@@ -283,31 +270,3 @@ def _sheet_xml(empty_sheet: bytes, cells: _SheetCells) -> Iterable[bytes | memor
     # Identifiers are text on purpose, so Excel need not warn of "a number stored as text".
     no_warnings = f'<ignoredErrors><ignoredError sqref="{extent}" numberStoredAsText="1"/></ignoredErrors>'.encode()
     yield b"</sheetData>" + re.sub(rb"(?=<legacyDrawing|</worksheet>)", no_warnings, after, count=1)
-
-
-def _set_up_view(sheet: Worksheet, view: View, extent: str) -> None:
-    """Freeze the header and the first columns, and set the filter and the outline."""
-    sheet.freeze_panes = f"{get_column_letter(view.frozen + 1)}2"
-    if view.has_filter_buttons:
-        sheet.auto_filter.ref = extent
-    if view.filter is not None:
-        sheet.auto_filter.add_filter_column(view.filter.column, list(view.filter.values))
-        sheet.sheet_properties.filterMode = True
-    if view.is_folded is not None and view.is_folded.any():
-        sheet.sheet_properties.outlinePr = Outline(summaryBelow=False)
-        sheet.sheet_format.outlineLevelRow = 1
-
-
-def _set_up_printing(sheet: Worksheet, frozen: int) -> None:
-    """Print in landscape, as many pages across as the columns need, with the headers and frozen columns on each."""
-    width = sum(dimension.width for dimension in sheet.column_dimensions.values() if not dimension.hidden)
-    sheet.page_setup.orientation = "landscape"
-    assert sheet.sheet_properties.pageSetUpPr is not None
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.fitToWidth = int(width // _PRINTED_PAGE_WIDTH) + 1
-    sheet.page_setup.fitToHeight = 0  # As many pages down as it takes.
-    sheet.print_title_rows = "1:1"
-    if frozen and width > _PRINTED_PAGE_WIDTH:
-        sheet.print_title_cols = f"A:{get_column_letter(frozen)}"
-    sheet.page_margins.left = 0.4
-    sheet.page_margins.right = 0.4
