@@ -161,7 +161,7 @@ def _affected(count: "PriorityCount") -> str:
 def run_summary(study: Path, result: "RunResult") -> None:
     """Print what a run found, and where its outputs are."""
     revision = f" (revision {result.revision})" if result.revision > 1 else ""
-    comparison = f"compared with {result.baseline}" if result.baseline else "has no baseline"
+    comparison = f"compared with {result.baseline}" if result.baseline else "has no earlier cut to compare with"
     say(f"Cut {result.cut}{revision} {comparison}\n")
     changes(result.datasets)
     say()

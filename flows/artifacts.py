@@ -114,7 +114,7 @@ def _file_links(cuts: Cuts, rendered: Rendered) -> list[Link | str]:
     patient_index = f"{cuts.folder}/{FOLDER}/index.html"
     if any(file.path == patient_index for file in rendered.outputs):
         links.append(_link_or_path(cuts.study, patient_index, "Patient profiles"))
-    links.append(_link_or_path(cuts.study, "index.html", "What awaits each reviewer"))
+    links.append(_link_or_path(cuts.study, "index.html", "What each reviewer has to do"))
     links.append(_link_or_path(cuts.study, f"{cuts.folder}/", "All files of this cut"))
     return links
 
@@ -142,7 +142,9 @@ def _findings(cuts: Cuts, rendered: Rendered) -> str:
                 f"The first {len(listed['data'])}, new ones first:",
                 markdown_table(listed["columns"], listed["data"]),
             ]
-    parts.append(f"Their listing, and the checks that could not be made, are on {escaped(_overview_link(cuts))}")
+    parts.append(
+        f"The listing of all findings, and the checks that could not be made, are on {escaped(_overview_link(cuts))}"
+    )
     return "\n\n".join(parts)
 
 

@@ -73,7 +73,7 @@ class Intake:
     def _warn_of_replaced_deliveries(self) -> None:
         replaced = self._landed.cuts[self._cut].replaced if self._arrivals else []
         for path in replaced:
-            self._record.warnings.append(f"{LANDING}/{path} is not in the cut: its source sent a later one that day.")
+            self._record.warnings.append(f"{LANDING}/{path} was not used: its source sent a later delivery that day.")
 
     def record_as_held(self) -> None:
         """Record what the cut holds, if it was the stamp stage that held it."""

@@ -86,6 +86,6 @@ def _is_news(record: logging.LogRecord) -> bool:
     if record.exc_info and isinstance(record.exc_info[1], CutreviewError):
         return False
     if record.name == "prefect.task_runs" and record.getMessage().startswith(f"{_FINISHED}Cached"):
-        record.msg = "%s: as in an earlier run."
+        record.msg = "%s: the result of an earlier run was used."
         record.args = (getattr(record, "task_run_name", ""),)
     return not record.getMessage().startswith(_FINISHED)

@@ -45,9 +45,9 @@ def _withheld(error: Exception, study: Path) -> Withheld:
         details = "".join(traceback.format_exception(error))
     with suppress(OSError):
         write_text(study / name, details)
-    what = "The cut is held" if isinstance(error, CutHeld) else f"A {type(error).__name__} stopped this"
+    what = "The cut is held" if isinstance(error, CutHeld) else f"A {type(error).__name__} stopped the run"
     replacement = Withheld(
-        f"{what}. This server is sent no patient data, so the details are in the study folder, in {name}."
+        f"{what}. No patient data is sent to this server, so the details are in the study folder, in {name}."
     )
     replacement.original = error
     return replacement

@@ -67,7 +67,9 @@ class RunRecord:
     def log_warnings(self, *, withhold: bool) -> None:
         """Write the warnings to Prefect's log. With `withhold`, write only their number, since they may quote data."""
         if withhold and self.warnings:
-            get_run_logger().warning(f"{len(self.warnings)} warnings; the run's manifest has them.")
+            get_run_logger().warning(
+                f"{len(self.warnings)} warnings. Read them in the run's manifest, in history/runs."
+            )
             return
         for warning in self.warnings:
             get_run_logger().warning(warning)

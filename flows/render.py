@@ -87,7 +87,7 @@ class Rendered:
             waiting = as_made(self.root, file)
             if waiting != file:
                 self.stale.append(file.path)
-                instead = f"A run replaces it once it is free. Until then, the new one is {waiting.path}"
+                instead = f"Close it, and the next run replaces it. Until then, the new file is {waiting.path}"
                 self.warnings.append(stale_warning(file.path, instead))
         return made
 

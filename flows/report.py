@@ -79,8 +79,9 @@ def _publish_saying_nothing(request: ReportRequest, user: str) -> PublishedRepor
         replacement: CutreviewError = explained(error)
     except Exception as error:
         replacement = CutreviewError(
-            f"a {type(error).__name__} stopped the closed report. Its details could unblind, so no log has them.",
-            fix="Run `cutreview report` with the same options in a terminal, which shows them.",
+            f"a {type(error).__name__} stopped the closed report. Its details could reveal an arm, "
+            "so they are not logged.",
+            fix="To see the details, run `cutreview report` with the same options in a terminal.",
         )
     # Raised out here, it holds no link to the error that it replaces.
     raise replacement

@@ -42,7 +42,7 @@ def reproduce(study: Path, run: str, destination: Path) -> Reproduction:
     manifest = next((past for past in runs if run in (past.run, past.prefect_run, past.cut)), None)
     if manifest is None:
         fix = nearest_name(run, [past.run for past in runs])
-        raise HistoryError(f"no run '{run}' made outputs.", file=study, fix=fix)
+        raise HistoryError(f"there is no run '{run}' that made outputs.", file=study, fix=fix)
     if destination.exists() and any(destination.iterdir()):
         raise CutreviewError("this folder is not empty.", file=destination, fix="Name a new folder with --out.")
     connect()

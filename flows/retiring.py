@@ -26,4 +26,6 @@ def retire_other_outputs(history: History, cuts: Cuts, rendered: Rendered) -> No
             if not is_in_use(error):
                 raise
             rendered.stale.append(path)
-            rendered.warnings.append(stale_warning(path, "It is no longer made, and a run removes it once it is free."))
+            rendered.warnings.append(
+                stale_warning(path, "This file is no longer made. Close it, and the next run removes it.")
+            )

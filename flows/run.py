@@ -140,7 +140,7 @@ class Run:
         self._result = RunResult(cut=self.cut, revision=0)
         self._refused_workbooks: list[str] = []
         for path in loose_files(study, profile.sources):
-            record.warnings.append(f"{path.relative_to(study).as_posix()} is in no cut's folder, and was not read.")
+            record.warnings.append(f"{path.relative_to(study).as_posix()} was not read: it is outside a cut's folder.")
 
     def _look_at_landing(self) -> Landed:
         return Landed(History(self.study), self.profile, self._date, complete_only=self._complete_only)
@@ -164,7 +164,7 @@ class Run:
         for name in names[: names.index(self.cut)]:
             problem = self._stamp_earlier_cut(flow, name)
             if problem:
-                outcome = "could not be read again" if self._landed.is_outdated(name) else "was passed over"
+                outcome = "could not be read again" if self._landed.is_outdated(name) else "was skipped"
                 self.record.warnings.append(f"Cut {name} {outcome}. {problem}")
 
     def _stamp_earlier_cut(self, flow: Callable[..., RunResult], name: str) -> str:
@@ -200,7 +200,7 @@ class Run:
             outcome = f"so the outputs and workbooks of cut {newest} were made again."
         except CutreviewError as error:
             outcome = f"and the outputs of cut {newest} could not be made again. {original(error)}"
-        self._result.warnings.append(f"Cut {self.cut} came late, {outcome}")
+        self._result.warnings.append(f"Cut {self.cut} arrived late, {outcome}")
 
     def attempts_at_reading(self) -> Iterator[AbstractContextManager[None]]:
         """Yield a context manager for each attempt to read the transfer, until one attempt succeeds.
@@ -250,7 +250,7 @@ class Run:
         earlier = history.baseline(cut, baseline or self.profile.baseline)
         self.record.warnings += reading_warnings(history, cut, earlier)
         if later := sorted(name for name in Landed(history, self.profile).behind if name != cut.name):
-            self.record.warnings.append(f"Cut {later[0]} lacks a late delivery until the newest cut is run.")
+            self.record.warnings.append(f"A late delivery is not yet in cut {later[0]}. Run the newest cut to add it.")
         if cut.not_read:
             self.record.warnings.append(not_read_sentence(cut.not_read))
         cuts = Cuts.of(history, cut, earlier, baseline_named=bool(baseline))

@@ -53,4 +53,4 @@ def scan_studies(studies: list[str]) -> None:
         if watches:
             time.sleep(1)
     if failed:
-        raise CutreviewError(f"Held or failed: {', '.join(failed)}.", fix="See those runs.")
+        raise CutreviewError(f"Held or failed: {', '.join(failed)}.", fix="Read the logs of those runs.")

@@ -26,7 +26,7 @@ from cutreview.tasks.history.layout import PROFILE
 _CODED_ROLES: tuple[Role, ...] = ("coded_term", "body_system", "coding", "test", "test_code", "unit", "original_unit")
 # The keyword screen finds this, so that masking a comment hides no death.
 _MASK_WITH_DEATH = f"{MASK} mentions death"
-WITHHELD = "Its rows are withheld and not examined, since who has rows could tell the treatment."
+WITHHELD = "Its rows are withheld and not examined, because having rows could reveal a subject's treatment."
 
 
 def subject_order(meanings: Meanings, settings: Blinding) -> np.ndarray:
@@ -43,7 +43,7 @@ def _is_withheld(columns: TreatmentColumns, settings: Blinding) -> bool:
     is_withheld = settings.withhold.get(name, columns.rows_may_tell)
     if is_withheld and columns.holds_safety_data:
         raise ProfileError(
-            f"{name} holds safety data, and without its rows a count of 0 would be wrong.",
+            f"{name} cannot be withheld, because it contains safety data. Its events would not be counted.",
             file=PROFILE,
             place="blinding.withhold",
             fix="Name its columns under blinding.mask, or its tests under blinding.tests.",

@@ -6,8 +6,8 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.tasks.blinding.masking import WITHHELD
 
 STILL_UNMASKED = (
-    "The study is blinded. The folders data/ and history/ still hold what was sent, and outputs and workbooks "
-    "that were written before it was blinded still exist. Keep them from blinded staff."
+    "The study is blinded. The folders data/ and history/ are not masked. Outputs and workbooks "
+    "that were written before the study was blinded are not masked either. Do not let blinded staff read them."
 )
 
 

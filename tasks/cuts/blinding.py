@@ -74,7 +74,7 @@ def _unmasked_that_tell(profile: StudyProfile) -> Iterator[str]:
     for name in profile.blinding.mask:
         column = name.partition(".")[2]
         if column and any(matches_any(spelling, profile.blinding.unmask) for spelling in (name, column)):
-            yield f"{PROFILE}, blinding.unmask: {name} is shown, but its values seem to tell the arm."
+            yield f"{PROFILE}, blinding.unmask: {name} is shown, but its values seem to reveal the arm."
 
 
 def _conditions_on_masked(profile: StudyProfile, cuts: Cuts) -> Iterator[str]:

@@ -26,7 +26,7 @@ from cutreview.tasks.report.data import ReportData, subject_series
 from cutreview.tasks.sources.subject_index import SubjectIndex
 
 _CONTROL_COLUMN = "CONTROL"
-_FILE_LAYOUT = "Give it a column of subjects, such as USUBJID, and a column ARM."
+_FILE_LAYOUT = "The file needs a subject column, such as USUBJID, and a column ARM."
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,12 @@ def stored_allocation(study: Path, data: ReportData) -> Allocation | None:
         origin = f"By {kinds.get(dataset.role_of(column) or '', 'arm')} ({dataset.dataset.name}.{column})."
         notes = []
         if not dataset.role_of(column) and not data.profile.overview.incidence.treatment:
-            notes.append(f"{column} was taken for the arm by its name. overview.incidence.treatment names another.")
+            notes.append(
+                f"{column} is used as the arm because of its name. To use another column, "
+                "set overview.incidence.treatment in study.yaml."
+            )
         if any(re.fullmatch(r"TRT02[AP]", name.upper()) for name in dataset.frame.columns):
-            notes.append(f"The study has several periods, and all of a subject's data counts under their {column}.")
+            notes.append(f"The study has several periods, but all data is counted under the arm in {column}.")
         return Allocation(pairs.set_index("subject")["arm"], origin, tuple(notes))
     return None
 
@@ -91,23 +94,23 @@ def allocation_in_file(path: Path, data: ReportData) -> Allocation:
     rows = pd.DataFrame({"subject": _study_subjects(sent_ids, table, data), "arm": text_series(table.text(arm_column))})
     pairs = rows.dropna().drop_duplicates()
     if pairs.empty:
-        fix = "Check that it is for this study, and that it names subjects as the data does."
-        raise CutreviewError("it gives no subject of this cut an arm.", file=path, fix=fix)
+        fix = "Check that the file is for this study, and that its subject IDs match those in the data."
+        raise CutreviewError("none of the subjects of this cut has an arm in this file.", file=path, fix=fix)
     contradicting = pairs.index[pairs.duplicated("subject")]
     if len(contradicting):
-        cause = "an earlier row gives this subject another arm."
+        cause = "an earlier row gives this subject a different arm."
         raise CutreviewError(cause, file=path, place=f"data row {contradicting[0] + 1}", fix="Keep one of the rows.")
 
     controls = []
     if control_column := find_column(table.frame, _CONTROL_COLUMN):
         controls = rows["arm"][table.understood(control_column, "yes or no").are("yes")].dropna().unique().tolist()
     if len(controls) > 1:
-        raise CutreviewError("it marks several arms as the control.", file=path, fix="Mark one.")
+        raise CutreviewError("several arms are marked as the control.", file=path, fix="Mark only one arm.")
     notes = []
     if unknown := int((sent_ids.notna() & rows["subject"].isna()).sum()):
-        notes.append(f"Rows of the file of arms that match no subject of this cut, or several: {unknown:,}.")
+        notes.append(f"Rows of the file of arms that do not match exactly one subject of this cut: {unknown:,}.")
     return Allocation(
-        pairs.set_index("subject")["arm"], "By the arms of a separate file.", tuple(notes), "".join(controls)
+        pairs.set_index("subject")["arm"], "The arms come from a separate file.", tuple(notes), "".join(controls)
     )
 
 
@@ -118,7 +121,7 @@ def _read_table(path: Path) -> Meanings:
     columns = {name: ColumnInfo(value_labels=labels.get(name, {})) for name in frame.columns}
     table = meanings_of(Dataset("", frame, columns), DatasetProfile(kind="subjects"))
     if table.subject is None:
-        raise CutreviewError("no column is known as the subject.", file=path, fix=_FILE_LAYOUT)
+        raise CutreviewError("no column was recognised as the subject.", file=path, fix=_FILE_LAYOUT)
     return table
 
 
@@ -128,7 +131,7 @@ def _arm_column_in(table: Meanings, path: Path) -> str:
         return column
     others = [name for name in table.frame.columns if not table.role_of(name) and name.upper() != _CONTROL_COLUMN]
     if len(others) != 1:
-        raise CutreviewError("no column is known as the arm.", file=path, fix=_FILE_LAYOUT)
+        raise CutreviewError("no column was recognised as the arm.", file=path, fix=_FILE_LAYOUT)
     return str(others[0])
 
 

@@ -27,14 +27,14 @@ def caveats(data: ReportData) -> list[str]:
         counted = [dataset for dataset in datasets if _is_counted_from(dataset)]
         undated = [dataset.dataset.name for dataset in counted if has_no_cutting_date(dataset)]
     lists = {
-        "Files that may hold data and were not read": data.meeting.cut.not_read,
-        "Datasets that are not mapped, and may hold deaths, events or lab results": unmapped,
+        "Files that may contain data and were not read": data.meeting.cut.not_read,
+        "Datasets that were not recognised, and may contain deaths, events or lab results": unmapped,
         "Records that could not be examined for a death": _unanswered(datasets, "died"),
         "Events that could not be examined for seriousness": _unanswered(datasets, "serious"),
         "Subjects with no recorded death, whose records have words about death": _possible_deaths(data),
-        "Tests whose results the study profile masks, in a closed report too": data.profile.blinding.tests,
-        "Datasets that are withheld, since they could tell the treatment": withheld,
-        "Datasets with no known date, which the cut-off could not be applied to": undated,
+        "Tests whose results are masked, also in a closed report": data.profile.blinding.tests,
+        "Datasets that are withheld, because they could reveal the treatment": withheld,
+        "Datasets with no recognised date, to which the cut-off date could not be applied": undated,
     }
     sentences = [f"{what}: {first_few(names, _MOST_NAMED)}." for what, names in lists.items() if names]
     return sentences + [reason.reason for reason in deaths_only_in_adam(datasets)]

@@ -13,7 +13,7 @@ _COUNTS = ("subjects", "events", "percent")
 def compared(table: Table, earlier: Table) -> Table:
     """Return the table with a `previous` value for each number, and with the rows that have gone since."""
     if earlier.method != table.method:
-        return not_compared(table, "they were counted in another way.")
+        return not_compared(table, "the earlier data was counted in another way.")
     rows = table.rows
     present_name = _present_names(earlier.rows, rows, by_term=table.by_term)
     names = [present_name[row] for row in earlier.results[ROW].itertuples(index=False, name=None)]
@@ -34,7 +34,7 @@ def compared(table: Table, earlier: Table) -> Table:
 
 def not_compared(table: Table, reason: str) -> Table:
     """Return the table with a note that says why it has no earlier values."""
-    return replace(table, notes=[*table.notes, f"There are no values of the last meeting to compare with: {reason}"])
+    return replace(table, notes=[*table.notes, f"This table is not compared with the last meeting, because {reason}"])
 
 
 def _present_names(earlier_rows: list[RowKey], rows: list[RowKey], *, by_term: bool) -> dict[RowKey, RowKey]:

@@ -141,5 +141,5 @@ def _with_earlier_values(table: Table | NotMade, earlier: Table | NotMade) -> Ta
     if isinstance(table, NotMade):
         return table
     if isinstance(earlier, NotMade):
-        return not_compared(table, f"this table could not be made from its data. {earlier}")
+        return not_compared(table, f"it could not be made from the earlier data. {earlier}")
     return compared(table, earlier)

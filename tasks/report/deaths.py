@@ -30,7 +30,7 @@ def deaths_of(data: ReportData) -> pd.DataFrame:
 def _find_deaths(data: ReportData) -> pd.DataFrame:
     sources = [dataset for dataset in data.uncut.values() if dataset.died.judged or dataset.died.yes.any()]
     if not sources:
-        raise NotMade("No dataset has a column that can say whether a subject died.")
+        raise NotMade("No column was recognised that shows whether a subject died.")
     records = pd.concat([_death_records(data, source) for source in sources], ignore_index=True)
     by_subject = records.sort_values(["preference", "day"], kind="stable").groupby("subject")
     deaths = by_subject.agg(

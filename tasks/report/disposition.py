@@ -30,7 +30,7 @@ def disposition_table(data: ReportData, groups: Groups) -> Table:
         raise NotMade(NO_SUBJECTS)
     sources = _sources(data)
     if not sources:
-        raise NotMade("No dataset is known to hold disposition, with a reason for leaving the study.")
+        raise NotMade("No dataset was recognised as disposition, with a reason for leaving the study.")
     ends = subject_ends(data).reindex(data.enrolled)
     statuses = records_of(ends.index, STATUS, ends["status"].fillna(_NO_END))
     tables = [statuses]

@@ -34,7 +34,7 @@ def overview_table(data: ReportData, groups: Groups) -> Table:
     events = _main_events(data)
     meanings = events.meanings
     no_seriousness = _why_no_seriousness(meanings)
-    no_criteria = never_gives(meanings, "criterion", "a criterion of seriousness")
+    no_criteria = never_gives(meanings, "criterion", "a seriousness criterion")
     questions = {
         "Related event (possibly, or more)": (
             meanings.says("causality", *_RELATED),
@@ -48,7 +48,7 @@ def overview_table(data: ReportData, groups: Groups) -> Table:
     records = {ANY_EVENT: records_of(subjects[events.is_counted], "", ANY_EVENT)}
     notes = _notes(events, data)
     if no_criteria and not no_seriousness:
-        notes.append(f"Of the criteria of seriousness, only death could be counted. {no_criteria}")
+        notes.append(f"Death is the only seriousness criterion that could be counted. {no_criteria}")
     for row, (answer, obstacle) in questions.items():
         if obstacle:
             notes.append(f"{row}: not counted. {obstacle}")
@@ -71,7 +71,7 @@ def overview_table(data: ReportData, groups: Groups) -> Table:
         dead = records_of(deaths.index[~deaths["is_after_cutoff"]], _DEATHS, DIED)
         rows = [(_DEATHS, DIED)]
         if data.population.register and (outside := int((~dead["subject"].isin(data.treated)).sum())):
-            notes.append(f"Deaths of subjects outside this population, which the summary counts too: {outside:,}.")
+            notes.append(f"Deaths of subjects outside this population (included in the summary): {outside:,}.")
         results.append(count(dead, rows, groups, _population(data), differences=True))
     return _table(pd.concat(results), events, data, groups, notes)
 
@@ -119,10 +119,10 @@ def serious_table(data: ReportData, groups: Groups) -> Table:
             raise NotMade(obstacle)
         events = data.counted(forms[0])
     serious = events.meanings.serious
-    notes = ["The listing of serious events also has those before the first dose, and those of other datasets."]
+    notes = ["The listing of serious events also includes events before the first dose and from other datasets."]
     if contradicted := int((events.is_counted & ~serious.yes & meets_criterion(events.meanings).yes).sum()):
         notes.append(
-            f"Events that meet a criterion but are not recorded as serious are listed apart: {contradicted:,}."
+            f"Events that meet a criterion but are not recorded as serious (listed separately): {contradicted:,}."
         )
     return _by_term(events, serious, data, groups, notes)
 
@@ -131,7 +131,7 @@ def withdrawal_table(data: ReportData, groups: Groups) -> Table:
     """Count the events for which the treatment was withdrawn."""
     events = _main_events(data)
     if obstacle := _why_no_action(events.meanings):
-        raise NotMade(f"{obstacle} The table of disposition has the subjects who left for an event.")
+        raise NotMade(f"{obstacle} The disposition table shows who left because of an event.")
     return _by_term(events, events.meanings.says("action", "withdrawn"), data, groups)
 
 
@@ -214,7 +214,7 @@ def _notes(events: CountedEvents, data: ReportData) -> list[str]:
     window = data.profile.overview.incidence.window
     if not events.emergent_only:
         notes.append(
-            "The data does not show which events are treatment emergent, as it lacks dates of onset or dosing."
+            "The data does not show which events are treatment emergent, because onset or dosing dates are missing."
         )
     elif window is not None and not (events.meanings.is_analysis and events.meanings.column("emergent")):
         notes.append(f"An event is treatment emergent until {window} days after the last dose.")

@@ -34,7 +34,7 @@ def closed_groups(request: ReportRequest, data: ReportData, earlier: ReportData 
     counted_arms = arm_of.reindex(subjects).fillna(UNKNOWN_ARM)
     names = [arm for arm in counted_arms.unique() if arm != UNKNOWN_ARM]
     if len(names) > _MOST_ARMS:
-        fix = "Check that the column holds arms. In study.yaml, overview.incidence.treatment names another."
+        fix = "Check that the column contains arms. To use another, set overview.incidence.treatment in study.yaml."
         raise CutreviewError(f"the subjects have more than {_MOST_ARMS} different arms.", file=request.arms, fix=fix)
     names = _in_order(names)
     control, control_note = _control_among(names, request.control or allocation.control)
@@ -52,14 +52,14 @@ def _from_data(request: ReportRequest, data: ReportData, earlier: ReportData | N
     allocation = stored_allocation(request.study, data)
     if allocation is None:
         fix = "Give a file of subjects and their arms as --arms, or name the column as overview.incidence.treatment."
-        raise CutreviewError(f"cut {data.meeting.cut.name} gives no subject an arm.", file=request.study, fix=fix)
+        raise CutreviewError(f"no subject has an arm in cut {data.meeting.cut.name}.", file=request.study, fix=fix)
     before = stored_allocation(request.study, earlier) if earlier else None
     if before is None:
         return allocation
     notes = allocation.notes
     shared = allocation.arms.index.intersection(before.arms.index)
     if moved := int((allocation.arms[shared] != before.arms[shared]).sum()):
-        notes += (f"Subjects whose arm the earlier cut gave otherwise: {moved:,}. Earlier values use today's arms.",)
+        notes += (f"Subjects who had another arm in the earlier cut: {moved:,}. Earlier values use the current arms.",)
     return replace(allocation, arms=allocation.arms.combine_first(before.arms), notes=notes)
 
 
@@ -92,4 +92,4 @@ def _control_among(arms: list[str], named: str) -> tuple[str, str]:
     by_name = [arm for arm in arms if meaning_on("control", arm)]
     if len(by_name) == 1:
         return by_name[0], f"The control is {by_name[0]}."
-    return arms[0], f"No control was named, so differences are from the first arm, {arms[0]}."
+    return arms[0], f"No control was named, so the other arms are compared with the first arm, {arms[0]}."

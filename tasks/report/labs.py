@@ -55,8 +55,8 @@ def grade_table(data: ReportData, groups: Groups) -> Table:
     results = results[(results["row"] == WORSE) | results["statistic"].isin(["subjects", "percent"])]
     notes = [
         f"From {_names(datasets)}, graded by {settings.scale_name or 'the data'}.",
-        "Subjects at grade 0 throughout have no row. With no baseline, any grade above 0 counts as worse.",
-        "Where the scale grades against an abnormal baseline, a grade can fall although the result does not.",
+        "Subjects who were always at grade 0 have no row. If there is no baseline, any grade above 0 counts as worse.",
+        "Some grades are relative to an abnormal baseline. Such a grade can fall although the result does not.",
         *_ungraded_notes(datasets, settings),
     ]
     return Table(results, groups.sizes(data.treated), _population(data), notes, method=settings.scale_name)
@@ -85,12 +85,12 @@ def liver_table(data: ReportData, groups: Groups) -> Table:
         HYS_LAW: hys_law_subjects(data),
     }
     records = pd.concat([records_of(subjects, *row) for row, subjects in members.items()])
-    notes = [f"Peaks are of the results after baseline. The window is {window} days. ULN is the upper limit of normal."]
+    notes = [f"Peaks use only results after baseline. The window is {window} days. ULN is the upper limit of normal."]
     if len(members[HYS_LAW]):
         notes.append(f"Possible Hy's law: {first_few(data.names(members[HYS_LAW]), 20, ', ')}.")
     with_enzyme = results["subject"][results["test"].isin(["ALT", "AST"]) & (results["times"] >= liver.ENZYME_LIMIT)]
     if lacking := len(set(with_enzyme) - set(peaks.index)):
-        notes.append(f"Subjects with {enzyme} and no bilirubin to judge by, who are not counted: {lacking:,}.")
+        notes.append(f"Subjects with {enzyme} but no usable bilirubin, who are not counted: {lacking:,}.")
     return Table(
         count_within_sections(records, list(members), groups), groups.sizes(data.treated), _population(data), notes
     )
@@ -129,7 +129,7 @@ def _lab_datasets(data: ReportData) -> list[Meanings]:
     with_labs = [dataset for dataset in data.datasets.values() if dataset.holds_labs]
     readable = [dataset for dataset in with_labs if dataset.subject and missing_role(dataset) is None]
     if not readable:
-        raise NotMade("No dataset is known to hold lab results, with their subjects and tests.")
+        raise NotMade("No dataset was recognised as lab results, with columns for the subject and the test.")
     if data.population.register is None:
         raise NotMade(NO_SUBJECTS)
     return readable
@@ -188,7 +188,7 @@ def _ungraded_notes(datasets: list[Meanings], settings: Labs) -> list[str]:
         return []
     tests = first_few(sorted({group.test.title for group in groups}), _MOST_TESTS_NAMED)
     total = sum(len(group.could_be_severe) for group in groups)
-    return [f"Results with no grade that could be of grade 3 or more: {total:,}. They are of: {tests}."]
+    return [f"Results with no grade that could be of grade 3 or more: {total:,}. Their tests: {tests}."]
 
 
 def _population(data: ReportData) -> str:

@@ -14,8 +14,8 @@ from cutreview.tasks.report.tables import NotMade, attempt
 
 DEATH_DATE = "Date of death"
 _ABOUT_DEATHS = "Where no date of death is recorded, the date is that of leaving the study, or of the fatal event."
-_ABOUT_EVENTS = "Each line is one record. An event that several datasets are known to share is listed once."
-_ABOUT_LATE_RECORDS = "No table counts these. They are after the cut-off date, or of a subject who entered after it."
+_ABOUT_EVENTS = "Each line is one record. An event that was matched across datasets is listed once."
+_ABOUT_LATE_RECORDS = "No table counts these records. They are after the cut-off date, or the subject entered after it."
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,9 @@ def _listing(
         return records
     notes = [note, "Day 1 is the day of the first dose."]
     if isinstance(earlier, NotMade):
-        return Listing(records.query(condition), [*notes, f"It is not compared with the last meeting. {earlier}"])
+        return Listing(
+            records.query(condition), [*notes, f"This listing is not compared with the last meeting. {earlier}"]
+        )
     return Listing(records.query(condition), notes, None if earlier is None else earlier.query(condition))
 
 

@@ -23,7 +23,7 @@ def qtc_table(data: ReportData, groups: Groups) -> Table:
     """Count the subjects by their highest QTcF after baseline, and by its largest rise."""
     datasets = [dataset for dataset in data.datasets.values() if dataset.subject and holds_ecgs(dataset)]
     if not datasets:
-        raise NotMade("No dataset is known to hold ECGs.")
+        raise NotMade("No dataset was recognised as ECGs.")
     if data.population.register is None:
         raise NotMade(NO_SUBJECTS)
     points = pd.concat([qtc_of(dataset).time_points for dataset in datasets], ignore_index=True)
@@ -34,11 +34,11 @@ def qtc_table(data: ReportData, groups: Groups) -> Table:
 
     members: dict[RowKey, pd.Index] = {}
     names = ", ".join(dataset.dataset.name for dataset in datasets)
-    notes = [f"From {names}. Replicates are averaged. A subject counts under every limit that they passed."]
+    notes = [f"From {names}. Replicates are averaged. A subject counts under every limit that they exceeded."]
     for section, (column, limits) in _BANDS.items():
         highest = points.groupby("subject")[column].max().dropna()
         if highest.empty:
-            notes.append(f"{section}: not counted, since no subject has the ECGs for it.")
+            notes.append(f"{section}: not counted, because no subject has the ECGs that this needs.")
             continue
         members[section, ""] = highest.index
         for limit in limits:

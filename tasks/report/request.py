@@ -50,13 +50,15 @@ class ReportRequest:
         for name in _RESERVED_FOLDERS:
             if self.out.resolve().is_relative_to((self.study / name).resolve()):
                 fix = "Name another folder with --out."
-                raise CutreviewError(f"a report does not belong in the study's {name} folder.", file=self.out, fix=fix)
+                raise CutreviewError(
+                    f"a report cannot be written in the study's {name} folder.", file=self.out, fix=fix
+                )
         if self.out.exists() and not self.out.is_dir():
-            raise CutreviewError("this is a file.", file=self.out, fix="Name a folder with --out.")
+            raise CutreviewError("this is a file, not a folder.", file=self.out, fix="Name a folder with --out.")
         other_kind = "open" if self.closed else "closed"
         if any(self.out.glob(f"*_{other_kind}_report_*.pdf")):
             fix = "Name another folder with --out, so that the closed report is never sent with the open one."
-            raise CutreviewError(f"this folder holds the {other_kind} report.", file=self.out, fix=fix)
+            raise CutreviewError(f"this folder already contains the {other_kind} report.", file=self.out, fix=fix)
 
 
 def _check_date(text: str, option: str) -> None:

@@ -44,7 +44,7 @@ def serious_records(data: ReportData) -> pd.DataFrame:
     """
     sources = [dataset for dataset in data.uncut.values() if dataset.serious.judged or dataset.serious.yes.any()]
     if not sources:
-        raise NotMade("No dataset has a column that says whether an event is serious.")
+        raise NotMade("No column was recognised that shows whether an event is serious.")
     sources.sort(key=lambda source: (source.dataset.name != data.events_name, source.kind == "safety cases"))
     records = pd.concat([_event_records(source, data) for source in sources], ignore_index=True)
     records.index = pd.Index(_record_ids(records["Dataset"], records["row"]))

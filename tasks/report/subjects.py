@@ -42,7 +42,7 @@ def enrolment_table(data: ReportData, groups: Groups) -> Table:
     site_of = data.fact("site")
     sites = pd.Series(dtype="str")
     if site_of is None:
-        notes.append("There are no rows for sites, since no dataset about subjects has a column known as the site.")
+        notes.append("There are no rows for sites, because no column was recognised as the subject's site.")
     else:
         sites = site_of.reindex(data.enrolled).fillna(_NOT_GIVEN)
     names = sites.unique().tolist()
@@ -60,7 +60,7 @@ def enrolment_table(data: ReportData, groups: Groups) -> Table:
         results.append(as_results(rates.reindex(cells).fillna({"events": 0})))
         whom = "exposed" if data.knows_who_was_dosed else "enrolled"
         notes.append(
-            f"Events are those of the overview of events, per {whom} subject. A low rate may be under-reporting."
+            f"Events are counted as in Table 3.1. The rate is per {whom} subject. A low rate may mean under-reporting."
         )
     if failures := len(data.population.screen_failures()):
         notes.append(f"Screen failures, who are not counted: {failures:,}.")
@@ -91,7 +91,7 @@ def demographics_table(data: ReportData, groups: Groups) -> Table:
         else:
             records = records_of(data.treated, section, values.reindex(data.treated).fillna(_NOT_GIVEN))
             results.append(count(records, by_frequency(records), groups, data.treated))
-    lacking = f"No dataset about subjects has a column known as: {', '.join(absent)}."
+    lacking = f"No column was recognised for: {', '.join(absent)}."
     if not results:
         raise NotMade(lacking)
     return Table(pd.concat(results), groups.sizes(data.treated), treated_population(data), [lacking] if absent else [])
@@ -131,10 +131,10 @@ def exposure_table(data: ReportData, groups: Groups) -> Table:
         one_row(TOTAL_EXPOSURE, totals.agg(years="sum") / _DAYS_PER_YEAR),
     ]
     names = " and ".join(source.dataset.name for source in sources)
-    notes = [f"From {names}. Interruptions are not taken off, and days after the cut-off date do not count."]
+    notes = [f"From {names}. Interruptions of treatment are included. Days after the cut-off date are not."]
     if assumed := int((last_dates.missing & days.notna()).sum()):
         notes.append(
-            f"Subjects with no last dose, who count until they left, or else until the cut-off date: {assumed:,}."
+            f"Subjects with no last dose, counted until they left the study or until the cut-off date: {assumed:,}."
         )
     if unknown := int(days.isna().sum()):
         notes.append(f"Subjects with no duration, since a date is missing, partial or out of order: {unknown:,}.")

@@ -52,11 +52,9 @@ def summary_table(data: ReportData, groups: Groups, tables: Mapping[str, Table |
             records_of(deaths.index[~deaths["is_after_cutoff"]], "", DIED), [("", DIED)], groups, None
         )
     if not results:
-        raise NotMade("No dataset is known to hold subjects, adverse events or deaths.")
+        raise NotMade("No dataset was recognised as subjects, adverse events or deaths.")
     lacking = [row for row in ("Enrolled", "Exposed", *_REPEATED_ROWS, DIED) if row not in results]
-    notes = (
-        [f"Rows that could not be counted, for reasons that the tables give: {'; '.join(lacking)}."] if lacking else []
-    )
+    notes = [f"Rows that could not be counted (the full tables say why): {'; '.join(lacking)}."] if lacking else []
     which = "Treatment-emergent events only." if data.events and data.events.emergent_only else ""
     population = f"Population: all subjects. Each percentage has the denominator of its full table. {which}".strip()
     return Table(pd.concat(results.values()), None, population, notes, method=which)
@@ -99,7 +97,7 @@ def _listed_news(what: str, listing: Listing | NotMade, columns: list[str]) -> s
     if isinstance(listing, NotMade):
         return f"{what}: not known."
     if listing.earlier is None:
-        return f"{what}: {len(listing.records):,} in all. The data of the last meeting could not tell of any."
+        return f"{what}: {len(listing.records):,} in all. They could not be counted in the data of the last meeting."
     records = listing.new_records.sort_values([SUBJECT, *columns])[[SUBJECT, *columns]]
     names = [", ".join(text[:_LONGEST_NAME] for text in record if text) for record in records.itertuples(index=False)]
     sentence = f"{what}: {_new(names)}"

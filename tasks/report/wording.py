@@ -7,8 +7,8 @@ from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.report.data import ReportData
 
-NO_SUBJECTS = "No dataset says who the study's subjects are."
-NO_EVENTS = "No dataset is known to hold adverse events, with their subjects and terms."
+NO_SUBJECTS = "No dataset was recognised as a list of the study's subjects."
+NO_EVENTS = "No dataset was recognised as adverse events, with columns for the subject and the term."
 
 
 def treated_population(data: ReportData, denominator: str = "N") -> str:
@@ -28,9 +28,9 @@ def never_gives(dataset: Meanings, role: Role, what: str) -> str | None:
     columns = dataset.columns(role)
     if not columns:
         title = convention("roles")[role]["title"].lower()
-        return f"{name} has no column known as its {title} (datasets.{name}.roles.{role} in study.yaml)."
+        return f"No column of {name} was recognised as the {title} (datasets.{name}.roles.{role} in study.yaml)."
     if len(dataset.frame) and not any(dataset.filled(column).any() for column in columns):
-        return f"{name} never gives {what}: {columns[0]} is blank throughout."
+        return f"{name} does not show {what}, because {columns[0]} is blank in every row."
     return None
 
 

@@ -128,7 +128,10 @@ def test_what_the_server_shows(two_cuts, server):
     assert rf"[shown\-listing\-ae](/v2/artifacts/artifact/{left_alone['id']})" in artifacts["shown-summary"]
     assert str(two_cuts.output("20240201", "index.html")) in artifacts["shown-summary"].replace("\\", "")
     lines = wait_for(lambda: len(logged := log_of(server, run)) >= 19 and logged, "the log")
-    assert {"diff AE: 5 rows; 0 new, 1 updated, 0 deleted.", "validate DM: as in an earlier run."} <= set(lines)
+    assert {
+        "diff AE: 5 rows; 0 new, 1 updated, 0 deleted.",
+        "validate DM: the result of an earlier run was used.",
+    } <= set(lines)
     assert [line for line in lines if "Finished in state" in line] == []
 
 
@@ -142,7 +145,7 @@ def test_a_held_or_broken_cut_blocks_no_later_one_and_is_not_tried_again(study, 
         result = study.run()
         assert (result.cut, result.baseline) == ("20240401", "20240101")
         assert [warning[:29] for warning in result.warnings] == [
-            f"Cut {cut} was passed over." for cut in ("20240201", "20240301")
+            f"Cut {cut} was skipped." for cut in ("20240201", "20240301")
         ]
     expected = [
         ("cutreview.cut.held", "20240201"),

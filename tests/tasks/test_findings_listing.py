@@ -45,7 +45,7 @@ def test_a_note_follows_its_finding_through_renumbering_a_new_rule_and_resolving
     study.configure(checks={})
     study.land("20240301", AE=later.drop(columns="AEOUT"), DM=DM)
     assert "death_not_in_dm" in study.run_steps().checks_not_made
-    assert "1 of those may have gone only because" in study.output("20240301", "index.html").read_text("utf-8")
+    assert "1 of those may not be corrected" in study.output("20240301", "index.html").read_text("utf-8")
 
 
 def test_the_numbers_under_which_notes_are_stored_never_change():

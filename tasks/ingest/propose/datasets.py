@@ -57,7 +57,7 @@ class DatasetEntry:
         parts = [f"no column for {_in_words(self.missing_roles)}"] if self.missing_roles else []
         parts += [f"{column} = {', '.join(values)}" for column, values in self.unknown_values.items()]
         parts += self.wide_labs.not_understood if self.wide_labs else []
-        return "; ".join(parts if self.kind or self.is_standard else ["what it holds", *parts])
+        return "; ".join(parts if self.kind or self.is_standard else ["the kind of data", *parts])
 
     @property
     def understood(self) -> str:

@@ -32,8 +32,8 @@ def _put(given: dict[str, Any], setting: str) -> None:
     if not is_set:
         raise ProfileError(f"'{setting}' has no value.", file=_OPTION, fix="Write it as SETTING=VALUE.")
     if steps[0] not in GIVEN_KEYS:
-        fix = f"{nearest_name(steps[0], GIVEN_KEYS)} Other settings go into study.yaml once it is written."
-        raise ProfileError(f"init takes no setting '{steps[0]}'.", file=_OPTION, fix=fix)
+        fix = f"{nearest_name(steps[0], GIVEN_KEYS)} Add other settings to study.yaml after init has written it."
+        raise ProfileError(f"init does not accept the setting '{steps[0]}'.", file=_OPTION, fix=fix)
     for step in parents:
         given = given.setdefault(step, {})
         if not isinstance(given, dict):

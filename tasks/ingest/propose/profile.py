@@ -67,33 +67,36 @@ def _remarks(datasets: Collection[Meanings], understanding: Understanding, read:
     remarks = []
     systems = dict.fromkeys(meanings.layout_rules["title"] for meanings in datasets if meanings.layout)
     if systems:
-        remarks.append(f"The layout is that of {' and '.join(systems)}.")
+        remarks.append(f"The layout was recognised as {' and '.join(systems)}.")
     if understanding.subject:
         remarks.append(f"The subject column is {understanding.subject}.")
     else:
         remarks.append(f"No subject column was found. Name it in {PROFILE}.")
     for what, names in (
-        ("Set aside as bookkeeping, and not compared", understanding.bookkeeping),
-        ("Not compared, as export timestamps", understanding.ignore),
-        ("No datasets, since they describe the study or its edits", read.set_aside),
+        ("These bookkeeping columns of the EDC system are not compared", understanding.bookkeeping),
+        ("These columns contain the time of the export, and are not compared", understanding.ignore),
+        ("These are not read as datasets, because they describe the study's design or its edits", read.set_aside),
     ):
         if names:
             remarks.append(f"{what}: {', '.join(names)}.")
     if read.files.not_read:
-        fix = f"Ask for {format_names()}, with a subject column. If it holds no data, list it under skip in {PROFILE}."
+        fix = (
+            f"Ask for {format_names()}, with a subject column. If a file has no data, list it under skip in {PROFILE}."
+        )
         remarks.append(f"{not_read_sentence(read.files.not_read)} {fix}")
     if understanding.unmapped:
         remarks.append(
-            f"It is not known whether these hold deaths, events or lab results: {', '.join(understanding.unmapped)}. "
+            f"These datasets were not recognised, and may contain deaths, events or lab results: "
+            f"{', '.join(understanding.unmapped)}. "
             f"Their records are not examined until {PROFILE} gives them a kind, or lists them under no_safety_data."
         )
     if derived := understanding.derived:
-        how = f"collapsed by {' + '.join(derived['by'])}" if derived["end"] else "flagged"
-        remarks.append(f"{derived['source']} is also {how}, as the listing {derived['listing']}.")
+        how = f"collapsed into episodes by {' + '.join(derived['by'])}" if derived["end"] else "with derived flags"
+        remarks.append(f"The listing {derived['listing']} shows {derived['source']} {how}.")
     if not any(meanings.kind == "adverse events" for meanings in datasets):
-        remarks.append("No dataset was understood as adverse events, so serious events will not be checked.")
+        remarks.append("No dataset was recognised as adverse events, so serious events will not be checked.")
     if not any(meanings.died.judged for meanings in datasets):
-        remarks.append("No column was understood to say who died, so deaths will not be checked.")
+        remarks.append("No column was recognised that shows who died, so deaths will not be checked.")
     for meanings in datasets:
         remarks += meanings.dataset.remarks
     return remarks
@@ -102,8 +105,11 @@ def _remarks(datasets: Collection[Meanings], understanding: Understanding, read:
 def _blinding_remarks(understanding: Understanding, given: StudyProfile) -> list[str]:
     lines = [f"  {entry.dataset}: {entry}" for entry in understanding.masked]
     if given.blinded:
-        heading = "These are masked:" if lines else "Nothing was recognised as telling the treatment."
+        heading = "These are masked:" if lines else "No column was recognised as showing the treatment."
         return [f"{STILL_UNMASKED} {heading}", *lines]
     if lines:
-        return [f"If the study is blinded, set blinded: true in {PROFILE} before the first run. That masks:", *lines]
+        return [
+            f"If the study is blinded, set blinded: true in {PROFILE} before the first run. It masks these:",
+            *lines,
+        ]
     return []

@@ -35,7 +35,11 @@ class WideLabsEntry:
     @property
     def not_understood(self) -> list[str]:
         """What is missing, in words."""
-        lacking = {"no unit for": self.without_unit, "no range for": self.without_range, "which test": self.unknown}
+        lacking = {
+            "no unit for": self.without_unit,
+            "no range for": self.without_range,
+            "unknown test in": self.unknown,
+        }
         return [f"{words} {_named(fields)}" for words, fields in lacking.items() if fields]
 
 

@@ -54,7 +54,7 @@ def profile_warnings(profile: StudyProfile, lists: list[PriorityList]) -> list[s
     """Return a warning for each of the study's own priorities that fits no data."""
     stated = {priority.title for priority in profile.overview.priorities}
     return [
-        f"study.yaml, overview.priorities: '{hits.title}' names no dataset and column of this cut."
+        f"study.yaml, overview.priorities: this cut lacks the dataset or column of '{hits.title}'."
         for hits in lists
         if hits.title in stated and not hits.coverage.judged
     ]

@@ -55,8 +55,8 @@ def _ids_not_followed(
     if not_followed:
         listed = sorted(set().union(*not_followed.values()))[:_MOST_IDS]
         line = ", ".join(f"'{former}': '{ids[former]}'" for former in listed)
-        text = "The evidence here is too slight to follow a new ID, so its records show as deleted and new."
-        yield ", ".join(not_followed), f"{text} To follow it, add to study.yaml: subject_ids: {{{line}}}"
+        text = "A subject may have a new ID, but this is not certain. The records therefore show as deleted and new."
+        yield ", ".join(not_followed), f"{text} If it is the same subject, add to study.yaml: subject_ids: {{{line}}}"
 
 
 def _subjects_with(aligned: Aligned, status: Status) -> set[str]:

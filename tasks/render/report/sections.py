@@ -116,18 +116,19 @@ def _omissions(report: Report) -> list[str]:
         is_serious = late_events.records["is_serious"]
         sentences.append(
             f"Serious events after the cut-off date: {is_serious.sum():,}. "
-            f"Others that meet a criterion: {(~is_serious).sum():,} ({HEADINGS['late_serious'].number})."
+            f"Other events that meet a seriousness criterion: "
+            f"{(~is_serious).sum():,} ({HEADINGS['late_serious'].number})."
         )
     if uncounted := report.uncounted_serious_events:
         sentences.append(
-            f"Serious events that only {HEADINGS['serious_listing'].number} has, such as those before the first dose "
-            f"or of another dataset: {uncounted:,}."
+            f"Serious events that are only in {HEADINGS['serious_listing'].number}, "
+            f"such as those before the first dose or from another dataset: {uncounted:,}."
         )
     if report.not_made:
         headings = [HEADINGS[name] for name in report.not_made]
         are_few = len(headings) <= _MOST_TITLES
         names = [f"{heading.number} ({heading.title})" if are_few else heading.number for heading in headings]
-        sentences.append(f"Could not be made: {'; '.join(names)}. The reason is given in the place of each.")
+        sentences.append(f"Could not be made: {'; '.join(names)}. Each of these sections gives the reason.")
     if report.caveats:
         sentences.append("Some data could not be examined, so counts may be too low. See About this report.")
     return sentences
@@ -141,7 +142,7 @@ def _about(report: Report) -> Section:
     if source_dates := ages(cut):
         notes.append(f"Data as of: {source_dates}.")
     if report.meeting.cutoff:
-        notes.append("Subjects who entered after the cut-off date, and records that begin after it, are in no table.")
+        notes.append("Subjects who entered after the cut-off date, and records that begin after it, are not counted.")
     if report.last_meeting:
         notes.append('With each number that changed, "was" gives its value in the data of the last meeting.')
     if report.is_closed:

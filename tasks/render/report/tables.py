@@ -78,7 +78,7 @@ def caption_of(table: Table) -> str:
     """Return what each page of a table says under its heading: who is counted, and how to read a cell."""
     statistics = set(table.results["statistic"])
     has_brackets = "events" in statistics and "events_per_subject" not in statistics
-    return f"{table.population} Cells have subjects (%) [events]." if has_brackets else table.population
+    return f"{table.population} Each cell shows subjects (%) [events]." if has_brackets else table.population
 
 
 def notes_of(table: Table, groups: Groups) -> list[str]:

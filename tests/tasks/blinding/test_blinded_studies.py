@@ -101,7 +101,7 @@ def test_blinding_a_running_study_and_undoing_it_changes_no_record_note_or_revie
         if study.profile["blinded"]:
             shown = all_notes(study.path)[0].to_csv() + (study.path / "index.html").read_text(encoding="utf-8")
             assert "placebo" not in shown.lower() and "from &#39;0" not in shown
-            assert any("history/ still hold what was sent" in warning for warning in result.warnings)
+            assert any("history/ are not masked" in warning for warning in result.warnings)
 
 
 @pytest.mark.slow
@@ -117,6 +117,6 @@ def test_settings_that_cannot_work_are_named_and_make_no_finding(study):
     result = study.run_steps()
     assert result.findings == 0
     assert "no cut has a column DM.AEG" in result.warnings[1]
-    assert "DM.ACTARM is shown, but its values seem to tell the arm" in result.warnings[2]
+    assert "DM.ACTARM is shown, but its values seem to reveal the arm" in result.warnings[2]
     assert "datasets.DM.rules: ARM is masked" in result.warnings[3]
     assert "<td>DM</td><td>ARM.</td>" in study.output("20240101", "index.html").read_text(encoding="utf-8")

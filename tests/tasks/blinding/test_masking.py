@@ -137,7 +137,7 @@ def test_a_masked_comment_still_tells_of_a_death():
 
 
 def test_safety_data_cannot_be_withheld():
-    with pytest.raises(ProfileError, match="AE holds safety data"):
+    with pytest.raises(ProfileError, match="AE cannot be withheld"):
         shown(form("AE", "AETERM"), withhold={"AE": True})
 
 

@@ -108,7 +108,7 @@ def test_a_closed_report_leaves_only_its_line_in_the_audit_log(study, tmp_path, 
             assert "CLOSED REPORT" in page and "Cut-off date: 2024-02-10" in page
             assert f"Page {number} of {len(pages)}" in page and "The control is Yak." in page
     assert "Serious events: 1 new. S-01, FALL <b>, 2024-02-01." in pages[0]
-    assert "match no subject of this cut, or several: 1." in pages[1]
+    assert "do not match exactly one subject of this cut: 1." in pages[1]
     assert "FALL &lt;b&gt;" in (out / "S_closed_report_20240215.html").read_text("utf-8")
     results = pd.read_csv(out / "results.csv").set_index(["table", "row", "group", "statistic"])
     assert results.loc["events", "Any event", "Zebra", "events"].tolist() == [3, 2]
@@ -136,16 +136,16 @@ def test_the_last_meeting_keeps_its_cutoff_and_a_report_asks_for_no_new_run(stud
         ({"out": "study/outputs/closed", "closed": True}, "must not be written inside a study"),
         ({"out": "link/closed", "closed": True}, "must not be written inside a study"),
         ({"out": "elsewhere/../study", "closed": True}, "must not be written inside a study"),
-        ({"out": "study/data/report"}, "does not belong"),
-        ({"out": "sent", "closed": True}, "holds the open report"),
+        ({"out": "study/data/report"}, "cannot be written in"),
+        ({"out": "sent", "closed": True}, "contains the open report"),
         ({"arms": ARMS}, "an open report shows no arm"),
         ({"cutoff": "01/02/2024"}, "is not a date"),
         ({"since": "20240215"}, "does not come before"),
         ({"since": "previous", "cut": "20240115"}, "no cut comes before"),
         ({"closed": True, "control": "Plazebo"}, "Did you mean 'Placebo'"),
         ({"closed": True, "arms": "SUBJID,ARM\n01,Yak\nS-01,Zebra\n"}, "data row 2: an earlier row"),
-        ({"closed": True, "arms": "SUBJID,ARM\n77,Yak\n"}, "no subject of this cut"),
-        ({"closed": True, "arms": "SUBJID,X,Y\n01,Yak,1\n"}, "no column is known as the arm"),
+        ({"closed": True, "arms": "SUBJID,ARM\n77,Yak\n"}, "none of the subjects"),
+        ({"closed": True, "arms": "SUBJID,X,Y\n01,Yak,1\n"}, "no column was recognised as the arm"),
     ],
 )
 def test_what_is_refused(study, tmp_path, options, cause):
@@ -187,11 +187,13 @@ def test_prefect_is_told_nothing_of_a_closed_report(study, tmp_path, server):
     made = committee_report(**options, return_state=True)
     arms.write_text("SUBJID,ARM,CONTROL\n01,Zebra,\n99,Yak,Y\n")
     failed = committee_report(**options, return_state=True)
-    assert made.is_completed() and "could unblind" in failed.message
+    assert made.is_completed() and "could reveal an arm" in failed.message
 
     APILogWorker.drain_all()
     run_ids = {"any_": [str(state.state_details.flow_run_id) for state in (made, failed)]}
-    wait_for(lambda: "could unblind" in json.dumps(server.find("logs", logs={"flow_run_id": run_ids})), "the logs")
+    wait_for(
+        lambda: "could reveal an arm" in json.dumps(server.find("logs", logs={"flow_run_id": run_ids})), "the logs"
+    )
     runs = server.find("flow_runs", flow_runs={"id": run_ids})
     told = json.dumps([runs, server.find("logs", logs={"flow_run_id": run_ids})])
     assert "SHA-256" in told and "Zebra" not in told and "Yak" not in told

@@ -106,7 +106,7 @@ def test_an_sae_form_stands_in_and_its_repeats_are_listed_once():
     assert listed[["Term", "Dataset"]].to_numpy().tolist() == [["Syncope", "AE"], ["Rash", "AE"], ["STROKE", "SAE"]]
     no_seriousness = "USUBJID | AETERM | AESTDTC\nS-1 | COUGH | 2024-02-01"
     assert numbers(events.serious_table(data_of(DM=DM, AE=no_seriousness, SAE=form), POOLED))["Any event"] == 2
-    with pytest.raises(NotMade, match="no column known as its serious"):
+    with pytest.raises(NotMade, match="was recognised as the serious"):
         events.serious_table(data_of(DM=DM, AE=no_seriousness), POOLED)
 
 
