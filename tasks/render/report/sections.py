@@ -142,7 +142,7 @@ def _about(report: Report) -> Section:
     if source_dates := ages(cut):
         notes.append(f"Data as of: {source_dates}.")
     if report.meeting.cutoff:
-        notes.append("Subjects who entered after the cut-off date, and records that begin after it, are not counted.")
+        notes.append("Subjects who entered after the cut-off date, and records that begin after it, are left out.")
     if report.last_meeting:
         notes.append('With each number that changed, "was" gives its value in the data of the last meeting.')
     if report.is_closed:

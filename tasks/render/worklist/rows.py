@@ -100,5 +100,5 @@ def _too_long(part: WorklistPart) -> str:
     hits = f"its {MOST_ROWS:,} most urgent priority hits" if part.hits_left_out else "its priority hits"
     return (
         f"The listing {part.listing.name} has more than {MOST_ROWS:,} rows to review, so only {hits} are here. "
-        f"Review the other {rows} in its own workbook."
+        f"Review the other {rows} in that listing's workbook."
     )

@@ -66,7 +66,7 @@ def read_reviews(
     returned = read_returned(data)
     workbook = find_issued(history, returned.workbook_id)
     if workbook is None:
-        raise TransferError("this study did not issue it.", fix="Move it to the study that it belongs to.")
+        raise TransferError("it is not a workbook of this study.", fix="Move it to the study that it belongs to.")
     workbook, issued = with_query_column(workbook, read_table(read_stored(history.study, workbook.rows)))
     reading = read_entries(returned, workbook, issued)
     maker = _ReviewMaker(history.study, file, returned, known, NoteBook(known))

@@ -26,12 +26,12 @@ _OUTPUTS = (
     "outputs/*/worklists/**/*.xlsx",
     "history/superseded/**/*.xlsx",
 )
-_TYPED_IN = "it is an output, and was typed in. Its notes were taken in, but it counts as no review."
+_TYPED_IN = "someone typed in this output file. Its notes were stored, but it does not count as a review."
 _MOVED = (
-    "it came back before, in the folder of a reviewer whom the study no longer has, so its notes stay theirs. "
+    "it was already returned by a reviewer who is no longer in the study, so its notes keep that name. "
     "If that is the same person, name them under 'formerly' in study.yaml."
 )
-_IN_NO_FOLDER = "its notes were taken in, but it is in no reviewer's folder, so it counts as nobody's review."
+_IN_NO_FOLDER = "its notes were stored. It does not count as a review, because it is not in a reviewer's folder."
 
 
 class SeenFile(NamedTuple):
@@ -182,7 +182,7 @@ def _take_typed_in(history: History, stored: list[CompletedReview], intake: Inta
                     intake.warnings += [f"{name}: {warning}" for warning in warnings]
             intake.output_states[name] = state
         except (TransferError, HistoryError, OSError) as error:
-            intake.refuse(f"{name} was edited, and its notes could not be taken in", error)
+            intake.refuse(f"{name} was edited, and its notes could not be read", error)
 
 
 def _typed_reviews(

@@ -30,8 +30,7 @@ def read_other_sheet(title: str, rows: SheetRows, issued: pa.Table, reading: Rea
     if issued_headers is None:
         if any(cell != "" for row in rows for cell in row):
             reading.warnings.append(
-                f"The sheet '{title}' is not one that was issued, so its text is not carried forward. "
-                f"Type notes in '{NOTES}'."
+                f"The sheet '{title}' was added, so its text is not carried to later cuts. Type notes in '{NOTES}'."
             )
         return
 

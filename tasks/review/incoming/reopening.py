@@ -42,7 +42,7 @@ def reopen(study: Path, listing: str, reviewer: str | None, on_wait: Callable[[]
         reviewers = study_reviews.reviewers if reviewer is None else [reviewer]
         completed = [review for name in reviewers for review in reviews.completed(name, dataset)]
         if not completed:
-            cause = f"{what} has no completed review to take back."
+            cause = f"{what} has no completed review to undo."
             raise CutreviewError(cause, file=study, fix=f'See: cutreview status "{study}"')
 
         all_reviews = [study_reviews.names.renamed(review) for review in history.reviews()]

@@ -221,7 +221,7 @@ class ListingSheet:
             column = self._headers.index(header)
             cell = cell_address(self._title, self._lines[row], column)
             examples.append(f"{cell} from '{self._as_issued(header)[issued_rows[row]]}' to '{self._text(row, column)}'")
-        warning = f"{len(edits):,} data cells were edited, which changes no data: {'; '.join(examples)}."
+        warning = f"{len(edits):,} data cells were edited. These edits are ignored: {'; '.join(examples)}."
         self._reading.warnings.append(warning)
 
     def _warn_of_unplaced_rows(self, issued_rows: np.ndarray) -> None:

@@ -168,7 +168,7 @@ class ReviewFolders:
         """Delete a workbook and return "", or return why it stays."""
         name = self.name_of(file.path)
         if not file.is_untouched:
-            return f"{name} was edited, so it stays. It is no review until you move it to completed_review/."
+            return f"{name} was edited, so it was kept. To complete the review, move it to completed_review/."
         try:
             if not lock_file(file.path):
                 delete(file.path)  # It is a copy of an output, and outputs are kept.
@@ -176,7 +176,7 @@ class ReviewFolders:
         except OSError as error:
             if not is_in_use(error):
                 raise
-        return f"{name} is open in another program, so it stays."
+        return f"{name} is open in another program, so it was not removed."
 
     def _given_to(self, reviewer: str) -> set[str]:
         """Return the names of the listings that a reviewer is given, and that of the worklist if they get one."""

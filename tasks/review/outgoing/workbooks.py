@@ -73,7 +73,7 @@ def query_column(others: Sequence[TrackedColumn], row_count: int) -> TrackedColu
 def _about_reviews(cuts: Cuts, reviews: Reviews, reviewer: str, pending: PendingReview) -> dict[str, str]:
     """Return the lines of the sheet About that describe the reviewer's earlier reviews."""
     if reviewer not in reviews.reviewers and reviews.returns:
-        last_review = f"This copy is no reviewer's own, so '{REVIEW_FLAG}' is NA."
+        last_review = f"This copy is only for reading, so '{REVIEW_FLAG}' is NA."
     else:
         last_cut = pending.reviewed.cuts[-1] if pending.reviewed.cuts else None
         last_review = cuts.label(last_cut) or f"None yet, so '{REVIEW_FLAG}' is NA."

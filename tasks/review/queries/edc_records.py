@@ -1,6 +1,6 @@
 """Find the record that an EDC query is on. A query whose record is in any doubt gets none.
 
-The numbered cases are those of the table "Which record" in docs/queries.md.
+The numbered cases are those of the table "Which record an EDC query belongs to" in docs/queries.md.
 """
 
 import re

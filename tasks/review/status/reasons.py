@@ -74,7 +74,7 @@ def _first_lines(sources: RowRecords, status: RecordStatus, is_gone: np.ndarray)
     # The first case that applies decides.
     cases = [
         (status.is_kept_for_later, "Kept for later: " + status.later_text),
-        (status.was_removed, "It was not in the workbook that came back."),
+        (status.was_removed, "Its row was missing from the returned workbook."),
         (was_reviewed, "You last reviewed it at cut " + _cut_names(sources, status.reviewed_step) + "."),
     ]
     lines = np.select([applies for applies, _ in cases], [text for _, text in cases], "You have not reviewed it yet.")
@@ -84,8 +84,8 @@ def _first_lines(sources: RowRecords, status: RecordStatus, is_gone: np.ndarray)
     went_in = _cut_names(sources, sources.lineage.last_seen(gone_ids, sources.cuts.current) + 1)
     when_it_went = np.where(
         was_reviewed[is_gone],
-        "It went in cut " + went_in + ".",
-        "It came in cut " + came_in + " and went in cut " + went_in + ".",
+        "It was deleted in cut " + went_in + ".",
+        "It was added in cut " + came_in + " and deleted in cut " + went_in + ".",
     )
     kept_for_later = np.where(status.is_kept_for_later[is_gone], "\n" + lines[is_gone], "")
     lines[is_gone] = when_it_went + kept_for_later
@@ -96,7 +96,7 @@ def _event_lines(sources: RowRecords, pending: PendingReview, ids: np.ndarray, l
     """List each record's unreviewed priority hits, and its unreviewed changes where `list_changes` holds."""
     hits = pending.hits[pending.hits["id"].isin(ids)]
     came_late = hits["step"].isin(late_steps(sources.cuts))
-    hits = hits.assign(text=hits["title"] + np.where(came_late, ". That cut came late.", "."))
+    hits = hits.assign(text=hits["title"] + np.where(came_late, ". That cut arrived late.", "."))
 
     reviewed_cuts = pending.reviewed.cuts
     first_reviewed_step = sources.lineage.step(reviewed_cuts[0]) if reviewed_cuts else -1

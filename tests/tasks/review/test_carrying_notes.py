@@ -100,7 +100,7 @@ def test_an_edited_workbook_in_listings_is_never_replaced(study):
     book = study.workbook().note(RASH="typed in place")
     book.book.save(book.path)
     before = book.path.read_bytes()
-    assert "S_ae_20240101.xlsx was edited, so it stays" in study.run_steps().warnings[0]
+    assert "S_ae_20240101.xlsx was edited, so it was kept" in study.run_steps().warnings[0]
     cut(study, 1, edited(AE, "RASH", AESEV="SEVERE"))
     cut(study, 2)
     assert [path.name for path in study.waiting()] == ["S_ae_20240101.xlsx", "S_ae_20240201.xlsx"]

@@ -32,8 +32,8 @@ def test_the_deaths_of_a_late_cut_reach_the_newest_overview_and_every_reviewer(t
     assert unfinished_cuts(study.history) == ["20240301"]
     assert "the outputs and workbooks of cut 20240301 were made again" in study.run_steps("20240201").warnings[-1]
     assert "New deaths (2 records; 0 from this cut)" in study.output("20240301", "index.html").read_text("utf-8")
-    assert (study.path / "index.html").read_text("utf-8").count("Cut 20240201 came late.") == 3
-    assert "That cut came late." in study.workbook("ae", "new").column(WHY)["SEPSIS"]
+    assert (study.path / "index.html").read_text("utf-8").count("Cut 20240201 arrived late.") == 3
+    assert "That cut arrived late." in study.workbook("ae", "new").column(WHY)["SEPSIS"]
 
     issued_before.complete()
     study.run_steps()
@@ -41,7 +41,7 @@ def test_the_deaths_of_a_late_cut_reach_the_newest_overview_and_every_reviewer(t
         book = study.workbook("ae", reviewer)
         # They have both seen that NAUSEA is serious.
         assert book.to_review() == {"RASH", "SEPSIS"}
-        assert "Cut 20240201, New deaths. That cut came late." in book.column(WHY)["RASH"]
+        assert "Cut 20240201, New deaths. That cut arrived late." in book.column(WHY)["RASH"]
         book.complete()
     study.workbook("ae", "new").complete()
     result = study.run_steps()

@@ -119,7 +119,7 @@ def test_what_came_and_went_or_changed_back_between_two_reviews(study, listing):
     result = cut(study, 3, dm=DM)
     book = study.workbook(listing)
     assert (book.to_review(), book.row("SEPSIS")["Change"].value) == ({"SEPSIS", "RASH"}, "Deleted")
-    assert "It came in cut 20240201 and went in cut 20240301." in book.row("SEPSIS")[WHY].value
+    assert "It was added in cut 20240201 and deleted in cut 20240301." in book.row("SEPSIS")[WHY].value
     assert "Cut 20240301, AESER: Y → N" in book.row("RASH")[WHY].value
     assert priority_counts(result)["New deaths"] == 1
     assert "Deleted since" in page_text(study.output("20240301", "index.html"), "to-date")
@@ -168,7 +168,7 @@ def test_a_workbook_in_nobody_s_folder_gives_its_notes_and_no_review(study):
     study.run_steps()
     assert study.waiting() == []
     book.complete()
-    assert "counts as nobody's review" in study.run_steps().warnings[0]
+    assert "not in a reviewer's folder" in study.run_steps().warnings[0]
     book = study.workbook("ae", "monitor")
     assert (set(book.column(FLAG).values()), list(book.column(OTHERS))) == ({"NA"}, ["RASH"])
 
@@ -274,7 +274,7 @@ def test_notes_typed_in_the_workbook_that_the_overview_links_to(study, replaced_
     if replaced_first:
         (study.path / "history/superseded").mkdir(exist_ok=True)
         book.path.rename(study.path / "history/superseded/kept.xlsx")
-    assert "it is an output, and was typed in" in study.run_steps().warnings[0]
+    assert "someone typed in this output file" in study.run_steps().warnings[0]
     assert study.run_steps().warnings == [] and len(study.history.reviews()) == 1
     book = study.workbook()
     assert (book.column(NOTES), set(book.column(FLAG).values())) == ({"RASH": "typed in place"}, {"NA"})
@@ -295,7 +295,7 @@ def test_notes_typed_on_other_sheets(study):
     assert set(book.column(NOTES)["RASH"].split("\n")) == {"beside a change", "over a value"}
     assert [row[0] for row in book.table("Unplaced notes")] == ["on the About sheet"]
     for text in (warning, str(book.table("About")), page_text(study.path / "index.html")):
-        assert "is not one that was issued" in text
+        assert "was added, so its text is not carried" in text
 
 
 def test_a_note_shows_on_both_halves_of_a_split_term(study, samples):

@@ -169,7 +169,7 @@ def test_results_in_range_are_folded_and_a_long_listing_gives_only_its_priority_
     assert worklist.terms == ["Chlorid"]
     overview, workbook = study.output(cut, "index.html"), study.output(cut, "*.xlsx")
     assert overview.stat().st_mtime_ns <= workbook.stat().st_mtime_ns and workbook.name in overview.read_text("utf-8")
-    assert "Review the other 3 rows in its own workbook" in worklist.rows[-1][RECORD].value
+    assert "Review the other 3 rows in that listing's workbook" in worklist.rows[-1][RECORD].value
     worklist.complete()
     study.run_steps()
     assert study.worklist("monitor").terms == []
