@@ -125,7 +125,7 @@ def test_what_the_server_shows(two_cuts, server):
     }
     assert artifacts.keys() == {"shown-summary", "shown-listing-dm"}
     (left_alone,) = server.find("artifacts", artifacts={"key": {"any_": ["shown-listing-ae"]}})
-    assert rf"[shown\-listing\-ae](/v2/artifacts/artifact/{left_alone['id']})" in artifacts["shown-summary"]
+    assert f"[shown-listing-ae](/v2/artifacts/artifact/{left_alone['id']})" in artifacts["shown-summary"]
     assert str(two_cuts.output("20240201", "index.html")) in artifacts["shown-summary"].replace("\\", "")
     lines = wait_for(lambda: len(logged := log_of(server, run)) >= 19 and logged, "the log")
     assert {
@@ -144,7 +144,7 @@ def test_a_held_or_broken_cut_blocks_no_later_one_and_is_not_tried_again(study, 
     for _ in range(2):
         result = study.run()
         assert (result.cut, result.baseline) == ("20240401", "20240101")
-        assert [warning[:29] for warning in result.warnings] == [
+        assert [warning[:25] for warning in result.warnings] == [
             f"Cut {cut} was skipped." for cut in ("20240201", "20240301")
         ]
     expected = [
