@@ -28,15 +28,23 @@ def _empty_flow(script):
     return measure_command(sys.executable, script)
 
 
+def _review(study, listing):
+    apart(complete_review, study, listing, _NOTES)
+    timing = run(study)
+    assert json.loads(timing.result)["notes_imported"] == _NOTES
+    return timing
+
+
 def small(folder):
-    """Yield the results for the demo's second cut and for its worklist coming back, against an empty flow."""
+    """Yield the results for the demo's second cut and for its reviews coming back, against an empty flow."""
     study = folder / "small"
     for cut in simulate(40, signals=True)[:2]:
         cut.write(study / "all")
     script = folder / "empty_flow.py"
     script.write_text(_EMPTY_FLOW)
     new = []
-    reviewed = []
+    events = []
+    worklists = []
     with server(folder):
         init(study)
         next_cut(study)
@@ -44,10 +52,9 @@ def small(folder):
             land_next(copy)
             cut = run(copy)
             empty = _empty_flow(script)
-            apart(complete_review, copy, "worklist", _NOTES)
-            review = run(copy)
-            assert json.loads(review.result)["notes_imported"] == _NOTES
             new.append((cut, empty))
-            reviewed.append((review, empty))
+            events.append((_review(copy, "ae"), empty))
+            worklists.append((_review(copy, "worklist"), empty))
     yield median_within("The demo's second cut, 40 subjects", new, "an empty flow", 4)
-    yield median_within(f"Its worklist comes back with {_NOTES} notes", reviewed, "an empty flow", 2.5)
+    yield median_within(f"AE's review comes back with {_NOTES} notes", events, "an empty flow", 2.5)
+    yield median_within("The worklist comes back, which reviews all ten listings", worklists, "an empty flow", 2.5)

@@ -12,6 +12,7 @@ from cutreview.schemas.profile.operations import Operations
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.published import Published
+from cutreview.tasks.render.patients.parts import StoredSection
 from cutreview.tasks.render.patients.profiles import Batch
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import PatientSurvey
@@ -19,18 +20,10 @@ from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.unreviewed import review_state
 
 
-def submit_patients(
-    root: Path,
-    cuts: Cuts,
-    profile: StudyProfile,
-    reviews: StudyReviews,
-    survey: PatientSurvey,
-    errors: list[CutreviewError],
-) -> list[PrefectFuture[Published]]:
-    """Start the tasks that write the patient profiles and their index.
-
-    If a section fails, that adds to `errors` and no profile is made, since it would look complete.
-    """
+def submit_sections(
+    cuts: Cuts, profile: StudyProfile, reviews: StudyReviews, survey: PatientSurvey
+) -> list[PrefectFuture[StoredSection]]:
+    """Start the tasks that prepare each dataset's section of the patient profiles."""
     settings = patient_settings(profile, cuts)
     dosing = study_dataset(profile, survey.dosing) if survey.dosing else None
     section_tasks = []
@@ -40,6 +33,22 @@ def submit_patients(
         section_tasks.append(
             render_section.submit(cuts, dataset, dosing, dataset_reviews, settings, survey.only_subjects)
         )
+    return section_tasks
+
+
+def submit_patients(
+    root: Path,
+    cuts: Cuts,
+    profile: StudyProfile,
+    reviews: StudyReviews,
+    section_tasks: list[PrefectFuture[StoredSection]],
+    errors: list[CutreviewError],
+) -> list[PrefectFuture[Published]]:
+    """Start the tasks that write the patient profiles and their index.
+
+    If a section fails, that adds to `errors` and no profile is made, since it would look complete.
+    """
+    settings = patient_settings(profile, cuts)
     sections = tuple(section for task in section_tasks if (section := outcome(task, errors)))
     if not sections or len(sections) < len(section_tasks):
         return []

@@ -3,56 +3,108 @@
 `multiprocessing` would import the user's own script again in each, and leave them behind when a run is killed.
 """
 
+import gc
 import os
 import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any
 
+# What a call raises here if its process has died.
+_FAULTS = (OSError, EOFError, pickle.PickleError)
+
 
 class Processes:
-    """A pool of helper processes. A new one starts whenever none is idle."""
+    """A pool of helper processes."""
 
     def __init__(self) -> None:
         self._idle: list[subprocess.Popen[bytes]] = []
+        self._starting: subprocess.Popen[bytes] | None = None
+        self._starter: threading.Thread | None = None
+
+    def start_one(self, modules: Sequence[str]) -> None:
+        """Start a process in the background. It becomes idle once it has imported these modules."""
+        with suppress(OSError):
+            self._starting = _new_process()
+            self._starter = threading.Thread(target=self._prepare, args=(self._starting, modules), daemon=True)
+            self._starter.start()
+
+    def _prepare(self, process: subprocess.Popen[bytes], modules: Sequence[str]) -> None:
+        with suppress(*_FAULTS):
+            _call_in(process, _import_all, (modules,))
+            self._starting = None
+            self._idle.append(process)
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Call a function in a helper process, and return its result.
+        """Call a function in a helper process, and return its result. A new process starts if none is idle.
 
         If anything goes wrong there, the function is called in this process, where an error can be reported properly.
         """
-        process = None
+        process = self._take_idle()
+        if process is None:
+            with suppress(OSError):
+                process = _new_process()
+        return self._call_there_or_here(process, function, arguments)
+
+    def call_if_idle(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a function in a helper process if one is idle, and else in this process."""
+        return self._call_there_or_here(self._take_idle(), function, arguments)
+
+    def _take_idle(self) -> subprocess.Popen[bytes] | None:
+        with suppress(IndexError):
+            return self._idle.pop()
+        return None
+
+    def _call_there_or_here(
+        self, process: subprocess.Popen[bytes] | None, function: Callable[..., Any], arguments: tuple[Any, ...]
+    ) -> Any:
+        if process is None:
+            return function(*arguments)
         try:
-            process = self._idle_or_new()
-            assert process.stdin and process.stdout
-            _send((function, arguments), process.stdin)
-            result = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.PickleError):
-            if process:
-                _close_and_wait(process)
+            result = _call_in(process, function, arguments)
+        except _FAULTS:
+            _close_and_wait(process)
             return function(*arguments)
         self._idle.append(process)
         return result
 
-    def _idle_or_new(self) -> subprocess.Popen[bytes]:
-        with suppress(IndexError):
-            return self._idle.pop()
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-        )
-
     def close(self) -> None:
-        """End the idle processes."""
+        """End the idle processes, and one that is still starting."""
+        starting = self._starting
+        if starting:
+            starting.kill()
+        if self._starter:
+            self._starter.join()
+        if starting and starting not in self._idle:
+            _close_and_wait(starting)
         while self._idle:
             _close_and_wait(self._idle.pop())
+
+
+def _new_process() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+    )
+
+
+def _call_in(process: subprocess.Popen[bytes], function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    assert process.stdin and process.stdout
+    _send((function, arguments), process.stdin)
+    return pickle.load(process.stdout)
+
+
+def _import_all(modules: Sequence[str]) -> None:
+    for module in modules:
+        import_module(module)
 
 
 def _send(value: Any, pipe: IO[bytes]) -> None:
@@ -73,6 +125,8 @@ def _serve_calls() -> None:
     for descriptor in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
     jobs: SimpleQueue[Any] = SimpleQueue()
+    # As in the command line: frequent collections would only revisit the libraries' million objects.
+    gc.set_threshold(50_000)
 
     def read_requests() -> None:
         """Queue each request, and exit when the pipe closes.

@@ -9,7 +9,7 @@ from prefect import allow_failure
 from prefect.futures import PrefectFuture
 
 from cutreview.flows.compare import Compared
-from cutreview.flows.patients import submit_patients
+from cutreview.flows.patients import submit_patients, submit_sections
 from cutreview.flows.stages import (
     outcome,
     render_data,
@@ -38,6 +38,7 @@ from cutreview.tasks.render.listings import RenderedListing
 from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.summary import RenderedOverview
+from cutreview.tasks.render.patients.parts import StoredSection
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.render.worklist.publishing import IssuedWorklist, Worklist
@@ -66,6 +67,8 @@ class Rendered:
     overview: RenderedOverview = field(default_factory=RenderedOverview)
     patients: PatientSurvey | None = None
     data_files: list[PrefectFuture[Published]] = field(default_factory=list)
+    # The tasks that prepare the sections of the patient profiles.
+    sections: list[PrefectFuture[StoredSection]] = field(default_factory=list)
     outputs: list[FileRef] = field(default_factory=list)
     errors: list[CutreviewError] = field(default_factory=list)
     # The paths at which an older file stands, since another program has it open.
@@ -148,7 +151,9 @@ def render_for_review(
     for listing in by_size:
         if listing.name in large and listing.name in rendered.listings:
             rendered.large_listings[listing.name] = submit_listing(listing, only_summary=False)
-    # The data files start now, since the overview alone would leave the other workers idle.
+    # These start now, since the overview and the worklists alone would leave the other workers idle.
+    if rendered.patients and rendered.patients.has_profiles:
+        rendered.sections = submit_sections(cuts, profile, reviews, rendered.patients)
     if profile.data_files:
         rendered.data_files = [
             render_data.submit(root, cuts, study_dataset(profile, name), changes)
@@ -263,8 +268,6 @@ def finish_large_listings(reviews: StudyReviews, rendered: Rendered) -> None:
 
 def render_the_rest(profile: StudyProfile, reviews: StudyReviews, rendered: Rendered) -> None:
     """Add the patient profiles and data files, for which no reviewer has to wait."""
-    patients = []
-    if rendered.patients and rendered.patients.has_profiles:
-        patients = submit_patients(rendered.root, rendered.cuts, profile, reviews, rendered.patients, rendered.errors)
+    patients = submit_patients(rendered.root, rendered.cuts, profile, reviews, rendered.sections, rendered.errors)
     for future in (*rendered.data_files, *patients):
         rendered.take(future)

@@ -43,7 +43,9 @@ def review_cut(
         complete_only: Leave out a source's delivery that still lacks its marker file, as the watcher does.
     """
     earlier_cuts = review_cut if catch_up else None
-    with recorded_run(study, cut, date, requested_by, catch_up_with=earlier_cuts, complete_only=complete_only) as run:
+    with recorded_run(
+        study, cut, date, requested_by, catch_up_with=earlier_cuts, complete_only=complete_only, will_render=render
+    ) as run:
         folder = run.study
         stamped = []
 

@@ -20,7 +20,7 @@ from cutreview.flows.record import Outcome, RunRecord
 from cutreview.flows.render import Rendered
 from cutreview.flows.retiring import retire_other_outputs
 from cutreview.flows.retrying import attempts
-from cutreview.flows.runners import run_tags, study_runner
+from cutreview.flows.runners import has_many_small_datasets, run_tags, study_runner
 from cutreview.flows.stages import raise_all
 from cutreview.profiles.loader import parse_profile, read_profile_text, with_criteria_file
 from cutreview.schemas.errors import CutHeld, CutreviewError, HistoryError, PassingFault, explained
@@ -58,6 +58,7 @@ def recorded_run(
     *,
     catch_up_with: Callable[..., RunResult] | None,
     complete_only: bool = False,
+    will_render: bool = True,
 ) -> Iterator["Run"]:
     """Lock the study and give a `Run` of one cut. At the end, record the outcome and emit its event.
 
@@ -82,6 +83,8 @@ def recorded_run(
             if catch_up_with:
                 run.catch_up(catch_up_with)
             with run.recording(), study_runner().working_on(folder, profile, run.cut):
+                if will_render and has_many_small_datasets(History(folder)):
+                    study_runner().share_with_a_helper()
                 try:
                     yield run
                 finally:

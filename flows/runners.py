@@ -21,9 +21,15 @@ from cutreview.flows.progress import TaskCount
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.operations import Operations
+from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.files import delete
 from cutreview.tasks.history.layout import CACHE, PROFILE
+
+# A helper process imports these before it takes its first task.
+_SHARED_MODULES = ("cutreview.tasks.cuts.stages", "cutreview.tasks.render.listings", "cutreview.tasks.render.overview")
+_FEWEST_DATASETS_TO_SHARE = 6
+_MOST_CELLS_TO_SHARE = 2_000_000
 
 
 class _Sealed:
@@ -68,6 +74,8 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
         self._results.mkdir(parents=True, exist_ok=True)
         self._tags = run_tags(profile, cut)
         self._withhold = counts_only(profile)
+        self._workers = profile.operations.workers
+        self._is_sharing = False
         self._progress = TaskCount(f"cut {cut}")
         with closing(Processes()) as self._processes, _threads_or_dask(profile.operations) as self._runner:
             yield
@@ -82,16 +90,32 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
             result_storage=self._results,
             cache_key_fn=partial(_cache_key, task.fn, self._study, self._results, tags),
         )
-        function = task.fn
-        is_worth_a_process = any(getattr(value, "is_worth_a_process", False) for value in parameters.values())
-        if is_worth_a_process and isinstance(self._runner, ThreadPoolTaskRunner):
-            function = wraps(function)(partial(self._processes.call, function))
-        configured.fn = _guarded(function, self._study, self._withhold)
+        configured.fn = _guarded(self._placed(task.fn, parameters), self._study, self._withhold)
         sealed = {name: _sealed(value) for name, value in parameters.items()}
         future = self._runner.submit(configured, sealed, wait_for=wait_for, dependencies=dependencies)
         self._submitted.append((task.name, future))
         future.add_done_callback(self._progress.started(task.name))
         return future
+
+    def share_with_a_helper(self) -> None:
+        """Start a helper process, which takes tasks of the stages after `stamp` whenever it is idle.
+
+        Tasks on small datasets spend their time in Python, where threads must take turns.
+        """
+        has_second_core = self._workers != 1 and (os.cpu_count() or 1) > 1
+        if has_second_core and isinstance(self._runner, ThreadPoolTaskRunner):
+            self._is_sharing = True
+            self._processes.start_one(_SHARED_MODULES)
+
+    def _placed(self, function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+        """Return a task's function, wrapped so that it runs in a helper process where that is quicker."""
+        if not isinstance(self._runner, ThreadPoolTaskRunner):
+            return function
+        if any(getattr(value, "is_worth_a_process", False) for value in parameters.values()):
+            return wraps(function)(partial(self._processes.call, function))
+        if self._is_sharing and "cuts" in parameters:
+            return wraps(function)(partial(self._processes.call_if_idle, function))
+        return function
 
     def counts(self) -> dict[str, dict[str, int]]:
         """Return how many tasks of each stage ran, and how many came from the cache."""
@@ -111,6 +135,16 @@ def study_runner() -> StudyRunner:
     context = FlowRunContext.get()
     assert context is not None and isinstance(context.task_runner, StudyRunner)
     return context.task_runner
+
+
+def has_many_small_datasets(history: History) -> bool:
+    """Return whether a helper process would save time, judged by the study's newest stamped cut.
+
+    With few datasets the run ends before the helper has started. Large ones would be in memory twice.
+    """
+    cuts = history.cuts()
+    datasets = cuts[-1].datasets if cuts else {}
+    return len(datasets) >= _FEWEST_DATASETS_TO_SHARE and sum(map(cuts[-1].cells, datasets)) <= _MOST_CELLS_TO_SHARE
 
 
 def run_tags(profile: StudyProfile, cut: str) -> list[str]:

@@ -54,7 +54,7 @@ class Called:
 
 
 @contextmanager
-def _recorded_run(study, cut, date, requested_by, *, catch_up_with, complete_only):
+def _recorded_run(study, cut, date, requested_by, *, catch_up_with, complete_only, will_render):
     from cutreview.flows.record import RunRecord
     from cutreview.flows.run import Run
 

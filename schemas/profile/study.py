@@ -135,7 +135,7 @@ class StudyProfile(Section):
 
     def dataset(self, name: str) -> DatasetProfile:
         """Return a dataset's settings, with the study-wide ones filled in."""
-        settings = self.datasets.get(name, DatasetProfile())
+        settings = self.datasets[name] if name in self.datasets else DatasetProfile()
         combined = {
             "subject": settings.subject or self.subject,
             "subject_ids": self.subject_ids | settings.subject_ids,

@@ -2,7 +2,9 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -48,3 +50,21 @@ def test_profiles_from_other_processes_are_the_same_files(study, server, tmp_pat
 
 def profile_files(study):
     return {file.name: file.read_bytes() for file in study.path.glob("outputs/*/patients/S-*")}
+
+
+def test_a_process_that_is_started_early_takes_calls_only_once_it_is_ready():
+    with closing(Processes()) as processes:
+        assert processes.call_if_idle(os.getpid) == os.getpid()
+        processes.start_one(["json"])
+        wait_for(lambda: processes.call_if_idle(os.getpid) != os.getpid(), "the process to take a call", 60)
+
+
+def test_a_process_that_is_still_starting_ends_with_the_run():
+    def children():
+        return Path(f"/proc/self/task/{threading.get_native_id()}/children").read_text()
+
+    before = children()
+    with closing(Processes()) as processes:
+        processes.start_one(["pandas"])
+        assert children() != before
+    assert children() == before

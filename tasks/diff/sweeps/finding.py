@@ -92,7 +92,7 @@ def _as_one_recoding(recodings: list[Sweep]) -> list[Sweep]:
 def sweeps_of_new_fields(aligned: Aligned, fields: Mapping[str, np.ndarray]) -> list[Sweep]:
     """Return a sweep for each of these newly collected fields that has many values and is not about safety."""
     with_many = [column for column, records in fields.items() if len(records) >= MANY]
-    safety_columns = safety_columns_among(aligned, with_many) if with_many else set()
+    safety_columns = safety_columns_among(aligned, with_many)
     return [
         Sweep(f"{column} is a new field", {column: fields[column]})
         for column in with_many

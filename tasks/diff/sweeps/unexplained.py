@@ -3,7 +3,7 @@
 Records are given by their positions in the alignment.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -162,11 +162,13 @@ class Unexplained:
         return str(column) if label == column else f"{label} ({column})"
 
 
-def safety_columns_among(aligned: Aligned, columns: Iterable[str]) -> set[str]:
+def safety_columns_among(aligned: Aligned, columns: Collection[str]) -> set[str]:
     """Return those of the columns that state death, seriousness, severity or outcome.
 
     A column also counts if it would do so in DM or AE, since ADAE, for example, repeats DM's date of death.
     """
+    if not columns:
+        return set()
     all_meanings = [aligned.meanings]
     for kind in ("subjects", "adverse events"):
         settings = aligned.settings.model_copy(update={"kind": kind})

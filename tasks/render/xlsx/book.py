@@ -9,7 +9,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +23,9 @@ from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
 from cutreview.schemas.profile.styles import Look
-from cutreview.schemas.tracked import REVIEW_LATER, Part, TrackedColumn
-from cutreview.tasks.columns.arrays import TEXT
+from cutreview.schemas.tracked import REVIEW_LATER, TrackedColumn
 from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
-from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, NUMBER_FORMATS, EncodedColumn, SharedStrings, rows_xml
+from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, EncodedColumn, SharedStrings, rows_xml
 from cutreview.tasks.render.xlsx.parts import AUTHOR, CellComment, canonical_part, comment_boxes, comments_xml
 from cutreview.tasks.render.xlsx.settings import add_choices, set_up_printing, set_up_view
 from cutreview.tasks.render.xlsx.view import View
@@ -196,9 +195,7 @@ class Book:
     def _encode_header(self, sheet: Worksheet, column: TrackedColumn) -> EncodedColumn:
         is_for_typing = column.role == "note" or column.name == REVIEW_LATER
         look = _NOTE_HEADER_LOOK if is_for_typing else _HEADER_LOOK
-        cell = TrackedColumn("", "", (Part(pa.array([column.header], TEXT)),))
-        style = self._style_number(sheet, look, "left", "@")
-        return self._strings.encode(cell, (look,), np.zeros(1, int), [style])
+        return self._strings.encode_one(column.header, self._style_number(sheet, look, "left", "@"))
 
     def _encode_body(
         self,
@@ -209,15 +206,15 @@ class Book:
         has_link: np.ndarray | None,
     ) -> EncodedColumn:
         # A column with links has each look twice: plain, and then underlined.
-        underlines = [False] if has_link is None else [False, True]
-        styles = [
-            self._style_number(sheet, look, column.align, number_format, underlined=underlined)
-            for number_format, underlined, look in product(NUMBER_FORMATS, underlines, looks)
-        ]
+        plain_looks = len(looks)
         if has_link is not None:
-            cell_looks = cell_looks + len(looks) * has_link
+            cell_looks = cell_looks + plain_looks * has_link
             looks = (*looks, *looks)
-        return self._strings.encode(column, looks, cell_looks, styles)
+
+        def style_of(look: int, number_format: str) -> int:
+            return self._style_number(sheet, looks[look], column.align, number_format, underlined=look >= plain_looks)
+
+        return self._strings.encode(column, looks, cell_looks, style_of)
 
     def _free_title(self, title: str) -> str:
         """Return a sheet name like `title` that Excel allows and that no other sheet has."""

@@ -1,6 +1,6 @@
 """Build a sheet's rows as XML, one column at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,11 +57,15 @@ class SharedStrings:
         self.truncated_cells = 0
 
     def encode(
-        self, column: TrackedColumn, looks: tuple[Look, ...], cell_looks: np.ndarray, styles: list[int]
+        self,
+        column: TrackedColumn,
+        looks: tuple[Look, ...],
+        cell_looks: np.ndarray,
+        style_of: Callable[[int, str], int],
     ) -> EncodedColumn:
         """Add a column's texts to the table, and return its cells as XML.
 
-        `styles` has a style number for each look in the first of `NUMBER_FORMATS`, then in the next, and so on.
+        `style_of` gives the style number for a position in `looks` and a number format.
         """
         values, is_truncated = fitted(column.coded.dictionary)
         codes = column.coded.indices.to_numpy()
@@ -94,9 +98,15 @@ class SharedStrings:
         occurs[pairs] = True
         pair_values, pair_looks = np.divmod(np.flatnonzero(occurs), len(looks))
         pair_formats = _number_formats(values, is_number)[pair_values]
-        pair_styles = np.array(styles)[pair_looks + len(looks) * pair_formats]
+        pair_styles = _style_numbers(pair_looks, pair_formats, style_of)
         cells = join_text('<c s="', pa.array(pair_styles), '"', endings.take(pair_values))
         return EncodedColumn(cells, codes=np.cumsum(occurs, dtype=np.int32)[pairs] - 1)
+
+    def encode_one(self, text: str, style: int) -> EncodedColumn:
+        """Add one text to the table, and return it as a column of one cell."""
+        value, _ = fitted(pa.array([text], TEXT))
+        (number,) = self._add(_text_elements(value)).to_pylist()
+        return EncodedColumn(pa.array([f'<c s="{style}" t="s"><v>{number}</v></c>'], TEXT), np.zeros(1, np.int32))
 
     def xml(self) -> Iterator[bytes | memoryview]:
         """Yield the table as the workbook's part `sharedStrings.xml`."""
@@ -124,11 +134,22 @@ def rows_xml(columns: list[EncodedColumn], first_row: int, attributes: pa.Array)
         yield joined_bytes(join_text('<row r="', numbers, '"', attributes[start:stop], ">", *cells, "</row>"))
 
 
+def _style_numbers(looks: np.ndarray, formats: np.ndarray, style_of: Callable[[int, str], int]) -> np.ndarray:
+    """Return the style for each pair of a look and a number format. Only the styles that are used are made."""
+    pairs = looks * len(NUMBER_FORMATS) + formats
+    styles = np.bincount(pairs)
+    for pair in np.flatnonzero(styles).tolist():
+        look, number_format = divmod(pair, len(NUMBER_FORMATS))
+        styles[pair] = style_of(look, NUMBER_FORMATS[number_format])
+    return styles[pairs]
+
+
 def _number_formats(values: pa.Array, is_number: np.ndarray) -> np.ndarray:
     """Return each value's position in `NUMBER_FORMATS`."""
-    is_long_integer = mask(pc.match_substring_regex(values.filter(is_number), r"^-?\d{12,}$"))
     formats = np.zeros(len(values), dtype=int)
-    formats[is_number] = np.where(is_long_integer, 2, 1)
+    if is_number.any():
+        is_long_integer = mask(pc.match_substring_regex(values.filter(is_number), r"^-?\d{12,}$"))
+        formats[is_number] = np.where(is_long_integer, 2, 1)
     return formats
 
 

@@ -95,6 +95,8 @@ def _first_lines(sources: RowRecords, status: RecordStatus, is_gone: np.ndarray)
 def _event_lines(sources: RowRecords, pending: PendingReview, ids: np.ndarray, list_changes: np.ndarray) -> np.ndarray:
     """List each record's unreviewed priority hits, and its unreviewed changes where `list_changes` holds."""
     hits = pending.hits[pending.hits["id"].isin(ids)]
+    if hits.empty and not list_changes.any():
+        return np.full(len(ids), "", dtype=object)
     came_late = hits["step"].isin(late_steps(sources.cuts))
     hits = hits.assign(text=hits["title"] + np.where(came_late, ". That cut arrived late.", "."))
 
