@@ -16,8 +16,8 @@ from cutreview.tasks.render.patients.parts import StoredSection
 from cutreview.tasks.render.patients.profiles import Batch
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import PatientSurvey
-from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.unreviewed import review_state
+from cutreview.tasks.review.study_reviews import StudyReviews
 
 
 def submit_sections(

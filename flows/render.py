@@ -42,8 +42,8 @@ from cutreview.tasks.render.patients.parts import StoredSection
 from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.render.worklist.publishing import IssuedWorklist, Worklist
-from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.unreviewed import review_state
+from cutreview.tasks.review.study_reviews import StudyReviews
 from cutreview.tasks.review.worklist.parts import GivenListing
 
 _P = TypeVar("_P", bound=Published)

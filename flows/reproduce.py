@@ -21,7 +21,7 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history import History
 from cutreview.tasks.history.files import absolute
 from cutreview.tasks.history.layout import outputs_of
-from cutreview.tasks.review.reviews import StudyReviews
+from cutreview.tasks.review.study_reviews import StudyReviews
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from prefect import allow_failure, flow
 
 from cutreview.flows.compare import diff_collapse_and_flag
+from cutreview.flows.handing_out import hand_out_worklists
 from cutreview.flows.ingest import ingest_deliveries
 from cutreview.flows.render import finish_large_listings, render_for_review, render_the_rest
 from cutreview.flows.run import recorded_run
@@ -77,7 +78,7 @@ def review_cut(
         compared = diff_collapse_and_flag(cuts, profile, stamped)
 
         rendered = render_for_review(folder, cuts, profile, reviews, compared, run.artifact_rows)
-        run.hand_out_worklists(cuts, reviews, rendered)
+        hand_out_worklists(cuts, reviews, rendered)
         finish_large_listings(reviews, rendered)
         run.hand_out(cuts, reviews, rendered)
         render_the_rest(profile, reviews, rendered)

@@ -1,6 +1,5 @@
 """The work around the stages: lock the study, stamp earlier cuts, distribute workbooks and record the run."""
 
-import posixpath
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property
@@ -12,6 +11,7 @@ from prefect.runtime import flow_run
 
 from cutreview.flows.artifacts import publish_artifacts
 from cutreview.flows.events import emit_cut_event, study_name
+from cutreview.flows.handing_out import fill_result, hand_out_workbooks
 from cutreview.flows.intake import Intake
 from cutreview.flows.interrupts import cancelled_on_interrupt
 from cutreview.flows.privacy import counts_only, guarded, original
@@ -26,7 +26,7 @@ from cutreview.profiles.loader import parse_profile, read_profile_text, with_cri
 from cutreview.schemas.errors import CutHeld, CutreviewError, HistoryError, PassingFault, explained
 from cutreview.schemas.history import Cut, Transfer
 from cutreview.schemas.profile import StudyProfile
-from cutreview.schemas.results import ListingResult, RunResult
+from cutreview.schemas.results import RunResult
 from cutreview.tasks.coverage.files import not_read_sentence
 from cutreview.tasks.cuts.blinding import blinding_warnings, with_treatment_found
 from cutreview.tasks.cuts.stamped import Cuts
@@ -38,14 +38,11 @@ from cutreview.tasks.history.stale import remember_stale
 from cutreview.tasks.history.unfinished import newest_lacks_late_cut
 from cutreview.tasks.ingest.landing.arrivals import loose_files
 from cutreview.tasks.ingest.landing.pending import Landed, remember_attempt
-from cutreview.tasks.render.distribution import Distribution, distribute_workbooks, distribute_worklists
 from cutreview.tasks.render.forwarding import forward_to_profiles
-from cutreview.tasks.render.progress import SavedStatus
-from cutreview.tasks.render.start_page import save_status, write_start_page
+from cutreview.tasks.render.start_page import write_start_page
 from cutreview.tasks.review.incoming.completed import store_reviews
 from cutreview.tasks.review.notes.blinded import warnings_as_shown
-from cutreview.tasks.review.outgoing.distribution import ReviewFolders
-from cutreview.tasks.review.reviews import StudyReviews
+from cutreview.tasks.review.study_reviews import StudyReviews
 from cutreview.tasks.stamp import reading_warnings
 
 
@@ -264,49 +261,11 @@ class Run:
         self.record.warnings += blinding_warnings(reviews.profile, cuts)
         return cuts, reviews
 
-    def hand_out_worklists(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> None:
-        """Distribute the worklists ahead of the workbooks, if large listings are still being written."""
-        if rendered.large_listings and cuts.current == cuts.cuts()[-1]:
-            history = History(self.study)
-            # `hand_out` does this again, and reports any problem.
-            distribute_worklists(history, reviews, rendered.worklists, ReviewFolders(history, reviews))
-
     def hand_out(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> None:
         """Distribute the review workbooks, if this is the newest cut, and fill in the run's result."""
-        history = History(self.study)
         self.record.outputs = rendered.outputs
-        distribution = Distribution()
-        is_newest_cut = cuts.current == cuts.cuts()[-1]
-        if is_newest_cut:
-            distribution = distribute_workbooks(history, reviews, rendered.listings, rendered.worklists)
-            status = SavedStatus(
-                rows=distribution.rows,
-                notices=[*self._refused_workbooks, *distribution.warnings],
-                work=distribution.work,
-                urgent=rendered.overview.urgent,
-            )
-            save_status(self.study, status)
-            write_start_page(history, self.profile)
-        rendered.warnings += distribution.warnings
-        rendered.errors += distribution.errors
-        self._fill_result(cuts, rendered, distribution)
-
-    def _fill_result(self, cuts: Cuts, rendered: Rendered, distribution: Distribution) -> None:
-        result = self._result
-        result.baseline = cuts.name_of(cuts.baseline) if cuts.baseline else None
-        result.datasets = rendered.datasets
-        result.worklists = sorted({row.worklist for row in distribution.rows if row.worklist})
-        result.overview = f"{cuts.folder}/index.html"
-        result.priorities = rendered.overview.priorities
-        result.findings = rendered.overview.findings
-        result.checks_not_made = rendered.overview.checks_not_made
-        result.not_checked_because = rendered.overview.not_checked
-        result.not_checked = list(result.not_checked_because)
-        result.not_examined = rendered.overview.not_examined
-        for name, listing in rendered.listings.items():
-            files = listing.summary.files if listing.summary else {}
-            paths = {suffix: posixpath.normpath(f"{cuts.folder}/{file}") for suffix, file in files.items()}
-            result.listings[name] = ListingResult(files=paths, state=distribution.state(name))
+        distribution = hand_out_workbooks(self.profile, cuts, reviews, rendered, self._refused_workbooks)
+        fill_result(self._result, cuts, rendered, distribution)
 
     def finish(self, cuts: Cuts, reviews: StudyReviews, rendered: Rendered) -> RunResult:
         """Retire old outputs, publish Prefect's artifacts and return the result, or raise the errors of rendering."""
@@ -315,7 +274,7 @@ class Run:
         if not rendered.errors:
             retire_other_outputs(history, cuts, rendered)
             remember_stale(self.study, self.cut, rendered.stale)
-        if cuts.current == cuts.cuts()[-1]:
+        if cuts.is_newest:
             forward_to_profiles(self.study, {reviews.cuts_of(listing).folder for listing in reviews.listings})
         self.record.warnings += rendered.warnings
         publish_artifacts(self.profile.study, history, cuts, rendered)

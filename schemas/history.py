@@ -6,8 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from cutreview.schemas.dataset import READERS, SourceFile
 
-# Format 2 adds who returned a workbook, which of its rows they left open, and reopening. Format 1 is read as it is.
-FORMAT_VERSION = 2
+# Each format only adds to the one before, so earlier records are read as they are. docs/architecture.md lists them.
+FORMAT_VERSION = 3
 # The name of the main source, whose transfers are directly in the landing folder.
 MAIN = ""
 

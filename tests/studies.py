@@ -6,6 +6,7 @@ from openpyxl import load_workbook
 
 from cutreview.tasks.history import History
 from cutreview.tasks.history.layout import make_folders
+from cutreview.tasks.ingest.propose import given_profile, init_study
 from tests.inline import run_inline
 from tests.support import table
 
@@ -32,6 +33,11 @@ EPISODES = {
     "timing": {"from": "DM"},
     "flags": ["AOCCFL"],
 }
+
+
+def init(folder, transfer):
+    """Do what `cutreview init` does with no options, and return its proposal."""
+    return init_study(folder, transfer, given_profile([], []), lambda name: None)
 
 
 def edited(frame, term, **values):

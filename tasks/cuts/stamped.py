@@ -121,6 +121,11 @@ class Cuts(CutList):
         return self.cut(self.baseline_ref) if self.baseline_ref else None
 
     @property
+    def is_newest(self) -> bool:
+        """Whether the current cut is the study's newest."""
+        return self.current == self.cuts()[-1]
+
+    @property
     def so_far(self) -> list[Cut]:
         """Every revision up to the current one."""
         return [cut for cut in self.revisions() if cut.position <= self.current.position]

@@ -13,7 +13,6 @@ from cutreview.tasks.render.progress import ReviewerWork
 from cutreview.tasks.render.worklist.publishing import IssuedWorklist
 from cutreview.tasks.review.folders import handed_out_name
 from cutreview.tasks.review.outgoing.distribution import ReviewFolders
-from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.summary import (
     IN_REVIEW,
     NOT_ISSUED,
@@ -23,6 +22,7 @@ from cutreview.tasks.review.status.summary import (
     is_reviewed,
     status_of,
 )
+from cutreview.tasks.review.study_reviews import StudyReviews
 
 
 @dataclass

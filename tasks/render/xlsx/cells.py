@@ -141,7 +141,8 @@ def _style_numbers(looks: np.ndarray, formats: np.ndarray, style_of: Callable[[i
     for pair in np.flatnonzero(styles).tolist():
         look, number_format = divmod(pair, len(NUMBER_FORMATS))
         styles[pair] = style_of(look, NUMBER_FORMATS[number_format])
-    return styles[pairs]
+    style_of_pair: np.ndarray = styles[pairs]
+    return style_of_pair
 
 
 def _number_formats(values: pa.Array, is_number: np.ndarray) -> np.ndarray:

@@ -12,8 +12,8 @@ from cutreview.tasks.history.layout import PROFILE
 from cutreview.tasks.history.lock import study_lock
 from cutreview.tasks.listing.study_listings import StudyListing
 from cutreview.tasks.review.incoming.completed import store_reviews
-from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.summary import newest_cut
+from cutreview.tasks.review.study_reviews import StudyReviews
 
 
 def reopen(study: Path, listing: str, reviewer: str | None, on_wait: Callable[[], None]) -> CompletedReview:

@@ -14,7 +14,7 @@ from cutreview.tasks.history.files import delete, file_sha256, is_in_use, replac
 from cutreview.tasks.history.issued_workbooks import find_issued
 from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, ReviewerFolders, all_reviewer_folders, files_in, lock_file
 from cutreview.tasks.review.incoming.returned import quick_workbook_id
-from cutreview.tasks.review.reviews import StudyReviews
+from cutreview.tasks.review.study_reviews import StudyReviews
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from cutreview.tasks.review.incoming.completed import new_reviews
 from cutreview.tasks.review.notes.blinded import warnings_as_shown
 from cutreview.tasks.review.queries.open_queries import OpenQuery
 from cutreview.tasks.review.queries.tables import site_table
-from cutreview.tasks.review.reviews import StudyReviews
 from cutreview.tasks.review.status.summary import newest_cut
+from cutreview.tasks.review.study_reviews import StudyReviews
 
 OPEN = "Open queries"
 

@@ -15,9 +15,10 @@ from cutreview.tasks.listing.study_listings import StudyListing
 from cutreview.tasks.review.incoming.completed import new_reviews
 from cutreview.tasks.review.notes.blinded import warnings_as_shown
 from cutreview.tasks.review.outgoing.distribution import ReviewFolders
-from cutreview.tasks.review.reviews import Reviews, StudyReviews
+from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.status.marking import marks_of
 from cutreview.tasks.review.status.pending import listing_for_review, pending_review_of
+from cutreview.tasks.review.study_reviews import StudyReviews
 
 NOT_ISSUED = "not issued"
 READY = "ready for review"

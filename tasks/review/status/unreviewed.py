@@ -14,10 +14,11 @@ from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.new_fields import new_fields
 from cutreview.tasks.listing.study_listings import StudyListing
-from cutreview.tasks.review.reviews import Reviews, StudyReviews
+from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords, rows_with_any
 from cutreview.tasks.review.status.periods import start_of_news, steps_since_start
 from cutreview.tasks.review.status.reviewed_records import ReviewedRecords, reviewed_records
+from cutreview.tasks.review.study_reviews import StudyReviews
 
 
 @dataclass(frozen=True)

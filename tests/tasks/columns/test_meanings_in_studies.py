@@ -17,7 +17,7 @@ from cutreview.tasks.cuts import derive
 from cutreview.tasks.flag.incidence import count_incidence
 from cutreview.tasks.ingest.propose import given_profile, init_study
 from cutreview.tasks.ingest.transfer import read_transfer
-from tests.studies import AE, Study, Workbook
+from tests.studies import AE, Study, Workbook, init
 
 pytestmark = pytest.mark.slow
 DEATHS, SERIOUS = "New deaths", "New serious events"
@@ -148,7 +148,7 @@ def test_init_takes_the_fixes_that_its_error_suggests(tmp_path, options, rows):
 def safety_review(cut, layout, folder):
     """Who died, the serious events, the episodes and the incidence, by the site's subject IDs."""
     transfer = cut.write(folder / "data", layout)
-    init_study(folder, transfer, StudyProfile(study="X"), lambda name: None)
+    init(folder, transfer)
     profile = load_profile(folder / "study.yaml")
     transferred = read_transfer(transfer, profile).datasets
     datasets = {name: meanings_of(dataset, profile.dataset(name)) for name, dataset in transferred.items()}

@@ -9,8 +9,7 @@ from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.flag import ecg
 from cutreview.tasks.flag.ecg_intervals import holds_ecgs
-from cutreview.tasks.ingest.propose import init_study
-from tests.studies import AE, DM
+from tests.studies import AE, DM, init
 from tests.support import table
 from tests.tasks.flag.test_priorities import judged
 
@@ -177,7 +176,7 @@ def test_a_study_lists_new_prolongation_with_the_profile_unedited(study):
         S-02    | 4     | EGHRMN   | 80       | WEEK 2    | 2024-01-15
     """)
     (study.path / "study.yaml").unlink()
-    init_study(study.path, study.land("20240101", DM=DM, EG=rows[:3]), StudyProfile(study="S"), print)
+    init(study.path, study.land("20240101", DM=DM, EG=rows[:3]))
     study.land("20240201", DM=DM, EG=rows)
     result = study.run_steps()
     assert result.priorities[TITLE].subjects == 1 and TITLE not in result.not_checked

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from cutreview.schemas.errors import CutHeld, CutreviewError, HistoryError
+from cutreview.schemas.history import FORMAT_VERSION
 from cutreview.tasks.history.verify import verify
 from tests.studies import AE, DM, EPISODES, added, edited, without
 
@@ -133,7 +134,7 @@ def test_a_record_from_a_later_release_is_refused(study):
     study.land("20240101", ae=AE)
     study.run_steps()
     log = study.path / "history/audit.jsonl"
-    log.write_text(log.read_text().replace('"version":2', '"version":99'))
+    log.write_text(log.read_text().replace(f'"version":{FORMAT_VERSION}', '"version":99'))
     with pytest.raises(HistoryError, match="later release"):
         study.run_steps()
 

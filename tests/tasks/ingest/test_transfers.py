@@ -11,9 +11,8 @@ from cutreview.schemas import limits
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks import CutreviewError
 from cutreview.tasks.history.files import safe_name
-from cutreview.tasks.ingest.propose import init_study
 from cutreview.tasks.ingest.transfer import read_transfer
-from tests.studies import AE, DM, Study
+from tests.studies import AE, DM, Study, init
 from tests.support import table
 
 CSV = AE.to_csv(index=False)
@@ -195,7 +194,7 @@ def test_raw_exports(tmp_path, files, later, name, subject, keys, changed):
         file.replace("01-30", "02-28"): text.replace(*later).replace("04-01", "05-01") for file, text in files.items()
     }
     folder_of(study.land("20240201"), edits)
-    proposal = init_study(study.path, first, StudyProfile(study="X"), print)
+    proposal = init(study.path, first)
     profile = load_profile(study.path / "study.yaml")
     assert (profile.subject, profile.dataset(name).keys) == (subject, keys)
     assert f"The subject column is {subject}." in proposal.remarks

@@ -4,9 +4,7 @@ import re
 
 import pytest
 
-from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.ingest.propose import init_study
-from tests.studies import DM, FLAG, NOTES, Study
+from tests.studies import DM, FLAG, NOTES, Study, init
 from tests.support import table
 
 AMBER = "FFFFD966"
@@ -37,7 +35,7 @@ def listed_to_date(study, cut):
 def test_three_rounds(tmp_path):
     study = Study(tmp_path / "study")
     (study.path / "study.yaml").unlink()
-    init_study(study.path, study.land("20240201", AE=AE[:2], PV=CASES), StudyProfile(study="S"), lambda name: None)
+    init(study.path, study.land("20240201", AE=AE[:2], PV=CASES))
     assert "kind: safety cases" in (study.path / "study.yaml").read_text("utf-8")
     study.configure(output={"formats": ["xlsx"]})
 

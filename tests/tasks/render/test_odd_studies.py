@@ -3,9 +3,7 @@
 import pandas as pd
 import pytest
 
-from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.ingest.propose import init_study
-from tests.studies import AE, DM, NOTES, Workbook
+from tests.studies import AE, DM, NOTES, Workbook, init
 from tests.support import table
 
 LAB = table("""
@@ -37,7 +35,7 @@ SHAPES = {
 def test_outputs_and_a_note(study, first, second):
     profile = study.path / "study.yaml"
     profile.unlink()
-    init_study(study.path, study.land("20240101", **first), StudyProfile(study="X"), print)
+    init(study.path, study.land("20240101", **first))
     everything = "formats: [xlsx, html, rtf, pdf]"
     profile.write_text(
         profile.read_text().replace("formats: [xlsx, html]", everything).replace("formats: [html]", everything)

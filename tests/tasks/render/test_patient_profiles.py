@@ -7,11 +7,9 @@ import pandas as pd
 import pytest
 
 from cutreview.profiles.simulator import simulate
-from cutreview.schemas.profile import StudyProfile
-from cutreview.tasks.ingest.propose import init_study
 from cutreview.tasks.render.patients import settings
 from tests.readers import html_cells, squeezed
-from tests.studies import AE, DM, Study
+from tests.studies import AE, DM, Study, init
 
 ODD, NOTE = "a/b #1 <i>é?", "</script><b>asked the site</b>"
 DECIMAL = r"-?\d+\.\d+"
@@ -156,7 +154,7 @@ def test_a_death_in_a_new_column_makes_its_subject_a_changed_one(study):
 def test_dates_under_other_names_are_shown_and_subjects_sort_naturally(samples, study, page):
     case = samples / "cases/meaning/other-date-names/new"
     (study.path / "study.yaml").unlink()
-    init_study(study.path, shutil.copytree(case, study.path / "data/20240201"), StudyProfile(study="S"), print)
+    init(study.path, shutil.copytree(case, study.path / "data/20240201"))
     study.run_steps()
     outputs = study.path / "outputs/20240201"
     opened(page, outputs, "0001")

@@ -10,17 +10,15 @@ from pypdf import PdfReader
 
 from cutreview.profiles.simulator import simulate
 from cutreview.schemas.errors import CutreviewError
-from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.history.files import file_sha256
 from cutreview.tasks.history.unfinished import unfinished_cuts
 from cutreview.tasks.history.verify import verify
-from cutreview.tasks.ingest.propose import init_study
 from cutreview.tasks.render.report.publish import count_report, publish_report
 from cutreview.tasks.render.report.results import all_results
 from cutreview.tasks.report.meetings import meetings_of
 from cutreview.tasks.report.request import ReportRequest
 from tests.inline import run_inline
-from tests.studies import AE, DM, Study, added
+from tests.studies import AE, DM, Study, added, init
 from tests.support import wait_for
 from tests.tasks.blinding.test_non_interference import started
 from tests.tasks.blinding.trials import ALLOCATIONS, LAYOUTS
@@ -168,7 +166,7 @@ def test_a_raw_export_gives_the_numbers_of_sdtm(tmp_path):
     found = []
     for layout in ("sdtm", "redcap"):
         folder = tmp_path / layout
-        init_study(folder, cut.write(folder / "data", layout), StudyProfile(study="X"), lambda name: None)
+        init(folder, cut.write(folder / "data", layout))
         run_inline(folder, render=False)
         results = all_results(count_report(ReportRequest(folder, tmp_path / "out", closed=True)))
         results = results[results["table"].isin(["summary", "disposition", "event_overview", "events", "deaths"])]

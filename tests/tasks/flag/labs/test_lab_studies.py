@@ -7,10 +7,8 @@ import pandas as pd
 import pytest
 
 from cutreview.profiles.loader import load_profile
-from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.cuts.datasets import study_dataset
-from cutreview.tasks.ingest.propose import init_study
-from tests.studies import DM, Study
+from tests.studies import DM, Study, init
 from tests.support import table
 
 HYS_LAW = "Possible Hy's law"
@@ -28,7 +26,7 @@ def run_case(case, folder):
     cuts = [case / name for name in ("old", "new") if (case / name).is_dir()]
     for date, cut in zip(("20250201", "20250301"), cuts, strict=False):
         shutil.copytree(cut, folder / "data" / date)
-    init_study(folder, folder / "data/20250201", StudyProfile(study="X"), lambda name: None)
+    init(folder, folder / "data/20250201")
     return study, study.run_steps()
 
 

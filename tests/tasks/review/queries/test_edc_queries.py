@@ -12,10 +12,10 @@ from cutreview.tasks.blinding import masked
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.coverage.datasets import unmapped_names
 from cutreview.tasks.ingest.odm import tables as odm_tables
-from cutreview.tasks.ingest.propose import init_study
 from cutreview.tasks.ingest.transfer import read_transfer
 from cutreview.tasks.review.queries.edc_lists import unclosed_queries
 from cutreview.tasks.review.queries.edc_records import RecordFinder
+from tests.studies import init
 from tests.support import table
 from tests.tasks.ingest.odm import support as odm
 
@@ -135,7 +135,7 @@ def test_a_query_has_a_record_only_if_one_agrees_with_all_that_it_gives(form, gi
 def test_raves_report_under_the_profile_that_init_writes(study):
     first = study.land("20240201", ae=RAVE_AE, dm=RAVE_DM, query_detail=RAVE_REPORT)
     (study.path / "study.yaml").unlink()
-    init_study(study.path, first, StudyProfile(study="S"), lambda name: None)
+    init(study.path, first)
     assert load_profile(study.path / "study.yaml").dataset("QUERY_DETAIL").kind == "queries"
     study.run_steps()
     assert study.workbook().column("EDC Queries") == {
