@@ -33,13 +33,18 @@ _MOST_LINKS = 10_000
 
 
 def in_sheet_order(listing: TrackedListing) -> list[TrackedColumn]:
-    """Order a listing's columns for a sheet, with the subject before the other data.
+    """Order a listing's columns for a sheet.
 
-    In a listing that is wider than a screen, notes follow the subject, so that they stay in sight of any column.
+    In a listing that is wider than a screen, the subject and the notes come first, so that they can be frozen.
+    A narrower one is seen whole, and keeps its order.
     """
     is_wide = sum(column_width(column) for column in listing.columns if column.role == "data") > _SCREEN_WIDTH
     rank = {"change": 0, "review": 1, "note": 3 if is_wide else 5, "data": 4, "details": 4, "about": 6, "id": 7}
-    ordered = sorted(listing.columns, key=lambda column: 2 if _is_subject(column, listing) else rank[column.role])
+
+    def rank_of(column: TrackedColumn) -> int:
+        return 2 if is_wide and _is_subject(column, listing) else rank[column.role]
+
+    ordered = sorted(listing.columns, key=rank_of)
     details = [column for column in ordered if _is_detail(column)]
     if not is_wide or not details:
         return ordered
@@ -72,7 +77,7 @@ def listing_view(listing: TrackedListing, columns: list[TrackedColumn], profiles
 def _frozen_count(columns: list[TrackedColumn], subject_position: int | None) -> int:
     """Return how many columns to freeze: all up to the subject, and the notes beside it if there is room."""
     widths = np.cumsum([column_width(column) for column in columns])
-    if subject_position is None:
+    if subject_position is None or widths[subject_position - 1] > _MOST_FROZEN_WIDTH:
         first_data = next(position for position, column in enumerate(columns) if column.role == "data")
         return first_data + 1 if widths[first_data] < _MOST_FROZEN_WIDTH else 1
     count = subject_position + 1

@@ -6,6 +6,7 @@ import pytest
 
 from cutreview.tasks.cuts import aligning, datasets, derive, findings, priority_hits
 from cutreview.tasks.history.layout import CACHE
+from cutreview.tasks.validate import findings as dataset_rules
 from tests import inline
 from tests.studies import AE, DM, EPISODES, edited
 from tests.support import table
@@ -16,7 +17,7 @@ LB = table("""
 """)
 WORK = [
     (datasets, "grade_columns"),
-    (findings, "validate"),
+    (dataset_rules, "validate"),
     (findings, "check_across"),
     (aligning, "align"),
     (derive, "collapsed"),
