@@ -74,8 +74,10 @@ build/windows/.installed: .venv/.installed-dev $(addprefix tests/windows/wine/,s
 	tests/windows/wine/setup
 	@touch $@
 
-# The peers have an environment of their own, since they hold back pandas.
+# The peers have an environment of their own, since they hold back pandas. They are measured on the newest Polars,
+# although datacompy asks for an older one.
 .venv-bench/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/python -m pip install -q -e ".[bench]"
+	.venv-bench/bin/python -m pip install -q --upgrade polars
 	@touch $@

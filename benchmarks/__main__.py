@@ -28,6 +28,8 @@ JOBS = [
     review.review,
     accuracy.accuracy,
 ]
+# A job without a target gives None.
+_VERDICTS = {True: "yes", False: "NO", None: ""}
 _PACKAGES = (
     "pandas",
     "pyarrow",
@@ -61,7 +63,7 @@ def main(wanted):
     with tempfile.TemporaryDirectory() as folder:
         for name in wanted or jobs:
             for *cells, is_met in jobs[name](Path(folder)):
-                print(f"| {' | '.join(cells)} | {'yes' if is_met else 'NO'} |", flush=True)
+                print(f"| {' | '.join(cells)} | {_VERDICTS[is_met]} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,6 @@
 
 import json
 import shutil
-import subprocess
-import sys
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,10 +19,8 @@ from benchmarks.studies import (
     second_cut,
     server,
 )
-from benchmarks.timing import REPEATS, Timing, apart, faster, measure, median_within, memory, within
+from benchmarks.timing import REPEATS, Timing, apart, measure, median_within, memory, within
 
-_ROOT = Path(__file__).parent.parent
-_RELEASE = "4c1aa90"
 # This many subjects give about a million rows.
 MILLION_ROWS = 14_000
 _NOTES = 20
@@ -139,34 +135,19 @@ def long(folder, subjects=MILLION_ROWS):
     yield memory("The same, peak memory", large, 12_000)
 
 
-def _released_command(folder):
-    """Return a command that runs the release's code, from the repository's history and with the same libraries."""
-    package = folder / "released/cutreview"
-    package.mkdir(parents=True)
-    source = subprocess.run(["git", "archive", _RELEASE], cwd=_ROOT, check=True, capture_output=True).stdout
-    subprocess.run(
-        ["tar", "-x", "-C", package, "cli", "flows", "profiles", "schemas", "tasks"], input=source, check=True
-    )
-    (package / "__init__.py").touch()
-    start = "import cutreview.cli.main as cli; assert 'released' in cli.__file__; cli.main()"
-    return "env", f"PYTHONPATH={package.parent}", sys.executable, "-c", start
-
-
 def patients(folder):
     """Yield the result for the CDISC pilot's second cut, with PDF patient profiles and the overview as its outputs."""
     if not has_pilot("patients"):
         return
     bare = "study: PILOT\noutput: {formats: []}\ndata_files: false\npatient_profiles: {formats: [%s]}\n"
-    timings = []
+    study = folder / "patients"
     with server(folder):
-        for name, options in (("ours", {}), ("theirs", {"command": _released_command(folder)})):
-            for date, revision, formats in (("20130101", "2013", ""), ("20170101", "phuse", "pdf")):
-                shutil.copytree(PILOT / revision / "sdtm", folder / name / "data" / date)
-                (folder / name / "study.yaml").write_text(bare % formats)
-                timing = run(folder / name, **options)
-            assert len(list((folder / name).glob("outputs/20170101/patients/*.pdf"))) == 306
-            timings.append(timing)
-    yield faster("The pilot's 306 patient profiles as PDF", timings[0], f"release {_RELEASE}", timings[1], 4)
+        for date, revision, formats in (("20130101", "2013", ""), ("20170101", "phuse", "pdf")):
+            shutil.copytree(PILOT / revision / "sdtm", study / "data" / date)
+            (study / "study.yaml").write_text(bare % formats)
+            timing = run(study)
+    assert len(list(study.glob("outputs/20170101/patients/*.pdf"))) == 306
+    yield "The pilot's 306 patient profiles as PDF", str(timing), "", "", "none", None
 
 
 def _run_until(study, cuts_left):

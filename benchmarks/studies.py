@@ -48,10 +48,10 @@ def land_next(study):
     return cut.rename(study / "data" / cut.name)
 
 
-def run(study, command=(COMMAND,)):
+def run(study):
     """Time one `cutreview run` of a study."""
     time.sleep(PAUSE_SECONDS)
-    return measure_command(*command, "run", study, "--json")
+    return measure_command(COMMAND, "run", study, "--json")
 
 
 def copies_of(study, count):

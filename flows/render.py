@@ -135,7 +135,6 @@ def render_for_review(
 
     # How a study is run has no bearing on its overview, and must not make a cached one out of date.
     shown_settings = profile.model_copy(update={"operations": Operations()})
-    worklists = _submit_worklists(rendered, shown_settings, reviews)
     parts = [*(listings[name] for name in rendered.listings), allow_failure(labs), allow_failure(incidence)]
     overview = render_overview.submit(
         root,
@@ -148,6 +147,7 @@ def render_for_review(
         artifact_rows > 0,
         wait_for=parts,
     )
+    worklists = _submit_worklists(rendered, shown_settings, reviews)
     for listing in by_size:
         if listing.name in large and listing.name in rendered.listings:
             rendered.large_listings[listing.name] = submit_listing(listing, only_summary=False)
