@@ -53,27 +53,24 @@ class SubjectAlerts(BaseModel):
     """The top of one subject's profile."""
 
     alerts: list[Alert] = []
-    is_to_review: bool = False
-    # The subject to review after this one, and the address of their profile from the folder of profiles.
-    next_subject: str = ""
-    next_link: str = ""
+    # The link to what is next to review. Its address starts at the folder of profiles.
+    next_words: str = "Subjects to review"
+    next_link: str = "index.html#to-review"
 
     @property
     def html(self) -> str:
         """The list of alerts, or "" if there are none."""
         return f'<ul class="alerts">{"".join(alert.html for alert in self.alerts)}</ul>' if self.alerts else ""
 
-    @property
-    def way_on(self) -> tuple[str, str]:
-        """The words and the address of the link to what is next to review."""
-        if self.next_link:
-            return f"Next subject to review: {self.next_subject}", self.next_link
-        words = "This is the last subject to review" if self.is_to_review else "Subjects to review"
-        return words, "index.html#to-review"
-
 
 def priority_alerts(hits: pd.DataFrame, sections: Collection[str]) -> dict[str, list[Alert]]:
-    """Return, by subject, an alert for each of their priorities. `hits` are from `subject_hits`."""
+    """Return, by subject, an alert for each of their priorities. `hits` are from `subject_hits`.
+
+    Without the column `is_pending`, the alerts say nothing about reviews.
+    """
+    shows_reviews = "is_pending" in hits
+    if not shows_reviews:
+        hits = hits.assign(is_pending=True)
     group = ["subject", "title"]
     items: dict[tuple[str, str], list[Item]] = defaultdict(list)
     # Records that are not described get one item for their dataset.
@@ -84,7 +81,8 @@ def priority_alerts(hits: pd.DataFrame, sections: Collection[str]) -> dict[str, 
     alerts = defaultdict(list)
     counts = hits.groupby(group, sort=False)["is_pending"].agg(["size", "sum"])
     for (subject, title), count, pending in zip(counts.index, counts["size"], counts["sum"], strict=True):
-        remark = f"{counted(count, 'record')}, {_review_words(count, pending)}."
+        review_words = f", {_review_words(count, pending)}" if shows_reviews else ""
+        remark = f"{counted(count, 'record')}{review_words}."
         kind: _Kind = "urgent" if pending and title != OUT_OF_RANGE.title else "plain"
         alerts[subject].append(Alert(title=title, kind=kind, remark=remark, items=items[subject, title]))
     return alerts

@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,8 @@ def publish_index(
     state: ReviewState,
 ) -> PatientIndex:
     """Write the page that lists all subjects and links to their profiles, and store the alerts for the profiles."""
-    hits = subject_hits(cuts, dataset_reviews(profile, cuts, state))
+    all_hits = subject_hits(cuts, dataset_reviews(profile, cuts, state))
+    hits = all_hits[all_hits["is_pending"] | (all_hits["row"] >= 0)]
     pending = hits[hits["is_pending"]]
     findings = study_findings(profile).of(cuts.current).findings(cuts.study)
     subjects = _most_urgent_first(_subject_totals(cuts.study, sections), hits)
@@ -90,7 +92,15 @@ def publish_index(
     # They come in the order of a worklist, in which a reviewed priority no longer counts.
     with_profile = subjects[subjects["is_to_review"] & subjects["links"].astype(bool)]
     to_review = by_urgency(with_profile["subject"], pending)["subject"].tolist()
-    alerts = _subject_alerts(subjects, hits, findings, to_review, [section.dataset for section in sections], patients)
+    datasets = [section.dataset for section in sections]
+    if patients.packed_in:
+        # A packed page has hundreds of subjects. With their review status in it, each review would rewrite it.
+        lasting_hits = all_hits[all_hits["priority"] != OUT_OF_RANGE.id].drop(columns="is_pending")
+        alerts = _subject_alerts(subjects, lasting_hits, findings, datasets)
+        _lead_through_the_index(alerts)
+    else:
+        alerts = _subject_alerts(subjects, hits, findings, datasets)
+        _lead_to_the_next(alerts, to_review)
     text = _index_page(cuts, sections, patients, subjects, to_review)
     file = Outputs(root).publish_text(f"{cuts.folder}/{FOLDER}/index.html", text)
     return PatientIndex(outputs=[file], alerts=store_alerts(cuts.study, alerts, patients))
@@ -110,6 +120,7 @@ def _index_page(
         not_checked.append("Deaths")
     if not any(section.records_seriousness for section in sections):
         not_checked.append("Serious events")
+    led_through_index = to_review if patients.packed_in else []
     has_pages = bool(to_review) and "html" in patients.formats
     return page(
         "patients.html",
@@ -118,6 +129,7 @@ def _index_page(
         counts={name: int(subjects[name].astype(bool).sum()) for name in ("changed", "findings", "is_to_review")},
         flag_counts=Counter(flag.words for flags in subjects["flags"] for flag in flags),
         first_to_review=patient_link(to_review[0], "html", patients.packed_in) if has_pages else "",
+        review_order=[[subject, patient_link(subject, "html", patients.packed_in)] for subject in led_through_index],
         sites=sites.take(np.argsort(natural_ranks(sites), kind="stable")).to_pylist(),
         not_checked=not_checked,
         only_changed=patients.only_changed,
@@ -186,12 +198,7 @@ def _flags(subjects: pd.DataFrame, hits: pd.DataFrame) -> list[list[_Flag]]:
 
 
 def _subject_alerts(
-    subjects: pd.DataFrame,
-    hits: pd.DataFrame,
-    findings: pd.DataFrame,
-    to_review: list[str],
-    sections: list[str],
-    patients: PatientSettings,
+    subjects: pd.DataFrame, hits: pd.DataFrame, findings: pd.DataFrame, sections: list[str]
 ) -> dict[str, SubjectAlerts]:
     """Return the top of each subject's profile."""
     of_priorities = priority_alerts(hits, sections)
@@ -202,11 +209,24 @@ def _subject_alerts(
         alerts += of_priorities.get(row.subject, [])
         if row.subject in of_findings:
             alerts.append(of_findings[row.subject])
-        by_subject[row.subject] = SubjectAlerts(alerts=alerts, is_to_review=row.is_to_review)
-    for subject, next_subject in pairwise(to_review):
-        by_subject[subject].next_subject = next_subject
-        by_subject[subject].next_link = patient_link(next_subject, "html", patients.packed_in)
+        by_subject[row.subject] = SubjectAlerts(alerts=alerts)
     return by_subject
+
+
+def _lead_to_the_next(alerts: dict[str, SubjectAlerts], to_review: list[str]) -> None:
+    """Link the profile of each subject to review to that of the next."""
+    for subject, next_subject in pairwise(to_review):
+        alerts[subject].next_words = f"Next subject to review: {next_subject}"
+        alerts[subject].next_link = patient_link(next_subject, "html", packed_in=0)
+    if to_review:
+        alerts[to_review[-1]].next_words = "This is the last subject to review"
+
+
+def _lead_through_the_index(alerts: dict[str, SubjectAlerts]) -> None:
+    """Link each profile to the index, whose script goes on to the next subject to review."""
+    for subject, top in alerts.items():
+        top.next_words = "Next subject to review"
+        top.next_link = f"index.html#after={quote(subject, safe='')}"
 
 
 def _links(subject: str, changed: bool, patients: PatientSettings) -> dict[str, str]:

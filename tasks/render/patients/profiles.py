@@ -153,7 +153,7 @@ def _packed_page(sections: Sequence[Section], alerts: dict[str, SubjectAlerts], 
     data = {
         "cutDay": cut_day,
         "sections": [_packed_section(pack, section) for section in sections],
-        "tops": [[subject, top.html, *top.way_on] for subject, top in alerts.items()],
+        "tops": [[subject, top.html, top.next_words, top.next_link] for subject, top in alerts.items()],
     }
     first = _as_heading(sections)
     about = {"tracked": first.baseline is not None, "widths": BYTE_WIDTHS}

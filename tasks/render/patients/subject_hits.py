@@ -32,7 +32,7 @@ def subject_hits(cuts: Cuts, reviews: dict[str, DatasetReview]) -> pd.DataFrame:
 
 
 def _hits_of(cuts: Cuts, review: DatasetReview) -> pd.DataFrame:
-    """Return one dataset's hits. A reviewed one is left out if its record is gone, or was merely out of range."""
+    """Return one dataset's hits. A reviewed one is left out if it was merely out of range."""
     hits = review.priority_hits.at(range(review.current_step + 1)).drop_duplicates(["priority", "id"], keep="last")
     if hits.empty:
         return hits
@@ -41,8 +41,8 @@ def _hits_of(cuts: Cuts, review: DatasetReview) -> pd.DataFrame:
         row=positions_in(review.priority_hits.lineage.at(cuts.current).ids, hits["id"].to_numpy()),
         is_pending=pd.MultiIndex.from_frame(hits[["priority", "id"]]).isin(pending),
     )
-    hits = hits[hits["is_pending"] | ((hits["row"] >= 0) & (hits["priority"] != OUT_OF_RANGE.id))]
-    hits = hits.sort_values(["is_pending", "step"], ascending=False, kind="stable", ignore_index=True)
+    hits = hits[hits["is_pending"] | (hits["priority"] != OUT_OF_RANGE.id)]
+    hits = hits.sort_values("step", ascending=False, kind="stable", ignore_index=True)
     return _described(cuts, review, hits.assign(has_changed=_has_changed(cuts, review, hits), summary=""))
 
 

@@ -36,7 +36,13 @@ function applyFilters() {
 document.querySelector(".tools").oninput = applyFilters;
 byId("back").onclick = () => showPage(page - 1);
 byId("next").onclick = () => showPage(page + 1);
-if (location.hash === "#to-review") byId("alert").value = "to-review";
+// A packed profile comes here to find the next subject to review. After the last, the list of them is shown.
+if (location.hash.startsWith("#after=")) {
+  const previous = decodeURIComponent(location.hash.slice("#after=".length));
+  const next = REVIEW_ORDER[REVIEW_ORDER.findIndex(([subject]) => subject === previous) + 1];
+  if (next) location.replace(next[1]);
+}
+if (/^#(to-review|after=)/.test(location.hash)) byId("alert").value = "to-review";
 // When the user goes back to this page, the browser fills the filters in again only once it has loaded.
 window.onpageshow = event => {
   if (!event.persisted) applyFilters();

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.studies import AE, DM, GREEN, Study, Workbook, added
 from tests.support import table
@@ -98,3 +99,26 @@ def test_a_fatal_event_does_not_look_like_another_new_row(study, page):
         assert fills == ["rgb(179, 38, 30)", "rgb(198, 239, 206)"]
     for name in ("S_ae_*.rtf", "patients/S-03.rtf"):
         assert r"\red179\green38\blue30" in study.output("20240201", name).read_text("ascii")
+
+
+def test_packed_profiles_lead_to_the_next_subject_and_a_review_does_not_rewrite_them(tmp_path, page):
+    study = Study(tmp_path / "study", patient_profiles={"formats": ["html"], "packed": True}, list_other_datasets=False)
+    study.configure(listings={"ae": {"dataset": "AE"}})
+    study.land("20240110", ae=EVENTS)
+    fatal = added(EVENTS, USUBJID="S-03", AETERM="SEPSIS", AEOUT="FATAL")
+    study.land("20240201", ae=fatal)
+    study.run_steps()
+    page.goto(study.output("20240201", "patients/index.html").as_uri())
+    page.click(".start")
+    expect(page.locator("h1")).to_have_text("Patient profile: S-03")
+    assert words(page.locator(".alerts li"))[1].startswith("New deaths. 1 record. AE: SEPSIS")
+    page.click("#next")
+    expect(page.locator("h1")).to_have_text("Patient profile: S-02")
+    page.click("#next")
+    expect(page.locator("#alert")).to_have_value("to-review")
+
+    packed_page = study.output("20240201", "patients/batches/*")
+    before = packed_page.read_bytes()
+    study.workbook().complete()
+    study.run_steps()
+    assert packed_page.read_bytes() == before
