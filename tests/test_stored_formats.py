@@ -71,3 +71,18 @@ def test_a_study_with_sources_keeps_its_deliveries_links_and_reviews(tmp_path):
     result = study.run_steps()
     assert result.as_of == {"AE": "2024-02-01", "DM": "2024-01-01", "VS": "2024-01-15"}
     assert (study.workbook().to_review(), study.workbook().column(NOTES)) == ({"NAUSEA"}, {"HEADACHE": "linked"})
+
+
+def test_format_3_keeps_worklists_with_their_notes_and_queries(tmp_path):
+    study = Study(tmp_path / "study")
+    shutil.copytree(ROOT / "tests/fixtures/study-format-3", study.path, dirs_exist_ok=True)
+    assert verify(study.path).damage == []
+    (worklist,) = study.path.glob("listings/monitor/under_review/*")
+    worklist.rename(worklist.parent.with_name("completed_review") / worklist.name)
+    study.land("20240301", dm=DM, ae=edited(edited(AE, "NAUSEA", AESEV="SEVERE"), "RASH", AESEV="SEVERE"))
+    study.run_steps()
+    worklist = study.worklist("monitor")
+    assert (worklist.terms, list(worklist.queries)) == (["RASH"], ["Which arm of the body?"])
+    assert worklist.row("S-02")[NOTES].value == "on the subject"
+    shared = Workbook(study.output("20240301", "S_ae_*.xlsx"))
+    assert "on the record" in str(list(shared.sheet.values)) and "typed under review" in str(list(shared.sheet.values))
