@@ -195,6 +195,8 @@ def _ranks(fields: Fields, term: str, records: np.ndarray) -> np.ndarray:
     """Rank the records by one term of `sort`: a column's name, with `-` before it for descending order."""
     descending = term.startswith("-") and term not in fields
     field = fields[term[1:].strip() if descending else term]
+    if not len(records):
+        return np.empty(0, dtype=np.int64)
     is_deleted = fields.aligned.status[records] == Status.DELETED
     values = field.values(records, is_deleted)
     if field.name == fields.aligned.subject:

@@ -9,6 +9,7 @@ import numpy as np
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.sweeps import subjects, units, values
 from cutreview.tasks.diff.sweeps.unexplained import FEW, MANY, NO_RECORDS, Sweep, Unexplained, safety_columns_among
+from cutreview.tasks.history.table_cache import lock_for
 
 _RULES_OF_SEVERAL_COLUMNS = (subjects.new_subject_ids, units.new_units, subjects.study_days_moved)
 _RULES_OF_ONE_COLUMN = (
@@ -24,8 +25,10 @@ _KNOWN_SWEEPS: WeakKeyDictionary[Aligned, list[Sweep]] = WeakKeyDictionary()
 
 def sweeps_of(aligned: Aligned) -> list[Sweep]:
     """Return the sweeping changes between two cuts of a dataset."""
-    if aligned not in _KNOWN_SWEEPS:
-        _KNOWN_SWEEPS[aligned] = _find_sweeps(aligned)
+    # The overview and the worklists ask at the same moment.
+    with lock_for(sweeps_of, aligned.new.name):
+        if aligned not in _KNOWN_SWEEPS:
+            _KNOWN_SWEEPS[aligned] = _find_sweeps(aligned)
     return list(_KNOWN_SWEEPS[aligned])
 
 
