@@ -13,7 +13,7 @@ from cutreview.profiles.simulator.safety_cases import write_line_listing
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import RunResult
-from cutreview.schemas.tracked import NOTES
+from cutreview.schemas.tracked import NOTES, QUERY
 from cutreview.tasks.history import History
 from cutreview.tasks.history.audit import current_user
 from cutreview.tasks.history.files import delete, write_text
@@ -29,16 +29,17 @@ _MARKER = ".cutreview-demo"
 
 @dataclass(frozen=True)
 class _DemoNote:
-    """A note that the demo's reviewer writes on the first `rows` rows that have a cell equal to `value`."""
+    """A note that the demo's reviewer writes on the first `rows` events that have `value`."""
 
     value: str
     rows: int
     text: str
     status: str
+    query: str | None = None
 
 
 _NOTES = (
-    _DemoNote("SEVERE", 4, "Severe: asked the site for a narrative.", "Queried"),
+    _DemoNote("SEVERE", 4, "Severe: asked the site for a narrative.", "Queried", "Please send a narrative."),
     _DemoNote("NOT RECOVERED/NOT RESOLVED", 8, "Ongoing. Check for an end date at the next cut.", "Open"),
     _DemoNote("DRUG INTERRUPTED", 3, "The interruption agrees with the dosing record.", "Closed"),
 )
@@ -69,8 +70,8 @@ def run_demo(study: Path) -> RunResult:
         # The safety database sends less often, so the last cut's new events are not yet due there.
         write_line_listing(cuts[-2], study / LANDING / "safety")
         run_study(study, reviewed_cut)
-        for workbook in (study / LISTINGS).glob(f"*_ae_{reviewed_cut}.xlsx"):
-            _complete_review(workbook, study / COMPLETED_REVIEW / workbook.name)
+        for worklist in (study / LISTINGS).glob(f"*_worklist_{reviewed_cut}.xlsx"):
+            _complete_review(worklist, study / COMPLETED_REVIEW / worklist.name)
     result = run_study(study)
     if not (study / REPORT_FOLDER).exists():
         report("making the safety committee's report")
@@ -106,19 +107,19 @@ def _run_raw_export(study: Path, cuts: list[SimulatedCut]) -> None:
         on_progress.reset(token)
 
 
-def _complete_review(workbook: Path, completed: Path) -> None:
-    """Act as a reviewer: write notes in a workbook, and move it to the folder of completed reviews."""
-    book = load_workbook(workbook)
-    header, *rows = book.worksheets[0].iter_rows()
-    titles = [cell.value for cell in header]
-    notes_column = titles.index(NOTES)
-    status_column = titles.index("Status")
+def _complete_review(worklist: Path, completed: Path) -> None:
+    """Act as a reviewer: write notes and queries in a worklist, and move it to the folder of completed reviews."""
+    book = load_workbook(worklist, rich_text=True)
+    header, *lines = book.worksheets[0].iter_rows()
+    rows = [{title.value: cell for title, cell in zip(header, line, strict=True)} for line in lines]
+    events = [row for row in rows if row["Listing"].value == "ae"]
     for note in _NOTES:
-        without_note = [row for row in rows if not row[notes_column].value]
-        matching = [row for row in without_note if any(cell.value == note.value for cell in row)]
+        without_note = [row for row in events if not row[NOTES].value]
+        matching = [row for row in without_note if note.value in str(row["Record"].value)]
         for row in matching[: note.rows]:
-            row[notes_column].value = note.text
-            row[status_column].value = note.status
+            row[NOTES].value = note.text
+            row["Status"].value = note.status
+            row[QUERY].value = note.query
     book.properties.lastModifiedBy = "Demo reviewer"
     book.save(completed)
-    delete(workbook)
+    delete(worklist)

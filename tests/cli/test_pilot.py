@@ -43,7 +43,9 @@ def test_counts_and_colours(pilot, name):
     book = Workbook(study / f"listings/CDISCPILOT01_{name.lower()}_20170101.xlsx")
     found = Counter((row["Change"].value, column, row[column].fill.fgColor.rgb) for row, column in book.coloured())
     whole_row = [
-        column for column in book.names if column not in ("New or Changed?", "Review Later", "Reviewer Notes", "Row ID")
+        column
+        for column in book.names
+        if column not in ("New or Changed?", "Review Later", "Reviewer Notes", "Query", "Row ID")
     ]
     assert found == Counter(
         {("Updated", column, PINK): count for column, count in cells.items()}
