@@ -74,8 +74,8 @@ build/windows/.installed: .venv/.installed-dev $(addprefix tests/windows/wine/,s
 	tests/windows/wine/setup
 	@touch $@
 
-# The peers have an environment of their own, since they hold back pandas. They are measured on the newest Polars,
-# although datacompy asks for an older one.
+# The peers have an environment of their own, since they hold back pandas. diffly is measured on the newest
+# Polars. datacompy asks for an older one, but is measured only on pandas.
 .venv-bench/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/python -m pip install -q -e ".[bench]"

@@ -44,15 +44,14 @@ def diffly_diff(folder):
     return job
 
 
-def datacompy_diff(folder, engine):
-    """Return the job that compares two cuts with datacompy, on Polars or pandas."""
+def datacompy_diff(folder):
+    """Return the job that compares two cuts with datacompy on pandas. It does not run on the newest Polars."""
     import datacompy
-    import polars
 
-    old, new = _cuts(polars.read_parquet if engine == "Polars" else pd.read_parquet, folder)
+    old, new = _cuts(pd.read_parquet, folder)
 
     def job():
-        result = getattr(datacompy, f"{engine}Compare")(old, new, join_columns=KEYS, cast_column_names_lower=False)
+        result = datacompy.PandasCompare(old, new, join_columns=KEYS, cast_column_names_lower=False)
         updated = len(result.intersect_rows) - result.count_matching_rows()
         return (len(result.df2_unq_rows), updated, len(result.df1_unq_rows)), sum(
             stats["unequal_cnt"] for stats in result.column_stats
@@ -61,9 +60,9 @@ def datacompy_diff(folder, engine):
     return job
 
 
-def _against(job, folder, truth, peer_name, peer, *arguments):
+def _against(job, folder, truth, peer_name, peer):
     """Return the table row for the keyed diff against a peer, which take turns for some rounds."""
-    rounds = [(measure(our_diff, folder, "new", KEYS), measure(peer, folder, *arguments)) for _ in range(REPEATS)]
+    rounds = [(measure(our_diff, folder, "new", KEYS), measure(peer, folder)) for _ in range(REPEATS)]
     ours, theirs = median_round(rounds)
     assert ours.result[0] == truth and theirs.result == ours.result
     return faster(job, ours, peer_name, theirs, 4)
@@ -74,8 +73,7 @@ def diff(folder):
     truth = apart(write_labs, folder, ROWS)
     job = "Keyed diff, 1M simulated rows × 20"
     yield _against(job, folder, truth, "diffly", diffly_diff)
-    for engine in ("Polars", "Pandas"):
-        yield _against(job, folder, truth, f"datacompy on {engine}", datacompy_diff, engine)
+    yield _against(job, folder, truth, "datacompy on pandas", datacompy_diff)
 
     rounds = [
         (measure(our_diff, folder, "renumbered", None), measure(our_diff, folder, "new", KEYS)) for _ in range(REPEATS)

@@ -102,7 +102,8 @@ def cut(folder, subjects=MILLION_ROWS):
     yield median_within(f"AE's review comes back with {_NOTES} notes", reviewed, "the read", 1.5)
     again = last.written_again
     batches = [path for path in again if path.parent.name == "batches"]
-    is_touched = all(path in batches or path.name == "index.html" or "_ae" in path.name for path in again)
+    touched_names = ("index.html", "_ae", "_worklist_")
+    is_touched = all(path in batches or any(name in path.name for name in touched_names) for path in again)
     count = f"{len(again)} of {len(last.files)} files"
     yield "The same, written again", count, "", count, "only what it touches", is_touched and len(batches) <= _NOTES
 
