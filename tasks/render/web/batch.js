@@ -97,7 +97,7 @@ function drawProfile({ sections, cutDay, tops }) {
     addToNavigation(section);
   }
   const emptySections = sections.filter(section => !section.rows.length).map(section => section.name);
-  let footnote = "Day counts from the first dose, which is day 1.";
+  let footnote = "Day 1 is the day of the first dose.";
   if (emptySections.length) footnote += ` No records in ${emptySections.join(", ")}.`;
   main.append(element("p", footnote, "soft"));
   sendingHint.hidden = false;

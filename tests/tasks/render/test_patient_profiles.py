@@ -74,6 +74,8 @@ def test_a_packed_profile_is_drawn_as_its_file_is(trial, page):
         )
         # Which columns never wrap is judged by the batch, and the batches differ.
         plain, drawn = (re.sub('<noscript>.*</noscript>| class="tight"| tight', "", html) for html in (plain, drawn))
+        # A packed profile's alerts lack the review status. test_alerts.py tests both kinds.
+        plain, drawn = (re.sub('<ul class="alerts">.*?</ul>', "", html) for html in (plain, drawn))
         assert re.sub(DECIMAL, "", drawn).split("<") == re.sub(DECIMAL, "", plain).split("<")
         numbers = [list(map(float, re.findall(DECIMAL, html))) for html in (drawn, plain)]
         assert numbers[0] == pytest.approx(numbers[1], abs=0.11)
