@@ -51,7 +51,7 @@ UNUSED_SERVICES = (
 
 # A test that uses one of these, directly or through another fixture, is left out of `make test-fast`.
 SLOW_FIXTURES = {"server", "browser", "libreoffice", "study", "data"}
-# `make test-long` runs these files and tests, and `make test` all others.
+# `make test-long` runs these files and tests and those marked `long`, and `make test` all others.
 LONG_TESTS = {
     "test_faults.py",
     "test_installed.py",
@@ -69,7 +69,7 @@ SLOWEST_FILES = {"test_faults.py", "test_serve.py", "test_review_cut.py", "test_
 def pytest_collection_modifyitems(items):
     """Mark the slow and the long tests, and put the slowest files first so that the workers finish together."""
     for test in items:
-        is_long = test.path.name in LONG_TESTS or test.name in LONG_TESTS
+        is_long = test.path.name in LONG_TESTS or test.name in LONG_TESTS or test.get_closest_marker("long")
         if is_long:
             test.add_marker(pytest.mark.long)
         if is_long or SLOW_FIXTURES.intersection(test.fixturenames):
