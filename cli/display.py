@@ -13,6 +13,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from cutreview.schemas.wording import counted
+
 if TYPE_CHECKING:
     from cutreview.schemas.changes import ChangeCounts
     from cutreview.schemas.results import PriorityCount, RunResult
@@ -147,15 +149,11 @@ def _first_names(columns: Sequence[str]) -> str:
     return f"{names}, ..." if len(columns) > _MOST_COLUMN_NAMES else names
 
 
-def _plural(noun: str, count: int) -> str:
-    return f"{noun}s" if count > 1 else noun
-
-
 def _affected(count: "PriorityCount") -> str:
     """Return the number of subjects with a priority hit, or of records if the hits have no subject."""
     if count.subjects:
-        return f"{count.subjects:,} {_plural('subject', count.subjects)}"
-    return f"{count.records:,} {_plural('record', count.records)}"
+        return counted(count.subjects, "subject")
+    return counted(count.records, "record")
 
 
 def run_summary(study: Path, result: "RunResult") -> None:
@@ -174,8 +172,8 @@ def run_summary(study: Path, result: "RunResult") -> None:
     ready = sum(listing.state == "ready for review" for listing in result.listings.values())
     if ready:
         worklists = len(result.worklists)
-        in_worklists = f", in {worklists} {_plural('worklist', worklists)}" if worklists else ""
-        say(f"For review:    {study / 'listings'} ({ready} {_plural('listing', ready)}{in_worklists})")
+        in_worklists = f", in {counted(worklists, 'worklist')}" if worklists else ""
+        say(f"For review:    {study / 'listings'} ({counted(ready, 'listing')}{in_worklists})")
 
 
 def _say_priorities(priorities: Mapping[str, "PriorityCount"]) -> None:
@@ -201,6 +199,6 @@ def _say_not_checked(reasons_by_title: Mapping[str, list[str]]) -> None:
 def _say_findings(findings: int, checks_not_made: int) -> None:
     line = f"Findings:      {findings:,}"
     if checks_not_made:
-        checks = _plural("check", checks_not_made)
-        line += f" ({checks_not_made} {checks} could not run in full; see the overview)"
+        checks = counted(checks_not_made, "check")
+        line += f" ({checks} could not run in full; see the overview)"
     say(line)

@@ -7,6 +7,7 @@ from prefect import get_run_logger
 from prefect.runtime import task_run
 
 from cutreview.schemas.errors import CutreviewError
+from cutreview.schemas.wording import counted
 from cutreview.tasks.cuts.references import Changes, Graded, Hits, Prepared, Validated
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.ingest.staging import Staged
@@ -23,45 +24,41 @@ _FLOWS = ("review-cut", "reproduce-run", "committee-report", "<unknown>")
 _FINISHED = "Finished in state "
 
 
-def _counted(count: int, thing: str) -> str:
-    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
-
-
 def _done(result: Any) -> str:
     """Say in a few words what a task's result holds."""
     match result:
         case Staged(snapshots=snapshots):
-            sizes = [f"{snapshot.name} has {_counted(snapshot.rows, 'row')}" for snapshot in snapshots]
+            sizes = [f"{snapshot.name} has {counted(snapshot.rows, 'row')}" for snapshot in snapshots]
             return ", ".join(sizes) or "no dataset"
         case Graded():
-            return _counted(result.graded_results, "graded result")
+            return counted(result.graded_results, "graded result")
         case Validated():
-            return _counted(result.findings, "finding")
+            return counted(result.findings, "finding")
         case Stamp():
             return f"revision {result.revision}"
         case Prepared():
-            return _counted(result.count, result.counted)
+            return counted(result.count, result.counted)
         case Changes(counts=counts):
             changes = f"{counts.new:,} new, {counts.updated:,} updated, {counts.deleted:,} deleted"
-            return f"{_counted(counts.new_rows, 'row')}; {changes}"
+            return f"{counted(counts.new_rows, 'row')}; {changes}"
         case Hits():
-            return _counted(result.count, "hit")
+            return counted(result.count, "hit")
         case RenderedListing(summary=summary) if summary:
             rows = ", ".join(f"{count:,} {status}" for status, count in summary.counts.items())
             return f"{rows}; as {', '.join(summary.files) or 'no file'}"
         case PatientSurvey(count=count):
-            return f"{_counted(count.subjects, 'subject')}, {count.changed:,} with changes"
+            return f"{counted(count.subjects, 'subject')}, {count.changed:,} with changes"
         case StoredSection():
-            return f"split into {_counted(len(result.parts), 'part')}"
+            return f"split into {counted(len(result.parts), 'part')}"
         case LabSection():
-            return f"{_counted(result.plotted, 'subject')} on the eDISH plot"
+            return f"{counted(result.plotted, 'subject')} on the eDISH plot"
         case IncidenceTable():
-            return f"{_counted(len(result.rows), 'row')}, from {result.dataset}"
+            return f"{counted(len(result.rows), 'row')}, from {result.dataset}"
         case RenderedOverview():
             hits = sum(count.records for count in result.priorities.values())
-            return f"{_counted(hits, 'record')} to look at first, {_counted(result.findings, 'finding')}"
+            return f"{counted(hits, 'record')} to look at first, {counted(result.findings, 'finding')}"
         case Published():
-            return _counted(len(result.outputs), "file")
+            return counted(len(result.outputs), "file")
     return "the cut has no data for it"
 
 

@@ -8,7 +8,6 @@ from prefect.futures import PrefectFuture
 from cutreview.flows.stages import outcome, render_patient_index, render_patients, render_section
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.profile import StudyProfile
-from cutreview.schemas.profile.operations import Operations
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.published import Published
@@ -52,8 +51,7 @@ def submit_patients(
     sections = tuple(section for task in section_tasks if (section := outcome(task, errors)))
     if not sections or len(sections) < len(section_tasks):
         return []
-    # How a study is run has no bearing on its index, and must not make a cached one out of date.
-    shown_settings = profile.model_copy(update={"operations": Operations()})
+    shown_settings = profile.without_operations()
     index_task = render_patient_index.submit(
         root, cuts, sections, settings, shown_settings, review_state(reviews), wait_for=section_tasks
     )

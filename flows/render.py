@@ -26,7 +26,6 @@ from cutreview.schemas.changes import ChangeCounts
 from cutreview.schemas.errors import CutreviewError
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.profile import StudyProfile
-from cutreview.schemas.profile.operations import Operations
 from cutreview.schemas.results import Contents
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
@@ -133,8 +132,7 @@ def render_for_review(
     lab_section = outcome(labs, rendered.errors)
     incidence_table = outcome(incidence, rendered.errors)
 
-    # How a study is run has no bearing on its overview, and must not make a cached one out of date.
-    shown_settings = profile.model_copy(update={"operations": Operations()})
+    shown_settings = profile.without_operations()
     parts = [*(listings[name] for name in rendered.listings), allow_failure(labs), allow_failure(incidence)]
     overview = render_overview.submit(
         root,

@@ -145,6 +145,10 @@ class StudyProfile(Section):
         }
         return settings.model_copy(update=combined)
 
+    def without_operations(self) -> "StudyProfile":
+        """Return the profile for a task's arguments, so that a change to how the study is run leaves it cached."""
+        return self.model_copy(update={"operations": Operations()})
+
     def for_source(self, name: str) -> "StudyProfile":
         """Return the profile under which a source's deliveries are watched, read and judged."""
         if name not in self.sources:

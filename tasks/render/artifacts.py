@@ -15,6 +15,7 @@ import pyarrow as pa
 from cutreview.schemas.profile.styles import Look
 from cutreview.schemas.results import PriorityCount
 from cutreview.schemas.tracked import Status, TrackedColumn, TrackedListing
+from cutreview.schemas.wording import counted
 from cutreview.tasks.render.markdown import escaped
 from cutreview.tasks.render.measure import BOLD, line_breaks, widest
 from cutreview.tasks.render.svg import BOLD_TEXT, INK, RULE, Drawing
@@ -78,8 +79,7 @@ def _counts_in_words(count: PriorityCount) -> str:
     phrases = []
     for number, noun in ((count.subjects, "subject"), (count.records, "record")):
         if number:
-            plural = "s" if number > 1 else ""
-            phrases.append(f"{number:,} {noun}{plural}")
+            phrases.append(counted(number, noun))
     return ", ".join(phrases)
 
 

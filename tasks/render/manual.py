@@ -36,6 +36,7 @@ def _markdown_pages() -> dict[str, str]:
     return dict(sorted((file.name.removesuffix(".md"), file.read_text("utf-8")) for file in pages))
 
 
+@cache
 def _version() -> str:
     return fingerprint(_markdown_pages())
 

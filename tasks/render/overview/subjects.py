@@ -13,7 +13,7 @@ _MOST_SUBJECTS = 200
 
 
 @dataclass
-class UrgentSubject:
+class SubjectRow:
     """One subject's row."""
 
     # Empty for the records that have no subject.
@@ -27,22 +27,22 @@ class UrgentSubject:
 
 
 @dataclass(frozen=True)
-class UrgentSubjects:
+class SubjectTable:
     """The first of the subjects, and how many there are in all."""
 
-    listed: list[UrgentSubject]
+    listed: list[SubjectRow]
     count: int
 
 
 def urgent_subjects(
     priorities: list[PriorityList], reviews: dict[str, DatasetReview], reviewers: tuple[str, ...]
-) -> UrgentSubjects:
+) -> SubjectTable:
     """Group the hits of the priorities that have a card by subject."""
     with_cards = [hits for hits in priorities if hits.has_card]
     rows = [(subject, hits.id, hits.title) for hits in with_cards for subject in hits.subject_ids]
     all_hits = pd.DataFrame(rows, columns=["subject", "priority", "title"], dtype="str")
     ordered = by_urgency(all_hits["subject"], all_hits)
-    subjects = {name: UrgentSubject(name, titles) for name, titles in ordered.head(_MOST_SUBJECTS).to_numpy()}
+    subjects = {name: SubjectRow(name, titles) for name, titles in ordered.head(_MOST_SUBJECTS).to_numpy()}
 
     seen = set()
     for hits in with_cards:
@@ -56,7 +56,7 @@ def urgent_subjects(
         for reviewer in reviewers:
             for name in subjects.keys() & _subjects_waiting_for(reviewer, with_cards, reviews):
                 subjects[name].waiting_for.append(reviewer)
-    return UrgentSubjects(list(subjects.values()), len(ordered))
+    return SubjectTable(list(subjects.values()), len(ordered))
 
 
 def _subjects_waiting_for(reviewer: str, priorities: list[PriorityList], reviews: dict[str, DatasetReview]) -> set[str]:

@@ -11,6 +11,7 @@ from cutreview.schemas.tracked import DETAILS, SWEEPING, Part, TrackedColumn
 from cutreview.tasks.columns.arrays import TEXT, join_text, mask, text_series
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.structure import is_date_part
+from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.review.worklist.parts import WorklistPart
 
@@ -45,7 +46,7 @@ def by_entry(texts: pa.Array, entries: pd.Series, entry_count: int, separator: s
 
 def as_array(texts: pd.Series) -> pa.Array:
     """Return a column of text as it is, with any blanks and line breaks at the ends of its values."""
-    return pa.table({"text": texts.astype("str")})["text"].combine_chunks().cast(TEXT)
+    return as_arrow(texts.astype("str"))
 
 
 def on_own_line(text: pa.Array) -> pa.Array:

@@ -1,6 +1,6 @@
 """Which changes and priority hits some reviewer has yet to review, across all listings of a dataset."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -113,8 +113,7 @@ class DatasetReview:
     def unreviewed(self, reviewer: str | None = None) -> pd.DataFrame:
         """Return the priority hits that a reviewer, or any reviewer, has not reviewed since, in any listing."""
         hits = self._hits_at(self.open_steps)
-        reviewers = [name for name in self._by_reviewer if reviewer in (None, name)]
-        return hits[self._is_unreviewed(hits, reviewers, self._steps_without_review)]
+        return hits[self._is_unreviewed(hits, reviewer, self._steps_without_review)]
 
     def _hits_at(self, steps: Sequence[int]) -> pd.DataFrame:
         return with_overtaken(self._cuts, self.priority_hits, self.priority_hits.at(steps))
@@ -127,25 +126,25 @@ class DatasetReview:
 
     def only_unreviewed(self, records: pd.DataFrame) -> pd.DataFrame:
         """Return the records, each with an `id` and a `step`, that some reviewer has not reviewed since that step."""
-        return records[self._is_unreviewed(records, self._by_reviewer, self._steps_without_review)]
+        return records[self._is_unreviewed(records, None, self._steps_without_review)]
 
     def pending_hits(self, reviewer: str | None = None) -> pd.DataFrame:
         """Return the hits that a reviewer, or any reviewer, has yet to review, with those of the study's first cut."""
         all_steps = range(self.current_step + 1)
         hits = self._hits_at(all_steps if self._hits_wait else self.open_steps)
-        reviewers = [name for name in self._by_reviewer if reviewer in (None, name)]
-        return hits[self._is_unreviewed(hits, reviewers, all_steps if self._hits_wait else self._steps_without_review)]
+        return hits[self._is_unreviewed(hits, reviewer, all_steps if self._hits_wait else self._steps_without_review)]
 
     def _is_unreviewed(
-        self, records: pd.DataFrame, reviewers: Iterable[str], steps_without_review: Sequence[int]
+        self, records: pd.DataFrame, reviewer: str | None, steps_without_review: Sequence[int]
     ) -> np.ndarray:
-        """Return which records one of the reviewers is asked to review, and has reviewed in none of their listings."""
+        """Return which records a reviewer, or any reviewer, is asked to review and has reviewed in no listing."""
         is_asked_without_review = np.isin(records["step"], steps_without_review)
         if not self._by_reviewer:
             return is_asked_without_review
         is_unreviewed = np.zeros(len(records), dtype=bool)
-        for reviewer in reviewers:
-            listings = self._by_reviewer[reviewer]
+        for name, listings in self._by_reviewer.items():
+            if reviewer not in (None, name):
+                continue
             is_asked = [
                 self._asks_for(listing, reviewed, records) if reviewed.cuts else is_asked_without_review
                 for listing, reviewed in listings
