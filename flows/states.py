@@ -14,7 +14,6 @@ from cutreview.flows.log import drop_prefects_repeats
 from cutreview.flows.privacy import original
 from cutreview.flows.ui import ui_address
 from cutreview.schemas.errors import CutHeld, CutreviewError
-from cutreview.tasks.stamp import lacks_datasets
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -47,7 +46,7 @@ def _held_message(error: CutreviewError, held: CutHeld) -> str:
     """Return the message of a held cut, with the fix that applies in Prefect's UI."""
     form = f"under Deployments, make a custom run of review, with cut {held.cut}"
     fix = f"Ask the sender for a complete transfer. If this one is correct, accept it: {form} and accept turned on."
-    if lacks_datasets(held.cause):
+    if held.lacks_datasets:
         fix = (
             f"Ask the sender for a complete transfer. If the missing datasets were deleted, accept it: {form} "
             "and accept turned on. If they were not sent, turn on carry_forward instead, which keeps them as they were."
@@ -65,6 +64,6 @@ def _form_addresses(held: CutHeld) -> str:
         parameters = {"study": flow_run.get_parameters()["study"], "cut": held.cut, answer: True}
         return ui_address(f"deployments/deployment/{deployment_id}/run?parameters={quote(json.dumps(parameters))}")
 
-    if lacks_datasets(held.cause):
+    if held.lacks_datasets:
         return f"They were deleted: {address('accept')}\nThey were not sent: {address('carry_forward')}"
     return address("accept")

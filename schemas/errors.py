@@ -63,6 +63,9 @@ class FileChanged(PassingFault):
 class CutHeld(CutreviewError):
     """A transfer is readable but did not pass the gate. It waits until a person accepts or replaces it."""
 
+    # Whether it lacks datasets, which can be carried forward.
+    lacks_datasets = False
+
     @property
     def cut(self) -> str:
         """The name of the cut that is held."""

@@ -14,7 +14,13 @@ from cutreview.tasks.history.files import fingerprint, is_whole
 from cutreview.tasks.history.layout import LANDING, snapshot_file
 from cutreview.tasks.ingest.readers.registry import generation_of
 
-_IS_MISSING = "is missing;"
+
+@dataclass(frozen=True)
+class HoldReason:
+    """One reason why a transfer does not pass the gate."""
+
+    text: str
+    is_missing_dataset: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,10 +88,7 @@ def stamp(
     is_read_again = existing and existing.is_outdated and existing.datasets != transfer.datasets
     if existing and is_read_again and _has_same_records(transfer, existing, history):
         # This release has read the cut again. It keeps its revision, so its reviews and notes apply to the new values.
-        _keep_snapshots(history, transfer)
-        cut = existing.model_copy(update=dict(transfer))
-        history.add_cut(cut, user, read_again=True)
-        return cut
+        return _stored_as_same_revision(transfer, existing, history, user)
 
     if existing and _has_same_content(transfer, existing, history):
         for name, snapshot in transfer.datasets.items():
@@ -96,26 +99,30 @@ def stamp(
             return existing
         # A file that cannot be read has come or gone, a source has sent the same data, a subject was linked,
         # or the queries in an ODM file differ. The data is the same, and so is the revision.
-        _keep_snapshots(history, transfer)
-        cut = existing.model_copy(update=dict(transfer))
-        history.add_cut(cut, user, read_again=True)
-        return cut
+        return _stored_as_same_revision(transfer, existing, history, user)
 
     # Each source's delivery has passed its own gate already.
     reasons = [] if transfer.deliveries else reasons_to_hold(transfer, history.cuts(), gate)
     if reasons and not accept:
         raise held(history.study, f"Cut {transfer.name}", transfer.name, reasons)
-    reasons = [*accepted, *reasons]
+    all_accepted = [*accepted, *(reason.text for reason in reasons)]
     _keep_snapshots(history, transfer)
     cut = Cut(
         **dict(transfer),
         revision=existing.revision + 1 if existing else 1,
         stamped_at=audit.now(),
         run=run,
-        accepted_by=user if reasons else None,
-        accepted=reasons,
+        accepted_by=user if all_accepted else None,
+        accepted=all_accepted,
     )
     history.add_cut(cut, user)
+    return cut
+
+
+def _stored_as_same_revision(transfer: Transfer, existing: Cut, history: History, user: str) -> Cut:
+    _keep_snapshots(history, transfer)
+    cut = existing.model_copy(update=dict(transfer))
+    history.add_cut(cut, user, read_again=True)
     return cut
 
 
@@ -125,27 +132,26 @@ def _account_of(transfer: Transfer) -> str:
     return fingerprint(account, queries)
 
 
-def held(study: Path, what: str, cut: str, reasons: list[str]) -> CutHeld:
+def held(study: Path, what: str, cut: str, reasons: list[HoldReason]) -> CutHeld:
     """Return the error that says why a transfer is held, and how to answer. `cut` is what `--cut` takes for it."""
     command = f'cutreview run "{study}" --cut "{cut}"'
     fix = f"Ask the sender for a complete transfer. If this one is correct, accept it: {command} --accept"
-    if lacks_datasets(" ".join(reasons)):
+    lacks_datasets = any(reason.is_missing_dataset for reason in reasons)
+    if lacks_datasets:
         fix = (
             "Ask the sender for a complete transfer, or say what happened to the missing datasets.\n"
             f"If they were not sent, keep them as they were: {command} --carry-forward\n"
             f"If they were deleted, accept it: {command} --accept"
         )
-    return CutHeld(f"it is held, and nothing was stamped. {' '.join(reasons)}", file=what, fix=fix)
-
-
-def lacks_datasets(reasons: str) -> bool:
-    """Return whether a transfer is held for datasets that it lacks, which can be carried forward."""
-    return _IS_MISSING in reasons
+    sentences = " ".join(reason.text for reason in reasons)
+    error = CutHeld(f"it is held, and nothing was stamped. {sentences}", file=what, fix=fix)
+    error.lacks_datasets = lacks_datasets
+    return error
 
 
 def reasons_to_hold(
     transfer: Transfer, cuts: Sequence[Transfer], gate: Gate, sent_by_others: Collection[str] = ()
-) -> list[str]:
+) -> list[HoldReason]:
     """Apply the gate: return each reason to think that a transfer is broken, or is another study's.
 
     `cuts` are the stamped transfers of its source, by date. It is compared with the last one up to its date, which for
@@ -163,24 +169,26 @@ def reasons_to_hold(
     return reasons + _lost_data_reasons(transfer, gate, last_cut, sent_by_others)
 
 
-def _incomplete_reasons(transfer: Transfer) -> list[str]:
+def _incomplete_reasons(transfer: Transfer) -> list[HoldReason]:
     """Return a reason for each file that shows that it is only a part of the data, such as ODM with increments."""
     sources = [source for snapshot in transfer.datasets.values() for source in snapshot.sources]
-    return [f"{source.name}: {source.incomplete}" for source in sources if source.incomplete]
+    return [HoldReason(f"{source.name}: {source.incomplete}") for source in sources if source.incomplete]
 
 
-def _other_study_reasons(transfer: Transfer, gate: Gate, stamped_ids: list[str]) -> list[str]:
+def _other_study_reasons(transfer: Transfer, gate: Gate, stamped_ids: list[str]) -> list[HoldReason]:
     """Return a reason if the transfer has a STUDYID that neither the profile nor the stamped cut has."""
     expected = {*gate.study_ids, *stamped_ids}
     unexpected = [study_id for study_id in transfer.study_ids if study_id not in expected]
     if expected and unexpected:
-        return [f"Its STUDYID is {', '.join(unexpected)}, but this study's is {', '.join(sorted(expected))}."]
+        return [
+            HoldReason(f"Its STUDYID is {', '.join(unexpected)}, but this study's is {', '.join(sorted(expected))}.")
+        ]
     return []
 
 
 def _lost_data_reasons(
     transfer: Transfer, gate: Gate, last_cut: Transfer, sent_by_others: Collection[str]
-) -> list[str]:
+) -> list[HoldReason]:
     """Return a reason for each dataset that is missing, or has lost more than the allowed share of its rows."""
     where = "its last revision" if last_cut.name == transfer.name else f"cut {last_cut.name}"
     reasons = []
@@ -189,20 +197,22 @@ def _lost_data_reasons(
             continue
         rows = transfer.received.get(name)
         if rows is None:
-            reasons.append(f"{name} {_IS_MISSING} it had {rows_before:,} rows in {where}.")
+            text = f"{name} is missing; it had {rows_before:,} rows in {where}."
+            reasons.append(HoldReason(text, is_missing_dataset=True))
         elif name in transfer.datasets and transfer.datasets[name].may_shrink:
             continue
         elif rows_before - rows > gate.max_row_loss * rows_before:
             share_lost = 1 - rows / rows_before
-            reasons.append(f"{name} has {rows:,} rows, {share_lost:.0%} fewer than the {rows_before:,} in {where}.")
+            text = f"{name} has {rows:,} rows, {share_lost:.0%} fewer than the {rows_before:,} in {where}."
+            reasons.append(HoldReason(text))
     return reasons
 
 
 def reading_warnings(history: History, current: Cut, baseline: Cut | None) -> list[str]:
     """Return a warning for each cut that outputs are compared with, and that only an earlier release has read."""
-    last_reviewed_cuts = {review.listing: history.cut(review.cut) for review in history.reviews()}
     if current.is_outdated:
         return []
+    last_reviewed_cuts = {review.listing: history.cut(review.cut) for review in history.reviews()}
     outdated = {cut.ref: cut for cut in (baseline, *last_reviewed_cuts.values()) if cut and cut.is_outdated}
     warnings = []
     for cut in outdated.values():

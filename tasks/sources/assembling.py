@@ -11,7 +11,7 @@ from cutreview.tasks.ingest.landing.arrivals import landing_path
 from cutreview.tasks.ingest.shaping import shaped
 from cutreview.tasks.sources.ages import source_title
 from cutreview.tasks.sources.carrying import carried_forward
-from cutreview.tasks.stamp import held, reasons_to_hold
+from cutreview.tasks.stamp import HoldReason, held, reasons_to_hold
 from cutreview.tasks.validate.required_keys import require_keys
 
 
@@ -79,7 +79,8 @@ class Assembly:
                 assembled.would_be[source] = self._joined(deliveries | {source: delivery})
                 continue
             deliveries[source] = delivery
-            assembled.accepted += [f"{path}: {reason}" for reason in (*accepted, *reasons)]
+            accepted += [reason.text for reason in reasons]
+            assembled.accepted += [f"{path}: {sentence}" for sentence in accepted]
         if any(delivery.date == self._moment[0] for delivery in deliveries.values()):
             assembled.transfer = self._joined(deliveries)
         return assembled
@@ -128,7 +129,7 @@ class Assembly:
 
     def _reasons_to_hold(
         self, source: str, delivery: Transfer, deliveries: dict[str, Transfer], sent_by_others: set[str]
-    ) -> list[str]:
+    ) -> list[HoldReason]:
         gate = self._profile.for_source(source).gate
         earlier = [cut.by_source[source] for cut in self._cuts if source in cut.by_source]
         earlier.sort(key=lambda stamped: stamped.moment)
@@ -154,7 +155,7 @@ class Assembly:
 
     def _check_distinct(self, source: str, deliveries: dict[str, Transfer]) -> None:
         """Raise a TransferError if a source sends a dataset that another has, and the profile does not settle that."""
-        for other in deliveries.keys() - {source}:
+        for other in sorted(deliveries.keys() - {source}):
             first, second = sorted([source, other])
             replaced = {name.upper() for name in self._profile.sources[second].replaces} if first == MAIN else set()
             for name in sorted(deliveries[source].datasets.keys() & deliveries[other].datasets.keys() - replaced):

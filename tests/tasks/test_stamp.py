@@ -48,7 +48,8 @@ class Sender:
         return stamp(self.transfer(date, **content), self.history, Gate(), run="run 1", user="ann", accept=accept)
 
     def reasons(self, date, gate=None, **content):
-        return reasons_to_hold(self.transfer(date, **content), self.history.cuts(), gate or Gate())
+        reasons = reasons_to_hold(self.transfer(date, **content), self.history.cuts(), gate or Gate())
+        return [reason.text for reason in reasons]
 
     def is_stored(self, cut):
         return all((self.path / snapshot_file(snapshot.sha256).path).is_file() for snapshot in cut.datasets.values())
@@ -158,11 +159,21 @@ def test_an_accepted_study_id_replaces_the_earlier_one(sender):
     assert sender.reasons(MAR, AE=1) == ["Its STUDYID is S, but this study's is T."]
 
 
+@pytest.mark.parametrize(
+    ("sent", "lacks_datasets"), [({"AE": 4}, True), ({"AE": 4, "DM": 1, "study_ids": ["T is missing;"]}, False)]
+)
+def test_only_a_transfer_that_lacks_datasets_is_offered_to_carry_them_forward(sender, sent, lacks_datasets):
+    sender.stamp(JAN, AE=4, DM=1)
+    with pytest.raises(CutHeld) as held:
+        sender.stamp(FEB, accept=False, **sent)
+    assert held.value.lacks_datasets == ("--carry-forward" in held.value.fix) == lacks_datasets
+
+
 def test_a_held_transfer_stores_nothing_until_it_is_accepted(sender):
     first = sender.stamp(JAN, AE=4, DM=1)
     assert (first.revision, first.run, first.accepted_by, first.accepted) == (1, "run 1", None, [])
     transfer = sender.transfer(FEB, AE=1, value="only in this transfer")
-    reasons = reasons_to_hold(transfer, sender.history.cuts(), Gate())
+    reasons = [reason.text for reason in reasons_to_hold(transfer, sender.history.cuts(), Gate())]
     with pytest.raises(CutHeld) as held:
         stamp_transfer(sender.path, transfer, Gate(), StampRequest("run 2", "bob"))
     assert held.value.cause == f"it is held, and nothing was stamped. {reasons[0]} {reasons[1]}"
