@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
-from pathlib import PurePosixPath
 
 from cutreview.tasks.coverage.files import is_document
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
@@ -39,12 +37,6 @@ def account_for_files(
         else:
             account.not_read.append(file.name)
         for sheet in sheets or ():
-            group = account.skipped if _is_sheet_skipped(file, sheet, skip) else account.not_read
+            group = account.skipped if file.matches(skip, sheet) else account.not_read
             group.append(f"{file.name}: {sheet}")
     return account
-
-
-def _is_sheet_skipped(file: LandedFile, sheet: str, skip: list[str]) -> bool:
-    names = [f"{name}: {sheet}".lower() for name in (file.name, PurePosixPath(file.name).name)]
-    patterns = [pattern.lower() for pattern in skip]
-    return any(name == pattern or fnmatchcase(name, pattern) for name in names for pattern in patterns)

@@ -78,13 +78,18 @@ class LandedFile:
         file_format = format_by_suffix(self.name)
         return file_format is not None and file_format.is_data is not None and not file_format.is_data(self.start())
 
-    def matches(self, patterns: list[str]) -> bool:
-        """Return whether a pattern fits the path, the file name or the name without its suffix, in any letter case."""
+    def matches(self, patterns: list[str], sheet: str = "") -> bool:
+        """Return whether a pattern fits the path, the file name or the name without its suffix, in any letter case.
+
+        With `sheet`, the pattern must name that sheet of the file, as `export.xlsx: Sites` does.
+        """
         path = PurePosixPath(self.name.lower())
+        ending = f": {sheet.lower()}" if sheet else ""
+        names = [name + ending for name in (str(path), path.name, path.stem)]
         for pattern in patterns:
             pattern = pattern.lower().replace("\\", "/")
             # A name such as `labs [1].dat` is no pattern that fits itself.
-            if any(name == pattern or fnmatchcase(name, pattern) for name in (str(path), path.name, path.stem)):
+            if any(name == pattern or fnmatchcase(name, pattern) for name in names):
                 return True
         return False
 

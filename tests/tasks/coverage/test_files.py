@@ -78,6 +78,15 @@ def test_each_file_and_sheet_is_in_one_group(tmp_path):
     assert read_transfer(tmp_path, StudyProfile(study="S", skip=[*files.not_read, "old"])).files.not_read == []
 
 
+@pytest.mark.parametrize("name", ["edc/events.xlsx", "EDC\\events.xlsx", "events.xlsx", "events"])
+def test_skip_names_the_file_of_a_sheet_as_it_names_any_file(tmp_path, name):
+    (tmp_path / "edc").mkdir()
+    DM.to_csv(tmp_path / "dm.csv", index=False)
+    write_workbook(tmp_path / "edc" / "events.xlsx")
+    files = read_transfer(tmp_path, StudyProfile(study="S", skip=[f"{name}: late reports"])).files
+    assert (files.skipped, files.not_read) == (["edc/events.xlsx: Late reports"], [])
+
+
 def test_a_transfer_with_nothing_that_can_be_read_names_its_files(tmp_path):
     (tmp_path / "study.rds").write_text("x")
     with pytest.raises(TransferError, match=r"cannot be read: study\.rds.\nFix: Put XPT"):
