@@ -18,7 +18,6 @@ from cutreview.tasks.ingest.assembly import assemble
 from cutreview.tasks.ingest.edc.forms import read_export
 from cutreview.tasks.ingest.edc.inactive import remove_inactive_lines
 from cutreview.tasks.ingest.edc.openclinica_header import header_in_text
-from cutreview.tasks.ingest.formats import read_tables
 from cutreview.tasks.ingest.interpreting import interpret
 from cutreview.tasks.ingest.landing.accounting import FileAccount, account_for_files
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
@@ -29,7 +28,7 @@ from cutreview.tasks.ingest.landing.transfer_files import LandedFile, every_file
 from cutreview.tasks.ingest.readers.delimited import starts_like_data
 from cutreview.tasks.ingest.readers.registry import TEXT_SUFFIXES
 from cutreview.tasks.ingest.readers.sas_programs import Formats
-from cutreview.tasks.ingest.readers.workbook import SheetChoice
+from cutreview.tasks.ingest.readers.workbook import SheetChoice, read_sheet_again
 from cutreview.tasks.ingest.shaping import new_names
 from cutreview.tasks.ingest.table import Table
 from cutreview.tasks.ingest.value_labels import label_by_columns, label_by_formats, read_formats
@@ -116,8 +115,7 @@ def _read_file(source: DataFile, sheets: SheetChoice) -> list[Dataset]:
             # Only now is it known which dataset the sheet is, and that one may have other settings.
             sheet_reading = profile.dataset(name).read
             if sheet_reading != reading:
-                read_again = read_tables(file.name, data, sheet_reading, SheetChoice(sheets.wanted))
-                table = next(sheet for sheet in read_again if sheet.name == table.name)
+                table = read_sheet_again(data, table, sheet_reading, sheets)
         try:
             dataset = _as_dataset(table, name, profile, formats)
         except TransferError as error:

@@ -4,7 +4,7 @@ import datetime as dt
 import io
 import re
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -60,34 +60,50 @@ class SheetChoice:
     wanted: frozenset[str] | None = None
     # The sheets that were passed over, although they may hold data. None until a workbook has been opened.
     not_read: list[str] | None = None
+    # A remark on each sheet that was passed over, notes too. The workbook's first table gets them.
+    remarks: list[str] = field(default_factory=list)
 
 
 def read_workbook(data: bytes, reading: Reading, choice: SheetChoice | None = None) -> list[Table]:
     """Return one table for each sheet that holds data, and note in `choice` the sheets that were passed over."""
     choice = choice or SheetChoice()
     choice.not_read = []
+    choice.remarks = []
     wanted = choice.wanted
-    sheets = []
-    for name, rows in read_sheets(data).items():
-        head = [list(map(cell_text, row)) for row in rows[: head_length(reading)]]
-        header = find_header(head, reading)
-        if header is not None:
-            sheets.append(_Sheet(name, rows, head, header))
+    found = [_with_header(name, rows, reading) for name, rows in read_sheets(data).items()]
+    sheets = [sheet for sheet in found if sheet]
     if not sheets and wanted is None:
         raise damaged("this workbook contains no table.")
 
     tables = []
-    left_out = []
     for sheet in sheets:
         if _holds_data(sheet, wanted, is_only_sheet=len(sheets) == 1):
             tables.append(_table(sheet, reading))
             continue
-        left_out.append(f"Sheet '{sheet.name}' does not look like a dataset and was left out.")
+        choice.remarks.append(f"Sheet '{sheet.name}' does not look like a dataset and was left out.")
         if not is_sheet_of_notes(sheet.name, sheet.column_names, len(sheet.rows) - sheet.header - 1):
             choice.not_read.append(sheet.name)
     if tables:
-        tables[0].remarks += left_out
+        tables[0].remarks += choice.remarks
     return tables
+
+
+def read_sheet_again(data: bytes, table: Table, reading: Reading, choice: SheetChoice) -> Table:
+    """Return a table that `read_workbook` gave, read under other settings. No other sheet has to fit them."""
+    sheet = _with_header(table.name, read_sheets(data)[table.name], reading)
+    if sheet is None:
+        cause = f"it has no row {reading.header_row}."
+        raise TransferError(cause, place=f"sheet '{table.name}'", fix="Correct the setting read.header_row.")
+    read_again = _table(sheet, reading)
+    read_again.remarks += [remark for remark in table.remarks if remark in choice.remarks]
+    return read_again
+
+
+def _with_header(name: str, rows: list[list[Cell]], reading: Reading) -> _Sheet | None:
+    """Return a sheet with the position of its header, or None if it has none."""
+    head = [list(map(cell_text, row)) for row in rows[: head_length(reading)]]
+    header = find_header(head, reading)
+    return None if header is None else _Sheet(name, rows, head, header)
 
 
 def _holds_data(sheet: _Sheet, wanted: frozenset[str] | None, *, is_only_sheet: bool) -> bool:

@@ -3,7 +3,9 @@ import datetime as dt
 import pytest
 from openpyxl import Workbook
 
+from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks import CutreviewError, read_dataset
+from cutreview.tasks.ingest.transfer import read_transfer
 from tests.tasks.ingest.support import CLEAN, EXPECTED, HEADER, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -46,3 +48,30 @@ def test_times_in_a_workbook_are_read_as_finely_as_they_are_shown(tmp_path):
         book.active.cell(row, 2).number_format = shown
     book.save(tmp_path / "pc.xlsx")
     assert read_dataset(tmp_path / "pc.xlsx")["AT"].tolist() == ["12:00:00", "12:00:00.250000", "06:00:00"]
+
+
+def read_sheets_with(tmp_path, header_row):
+    book = Workbook()
+    sheets = {
+        "Notes": [["Exported for review"]],
+        "AE": [["Adverse events"], [], ["USUBJID", "AETERM"], ["S1", "Rash"]],
+        "DM": [["USUBJID", "SAFFL", "ITTFL"], ["S1", "Y", "Y"], ["S2", "Y", "Y"]],
+    }
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "transfer.xlsx")
+    profile = StudyProfile(study="S", datasets={"AE": {"read": {"header_row": header_row}}})
+    return read_transfer(tmp_path, profile).datasets
+
+
+def test_the_settings_of_one_sheet_are_not_applied_to_the_others(tmp_path):
+    datasets = read_sheets_with(tmp_path, header_row=3)
+    assert {name: len(dataset.frame) for name, dataset in datasets.items()} == {"AE": 1, "DM": 2}
+    assert datasets["AE"].remarks == ("transfer.xlsx: Sheet 'Notes' does not look like a dataset and was left out.",)
+
+
+def test_a_header_row_below_the_end_of_its_sheet_is_explained(tmp_path):
+    with pytest.raises(CutreviewError, match=r"transfer\.xlsx, sheet 'AE': it has no row 9.*\nFix: .*read.header_row"):
+        read_sheets_with(tmp_path, header_row=9)
