@@ -56,6 +56,7 @@ def custom_check(check: CustomCheck, trial: Trial) -> Findings:
 def _require_unmasked(check: CustomCheck, checked: Records, partners: Records) -> None:
     """Raise a DataError if a check reads a column that a blinded study masks."""
     read = [(checked, name) for name in condition_columns(check.where)]
+    read += [(checked, name) for relations in check.partner.match.values() for name in relations.values()]
     read += [(partners, name) for name in (*condition_columns(check.partner.where), *check.partner.match)]
     for records, name in read:
         if records.meanings.dataset.is_masked(name):

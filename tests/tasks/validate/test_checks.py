@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from cutreview.profiles.simulator import simulate
-from cutreview.schemas.dataset import Dataset
+from cutreview.schemas.dataset import MASK, ColumnInfo, Dataset
 from cutreview.schemas.profile.checks import CheckCode, Checks
 from cutreview.tasks import read_dataset
 from cutreview.tasks.columns.meanings import meanings_of
@@ -314,6 +314,18 @@ def test_a_study_writes_its_own_checks_and_a_partial_date_makes_no_finding():
     assert reasons("mine", own=[misspelt], **OWN) == [
         "The condition column 'CMINDX' is not in CM. Did you mean 'CMINDC'?"
     ]
+
+
+@pytest.mark.parametrize(("name", "column"), [("AE", "AETERM"), ("CM", "CMINDC")])
+def test_a_check_that_matches_on_a_masked_column_is_not_made(name, column):
+    datasets = {dataset: Dataset(dataset, table(text)) for dataset, text in OWN.items()}
+    datasets[name] = Dataset(name, datasets[name].frame.assign(**{column: MASK}), {column: ColumnInfo(masked="all")})
+    partner = {"dataset": "CM", "match": {"CMINDC": "AETERM"}}
+    own = {"code": "mine", "dataset": "AE", "message": "Look.", "requires": partner}
+    meanings = {dataset.name: meanings_of(dataset) for dataset in datasets.values()}
+    result = check_across(meanings, Checks(turn_off=list(TITLES), own=[own]), blinded=True)
+    assert result.findings.empty
+    assert f"{name}.{column} is masked" in result.not_checked[0].reasons[0]
 
 
 CORE_RULES = {
