@@ -15,8 +15,9 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.schemas.profile.reconciliation import SAMPLE_RULES
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
-from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset, study_dataset
+from cutreview.tasks.cuts.datasets import DatasetVersion
 from cutreview.tasks.cuts.references import Graded
+from cutreview.tasks.cuts.whole_cut import WholeCutDataset, reduced_profile, transferred_versions
 from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.history.table_cache import cached_table
 from cutreview.tasks.history.tables import facts_of, with_facts
@@ -25,20 +26,7 @@ from cutreview.tasks.reconcile.findings import reconciliation_findings
 from cutreview.tasks.sources.links import unlinked_findings
 from cutreview.tasks.validate import table
 from cutreview.tasks.validate.checks import NotChecked, check_across
-
-_SETTINGS_THAT_DECIDE_FINDINGS = (
-    "study",
-    "subject",
-    "ignore",
-    "drop",
-    "read",
-    "datasets",
-    "checks",
-    "labs",
-    "blinded",
-    "blinding",
-    "reconciliation",
-)
+from cutreview.tasks.validate.remarks import READING, lasting_words
 
 
 @dataclass(frozen=True)
@@ -59,35 +47,21 @@ class Validation:
 
 def validations(profile: StudyProfile, cut: Transfer) -> dict[str, Validation]:
     """Return what is to be validated for each dataset of a cut."""
-    versions = {}
-    for name in cut.datasets:
-        if version := study_dataset(profile, name).at(cut):
-            versions[name] = version
+    versions = transferred_versions(profile, cut)
     found = {}
-    for name in sorted(versions):
+    for name, version in versions.items():
         settings = profile.dataset(name)
         looked_up = {"DM", "ADSL"} | {rule.found_in.upper() for rule in settings.rules if rule.found_in}
         others = tuple(versions[other] for other in sorted(looked_up) if other in versions and other != name)
         links = cut.links.get(name)
         unlinked = links.unlinked if links and links.is_checked else {}
-        found[name] = Validation(versions[name], settings, others, unlinked)
+        found[name] = Validation(version, settings, others, unlinked)
     return found
 
 
 @dataclass(frozen=True)
-class StudyFindings(StudyDataset):
-    """The dataset of findings, which every cut has."""
-
-    # Only the settings that decide findings.
-    profile: StudyProfile = field(kw_only=True)
-
-    def is_in(self, *cuts: Transfer | None) -> bool:
-        """Return whether there is any cut, since each has findings."""
-        return any(cut is not None for cut in cuts)
-
-    def at(self, cut: Transfer | None) -> "FindingsVersion | None":
-        """Return the findings of a cut, if there is one."""
-        return self.of(cut) if cut else None
+class StudyFindings(WholeCutDataset):
+    """The dataset of findings."""
 
     def of(self, cut: Transfer) -> "FindingsVersion":
         """Return the findings of a cut."""
@@ -98,8 +72,7 @@ class StudyFindings(StudyDataset):
 
 def study_findings(profile: StudyProfile) -> StudyFindings:
     """Return the dataset of findings under this profile."""
-    settings = {key: getattr(profile, key) for key in _SETTINGS_THAT_DECIDE_FINDINGS}
-    return StudyFindings(table.FINDINGS, table.SETTINGS, profile=StudyProfile.model_construct(**settings))
+    return StudyFindings(table.FINDINGS, table.SETTINGS, profile=reduced_profile(profile, "checks", "reconciliation"))
 
 
 @dataclass(frozen=True)
@@ -229,14 +202,27 @@ def previous_findings(
     new_numbers = pd.Index(table.finding_numbers(new_findings))
     old_of_new = old_by_number.reindex(new_numbers, fill_value=-1).to_numpy()
     old_of_new = np.where(new_numbers.duplicated(), -1, old_of_new)
-    return _with_same_samples(old_of_new, old_findings, new_findings)
+    return _with_same_words(old_of_new, old_findings, new_findings)
 
 
-def _with_same_samples(old_of_new: np.ndarray, old: pd.DataFrame, new: pd.DataFrame) -> np.ndarray:
-    """Match the remaining findings on samples by their words. Any of a sample's results can stand for it."""
-    words = ["subject", "rule", "message"]
-    earlier = old[old["rule"].isin(SAMPLE_RULES) & ~old.index.isin(old_of_new)].drop_duplicates(words)
-    later = new[new["rule"].isin(SAMPLE_RULES) & (old_of_new < 0)].drop_duplicates(words)
-    same = later[words].reset_index(names="new").merge(earlier[words].reset_index(names="old"), on=words)
+def _with_same_words(old_of_new: np.ndarray, old: pd.DataFrame, new: pd.DataFrame) -> np.ndarray:
+    """Match the remaining findings on samples, and the remaining remarks on reading, by their words.
+
+    Any of a sample's results can stand for it. A remark may name another file in each cut.
+    """
+    earlier = _words_of(old[~old.index.isin(old_of_new)])
+    later = _words_of(new[old_of_new < 0])
+    same = later.reset_index(names="new").merge(earlier.reset_index(names="old"), on=list(later.columns))
     old_of_new[same["new"]] = same["old"]
     return old_of_new
+
+
+def _words_of(findings: pd.DataFrame) -> pd.DataFrame:
+    """Return what each finding on a sample, and each remark on reading, is matched by."""
+    samples = findings[findings["rule"].isin(SAMPLE_RULES)]
+    remarks = findings[findings["rule"] == READING]
+    of_samples = samples.assign(about=samples["subject"])
+    of_remarks = remarks.assign(about=remarks["dataset"], message=lasting_words(remarks["message"]))
+    words = pd.concat([of_samples, of_remarks])[["about", "rule", "message"]]
+    # Each file of a split dataset may have the same remark. They are paired in their order.
+    return words.assign(repeat=words.groupby(list(words.columns), dropna=False).cumcount())

@@ -13,7 +13,8 @@ from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import take_or
-from cutreview.tasks.cuts.datasets import DatasetVersion, StudyDataset, study_dataset
+from cutreview.tasks.cuts.datasets import DatasetVersion
+from cutreview.tasks.cuts.whole_cut import WholeCutDataset, reduced_profile, transferred_versions
 from cutreview.tasks.diff.alignment import Alignment
 from cutreview.tasks.history.table_cache import cached_table
 from cutreview.tasks.history.tables import facts_of, with_facts
@@ -21,46 +22,21 @@ from cutreview.tasks.reconcile import listing
 from cutreview.tasks.reconcile.deliveries import DatasetOrigin, deliveries_of
 from cutreview.tasks.reconcile.serious_events import KINDS_READ, reconcile_events, sides_of
 
-_SETTINGS_THAT_DECIDE_IT = (
-    "study",
-    "subject",
-    "ignore",
-    "drop",
-    "read",
-    "datasets",
-    "labs",
-    "reconciliation",
-    "blinded",
-    "blinding",
-)
-
 
 @dataclass(frozen=True)
-class StudyReconciliation(StudyDataset):
-    """The dataset of reconciled events. Every cut has it, and it is empty in a cut without safety cases."""
-
-    # Only the settings that decide it.
-    profile: StudyProfile = field(kw_only=True)
-
-    def is_in(self, *cuts: Transfer | None) -> bool:
-        """Return whether there is any cut."""
-        return any(cut is not None for cut in cuts)
-
-    def at(self, cut: Transfer | None) -> "ReconciliationVersion | None":
-        """Return the reconciliation of a cut, if there is one."""
-        return self.of(cut) if cut else None
+class StudyReconciliation(WholeCutDataset):
+    """The dataset of reconciled events. It is empty in a cut without safety cases."""
 
     def of(self, cut: Transfer) -> "ReconciliationVersion":
         """Return the reconciliation of a cut."""
-        versions = {name: study_dataset(self.profile, name).at(cut) for name in sorted(cut.datasets)}
         no_file = Snapshot(name=self.name, sha256="", rows=0, columns=[], sources=[])
-        transferred = {name: version for name, version in versions.items() if version}
+        transferred = transferred_versions(self.profile, cut)
         return ReconciliationVersion(self, no_file, transferred=transferred, deliveries=deliveries_of(cut))
 
 
 def study_reconciliation(profile: StudyProfile) -> StudyReconciliation:
     """Return the dataset of reconciled events under this profile."""
-    settings = StudyProfile.model_construct(**{key: getattr(profile, key) for key in _SETTINGS_THAT_DECIDE_IT})
+    settings = reduced_profile(profile, "reconciliation")
     return StudyReconciliation(listing.RECONCILIATION, listing.SETTINGS, profile=settings)
 
 

@@ -20,6 +20,7 @@ from cutreview.tasks.columns.conditions import on_present_columns, rows_meeting
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.validate.combining import combine_findings
+from cutreview.tasks.validate.remarks import READING
 from cutreview.tasks.validate.rules import rule_schema
 
 
@@ -29,7 +30,7 @@ def validate(dataset: Dataset, settings: DatasetProfile, others: Mapping[str, pd
     In the result `row` counts from 1, and is missing for a finding about a whole column.
     """
     meanings = meanings_of(dataset, settings)
-    tables = [_finding_without_row("", "reading", remark) for remark in dataset.remarks]
+    tables = [_finding_without_row("", READING, remark) for remark in dataset.remarks]
     tables += _standard_findings(dataset.frame, meanings)
     tables += _rule_findings(dataset.frame, meanings, settings, others)
     if not any(map(dataset.is_masked, settings.keys)):

@@ -14,6 +14,7 @@ from cutreview.schemas.profile.reconciliation import RECONCILIATION_RULES
 from cutreview.tasks.columns.meanings import Meanings, summaries
 from cutreview.tasks.validate.checks.catalogue import TITLES
 from cutreview.tasks.validate.checks.events import CRITERION_MET
+from cutreview.tasks.validate.remarks import READING, file_pattern, without_file
 
 # Transferred datasets have names in upper case, so none can have this one.
 FINDINGS = "Findings"
@@ -39,7 +40,7 @@ _RULE_TITLES = {
     "min": "A value that is too low",
     "max": "A value that is too high",
     "profile": "The profile names a missing column",
-    "reading": "Assumed on reading",
+    READING: "Assumed on reading",
 }
 # One rule of AE gets a title of its own, because it matters more than its code suggests.
 _MESSAGE_TITLES = {NOT_CODED: "An event is not coded"}
@@ -102,13 +103,18 @@ def with_records(findings: pd.DataFrame, datasets: Mapping[str, Meanings]) -> pd
 
 def findings_dataset(findings: pd.DataFrame) -> Dataset:
     """Return the findings as a dataset, with a title for each check and each message as a sentence."""
-    message = findings["message"]
+    # A remark's file is shown as its record, so that another name for the file does not change the finding.
+    is_remark = findings["rule"] == READING
+    remarks = findings["message"][is_remark]
+    message = findings["message"].mask(is_remark, without_file(remarks))
+    record = findings["record"].mask(is_remark, file_pattern(remarks))
     capitalised = message.str.slice(0, 1).str.upper() + message.str.slice(1)
     title_by_rule = {rule: title_of(rule) for rule in findings["rule"].unique()}
     titles = findings["rule"].map(title_by_rule).astype("str")
     frame = findings.assign(
         check=message.map(_MESSAGE_TITLES).astype("str").fillna(titles),
         message=capitalised.where(message.str.endswith((".", "?", "!")), capitalised + "."),
+        record=record,
         column=findings["column"].replace("", None),
         row=findings["row"].astype(float),
     )

@@ -1,10 +1,11 @@
 """Findings and lab signals through whole runs."""
 
 import pandas as pd
+import pytest
 
 from cutreview.tasks.flag.priorities import HYS_LAW, SEVERE_LABS
 from cutreview.tasks.validate.table import finding_numbers
-from tests.studies import AE, DM, NOTES, edited
+from tests.studies import AE, DM, FLAG, NOTES, edited
 from tests.support import table
 
 
@@ -46,6 +47,54 @@ def test_a_note_follows_its_finding_through_renumbering_a_new_rule_and_resolving
     study.land("20240301", AE=later.drop(columns="AEOUT"), DM=DM)
     assert "death_not_in_dm" in study.run_steps().checks_not_made
     assert "1 of those may not be corrected" in study.output("20240301", "index.html").read_text("utf-8")
+
+
+def with_totals(events):
+    return pd.concat([events, pd.DataFrame({"STUDYID": ["Total"]})])
+
+
+def reading_findings(study):
+    rows = [row for row in study.workbook("findings").rows if row["Rule"].value == "reading"]
+    return [tuple(row[name].value for name in ("Change", FLAG, NOTES)) for row in rows]
+
+
+@pytest.mark.parametrize("next_name", ["ae_20240212", "ae_12feb2024", "AE"])
+def test_a_remark_on_reading_stays_the_same_finding_when_its_file_has_another_name(study, next_name):
+    study.land("20240115", ae_20240115=with_totals(AE))
+    study.run_steps()
+    study.workbook("findings").note(by="Rule", reading="As agreed").complete()
+    study.land("20240212", **{next_name: with_totals(AE)}, dm=DM.assign(SEX="X"))
+    study.run_steps()
+    assert reading_findings(study) == [("Still open", "N", "As agreed")]
+
+
+def test_each_file_of_a_split_dataset_keeps_the_note_on_its_remark(study):
+    study.configure(datasets={"AE": {"files": ["ae?_*"]}})
+    study.land("20240115", ae1_20240115=with_totals(AE[:2]), ae2_20240115=with_totals(AE[2:]))
+    study.run_steps()
+    study.workbook("findings").note(by="Record", **{"ae1_*.csv": "First", "ae2_*.csv": "Second"}).complete()
+    study.land("20240212", ae1_20240212=with_totals(AE[:2]), ae2_20240212=with_totals(AE[2:]))
+    study.run_steps()
+    assert study.workbook("findings").column(NOTES, by="Record") == {"ae1_*.csv": "First", "ae2_*.csv": "Second"}
+
+
+def test_a_remark_on_reading_has_its_note_again_when_it_comes_back(study):
+    study.land("20240115", ae_20240115=with_totals(AE))
+    study.run_steps()
+    study.workbook("findings").note(by="Rule", reading="As agreed").complete()
+    for cut, events in (("20240212", AE), ("20240311", with_totals(AE))):
+        study.land(cut, **{f"ae_{cut}": events})
+        study.run_steps()
+    assert [note for _, _, note in reading_findings(study)] == ["As agreed"]
+
+
+def test_a_remark_on_reading_keeps_its_note_when_it_quotes_another_example(study):
+    study.land("20240115", ae=AE.assign(DOSE="1,015"))
+    study.run_steps()
+    study.workbook("findings").note(by="Rule", reading="Asked for the unit").complete()
+    study.land("20240212", ae=AE.assign(DOSE="2,500"))
+    study.run_steps()
+    assert reading_findings(study) == [("Updated", "Y", "Asked for the unit")]
 
 
 def test_the_numbers_under_which_notes_are_stored_never_change():

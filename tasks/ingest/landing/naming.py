@@ -14,8 +14,8 @@ UNNAMED = "DATA"
 QUALIFIER_COLUMNS = {"RDOMAIN", "USUBJID", "QNAM", "QVAL"}
 
 # Such as 20240130, 2024-01-30 or 30JAN2024, with or without a time.
-_DATE_IN_NAME = re.compile(
-    r"(?<!\d)(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d"
+DATE_IN_NAME = re.compile(
+    r"(?i)(?<!\d)(?:(?:19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d"
     r"|[0-3]\d[-_]?(?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[-_]?20\d\d)"
     r"(?:[-_T ]?\d\d[-_.]?\d\d(?:[-_.]?\d\d)?)?(?!\d)"
 )
@@ -57,7 +57,7 @@ def name_from_file(file: LandedFile, profile: StudyProfile, clues: NameClues = _
     if claimed:
         return claimed
     stem = PurePosixPath(file.name).stem.upper()
-    around_dates = [plain_name(piece) for piece in _DATE_IN_NAME.split(stem)]
+    around_dates = [plain_name(piece) for piece in DATE_IN_NAME.split(stem)]
     pieces = [piece for piece in around_dates if piece]
     if not pieces:
         return plain_name(clues.table_name) or UNNAMED
