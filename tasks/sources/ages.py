@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from cutreview.schemas.history import MAIN, Transfer
 from cutreview.schemas.profile import StudyProfile
+from cutreview.schemas.wording import counted
 
 
 def source_title(source: str) -> str:
@@ -30,7 +31,7 @@ def _dated(date: str, cut: Transfer) -> str:
     days = (dt.date.fromisoformat(cut.date) - dt.date.fromisoformat(date)).days
     if not days:
         return date
-    return f"{date} ({days:,} {'day' if days == 1 else 'days'} before this cut)"
+    return f"{date} ({counted(days, 'day')} before this cut)"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from cutreview.tasks.ingest.edc.layouts import export_names, named, part_of
+from cutreview.tasks.ingest.edc.layouts import export_names, part_of, rows_by_role
 from cutreview.tasks.ingest.edc.redcap_dictionary import NO_YES, plain_text
 from cutreview.tasks.ingest.table import Table
 
@@ -49,8 +49,5 @@ class Variables:
 def _rows(tables: list[Table], part: str) -> Iterator[dict[str, str]]:
     """Yield the rows of the tables that are this part of an export, under the names of profiles/exports.yaml."""
     for table in tables:
-        if part_of("castor", list(table.values)) != part:
-            continue
-        columns = {key: named(table.values, names) for key, names in export_names("castor")[part].items()}
-        for row in table.rows():
-            yield {key: row[found[0]] if found else "" for key, found in columns.items()}
+        if part_of("castor", list(table.values)) == part:
+            yield from rows_by_role(table, export_names("castor")[part])

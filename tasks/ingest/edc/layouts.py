@@ -12,6 +12,7 @@ from cutreview.schemas.dataset import SUBJECT_NAMES, Dataset
 from cutreview.schemas.encodings import marked_encoding
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.reading import Reading
+from cutreview.tasks.ingest.table import Table
 
 LAYOUTS = ("redcap", "secutrial", "castor", "openclinica", "items")
 
@@ -50,6 +51,12 @@ def named(columns: Iterable[str], candidates: Iterable[str]) -> list[str]:
     """Return the columns that have these names, in the order of the names."""
     found = {bare(column): column for column in reversed(list(columns))}
     return [found[name] for name in dict.fromkeys(map(bare, candidates)) if name in found]
+
+
+def rows_by_role(table: Table, names_by_role: dict[str, list[str]]) -> list[dict[str, str]]:
+    """Return the rows of a design table, with each cell under its column's role. A role with no column is blank."""
+    columns = {role: named(table.values, names) for role, names in names_by_role.items()}
+    return [{role: row[found[0]] if found else "" for role, found in columns.items()} for row in table.rows()]
 
 
 def first_rows(data: bytes, count: int | None = 2, delimiter: str = "") -> list[list[str]]:

@@ -4,7 +4,7 @@ import html
 import re
 from dataclasses import dataclass, field, replace
 
-from cutreview.tasks.ingest.edc.layouts import export_names, named
+from cutreview.tasks.ingest.edc.layouts import export_names, rows_by_role
 from cutreview.tasks.ingest.table import Table
 
 NO_YES = {"0": "No", "1": "Yes"}
@@ -41,10 +41,8 @@ def timestamp_of(form: str) -> Field:
 
 def read_dictionary(table: Table) -> list[Field]:
     """Return the columns that a data dictionary describes, in the order of an export."""
-    columns = {part: named(table.values, known) for part, known in export_names("redcap")["dictionary"].items()}
     forms: dict[str, list[Field]] = {}
-    for row in table.rows():
-        entry = {part: row[found[0]] if found else "" for part, found in columns.items()}
+    for entry in rows_by_role(table, export_names("redcap")["dictionary"]):
         if entry["name"] and entry["type"] != "descriptive":
             forms.setdefault(entry["form"], []).extend(_columns_of(entry))
     fields = []

@@ -12,6 +12,7 @@ from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.ingest.edc import castor
 from cutreview.tasks.ingest.edc.layouts import bare, first_rows, named, part_of, subject_of_items, wanted_layouts
 from cutreview.tasks.ingest.edc.openclinica_header import header_in_text
+from cutreview.tasks.ingest.formats import read_tables
 from cutreview.tasks.ingest.landing.naming import name_from_file, plain_name
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.readers.registry import PROGRAM_SUFFIXES, TEXT_SUFFIXES
@@ -76,8 +77,6 @@ def _text_head(file: LandedFile) -> list[list[str]]:
 
 
 def _sheet_head(dictionary: LandedFile) -> list[list[str]]:
-    from cutreview.tasks.ingest.formats import read_tables
-
     try:
         table, *_ = read_tables(dictionary.name, dictionary.read()[0], Reading(header_row=1, label_row=False))
         return [list(table.values), list(table.rows()[0].values())]

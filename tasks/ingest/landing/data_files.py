@@ -11,7 +11,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.datasets import READING, DatasetProfile
 from cutreview.tasks.ingest.edc.survey import survey
 from cutreview.tasks.ingest.landing.naming import UNNAMED, claimed_by, is_domain, name_from_file, plain_name
-from cutreview.tasks.ingest.landing.odm_files import odm_companions
+from cutreview.tasks.ingest.landing.odm_files import first_with_data, is_odm
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 from cutreview.tasks.ingest.readers.registry import CATALOG_SUFFIX, PROGRAM_SUFFIXES, TEXT_SUFFIXES
 
@@ -42,8 +42,10 @@ class DataFile:
 
 def data_files(files: Sequence[LandedFile], profile: StudyProfile) -> list[DataFile]:
     """Return the files of a transfer that may hold datasets, each with what reading it depends on."""
-    odm_export = odm_companions(files)
-    files = [file for file in files if odm_export.get(file, ()) is not None]
+    odm_files = [file for file in files if is_odm(file)]
+    first_odm_file = first_with_data(odm_files)
+    other_odm_files = tuple(file for file in odm_files if file != first_odm_file)
+    files = [file for file in files if file not in other_odm_files]
     is_alone = sum(file.suffix not in PROGRAM_SUFFIXES for file in files) <= 1
     catalogs = tuple(file for file in files if file.suffix == CATALOG_SUFFIX)
     export = survey(files, profile)
@@ -57,13 +59,13 @@ def data_files(files: Sequence[LandedFile], profile: StudyProfile) -> list[DataF
 
     sources = []
     for file, dataset in dataset_by_file.items():
-        has_many_forms = file in export.of_many_forms or file in odm_export
+        has_many_forms = file in export.of_many_forms or file == first_odm_file
         settings = _relevant_settings(file, dataset, profile, datasets_with_files, has_many_forms)
         describing = catalogs if file.uses_catalogs else export.companions.get(file, ())
         source = DataFile(
             file,
             _reduced_profile(profile, settings),
-            companions=odm_export.get(file, (*describing, *export.programs)) or (),
+            companions=other_odm_files if file == first_odm_file else (*describing, *export.programs),
             is_alone=is_alone,
             is_beside_data=bool(certain_data - {file}),
             form=export.forms.get(file, ""),

@@ -16,17 +16,9 @@ def is_odm(file: LandedFile) -> bool:
     return file.suffix in odm.FORMAT.suffixes and odm.is_export(file.start())
 
 
-def odm_companions(files: Sequence[LandedFile]) -> dict[LandedFile, tuple[LandedFile, ...] | None]:
-    """Return each ODM file with those that are read with it. That is None for a file that is not read by itself.
-
-    The first file that has data stands for the export. The others are its metadata, or more of its data.
-    """
-    odm_files = [file for file in files if is_odm(file)]
-    companions: dict[LandedFile, tuple[LandedFile, ...] | None] = dict.fromkeys(odm_files)
-    first = next((file for file in odm_files if _has_data(file)), None)
-    if first:
-        companions[first] = tuple(file for file in odm_files if file != first)
-    return companions
+def first_with_data(odm_files: Sequence[LandedFile]) -> LandedFile | None:
+    """Return the file that stands for an export. The others are its metadata, or more of its data."""
+    return next((file for file in odm_files if _has_data(file)), None)
 
 
 def read_odm_export(files: Sequence[LandedFile], reading: Reading) -> list[Table]:

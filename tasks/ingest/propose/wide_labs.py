@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.lab_fields import LabField
 from cutreview.tasks.columns.meanings.lab_names import facts_of
@@ -30,7 +31,7 @@ class WideLabsEntry:
     @property
     def understood(self) -> str:
         """How many tests were recognised, in words."""
-        return f"{len(self.known)} lab test{'' if len(self.known) == 1 else 's'} in columns"
+        return f"{counted(len(self.known), 'lab test')} in columns"
 
     @property
     def not_understood(self) -> list[str]:

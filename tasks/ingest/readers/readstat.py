@@ -48,7 +48,7 @@ class Contents:
         try:
             return text.encode("latin-1").decode(self.true_encoding)
         except UnicodeError:
-            raise _wrong_encoding() from None
+            raise wrong_encoding() from None
 
     def is_text(self, column: str) -> bool:
         """Return whether a column holds strings."""
@@ -113,7 +113,7 @@ def read_contents(
         if not is_about_text:
             raise damaged(f"this {what} is truncated or damaged ({error}).") from None
         if encoding or not reading.encoding:
-            raise _wrong_encoding() from None
+            raise wrong_encoding() from None
         return read_contents(read, data, reading, what, reading.encoding)
     if not cells or not all(cells):
         raise damaged(f"this {what} is damaged: it has no variables, or one without a name.")
@@ -128,6 +128,7 @@ def check_last_record(contents: Contents, data: bytes, what: str) -> None:
         raise damaged(f"this {what} ends in zeros, which is a sign of an interrupted copy.")
 
 
-def _wrong_encoding() -> TransferError:
+def wrong_encoding() -> TransferError:
+    """Return the error for a file whose text cannot be decoded."""
     fix = "Give the correct encoding with the setting read.encoding."
     return TransferError("its text is not in the encoding that it states.", fix=fix)

@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyreadstat
 
 from cutreview.schemas.dataset import ColumnInfo
-from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile.reading import Reading
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_arrow
 from cutreview.tasks.ingest.readers.file_format import FileFormat
+from cutreview.tasks.ingest.readers.readstat import wrong_encoding
 from cutreview.tasks.ingest.readers.sas_formats import numeric_column
 from cutreview.tasks.ingest.table import Table, damaged
 
@@ -24,10 +24,7 @@ def read_sas7bdat(data: bytes, reading: Reading) -> list[Table]:
         return [_read_in_either_encoding(data, reading)]
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
         if isinstance(error, UnicodeError) or re.search("encoding|character set", str(error)):
-            raise TransferError(
-                "its text is not in the encoding that it states.",
-                fix="Give the correct encoding with the setting read.encoding.",
-            ) from None
+            raise wrong_encoding() from None
         raise damaged(f"this SAS dataset is truncated or damaged ({error}).") from None
 
 

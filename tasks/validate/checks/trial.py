@@ -136,7 +136,7 @@ class Trial:
         # A form with one column per lab test has no column for any role of a test, and needs none.
         wide_labs = [records for records in self.present(kind) if kind == "labs" and records.meanings.lab_fields]
         for records in self.present(kind):
-            if any(records is wide for wide in wide_labs):
+            if records in wide_labs:
                 continue
             missing = [choices[0] for choices in role_choices if records.meanings.column(*choices) is None]
             reasons += [missing_role_reason(records.name, role) for role in missing]
