@@ -55,6 +55,8 @@ class NotCheckedReason(BaseModel):
     choices: tuple[str, ...] = ()
     # A sentence for the person who edits the profile.
     advice: str = ""
+    # The overview joins such reasons into one, and lists each dataset with its records.
+    is_about_unmapped_datasets: bool = False
 
     @property
     def hint(self) -> str:

@@ -73,6 +73,7 @@ def unmapped_reason(*names: str) -> NotCheckedReason:
         reason=f"It is not known whether {', '.join(names)} {verb} deaths, events or lab results.",
         line=f"no_safety_data: {as_yaml(list(names))}",
         advice="Add this only for a dataset with no such data. For any other, set its kind and roles.",
+        is_about_unmapped_datasets=True,
     )
 
 

@@ -112,9 +112,9 @@ class CutCoverage:
                 continue
             coverage.not_examined[name] = len(_each_once(groups))
             reasons = [group.reason for group in groups]
-            if unmapped_reason(name) in reasons:
+            if any(reason.is_about_unmapped_datasets for reason in reasons):
                 unmapped.append(name)
-            coverage.reasons += [reason for reason in reasons if reason != unmapped_reason(name)]
+            coverage.reasons += [reason for reason in reasons if not reason.is_about_unmapped_datasets]
         if unmapped:
             coverage.reasons.append(unmapped_reason(*unmapped))
 
