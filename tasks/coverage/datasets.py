@@ -11,6 +11,7 @@ from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention, fits, spaced, squeezed
+from cutreview.tasks.columns.meanings.names import is_supplemental
 
 # What a standard priority is about.
 Topic = Literal["deaths", "events", "labs"]
@@ -48,7 +49,7 @@ def is_standard(meanings: Meanings) -> bool:
     """Return whether a dataset is one that CDISC defines. A name of two letters is not enough."""
     domains = convention("domains")
     domain = meanings.domain
-    if domain in ("DM", *domains["design"]) or {"QNAM", "QVAL", "RDOMAIN"} <= set(meanings.frame.columns):
+    if domain in ("DM", *domains["design"]) or is_supplemental(list(meanings.frame.columns)):
         return True
     if meanings.is_analysis and domain.startswith("AD"):
         return domain[2:].startswith((*domains["standard"], *domains["analysis"]))

@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 from cutreview.schemas.dataset import Dataset
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import mask
+from cutreview.tasks.columns.meanings.names import is_supplemental
 from cutreview.tasks.columns.values import as_text
-from cutreview.tasks.ingest.landing.naming import check_distinct, is_supplemental, possible_parents
+from cutreview.tasks.ingest.landing.naming import check_distinct, possible_parents
 from cutreview.tasks.ingest.qualifiers import merge_qualifiers
 from cutreview.tasks.ingest.shaping import stacked
 

@@ -12,9 +12,9 @@ import pandas as pd
 from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.codes import combine_codes, shared_codes
+from cutreview.tasks.columns.meanings.names import QUALIFIER_COLUMNS
 from cutreview.tasks.columns.names import find_column
 from cutreview.tasks.columns.values import as_arrow, as_text
-from cutreview.tasks.ingest.landing.naming import QUALIFIER_COLUMNS
 
 
 def merge_qualifiers(parent: Dataset, supplemental: Dataset, rows: np.ndarray) -> tuple[Dataset, np.ndarray]:

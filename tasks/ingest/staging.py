@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.history import Snapshot, Transfer
 from cutreview.schemas.profile import StudyProfile
+from cutreview.tasks.columns.meanings.names import is_supplemental
 from cutreview.tasks.columns.meanings.query_lists import QUERIES, is_query_list
 from cutreview.tasks.history import History, snapshots
 from cutreview.tasks.history.files import is_whole
@@ -22,7 +23,7 @@ from cutreview.tasks.ingest.landing.arrivals import Arrival, reading_settings
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
 from cutreview.tasks.ingest.landing.landed_cuts import date_of, stamped_delivery
 from cutreview.tasks.ingest.landing.later_formats import files_as_stamped, named_apart
-from cutreview.tasks.ingest.landing.naming import check_distinct, is_supplemental, possible_parents
+from cutreview.tasks.ingest.landing.naming import check_distinct, possible_parents
 from cutreview.tasks.ingest.landing.transfer_files import changed_while_read, every_file
 from cutreview.tasks.ingest.readers.registry import GENERATION
 from cutreview.tasks.ingest.readers.workbook import SheetChoice

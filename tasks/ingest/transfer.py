@@ -12,6 +12,7 @@ from cutreview.schemas.dataset import READERS, Dataset, SourceFile
 from cutreview.schemas.errors import TransferError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import as_series, mask
+from cutreview.tasks.columns.meanings.names import is_supplemental
 from cutreview.tasks.columns.names import matches_any
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.ingest.assembly import assemble
@@ -22,7 +23,7 @@ from cutreview.tasks.ingest.interpreting import interpret
 from cutreview.tasks.ingest.landing.accounting import FileAccount, account_for_files
 from cutreview.tasks.ingest.landing.data_files import DataFile, data_files
 from cutreview.tasks.ingest.landing.later_formats import named_apart
-from cutreview.tasks.ingest.landing.naming import NameClues, is_supplemental, name_of_form, name_of_table
+from cutreview.tasks.ingest.landing.naming import NameClues, name_of_form, name_of_table
 from cutreview.tasks.ingest.landing.odm_files import is_odm, read_odm_export
 from cutreview.tasks.ingest.landing.transfer_files import LandedFile, every_file, landed_files
 from cutreview.tasks.ingest.readers.delimited import starts_like_data

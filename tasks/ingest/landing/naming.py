@@ -10,8 +10,6 @@ from cutreview.tasks.ingest.landing.transfer_files import LandedFile
 
 # The name of a dataset for which no other is found.
 UNNAMED = "DATA"
-# A dataset that has all these columns is a SUPP-- dataset.
-QUALIFIER_COLUMNS = {"RDOMAIN", "USUBJID", "QNAM", "QVAL"}
 
 # Such as 20240130, 2024-01-30 or 30JAN2024, with or without a time.
 DATE_IN_NAME = re.compile(
@@ -114,11 +112,6 @@ def check_distinct(name: str, files: list[str], profile: StudyProfile) -> None:
             file=", ".join(files),
             fix=f"Leave one out by listing it under skip, or join them by listing them under datasets.{name}.files.",
         )
-
-
-def is_supplemental(columns: list[str]) -> bool:
-    """Return whether these are the columns of a SUPP-- dataset."""
-    return {column.upper() for column in columns} >= QUALIFIER_COLUMNS
 
 
 def is_split_of(name: str, domain: str) -> bool:

@@ -14,6 +14,7 @@ from tests.support import table
         ("DV", "USUBJID | DVTERM\n1 | Visit missed", ""),
         ("ADTTE", "USUBJID | PARAMCD | AVAL\n1 | OS | 30", ""),
         ("SUPPAE", "USUBJID | RDOMAIN | QNAM | QVAL\n1 | AE | X | Y", ""),
+        ("SUPPAE", "PATIENT | RDOMAIN | QNAM | QVAL\n1 | AE | X | Y", "deaths events labs"),
         ("CONMEDS", "SUBJID | DRUG\n1 | Aspirin", ""),
         ("DIARY", "SUBJID | MOOD\n1 | Good", "deaths events labs"),
         ("PE", "SUBJID | Q1\n1 | 4", "deaths events labs"),
