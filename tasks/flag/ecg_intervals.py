@@ -22,7 +22,7 @@ _TRAILING_UNIT = r"(?i)\s*(ms|msec|s|sec|bpm)\s*$"
 
 def holds_ecgs(meanings: Meanings) -> bool:
     """Tell whether a dataset holds ECGs, by its name or by an interval that only an ECG gives."""
-    if _is_said_to_lack_qt(meanings):
+    if meanings.is_said_to_lack("qt") and not meanings.column("qtcf"):
         return False
     if _is_named_for_ecgs(meanings) or meanings.column("qtcf", "qt"):
         return True
@@ -65,11 +65,6 @@ def unread_qtcf_columns(meanings: Meanings) -> dict[str, np.ndarray]:
             numbers = _numbers(meanings, column)
             found[column] = ~np.isnan(_standard_values("qtcf", numbers, np.zeros(len(numbers))))
     return found
-
-
-def _is_said_to_lack_qt(meanings: Meanings) -> bool:
-    stated = meanings.settings.roles.get("qt")
-    return stated is not None and not meanings.column("qtcf") and [name.lower() for name in stated] in ([], ["none"])
 
 
 def _is_named_for_ecgs(meanings: Meanings) -> bool:

@@ -32,16 +32,10 @@ def _role_line(dataset: str, role: str, column: str = "COLUMN") -> str:
     return _profile_line(dataset, {"roles": {role: column}})
 
 
-def is_said_to_lack(meanings: Meanings, role: Role) -> bool:
-    """Return whether the profile says that a dataset has no column with this role."""
-    stated = meanings.settings.roles.get(role)
-    return stated is not None and [column.lower() for column in stated] in ([], ["none"])
-
-
 def missing_column(meanings: Meanings, need: Need) -> Iterator[NotCheckedReason]:
     """Yield the reason for a dataset that lacks a column, unless the profile says that it has none."""
     name = meanings.dataset.name
-    if len(meanings.frame) and not is_said_to_lack(meanings, need.role):
+    if len(meanings.frame) and not meanings.is_said_to_lack(need.role):
         yield NotCheckedReason(
             reason=f"No column of {name} was found that shows {need.says}.",
             line=_role_line(name, need.role),

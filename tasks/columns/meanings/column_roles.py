@@ -7,7 +7,7 @@ from cutreview.schemas.dataset import ColumnInfo, Dataset
 from cutreview.schemas.meanings import Role
 from cutreview.schemas.profile.datasets import DatasetProfile
 from cutreview.tasks.columns.meanings.conventions import convention, fits, squeezed
-from cutreview.tasks.columns.meanings.roles import assigned_roles
+from cutreview.tasks.columns.meanings.roles import assigned_roles, says_none
 from cutreview.tasks.columns.meanings.structure import structure_of
 from cutreview.tasks.columns.meanings.wide_labs import wide_labs
 from cutreview.tasks.columns.values import as_arrow, as_text
@@ -117,6 +117,10 @@ class ColumnRoles:
             if main in columns:
                 return role
         return None
+
+    def is_said_to_lack(self, role: Role) -> bool:
+        """Return whether the study profile says that no column has this role."""
+        return role in self.settings.roles and says_none(self.settings.roles[role])
 
     def companions_of(self, column: str) -> list[str]:
         """Return the companion columns that repeat this column."""

@@ -91,6 +91,11 @@ def _raw_columns(companions: dict[str, str]) -> dict[str, str]:
     return {main: companion for companion, main in companions.items() if str(companion).upper().endswith("_RAW")}
 
 
+def says_none(names: list[str]) -> bool:
+    """Return whether the names that the study profile gives for a role say that no column has it."""
+    return [str(name).lower() for name in names] in ([], ["none"])
+
+
 def _stated_roles(settings: DatasetProfile) -> ColumnsByRole:
     """Return the column names that the study profile gives for roles."""
     stated = dict(settings.roles)
@@ -106,8 +111,7 @@ def _with_stated_roles(roles: ColumnsByRole, stated: ColumnsByRole, frame: pd.Da
     for role, names in stated.items():
         found = [find_column(frame, name) for name in names]
         stated_columns = [column for column in found if column is not None]
-        says_none = [str(name).lower() for name in names] in ([], ["none"])
-        if not stated_columns and not says_none:
+        if not stated_columns and not says_none(names):
             # This cut lacks the named column, so the conventions apply to it.
             continue
         roles = {

@@ -10,7 +10,7 @@ from cutreview.schemas.profile.labs import Labs
 from cutreview.tasks.columns.meanings import Meanings, meanings_of
 from cutreview.tasks.columns.values import as_text, values_at
 from cutreview.tasks.coverage.datasets import is_unmapped, unmapped_reason
-from cutreview.tasks.coverage.records import Judgement, NotExamined, account_for_records
+from cutreview.tasks.coverage.records import DatasetGroup, Judgement, NotExamined, account_for_records
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.flag import not_checked
 from cutreview.tasks.flag.priorities.changes import CHANGES, TwoCuts
@@ -48,37 +48,24 @@ def _judge(priorities: list[Priority], cuts: TwoCuts, labs: Labs) -> DatasetHits
     hits = DatasetHits(main.title, np.zeros(len(cuts.aligned), dtype=bool))
     judgement = hits.judgement
     asked = [priority for priority in priorities if priority.applies_to(cuts.new) or priority.applies_to(cuts.old)]
+    need = main.need_of(cuts.new)
     judgement.is_asked = bool(asked)
+    judgement.is_said_to_lack_column = bool(need and cuts.new.is_said_to_lack(need.role))
+
     has_study_rule = False
     for priority in asked:
         can_answer = _apply_rules(hits, priority, cuts, labs)
         has_study_rule |= can_answer and bool(priority.datasets)
 
-    # A study's own rule maps a dataset as well as a kind or a role does.
-    is_unmapped_for_topic = bool(main.topic and not has_study_rule and is_unmapped(cuts.new, main.topic))
-    reads_any_column = is_unmapped_for_topic or main.reasons_among or main.is_keyword_screen
-    columns = cuts.new.frame.columns if reads_any_column else judgement.columns
-    changes = {rule.change for priority in priorities for rule in priority.rules}
-    candidates = np.any([cuts.candidates(change, columns) for change in changes], axis=0)
-
-    need = main.need_of(cuts.new)
-    judgement.is_said_to_lack_column = bool(need and not_checked.is_said_to_lack(cuts.new, need.role))
-    dataset_reasons = []
-    if is_unmapped_for_topic:
-        judgement.group = "unmapped"
-        dataset_reasons = [unmapped_reason(cuts.new.dataset.name)]
-    elif judgement.judged or need or (main.only_if and asked):
-        judgement.group = "can answer"
+    judgement.group = _dataset_group(main, cuts.new, judgement, has_study_rule=has_study_rule)
+    candidates = _candidates(priorities, cuts, judgement)
+    if judgement.group == "can answer":
         if main in asked and main.reasons_among:
             not_examined = main.reasons_among(cuts.new, labs, cuts.new_rows(candidates))
             hits.not_examined += [NotExamined(cuts.is_now(rows), reason) for rows, reason in not_examined]
         elif need and not has_study_rule:
             judgement.missing_columns = list(_missing_columns(need, cuts.new, judgement))
-            dataset_reasons = judgement.missing_columns
-    judgement.has_unanswered_rows |= bool(dataset_reasons and len(cuts.new.frame))
-    judgement.about_hits = [reason for rows, reason in hits.not_examined if (rows & hits.records).any()]
-    obstacles = hits.not_examined + [NotExamined(candidates, reason) for reason in dataset_reasons]
-    judgement.counts, hits.not_examined = account_for_records(candidates, hits.records, obstacles)
+    _count_records(hits, candidates, cuts.new)
     return hits
 
 
@@ -107,6 +94,41 @@ def _apply_rules(hits: DatasetHits, priority: Priority, cuts: TwoCuts, labs: Lab
         hits.details |= dict(zip(rows.tolist(), priority.explains(cuts.new, rows), strict=True))
     judgement.judged |= can_answer
     return can_answer
+
+
+def _dataset_group(
+    priority: Priority, meanings: Meanings, judgement: Judgement, *, has_study_rule: bool
+) -> DatasetGroup:
+    """Return whether a dataset is unmapped for a priority, can answer it, or holds no such data."""
+    # A study's own rule maps a dataset as well as a kind or a role does.
+    if priority.topic and not has_study_rule and is_unmapped(meanings, priority.topic):
+        return "unmapped"
+    if judgement.judged or priority.need_of(meanings) or (priority.only_if and judgement.is_asked):
+        return "can answer"
+    return "holds none"
+
+
+def _candidates(priorities: list[Priority], cuts: TwoCuts, judgement: Judgement) -> np.ndarray:
+    """Return whether each record changed in a way that could make it a hit for one of these priorities."""
+    main = priorities[0]
+    reads_any_column = judgement.group == "unmapped" or main.reasons_among or main.is_keyword_screen
+    columns = cuts.new.frame.columns if reads_any_column else judgement.columns
+    changes = {rule.change for priority in priorities for rule in priority.rules}
+    is_candidate: np.ndarray = np.any([cuts.candidates(change, columns) for change in changes], axis=0)
+    return is_candidate
+
+
+def _count_records(hits: DatasetHits, candidates: np.ndarray, meanings: Meanings) -> None:
+    """Count each candidate as found, ruled out or not examined. Only those not examined stay in `hits.not_examined`."""
+    judgement = hits.judgement
+    # A reason about the whole dataset applies to every candidate.
+    dataset_reasons = judgement.missing_columns
+    if judgement.group == "unmapped":
+        dataset_reasons = [unmapped_reason(meanings.dataset.name)]
+    judgement.has_unanswered_rows |= bool(dataset_reasons and len(meanings.frame))
+    judgement.about_hits = [reason for rows, reason in hits.not_examined if (rows & hits.records).any()]
+    obstacles = hits.not_examined + [NotExamined(candidates, reason) for reason in dataset_reasons]
+    judgement.counts, hits.not_examined = account_for_records(candidates, hits.records, obstacles)
 
 
 def _missing_columns(need: not_checked.Need, meanings: Meanings, judgement: Judgement) -> Iterator[NotCheckedReason]:
