@@ -4,6 +4,8 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from cutreview.schemas.wording import counted
+
 
 class ColumnChange(BaseModel):
     """A change to a whole column between two cuts."""
@@ -21,8 +23,7 @@ class ColumnChange(BaseModel):
         change = f"retyped from {self.types}" if self.types else self.change
         if self.labels:
             change += f": {', '.join(self.labels)}"
-        noun = "value" if self.values == 1 else "values"
-        return f"Column {self.column} was {change} ({self.values:,} {noun})."
+        return f"Column {self.column} was {change} ({counted(self.values, 'value')})."
 
 
 class ChangeCounts(BaseModel):

@@ -20,7 +20,8 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _names(value: Any) -> Any:
+def split_names(value: Any) -> Any:
+    """Return a text of names with commas as a list, and any other value as it is."""
     # SAS programmers write a list of variables with blanks between them, but raw exports have blanks
     # inside names, so only commas separate.
     if isinstance(value, str):
@@ -31,4 +32,4 @@ def _names(value: Any) -> Any:
 # A list, for which a single value may be written.
 OneOrMore = Annotated[list[_Item], BeforeValidator(_listed)]
 # A list of names, which may be written as one text with commas.
-Names = Annotated[list[str], BeforeValidator(_names)]
+Names = Annotated[list[str], BeforeValidator(split_names)]

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, NonNegativeInt, field_validator, model_validator
 
 from cutreview.schemas.errors import nearest_name
-from cutreview.schemas.profile.base import Names, Section
+from cutreview.schemas.profile.base import Names, Section, split_names
 from cutreview.schemas.profile.conditions import Condition
 
 Pick = Literal["first", "last", "join"]
@@ -32,8 +32,7 @@ class Collapse(Section):
     @classmethod
     def _names_alone(cls, value: Any) -> Any:
         """Accept column names without rankings, as a list or as one text with commas."""
-        if isinstance(value, str):
-            value = [name.strip() for name in value.split(",")]
+        value = split_names(value)
         if isinstance(value, list) and all(isinstance(name, str) for name in value):
             return dict.fromkeys(value)
         return value

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from cutreview.schemas.profile.base import Names, OneOrMore, Section
+from cutreview.schemas.profile.base import Names, OneOrMore, Section, split_names
 from cutreview.schemas.profile.blinding import Blinding
 from cutreview.schemas.profile.checks import Checks
 from cutreview.schemas.profile.datasets import DatasetProfile
@@ -84,8 +84,7 @@ class StudyProfile(Section):
     @field_validator("sources", mode="before")
     @classmethod
     def _listed_sources(cls, entries: Any) -> Any:
-        if isinstance(entries, str):
-            entries = [name.strip() for name in entries.split(",")]
+        entries = split_names(entries)
         if isinstance(entries, list) and all(isinstance(name, str) for name in entries):
             entries = dict.fromkeys(entries)
         return cls._distinct_names(entries)
@@ -93,8 +92,7 @@ class StudyProfile(Section):
     @field_validator("reviewers", mode="before")
     @classmethod
     def _listed_reviewers(cls, entries: Any) -> Any:
-        if isinstance(entries, str):
-            entries = [name.strip() for name in entries.split(",")]
+        entries = split_names(entries)
         if isinstance(entries, list) and all(isinstance(name, str | int) for name in entries):
             _check_folder_names(map(str, entries))
             return {str(name): {} for name in entries}
@@ -155,6 +153,7 @@ class StudyProfile(Section):
             return self
         source = self.sources[name]
         operations = self.operations
+        # A source that sets only `settle_seconds` needs no marker, even if the study has one.
         if source.marker is not None or source.settle_seconds is not None:
             operations = operations.model_copy(update={"marker": source.marker})
         if source.settle_seconds is not None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from cutreview.schemas.meanings import NotCheckedReason
+from cutreview.schemas.wording import counted
 
 
 @dataclass
@@ -41,7 +42,7 @@ class Coverage:
             parts.append(f"{files} not read")
         if self.not_examined:
             count = sum(self.not_examined.values())
-            records = "1 changed record" if count == 1 else f"{count:,} changed records"
+            records = counted(count, "changed record")
             names = list(self.not_examined)
             datasets = names[0] if len(names) == 1 else f"{len(names)} datasets"
             parts.append(f"{records} in {datasets} {'was' if count == 1 else 'were'} not examined")

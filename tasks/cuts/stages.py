@@ -6,6 +6,7 @@ Each does its work, leaves its tables in the cache, and returns references to th
 from collections.abc import Callable
 from pathlib import Path
 
+from cutreview.schemas.dataset import LAB_GRADE
 from cutreview.schemas.profile.derived import Collapse
 from cutreview.schemas.profile.reports import Overview
 from cutreview.tasks.cuts.aligning import stored_alignment
@@ -16,7 +17,7 @@ from cutreview.tasks.cuts.priority_hits import PriorityHits
 from cutreview.tasks.cuts.reconciliation import StudyReconciliation
 from cutreview.tasks.cuts.references import Changes, Graded, Hits, Prepared, Validated, VersionTables
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.flag.labs.columns import GRADE, is_graded
+from cutreview.tasks.flag.labs.columns import is_graded
 from cutreview.tasks.history.table_cache import TableCache
 from cutreview.tasks.validate.required_keys import require_keys
 
@@ -28,7 +29,7 @@ def grade_labs(study: Path, version: DatasetVersion) -> Graded:
     if not is_graded(meanings, settings):
         return Graded(dataset=version.dataset.name, tables=VersionTables(), graded_results=0)
     reference, grades = grades_table.store(study, version.ungraded, settings)
-    graded_results = len(grades) - grades[GRADE].null_count
+    graded_results = len(grades) - grades[LAB_GRADE].null_count
     return Graded(dataset=version.dataset.name, tables=VersionTables(grades=reference), graded_results=graded_results)
 
 
@@ -91,7 +92,7 @@ def grade_compared_labs(cuts: Cuts, dataset: StudyDataset) -> Prepared:
         # Reading a large dataset only to find its grades in the cache would take seconds.
         grades = TableCache(cuts.study).get(reference.key)
         if grades is not None:
-            return VersionTables(grades=reference), len(grades) - grades[GRADE].null_count
+            return VersionTables(grades=reference), len(grades) - grades[LAB_GRADE].null_count
         graded = grade_labs(cuts.study, version)
         return graded.tables, graded.graded_results
 

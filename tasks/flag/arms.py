@@ -11,7 +11,7 @@ from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.names import find_column
-from cutreview.tasks.columns.values import as_arrow, meaning
+from cutreview.tasks.flag.population import subjects_of
 
 UNKNOWN_ARM = "Unknown"
 # ADaM's treatment of a record, and the columns of ADSL that give the treatment of each period.
@@ -37,7 +37,7 @@ def arms_of(
     An event's treatment comes from its own dataset if that has one. N can only come from one of the `others`.
     """
     event_column = arm_column_of(events, named)
-    subjects = meaning(as_arrow(events.frame[events.subject]))
+    subjects = subjects_of(events)
     source = next((dataset for dataset in others if _subject_columns(dataset, event_column, named)), None)
     columns = _subject_columns(source, event_column, named) if source else []
     if event_column:

@@ -7,13 +7,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import NotCheckedReason
+from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.meanings import Answer, Meanings
 from cutreview.tasks.coverage.records import NotExamined
 from cutreview.tasks.flag.ecg_intervals import OTHER_QTC, as_findings, measurements, unread_qtcf_columns
 from cutreview.tasks.flag.ecg_timing import baselines, time_points
 from cutreview.tasks.flag.labs.criteria import beyond
+from cutreview.tasks.flag.not_checked import dataset_line, role_line
 
 # The limits of concern in ICH E14, in milliseconds.
 LONGEST_QTCF = 500
@@ -138,12 +139,12 @@ def why_not_examined(meanings: Meanings, rows: np.ndarray) -> Iterator[NotExamin
     if qtc.time_points.empty:
         cause = f"No value of {meanings.dataset.name} was recognised as a QT or a QTcF."
         if rows.any():
-            yield NotExamined(rows, NotCheckedReason(reason=cause, line=_role_line(meanings, "qt")))
+            yield NotExamined(rows, NotCheckedReason(reason=cause, line=_interval_line(meanings, "qt")))
         return
     for affected, fault, line in _faults(meanings, qtc):
         count = int((affected & remaining).sum())
         if count:
-            records = "1 record" if count == 1 else f"{count:,} records"
+            records = counted(count, "record")
             reason = NotCheckedReason(reason=f"In {records} of {meanings.dataset.name}, {fault}.", line=line)
             yield NotExamined(affected & remaining, reason)
         remaining = remaining & ~affected
@@ -164,26 +165,27 @@ def _faults(meanings: Meanings, qtc: Qtc) -> Iterator[tuple[np.ndarray, str, str
     yield (
         rows,
         "the QT cannot be corrected, because there is no QTcF, RR or heart rate",
-        _role_line(meanings, "heart_rate"),
+        _interval_line(meanings, "heart_rate"),
     )
 
     rows = qtc.rows_of(lacks_qtcf, interval == OTHER_QTC)
-    yield rows, "the QTc is not known to be a QTcF, and a QTcF cannot be computed", _role_line(meanings, "qtcf")
+    yield rows, "the QTc is not known to be a QTcF, and a QTcF cannot be computed", _interval_line(meanings, "qtcf")
 
     rows = qtc.rows_of(points["spread"] > _LARGEST_SPREAD, qtc.values["gives_qtcf"])
     yield rows, f"the QTcF values of one time point differ by over {_LARGEST_SPREAD} ms", ""
 
     for column, rows in unread_qtcf_columns(meanings).items():
-        yield rows, f"{column} may contain a QTcF, but is not read as one", _role_line(meanings, "qtcf")
+        yield rows, f"{column} may contain a QTcF, but is not read as one", _interval_line(meanings, "qtcf")
 
     rows = qtc.rows_of(points["is_after_baseline"] & points["baseline"].isna(), qtc.values["gives_qtcf"])
-    line = f"datasets: {as_yaml({meanings.dataset.name: {'roles': {'baseline_flag': 'COLUMN'}}})}"
+    line = role_line(meanings.dataset.name, "baseline_flag")
     yield rows, "the QTcF is not over 500 ms, but the subject has no baseline to compare it with", line
 
 
-def _role_line(meanings: Meanings, role: str) -> str:
+def _interval_line(meanings: Meanings, role: str) -> str:
     """Return the profile's line that names an interval: a test among the rows, or else a column."""
     test_column = as_findings(meanings).column("test_code", "test")
+    if not test_column:
+        return role_line(meanings.dataset.name, role)
     word = {"qtcf": "QTCF", "qt": "QT", "heart_rate": "HR"}[role]
-    setting = {"values": {test_column: {"TEST": word}}} if test_column else {"roles": {role: "COLUMN"}}
-    return f"datasets: {as_yaml({meanings.dataset.name: setting})}"
+    return dataset_line(meanings.dataset.name, {"values": {test_column: {"TEST": word}}})

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import DatasetKind, NotCheckedReason, Role
+from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.meanings import Meanings, UnmappedValues, meanings_of
 from cutreview.tasks.columns.meanings.scales import meanings_on
 from cutreview.tasks.coverage.records import NotExamined
@@ -24,12 +25,14 @@ class Need:
     deciding_roles: tuple[Role, ...] = ()
 
 
-def _profile_line(dataset: str, setting: dict[str, object]) -> str:
+def dataset_line(dataset: str, setting: dict[str, object]) -> str:
+    """Return the line of the profile that gives a dataset a setting."""
     return f"datasets: {as_yaml({dataset: setting})}"
 
 
-def _role_line(dataset: str, role: str, column: str = "COLUMN") -> str:
-    return _profile_line(dataset, {"roles": {role: column}})
+def role_line(dataset: str, role: str, column: str = "COLUMN") -> str:
+    """Return the line of the profile that gives a column a role."""
+    return dataset_line(dataset, {"roles": {role: column}})
 
 
 def missing_column(meanings: Meanings, need: Need) -> Iterator[NotCheckedReason]:
@@ -38,7 +41,7 @@ def missing_column(meanings: Meanings, need: Need) -> Iterator[NotCheckedReason]
     if len(meanings.frame) and not meanings.is_said_to_lack(need.role):
         yield NotCheckedReason(
             reason=f"No column of {name} was found that shows {need.says}.",
-            line=_role_line(name, need.role),
+            line=role_line(name, need.role),
             advice="If the study has no such column, replace COLUMN with none.",
         )
 
@@ -52,7 +55,7 @@ def unmapped_values(meanings: Meanings, columns: Iterable[UnmappedValues]) -> It
         if unmapped.is_blank:
             reason = NotCheckedReason(
                 reason=f"{unmapped.column} is blank in some records of {name}.",
-                line=_profile_line(name, {"values": {unmapped.column: {"": "no"}}}),
+                line=dataset_line(name, {"values": {unmapped.column: {"": "no"}}}),
                 advice="Add this only if a blank means no, as with a checkbox.",
             )
         else:
@@ -62,16 +65,15 @@ def unmapped_values(meanings: Meanings, columns: Iterable[UnmappedValues]) -> It
 
 def _values_not_understood(meanings: Meanings, unmapped: UnmappedValues) -> NotCheckedReason:
     name = meanings.dataset.name
-    count = int(unmapped.rows.sum())
     values = meanings.values_in(unmapped.column, unmapped.rows)
     listed = [value[:60] for value in values[:_MOST_VALUES]]
     shown = ", ".join(f"'{value}'" for value in listed)
     if len(values) > _MOST_VALUES:
         shown += " and more"
-    records = "1 record" if count == 1 else f"{count:,} records"
+    records = counted(int(unmapped.rows.sum()), "record")
     return NotCheckedReason(
         reason=f"In {records} of {name}, {unmapped.column} has a value that is not understood: {shown}.",
-        line=_profile_line(name, {"values": {unmapped.column: dict.fromkeys(listed, "MEANING")}}),
+        line=dataset_line(name, {"values": {unmapped.column: dict.fromkeys(listed, "MEANING")}}),
         choices=tuple(meanings_on(unmapped.scale)),
     )
 
@@ -85,15 +87,13 @@ def names_nothing(title: str) -> NotCheckedReason:
 
 def no_column_anywhere(need: Need) -> NotCheckedReason:
     """Return the reason for a priority that none of the datasets asked can answer."""
-    return NotCheckedReason(
-        reason=f"No column was found that shows {need.says}.", line=_role_line("DATASET", need.role)
-    )
+    return NotCheckedReason(reason=f"No column was found that shows {need.says}.", line=role_line("DATASET", need.role))
 
 
 def no_dataset(kind: DatasetKind) -> NotCheckedReason:
     """Return the reason for a priority whose kind of dataset the cut lacks."""
     reason = f"No dataset was recognised as {kind}."
-    return NotCheckedReason(reason=reason, line=_profile_line("DATASET", {"kind": kind}))
+    return NotCheckedReason(reason=reason, line=dataset_line("DATASET", {"kind": kind}))
 
 
 def deaths_only_in_adam(datasets: list[Meanings]) -> Iterator[NotCheckedReason]:
@@ -104,7 +104,7 @@ def deaths_only_in_adam(datasets: list[Meanings]) -> Iterator[NotCheckedReason]:
     if any(meanings.kind == "subjects" and meanings.died.judged for meanings in datasets):
         return
     for meanings in datasets:
-        if meanings.layout != "adam":
+        if not meanings.is_analysis:
             continue
         name = meanings.dataset.name
         as_subjects = meanings_of(meanings.dataset, meanings.settings.model_copy(update={"kind": "subjects"}))
@@ -112,5 +112,5 @@ def deaths_only_in_adam(datasets: list[Meanings]) -> Iterator[NotCheckedReason]:
         if column and (as_subjects.died.yes & ~meanings.died.yes).any():
             yield NotCheckedReason(
                 reason=f"{column} in {name} shows a subject's death, but the cut has no dataset of subjects.",
-                line=_role_line(name, str(as_subjects.role_of(column)), column),
+                line=role_line(name, str(as_subjects.role_of(column)), column),
             )

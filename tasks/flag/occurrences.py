@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cutreview.schemas.meanings import Role
+from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.codes import combine_codes, sort_ranks
 from cutreview.tasks.columns.conditions import rows_meeting
 from cutreview.tasks.columns.meanings import Meanings, badness, meanings_of
@@ -99,7 +100,7 @@ def _lowest_in_groups(rows: np.ndarray, groups: np.ndarray, ranks: np.ndarray) -
 
 def tie_remark(name: str, ties: int, order: Sequence[str]) -> str:
     """Return the warning that ties decided a flag."""
-    groups = "1 group" if ties == 1 else f"{ties:,} groups"
+    groups = counted(ties, "group")
     return (
         f"{name}: in {groups} the first records tie on {', '.join(map(str, order))}, so their other values were "
         "used to choose one."

@@ -32,9 +32,9 @@ def first_dose_column(source: Meanings) -> str | None:
     return source.column("first_dose", "reference_start")
 
 
-def dosing_source(datasets: Iterable[Meanings], *, analysis_first: bool = False) -> Meanings | None:
+def dosing_source(datasets: Iterable[Meanings]) -> Meanings | None:
     """Return the best dataset to say when subjects were dosed, or None."""
-    return next(iter(dosing_sources(datasets, analysis_first=analysis_first)), None)
+    return next(iter(dosing_sources(datasets)), None)
 
 
 def dosing_sources(datasets: Iterable[Meanings], *, analysis_first: bool = False) -> list[Meanings]:

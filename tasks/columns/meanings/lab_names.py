@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from cutreview.profiles.loader import shipped
-from cutreview.tasks.columns.meanings.conventions import spaced
+from cutreview.tasks.columns.meanings.conventions import spaced, squeezed
 
 TESTS_FILE = "ctcae-tests.yaml"
 # The shipped name of every test that CTCAE does not grade.
@@ -75,7 +75,7 @@ def has_word(word_list: str, text: str) -> bool:
 @lru_cache(maxsize=4096)
 def look_up_test(text: str) -> str | None:
     """Return the shipped name for a code or a name. The first case that applies decides."""
-    as_written = spaced(text).replace(" ", "")
+    as_written = squeezed(text)
     text = read_caption(text).name
     words = spaced(text).split()
 
@@ -145,4 +145,4 @@ def _tests_by_words() -> dict[frozenset[str], str]:
 
 def plain_name(name: str) -> str:
     """Return a test's name in upper case, without blanks or punctuation. A percent sign makes another name."""
-    return spaced(name.replace("%", " percent ")).replace(" ", "")
+    return squeezed(name.replace("%", " percent "))

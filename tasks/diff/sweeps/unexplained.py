@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from cutreview.schemas.meanings import Role
+from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.diff.comparison import Aligned
 from cutreview.tasks.diff.hidden import masked_columns
@@ -63,8 +64,7 @@ class Sweep:
     @property
     def extent(self) -> str:
         """The size of the change as text, such as `14 records; 1 breaks the rule`."""
-        noun = "record" if len(self.records) == 1 else "records"
-        text = f"{len(self.records):,} {noun}"
+        text = counted(len(self.records), "record")
         if len(self.breakers):
             verb = "breaks" if len(self.breakers) == 1 else "break"
             text += f"; {len(self.breakers):,} {verb} the rule"

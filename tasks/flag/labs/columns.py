@@ -15,13 +15,12 @@ from cutreview.tasks.flag.labs.grading import Grades
 from cutreview.tasks.flag.labs.results import LabResults, missing_role
 from cutreview.tasks.flag.labs.signals import grades_of, results_of
 
-GRADE = LAB_GRADE
 TERM = "CTCAETRM"
 # The term only names the grade, and cannot change unless a compared column does.
-_INFOS = {GRADE: LAB_GRADE_INFO, TERM: ColumnInfo(label="CTCAE Term", compared=False)}
+_INFOS = {LAB_GRADE: LAB_GRADE_INFO, TERM: ColumnInfo(label="CTCAE Term", compared=False)}
 # These only sum up a row's own cells, which are compared.
 _WIDE_INFOS = {
-    GRADE: ColumnInfo(kind="number", label="Worst CTCAE Grade", compared=False),
+    LAB_GRADE: ColumnInfo(kind="number", label="Worst CTCAE Grade", compared=False),
     TERM: ColumnInfo(label="CTCAE Terms", compared=False),
     ABNORMAL_RESULTS: ColumnInfo(label="Abnormal Results", compared=False),
 }
@@ -38,7 +37,7 @@ def grade_columns(meanings: Meanings, settings: Labs) -> pa.Table:
     if meanings.lab_fields:
         return _wide_columns(meanings, results_of(meanings, settings), grades)
     terms = pa.array(grades.terms, TEXT).take(pa.array(grades.term, mask=grades.term < 0))
-    return pa.table({GRADE: pa.array(grades.grade, from_pandas=True), TERM: terms})
+    return pa.table({LAB_GRADE: pa.array(grades.grade, from_pandas=True), TERM: terms})
 
 
 def with_grades(dataset: Dataset, grades: pa.Table) -> Dataset:
@@ -75,7 +74,7 @@ def _wide_columns(meanings: Meanings, labs: LabResults, grades: Grades) -> pa.Ta
     terms = np.array(grades.terms, dtype=object)[grades.term[with_term]]
     return pa.table(
         {
-            GRADE: pa.array(worst, from_pandas=True),
+            LAB_GRADE: pa.array(worst, from_pandas=True),
             TERM: _joined_by_row(terms, labs.row[with_term], labs.row_count),
             ABNORMAL_RESULTS: _joined_by_row(phrases, labs.row[notable], labs.row_count),
         }

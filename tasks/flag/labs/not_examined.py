@@ -10,6 +10,7 @@ import numpy as np
 from cutreview.profiles.yaml_text import as_yaml
 from cutreview.schemas.meanings import NotCheckedReason, Role
 from cutreview.schemas.profile.labs import Labs
+from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.coverage.records import NotExamined
 from cutreview.tasks.flag.labs import grading, liver
@@ -105,9 +106,8 @@ def _not_examined(
         tests = sorted(
             (labs.tests[position] for position in np.unique(labs.test[results])), key=lambda test: test.title
         )
-        count = int(results.sum())
-        counted = f"{count:,} result{'s' if count > 1 else ''} of {meanings.dataset.name}"
-        sentence = f"{reason}, so {counted} {outcome}: {_test_names(tests, reason)}."
+        how_many = counted(int(results.sum()), "result")
+        sentence = f"{reason}, so {how_many} of {meanings.dataset.name} {outcome}: {_test_names(tests, reason)}."
         line = _profile_line(tests[:_MOST_NAMED], reason)
         yield NotExamined(labs.rows_with(results), NotCheckedReason(reason=sentence, line=line))
 

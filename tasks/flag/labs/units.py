@@ -4,7 +4,7 @@ from functools import cache
 
 from cutreview.profiles.loader import shipped
 from cutreview.schemas.profile.labs import Labs
-from cutreview.tasks.columns.meanings.lab_names import TESTS_FILE, plain_unit
+from cutreview.tasks.columns.meanings.lab_names import TESTS_FILE, facts_of, plain_unit
 
 
 def known_unit(test: str, unit: str, settings: Labs) -> str | None:
@@ -17,7 +17,7 @@ def known_unit(test: str, unit: str, settings: Labs) -> str | None:
 
 def unit_sizes(test: str) -> dict[str, float]:
     """Return the units of a shipped test, each with its size relative to the others."""
-    units = shipped(TESTS_FILE)["tests"].get(test, {}).get("units", {})
+    units = facts_of(test).get("units", {})
     return {unit: float(size) for unit, size in units.items()}
 
 
