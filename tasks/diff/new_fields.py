@@ -63,4 +63,4 @@ def _is_renamed(aligned: Aligned, column: str, matched: np.ndarray) -> bool:
     """Return whether a column that was removed had the same value in every record."""
     removed = [change.column for change in aligned.alignment.column_changes if change.change == "removed"]
     values = aligned.after(column, matched)
-    return any(not differing(aligned.before(former, matched), values).any() for former in removed)
+    return any(len(differing(aligned.before(former, matched), values)) == 0 for former in removed)

@@ -9,6 +9,7 @@ from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks import compare
 from cutreview.tasks.diff import compare_datasets
 from cutreview.tasks.diff.files import FileComparison
+from cutreview.tasks.diff.new_fields import new_fields
 from cutreview.tasks.diff.tables import alignment_table, table_alignment
 from tests.studies import AE, edited
 from tests.support import table
@@ -138,3 +139,12 @@ def test_the_edits_of_data_cleaning_are_found_in_the_pilots_events():
     scores = pd.concat(scores_of(real_datasets({"cdiscpilotsdtm": ["ae"]}))).sum(numeric_only=True)
     assert scores["found"] >= 0.97 * scores["updates"] > 400
     assert scores["false"] <= 0.01 * scores["updates"] and scores["hidden"] == 0
+
+
+@pytest.mark.parametrize(
+    ("places", "fields"),
+    [(["ARM", "LEG"], []), (["HEAD", "LEG"], ["AELOC"]), (["ARM", "HEAD"], ["AELOC"])],
+)
+def test_a_column_is_renamed_only_if_every_value_is_as_before(places, fields):
+    events = pd.DataFrame({"USUBJID": "S-01", "AETERM": ["PAIN", "RASH"]})
+    assert list(new_fields(aligned(events.assign(PLACE=["ARM", "LEG"]), events.assign(AELOC=places)))) == fields
