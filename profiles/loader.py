@@ -20,7 +20,7 @@ from cutreview.schemas.profile import StudyProfile
 # The keys whose value is a condition. There, a column with no value means "is missing".
 _CONDITION_KEYS = ("where", "when", "becomes", "ceases", "deleted")
 # The keys whose entries the user names. There, a name with no value still counts.
-_KEYS_OF_NAMED_ENTRIES = ("datasets", "derived", "listings", "sections", "worst")
+_KEYS_OF_NAMED_ENTRIES = ("datasets", "derived", "listings", "reviewers", "sections", "sources", "worst")
 
 
 def load_profile(path: Path) -> StudyProfile:

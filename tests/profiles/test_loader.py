@@ -51,6 +51,16 @@ def test_values_stay_as_typed():
     }
 
 
+@pytest.mark.parametrize(
+    ("key", "settings"),
+    [("reviewers", "{listings: ae}"), ("sources", "{expect_every: 7}"), ("datasets", "{keys: ID}")],
+)
+def test_a_name_with_nothing_after_it_has_the_default_settings(key, settings):
+    entries = getattr(parse_profile(f"study: S\n{key}:\n  A:\n  B: {settings}\n"), key)
+    assert list(entries) == ["A", "B"]
+    assert entries["A"] == type(entries["B"])()
+
+
 def test_an_emoji_as_json_spells_it():
     assert parse_profile(r'{"study": "S", "title": "\ud83d\ude00"}').title == "😀"
 
