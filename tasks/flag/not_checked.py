@@ -11,6 +11,7 @@ from cutreview.tasks.columns.meanings.scales import meanings_on
 from cutreview.tasks.coverage.records import NotExamined
 
 _MOST_VALUES = 5
+_LONGEST_SHOWN = 60
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,9 @@ def unmapped_values(meanings: Meanings, columns: Iterable[UnmappedValues]) -> It
 def _values_not_understood(meanings: Meanings, unmapped: UnmappedValues) -> NotCheckedReason:
     name = meanings.dataset.name
     values = meanings.values_in(unmapped.column, unmapped.rows)
-    listed = [value[:60] for value in values[:_MOST_VALUES]]
-    shown = ", ".join(f"'{value}'" for value in listed)
+    listed = values[:_MOST_VALUES]
+    # Only the sentence is shortened. The profile's line must have each value whole.
+    shown = ", ".join(f"'{value[:_LONGEST_SHOWN]}'" for value in listed)
     if len(values) > _MOST_VALUES:
         shown += " and more"
     records = counted(int(unmapped.rows.sum()), "record")

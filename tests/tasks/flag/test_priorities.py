@@ -54,6 +54,7 @@ def test_a_new_column_is_judged_as_if_it_had_been_empty_and_one_that_goes_is_not
     ("old", "new", "title", "word"),
     [
         (EVENTS, edited(EVENTS, "RASH", AEOUT="Zgon: tak"), DEATHS, "fatal"),
+        (EVENTS, edited(EVENTS, "RASH", AEOUT="Zgon" + " pacjenta" * 10), DEATHS, "fatal"),
         (EVENTS, edited(EVENTS, "RASH", AESER="Igen"), SERIOUS, "yes"),
         (EVENTS, edited(EVENTS, "RASH", AESEV="Awful"), "Raised severity", "severe"),
         (edited(EVENTS, "RASH", AESER="Igen"), EVENTS, "Serious changed to non-serious", "yes"),
