@@ -98,7 +98,7 @@ def _with_dataset_spelling(meanings: Meanings, rules: Collapse) -> Collapse:
     """Return the rules with each column spelt as in the dataset. Raise a DataError if one is missing."""
 
     def spelling(name: str, purpose: str) -> str:
-        return name if name == "*" else require_columns(meanings.frame, [name], purpose)[0]
+        return require_columns(meanings.frame, [name], purpose)[0]
 
     by = require_columns(meanings.frame, rules.by, "grouping")
     default_verbatim = meanings.column("term") if coded_term_column(meanings, by) else None
@@ -108,7 +108,7 @@ def _with_dataset_spelling(meanings: Meanings, rules: Collapse) -> Collapse:
         "end": spelling(rules.end, "end"),
         "verbatim": spelling(rules.verbatim, "verbatim") if rules.verbatim else default_verbatim,
         "worst": {spelling(name, "worst-case"): ranking for name, ranking in rules.worst.items()},
-        "other": {spelling(name, "other"): how for name, how in rules.other.items()},
+        "other": {name if name == "*" else spelling(name, "other"): how for name, how in rules.other.items()},
     }
     return rules.model_copy(update=names)
 

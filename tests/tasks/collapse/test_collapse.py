@@ -98,6 +98,13 @@ def test_a_value_with_no_rank_is_an_error(worst):
         collapse(one_episode(AESEV=["MILD", "AWFUL"]), worst=worst)
 
 
+def test_a_star_stands_for_all_columns_only_under_other():
+    events = one_episode(AESEV=["MILD", "SEVERE"])
+    assert collapse(events, other={"*": "last"})["AESEV"].tolist() == ["SEVERE"]
+    with pytest.raises(CutreviewError, match=r"the worst-case column '\*' is not in the data"):
+        collapse(events, worst="*")
+
+
 @pytest.mark.parametrize(
     ("column", "values", "expected"),
     [("AEOUT", ["Fatal", "Awful"], "Fatal"), ("AETOXGR", ["5", "?"], "5"), ("AEOUT", ["RECOVERED", "Awful"], "Awful")],
