@@ -35,14 +35,16 @@ def may_describe_treatment(history: History, profile: StudyProfile, dataset: str
 
 
 def blinded_review(review: CompletedReview, settings: Blinding, *, shorten_records: bool) -> CompletedReview:
-    """Return a review with its notes as a blinded study shows them. What is stored stays as it was written."""
+    """Return a review with its texts as a blinded study shows them. What is stored stays as it was written."""
     names = TreatmentNames(settings.names)
     notes = [blinded_note(note, names, shorten_record=shorten_records) for note in review.notes]
     closings = [
         closing.model_copy(update={"text": names.masked(closing.text), "query": names.masked(closing.query)})
         for closing in review.closings
     ]
-    return review.model_copy(update={"notes": notes, "closings": closings})
+    later = {row: names.masked(text) for row, text in review.later.items()}
+    warnings = [names.masked(_without_edited_values(warning)) for warning in review.warnings]
+    return review.model_copy(update={"notes": notes, "closings": closings, "later": later, "warnings": warnings})
 
 
 def blinded_note(note: Note, names: TreatmentNames, *, shorten_record: bool) -> Note:
@@ -65,4 +67,9 @@ def warnings_as_shown(warnings: list[str], profile: StudyProfile) -> list[str]:
     """Return the warnings about returned workbooks. In a blinded study they name an edited cell without its values."""
     if not profile.blinded:
         return warnings
-    return [re.sub(r"(?s) from '.*?' to '.*?'(?=; |\.$)", "", warning) for warning in warnings]
+    return [_without_edited_values(warning) for warning in warnings]
+
+
+def _without_edited_values(warning: str) -> str:
+    """Shorten each `ex!E2 from '54' to '81'` in the warning about edited cells to `ex!E2`."""
+    return re.sub(r"(?s) from '.*?' to '.*?'(?=; |\.$)", "", warning)

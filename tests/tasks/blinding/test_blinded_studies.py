@@ -7,7 +7,7 @@ from cutreview.schemas.dataset import MASK
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.diff.files import FileComparison
 from cutreview.tasks.review.notes.export import all_notes
-from tests.studies import AE, DM, EPISODES, FLAG, NOTES, Study, Workbook
+from tests.studies import AE, DM, EPISODES, FLAG, LATER, NOTES, Study, Workbook
 from tests.support import table
 
 # Sorted by arm. Each subject has two drugs on one day, which only masked values tell apart.
@@ -102,6 +102,25 @@ def test_blinding_a_running_study_and_undoing_it_changes_no_record_note_or_revie
             shown = all_notes(study.path)[0].to_csv() + (study.path / "index.html").read_text(encoding="utf-8")
             assert "placebo" not in shown.lower() and "from &#39;0" not in shown
             assert any("history/ are not masked" in warning for warning in result.warnings)
+
+
+@pytest.mark.slow
+def test_an_edited_cell_and_a_mark_for_later_do_not_name_the_treatment(study):
+    study.configure(output={"formats": ["xlsx"]}, reviewers_get="both")
+    study.land("20240101", ex=EX, dm=DM)
+    study.run_steps()
+    doses = study.workbook("ex")
+    doses.rows[0][LATER].value = "Ask why placebo"
+    doses.rows[-1]["EXTRT"].value = "Zorbamab 2"
+    doses.complete()
+
+    study.configure(blinded=True)
+    study.land("20240201", ex=EX, dm=DM)
+    study.run_steps()
+    books = [study.workbook("ex").book, study.worklist().book]
+    shown = str([list(sheet.values) for book in books for sheet in book])
+    assert f"Kept for later: Ask why {MASK}" in shown and "data cells were edited" in shown
+    assert [name for name in ("placebo", "zorbamab", "dummy b") if name in shown.lower()] == []
 
 
 @pytest.mark.slow
