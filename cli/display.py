@@ -58,12 +58,17 @@ def stopped() -> None:
 
 
 def warn(warnings: Iterable[str]) -> None:
-    """Print the first warnings, each once, and say how many more there are."""
-    distinct = list(dict.fromkeys(warnings))
-    for warning in distinct[:_MOST_WARNINGS]:
+    """Print each warning once."""
+    for warning in dict.fromkeys(warnings):
         _say_problem("Warning", "yellow", warning)
+
+
+def run_warnings(result: "RunResult") -> None:
+    """Print a run's first warnings, and say how many more there are. Its JSON has them all."""
+    distinct = list(dict.fromkeys(result.warnings))
+    warn(distinct[:_MOST_WARNINGS])
     if len(distinct) > _MOST_WARNINGS:
-        _say_problem("Warning", "yellow", f"and {len(distinct) - _MOST_WARNINGS} more. Use --json to see all of them.")
+        warn([f"and {len(distinct) - _MOST_WARNINGS} more. Use --json to see all of them."])
 
 
 def print_json(value: object) -> None:

@@ -129,8 +129,7 @@ def queries(study: Study, out: Annotated[Path, Option(metavar="FILE", help="An .
     tables, warnings = query_tables(study)
     display.warn(warnings)
     export_tables(tables, out)
-    count = len(tables[OPEN])
-    display.say(f"Wrote {count:,} open {'query' if count == 1 else 'queries'} to {out}")
+    display.say(f"Wrote {counted(len(tables[OPEN]), 'open query')} to {out}")
 
 
 def verify(study: Study, as_json: Json = False) -> None:

@@ -39,7 +39,7 @@ def _run_flow(study: Path, work: Callable[[], "RunResult"], as_json: bool) -> No
     with display.progress() as listener:
         on_progress.set(listener)
         result = work()
-    display.warn(result.warnings)
+    display.run_warnings(result)
     if as_json:
         display.print_json(result.model_dump())
     else:

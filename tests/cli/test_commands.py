@@ -49,6 +49,12 @@ def test_compare_exit_codes_json_and_listings(study, in_process):
     assert written >= {"ae.xlsx", "ae.html", "ae.rtf", "ae.pdf", "ae_rows.parquet", "ae_cells.csv"}
 
 
+def test_a_command_whose_json_has_no_warnings_prints_them_all(study, in_process, monkeypatch):
+    warnings = [f"file {number} cannot be read" for number in range(25)]
+    monkeypatch.setattr("cutreview.tasks.review.status.summary.review_status", lambda study: ([], warnings))
+    assert in_process("status", study.path).stderr.splitlines() == [f"Warning: {text}" for text in warnings]
+
+
 def test_compare_lists_by_a_profile_and_names_the_listings_that_it_cannot_make(study, in_process):
     listings = {"joined": {"dataset": "AE", "join": {"DM": "AGE"}}, "ep": {"dataset": "EP"}, "lb": {"dataset": "LB"}}
     study.configure(derived={"EP": EPISODES}, listings=listings, ignore="AESER")
