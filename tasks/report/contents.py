@@ -16,6 +16,7 @@ from cutreview.tasks.report.disposition import disposition_table
 from cutreview.tasks.report.listings import Listing, all_listings
 from cutreview.tasks.report.meetings import Meeting
 from cutreview.tasks.report.qtc import qtc_table
+from cutreview.tasks.report.same_records import with_present_subjects
 from cutreview.tasks.report.summary import news, summary_table
 from cutreview.tasks.report.tables import CELL, Groups, NotMade, Table, attempt
 
@@ -112,11 +113,9 @@ class Report:
 def make_report(data: ReportData, earlier: ReportData | None, groups: Groups) -> Report:
     """Count every table and find every listed record, with their earlier values if there was a last meeting."""
     tables = _all_tables(data, groups)
-    earlier_peaks = None
     if earlier:
         earlier_tables = _all_tables(earlier, groups)
         tables = {name: _with_earlier_values(table, earlier_tables[name]) for name, table in tables.items()}
-        earlier_peaks = attempt(labs.liver_peaks, earlier)
     listings = all_listings(data, earlier)
     return Report(
         profile=data.profile,
@@ -126,7 +125,7 @@ def make_report(data: ReportData, earlier: ReportData | None, groups: Groups) ->
         tables=tables,
         listings=listings,
         peaks=attempt(labs.liver_peaks, data),
-        earlier_peaks=None if isinstance(earlier_peaks, NotMade) else earlier_peaks,
+        earlier_peaks=_earlier_peaks(data, earlier) if earlier else None,
         news=news(tables, listings, data, earlier) if earlier else [],
         caveats=caveats(data),
     )
@@ -135,6 +134,11 @@ def make_report(data: ReportData, earlier: ReportData | None, groups: Groups) ->
 def _all_tables(data: ReportData, groups: Groups) -> dict[str, Table | NotMade]:
     tables = {name: attempt(make, data, groups) for name, make in _TABLES.items()}
     return {"summary": attempt(summary_table, data, groups, tables), **tables}
+
+
+def _earlier_peaks(data: ReportData, earlier: ReportData) -> pd.DataFrame | None:
+    peaks = attempt(labs.liver_peaks, earlier)
+    return None if isinstance(peaks, NotMade) else with_present_subjects(peaks, data, earlier)
 
 
 def _with_earlier_values(table: Table | NotMade, earlier: Table | NotMade) -> Table | NotMade:

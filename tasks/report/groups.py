@@ -17,6 +17,7 @@ from cutreview.tasks.report.arms import Allocation, allocation_in_file, stored_a
 from cutreview.tasks.report.data import ReportData
 from cutreview.tasks.report.deaths import deaths_of
 from cutreview.tasks.report.request import ReportRequest
+from cutreview.tasks.report.same_records import renamed_subjects
 from cutreview.tasks.report.tables import Groups, NotMade, attempt
 
 # More than this are hardly the arms of a trial.
@@ -31,6 +32,10 @@ def closed_groups(request: ReportRequest, data: ReportData, earlier: ReportData 
     subjects = _counted_subjects(data)
     if earlier:
         subjects = subjects.union(_counted_subjects(earlier))
+        # The last meeting's data has the former ID of a renamed subject, and a file of arms only the present one.
+        arm_of_former = pd.Series(renamed_subjects(data, earlier), dtype="str").map(arm_of).dropna()
+        if len(arm_of_former):
+            arm_of = arm_of.combine_first(arm_of_former)
     counted_arms = arm_of.reindex(subjects).fillna(UNKNOWN_ARM)
     names = [arm for arm in counted_arms.unique() if arm != UNKNOWN_ARM]
     if len(names) > _MOST_ARMS:

@@ -9,6 +9,7 @@ from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.arrays import TEXT, text_series
 from cutreview.tasks.report.data import ReportData
 from cutreview.tasks.report.deaths import deaths_of
+from cutreview.tasks.report.same_records import with_present_subjects
 from cutreview.tasks.report.serious_records import SUBJECT, each_once, serious_records, study_days, with_present_ids
 from cutreview.tasks.report.tables import NotMade, attempt
 
@@ -54,8 +55,8 @@ def all_listings(data: ReportData, earlier: ReportData | None) -> dict[str, List
     events = attempt(serious_records, data)
     earlier_deaths = attempt(_death_records, earlier) if earlier else None
     earlier_events = attempt(serious_records, earlier) if earlier else None
-    if isinstance(earlier_deaths, pd.DataFrame):
-        earlier_deaths = earlier_deaths.rename(index=data.profile.subject_ids)
+    if earlier and isinstance(earlier_deaths, pd.DataFrame):
+        earlier_deaths = with_present_subjects(earlier_deaths, data, earlier)
     if isinstance(events, pd.DataFrame):
         if earlier and isinstance(earlier_events, pd.DataFrame):
             earlier_events = with_present_ids(earlier_events, events, earlier, data)

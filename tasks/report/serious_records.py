@@ -11,9 +11,6 @@ from cutreview.schemas.meanings import Role
 from cutreview.tasks.columns.arrays import take_or, text_series
 from cutreview.tasks.columns.dates import day_range
 from cutreview.tasks.columns.meanings import Meanings
-from cutreview.tasks.cuts.aligning import without_absent_keys
-from cutreview.tasks.diff.alignment import align
-from cutreview.tasks.diff.sides import side_by_side
 from cutreview.tasks.flag.timing import study_day
 from cutreview.tasks.reconcile.criteria import criteria_of, in_words
 from cutreview.tasks.reconcile.deliveries import deliveries_of
@@ -22,6 +19,7 @@ from cutreview.tasks.reconcile.serious_events import KINDS_READ, reconcile_event
 from cutreview.tasks.report.data import ReportData, subject_series
 from cutreview.tasks.report.deaths import NO_SUBJECT
 from cutreview.tasks.report.events import meets_criterion
+from cutreview.tasks.report.same_records import present_rows
 from cutreview.tasks.report.tables import NotMade
 
 SUBJECT = "Subject"
@@ -95,7 +93,7 @@ def with_present_ids(earlier: pd.DataFrame, records: pd.DataFrame, then: ReportD
     present_ids = pd.Series(None, index=earlier.index, dtype=object)
     for name, of_dataset in earlier.groupby("Dataset"):
         if name in now.uncut:
-            rows = take_or(_present_rows(then.uncut[name], now.uncut[name]), of_dataset["row"].to_numpy(), -1)
+            rows = take_or(present_rows(then.uncut[name], now.uncut[name]), of_dataset["row"].to_numpy(), -1)
             ids = _record_ids(of_dataset["Dataset"], pd.Series(rows, index=of_dataset.index))
             present_ids[of_dataset.index] = records["listed_as"].reindex(ids).to_numpy()
     present_ids = present_ids.mask(present_ids.duplicated())
@@ -107,16 +105,6 @@ def with_present_ids(earlier: pd.DataFrame, records: pd.DataFrame, then: ReportD
     moved = unmatched.merge(free, on=_SAME_EVENT)
     present_ids[moved["earlier_id"]] = moved["id"].to_numpy()
     return earlier.set_axis(present_ids.fillna("earlier " + earlier.index.to_series()).astype("str"))
-
-
-def _present_rows(old: Meanings, new: Meanings) -> np.ndarray:
-    """Return the row that each earlier row is now, or -1. The alignment is not kept, so the cache stays as it is."""
-    if old is new:
-        return np.arange(len(old.frame))
-    before, after = side_by_side(old.dataset, new.dataset)
-    alignment = align(before, after, without_absent_keys(new.settings, before, after))
-    rows: np.ndarray = alignment.new_row[alignment.record_of_old]
-    return rows
 
 
 def _event_records(events: Meanings, data: ReportData) -> pd.DataFrame:

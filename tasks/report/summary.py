@@ -12,6 +12,7 @@ from cutreview.tasks.report.disposition import COMPLETED, DISCONTINUED, STATUS
 from cutreview.tasks.report.events import ANY_EVENT, BY_CRITERION, DIED, SERIOUS
 from cutreview.tasks.report.labs import HYS_LAW, hys_law_subjects
 from cutreview.tasks.report.listings import DEATH_DATE, Listing
+from cutreview.tasks.report.same_records import renamed_subjects
 from cutreview.tasks.report.serious_records import ONSET, SUBJECT, TERM
 from cutreview.tasks.report.subjects import TOTAL_EXPOSURE
 from cutreview.tasks.report.tables import ROW, Groups, NotMade, RowKey, Table, attempt, count, records_of
@@ -75,11 +76,17 @@ def news(
     if isinstance(by_criterion, Listing) and len(by_criterion.records):
         sentences.append(_listed_news("Other events that meet a criterion of seriousness", by_criterion, [TERM]))
     if isinstance(tables["liver"], Table):
-        earlier_cases = attempt(hys_law_subjects, earlier)
-        known = [] if isinstance(earlier_cases, NotMade) else earlier_cases
-        new_cases = [subject for subject in hys_law_subjects(data) if subject not in known]
-        sentences.append(f"Possible Hy's law: {_new(data.names(new_cases))}")
+        sentences.append(_liver_news(data, earlier))
     return [*sentences, _term_news(tables["events"])]
+
+
+def _liver_news(data: ReportData, earlier: ReportData) -> str:
+    earlier_cases = attempt(hys_law_subjects, earlier)
+    known = set() if isinstance(earlier_cases, NotMade) else set(earlier_cases)
+    if known:
+        known |= {present for former, present in renamed_subjects(data, earlier).items() if former in known}
+    new_cases = [subject for subject in hys_law_subjects(data) if subject not in known]
+    return f"Possible Hy's law: {_new(data.names(new_cases))}"
 
 
 def _term_news(events: Table | NotMade) -> str:

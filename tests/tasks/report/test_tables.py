@@ -15,8 +15,10 @@ from cutreview.tasks.report.caveats import caveats
 from cutreview.tasks.report.comparing import compared
 from cutreview.tasks.report.contents import make_report
 from cutreview.tasks.report.disposition import disposition_table
+from cutreview.tasks.report.groups import closed_groups
 from cutreview.tasks.report.listings import all_listings
 from cutreview.tasks.report.qtc import qtc_table
+from cutreview.tasks.report.request import ReportRequest
 from cutreview.tasks.report.tables import Groups, NotMade
 from tests.tasks.report.support import DM, data_of, numbers
 
@@ -117,6 +119,39 @@ def test_a_safety_case_is_listed_until_the_edc_has_its_event_and_is_then_no_news
     listing = all_listings(now, then)["serious_listing"]
     assert listing.earlier["Dataset"].tolist() == ["AE", "AE", "SAFETY"]
     assert listing.records["Dataset"].tolist() == ["AE", "AE"] and listing.new_records.empty
+
+
+@pytest.mark.parametrize(
+    ("former", "present", "profile"),
+    [("701-1015", "705-1015", {}), ("007", "012", {"subject_ids": {"007": "012"}})],
+    ids=["recognised", "stated"],
+)
+def test_a_new_subject_id_is_no_new_death_and_no_new_case_of_hys_law(former, present, profile):
+    def data_with(subject):
+        people = f"""
+            USUBJID   | BRTHDTC    | RFXSTDTC   | RFXENDTC   | DTHFL | DTHDTC
+            {subject} | 1950-05-06 | 2024-01-01 | 2024-02-20 | Y     | 2024-03-01
+            701-1016  | 1961-07-08 | 2024-01-09 |            |       |
+        """
+        results = f"""
+            USUBJID   | LBTESTCD | LBSTRESN | LBSTNRHI | LBDTC
+            {subject} | ALT      | 200      | 40       | 2024-02-01
+            {subject} | BILI     | 60       | 20       | 2024-02-01
+        """
+        return data_of(profile=profile, DM=people, LB=results)
+
+    report = make_report(data_with(present), data_with(former), POOLED)
+    assert "Deaths: none new. Updated: 1." in report.news
+    assert "Possible Hy's law: none new." in report.news
+    assert report.earlier_peaks.index.equals(report.peaks.index)
+
+
+def test_a_subject_with_a_new_id_had_their_arm_at_the_last_meeting_too(tmp_path):
+    profile = {"subject_ids": {"S-2": "S-9"}}
+    now, then = data_of(profile=profile, DM=DM.replace("S-2", "S-9")), data_of(profile=profile, DM=DM)
+    (tmp_path / "arms.csv").write_text("USUBJID,ARM\nS-1,Placebo\nS-9,Active\nS-3,Active\n")
+    groups = closed_groups(ReportRequest(tmp_path, tmp_path, closed=True, arms=tmp_path / "arms.csv"), now, then)
+    assert groups.sizes(then.enrolled).to_dict() == {"Placebo": 1, "Active": 2, "All subjects": 3}
 
 
 def test_a_meeting_before_anyone_entered_can_be_compared_with():
