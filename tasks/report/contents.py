@@ -104,10 +104,15 @@ class Report:
         return max(0, len(listing.records) - int(counted))
 
     @property
+    def parts(self) -> dict[str, Table | Listing | pd.DataFrame | NotMade]:
+        """The tables, the figure's points and the listings by name, in the report's order."""
+        by_name = {**self.tables, "edish": self.peaks, **self.listings}
+        return {name: by_name[name] for name in HEADINGS if name in by_name}
+
+    @property
     def not_made(self) -> dict[str, str]:
         """The reason for each part that could not be made, in the report's order."""
-        parts = {**self.tables, "edish": self.peaks, **self.listings}
-        return {name: str(parts[name]) for name in HEADINGS if isinstance(parts.get(name), NotMade)}
+        return {name: str(part) for name, part in self.parts.items() if isinstance(part, NotMade)}
 
 
 def make_report(data: ReportData, earlier: ReportData | None, groups: Groups) -> Report:

@@ -27,6 +27,12 @@ def deaths_of(data: ReportData) -> pd.DataFrame:
     return _FOUND[data]
 
 
+def dead_by_cutoff(data: ReportData) -> pd.Index:
+    """Return the subjects whose death the tables count."""
+    deaths = deaths_of(data)
+    return deaths.index[~deaths["is_after_cutoff"]]
+
+
 def _find_deaths(data: ReportData) -> pd.DataFrame:
     sources = [dataset for dataset in data.uncut.values() if dataset.died.judged or dataset.died.yes.any()]
     if not sources:

@@ -11,7 +11,7 @@ from cutreview.tasks.columns.meanings.scales import FATAL
 from cutreview.tasks.report.cutoff import day_number
 from cutreview.tasks.report.data import ReportData, subject_series
 from cutreview.tasks.report.tables import Groups, NotMade, Table, by_frequency, count, records_of
-from cutreview.tasks.report.wording import NO_SUBJECTS
+from cutreview.tasks.report.wording import ENROLLED_POPULATION, NO_SUBJECTS
 
 STATUS = "Status"
 DISCONTINUED = "Discontinued"
@@ -45,7 +45,7 @@ def disposition_table(data: ReportData, groups: Groups) -> Table:
     return Table(
         count(pd.concat(tables), rows, groups, data.enrolled),
         groups.sizes(data.enrolled),
-        "Population: enrolled subjects. Percentages are of N.",
+        ENROLLED_POPULATION,
         [f"From {names}. A subject counts once, under their first discontinuation of the treatment or the study."],
     )
 

@@ -8,7 +8,7 @@ from cutreview.tasks.columns.meanings.scales import meanings_on
 from cutreview.tasks.flag.incidence import CountedEvents, at_every_level, count_subjects, in_table_order
 from cutreview.tasks.reconcile.criteria import NOT_UNDERSTOOD, criteria_of
 from cutreview.tasks.report.data import ReportData
-from cutreview.tasks.report.deaths import deaths_of
+from cutreview.tasks.report.deaths import dead_by_cutoff
 from cutreview.tasks.report.tables import ROW, Groups, NotMade, RowKey, Table, count, records_of
 from cutreview.tasks.report.wording import NO_EVENTS, never_gives, treated_population
 
@@ -64,11 +64,10 @@ def overview_table(data: ReportData, groups: Groups) -> Table:
         worst, rows = _worst_severities(events, events.table.assign(system=_WORST))
         results.append(count(worst, rows, groups, _population(data), differences=True))
     try:
-        deaths = deaths_of(data)
+        dead = records_of(dead_by_cutoff(data), _DEATHS, DIED)
     except NotMade as reason:
         notes.append(f"{DIED}: not counted. {reason}")
     else:
-        dead = records_of(deaths.index[~deaths["is_after_cutoff"]], _DEATHS, DIED)
         rows = [(_DEATHS, DIED)]
         if data.population.register and (outside := int((~dead["subject"].isin(data.treated)).sum())):
             notes.append(f"Deaths of subjects outside this population (included in the summary): {outside:,}.")

@@ -15,7 +15,7 @@ from cutreview.tasks.flag.arms import UNKNOWN_ARM
 from cutreview.tasks.flag.incidence import ALL
 from cutreview.tasks.report.arms import Allocation, allocation_in_file, stored_allocation
 from cutreview.tasks.report.data import ReportData
-from cutreview.tasks.report.deaths import deaths_of
+from cutreview.tasks.report.deaths import dead_by_cutoff
 from cutreview.tasks.report.request import ReportRequest
 from cutreview.tasks.report.same_records import renamed_subjects
 from cutreview.tasks.report.tables import Groups, NotMade, attempt
@@ -72,8 +72,8 @@ def _counted_subjects(data: ReportData) -> pd.Index:
     subjects = data.enrolled
     if data.events:
         subjects = subjects.union(pd.Index(data.events.table["subject"][data.events.is_counted].unique()))
-    deaths = attempt(deaths_of, data)
-    return subjects if isinstance(deaths, NotMade) else subjects.union(deaths.index[~deaths["is_after_cutoff"]])
+    dead = attempt(dead_by_cutoff, data)
+    return subjects if isinstance(dead, NotMade) else subjects.union(dead)
 
 
 def _in_order(arms: list[str]) -> list[str]:

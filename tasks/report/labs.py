@@ -88,7 +88,8 @@ def liver_table(data: ReportData, groups: Groups) -> Table:
     notes = [f"Peaks use only results after baseline. The window is {window} days. ULN is the upper limit of normal."]
     if len(members[HYS_LAW]):
         notes.append(f"Possible Hy's law: {first_few(data.names(members[HYS_LAW]), 20, ', ')}.")
-    with_enzyme = results["subject"][results["test"].isin(["ALT", "AST"]) & (results["times"] >= liver.ENZYME_LIMIT)]
+    enzymes = results[results["test"].isin(["ALT", "AST"])]
+    with_enzyme = enzymes["subject"][liver.reaches(enzymes["times"].to_numpy(), liver.ENZYME_LIMIT)]
     if lacking := len(set(with_enzyme) - set(peaks.index)):
         notes.append(f"Subjects with {enzyme} but no usable bilirubin, who are not counted: {lacking:,}.")
     return Table(

@@ -24,7 +24,7 @@ from cutreview.tasks.report.tables import (
     one_row,
     records_of,
 )
-from cutreview.tasks.report.wording import NO_SUBJECTS, treated_population
+from cutreview.tasks.report.wording import ENROLLED_POPULATION, NO_SUBJECTS, treated_population
 
 _ALL_SITES = "All sites"
 TOTAL_EXPOSURE = ("Total exposure", "Subject-years")
@@ -64,9 +64,8 @@ def enrolment_table(data: ReportData, groups: Groups) -> Table:
         )
     if failures := len(data.population.screen_failures()):
         notes.append(f"Screen failures, who are not counted: {failures:,}.")
-    population = "Population: enrolled subjects. Percentages are of N."
     method = f"emergent: {bool(data.events and data.events.emergent_only)}"
-    return Table(pd.concat(results), groups.sizes(data.enrolled), population, notes, method=method)
+    return Table(pd.concat(results), groups.sizes(data.enrolled), ENROLLED_POPULATION, notes, method=method)
 
 
 def demographics_table(data: ReportData, groups: Groups) -> Table:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cutreview.tasks.flag.incidence import ALL
 from cutreview.tasks.report.data import ReportData
-from cutreview.tasks.report.deaths import deaths_of
+from cutreview.tasks.report.deaths import dead_by_cutoff
 from cutreview.tasks.report.disposition import COMPLETED, DISCONTINUED, STATUS
 from cutreview.tasks.report.events import ANY_EVENT, BY_CRITERION, DIED, SERIOUS
 from cutreview.tasks.report.labs import HYS_LAW, hys_law_subjects
@@ -34,12 +34,11 @@ _LONGEST_NAME = 60
 
 def summary_table(data: ReportData, groups: Groups, tables: Mapping[str, Table | NotMade]) -> Table:
     """Count who is enrolled, exposed and dead, and repeat the main numbers of the other tables."""
-    subjects = {}
+    results = {}
     if data.population.register:
-        subjects["Enrolled"] = data.enrolled
+        results["Enrolled"] = _counted_row("Enrolled", data.enrolled, groups)
     if data.knows_who_was_dosed:
-        subjects["Exposed"] = data.treated
-    results = {row: count(records_of(members, "", row), [("", row)], groups, None) for row, members in subjects.items()}
+        results["Exposed"] = _counted_row("Exposed", data.treated, groups)
     for row, (name, (section, source_row)) in _REPEATED_ROWS.items():
         table = tables[name]
         if isinstance(table, Table):
@@ -48,10 +47,7 @@ def summary_table(data: ReportData, groups: Groups, tables: Mapping[str, Table |
             if len(numbers):
                 results[row] = numbers.assign(section="", row=row)
     with suppress(NotMade):
-        deaths = deaths_of(data)
-        results[DIED] = count(
-            records_of(deaths.index[~deaths["is_after_cutoff"]], "", DIED), [("", DIED)], groups, None
-        )
+        results[DIED] = _counted_row(DIED, dead_by_cutoff(data), groups)
     if not results:
         raise NotMade("No dataset was recognised as subjects, adverse events or deaths.")
     lacking = [row for row in ("Enrolled", "Exposed", *_REPEATED_ROWS, DIED) if row not in results]
@@ -59,6 +55,10 @@ def summary_table(data: ReportData, groups: Groups, tables: Mapping[str, Table |
     which = "Treatment-emergent events only." if data.events and data.events.emergent_only else ""
     population = f"Population: all subjects. Each percentage has the denominator of its full table. {which}".strip()
     return Table(pd.concat(results.values()), None, population, notes, method=which)
+
+
+def _counted_row(row: str, subjects: pd.Index, groups: Groups) -> pd.DataFrame:
+    return count(records_of(subjects, "", row), [("", row)], groups, None)
 
 
 def news(

@@ -7,6 +7,7 @@ from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.meanings.conventions import convention
 from cutreview.tasks.report.data import ReportData
 
+ENROLLED_POPULATION = "Population: enrolled subjects. Percentages are of N."
 NO_SUBJECTS = "No dataset was recognised as a list of the study's subjects."
 NO_EVENTS = "No dataset was recognised as adverse events, with columns for the subject and the term."
 

@@ -67,8 +67,7 @@ class ReportText:
 
 def report_text(report: Report) -> ReportText:
     """Put the report's numbers and records into words and tracked listings."""
-    parts = {**report.tables, "edish": report.peaks, **report.listings}
-    numbered = [_section(report, name, parts[name]) for name in HEADINGS if name in parts and name != "summary"]
+    numbered = [_section(report, name, part) for name, part in report.parts.items() if name != "summary"]
     return ReportText(_page_lines(report), _first_page(report), _about(report), numbered)
 
 
