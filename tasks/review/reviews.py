@@ -13,7 +13,7 @@ from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.records import read_record
 from cutreview.tasks.review.names import ReviewerNames
 from cutreview.tasks.review.notes.blinded import blinded_review
-from cutreview.tasks.review.notes.notebook import NoteBook
+from cutreview.tasks.review.notes.notebook import NoteBook, WrittenNote
 from cutreview.tasks.review.queries.raised import RaisedQuery
 
 
@@ -72,6 +72,11 @@ class Reviews:
     def notebook(self) -> NoteBook:
         """All the notes of these reviews."""
         return NoteBook([review for _, review in self._loaded])
+
+    def notes_so_far(self, cuts: Cuts) -> list[WrittenNote]:
+        """Return the notes in force that came in workbooks of the current cut or of earlier ones, oldest first."""
+        cuts_so_far = {cut.ref for cut in cuts.so_far}
+        return [written for written in self.notebook.in_force() if written.review.cut in cuts_so_far]
 
     @cached_property
     def _refs_by_review(self) -> dict[int, ReviewRef]:

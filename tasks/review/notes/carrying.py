@@ -1,25 +1,17 @@
 """Carry notes forward onto the rows of a listing."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.schemas.tracked import (
-    NOTE_DETAILS,
-    NOTES,
-    OTHER_NOTES,
-    TrackedColumn,
-    TrackedListing,
-)
+from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, OTHER_NOTES, TrackedColumn, TrackedListing
 from cutreview.schemas.wording import counted
-from cutreview.tasks.columns.arrays import TEXT, scatter
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers, header_key
+from cutreview.tasks.review.cells import cells_of
 from cutreview.tasks.review.notes.locating import LocatedNote, locate
 from cutreview.tasks.review.notes.notebook import WrittenNote
 from cutreview.tasks.review.queries.columns import COLUMN_WIDTH, query_columns
@@ -62,11 +54,7 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
     """
     cuts = sources.cuts
     dataset = sources.dataset.source.name
-    notes = [
-        written
-        for written in reviews.notebook.in_force()
-        if cuts.cut(written.review.cut).position <= cuts.current.position
-    ]
+    notes = reviews.notes_so_far(cuts)
     placed = [written for written in notes if written.is_placed and written.review.dataset == dataset]
     located = locate(placed, listing, sources, reviews.notebook)
 
@@ -150,14 +138,7 @@ def _cells(
     notes: list[LocatedNote], text_of: Callable[[LocatedNote], str], row_count: int, separator: str = "\n"
 ) -> pa.Array:
     """Return a column in which each row has the distinct texts of its notes."""
-    texts_by_row: dict[int, list[str]] = defaultdict(list)
-    for found in notes:
-        texts_by_row[found.row].append(text_of(found))
-    rows = sorted(texts_by_row)
-    cells = [separator.join(dict.fromkeys(texts_by_row[row])) for row in rows]
-    has_text = np.zeros(row_count, dtype=bool)
-    has_text[rows] = True
-    return scatter(pa.array(cells, TEXT), has_text).fill_null("")
+    return cells_of([(found.row, text_of(found)) for found in notes], row_count, separator).fill_null("")
 
 
 def _writer_and_cut(written: WrittenNote) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from cutreview.schemas.tracked import EDC_QUERIES, OPEN_QUERIES, SUBJECT_QUERIES, TrackedListing
-from cutreview.tasks.columns.arrays import TEXT, scatter
+from cutreview.tasks.review.cells import cells_of
 from cutreview.tasks.review.queries.edc_queries import EdcQuery
 from cutreview.tasks.review.queries.raised import RaisedQuery
 from cutreview.tasks.review.row_records import RowRecords
@@ -79,10 +79,7 @@ def _cells(texts: Sequence[RecordText], listing: TrackedListing, sources: RowRec
 
     rows, ids = sources.ids(listing.old_row, listing.new_row)
     has_text = np.isin(ids, list(texts_by_id))
-    texts_by_row: dict[int, list[str]] = defaultdict(list)
-    for row, record_id in zip(rows[has_text].tolist(), ids[has_text].tolist(), strict=True):
-        texts_by_row[row] += texts_by_id[record_id]
-    if not texts_by_row:
+    if not has_text.any():
         return None
-    cells = ["\n".join(dict.fromkeys(texts_by_row[row])) for row in sorted(texts_by_row)]
-    return scatter(pa.array(cells, TEXT), np.isin(np.arange(len(listing)), list(texts_by_row)))
+    with_text = zip(rows[has_text].tolist(), ids[has_text].tolist(), strict=True)
+    return cells_of([(row, text) for row, record_id in with_text for text in texts_by_id[record_id]], len(listing))

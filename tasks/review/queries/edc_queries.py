@@ -52,8 +52,8 @@ def _placed_queries(cuts: Cuts, datasets: Sequence[StudyDataset]) -> Iterator[Ed
         wording = _Wording(listed, today)
         sent_on = cuts.current.as_of(sent_with.name)
         for name, queries in _by_dataset(listed, finder).items():
-            asked = [(query.row, subjects[query.row]) for query in queries]
-            records = _records(cuts, forms[name], sent_on, listed, asked) if name else [None] * len(queries)
+            subject_by_row = {query.row: subjects[query.row] for query in queries}
+            records = _records(cuts, forms[name], sent_on, listed, subject_by_row) if name else [None] * len(queries)
             for query, record in zip(queries, records, strict=True):
                 yield EdcQuery(subjects[query.row], name, record, wording.of(query, has_record=record is not None))
 
@@ -73,9 +73,9 @@ def _by_dataset(listed: Meanings, finder: FormFinder) -> dict[str, list[ListedQu
 
 
 def _records(
-    cuts: Cuts, dataset: StudyDataset, sent_on: str, listed: Meanings, asked: list[tuple[int, str]]
+    cuts: Cuts, dataset: StudyDataset, sent_on: str, listed: Meanings, subject_by_row: dict[int, str]
 ) -> list[int | None]:
-    """Return the lineage ID of each query's record, or None. `asked` has each one's row in the list and its subject."""
+    """Return the lineage ID of each query's record, or None. The queries are given by their rows in the list."""
     cut = _cut_of_list(cuts, dataset, sent_on)
     version = dataset.at(cut)
     assert version is not None
@@ -83,7 +83,7 @@ def _records(
     lineage = Lineage(cuts, dataset)
     ids = lineage.ids(cut)
     is_still_there = np.isin(ids, lineage.ids(cuts.current))
-    rows = [finder.find(row, subject) for row, subject in asked]
+    rows = [finder.find(row, subject) for row, subject in subject_by_row.items()]
     return [int(ids[row]) if row is not None and is_still_there[row] else None for row in rows]
 
 
@@ -112,7 +112,7 @@ class _Wording:
         if not has_record:
             line = "" if self._lines[row] in ("", "0") else f"line {self._lines[row]}"
             place = [self._forms[row], self._visits[row], line, *place]
-        asked = ": ".join(filter(None, [", ".join(dict.fromkeys(filter(None, place))), query.text]))
+        question = ": ".join(filter(None, [", ".join(dict.fromkeys(filter(None, place))), query.text]))
         # A blank answer is masked too, so a mask does not show that there is one.
         has_answer = query.answer not in ("", MASK)
-        return f"{state}. {asked} Answer: {query.answer}" if has_answer else f"{state}. {asked}"
+        return f"{state}. {question} Answer: {query.answer}" if has_answer else f"{state}. {question}"

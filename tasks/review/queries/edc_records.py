@@ -92,15 +92,15 @@ class RecordFinder:
     def __init__(self, queries: Meanings, form: Meanings) -> None:
         self._queries = queries
         self._form = form
-        self._asked = _PlainValues(queries)
-        self._held = _PlainValues(form)
+        self._list_values = _PlainValues(queries)
+        self._form_values = _PlainValues(form)
         subjects = pd.Series(form.text(form.subject), dtype="str")
         self._rows_by_subject = subjects.groupby(subjects).indices
 
         # Each pair has columns of the list, and the columns of the form in which their value is looked for.
         self._record_id = (queries.columns("record_id"), _record_id_columns(form))
         self._numbers = _number_columns(queries, form)
-        self._visits = set(self._held.of(form.columns("visit"), np.arange(len(form.frame))).ravel())
+        self._visits = self._in_form(form.columns("visit"), np.arange(len(form.frame)))
         self._is_once_per_subject = form.kind == "subjects" or form.natural_key == []
 
     def find(self, query_row: int, subject: str) -> int | None:
@@ -114,16 +114,16 @@ class RecordFinder:
 
         # Case 2. It gives a line that the form has no column for. On a form without lines, 0 or 1 says nothing.
         has_number = False
-        for asked, held in self._numbers:
-            is_line = self._queries.role_of(asked[0]) == "line_number"
-            has_no_lines = self._is_once_per_subject or set(self._held.of(held, rows).ravel()) == {"0"}
-            if is_line and has_no_lines and self._given(asked, query_row) <= {"0", "1"}:
+        for columns_in_list, columns_in_form in self._numbers:
+            is_line = self._queries.role_of(columns_in_list[0]) == "line_number"
+            has_no_lines = self._is_once_per_subject or self._in_form(columns_in_form, rows) == {"0"}
+            if is_line and has_no_lines and self._given(columns_in_list, query_row) <= {"0", "1"}:
                 continue
-            by_number = self._agreeing(rows, query_row, asked, held)
+            by_number = self._agreeing(rows, query_row, columns_in_list, columns_in_form)
             if by_number is not None:
                 rows = by_number
                 has_number = True
-            elif self._given(asked, query_row) - {"0"}:
+            elif self._given(columns_in_list, query_row) - {"0"}:
                 return None
 
         # Case 3. It gives only a visit, which a form with several records for a subject has no column for.
@@ -140,21 +140,28 @@ class RecordFinder:
 
         A list may name the visit in several ways. Each of them that the form knows must agree.
         """
-        asked = self._queries.columns("visit")
-        held = self._form.columns("visit")
-        at_visit = self._agreeing(rows, query_row, asked, held)
-        for column in asked:
+        columns_in_list = self._queries.columns("visit")
+        columns_in_form = self._form.columns("visit")
+        at_visit = self._agreeing(rows, query_row, columns_in_list, columns_in_form)
+        for column in columns_in_list:
             if at_visit is not None and self._given([column], query_row) & self._visits:
-                at_visit = self._agreeing(at_visit, query_row, [column], held)
+                at_visit = self._agreeing(at_visit, query_row, [column], columns_in_form)
         return at_visit
 
-    def _given(self, asked: list[str], query_row: int) -> set[str]:
-        return set(self._asked.of(asked, np.array([query_row])).ravel()) - {""}
+    def _given(self, columns_in_list: list[str], query_row: int) -> set[str]:
+        """Return every spelling of the values that a query has in these columns."""
+        return set(self._list_values.of(columns_in_list, np.array([query_row])).ravel()) - {""}
 
-    def _agreeing(self, rows: np.ndarray, query_row: int, asked: list[str], held: list[str]) -> np.ndarray | None:
+    def _in_form(self, columns_in_form: list[str], rows: np.ndarray) -> set[str]:
+        """Return every spelling of the values that these rows of the form have in these columns."""
+        return set(self._form_values.of(columns_in_form, rows).ravel())
+
+    def _agreeing(
+        self, rows: np.ndarray, query_row: int, columns_in_list: list[str], columns_in_form: list[str]
+    ) -> np.ndarray | None:
         """Return the rows that have a query's value, or None if the query or the form does not give one."""
-        given = self._given(asked, query_row)
-        values = self._held.of(held, rows)
+        given = self._given(columns_in_list, query_row)
+        values = self._form_values.of(columns_in_form, rows)
         if not given or (len(rows) and not (values != "").any()):
             return None
         agreeing: np.ndarray = rows[np.isin(values, list(given)).any(axis=0)]

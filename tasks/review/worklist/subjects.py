@@ -48,11 +48,7 @@ def with_subject_notes(
     reviewer: str,
 ) -> Annotated:
     """Add the note columns to a worklist, with the notes on its subjects, and sheets for those that no row shows."""
-    notes = [
-        written
-        for written in reviews.notebook.in_force()
-        if cuts.cut(written.review.cut).position <= cuts.current.position
-    ]
+    notes = reviews.notes_so_far(cuts)
     on_subjects = [written for written in notes if written.note.subject]
     present_ids = [present_id(written.note.subject, written.note.cut, cuts, demographics) for written in on_subjects]
     located = [
