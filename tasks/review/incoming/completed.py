@@ -15,8 +15,9 @@ from cutreview.tasks.history.files import file_sha256
 from cutreview.tasks.history.issued_workbooks import find_issued
 from cutreview.tasks.history.layout import LISTINGS
 from cutreview.tasks.review.folders import WORKBOOK_SUFFIXES, all_reviewer_folders, file_state, files_in, lock_file
-from cutreview.tasks.review.incoming.changes import ReturnedFile, read_reviews
+from cutreview.tasks.review.incoming.making_reviews import read_reviews
 from cutreview.tasks.review.incoming.returned import quick_workbook_id
+from cutreview.tasks.review.incoming.saves import ReturnedFile
 from cutreview.tasks.review.names import ReviewerNames
 
 # Where an issued workbook is among the outputs, or is kept once another has replaced it.
