@@ -1,4 +1,4 @@
-"""Write a workbook's small parts: comments, page headers and those that openpyxl makes.
+"""Write a workbook's small parts: its comments, and the parts that openpyxl makes.
 
 Their bytes are the same on every system, whether or not openpyxl uses lxml.
 """
@@ -10,13 +10,9 @@ from typing import NamedTuple
 from xml.etree.ElementTree import canonicalize
 from xml.sax.saxutils import escape
 
-from openpyxl.worksheet.worksheet import Worksheet
-
 from cutreview.tasks.listing.wording import printable_text
 
 AUTHOR = "cutreview"
-# The most text that Excel allows in a page's header or footer.
-_PAGE_TEXT_LIMIT = 255
 _LETTERS_ACROSS_A_BOX = 30
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 # The order in which the schema wants a font's settings.
@@ -77,7 +73,7 @@ def comments_xml(comments: Sequence[CellComment]) -> bytes:
     """Return the part that holds the text of one sheet's comments."""
     elements = []
     for comment in comments:
-        text = escape(_literal(comment.text))
+        text = escape(literal(comment.text))
         elements.append(
             f'<comment ref="{comment.cell}" authorId="0"><text><t xml:space="preserve">{text}</t></text></comment>'
         )
@@ -96,37 +92,6 @@ def comment_boxes(comments: Sequence[CellComment]) -> bytes:
     return _DRAWING.format("".join(boxes)).encode()
 
 
-def set_page_text(sheet: Worksheet, header: tuple[str, str, str], footer: str) -> None:
-    """Set a printed page's header, which has a left, centre and right text, and its footer with the page's number."""
-    top = sheet.oddHeader
-    bottom = sheet.oddFooter
-    assert top is not None and bottom is not None
-    page_number = "Page &P of &N"
-    top.left.text, top.center.text, top.right.text = _fit_page_text(header, _PAGE_TEXT_LIMIT)
-    (bottom.left.text,) = _fit_page_text([footer], _PAGE_TEXT_LIMIT - len(f"&R{page_number}"))
-    bottom.right.text = page_number
-
-
-def _fit_page_text(parts: Sequence[str], limit: int) -> list[str]:
-    """Escape the parts of a page's header or footer, and shorten the longest until they fit within `limit`."""
-    texts = [" ".join(part.split())[:limit] for part in parts]
-    while sum(map(_stored_length, texts)) > limit:
-        longest = texts.index(max(texts, key=_stored_length))
-        texts[longest] = texts[longest].removesuffix("…")[:-1] + "…"
-    return [_escape_page_text(text) for text in texts]
-
-
-def _stored_length(text: str) -> int:
-    """Return how much of the limit a part takes: its units of UTF-16, and the code that says where it goes."""
-    return len(_escape_page_text(text).encode("utf-16-le")) // 2 + len("&L")
-
-
-def _escape_page_text(text: str) -> str:
-    """Double each `&`, which would begin a code in a page's header or footer."""
-    # openpyxl would take `&[Date]` for a code even after another `&`.
-    return _literal(text).replace("&[", "& [").replace("&", "&&")
-
-
-def _literal(text: str) -> str:
+def literal(text: str) -> str:
     """Escape text so that Excel shows it as it is. Excel would read `_x0041_` as the letter A."""
     return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", printable_text(text))

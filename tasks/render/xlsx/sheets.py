@@ -9,10 +9,8 @@ import pyarrow as pa
 from openpyxl.worksheet.worksheet import Worksheet
 
 from cutreview.schemas.profile.styles import Line, Look
-from cutreview.schemas.tracked import (
-    TrackedColumn,
-    TrackedListing,
-)
+from cutreview.schemas.tracked import TrackedColumn, TrackedListing
+from cutreview.schemas.wording import counted
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.listing.columns import text_column
@@ -20,7 +18,7 @@ from cutreview.tasks.listing.wording import old_value_comment
 from cutreview.tasks.render.xlsx.book import Book
 from cutreview.tasks.render.xlsx.cells import CELL_LIMIT
 from cutreview.tasks.render.xlsx.layout import in_sheet_order, listing_view
-from cutreview.tasks.render.xlsx.parts import set_page_text
+from cutreview.tasks.render.xlsx.page_text import set_page_footer, set_page_header
 from cutreview.tasks.render.xlsx.view import View
 
 ABOUT = "About"
@@ -52,7 +50,8 @@ def write_xlsx(
     add_frame(book, CELL_CHANGES, _cell_changes(listings))
     warnings = []
     if book.truncated_cells:
-        warnings.append(f"{book.truncated_cells:,} cells were cut at Excel's limit of {CELL_LIMIT:,} characters.")
+        cells = counted(book.truncated_cells, "cell")
+        warnings.append(f"The text of {cells} was shortened to Excel's limit of {CELL_LIMIT:,} characters.")
     add_about(book, first_listing, [*dict.fromkeys(notices), *warnings])
     book.save(path)
     return warnings
@@ -121,7 +120,8 @@ def add_page_text(sheet: Worksheet, listing: TrackedListing) -> None:
     for footnote in listing.footnotes:
         footer += [footnote.left, footnote.centre, footnote.right]
     sheet.page_setup.paperSize = _PAPER_A4 if listing.page.paper == "A4" else _PAPER_LETTER
-    set_page_text(sheet, (left or listing.study, centre, right), " ".join(footer))
+    set_page_header(sheet, left or listing.study, centre, right)
+    set_page_footer(sheet, " ".join(footer))
 
 
 def add_about(book: Book, listing: TrackedListing, notices: list[str]) -> None:

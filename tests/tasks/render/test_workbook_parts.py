@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from itertools import combinations
 
 import pyarrow as pa
 import pytest
@@ -10,6 +11,7 @@ from openxml_audit import OpenXmlValidator
 
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.render.xlsx.book import Book
+from tests.readers import pdf_words
 from tests.studies import AE, edited
 
 
@@ -50,6 +52,33 @@ def test_comments_stay_text_and_on_their_sheet(tmp_path):
     assert (comments, schema_errors(path)) == ([None, "One\nwas", "Two\nwas"], [])
 
 
+@pytest.mark.slow
+def test_printed_titles_footnotes_and_page_numbers_do_not_overlap(study, libreoffice, tmp_path):
+    titles = [{"left": "Sponsor " * 6, "centre": "Serious adverse events " * 4, "right": "Confidential"}]
+    lines = {"titles": titles, "footnotes": [{"left": "A long footnote. " * 9}]}
+    study.configure(listings={"ae": {"dataset": "AE", "formats": "xlsx", "columns": ["USUBJID", "AETERM"], **lines}})
+    study.land("20240101", ae=AE)
+    study.run_steps()
+    (pdf,) = libreoffice([study.workbook().path], "pdf", tmp_path)
+    _, _, words = pdf_words(pdf)[0]
+    texts = [text for text, *_ in words]
+    assert (texts.count("Sponsor"), texts.count("footnote."), texts.count("Page")) == (6, 9, 1)
+    boxes = [box for _, *box in words]
+    for (left, top, right, bottom), (other_left, other_top, other_right, other_bottom) in combinations(boxes, 2):
+        shared_width = min(right, other_right) - max(left, other_left)
+        shared_height = min(bottom, other_bottom) - max(top, other_top)
+        assert min(shared_width, shared_height) < 2
+
+
+def test_short_page_texts_keep_their_places(study):
+    titles = [{"left": "Study S", "centre": "Events", "right": "Draft"}]
+    study.configure(listings={"ae": {"dataset": "AE", "formats": "xlsx", "titles": titles}})
+    study.land("20240101", ae=AE)
+    study.run_steps()
+    sheet = load_workbook(study.workbook().path).worksheets[0]
+    assert (str(sheet.oddHeader), sheet.oddFooter.right.text) == ("&LStudy S&CEvents&RDraft", "Page &P of &N")
+
+
 @pytest.mark.parametrize("text", ["R&D " * 100, "😀" * 300, "_x0041_" * 50])
 def test_a_page_header_keeps_to_excels_limit(study, text):
     lines = {"titles": [{"left": "Study S", "centre": text, "right": text}], "footnotes": [{"left": text}]}
@@ -60,5 +89,5 @@ def test_a_page_header_keeps_to_excels_limit(study, text):
     xml = part(path, "xl/worksheets/sheet1.xml").replace("&amp;", "&")
     header, footer = re.findall(r"<odd\w+>(.*?)</", xml)
     assert [230 < len(line.encode("utf-16-le")) // 2 <= 255 for line in (header, footer)] == [True, True]
-    assert re.findall(r"&(.)", f"{header}{footer}".replace("&&", "")) == list("LCRLRPN")
-    assert header.startswith("&LStudy S&C") and schema_errors(path) == []
+    assert re.findall(r"&(.)", f"{header}{footer}".replace("&&", "")) == list("LLPN")
+    assert header.startswith("&LStudy S   ") and schema_errors(path) == []
