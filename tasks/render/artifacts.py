@@ -95,8 +95,9 @@ def listing_markdown(listing: TrackedListing, most_rows: int) -> str:
         shown = listing.take(rows)
         panels = _panels([column for column in shown.columns if column.role in ("change", "details", "data")])
         rows_left_out = len(listing) - len(rows)
-        caption = f"Changed rows come first, up to {most_rows:,} rows"
-        caption += f"; {rows_left_out:,} more are in the full files." if rows_left_out else "."
+        caption = "Changed rows come first."
+        if rows_left_out:
+            caption += f" The listing's files have {counted(rows_left_out, 'more row')}."
         if len(panels) > _MAX_PANELS:
             caption += " Changed columns come first, and not all columns are shown."
         paragraphs.append(escaped(caption))

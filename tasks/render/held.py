@@ -30,6 +30,10 @@ from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.sources.links import with_links
 
 _ALARMING = (DEATHS, POSSIBLE_DEATHS, HYS_LAW, SERIOUS, SEVERE_LABS)
+_NONE_FOUND = (
+    "No new death, serious event, possible Hy's law case or grade 3 or 4 lab result was found in the records that "
+    "were examined."
+)
 _MOST_LISTED = 50
 
 
@@ -69,7 +73,7 @@ def signals_in(history: History, profile: StudyProfile, held: Transfer, source: 
         if len(records) > _MOST_LISTED:
             lines.append(f"{priority.title}: and {len(records) - _MOST_LISTED:,} more")
     if not lines:
-        lines.append("No new death, serious event or alarming lab result was found in the records that were examined.")
+        lines.append(_NONE_FOUND)
     if not_examined:
         lines.append(f"Some changed records of {', '.join(not_examined)} were not examined.")
     if delivery.not_read:

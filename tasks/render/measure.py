@@ -84,6 +84,12 @@ def widest(text: pa.Array, separator: str) -> int:
     return int(widths(all_pieces).max(initial=0))
 
 
+def sample_of(text: pa.Array, row_count: int = 5_000) -> pa.Array:
+    """Return the distinct values of about `row_count` evenly spaced rows, which is enough to choose a width."""
+    step = max(1, len(text) // row_count)
+    return text[::step].unique()
+
+
 def width_of(text: str) -> int:
     """Return the width of one text when it is set on one line."""
     return sum(map(BYTE_WIDTHS.__getitem__, text.encode()))

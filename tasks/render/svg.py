@@ -24,7 +24,7 @@ _STATUS_SHAPES = {
 
 
 @lru_cache(maxsize=4096)
-def _fitted(text: str, room: float) -> str:
+def _one_line(text: str, room: float) -> str:
     """Return text as one escaped line, shortened to fit `room` (in thousandths of the font size) unless that is 0."""
     text = " ".join(printable_text(text).split())
     excess = width_of(text) / room if room else 0
@@ -50,7 +50,7 @@ class Drawing:
         self, x: float, y: float, text: str, *, anchor: str = "start", fill: str = INK, room: float = 0, more: str = ""
     ) -> None:
         """Draw one line of text. If `room` is given, longer text is shortened to that width."""
-        text = _fitted(text[:400], room * 1000 / self.size)
+        text = _one_line(text[:400], room * 1000 / self.size)
         self.parts.append(f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{fill}" {more}>{text}</text>')
 
     def line(self, x1: float, y1: float, x2: float, y2: float, stroke: str = RULE, more: str = "") -> None:

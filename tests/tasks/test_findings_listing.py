@@ -46,7 +46,7 @@ def test_a_note_follows_its_finding_through_renumbering_a_new_rule_and_resolving
     study.configure(checks={})
     study.land("20240301", AE=later.drop(columns="AEOUT"), DM=DM)
     assert "death_not_in_dm" in study.run_steps().checks_not_made
-    assert "1 of those may not be corrected" in study.output("20240301", "index.html").read_text("utf-8")
+    assert "1 of those may still exist" in study.output("20240301", "index.html").read_text("utf-8")
 
 
 def with_totals(events):

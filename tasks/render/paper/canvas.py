@@ -10,8 +10,8 @@ from itertools import accumulate, pairwise
 from cutreview.schemas.profile.styles import Line, Look
 from cutreview.tasks.render import measure
 from cutreview.tasks.render.paper.pages import GAP, Document, Text, line_cells
-from cutreview.tasks.render.paper.sheet import MARGIN, PAD_X, PLAIN_WEIGHT, Sheet
-from cutreview.tasks.render.paper.text_lines import BOLD, ITALIC, Run, TextLine, rgb
+from cutreview.tasks.render.paper.sheet import MARGIN, PAD_X, PLAIN_WEIGHT, SPACE_BELOW, Sheet
+from cutreview.tasks.render.paper.text_lines import BOLD_MARK, ITALIC_MARK, Run, TextLine, rgb
 
 _ANCHORS = {"left": 0, "centre": 0.5, "right": 1}
 # How far down a line its letters stand, as a share of its height.
@@ -61,7 +61,7 @@ def break_into_lines(
     if "\n" in whole_text or measure.width_of(whole_text) > limit:
         line_starts += [offset for offset, _ in measure.line_breaks(whole_text, limit)]
     run_offsets = [0, *accumulate(len(text) for _, text in runs)]
-    look_marks = BOLD * look.bold | ITALIC * look.italic
+    look_marks = BOLD_MARK * look.bold | ITALIC_MARK * look.italic
     anchor = _ANCHORS[align]
     x = left + anchor * width
 
@@ -95,7 +95,7 @@ def draw_text(canvas: Canvas, sheet: Sheet, block: Text, y: float) -> float:
         y += GAP
     lines = break_into_lines(sheet, [(0, block.text)], MARGIN, sheet.text_width, "left", look, measure.BOLD)
     canvas.place([canvas_of(lines)], y)
-    return y + len(lines) * sheet.line_height + 2
+    return y + len(lines) * sheet.line_height + SPACE_BELOW
 
 
 def draw_header(document: Document) -> Canvas:

@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 from cutreview.schemas.tracked import Figure
 from cutreview.tasks.render.paper.canvas import Canvas
-from cutreview.tasks.render.paper.sheet import MARGIN, Sheet
-from cutreview.tasks.render.paper.text_lines import BOLD, TextLine, rgb
+from cutreview.tasks.render.paper.sheet import MARGIN, SPACE_BELOW, Sheet
+from cutreview.tasks.render.paper.text_lines import BOLD_MARK, TextLine, rgb
 
 _PIXELS_PER_INCH = 200
 _ANCHORS = {"start": 0, "middle": 0.5, "end": 1}
@@ -33,9 +33,9 @@ def draw_figure(canvas: Canvas, sheet: Sheet, figure: Figure, y: float) -> float
         elif tag in ("rect", "path"):
             shapes.append(_rectangle_or_path(tag, element.attrib))
     shapes.append("Q\n")
-    scale = min(1, sheet.text_width / figure.width)
+    scale = sheet.scale_to_fit(figure.width)
     canvas.place([Canvas(shapes), labels], y, MARGIN, scale)
-    return y + figure.height * scale + 2
+    return y + figure.height * scale + SPACE_BELOW
 
 
 def figure_png(figure: Figure) -> bytes:
@@ -50,7 +50,7 @@ def figure_png(figure: Figure) -> bytes:
 
 def _label(element: ElementTree.Element, font_size: float) -> TextLine:
     attributes = element.attrib
-    marks = BOLD if "font-weight" in attributes else 0
+    marks = BOLD_MARK if "font-weight" in attributes else 0
     runs = ((marks, element.text or ""),)
     anchor = _ANCHORS[attributes["text-anchor"]]
     return TextLine(runs, float(attributes["x"]), float(attributes["y"]), font_size, anchor, attributes["fill"])

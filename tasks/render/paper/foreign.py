@@ -10,6 +10,7 @@ from importlib.resources import files
 import typst
 from pypdf import PageObject, PdfReader
 
+from cutreview.schemas.wording import counted
 from cutreview.tasks.render.paper.text_lines import TextLine
 
 # The pages are laid out by Arial's widths. The last font ships with typst, and is narrower.
@@ -51,8 +52,8 @@ def glyph_warnings(pages: Sequence[Sequence[TextLine]]) -> list[str]:
         return []
     examples = ", ".join(f"U+{ord(character):04X}" for character in missing[:10])
     return [
-        f"No installed font has a glyph for {len(missing)} characters ({examples}), so they print as boxes. "
-        "Install a font that has them."
+        f"The installed fonts lack {counted(len(missing), 'character')} ({examples}). Each prints as a box. "
+        "Install a font that has the missing characters."
     ]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from cutreview.schemas.profile.styles import Line, Look
 from cutreview.schemas.tracked import Figure, PatientProfile, TrackedListing
 from cutreview.tasks.render.measure import BOLD, line_count
-from cutreview.tasks.render.paper.sheet import MARGIN, PLAIN_WEIGHT, Sheet
+from cutreview.tasks.render.paper.sheet import MARGIN, PLAIN_WEIGHT, SPACE_BELOW, Sheet
 from cutreview.tasks.render.paper.tables import Panel, PaperTable, blank_repeats, paper_table
 
 # The space above a heading, and between the body of a page and its header or footer.
@@ -155,7 +155,7 @@ class Document:
                 if caption:
                     self.pages[-1].append(Text(caption))
                 self.pages[-1].append(Rows(panel, table.listing.looks, rows.start + start, rows.start + stop))
-                self._used_height += header_height + height_before[stop] - height_before[start] + 2
+                self._used_height += header_height + height_before[stop] - height_before[start] + SPACE_BELOW
             first_rows.append(rows.start + start)
             if stop == len(rows):
                 return first_rows
@@ -183,7 +183,7 @@ class Document:
     def text_height(self, block: Text) -> float:
         """Return the height of a paragraph or a heading, with the space around it."""
         lines = line_count(block.text, self.sheet.line_limit(self.sheet.text_width, BOLD))
-        spacing = GAP + 3 if block.heading else 2
+        spacing = GAP + 3 if block.heading else SPACE_BELOW
         return lines * self.sheet.line_height + spacing
 
 
@@ -274,6 +274,6 @@ class PatientDocuments:
 
 def _add_figure(document: Document, figure: Figure) -> None:
     if figure.title:
-        document.add_text(figure.title, heading=True, keep_with=figure.height + 2)
-    scale = min(1, document.sheet.text_width / figure.width)
-    document.add(figure, figure.height * scale + 2)
+        document.add_text(figure.title, heading=True, keep_with=figure.height + SPACE_BELOW)
+    scale = document.sheet.scale_to_fit(figure.width)
+    document.add(figure, figure.height * scale + SPACE_BELOW)

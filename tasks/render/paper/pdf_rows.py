@@ -14,7 +14,7 @@ from cutreview.tasks.render.paper.canvas import BOLD_LOOK, Canvas, break_into_li
 from cutreview.tasks.render.paper.pages import Rows
 from cutreview.tasks.render.paper.sheet import HEADER_FILL, MARGIN, PAD_X, PAD_Y, RULE_COLOUR, Sheet
 from cutreview.tasks.render.paper.tables import Panel
-from cutreview.tasks.render.paper.text_lines import BOLD, ITALIC, SUPERSCRIPT, Run, TextLine
+from cutreview.tasks.render.paper.text_lines import BOLD_MARK, ITALIC_MARK, SUPERSCRIPT_MARK, Run, TextLine
 
 _RULE_HEIGHT = 0.4
 
@@ -101,7 +101,9 @@ class DrawnPanel:
         parts = self._panel.columns[position].parts
         cell_looks = self._panel.looks[position]
         weight = self._panel.weights[position]
-        marks = [BOLD * part.bold | ITALIC * part.italic | SUPERSCRIPT * part.superscript for part in parts]
+        marks = [
+            BOLD_MARK * part.bold | ITALIC_MARK * part.italic | SUPERSCRIPT_MARK * part.superscript for part in parts
+        ]
         text_codes = [part.text.dictionary_encode().indices.to_numpy() for part in parts]
         first_rows, groups = _group_rows([cell_looks, *text_codes])
 

@@ -18,6 +18,7 @@ from cutreview.tasks.render.paper.sheet import HEADER_FILL, MARGIN, PAD_X, PAD_Y
 from cutreview.tasks.render.paper.tables import Panel
 
 _ALIGNMENTS = {"left": r"\ql", "centre": r"\qc", "right": r"\qr"}
+_NEEDS_ESCAPE = r"[\\{}\n]|[^\x00-\x7e]+"
 _ASCII_ESCAPES = {"\\": "\\\\", "{": "\\{", "}": "\\}", "\n": "\\line "}
 
 
@@ -51,7 +52,7 @@ class _Writer:
                     marks = rf"\keepn\sb{_twips(GAP)}\sa40\b" if block.heading else r"\sa40"
                     yield f"{self._paragraph}{marks} {_escape(block.text)}\\par\n".encode()
                 else:
-                    yield _picture(block, self._sheet.text_width).encode()
+                    yield _picture(block, self._sheet.scale_to_fit(block.width)).encode()
         yield (_spacer() + "}").encode()
 
     def _settings(self) -> str:
@@ -158,9 +159,8 @@ def _cell_colours(document: Document) -> list[str]:
     return [colour for colour in dict.fromkeys(colours) if colour]
 
 
-def _picture(figure: Figure, widest: float) -> str:
+def _picture(figure: Figure, scale: float) -> str:
     """Return a figure as a paragraph with one PNG picture, since RTF cannot hold SVG."""
-    scale = min(1, widest / figure.width)
     png = figure_png(figure)
     pixels_across, pixels_down = struct.unpack(">II", png[16:24])
     size = rf"\picw{pixels_across}\pich{pixels_down}"
@@ -193,7 +193,7 @@ def _part_text(part: Part) -> pa.Array:
 
 
 def _escape(text: str) -> str:
-    return re.sub(r"[\\{}\n]|[^\x00-\x7e]+", _escape_match, text)
+    return re.sub(_NEEDS_ESCAPE, _escape_match, text)
 
 
 def _escape_match(match: re.Match[str]) -> str:
@@ -208,6 +208,6 @@ def _escape_column(text: pa.Array) -> pa.Array:
     """Escape every value. Only the distinct values that need it go through Python."""
     encoded = text.dictionary_encode()
     distinct = encoded.dictionary
-    needs_escape = mask(pc.match_substring_regex(distinct, r"[\\{}\n]|[^\x00-\x7e]"))
+    needs_escape = mask(pc.match_substring_regex(distinct, _NEEDS_ESCAPE))
     escaped = pa.array(map(_escape, distinct.filter(needs_escape).to_pylist()), TEXT)
     return pc.replace_with_mask(distinct, needs_escape, escaped).take(encoded.indices)

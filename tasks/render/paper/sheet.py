@@ -11,6 +11,8 @@ MARGIN = 36.0
 # The space between a cell's edges and its text.
 PAD_X = 3.0
 PAD_Y = 2.0
+# The space below a paragraph, a table or a figure.
+SPACE_BELOW = 2
 RULE_COLOUR = "B8BEC7"
 HEADER_FILL = "E8ECF2"
 # A weight is how many times wider than measured a text is taken to be. Bold text has `measure.BOLD`.
@@ -45,6 +47,10 @@ class Sheet:
     def line_height(self) -> float:
         """The height of one line of text."""
         return round(self.page.font_size * 1.2, 1)
+
+    def scale_to_fit(self, width: float) -> float:
+        """Return the factor that shrinks a figure of this width to the page. A narrower figure keeps its size."""
+        return min(1, self.text_width / width)
 
     def to_points(self, font_units: float) -> float:
         """Convert thousandths of the font size to points."""

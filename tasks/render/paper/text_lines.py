@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from cutreview.tasks.render.measure import width_of
 
-# The "marks" of a run of text are the sum of those of these that apply to it.
-BOLD = 1
-ITALIC = 2
-SUPERSCRIPT = 4
+# A run of text has one number for its marks: the sum of the ones that apply to it.
+BOLD_MARK = 1
+ITALIC_MARK = 2
+SUPERSCRIPT_MARK = 4
 # A font's position here is its marks. One more font follows them, with only the arrow: Helvetica lacks it, and
 # changes are written with it.
 FONT_NAMES = ("Helvetica", "Helvetica-Bold", "Helvetica-Oblique", "Helvetica-BoldOblique")
@@ -88,10 +88,10 @@ def _text_operators(runs: tuple[Run, ...], font_size: float) -> str | None:
     for marks, text in runs:
         size = font_size
         rise = 0.0
-        if marks & SUPERSCRIPT:
+        if marks & SUPERSCRIPT_MARK:
             size = _SUPERSCRIPT_SIZE * font_size
             rise = _SUPERSCRIPT_RISE * font_size
-        font = f"/H{marks & (BOLD | ITALIC)} {size:g} Tf"
+        font = f"/H{marks & (BOLD_MARK | ITALIC_MARK)} {size:g} Tf"
         # End the text, show `>` in the arrow's font, and begin the text again.
         arrow = f")Tj/H{len(FONT_NAMES)} {size:g} Tf(>)Tj{font}("
         escaped = text.translate(_ESCAPES).replace(ARROW, arrow)
@@ -110,11 +110,11 @@ def _run_width(marks: int, text: str) -> float:
         # A letter is as wide with an accent as without.
         decomposed = unicodedata.normalize("NFD", text)
         text = "".join(character for character in decomposed if not unicodedata.combining(character))
-    if marks & BOLD:
+    if marks & BOLD_MARK:
         width = sum(_BOLD_WIDTHS.get(character) or width_of(character) for character in text)
     else:
         width = width_of(text)
-    return width * _SUPERSCRIPT_SIZE if marks & SUPERSCRIPT else width
+    return width * _SUPERSCRIPT_SIZE if marks & SUPERSCRIPT_MARK else width
 
 
 @cache

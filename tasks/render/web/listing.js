@@ -79,7 +79,7 @@ function applyFilters() {
     if (isPair) matchingRows.push(row + 1);
   }
   byId("rest").hidden = !hiddenUnchanged;
-  byId("rest").textContent = `Show ${formatted(hiddenUnchanged)} unchanged too`;
+  byId("rest").textContent = `Show unchanged rows too (${formatted(hiddenUnchanged)})`;
   showPage(0);
 }
 

@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from cutreview.schemas.tracked import TrackedColumn, TrackedListing
-from cutreview.tasks.render.measure import DIGIT, widest
+from cutreview.tasks.render.measure import DIGIT, sample_of, widest
 from cutreview.tasks.render.web.packing import Pack
 from cutreview.tasks.render.web.templates import page
 
 # The text of a smaller page is not compressed, so that a search of the folder finds it.
 _CELLS_TO_COMPRESS = 1_000_000
-_SAMPLE_ROWS = 5_000
 # In digits.
 _MAX_COLUMN_WIDTH = 30
 
@@ -27,13 +26,11 @@ class ListingLinks:
     history: dict[str, Any] | None = None
 
 
-def screen_width(column: TrackedColumn) -> int:
+def _screen_width(column: TrackedColumn) -> int:
     """Return a column's width in digits. Short values never wrap, and long text gets room to wrap."""
     if column.width:
         return round(column.width)
-    step = max(1, len(column.text) // _SAMPLE_ROWS)
-    sample = column.text[::step].unique()
-    width = widest(sample, "\n") / DIGIT * 1.05 + 1
+    width = widest(sample_of(column.text), "\n") / DIGIT * 1.05 + 1
     return round(min(width, _MAX_COLUMN_WIDTH))
 
 
@@ -41,7 +38,7 @@ def _packed_column(pack: Pack, column: TrackedColumn, listing: TrackedListing) -
     return {
         **pack.column(column, listing),
         "name": column.name,
-        "width": screen_width(column),
+        "width": _screen_width(column),
         "numeric": column.numbers is not None,
         "ranks": None if column.ranks is None else pack.numbers(column.ranks),
         "repeats": column.repeats is not None,
@@ -50,7 +47,7 @@ def _packed_column(pack: Pack, column: TrackedColumn, listing: TrackedListing) -
     }
 
 
-def drawn_columns(listing: TrackedListing) -> list[TrackedColumn]:
+def _drawn_columns(listing: TrackedListing) -> list[TrackedColumn]:
     """Return the columns that the page shows. A column of notes is shown only if it has some."""
     return [
         column
@@ -62,7 +59,7 @@ def drawn_columns(listing: TrackedListing) -> list[TrackedColumn]:
 def write_html(path: Path, listing: TrackedListing, links: ListingLinks | None = None) -> None:
     """Write a listing as a web page that needs no other file."""
     links = links or ListingLinks()
-    columns = drawn_columns(listing)
+    columns = _drawn_columns(listing)
     pack = Pack()
     data = {
         **pack.rows(listing),

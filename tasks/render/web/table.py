@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from cutreview.schemas.tracked import TrackedColumn, TrackedListing
 from cutreview.tasks.columns.arrays import TEXT, holds_any, join_text, joined_bytes, xml_escaped
 from cutreview.tasks.history.files import safe_name
-from cutreview.tasks.render.measure import BOLD, widest
+from cutreview.tasks.render.measure import BOLD, sample_of, widest
 
 # In pixels, on a laptop.
 _SCREEN_WIDTH = 1375
@@ -29,13 +29,12 @@ def _in_table(column: TrackedColumn) -> bool:
 
 def is_too_wide(listing: TrackedListing) -> bool:
     """Return whether a listing's table would run off a screen, even with one word on each line."""
-    step = max(1, len(listing) // _SAMPLE_ROWS)
     width = 0.0
     for column in filter(_in_table, listing.columns):
-        widest_in_cells = widest(column.text[::step].unique(), r"\s")
+        widest_in_cells = widest(sample_of(column.text, _SAMPLE_ROWS), r"\s")
         widest_in_header = widest(pa.array([column.header]), r"\s") * BOLD
         word_width = max(widest_in_cells, widest_in_header) * _FONT_SIZE / 1000
-        width = width + min(word_width, _LONGEST_WORD) + _CELL_PADDING
+        width += min(word_width, _LONGEST_WORD) + _CELL_PADDING
         if width > _SCREEN_WIDTH:
             return True
     return False

@@ -24,7 +24,7 @@ from openpyxl.writer.excel import ExcelWriter
 
 from cutreview.schemas.profile.styles import Look
 from cutreview.schemas.tracked import REVIEW_LATER, TrackedColumn
-from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, widest, widths
+from cutreview.tasks.render.measure import BOLD, DIGIT, line_count, rough_lines, sample_of, widest, widths
 from cutreview.tasks.render.xlsx.cells import FONT, FONT_SIZE, EncodedColumn, SharedStrings, rows_xml
 from cutreview.tasks.render.xlsx.parts import AUTHOR, CellComment, canonical_part, comment_boxes, comments_xml
 from cutreview.tasks.render.xlsx.settings import add_choices, set_up_printing, set_up_view
@@ -68,9 +68,7 @@ def column_width(column: TrackedColumn) -> float:
     header = pa.array([column.header])
     # The header may wrap onto three lines, and needs room for its filter button.
     header_width: float = max(widest(header, r"\s"), widths(header)[0] / 3) * BOLD / DIGIT + 3
-    step = max(1, len(column.text) // 5_000)
-    sample = column.text[::step].unique()
-    value_width = widest(sample, "\n") / DIGIT + 1.5
+    value_width = widest(sample_of(column.text), "\n") / DIGIT + 1.5
     return round(min(max(header_width, value_width, _NARROWEST_COLUMN), _WIDEST_COLUMN), 1)
 
 

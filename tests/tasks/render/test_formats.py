@@ -181,7 +181,7 @@ def test_a_page_break_never_splits_a_redline_pair(tmp_path):
 def test_a_character_with_no_glyph_gives_a_warning(tmp_path):
     frame = pd.DataFrame({"X": ["é \U0010fffd"]})
     (warning,) = write(tmp_path, frame, frame, ["pdf"])[1]
-    assert "1 characters (U+10FFFD)" in warning
+    assert "1 character (U+10FFFD)" in warning
 
 
 def test_a_cell_over_excels_limit_is_cut_there_and_whole_elsewhere(tmp_path, browser, libreoffice):
@@ -300,7 +300,7 @@ def test_a_long_wide_page_opens_on_its_changes_and_keeps_the_subject_in_view(tmp
     page.get_by_role("link", name="C39 (1)").click()
     change, subject, first, *_, last = (cell.bounding_box() for cell in page.locator("#rows td").all())
     assert first["x"] < 0 < last["x"] < 1280 and subject["x"] == pytest.approx(change["x"] + change["width"], abs=1)
-    page.get_by_role("button", name="Show 39 unchanged too").click()
+    page.get_by_role("button", name="Show unchanged rows too (39)").click()
     assert page.locator("#rows tr").count() == 40
 
 

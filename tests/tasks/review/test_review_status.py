@@ -358,6 +358,6 @@ def test_the_start_page(study, browser):
         "never under review listings/data/under_review/S_ae_20240101.xlsx",
     ):
         assert expected in text
-    page.click("text=Open the newest cut")
+    page.click("text=Open the overview of the newest cut")
     assert page.inner_text("h1") == "S: data cut 20240201"
     assert [row.awaiting_review for row in review_status(study.path)[0]] == [6, 6]
