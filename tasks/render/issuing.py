@@ -140,7 +140,7 @@ def _workbook_id(listing: TrackedListing, rows: bytes, facts: Sequence[Any]) -> 
     """Return a hash of all that a workbook shows, so that one that would be the same is not distributed again."""
     about = [listing.cut, listing.baseline, listing.ages, listing.titles, listing.footnotes, listing.notices]
     choices = [column.choices for column in listing.columns]
-    sheets = {title: sheet.to_csv() for title, sheet in listing.sheets.items()}
+    sheets = {title: sheet.to_csv(lineterminator="\n") for title, sheet in listing.sheets.items()}
     content = hashlib.sha256(rows).hexdigest()
     key = cache_key(
         issue_workbook, listing.study, listing.name, about, listing.provenance, choices, sheets, content, facts

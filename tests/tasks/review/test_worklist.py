@@ -264,3 +264,15 @@ def test_a_workbook_opens_on_the_rows_to_review_with_the_subject_frozen(tmp_path
     (applied,) = second.sheet.auto_filter.filterColumn
     assert (second.names[applied.colId], applied.filters.filter, visible(second)) == (FLAG, ["Y", "NA"], {"RASH"})
     assert second.sheet[second.sheet.freeze_panes].column > second.row("RASH")["USUBJID"].column
+
+
+def test_a_worklist_with_open_queries_is_the_same_file_when_made_on_windows(tmp_path, monkeypatch):
+    study = started(tmp_path, **ONLY_AE)
+    study.worklist().mark("Query", RASH="When did it end?").complete()
+    study.run_steps()
+    made_here = study.worklist()
+    assert "Queries" in made_here.book
+    content = made_here.path.read_bytes()
+    monkeypatch.setattr("os.linesep", "\r\n")
+    study.run_steps()
+    assert study.worklist().path.read_bytes() == content
