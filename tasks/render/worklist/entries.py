@@ -1,7 +1,7 @@
 """The entries of a worklist, which are its rows for records, as one table for each dataset."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cutreview.schemas.dataset import LAB_GRADE
-from cutreview.schemas.tracked import CHANGE, SWEEPING, Part, Status
-from cutreview.tasks.columns.arrays import TEXT, join_text, mask, take_or, text_series
+from cutreview.schemas.tracked import CHANGE, SWEEPING, Status
+from cutreview.tasks.columns.arrays import TEXT, join_text, mask, take_or
 from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.flag.labs.results import lab_results, missing_role
 from cutreview.tasks.flag.priorities.standard import DEATHS, HYS_LAW, POSSIBLE_DEATHS, SERIOUS
@@ -25,68 +25,52 @@ IN_RANGE = "in range"
 SWEPT = "swept"
 # The priorities that stand out from the others.
 _GRAVE = (DEATHS.id, POSSIBLE_DEATHS.id, HYS_LAW.id, SERIOUS.id)
+# How the names start of the columns that only some datasets have: the pieces of an entry's changes, by their
+# position, and the columns that cutreview adds to a listing, by their name.
+CHANGE_PIECE = "change piece "
+ADDED_COLUMN = "added column "
 
 
-@dataclass(frozen=True)
-class Entries:
-    """The entries of one dataset."""
-
-    parts: Sequence[WorklistPart]
-    # See `merged_rows`.
-    merged: pd.DataFrame
-    # A line for each entry: its `subject`, `listing`, `date`, `status`, `change`, `priority`, `is_grave` and `fold`.
-    table: pd.DataFrame
-    # The priority hits, with the columns `subject`, `priority` and `title`.
-    hits: pd.DataFrame
-    # The pieces of the column `Record`.
-    headline: pa.Array
-    changes: list[Part]
-    values: pa.Array
-
-    def change_text(self, position: int) -> pa.Array:
-        """Return the text of one piece of `changes`, which is blank if there are fewer pieces."""
-        return self.changes[position].text if position < len(self.changes) else pa.repeat("", len(self.table))
-
-    def from_first_part(self, read: Callable[[WorklistPart], pa.Array]) -> pa.Array:
-        """Return a value for each entry, from the row that it was made for. `read` gives them for a whole part."""
-        return _from_parts(self.parts, self.merged.drop_duplicates("entry"), read)
-
-
-def entries_of(parts: Sequence[WorklistPart]) -> Entries:
-    """Return the entries for the parts of one dataset, each of which has rows."""
+def entries_table(parts: Sequence[WorklistPart]) -> pa.Table:
+    """Return a row for each entry of one dataset's parts, each of which has rows."""
+    if not parts:
+        return pa.table({"subject": pa.array([], TEXT)})
     merged = merged_rows(parts)
     firsts = merged.drop_duplicates("entry")
     count = len(firsts)
+    # Each entry's value is that of the row which it was made for.
     first = partial(_from_parts, parts, firsts)
 
     hits = pd.concat([part.hits.assign(part=number) for number, part in enumerate(parts)])
     # An episode's hit is that of one of its records, so a record takes only the hits of its own row.
     hits = firsts.merge(hits, on=["part", "row"]).sort_values("urgency", kind="stable")
-    subjects = text_series(first(lambda part: part.workbook.listing.subject))
     details = ("\n" + hits["details"].astype("str")).fillna("")
-    priority = words.by_entry(words.as_array(hits["title"] + details), hits["entry"], count, "\n")
     has_hit = np.isin(np.arange(count), hits["entry"])
-
-    table = {
-        "subject": subjects,
-        "listing": text_series(first(lambda part: pa.repeat(part.listing.name, len(part)))),
-        "date": text_series(printable(first(_dates))[0].fill_null("")),
-        "status": first(lambda part: pa.array(part.workbook.listing.status)).to_numpy(),
-        "change": text_series(first(lambda part: words.text_of(part, CHANGE))),
-        "is_grave": np.isin(np.arange(count), hits["entry"][hits["priority"].isin(_GRAVE)]),
-        "priority": text_series(priority),
-        "fold": np.where(has_hit, "", _folds(parts, merged)),
-    }
     remarks = words.on_own_line(first(words.remarks))
-    return Entries(
-        parts=parts,
-        merged=merged,
-        table=pd.DataFrame(table),
-        hits=hits[["priority", "title"]].assign(subject=subjects.take(hits["entry"]).array),
-        headline=first(words.headlines),
-        changes=words.change_parts(parts, merged, count),
-        values=join_text(remarks, words.values_text(parts, merged, count)),
-    )
+
+    columns = {
+        "subject": first(lambda part: part.workbook.listing.subject),
+        "listing": first(lambda part: pa.repeat(pa.scalar(part.listing.name, TEXT), len(part))),
+        "date": printable(first(_dates))[0].fill_null(""),
+        "status": first(lambda part: pa.array(part.workbook.listing.status, pa.int8())),
+        "change": first(partial(words.text_of, name=CHANGE)),
+        "is_grave": np.isin(np.arange(count), hits["entry"][hits["priority"].isin(_GRAVE)]),
+        "priority": words.by_entry(words.as_array(hits["title"] + details), hits["entry"], count, "\n"),
+        "fold": pa.array(np.where(has_hit, "", _folds(parts, merged)), TEXT),
+        "headline": first(words.headlines),
+        "values": join_text(remarks, words.values_text(parts, merged, count)),
+        # Lists: of the entry's priority hits, and of the rows that it stands for.
+        "hit_priorities": words.as_lists(words.as_array(hits["priority"]), hits["entry"], count),
+        "hit_titles": words.as_lists(words.as_array(hits["title"]), hits["entry"], count),
+        "parts": words.as_lists(pa.array(merged["part"], pa.int64()), merged["entry"], count),
+        "part_rows": words.as_lists(pa.array(merged["row"], pa.int64()), merged["entry"], count),
+    }
+    for position, text in enumerate(words.change_texts(parts, merged, count)):
+        columns[f"{CHANGE_PIECE}{position}"] = text
+    added = [column.name for part in parts for column in part.workbook.listing.columns if column.role != "data"]
+    for name in dict.fromkeys(added):
+        columns[f"{ADDED_COLUMN}{name}"] = first(partial(words.text_of, name=name))
+    return pa.table(columns)
 
 
 def _from_parts(

@@ -15,17 +15,17 @@ from cutreview.schemas.notes import WORKLIST
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.styles import Line as Title
 from cutreview.schemas.tracked import Status, TrackedColumn, TrackedListing
-from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.issued_workbooks import HEADS, IS_WHOLE, PART_ROWS, PARTS, SUBJECT
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.listing.study_listings import cut_file_name
 from cutreview.tasks.listing.wording import printable
-from cutreview.tasks.render.issuing import Issued, Issuer, issue_part
+from cutreview.tasks.render.issuing import Issued, Issuer
 from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.patients.demographics import study_demographics
 from cutreview.tasks.render.worklist import sheet
+from cutreview.tasks.render.worklist.datasets import IssuedPart, dataset_entries
 from cutreview.tasks.render.worklist.ordering import Line
 from cutreview.tasks.render.worklist.queries import QUERIES, with_subject_queries
 from cutreview.tasks.render.worklist.rows import WorklistRows
@@ -36,7 +36,7 @@ from cutreview.tasks.review.queries.tables import worklist_table
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.status.unreviewed import ReviewState
 from cutreview.tasks.review.status.urgency import dataset_reviews, pending_hits
-from cutreview.tasks.review.worklist.parts import GivenListing, WorklistPart, parts_of_dataset
+from cutreview.tasks.review.worklist.parts import GivenListing
 from cutreview.tasks.review.worklist.subjects import who_they_are, with_subject_notes
 from cutreview.tasks.sources.ages import ages
 
@@ -75,40 +75,34 @@ class IssuedWorklist(Issued):
 
 def publish_worklist(root: Path, cuts: Cuts, worklist: Worklist) -> IssuedWorklist:
     """Write a reviewer's worklist, and store what is needed to read it back."""
-    rows = _rows_of(cuts, worklist)
-    outputs = Outputs(root)
-    parts = {
-        part.listing.name: issue_part(
-            outputs, part.listing, part.workbook, worklist.reviewer, is_partial=part.rows_left_out > 0
-        )
-        for part in rows.parts
-    }
-    issued = _issue(outputs, cuts, worklist, rows, {name: part.id for name, part in parts.items()})
+    rows = _rows_of(root, cuts, worklist)
+    issued = _issue(Outputs(root), cuts, worklist, rows)
     return IssuedWorklist(
         id=issued.id,
-        outputs=[*issued.outputs, *(file for part in parts.values() for file in part.outputs)],
+        outputs=[*issued.outputs, *(file for part in rows.parts for file in part.issued.outputs)],
         warnings=[f"Worklist: {warning}" for warning in issued.warnings],
         awaiting=issued.awaiting,
         whole_listings=[given.listing.name for given in worklist.listings if given.listing.name not in rows.notices],
     )
 
 
-def _rows_of(cuts: Cuts, worklist: Worklist) -> WorklistRows:
+def _rows_of(root: Path, cuts: Cuts, worklist: Worklist) -> WorklistRows:
     """Collect what the reviewer has yet to review, dataset by dataset."""
     hits = pending_hits(dataset_reviews(worklist.profile, cuts, worklist.state), worklist.reviewer)
-    by_dataset: dict[str, list[GivenListing]] = {}
+    listings_by_dataset: dict[str, list[GivenListing]] = {}
     for given in worklist.listings:
-        by_dataset.setdefault(given.listing.dataset.source.name, []).append(given)
-    return WorklistRows(
-        [
-            parts_of_dataset(given, worklist.reviewer, hits[hits["dataset"] == name])
-            for name, given in by_dataset.items()
-        ],
-        worklist.not_made,
-    )
+        listings_by_dataset.setdefault(given.listing.dataset.source.name, []).append(given)
+    entries = []
+    for name, listings in listings_by_dataset.items():
+        links = {
+            given.listing.name: patient_links(worklist.profile, given.cuts, given.listing.dataset.name)
+            for given in listings
+        }
+        entries.append(dataset_entries(root, listings, worklist.reviewer, hits[hits["dataset"] == name], links))
+    return WorklistRows(entries, worklist.not_made)
 
 
-def _issue(outputs: Outputs, cuts: Cuts, worklist: Worklist, rows: WorklistRows, part_ids: dict[str, str]) -> Issued:
+def _issue(outputs: Outputs, cuts: Cuts, worklist: Worklist, rows: WorklistRows) -> Issued:
     """Write the worklist's own workbook, with its record."""
     profile = worklist.profile
     demographics_name = study_demographics(profile, cuts)
@@ -139,7 +133,8 @@ def _issue(outputs: Outputs, cuts: Cuts, worklist: Worklist, rows: WorklistRows,
         PARTS: parts,
         PART_ROWS: part_rows,
     }
-    profiles = _profiles(worklist, rows.parts)
+    part_ids = {part.listing: part.issued.id for part in rows.parts}
+    profiles = _newest_profiles(cuts, rows.parts)
     query_keys = {query.id: list(query.keys) for query in queries}
     facts = [cuts.current_ref, part_ids, profiles, query_keys]
     issuer = Issuer(outputs, listing, no_ids | annotated.note_ids, about_rows, facts)
@@ -166,7 +161,7 @@ def _as_listing(cuts: Cuts, worklist: Worklist, rows: WorklistRows, columns: lis
     if not worklist.listings:
         notices.append("This worklist has only your queries. Your records to review are in your workbooks.")
     notices += rows.notices.values()
-    notices += [f"Listing {part.listing.name}: {notice}" for part in rows.parts for notice in part.notices]
+    notices += [f"Listing {part.listing}: {notice}" for part in rows.parts for notice in part.notices]
     # What went wrong with the last worklist is shown where its reviewer will look.
     last_review = worklist.reviews.completed(worklist.reviewer, "")[-1:]
     notices += [f"In {review.file}: {warning}" for review in last_review for warning in review.warnings]
@@ -195,29 +190,20 @@ def _as_listing(cuts: Cuts, worklist: Worklist, rows: WorklistRows, columns: lis
     )
 
 
-def _baselines(parts: Sequence[WorklistPart]) -> str:
+def _baselines(parts: Sequence[IssuedPart]) -> str:
     """Say which cut the old values are from. That is the cut of each listing's last review, so there may be several."""
     names_by_label: dict[str, list[str]] = {}
     for part in parts:
-        if label := part.workbook.listing.baseline:
-            names_by_label.setdefault(label, []).append(part.listing.name)
+        if part.baseline:
+            names_by_label.setdefault(part.baseline, []).append(part.listing)
     if len(names_by_label) == 1:
         return next(iter(names_by_label))
     return "; ".join(f"{label} for {', '.join(names)}" for label, names in names_by_label.items())
 
 
-def _profiles(worklist: Worklist, parts: Sequence[WorklistPart]) -> dict[str, str]:
+def _newest_profiles(cuts: Cuts, parts: Sequence[IssuedPart]) -> dict[str, str]:
     """Return the address of each subject's newest patient profile, from the reviewer's folder."""
     addresses: dict[str, str] = {}
-    for part in sorted(parts, key=lambda part: part.workbook.sources.cuts.current.position):
-        cuts = part.workbook.sources.cuts
-        dataset = part.listing.dataset
-        links = patient_links(worklist.profile, cuts, dataset.name)
-        subjects = part.workbook.listing.subject.unique().to_pylist()
-        changed = []
-        if links.only_changed and cuts.has(dataset):
-            aligned = cuts.changes(dataset)
-            records = np.flatnonzero(aligned.status != Status.UNCHANGED)
-            changed = as_text(aligned.latest(aligned.subject or "", records)).unique().to_pylist()
-        addresses |= links.from_review_folder(subjects, changed, cuts, is_named=bool(worklist.reviewer))
+    for part in sorted(parts, key=lambda part: cuts.cut(part.cut).position):
+        addresses |= part.profiles
     return addresses

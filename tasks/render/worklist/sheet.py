@@ -13,9 +13,7 @@ from cutreview.schemas.tracked import (
     CHANGE,
     NOTES,
     QUERY,
-    REVIEW_DETAILS,
     REVIEW_LATER,
-    SUBJECT_QUERIES,
     Part,
     Status,
     TrackedColumn,
@@ -83,11 +81,8 @@ def review_columns(rows: WorklistRows, of_subjects: Sequence[TrackedColumn]) -> 
     by_name.setdefault(REVIEW_LATER, text_column(REVIEW_LATER, pa.repeat("", len(rows)), "review", width=9))
     query = query_column(list(by_name.values()), len(rows))
     for part in rows.parts:
-        for column in part.workbook.listing.columns:
-            # A subject's queries are on their own row, and the review details are in `Record`.
-            is_left_out = column.header in (part.workbook.query_header, SUBJECT_QUERIES, REVIEW_DETAILS)
-            if column.role in ("note", "about") and not is_left_out:
-                by_name.setdefault(column.name, column)
+        for settings in part.review_columns:
+            by_name.setdefault(settings.name, TrackedColumn(parts=(), **dict(settings)))
 
     columns = [query]
     for name, column in by_name.items():

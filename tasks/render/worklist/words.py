@@ -36,12 +36,16 @@ def text_of(part: WorklistPart, name: str) -> pa.Array:
     return pa.repeat(pa.scalar("", TEXT), len(part))
 
 
+def as_lists(values: pa.Array, entries: pd.Series | np.ndarray, entry_count: int) -> pa.Array:
+    """Return the list of each entry's values, in their order. `entries` gives each value's entry."""
+    numbers = np.asarray(entries, dtype=np.int64)
+    offsets = np.append(0, np.cumsum(np.bincount(numbers, minlength=entry_count)))
+    return pa.LargeListArray.from_arrays(offsets, values.take(np.argsort(numbers, kind="stable")))
+
+
 def by_entry(texts: pa.Array, entries: pd.Series, entry_count: int, separator: str) -> pa.Array:
     """Join the texts of each entry, in their order."""
-    numbers = entries.to_numpy(np.int64)
-    offsets = np.append(0, np.cumsum(np.bincount(numbers, minlength=entry_count)))
-    values = texts.take(np.argsort(numbers, kind="stable"))
-    return pc.binary_join(pa.LargeListArray.from_arrays(offsets, values), pa.scalar(separator, TEXT))
+    return pc.binary_join(as_lists(texts, entries, entry_count), pa.scalar(separator, TEXT))
 
 
 def as_array(texts: pd.Series) -> pa.Array:
@@ -80,8 +84,21 @@ def remarks(part: WorklistPart) -> pa.Array:
     return pc.utf8_trim_whitespace(join_text(text_of(part, DETAILS), " ", text_of(part, SWEEPING)))
 
 
-def change_parts(parts: Sequence[WorklistPart], merged: pd.DataFrame, entry_count: int) -> list[Part]:
-    """Return the text of each entry's changes: a line for each, with the old value struck out before the new one."""
+def change_piece(position: int, text: pa.Array) -> Part:
+    """Give one of the `change_texts` its look. The old value is struck out before the new one."""
+    number, piece = divmod(position, 3)
+    if number == _MOST_COLOURED_CHANGES:
+        return Part(text, colour=_NEW_COLOUR)
+    label = Part(text)
+    old = Part(text, colour=_OLD_COLOUR, strikethrough=True)
+    new = Part(text, colour=_NEW_COLOUR, bold=True)
+    return (label, old, new)[piece]
+
+
+def change_texts(parts: Sequence[WorklistPart], merged: pd.DataFrame, entry_count: int) -> list[pa.Array]:
+    """Return each entry's changes in pieces: a label, an old and a new value for each, and then all further changes."""
+    if not any(len(part.workbook.listing.cell_changes) for part in parts):
+        return []
     changes = _of_entries([_changes(part) for part in parts], merged).drop_duplicates(["entry", "name", "old", "new"])
     is_of_first_part = changes["part"] == changes["first_part"]
     listing_names = changes["part"].map(dict(enumerate(part.listing.name for part in parts))).astype("str")
@@ -89,22 +106,18 @@ def change_parts(parts: Sequence[WorklistPart], merged: pd.DataFrame, entry_coun
     changes[["old", "new"]] = changes[["old", "new"]].replace("", "(blank)")
     position = changes.groupby("entry").cumcount()
 
-    def part_of(texts: pd.Series, is_chosen: pd.Series) -> pa.Array:
+    def piece_of(texts: pd.Series, is_chosen: pd.Series) -> pa.Array:
         return by_entry(as_array(texts[is_chosen]), changes["entry"][is_chosen], entry_count, "")
 
     labels = "\n" + changes["label"] + ": "
-    runs = []
+    pieces = []
     for number in range(min(position.max() + 1 if len(changes) else 0, _MOST_COLOURED_CHANGES)):
         is_chosen = position == number
-        runs += [
-            Part(part_of(labels, is_chosen)),
-            Part(part_of(changes["old"], is_chosen), colour=_OLD_COLOUR, strikethrough=True),
-            Part(part_of(" → " + changes["new"], is_chosen), colour=_NEW_COLOUR, bold=True),
-        ]
+        pieces += [piece_of(texts, is_chosen) for texts in (labels, changes["old"], " → " + changes["new"])]
     is_further = position >= _MOST_COLOURED_CHANGES
     if is_further.any():
-        runs.append(Part(part_of(labels + changes["old"] + " → " + changes["new"], is_further), colour=_NEW_COLOUR))
-    return runs
+        pieces.append(piece_of(labels + changes["old"] + " → " + changes["new"], is_further))
+    return pieces
 
 
 def values_text(parts: Sequence[WorklistPart], merged: pd.DataFrame, entry_count: int) -> pa.Array:
