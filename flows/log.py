@@ -12,6 +12,7 @@ from cutreview.tasks.cuts.references import Changes, Graded, Hits, Prepared, Val
 from cutreview.tasks.history.published import Published
 from cutreview.tasks.ingest.staging import Staged
 from cutreview.tasks.render.listings import RenderedListing
+from cutreview.tasks.render.overview.changes import ChangeSection
 from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.summary import RenderedOverview
@@ -50,6 +51,8 @@ def _done(result: Any) -> str:
             return f"{counted(count.subjects, 'subject')}, {count.changed:,} with changes"
         case StoredSection():
             return f"split into {counted(len(result.parts), 'part')}"
+        case ChangeSection():
+            return f"updated records in {counted(len(result.updated), 'dataset')}"
         case LabSection():
             return f"{counted(result.plotted, 'subject')} on the eDISH plot"
         case IncidenceTable():

@@ -9,16 +9,14 @@ from prefect import allow_failure
 from prefect.futures import PrefectFuture
 
 from cutreview.flows.compare import Compared
-from cutreview.flows.patients import submit_patients, submit_sections
+from cutreview.flows.overview import submit_slow_sections
+from cutreview.flows.patients import PatientTasks, submit_batches, submit_sections_and_index, submit_survey
 from cutreview.flows.stages import (
     outcome,
     render_data,
-    render_incidence,
-    render_labs,
     render_listing,
     render_overview,
     render_summary,
-    render_survey,
     render_worklist,
     results,
 )
@@ -34,11 +32,7 @@ from cutreview.tasks.history.stale import as_made, stale_warning
 from cutreview.tasks.listing.study_listings import StudyListing, unknown_datasets
 from cutreview.tasks.render.links import patient_links
 from cutreview.tasks.render.listings import RenderedListing
-from cutreview.tasks.render.overview.incidence import IncidenceTable
-from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.summary import RenderedOverview
-from cutreview.tasks.render.patients.parts import StoredSection
-from cutreview.tasks.render.patients.settings import patient_settings
 from cutreview.tasks.render.patients.survey import PatientSurvey
 from cutreview.tasks.render.worklist.publishing import IssuedWorklist, Worklist
 from cutreview.tasks.review.status.unreviewed import review_state
@@ -66,8 +60,7 @@ class Rendered:
     overview: RenderedOverview = field(default_factory=RenderedOverview)
     patients: PatientSurvey | None = None
     data_files: list[PrefectFuture[Published]] = field(default_factory=list)
-    # The tasks that prepare the sections of the patient profiles.
-    sections: list[PrefectFuture[StoredSection]] = field(default_factory=list)
+    patient_tasks: PatientTasks | None = None
     outputs: list[FileRef] = field(default_factory=list)
     errors: list[CutreviewError] = field(default_factory=list)
     # The paths at which an older file stands, since another program has it open.
@@ -118,8 +111,8 @@ def render_for_review(
     transferred += compared.hits.values()
     results(compared.grades.values())
     cuts = cuts.using(*results(transferred))
-    survey = _submit_survey(cuts, profile, transferred)
-    labs, incidence = _submit_slow_sections(cuts, profile, transferred)
+    survey = submit_survey(cuts, profile, transferred)
+    sections = submit_slow_sections(cuts, profile, transferred)
 
     rendered = Rendered(root, cuts, [*unknown_datasets(profile, cuts), *reviews.unknown_listings()])
     others: list[PrefectFuture[Any]] = [*compared.derived, *compared.changes.values()]
@@ -129,19 +122,22 @@ def render_for_review(
         if made := rendered.take(listings[listing.name]):
             rendered.listings[listing.name] = made.seen_from(cuts, reviews.cuts_of(listing))
     rendered.patients = outcome(survey, rendered.errors) if survey else None
-    lab_section = outcome(labs, rendered.errors)
-    incidence_table = outcome(incidence, rendered.errors)
+    outcome(sections.changes, rendered.errors)
+    labs = outcome(sections.labs, rendered.errors)
+    incidence = outcome(sections.incidence, rendered.errors)
 
     shown_settings = profile.without_operations()
-    parts = [*(listings[name] for name in rendered.listings), allow_failure(labs), allow_failure(incidence)]
+    parts: list[Any] = [listings[name] for name in rendered.listings]
+    parts += [allow_failure(sections.labs), allow_failure(sections.incidence)]
     overview = render_overview.submit(
         root,
         cuts,
         shown_settings,
         review_state(reviews),
         rendered.contents(),
-        lab_section,
-        incidence_table,
+        sections.changes,
+        labs,
+        incidence,
         artifact_rows > 0,
         wait_for=parts,
     )
@@ -151,7 +147,7 @@ def render_for_review(
             rendered.large_listings[listing.name] = submit_listing(listing, only_summary=False)
     # These start now, since the overview and the worklists alone would leave the other workers idle.
     if rendered.patients and rendered.patients.has_profiles:
-        rendered.sections = submit_sections(cuts, profile, reviews, rendered.patients)
+        rendered.patient_tasks = submit_sections_and_index(root, cuts, profile, reviews, rendered.patients)
     if profile.data_files:
         rendered.data_files = [
             render_data.submit(root, cuts, study_dataset(profile, name), changes)
@@ -226,33 +222,6 @@ def _submit_worklists(
     return tasks
 
 
-def _submit_survey(
-    cuts: Cuts, profile: StudyProfile, after: list[PrefectFuture[Any]]
-) -> PrefectFuture[PatientSurvey] | None:
-    """Start the task that counts the subjects of the patient profiles, if there are to be any."""
-    settings = patient_settings(profile, cuts)
-    datasets = tuple(study_dataset(profile, name) for name in settings.datasets)
-    if not datasets:
-        return None
-    named = tuple(name.upper() for name in profile.patient_profiles.sections)
-    return render_survey.submit(cuts, datasets, named, profile.overview, settings.is_supplement, wait_for=after)
-
-
-def _submit_slow_sections(
-    cuts: Cuts, profile: StudyProfile, after: list[PrefectFuture[Any]]
-) -> tuple[PrefectFuture[LabSection | None], PrefectFuture[IncidenceTable | None]]:
-    """Start the overview's labs and incidence. Each gets only the settings it reads, so other edits leave it cached."""
-    transferred = {name: study_dataset(profile, name) for name in cuts.datasets}
-    links = {name: patient_links(profile, cuts, name) for name in cuts.datasets}
-    settings = profile.overview.incidence
-    counted = dict(transferred)
-    if settings.dataset:
-        counted[settings.dataset.upper()] = study_dataset(profile, settings.dataset.upper())
-    labs = render_labs.submit(cuts, transferred, profile.labs, links, wait_for=after)
-    incidence = render_incidence.submit(cuts, counted, settings, profile.blinded, wait_for=after)
-    return labs, incidence
-
-
 def finish_large_listings(reviews: StudyReviews, rendered: Rendered) -> None:
     """Wait for the files of the large listings."""
     for listing in reviews.listings:
@@ -264,8 +233,9 @@ def finish_large_listings(reviews: StudyReviews, rendered: Rendered) -> None:
             del rendered.listings[listing.name]
 
 
-def render_the_rest(profile: StudyProfile, reviews: StudyReviews, rendered: Rendered) -> None:
+def render_the_rest(profile: StudyProfile, rendered: Rendered) -> None:
     """Add the patient profiles and data files, for which no reviewer has to wait."""
-    patients = submit_patients(rendered.root, rendered.cuts, profile, reviews, rendered.sections, rendered.errors)
+    started = rendered.patient_tasks
+    patients = submit_batches(rendered.root, rendered.cuts, profile, started, rendered.errors) if started else []
     for future in (*rendered.data_files, *patients):
         rendered.take(future)

@@ -78,7 +78,7 @@ def render_again(study: str, run: str, destination: str) -> list[FileRef]:
         compared = diff_collapse_and_flag(cuts, profile)
         rendered = render_for_review(Path(destination), cuts, profile, reviews, compared)
         finish_large_listings(reviews, rendered)
-        render_the_rest(profile, reviews, rendered)
+        render_the_rest(profile, rendered)
         # A run that failed is expected to fail in the same way.
         if manifest.outcome == "finished":
             raise_all(rendered.errors)

@@ -81,5 +81,5 @@ def review_cut(
         hand_out_worklists(cuts, reviews, rendered)
         finish_large_listings(reviews, rendered)
         run.hand_out(cuts, reviews, rendered)
-        render_the_rest(profile, reviews, rendered)
+        render_the_rest(profile, rendered)
         return run.finish(cuts, reviews, rendered)

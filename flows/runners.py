@@ -44,7 +44,8 @@ class _Sealed:
 
 def _sealed(argument: Any) -> Any:
     # A future stays in view, so that the task waits for it and gets its result.
-    return argument if isinstance(argument, PrefectFuture) else _Sealed(argument)
+    members = argument if isinstance(argument, tuple) else (argument,)
+    return argument if any(isinstance(member, PrefectFuture) for member in members) else _Sealed(argument)
 
 
 def _opened(argument: Any) -> Any:

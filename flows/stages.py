@@ -26,6 +26,7 @@ from cutreview.tasks.ingest.staging import ingest_file, merge_parts
 from cutreview.tasks.render.data import publish_data
 from cutreview.tasks.render.listings import announce_listing, publish_listing
 from cutreview.tasks.render.overview import publish_overview
+from cutreview.tasks.render.overview.changes import change_section
 from cutreview.tasks.render.overview.incidence import incidence_table
 from cutreview.tasks.render.overview.labs import lab_section
 from cutreview.tasks.render.patients.index import publish_index
@@ -86,6 +87,7 @@ render_section = stage(prepare_section, "render patient profiles' section {datas
 render_patients = stage(publish_profiles, "render patient profiles, {batch}")
 render_patient_index = stage(publish_index, "render patient profiles' index")
 render_data = stage(publish_data, "render data {dataset}")
+render_changes = stage(change_section, "render the overview's changes")
 render_labs = stage(lab_section, "render the overview's labs")
 render_incidence = stage(incidence_table, "render the overview's incidence")
 render_overview = stage(publish_overview, "render overview")

@@ -12,21 +12,18 @@ from cutreview.tasks.blinding import MaskedColumns, what_is_masked
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.diff.comparison import Aligned
-from cutreview.tasks.diff.sweeps import Sweep, sweeps_of
 from cutreview.tasks.render.links import Links, value_history
+from cutreview.tasks.render.overview.changes import ChangeSection
 from cutreview.tasks.render.overview.coverage import CutCoverage
 from cutreview.tasks.render.overview.findings import finding_section
 from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
 from cutreview.tasks.render.overview.priorities import PriorityList, priority_lists, profile_warnings
-from cutreview.tasks.render.overview.records import Described, labelled_history
-from cutreview.tasks.render.overview.sweeping import updated_records
+from cutreview.tasks.render.overview.records import labelled_history
 from cutreview.tasks.render.web import page
 from cutreview.tasks.review.status.unreviewed import ReviewState
 from cutreview.tasks.review.status.urgency import dataset_reviews
 from cutreview.tasks.sources.ages import ages
-
-_MOST_UPDATED = 100
 
 
 class OverviewData:
@@ -38,6 +35,7 @@ class OverviewData:
         cuts: Cuts,
         state: ReviewState,
         contents: Contents,
+        changes: ChangeSection,
         labs: LabSection | None,
         incidence: IncidenceTable | None,
     ) -> None:
@@ -45,6 +43,7 @@ class OverviewData:
         self.cuts = cuts
         self.state = state
         self.contents = contents
+        self.changes = changes
         self.labs = labs
         self.incidence = incidence
         self.links = Links(profile, cuts, contents.listings)
@@ -52,7 +51,7 @@ class OverviewData:
         self.coverage = CutCoverage(profile, cuts, self.reviews)
         self.findings = finding_section(profile, cuts)
 
-    def changes(self, dataset: str) -> Aligned:
+    def aligned(self, dataset: str) -> Aligned:
         """Return a dataset of the current cut against the baseline."""
         return self.cuts.changes(study_dataset(self.profile, dataset))
 
@@ -67,40 +66,22 @@ class OverviewData:
         return profile_warnings(self.profile, self.priorities)
 
     @cached_property
-    def sweeps(self) -> dict[str, list[Sweep]]:
-        """The sweeping changes of each dataset that differs from the baseline."""
-        return {
-            name: sweeps_of(self.changes(name)) if counts.updated else []
-            for name, counts in self.contents.datasets.items()
-            if counts.differs
-        }
-
-    @cached_property
-    def updated(self) -> dict[str, list[Described]]:
-        """The first updated records of each dataset that has any."""
-        return {
-            name: updated_records(self.changes(name), self.sweeps[name], _MOST_UPDATED)
-            for name, counts in self.contents.datasets.items()
-            if counts.updated
-        }
-
-    @cached_property
     def histories(self) -> dict[str, dict[str, Any] | None]:
         """For each dataset, the values at each cut of the updated records that the page shows."""
         shown = [record for hits in self.priorities for record in hits.records]
-        shown += [record for records in self.updated.values() for record in records]
+        shown += [record for records in self.changes.updated.values() for record in records]
         histories = {}
-        for name in self.updated:
+        for name in self.changes.updated:
             rows = [record.row for record in shown if record.dataset == name and record.changes and record.row >= 0]
             history = value_history(self.cuts, study_dataset(self.profile, name), np.unique(rows).astype(int))
-            histories[name] = labelled_history(history, self.changes(name))
+            histories[name] = labelled_history(history, self.aligned(name))
         return histories
 
     @cached_property
     def masked(self) -> list[MaskedColumns]:
         """What is masked in each dataset, if the study is blinded."""
         names = self.contents.datasets if self.profile.blinded else {}
-        return what_is_masked([self.changes(name).new for name in names])
+        return what_is_masked([self.aligned(name).new for name in names])
 
     def render(self, template: str, **values: Any) -> Markup:
         """Fill a template with these values, and with those that every template of the overview can use."""

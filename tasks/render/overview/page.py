@@ -7,6 +7,7 @@ from cutreview.schemas.results import Contents
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.render.data import publish_frame
+from cutreview.tasks.render.overview.changes import ChangeSection
 from cutreview.tasks.render.overview.data import OverviewData
 from cutreview.tasks.render.overview.incidence import IncidenceTable
 from cutreview.tasks.render.overview.labs import LabSection
@@ -21,15 +22,16 @@ def publish_overview(
     profile: StudyProfile,
     state: ReviewState,
     contents: Contents,
+    changes: ChangeSection,
     labs: LabSection | None,
     incidence: IncidenceTable | None,
     with_rows: bool,
 ) -> RenderedOverview:
     """Write the overview and the findings as data. With `with_rows`, the result may hold patient data.
 
-    `labs` and `incidence` are made by other tasks, since they take long and no review changes them.
+    `changes`, `labs` and `incidence` are made by other tasks, since they take long and no review changes them.
     """
-    data = OverviewData(profile, cuts, state, contents, labs, incidence)
+    data = OverviewData(profile, cuts, state, contents, changes, labs, incidence)
     sections = [section for make_section in SECTIONS if (section := make_section(data))]
     text = data.render("overview.html", sections=sections, warnings=[*contents.warnings, *data.warnings])
     outputs = Outputs(root)

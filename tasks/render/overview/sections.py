@@ -9,9 +9,7 @@ from cutreview.schemas.dataset import MASK
 from cutreview.tasks.flag.priorities import HYS_LAW, POSSIBLE_DEATHS
 from cutreview.tasks.render.overview.data import OverviewData
 from cutreview.tasks.render.overview.priorities import review_periods, titles_by_reason
-from cutreview.tasks.render.overview.records import changed_cells
 from cutreview.tasks.render.overview.subjects import urgent_subjects
-from cutreview.tasks.render.overview.sweeping import sweep_sentences
 from cutreview.tasks.render.overview.to_date import events_to_date
 from cutreview.tasks.render.overview.trend import change_trend
 from cutreview.tasks.render.report.numbers import rounded
@@ -58,13 +56,7 @@ def _labs(data: OverviewData) -> Section | None:
 
 
 def _changes(data: OverviewData) -> Section:
-    html = data.render(
-        "overview_changes.html",
-        updated=data.updated,
-        changed_cells={name: changed_cells(data.changes(name)) for name in data.updated},
-        sweeping=sweep_sentences(data.sweeps, data.changes),
-        trend=change_trend(data.profile, data.cuts),
-    )
+    html = data.render("overview_changes.html", changes=data.changes, trend=change_trend(data.profile, data.cuts))
     return Section({"Changes": "#changes"}, html)
 
 

@@ -1,6 +1,6 @@
 """Sweeping changes and changed subject IDs, each said once, and the updated records that they leave to read."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -15,10 +15,10 @@ from cutreview.tasks.render.overview.records import Described, describe
 _MOST_IDS = 10
 
 
-def sweep_sentences(sweeps: Mapping[str, list[Sweep]], changes: Callable[[str], Aligned]) -> list[tuple[str, str]]:
+def sweep_sentences(sweeps: Mapping[str, list[Sweep]], changes: Mapping[str, Aligned]) -> list[tuple[str, str]]:
     """Return a sentence for each sweeping change, after the datasets that it holds for.
 
-    `sweeps` has every dataset that changed, and `changes` gives a dataset's alignment.
+    Both arguments have every dataset that changed.
     """
     by_rule: dict[str, dict[str, Sweep]] = {}
     renamed_in: dict[str, dict[str, str]] = {}
@@ -32,20 +32,17 @@ def sweep_sentences(sweeps: Mapping[str, list[Sweep]], changes: Callable[[str], 
     ids = {former: present for renamed in renamed_in.values() for former, present in renamed.items()}
     if ids:
         sentences.append((", ".join(renamed_in), f"{new_ids(ids)}."))
-        sentences += _ids_not_followed(ids, sweeps, changes)
+        sentences += _ids_not_followed(ids, changes)
     for rule, by_dataset in by_rule.items():
         extents = ", ".join(sweep.extent for sweep in by_dataset.values())
         sentences.append((", ".join(by_dataset), f"{rule} ({extents})."))
     return [(names, printable_text(text)) for names, text in sentences]
 
 
-def _ids_not_followed(
-    ids: dict[str, str], names: Iterable[str], changes: Callable[[str], Aligned]
-) -> Iterator[tuple[str, str]]:
+def _ids_not_followed(ids: dict[str, str], changes: Mapping[str, Aligned]) -> Iterator[tuple[str, str]]:
     """Yield a sentence about the datasets in which a subject's new ID shows as deleted and new records."""
     not_followed: dict[str, set[str]] = {}
-    for name in names:
-        aligned = changes(name)
+    for name, aligned in changes.items():
         with_deleted = _subjects_with(aligned, Status.DELETED)
         with_new = _subjects_with(aligned, Status.NEW)
         former_ids = {former for former in with_deleted & ids.keys() if ids[former] in with_new}

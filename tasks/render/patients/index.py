@@ -73,10 +73,10 @@ class _IndexRow(NamedTuple):
 def publish_index(
     root: Path,
     cuts: Cuts,
-    sections: tuple[StoredSection, ...],
     patients: PatientSettings,
     profile: StudyProfile,
     state: ReviewState,
+    *sections: StoredSection,
 ) -> PatientIndex:
     """Write the page that lists all subjects and links to their profiles, and store the alerts for the profiles."""
     all_hits = subject_hits(cuts, dataset_reviews(profile, cuts, state))
