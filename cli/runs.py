@@ -4,6 +4,7 @@ import gc
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -81,15 +82,18 @@ def run(
 ) -> None:
     """Process the new transfers. Stamps each one as a cut, and writes the outputs for the newest cut."""
     with _without_garbage_collection():
+        from cutreview.flows.sharing import helper_started_early
         from cutreview.profiles.loader import load_profile
 
         # A typo is reported before the wait for Prefect.
-        load_profile(study / "study.yaml")
-        from cutreview.flows.run_study import run_study
+        profile = load_profile(study / "study.yaml")
 
-    _run_flow(
-        study, lambda: run_study(study, cut, baseline, accept=accept, date=date, carry_forward=carry_forward), as_json
-    )
+    with helper_started_early(study, profile.operations):
+        with _without_garbage_collection():
+            from cutreview.flows.run_study import run_study
+
+        work = partial(run_study, study, cut, baseline, accept=accept, date=date, carry_forward=carry_forward)
+        _run_flow(study, work, as_json)
 
 
 def serve(

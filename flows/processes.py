@@ -103,8 +103,12 @@ def _call_in(process: subprocess.Popen[bytes], function: Callable[..., Any], arg
 
 
 def _import_all(modules: Sequence[str]) -> None:
+    # What the libraries load lives to the end, so the garbage collector need never visit it.
+    gc.disable()
     for module in modules:
         import_module(module)
+    gc.freeze()
+    gc.enable()
 
 
 def _send(value: Any, pipe: IO[bytes]) -> None:
@@ -142,6 +146,7 @@ def _serve_calls() -> None:
     threading.Thread(target=read_requests, daemon=True).start()
     try:
         while True:
+            # The last call's arguments live until the next has come, so that `Cuts` keeps its data between them.
             function, arguments = jobs.get()
             _send(function(*arguments), results)
     finally:

@@ -20,7 +20,8 @@ from cutreview.flows.record import Outcome, RunRecord
 from cutreview.flows.render import Rendered
 from cutreview.flows.retiring import retire_other_outputs
 from cutreview.flows.retrying import attempts
-from cutreview.flows.runners import has_many_small_datasets, run_tags, study_runner
+from cutreview.flows.runners import run_tags, study_runner
+from cutreview.flows.sharing import is_worth_sharing
 from cutreview.flows.stages import raise_all
 from cutreview.profiles.loader import parse_profile, read_profile_text, with_criteria_file
 from cutreview.schemas.errors import CutHeld, CutreviewError, HistoryError, PassingFault, explained
@@ -69,26 +70,17 @@ def recorded_run(
         record = RunRecord(user, read_profile_text(folder / PROFILE))
         profile = with_criteria_file(parse_profile(record.profile_text, folder / PROFILE), folder / PROFILE)
         record.criteria_text = profile.labs.criteria_text
-        withhold = counts_only(profile)
         with (
             cancelled_on_interrupt(UUID(record.prefect_run)),
-            guarded(folder, withhold=withhold),
+            guarded(folder, withhold=counts_only(profile)),
             study_lock(folder, _say_waiting),
         ):
             run = Run(folder, profile, record, cut.strip(), date, complete_only=complete_only)
             _name_and_tag(run)
             if catch_up_with:
                 run.catch_up(catch_up_with)
-            with run.recording(), study_runner().working_on(folder, profile, run.cut):
-                if will_render and has_many_small_datasets(History(folder)):
-                    study_runner().share_with_a_helper()
-                try:
-                    yield run
-                finally:
-                    task_counts = study_runner().counts()
-                    record.computed = task_counts["computed"]
-                    record.cached = task_counts["cached"]
-                    record.log_warnings(withhold=withhold)
+            with run.recording(), _running_tasks(run, will_render):
+                yield run
             if catch_up_with:
                 run.refresh_newest_cut(catch_up_with)
     except Exception as error:
@@ -102,6 +94,21 @@ def recorded_run(
         emit_cut_event(profile.study, "held", run.cut, record.name)
     if run.has_rendered:
         emit_cut_event(profile.study, "finished", run.cut, record.name)
+
+
+@contextmanager
+def _running_tasks(run: "Run", will_render: bool) -> Iterator[None]:
+    """Let the block submit tasks. At its end, count them and log the run's warnings."""
+    runner = study_runner()
+    shares = will_render and is_worth_sharing(run.study, run.profile.operations)
+    with runner.working_on(run.study, run.profile, run.cut, shares=shares):
+        try:
+            yield
+        finally:
+            task_counts = runner.counts()
+            run.record.computed = task_counts["computed"]
+            run.record.cached = task_counts["cached"]
+            run.record.log_warnings(withhold=counts_only(run.profile))
 
 
 def _say_waiting() -> None:

@@ -18,18 +18,13 @@ from cutreview.flows.log import drop_prefects_repeats, say_what_was_done
 from cutreview.flows.privacy import counts_only, guarded
 from cutreview.flows.processes import Processes
 from cutreview.flows.progress import TaskCount
+from cutreview.flows.sharing import pool_with_helper
 from cutreview.schemas.errors import ProfileError
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.profile.operations import Operations
-from cutreview.tasks.history import History
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.files import delete
 from cutreview.tasks.history.layout import CACHE, PROFILE
-
-# A helper process imports these before it takes its first task.
-_SHARED_MODULES = ("cutreview.tasks.cuts.stages", "cutreview.tasks.render.listings", "cutreview.tasks.render.overview")
-_FEWEST_DATASETS_TO_SHARE = 6
-_MOST_CELLS_TO_SHARE = 2_000_000
 
 
 class _Sealed:
@@ -67,18 +62,23 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
         return type(self)()
 
     @contextmanager
-    def working_on(self, study: Path, profile: StudyProfile, cut: str, results: Path | None = None) -> Iterator[None]:
-        """Run tasks for this study and cut. Their results are cached in `results`, or else in the study's cache."""
+    def working_on(
+        self, study: Path, profile: StudyProfile, cut: str, results: Path | None = None, *, shares: bool = False
+    ) -> Iterator[None]:
+        """Run tasks for this study and cut. Their results are cached in `results`, or else in the study's cache.
+
+        With `shares`, a helper process takes a task whenever it is idle.
+        """
         self._study = study
         self._results = results or study / CACHE / "results"
         # On Windows, Prefect refuses a key that it looks up while another task makes this folder.
         self._results.mkdir(parents=True, exist_ok=True)
         self._tags = run_tags(profile, cut)
         self._withhold = counts_only(profile)
-        self._workers = profile.operations.workers
-        self._is_sharing = False
+        self._shares = shares
         self._progress = TaskCount(f"cut {cut}")
-        with closing(Processes()) as self._processes, _threads_or_dask(profile.operations) as self._runner:
+        self._processes = pool_with_helper() if shares else Processes()
+        with closing(self._processes), _threads_or_dask(profile.operations) as self._runner:
             yield
 
     def submit(self, task: Any, parameters: dict[str, Any], wait_for: Any = None, dependencies: Any = None) -> Any:
@@ -91,30 +91,22 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
             result_storage=self._results,
             cache_key_fn=partial(_cache_key, task.fn, self._study, self._results, tags),
         )
-        configured.fn = _guarded(self._placed(task.fn, parameters), self._study, self._withhold)
+        configured.fn = _guarded(self._placed(task, parameters), self._study, self._withhold)
         sealed = {name: _sealed(value) for name, value in parameters.items()}
         future = self._runner.submit(configured, sealed, wait_for=wait_for, dependencies=dependencies)
         self._submitted.append((task.name, future))
         future.add_done_callback(self._progress.started(task.name))
         return future
 
-    def share_with_a_helper(self) -> None:
-        """Start a helper process, which takes tasks of the stages after `stamp` whenever it is idle.
-
-        Tasks on small datasets spend their time in Python, where threads must take turns.
-        """
-        has_second_core = self._workers != 1 and (os.cpu_count() or 1) > 1
-        if has_second_core and isinstance(self._runner, ThreadPoolTaskRunner):
-            self._is_sharing = True
-            self._processes.start_one(_SHARED_MODULES)
-
-    def _placed(self, function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    def _placed(self, task: Any, parameters: dict[str, Any]) -> Callable[..., Any]:
         """Return a task's function, wrapped so that it runs in a helper process where that is quicker."""
+        function: Callable[..., Any] = task.fn
         if not isinstance(self._runner, ThreadPoolTaskRunner):
             return function
         if any(getattr(value, "is_worth_a_process", False) for value in parameters.values()):
             return wraps(function)(partial(self._processes.call, function))
-        if self._is_sharing and "cuts" in parameters:
+        # Only the run's own process writes the audit log.
+        if self._shares and task.name != "stamp":
             return wraps(function)(partial(self._processes.call_if_idle, function))
         return function
 
@@ -136,16 +128,6 @@ def study_runner() -> StudyRunner:
     context = FlowRunContext.get()
     assert context is not None and isinstance(context.task_runner, StudyRunner)
     return context.task_runner
-
-
-def has_many_small_datasets(history: History) -> bool:
-    """Return whether a helper process would save time, judged by the study's newest stamped cut.
-
-    With few datasets the run ends before the helper has started. Large ones would be in memory twice.
-    """
-    cuts = history.cuts()
-    datasets = cuts[-1].datasets if cuts else {}
-    return len(datasets) >= _FEWEST_DATASETS_TO_SHARE and sum(map(cuts[-1].cells, datasets)) <= _MOST_CELLS_TO_SHARE
 
 
 def run_tags(profile: StudyProfile, cut: str) -> list[str]:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
+from uuid import uuid4
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -25,6 +27,25 @@ from cutreview.tasks.history.table_cache import TableRef, lock_for
 _T = TypeVar("_T")
 
 
+class _Kept(dict[str, Any]):
+    """The values that one run's tasks share within a process. Sent to another process, it takes none of them along."""
+
+    def __init__(self, run_key: str = "") -> None:
+        super().__init__()
+        self._run_key = run_key or uuid4().hex
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _kept_here, (self._run_key,)
+
+
+# What other processes have sent, for as long as a task here uses it.
+_RECEIVED: WeakValueDictionary[str, _Kept] = WeakValueDictionary()
+
+
+def _kept_here(run_key: str) -> _Kept:
+    return _RECEIVED.setdefault(run_key, _Kept(run_key))
+
+
 @dataclass(frozen=True)
 class Cuts(CutList):
     """All the stamped cuts, and which of them are the current one and the baseline.
@@ -43,7 +64,7 @@ class Cuts(CutList):
     # What the diff and flag stages made, by dataset. See `using`.
     stored_changes: Mapping[str, Changes] = field(default_factory=dict, compare=False)
     stored_hits: Mapping[str, TableRef] = field(default_factory=dict, compare=False)
-    _memory: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    _memory: _Kept = field(default_factory=_Kept, compare=False, repr=False)
 
     @classmethod
     def of(
@@ -67,8 +88,7 @@ class Cuts(CutList):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Sent to another process, it takes its references along and none of its data.
-        names = [attribute.name for attribute in fields(self) if attribute.name != "_memory"]
-        return type(self), tuple(getattr(self, name) for name in names)
+        return type(self), tuple(getattr(self, attribute.name) for attribute in fields(self))
 
     def using(self, *results: Changes | Hits | None) -> Self:
         """Return these cuts, to be read from the tables that the diff and flag stages made."""

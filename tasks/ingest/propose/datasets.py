@@ -118,8 +118,4 @@ def _unknown_values(meanings: Meanings) -> dict[str, list[str]]:
         unmapped |= {column: meanings.understood(column).not_understood for column in meanings.columns("query_status")}
     if meanings.kind == "disposition":
         unmapped |= {values.column: values.rows for values in meanings.died.unmapped}
-    return {
-        column: [value[:60] for value in meanings.values_in(column, rows)[:_MOST_VALUES]]
-        for column, rows in unmapped.items()
-        if rows.any()
-    }
+    return {column: meanings.values_in(column, rows)[:_MOST_VALUES] for column, rows in unmapped.items() if rows.any()}
