@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cutreview.schemas.tracked import Status
-from cutreview.tasks.flag.labs.liver import BILIRUBIN_LIMIT, ENZYME_LIMIT
+from cutreview.tasks.flag.labs.liver import BILIRUBIN_LIMIT, ENZYME_LIMIT, reaches
 from cutreview.tasks.listing.wording import printable_text
 from cutreview.tasks.render.svg import NAVY, SOFT, STATUS_COLOURS, Drawing
 
@@ -39,9 +39,11 @@ def edish_points(now: pd.DataFrame, before: pd.DataFrame | None) -> pd.DataFrame
     return points.join(was.add_suffix("_before")).assign(status=status)
 
 
-def is_raised(points: pd.DataFrame) -> pd.Series:
+def is_raised(points: pd.DataFrame) -> np.ndarray:
     """Return whether each subject is beyond either limit of the plot."""
-    return (points["enzyme"] >= ENZYME_LIMIT) | (points["BILI"] >= BILIRUBIN_LIMIT)
+    is_enzyme_raised = reaches(points["enzyme"].to_numpy(), ENZYME_LIMIT)
+    is_either_raised: np.ndarray = is_enzyme_raised | reaches(points["BILI"].to_numpy(), BILIRUBIN_LIMIT)
+    return is_either_raised
 
 
 @dataclass(frozen=True)
