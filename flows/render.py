@@ -41,7 +41,7 @@ from cutreview.tasks.review.worklist.parts import GivenListing
 
 _P = TypeVar("_P", bound=Published)
 # A listing of a dataset with more cells takes so long that it is written after the overview and the worklists.
-_MOST_CELLS_TO_WAIT_FOR = 2_000_000
+_MOST_CELLS_TO_WAIT_FOR = 250_000
 
 
 @dataclass
@@ -142,12 +142,12 @@ def render_for_review(
         wait_for=parts,
     )
     worklists = _submit_worklists(rendered, shown_settings, reviews)
+    # The rest starts now, to keep all workers busy. The patient index cannot be shared out, so it must not come last.
+    if rendered.patients and rendered.patients.has_profiles:
+        rendered.patient_tasks = submit_sections_and_index(root, cuts, profile, reviews, rendered.patients)
     for listing in by_size:
         if listing.name in large and listing.name in rendered.listings:
             rendered.large_listings[listing.name] = submit_listing(listing, only_summary=False)
-    # These start now, since the overview and the worklists alone would leave the other workers idle.
-    if rendered.patients and rendered.patients.has_profiles:
-        rendered.patient_tasks = submit_sections_and_index(root, cuts, profile, reviews, rendered.patients)
     if profile.data_files:
         rendered.data_files = [
             render_data.submit(root, cuts, study_dataset(profile, name), changes)

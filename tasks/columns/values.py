@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cutreview.tasks.columns.arrays import BLANK, TEXT, TEXT_DTYPE, as_type, holds_any, scatter
+from cutreview.tasks.columns.arrays import BLANK, TEXT, TEXT_DTYPE, as_type, holds_any, mask, scatter
 from cutreview.tasks.columns.dates import to_iso
 
 SIGNIFICANT_DIGITS = 12
@@ -94,6 +94,11 @@ def _object_text(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return str(value).upper()
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def is_among(texts: pd.Series, wanted: pd.Series) -> np.ndarray:
+    """Return whether each text is one of the wanted. With thousands wanted, pandas' own `isin` is far slower."""
+    return mask(pc.is_in(as_type(as_arrow(texts), TEXT), as_type(as_arrow(wanted), TEXT)))
 
 
 def as_text(values: pd.Series | pa.Array) -> pa.Array:

@@ -4,6 +4,7 @@ The side that had it first keeps its priority hit, and the EDC does if both got 
 """
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,15 @@ class HitsCountedOnce(HitsAcrossDatasets):
 
     def at(self, steps: Iterable[int]) -> pd.DataFrame:
         """Return one row for each priority and record that meets it, in the order of the steps."""
+        steps = list(steps)
+        # The overview, each worklist and the index of patient profiles ask for the same hits, several times each.
+        return self._cuts.kept(f"{self._key} {steps}", lambda: self._without_repeats(steps)).copy(deep=False)
+
+    @cached_property
+    def _key(self) -> str:
+        return cache_key(HitsCountedOnce.at, self.dataset.name, self._profile)
+
+    def _without_repeats(self, steps: list[int]) -> pd.DataFrame:
         hits = super().at(steps)
         key = cache_key(_repeated_hits, study_reconciliation(self._profile), self._settings)
         repeated = self._cuts.kept(key, lambda: _repeated_hits(self._cuts, self._profile))

@@ -63,15 +63,15 @@ class HitsAcrossDatasets(PriorityHits):
 
     def _pairs(self, step: int) -> pd.DataFrame:
         cut = self.lineage.cuts[step]
-        versions = [study_dataset(self._profile, name).at(cut) for name in sorted(cut.datasets)]
-        key = cache_key(_spanning_pairs, cut.ref, versions)
-        return self._cuts.kept(key, lambda: _spanning_pairs(self._cuts, cut, filter(None, versions)))
+        key = cache_key(_spanning_pairs, cut.ref, self._profile)
+        return self._cuts.kept(key, lambda: _spanning_pairs(self._cuts, cut, self._profile))
 
 
-def _spanning_pairs(cuts: Cuts, cut: Cut, versions: Iterable[DatasetVersion]) -> pd.DataFrame:
+def _spanning_pairs(cuts: Cuts, cut: Cut, profile: StudyProfile) -> pd.DataFrame:
     """Return a cut's pairs across datasets. Each side has its record's `id`, and whether it changed at this cut."""
     no_pairs = pd.DataFrame(columns=_PAIR)
-    lab_versions = [version for version in versions if version.holds_labs(cuts.study)]
+    versions = [study_dataset(profile, name).at(cut) for name in sorted(cut.datasets)]
+    lab_versions = [version for version in versions if version and version.holds_labs(cuts.study)]
     if len(lab_versions) < 2:
         return no_pairs
     tables = []

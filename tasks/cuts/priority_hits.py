@@ -67,6 +67,7 @@ class PriorityHits:
         self.dataset = dataset.source
         self._settings = settings.only_priorities()
         self.lineage = Lineage(cuts, dataset)
+        self._judgements: dict[int, dict[str, Judgement]] = {}
 
     def store(self) -> Hits:
         """Find the hits at the current cut, and return their reference."""
@@ -89,8 +90,10 @@ class PriorityHits:
 
     def judgements(self, step: int) -> dict[str, Judgement]:
         """Return, by each priority's ID, what was read at a step and what could not be judged."""
-        stored = facts_of(self._table(step))["judgements"]
-        return {priority: Judgement(**judgement) for priority, judgement in stored.items()}
+        if step not in self._judgements:
+            stored = facts_of(self._table(step))["judgements"]
+            self._judgements[step] = {priority: Judgement(**judgement) for priority, judgement in stored.items()}
+        return self._judgements[step]
 
     def aligned(self, step: int) -> Aligned:
         """Return a step's cut against the one before. A column that comes back has its last known values as old."""

@@ -44,9 +44,8 @@ class PatientLinks:
     ) -> dict[str, str]:
         """Return the same as `pages`, but from a reviewer's folder. That of a named reviewer is one level deeper."""
         study = "../../" if is_named else "../"
-        return {
-            subject: f"{study}{quote(cuts.folder)}/{page}" for subject, page in self.pages(subjects, changed).items()
-        }
+        folder = f"{study}{quote(cuts.folder)}"
+        return {subject: f"{folder}/{page}" for subject, page in self.pages(subjects, changed).items()}
 
 
 def patient_links(profile: StudyProfile, cuts: Cuts, dataset: str) -> PatientLinks:

@@ -4,10 +4,12 @@ import datetime as dt
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from python_calamine import CalamineError, CalamineWorkbook
 
 from cutreview.schemas import limits
@@ -25,9 +27,11 @@ from cutreview.tasks.ingest.readers.xlsx_parts import UNREADABLE, Cell, Package,
 from cutreview.tasks.ingest.table import Table, damaged
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xls")
+# As Excel stores it.
+_CARRIAGE_RETURN = "_x000D_"
 _HALF_SECOND = dt.timedelta(seconds=0.5)
 # A cell with three letters in its column and at least six digits in its row.
-_FAR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{3}\d{6,})"[^>/]*>')
+_FAR_CELL = re.compile(rb' r="([A-Z]{3}\d{6,})"[^>/]*>')
 _NAME_OF_NOTES = re.compile(r"(?i)note|read ?me|about|info|cover|contents|legend")
 # Patterns of Excel's number formats.
 _SHOWS_ONLY_TIME = r"^[^dy\[]*h[^dy]*$"
@@ -122,7 +126,7 @@ def _table(sheet: _Sheet, reading: Reading) -> Table:
     columns = list(zip(*records, strict=True)) or [()] * len(sheet.column_names)
     table = Table("xlsx", sheet.name)
     try:
-        body = [pa.array(list(map(cell_text, cells)), TEXT) for cells in columns]
+        body = [cell_texts(cells) for cells in columns]
         fill_table(table, sheet.head, sheet.header, body, reading)
     except TransferError as error:
         error.place = f"sheet '{sheet.name}'"
@@ -197,13 +201,21 @@ def _read_times_as_shown(xml: bytes, rows: list[list[Cell]], number_formats: lis
 def cell_text(value: object) -> str:
     """Return a cell's value as text. Dates and times are ISO 8601, rounded to the second."""
     if isinstance(value, str):
-        # This is how Excel stores a carriage return.
-        return value.replace("_x000D_", "")
+        return value.replace(_CARRIAGE_RETURN, "")
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, _DateOrTime):
         return _iso_text(_rounded_to_second(value))
     return repr(value).removesuffix(".0")
+
+
+def cell_texts(cells: Sequence[Cell]) -> pa.Array:
+    """Return the `cell_text` of each cell of a column."""
+    try:
+        texts = pa.array(cells, TEXT)
+    except (pa.ArrowInvalid, pa.ArrowTypeError):  # Some cells hold no text.
+        return pa.array(list(map(cell_text, cells)), TEXT)
+    return pc.replace_substring(texts, _CARRIAGE_RETURN, "")
 
 
 def _iso_text(value: _DateOrTime) -> str:

@@ -19,6 +19,7 @@ _ERROR_OR_FORMULA = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]+)</v>'
     rb"|[^>]*><f(?: [^>]*)?>([^<]+)</f>(?:<v\s*/>|<v></v>)?</c>)"
 )
+_FORMULA = re.compile(rb"<f[ >/]")
 # `%b` takes the numbers of the styles, joined by `|`.
 _CELL_WITH_STYLE = rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]* s="(?:%b)"'
 # The built-in number formats that show a time of day alone, and the one that shows tenths of a second.
@@ -46,8 +47,12 @@ class Package:
         list_of_links = posixpath.join(folder, "_rels", f"{name}.rels")
         if list_of_links not in self.archive.namelist():
             return {}
+        links = self.archive.read(list_of_links)
+        # A sheet may have thousands of hyperlinks, which take long to parse. The zero bytes are those of UTF-16.
+        if kind.encode() not in links.replace(b"\0", b""):
+            return {}
         parts = {}
-        for link in self.xml(list_of_links):
+        for link in ElementTree.fromstring(links):
             if link.get("Type", "").endswith(f"/{kind}"):
                 target = posixpath.join("/", folder, link.get("Target", ""))
                 parts[link.get("Id", "")] = posixpath.normpath(target).lstrip("/")
@@ -94,7 +99,7 @@ def fill_unread_cells(sheet: bytes, rows: list[list[Cell]]) -> None:
 
     calamine gives a blank for both.
     """
-    if b"<f" not in sheet and b't="e"' not in sheet:
+    if not _FORMULA.search(sheet) and b't="e"' not in sheet:
         return
     for letters, number, error, formula in _ERROR_OR_FORMULA.findall(sheet):
         position = _position(letters, number, rows)

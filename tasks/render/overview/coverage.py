@@ -10,6 +10,7 @@ import pandas as pd
 from cutreview.schemas.meanings import NotCheckedReason
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import positions_in, take_or
+from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.names import matches_any
 from cutreview.tasks.coverage.datasets import unmapped_reason
 from cutreview.tasks.coverage.records import Judgement, RecordCounts
@@ -59,10 +60,20 @@ class CutCoverage:
             coverage = verdict.coverage
             self._add_records(coverage, verdict.priority.id)
             if verdict.priority.id == DEATHS.id:
-                names = cuts.current.datasets
-                datasets = [cuts.changes(study_dataset(self._profile, name)).meanings for name in names]
-                coverage.reasons += deaths_only_in_adam(datasets)
+                coverage.reasons += deaths_only_in_adam(self._adam_and_subjects())
             coverage.reasons = list(dict.fromkeys(coverage.reasons))
+        return found
+
+    def _adam_and_subjects(self) -> list[Meanings]:
+        """Return the current cut's ADaM datasets and its datasets of subjects. The others are not read."""
+        cuts = self._cuts
+        found = []
+        for name in cuts.current.datasets:
+            dataset = study_dataset(self._profile, name)
+            version = dataset.at(cuts.current)
+            header = version.header(cuts.study) if version else None
+            if header is None or header.is_analysis or header.kind == "subjects":
+                found.append(cuts.changes(dataset).meanings)
         return found
 
     @property

@@ -12,7 +12,7 @@ import pandas as pd
 from cutreview.schemas.history import FileRef
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.codes import natural_ranks
-from cutreview.tasks.columns.values import as_arrow
+from cutreview.tasks.columns.values import as_arrow, is_among
 from cutreview.tasks.cuts.findings import study_findings
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.priorities import DEATHS, HYS_LAW, OUT_OF_RANGE, POSSIBLE_DEATHS, SERIOUS
@@ -87,7 +87,7 @@ def publish_index(
     subjects["links"] = [_links(row.subject, bool(row.changed), patients) for row in subjects.itertuples()]
     subjects["flags"] = _flags(subjects, hits)
     subjects["findings"] = subjects["subject"].map(findings["subject"].value_counts()).fillna(0).astype(int)
-    subjects["is_to_review"] = subjects["unreviewed"] | subjects["subject"].isin(pending["subject"])
+    subjects["is_to_review"] = subjects["unreviewed"] | is_among(subjects["subject"], pending["subject"])
 
     # They come in the order of a worklist, in which a reviewed priority no longer counts.
     with_profile = subjects[subjects["is_to_review"] & subjects["links"].astype(bool)]

@@ -77,7 +77,7 @@ def listing_view(listing: TrackedListing, columns: list[TrackedColumn], profiles
 def _frozen_count(columns: list[TrackedColumn], subject_position: int | None) -> int:
     """Return how many columns to freeze: all up to the subject, and the notes beside it if there is room."""
     widths = np.cumsum([column_width(column) for column in columns])
-    if subject_position is None or widths[subject_position - 1] > _MOST_FROZEN_WIDTH:
+    if subject_position is None or widths[max(subject_position - 1, 0)] > _MOST_FROZEN_WIDTH:
         first_data = next(position for position, column in enumerate(columns) if column.role == "data")
         return first_data + 1 if widths[first_data] < _MOST_FROZEN_WIDTH else 1
     count = subject_position + 1

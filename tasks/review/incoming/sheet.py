@@ -13,12 +13,12 @@ from openpyxl.utils import get_column_letter
 
 from cutreview.schemas.notes import IssuedWorkbook
 from cutreview.schemas.tracked import NOTES, OTHER_NOTES, REVIEW_LATER, ROW_ID
-from cutreview.tasks.columns.arrays import TEXT, mask, take_or
+from cutreview.tasks.columns.arrays import mask, take_or
 from cutreview.tasks.columns.codes import shared_codes
 from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.history.issued_workbooks import SHOWN
 from cutreview.tasks.history.tables import column_of
-from cutreview.tasks.ingest.readers.workbook import cell_text
+from cutreview.tasks.ingest.readers.workbook import cell_text, cell_texts
 from cutreview.tasks.listing.headers import header_key
 from cutreview.tasks.review.incoming.entries import Entry, Reading, cell_address, tidy
 from cutreview.tasks.review.incoming.placing import place_rows
@@ -250,7 +250,7 @@ class ListingSheet:
 def _text_columns(rows: SheetRows, column_count: int) -> list[pa.Array]:
     """Return the columns of these rows as text, in which an empty cell is null."""
     columns = list(zip(*rows, strict=True)) if rows else [()] * column_count
-    return [as_text(pa.array(list(map(cell_text, cells)), TEXT)) for cells in columns]
+    return [as_text(cell_texts(cells)) for cells in columns]
 
 
 def _tidied(cells: pa.Array) -> np.ndarray:

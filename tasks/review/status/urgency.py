@@ -9,6 +9,7 @@ import pyarrow as pa
 from cutreview.schemas.profile import StudyProfile
 from cutreview.tasks.columns.arrays import TEXT
 from cutreview.tasks.columns.codes import natural_ranks
+from cutreview.tasks.columns.values import is_among
 from cutreview.tasks.cuts.counted_once import HitsCountedOnce
 from cutreview.tasks.cuts.priority_hits import no_hits
 from cutreview.tasks.cuts.stamped import Cuts
@@ -63,7 +64,7 @@ def by_urgency(subjects: Iterable[str], hits: pd.DataFrame) -> pd.DataFrame:
     [['10', ['New deaths']], ['1', []], ['9', []]]
     """
     distinct = pd.Index(list(dict.fromkeys(subjects)), dtype="str")
-    hits = hits[hits["subject"].isin(distinct)].drop_duplicates(["subject", "title"])
+    hits = hits[is_among(hits["subject"], pd.Series(distinct))].drop_duplicates(["subject", "title"])
     hits = hits.assign(urgency=urgency_of(hits["priority"])).sort_values(["urgency", "title"])
     lacks_priority = np.ones((len(_ORDER), len(distinct)), dtype=bool)
     lacks_priority[hits["urgency"], distinct.get_indexer(hits["subject"])] = False
