@@ -40,6 +40,8 @@ def listen(host: str, port: int) -> socket.socket:
         raise CutreviewError(
             f"port {port} of {host} cannot be used ({error.strerror}).", fix="Choose another with --port."
         ) from None
+    # Otherwise each answer on an open connection waits 40 ms for the client's acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     _point_prefect_at(_local_address(host, listener.getsockname()[1]))
     return listener
 
