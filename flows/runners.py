@@ -76,6 +76,7 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
         self._tags = run_tags(profile, cut)
         self._withhold = counts_only(profile)
         self._shares = shares
+        self._configured: dict[Any, Any] = {}
         self._progress = TaskCount(f"cut {cut}")
         self._processes = pool_with_helper() if shares else Processes()
         with closing(self._processes), _threads_or_dask(profile.operations) as self._runner:
@@ -83,32 +84,36 @@ class StudyRunner(TaskRunner[PrefectFuture[Any]]):
 
     def submit(self, task: Any, parameters: dict[str, Any], wait_for: Any = None, dependencies: Any = None) -> Any:
         """Start a task, with its name, tags and cache key made from its arguments."""
-        tags = [*self._tags, f"stage:{task.name}", *_dataset_tags(parameters)]
-        run_name = task.task_run_name.format(**parameters)
-        configured = task.with_options(
-            # Prefect formats the name again, and a file's name may have braces.
-            task_run_name=run_name.replace("{", "{{").replace("}", "}}"),
-            result_storage=self._results,
-            cache_key_fn=partial(_cache_key, task.fn, self._study, self._results, tags),
-        )
-        configured.fn = _guarded(self._placed(task, parameters), self._study, self._withhold)
+        if task not in self._configured:
+            self._configured[task] = self._for_this_study(task)
         sealed = {name: _sealed(value) for name, value in parameters.items()}
-        future = self._runner.submit(configured, sealed, wait_for=wait_for, dependencies=dependencies)
+        future = self._runner.submit(self._configured[task], sealed, wait_for=wait_for, dependencies=dependencies)
         self._submitted.append((task.name, future))
         future.add_done_callback(self._progress.started(task.name))
         return future
 
-    def _placed(self, task: Any, parameters: dict[str, Any]) -> Callable[..., Any]:
-        """Return a task's function, wrapped so that it runs in a helper process where that is quicker."""
-        function: Callable[..., Any] = task.fn
-        if not isinstance(self._runner, ThreadPoolTaskRunner):
-            return function
-        if any(getattr(value, "is_worth_a_process", False) for value in parameters.values()):
-            return wraps(function)(partial(self._processes.call, function))
+    def _for_this_study(self, task: Any) -> Any:
+        """Return a copy of a task that is cached in this study, and takes sealed arguments."""
+        tags = [*self._tags, f"stage:{task.name}"]
+        configured = task.with_options(
+            task_run_name=partial(_run_name, task.task_run_name),
+            result_storage=self._results,
+            cache_key_fn=partial(_cache_key, task.fn, self._study, self._results, tags),
+        )
+        function = task.fn
         # Only the run's own process writes the audit log.
-        if self._shares and task.name != "stamp":
-            return wraps(function)(partial(self._processes.call_if_idle, function))
-        return function
+        if isinstance(self._runner, ThreadPoolTaskRunner) and task.name != "stamp":
+            function = wraps(function)(partial(self._call_where_quickest, function))
+        configured.fn = _guarded(function, self._study, self._withhold)
+        return configured
+
+    def _call_where_quickest(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a task's function in a helper process, or else in this one."""
+        if any(getattr(argument, "is_worth_a_process", False) for argument in arguments):
+            return self._processes.call(function, *arguments)
+        if self._shares:
+            return self._processes.call_if_idle(function, *arguments)
+        return function(*arguments)
 
     def counts(self) -> dict[str, dict[str, int]]:
         """Return how many tasks of each stage ran, and how many came from the cache."""
@@ -135,8 +140,12 @@ def run_tags(profile: StudyProfile, cut: str) -> list[str]:
     return [f"study:{profile.study}", f"cut:{cut}"]
 
 
-def _dataset_tags(parameters: dict[str, Any]) -> list[str]:
-    named = (parameters.get("dataset"), *(getattr(value, "dataset", None) for value in parameters.values()))
+def _run_name(template: str, parameters: dict[str, Any]) -> str:
+    return template.format(**{name: _opened(value) for name, value in parameters.items()})
+
+
+def _dataset_tags(arguments: dict[str, Any]) -> list[str]:
+    named = (arguments.get("dataset"), *(getattr(value, "dataset", None) for value in arguments.values()))
     return [f"dataset:{dataset}" for dataset in named if dataset][:1]
 
 
@@ -156,10 +165,11 @@ def _guarded(function: Callable[..., Any], study: Path, withhold: bool) -> Calla
 def _cache_key(
     function: Callable[..., Any], study: Path, results: Path, tags: list[str], context: Any, parameters: dict[str, Any]
 ) -> str:
+    arguments = {name: _opened(value) for name, value in parameters.items()}
     # A task that starts with tags first asks the server for a slot, which takes longer than most tasks do.
-    context.task_run.tags = tags
+    context.task_run.tags = [*tags, *_dataset_tags(arguments)]
     drop_prefects_repeats()  # Here too, since the task may be in another process than its flow.
-    key = cache_key(function, *map(_opened, parameters.values()))
+    key = cache_key(function, *arguments.values())
     if (results / key).exists() and not _still_holds(results / key, study):
         delete(results / key)
     return key

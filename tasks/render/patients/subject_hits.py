@@ -50,8 +50,9 @@ def _has_changed(cuts: Cuts, review: DatasetReview, hits: pd.DataFrame) -> np.nd
     """Return whether each hit's record has changed since, in a column that its priority reads."""
     changes = review.priority_hits.lineage.at(cuts.current).changes
     has_changed = np.zeros(len(hits), dtype=bool)
-    for priority, judgement in review.priority_hits.judgements(review.current_step).items():
-        last_steps = changes[changes["column"].isin(judgement.columns)].groupby("id")["step"].max()
+    judgements = review.priority_hits.judgements(review.current_step)
+    for priority in judgements.keys() & set(hits["priority"].unique()):
+        last_steps = changes[changes["column"].isin(judgements[priority].columns)].groupby("id")["step"].max()
         has_changed |= ((hits["priority"] == priority) & (hits["id"].map(last_steps) > hits["step"])).to_numpy()
     return has_changed
 
