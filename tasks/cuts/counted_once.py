@@ -38,7 +38,7 @@ class HitsCountedOnce(HitsAcrossDatasets):
 
     def _without_repeats(self, steps: list[int]) -> pd.DataFrame:
         hits = super().at(steps)
-        key = cache_key(_repeated_hits, study_reconciliation(self._profile), self._settings)
+        key = cache_key(_repeated_hits, study_reconciliation(self._profile), self.settings)
         repeated = self._cuts.kept(key, lambda: _repeated_hits(self._cuts, self._profile))
         if hits.empty or repeated.empty:
             return hits

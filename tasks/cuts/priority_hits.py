@@ -65,7 +65,7 @@ class PriorityHits:
     def __init__(self, cuts: Cuts, dataset: StudyDataset, settings: Overview) -> None:
         self._cuts = cuts
         self.dataset = dataset.source
-        self._settings = settings.only_priorities()
+        self.settings = settings.only_priorities()
         self.lineage = Lineage(cuts, dataset)
         self._judgements: dict[int, dict[str, Judgement]] = {}
 
@@ -137,7 +137,7 @@ class PriorityHits:
         stored = self._cuts.stored_hits.get(self.dataset.name)
         if stored and cut.ref == self._cuts.current_ref:
             return stored
-        return TableRef(key=cache_key(PriorityHits._find, self.lineage.key(cut), self._settings))
+        return TableRef(key=cache_key(PriorityHits._find, self.lineage.key(cut), self.settings))
 
     def _hits(self, step: int) -> pa.Table:
         table = self._table(step)
@@ -160,7 +160,7 @@ class PriorityHits:
             deleted_rows = aligned.alignment.old_row[aligned.alignment.new_row < 0]
             ids = np.concatenate([ids, self.lineage.ids(earlier)[deleted_rows]])
         labs = self.dataset.labs
-        found = hits_in(priorities_of(self._settings, labs), aligned, labs)
+        found = hits_in(priorities_of(self.settings, labs), aligned, labs)
 
         parts = []
         for priority, hits in found.items():

@@ -1,5 +1,6 @@
 """Tables that can be made again, kept in the cache under their keys."""
 
+import json
 import threading
 from collections import defaultdict
 from collections.abc import Callable
@@ -64,6 +65,11 @@ class TableCache:
                 table = make()
                 self.put(key, table)
         return table
+
+    def plain_value(self, key: str, make: Callable[[], Any]) -> Any:
+        """Return a value that JSON can hold, as JSON gives it back. It is made and stored first if need be."""
+        table = self.get_or_make(key, lambda: pa.table({"json": [json.dumps(make())]}))
+        return json.loads(table["json"][0].as_py())
 
 
 class CachedTable:

@@ -1,5 +1,6 @@
 """Write and read datasets and other tables as Parquet."""
 
+import hashlib
 import io
 import json
 from collections.abc import Collection
@@ -50,6 +51,12 @@ def table_bytes(table: pa.Table) -> bytes:
     file = io.BytesIO()
     _write(table, file, write_statistics=False, use_dictionary=repeating)
     return file.getvalue()
+
+
+def frame_hash(frame: pd.DataFrame) -> str:
+    """Return a SHA-256 of a frame's columns and values, for a cache key."""
+    table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
+    return hashlib.sha256(table_bytes(table)).hexdigest()
 
 
 def read_table(source: bytes, columns: Collection[str] | None = None) -> pa.Table:

@@ -9,9 +9,10 @@ from markupsafe import Markup
 from cutreview.schemas.profile import StudyProfile
 from cutreview.schemas.results import Contents
 from cutreview.tasks.blinding import MaskedColumns, what_is_masked
-from cutreview.tasks.cuts.datasets import study_dataset
+from cutreview.tasks.cuts.datasets import StudyDataset, study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
-from cutreview.tasks.diff.comparison import Aligned
+from cutreview.tasks.history.cache import cache_key
+from cutreview.tasks.history.table_cache import TableCache
 from cutreview.tasks.render.links import Links, value_history
 from cutreview.tasks.render.overview.changes import ChangeSection
 from cutreview.tasks.render.overview.coverage import CutCoverage
@@ -51,10 +52,6 @@ class OverviewData:
         self.coverage = CutCoverage(profile, cuts, self.reviews)
         self.findings = finding_section(profile, cuts)
 
-    def aligned(self, dataset: str) -> Aligned:
-        """Return a dataset of the current cut against the baseline."""
-        return self.cuts.changes(study_dataset(self.profile, dataset))
-
     @cached_property
     def priorities(self) -> list[PriorityList]:
         """The hits that are not reviewed yet, as one list for each priority."""
@@ -73,15 +70,14 @@ class OverviewData:
         histories = {}
         for name in self.changes.updated:
             rows = [record.row for record in shown if record.dataset == name and record.changes and record.row >= 0]
-            history = value_history(self.cuts, study_dataset(self.profile, name), np.unique(rows).astype(int))
-            histories[name] = labelled_history(history, self.aligned(name))
+            histories[name] = _history(self.cuts, study_dataset(self.profile, name), sorted(set(rows)))
         return histories
 
     @cached_property
     def masked(self) -> list[MaskedColumns]:
         """What is masked in each dataset, if the study is blinded."""
         names = self.contents.datasets if self.profile.blinded else {}
-        return what_is_masked([self.aligned(name).new for name in names])
+        return what_is_masked([self.cuts.changes(study_dataset(self.profile, name)).new for name in names])
 
     def render(self, template: str, **values: Any) -> Markup:
         """Fill a template with these values, and with those that every template of the overview can use."""
@@ -98,3 +94,12 @@ class OverviewData:
             **values,
         )
         return Markup(text)
+
+
+def _history(cuts: Cuts, dataset: StudyDataset, rows: list[int]) -> dict[str, Any] | None:
+    """Return the labelled `value_history` of some rows. It is cached, since the labels need the dataset to be read."""
+    key = cache_key(_history, cuts, dataset, rows)
+    history: dict[str, Any] | None = TableCache(cuts.study).plain_value(
+        key, lambda: labelled_history(value_history(cuts, dataset, np.array(rows, dtype=int)), cuts.changes(dataset))
+    )
+    return history

@@ -4,12 +4,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cutreview.tasks.columns.arrays import positions_in
+from cutreview.tasks.columns.arrays import positions_in, text_series
 from cutreview.tasks.columns.meanings import summaries
 from cutreview.tasks.columns.values import as_text, values_at
+from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.cuts.priority_hits import no_hits
 from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.flag.priorities import OUT_OF_RANGE
+from cutreview.tasks.history.cache import cache_key
+from cutreview.tasks.history.table_cache import TableCache
+from cutreview.tasks.history.tables import column_of, frame_hash
 from cutreview.tasks.listing.wording import printable, printable_text
 from cutreview.tasks.review.status.unreviewed import DatasetReview
 from cutreview.tasks.review.status.urgency import urgency_of, without_known_deaths
@@ -43,7 +47,13 @@ def _hits_of(cuts: Cuts, review: DatasetReview) -> pd.DataFrame:
     )
     hits = hits[hits["is_pending"] | (hits["priority"] != OUT_OF_RANGE.id)]
     hits = hits.sort_values("step", ascending=False, kind="stable", ignore_index=True)
-    return _described(cuts, review, hits.assign(has_changed=_has_changed(cuts, review, hits), summary=""))
+    hits = hits.assign(has_changed=_has_changed(cuts, review, hits))
+    # Cached, so that a dataset is not read again when another has been reviewed.
+    dataset = review.priority_hits.dataset
+    places = hits[["priority", "subject", "row"]]
+    key = cache_key(_described, cuts, dataset, frame_hash(places))
+    described = TableCache(cuts.study).get_or_make(key, lambda: pa.table(_described(cuts, dataset, places)))
+    return hits.assign(**{name: text_series(column_of(described, name)) for name in ("subject", "summary")})
 
 
 def _has_changed(cuts: Cuts, review: DatasetReview, hits: pd.DataFrame) -> np.ndarray:
@@ -57,12 +67,13 @@ def _has_changed(cuts: Cuts, review: DatasetReview, hits: pd.DataFrame) -> np.nd
     return has_changed
 
 
-def _described(cuts: Cuts, review: DatasetReview, hits: pd.DataFrame) -> pd.DataFrame:
+def _described(cuts: Cuts, dataset: StudyDataset, hits: pd.DataFrame) -> pd.DataFrame:
     """Give the hits whose records are still there their subject's present ID, and the first few a summary."""
+    hits = hits.assign(summary="")
     is_there = hits["row"] >= 0
     if not is_there.any():
         return hits
-    meanings = cuts.changes(review.priority_hits.dataset).meanings
+    meanings = cuts.changes(dataset).meanings
     if meanings.subject:
         subjects: pa.Array = as_text(values_at(meanings.frame, meanings.subject, hits["row"][is_there].to_numpy()))
         hits.loc[is_there, "subject"] = printable(subjects)[0].to_numpy(zero_copy_only=False)

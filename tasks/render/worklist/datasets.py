@@ -1,6 +1,5 @@
 """One dataset's parts and entries in a worklist. They are cached, so a review of another dataset leaves them."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +17,7 @@ from cutreview.tasks.columns.values import as_text
 from cutreview.tasks.history.cache import cache_key
 from cutreview.tasks.history.outputs import Outputs
 from cutreview.tasks.history.table_cache import TableCache
-from cutreview.tasks.history.tables import facts_of, table_bytes, with_facts
+from cutreview.tasks.history.tables import facts_of, frame_hash, with_facts
 from cutreview.tasks.render.issuing import Issued, issue_part
 from cutreview.tasks.render.links import PatientLinks
 from cutreview.tasks.render.worklist.entries import entries_table
@@ -78,8 +77,7 @@ def dataset_entries(
     `hits` are the dataset's priority hits that the reviewer has yet to review. `links` go by the listing's name.
     """
     cache = TableCache(listings[0].cuts.study)
-    hits_hash = hashlib.sha256(table_bytes(pa.Table.from_pandas(hits, preserve_index=False))).hexdigest()
-    key = cache_key(dataset_entries, listings, reviewer, hits_hash, links)
+    key = cache_key(dataset_entries, listings, reviewer, frame_hash(hits), links)
     table = cache.get(key)
     if table is not None and DatasetEntries(table).holds(root):
         return DatasetEntries(table)
