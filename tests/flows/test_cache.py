@@ -1,15 +1,23 @@
 """Whatever is edited, a run that takes tasks from the cache makes what a run without one makes."""
 
+import json
 import os
 import random
 import shutil
 
 import pytest
 
+from cutreview.tasks.cuts.datasets import DatasetVersion
 from tests.inline import ResultCache, run_inline
 from tests.studies import AE, DM, EPISODES, Study, added, edited
+from tests.support import table
 
 SEEDS = int(os.environ.get("CUTREVIEW_TEST_CACHE_SEEDS", "1"))
+LB = table("""
+    USUBJID | LBSEQ | LBTESTCD | LBTEST | LBSTRESN | LBSTRESU | LBSTNRLO | LBSTNRHI | LBDTC
+    S-01    | 1     | SODIUM   | Sodium | 140      | mmol/L   | 135      | 145      | 2024-01-02
+    S-02    | 1     | SODIUM   | Sodium | 141      | mmol/L   | 135      | 145      | 2024-01-09
+""")
 LISTINGS = {"ae": {"dataset": "AE"}, "ep": {"dataset": "EP"}}
 SETTINGS = [
     {"title": "Another title"},
@@ -69,6 +77,41 @@ def test_no_setting_is_missing_from_a_cache_key(study, tmp_path):
         run_inline(study.path, cache=cache)
         assert outputs(study, cut) == outputs_without_cache(study, cut, tmp_path / str(step)), settings
     assert cache.hits > 5 * len(SETTINGS)
+
+
+@pytest.fixture
+def reviewed_events(study):
+    """A study of two cuts with labs, whose events' workbook has come back since the last run."""
+    study.configure(reviewers_get="both", patient_profiles={"formats": "html"})
+    study.land("20240101", ae=AE, dm=DM, lb=LB)
+    study.land("20240201", ae=edited(AE, "RASH", AESER="Y"), dm=DM, lb=LB.assign(LBSTRESN=["160", "139"]))
+    cache = ResultCache(study.path)
+    run_inline(study.path, cache=cache)
+    study.workbook().note(RASH="Seen.").complete()
+    return cache
+
+
+def test_a_review_of_events_reads_no_labs_and_still_shows_them(study, reviewed_events, tmp_path, monkeypatch):
+    read = []
+    load = DatasetVersion.load
+
+    def noting_load(version, folder):
+        read.append(version.dataset.name)
+        return load(version, folder)
+
+    monkeypatch.setattr(DatasetVersion, "load", noting_load)
+    run_inline(study.path, cache=reviewed_events)
+    assert "AE" in read and "LB" not in read
+    assert "Sodium" in study.worklist().terms and "RASH" not in study.worklist().terms
+    assert outputs(study, "20240201") == outputs_without_cache(study, "20240201", tmp_path / "uncached")
+
+
+def test_a_stored_part_of_the_worklist_that_is_lost_is_made_again(study, reviewed_events):
+    records = {path: json.loads(path.read_text()) for path in study.path.glob("history/issued/*.json")}
+    (part,) = (path for path, record in records.items() if record["listing"] == "lb" and not record["sha256"])
+    part.unlink()
+    run_inline(study.path, cache=reviewed_events)
+    assert json.loads(part.read_text()) == records[part]
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))

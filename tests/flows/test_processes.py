@@ -1,4 +1,5 @@
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,9 @@ from pathlib import Path
 import pytest
 
 from cutreview.flows.processes import Processes
+from cutreview.flows.sharing import helper_started_early, pool_with_helper
+from cutreview.schemas.profile.operations import Operations
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.render.patients import profiles, settings
 from tests.studies import AE, DM, Study
 from tests.support import processes_in_session, wait_for
@@ -59,12 +63,43 @@ def test_a_process_that_is_started_early_takes_calls_only_once_it_is_ready():
         wait_for(lambda: processes.call_if_idle(os.getpid) != os.getpid(), "the process to take a call", 60)
 
 
-def test_a_process_that_is_still_starting_ends_with_the_run():
-    def children():
-        return Path(f"/proc/self/task/{threading.get_native_id()}/children").read_text()
+def children():
+    return Path(f"/proc/self/task/{threading.get_native_id()}/children").read_text()
 
+
+def test_a_process_that_is_still_starting_ends_with_the_run():
     before = children()
     with closing(Processes()) as processes:
         processes.start_one(["pandas"])
         assert children() != before
     assert children() == before
+
+
+def test_a_run_takes_the_helper_that_its_command_started_and_no_other_is_left(study, monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    study.configure(output={"formats": []})
+    study.land("20240101", dm=DM, **{f"form{number}": DM[["USUBJID"]] for number in range(5)})
+    study.run_steps(render=False)
+    before = children()
+    with helper_started_early(study.path, Operations()):
+        started = children()
+        with closing(pool_with_helper()):
+            assert children() == started != before
+    with helper_started_early(study.path, Operations()):
+        assert children() != before
+    with helper_started_early(study.path, Operations(workers=1)):
+        assert children() == before
+
+
+def test_cuts_that_are_sent_to_a_process_share_their_data_there_but_not_with_another_run(tmp_path):
+    def sent(cuts):
+        return pickle.loads(pickle.dumps(cuts))
+
+    cuts = Cuts(tmp_path, (), "20240101@1", None)
+    cuts.kept("data", lambda: "made before it was sent")
+    first = sent(cuts)
+    assert first.kept("data", lambda: "made there") == "made there"
+    assert sent(cuts.using()).kept("data", lambda: "made again") == "made there"
+    assert sent(Cuts(tmp_path, (), "20240101@1", None)).kept("data", lambda: "its own") == "its own"
+    del first
+    assert sent(cuts).kept("data", lambda: "made again") == "made again"
