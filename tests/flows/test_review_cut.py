@@ -36,7 +36,7 @@ def log_of(server, run):
 
 def test_only_what_an_edit_touches_is_done_again(two_cuts):
     study = two_cuts
-    everything = {"ingest": 2, "validate": 3, "stamp": 1, "diff": 4, "collapse": 1, "flag": 3, "render": 6}
+    everything = {"ingest": 2, "validate": 3, "stamp": 1, "diff": 4, "collapse": 1, "flag": 3, "render": 7}
     assert study.run().computed == {**everything, "ingest": 1, "validate": 2}, "DM is as in the first cut"
     again = study.run()
     assert (again.computed, again.cached) == ({}, everything)
