@@ -11,6 +11,7 @@ from cutreview.tasks.columns.arrays import text_series
 from cutreview.tasks.columns.codes import rows_of_subjects
 from cutreview.tasks.columns.meanings import Meanings
 from cutreview.tasks.columns.names import find_column
+from cutreview.tasks.columns.values import is_among
 from cutreview.tasks.flag.population import subjects_of
 
 UNKNOWN_ARM = "Unknown"
@@ -82,7 +83,7 @@ def _treated(subjects: pa.Array, source: Meanings, columns: list[str]) -> pd.Dat
     names = text_series(subjects)
     periods = [pd.DataFrame({"subject": names, "arm": _arm_of_subjects(subjects, source, name)}) for name in columns]
     known = pd.concat(periods).dropna().drop_duplicates()
-    unknown = pd.DataFrame({"subject": names[~names.isin(known["subject"])], "arm": UNKNOWN_ARM})
+    unknown = pd.DataFrame({"subject": names[~is_among(names, known["subject"])], "arm": UNKNOWN_ARM})
     return pd.concat([known, unknown])
 
 

@@ -45,7 +45,7 @@ def _width_table() -> np.ndarray:
 
     A character's first byte says roughly what script it is in, and carries its whole width.
     """
-    table = np.full(256, DIGIT)
+    table = np.full(256, DIGIT, dtype=np.int16)
     table[0x80:0xC0] = 0  # The later bytes of a character.
     table[0xC0:0xE0] = 780  # Characters of two bytes, such as Greek and Cyrillic.
     table[0xE0:0xF0] = 1050  # Of three bytes, such as Chinese.
@@ -68,7 +68,8 @@ def widths(text: pa.Array) -> np.ndarray:
     # Arrow keeps all values end to end, with the offset at which each begins.
     offsets = np.frombuffer(offset_buffer, np.int64)[text.offset : text.offset + len(text) + 1]
     all_bytes = np.frombuffer(data, np.uint8)[offsets[0] : offsets[-1]]
-    width_so_far = np.append(0, np.cumsum(_WIDTH_TABLE[all_bytes]))
+    width_so_far = np.zeros(len(all_bytes) + 1, dtype=np.int64)
+    np.cumsum(_WIDTH_TABLE[all_bytes], dtype=np.int64, out=width_so_far[1:])
     widths_of_values: np.ndarray = np.diff(width_so_far[offsets - offsets[0]])
     return widths_of_values
 

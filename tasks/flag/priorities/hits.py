@@ -35,7 +35,7 @@ def hits_in(priorities: list[Priority], aligned: Aligned, labs: Labs) -> dict[st
 
     A value in a new column is judged as if the cell had been empty before.
     """
-    cuts = TwoCuts(aligned, meanings_of(aligned.old, aligned.settings), meanings_of(aligned.new, aligned.settings))
+    cuts = TwoCuts(aligned, meanings_of(aligned.old, aligned.settings), aligned.meanings)
     by_id: dict[str, list[Priority]] = {}
     for priority in priorities:
         by_id.setdefault(priority.id, []).append(priority)

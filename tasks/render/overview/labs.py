@@ -109,7 +109,7 @@ def _lab_datasets(cuts: Cuts, cut: Cut | None, datasets: dict[str, StudyDataset]
     found = {}
     for name in sorted(cut.datasets) if cut else ():
         aligned = cuts.changes(datasets[name])
-        meanings = meanings_of(aligned.new if cut is cuts.current else aligned.old, aligned.settings)
+        meanings = aligned.meanings if cut is cuts.current else meanings_of(aligned.old, aligned.settings)
         if meanings.holds_labs and missing_role(meanings) is None:
             found[name] = meanings
     return found

@@ -134,7 +134,7 @@ def _first_doses(dosing: Aligned, listing: TrackedListing, rows: RowMeanings) ->
         return day_by_row
 
     at_baseline = days(meanings_of(dosing.old, dosing.settings))
-    now = days(meanings_of(dosing.new, dosing.settings))
+    now = days(dosing.meanings)
     return np.where(rows.earlier, at_baseline, now)
 
 

@@ -8,7 +8,6 @@ import pyarrow.compute as pc
 
 from cutreview.schemas.tracked import Status, TrackedListing
 from cutreview.tasks.columns.arrays import mask, take_or
-from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.cuts.datasets import StudyDataset
 from cutreview.tasks.history.files import fingerprint
 from cutreview.tasks.history.issued_workbooks import SHOWN, read_issued
@@ -204,7 +203,7 @@ def _derived_values_differ(
 def _compared_columns(sources: RowRecords) -> set[str]:
     """Return the names of the columns in which a change marks a row."""
     aligned = sources.cuts.since(sources.baseline, sources.dataset)
-    meanings = meanings_of(aligned.new, aligned.settings)
+    meanings = aligned.meanings
     ignored = [aligned.find(name) for name in aligned.settings.ignore]
     left_out = {*meanings.columns("sequence"), *meanings.bookkeeping, *ignored}
     return {name for name in aligned.new.frame.columns if aligned.new.info(name).compared and name not in left_out}
