@@ -187,7 +187,7 @@ def _submit_listing(
     is_touched = listing_cuts.current_ref == cuts.current_ref
     changes = compared.changes.get(listing.dataset.name) if is_touched else None
     if only_summary:
-        return render_summary.submit(listing_cuts, listing, changes)
+        return render_summary.submit(listing_cuts, listing, changes, reviews.of_listing(listing))
     hits = compared.hits.get(listing.dataset.source.name) if is_touched else None
     links = patient_links(profile, listing_cuts, listing.dataset.name)
     return render_listing.submit(

@@ -20,7 +20,7 @@ from cutreview.tasks.render.formats import write_listing
 from cutreview.tasks.render.issuing import Issued, issue_workbook
 from cutreview.tasks.render.links import PatientLinks, value_history
 from cutreview.tasks.render.web.listing import ListingLinks
-from cutreview.tasks.review.notes.carrying import Annotated, annotate
+from cutreview.tasks.review.notes.carrying import Annotated, annotate, notes_to_keep, unplaced_warnings
 from cutreview.tasks.review.outgoing.workbooks import review_workbook
 from cutreview.tasks.review.reviews import Reviews
 from cutreview.tasks.review.row_records import RowRecords
@@ -71,14 +71,20 @@ def publish_listing(
         for reviewer in reviews.reviewers:
             writer.write_for_reviewer(reviewer, since_baseline)
     rendered = writer.rendered
-    rendered.warnings = [f"Listing {listing.name}: {warning}" for warning in dict.fromkeys(rendered.warnings)]
+    rendered.warnings = _named_warnings(listing, rendered.warnings)
     return rendered
 
 
-def announce_listing(cuts: Cuts, listing: StudyListing, changes: Changes | None) -> RenderedListing:
+def announce_listing(cuts: Cuts, listing: StudyListing, changes: Changes | None, reviews: Reviews) -> RenderedListing:
     """Return a listing's summary and write nothing, so that the overview need not wait for a large listing's files."""
     cuts = cuts.using(changes)
-    return RenderedListing(summary=_summary(cuts, listing, tracked(cuts, listing, cuts.baseline, build=outline)))
+    shown = tracked(cuts, listing, cuts.baseline, build=outline)
+    warnings = [*shown.warnings, *unplaced_warnings(notes_to_keep(cuts, reviews))]
+    return RenderedListing(summary=_summary(cuts, listing, shown), warnings=_named_warnings(listing, warnings))
+
+
+def _named_warnings(listing: StudyListing, warnings: list[str]) -> list[str]:
+    return [f"Listing {listing.name}: {warning}" for warning in dict.fromkeys(warnings)]
 
 
 def _summary(cuts: Cuts, listing: StudyListing, shown: TrackedListing) -> ListingSummary:

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from cutreview.schemas.tracked import NOTE_DETAILS, NOTES, OTHER_NOTES, TrackedColumn, TrackedListing
 from cutreview.schemas.wording import counted
+from cutreview.tasks.cuts.stamped import Cuts
 from cutreview.tasks.listing.columns import text_column
 from cutreview.tasks.listing.headers import distinct_headers, header_key
 from cutreview.tasks.review.cells import cells_of
@@ -65,11 +66,26 @@ def annotate(listing: TrackedListing, sources: RowRecords, reviews: Reviews, rev
         columns.append(text_column(free_header(header, columns), cells, "about", width=COLUMN_WIDTH))
     listing = replace(listing, columns=distinct_headers(columns))
 
+    with_sheets = with_note_sheets(listing, notes_to_keep(cuts, reviews), located, _NOT_LISTED)
+    return Annotated(with_sheets, annotated.note_ids)
+
+
+def notes_to_keep(cuts: Cuts, reviews: Reviews) -> list[WrittenNote]:
+    """Return the notes that a listing's workbook must hold, on a row or else on another sheet."""
     # A listing that was removed has no workbook to keep its notes in sight, so the dataset's other listings do.
-    to_keep = [
-        written for written in notes if reviews.is_of_listing(written.review) or reviews.is_orphan(written.review)
+    return [
+        written
+        for written in reviews.notes_so_far(cuts)
+        if reviews.is_of_listing(written.review) or reviews.is_orphan(written.review)
     ]
-    return Annotated(with_note_sheets(listing, to_keep, located, _NOT_LISTED), annotated.note_ids)
+
+
+def unplaced_warnings(notes: list[WrittenNote]) -> list[str]:
+    """Return a warning if any of these notes could not be placed on a record."""
+    count = sum(written.is_unplaced for written in notes)
+    if not count:
+        return []
+    return [f"{counted(count, 'note')} could not be placed with certainty; see the workbook's sheet '{UNPLACED}'."]
 
 
 def with_notes(listing: TrackedListing, notes: list[LocatedNote], reviews: Reviews, reviewer: str | None) -> Annotated:
@@ -177,14 +193,10 @@ def with_note_sheets(
     }
 
     sheets = {}
-    notices = list(listing.notices)
-    warnings = list(listing.warnings)
+    notices = [*listing.notices, *unplaced_warnings(notes)]
+    warnings = [*listing.warnings, *unplaced_warnings(notes)]
     if unplaced:
         sheets[UNPLACED] = _sheet(unplaced, why_unlisted)
-        count = counted(len(unplaced), "note")
-        warning = f"{count} could not be placed with certainty; see the workbook's sheet '{UNPLACED}'."
-        warnings.append(warning)
-        notices.append(warning)
     if unlisted:
         sheets[EARLIER] = _sheet(list(unlisted.values()), why_unlisted)
         count = counted(len(unlisted), "note")

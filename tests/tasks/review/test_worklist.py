@@ -276,3 +276,14 @@ def test_a_worklist_with_open_queries_is_the_same_file_when_made_on_windows(tmp_
     monkeypatch.setattr("os.linesep", "\r\n")
     study.run_steps()
     assert study.worklist().path.read_bytes() == content
+
+
+def test_the_overview_warns_of_an_unplaced_note_in_a_listing_that_is_written_after_it(tmp_path, monkeypatch):
+    monkeypatch.setattr("cutreview.flows.render._MOST_CELLS_TO_WAIT_FOR", 2)
+    study = started(tmp_path, **ONLY_AE)
+    workbook = study.workbook()
+    workbook.sheet["A1"].comment = Comment("On the header", "Monitor")
+    workbook.complete()
+    warning = "Listing ae: 1 note could not be placed"
+    assert sum(text.startswith(warning) for text in study.run_steps().warnings) == 1
+    assert warning in study.output("20240201", "index.html").read_text("utf-8")
