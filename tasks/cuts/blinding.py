@@ -13,6 +13,7 @@ from cutreview.tasks.columns.meanings import meanings_of
 from cutreview.tasks.columns.names import matches_any
 from cutreview.tasks.cuts.datasets import study_dataset
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.cuts.whole_cut import transferred_versions
 from cutreview.tasks.history.cache import Memory, cache_key
 from cutreview.tasks.history.layout import PROFILE
 
@@ -33,7 +34,7 @@ def with_treatment_found(
     known = memory.recall(_SURVEYS)
     surveys = {}
     for cut in cuts:
-        versions = [version for name in sorted(cut.datasets) if (version := study_dataset(profile, name).at(cut))]
+        versions = list(transferred_versions(profile, cut).values())
         key = cache_key(survey, versions)
         if key not in known:
             datasets = [meanings_of(version.as_sent(study), version.dataset.settings) for version in versions]

@@ -15,6 +15,7 @@ from cutreview.tasks.cuts.datasets import DatasetVersion, study_dataset
 from cutreview.tasks.cuts.lineage import Lineage
 from cutreview.tasks.cuts.priority_hits import PriorityHits, no_hits
 from cutreview.tasks.cuts.stamped import Cuts
+from cutreview.tasks.cuts.whole_cut import transferred_versions
 from cutreview.tasks.flag.labs import liver
 from cutreview.tasks.flag.labs.results import lab_results
 from cutreview.tasks.flag.priorities import HYS_LAW
@@ -70,8 +71,8 @@ class HitsAcrossDatasets(PriorityHits):
 def _spanning_pairs(cuts: Cuts, cut: Cut, profile: StudyProfile) -> pd.DataFrame:
     """Return a cut's pairs across datasets. Each side has its record's `id`, and whether it changed at this cut."""
     no_pairs = pd.DataFrame(columns=_PAIR)
-    versions = [study_dataset(profile, name).at(cut) for name in sorted(cut.datasets)]
-    lab_versions = [version for version in versions if version and version.holds_labs(cuts.study)]
+    versions = transferred_versions(profile, cut).values()
+    lab_versions = [version for version in versions if version.holds_labs(cuts.study)]
     if len(lab_versions) < 2:
         return no_pairs
     tables = []

@@ -13,10 +13,11 @@ _MOST_UPDATED = 100
 
 
 class ChangeSection(BaseModel):
-    """What changed since the baseline. The first two have each dataset with an updated record."""
+    """What changed since the baseline."""
 
+    # The first updated records of each dataset that has any.
     updated: dict[str, list[Described]]
-    # Each changed column's name, label and number of cells.
+    # For the same datasets, each changed column's name, label and number of cells.
     changed_cells: dict[str, list[tuple[str, str, int]]]
     # For each sweeping change, the names of its datasets and a sentence.
     sweeping: list[tuple[str, str]]

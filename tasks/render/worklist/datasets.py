@@ -79,8 +79,10 @@ def dataset_entries(
     cache = TableCache(listings[0].cuts.study)
     key = cache_key(dataset_entries, listings, reviewer, frame_hash(hits), links)
     table = cache.get(key)
-    if table is not None and DatasetEntries(table).holds(root):
-        return DatasetEntries(table)
+    if table is not None:
+        cached = DatasetEntries(table)
+        if cached.holds(root):
+            return cached
 
     parts = parts_of_dataset(listings, reviewer, hits)
     with_rows = [part for part in parts if len(part)]

@@ -25,9 +25,9 @@ IN_RANGE = "in range"
 SWEPT = "swept"
 # The priorities that stand out from the others.
 _GRAVE = (DEATHS.id, POSSIBLE_DEATHS.id, HYS_LAW.id, SERIOUS.id)
-# How the names start of the columns that only some datasets have: the pieces of an entry's changes, by their
-# position, and the columns that cutreview adds to a listing, by their name.
+# The start of a column's name, which is followed by the position of one of the `change_texts`.
 CHANGE_PIECE = "change piece "
+# The same, followed by the name of a column that cutreview adds to a listing.
 ADDED_COLUMN = "added column "
 
 

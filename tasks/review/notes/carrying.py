@@ -193,8 +193,9 @@ def with_note_sheets(
     }
 
     sheets = {}
-    notices = [*listing.notices, *unplaced_warnings(notes)]
-    warnings = [*listing.warnings, *unplaced_warnings(notes)]
+    about_unplaced = unplaced_warnings(notes)
+    notices = [*listing.notices, *about_unplaced]
+    warnings = [*listing.warnings, *about_unplaced]
     if unplaced:
         sheets[UNPLACED] = _sheet(unplaced, why_unlisted)
     if unlisted:
